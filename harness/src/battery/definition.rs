@@ -1,0 +1,147 @@
+//! How a test declares itself: its name, its parameters with their limits, and how to start it.
+
+use std::fmt;
+
+use anyhow::{Context as _, Result, anyhow, ensure};
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::{Context, Test};
+use crate::keys::count_within;
+use crate::suggest::unknown;
+
+pub struct Definition {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub parameters: &'static [Parameter],
+    pub(super) start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
+}
+
+pub struct Parameter {
+    pub key: &'static str,
+    pub meaning: &'static str,
+    pub limits: Limits,
+    /// With none the parameter is optional. With several the test runs once for each.
+    pub defaults: &'static [&'static str],
+}
+
+pub enum Limits {
+    Count(u64, u64),
+    Real(f64, f64),
+    Choice(&'static [&'static str]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub enum Setting {
+    Count(u64),
+    Real(f64),
+    Choice(&'static str),
+}
+
+/// A value for each parameter, within its limits.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Params(pub(super) IndexMap<&'static str, Setting>);
+
+impl Parameter {
+    /// The parameter with which any test reads just what it needs.
+    pub const fn samples(meaning: &'static str) -> Self {
+        Self { key: "samples", meaning, limits: Limits::Count(1, 1_000_000_000_000), defaults: &[] }
+    }
+
+    pub(super) fn read(&self, text: &str) -> Result<Setting> {
+        let key = self.key;
+        match self.limits {
+            Limits::Count(least, most) => count_within(key, text, least..=most).map(Setting::Count),
+            Limits::Real(least, most) => {
+                let real = parse_real(text).ok_or_else(|| {
+                    anyhow!("{key}: '{text}' is not a number; write one like 0.96875 or 31/32")
+                })?;
+                ensure!(
+                    (least..=most).contains(&real),
+                    "{key}={text} is outside its limits, {}",
+                    self.limits
+                );
+                Ok(Setting::Real(real))
+            }
+            Limits::Choice(choices) => {
+                let found = choices.iter().find(|choice| choice.eq_ignore_ascii_case(text));
+                found
+                    .map(|choice| Setting::Choice(choice))
+                    .ok_or_else(|| unknown(key, text, choices))
+            }
+        }
+    }
+}
+
+fn parse_real(text: &str) -> Option<f64> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
+}
+
+impl Params {
+    pub fn samples(&self) -> Option<u64> {
+        self.count("samples").ok()
+    }
+
+    fn get<T>(&self, key: &str, read: fn(Setting) -> Option<T>) -> Result<T> {
+        self.0.get(key).copied().and_then(read).with_context(|| format!("the key {key} is needed"))
+    }
+
+    pub fn count(&self, key: &str) -> Result<u64> {
+        self.get(
+            key,
+            |setting| if let Setting::Count(count) = setting { Some(count) } else { None },
+        )
+    }
+
+    pub fn real(&self, key: &str) -> Result<f64> {
+        self.get(key, |setting| if let Setting::Real(real) = setting { Some(real) } else { None })
+    }
+
+    pub fn choice(&self, key: &str) -> Result<&'static str> {
+        self.get(
+            key,
+            |setting| if let Setting::Choice(choice) = setting { Some(choice) } else { None },
+        )
+    }
+}
+
+/// As `--test` would take them.
+impl fmt::Display for Params {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pairs: Vec<String> =
+            self.0.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        formatter.write_str(&pairs.join(","))
+    }
+}
+
+impl fmt::Display for Setting {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (usual, other) = match *self {
+            Self::Choice(choice) => (choice.to_owned(), None),
+            Self::Count(count) => {
+                (count.to_string(), (count >= 100_000).then(|| format!("{count:e}")))
+            }
+            Self::Real(real) => {
+                let mut denominators = (1..=20).map(|power| f64::from(1 << power));
+                let exact = denominators.find(|denominator| (real * denominator).fract() == 0.0);
+                (
+                    real.to_string(),
+                    exact.map(|denominator| format!("{}/{denominator}", real * denominator)),
+                )
+            }
+        };
+        formatter.write_str(&other.filter(|other| other.len() < usual.len()).unwrap_or(usual))
+    }
+}
+
+impl fmt::Display for Limits {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Count(least, most) => write!(formatter, "{least} to {}", Setting::Count(most)),
+            Self::Real(least, most) => write!(formatter, "{least} to {}", Setting::Real(most)),
+            Self::Choice(choices) => formatter.write_str(&choices.join(" or ")),
+        }
+    }
+}

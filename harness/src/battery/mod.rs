@@ -1,0 +1,92 @@
+//! The tests. Each sees slices of words and returns data: it never prints, and never knows where
+//! the words came from or how the stream was cut into slices.
+
+mod carry;
+mod definition;
+mod directed_walk;
+mod finding;
+mod ising_wolff;
+mod n_block;
+pub mod presets;
+mod random_walk;
+mod sampled;
+mod spec;
+
+pub use definition::{Definition, Params};
+pub use finding::{Curve, Finding, Measure, Unjudged};
+pub use spec::TestSpec;
+
+use crate::resolution::Resolution;
+use crate::simd::Kernels;
+
+pub const ALL: &[Definition] = &[
+    ising_wolff::DEFINITION,
+    random_walk::DEFINITION,
+    n_block::DEFINITION,
+    directed_walk::DEFINITION,
+];
+
+/// All that a test may know besides its parameters and the words.
+#[derive(Clone, Copy)]
+pub struct Context {
+    pub resolution: Resolution,
+    pub kernels: Kernels,
+}
+
+pub trait Test: Send {
+    /// Takes one or more words from the front of `words`, and says how many.
+    fn take(&mut self, words: &[u32]) -> usize;
+
+    /// About how many more numbers it needs for its `samples`: 0 only when it has them all, and
+    /// None when it was given no such limit.
+    fn remaining(&self) -> Option<u64>;
+
+    /// Judges all that it has taken so far.
+    fn judge(&self) -> Result<Finding, Unjudged>;
+
+    /// Takes as many of `words` as it needs, and says how many.
+    fn feed(&mut self, words: &[u32]) -> usize {
+        let mut taken = 0;
+        while taken < words.len() && self.remaining() != Some(0) {
+            taken += self.take(&words[taken..]);
+        }
+        taken
+    }
+}
+
+/// What a test has counted. Merging the tallies of disjoint samples gives the tally of them all.
+pub trait Tally: Clone + Send + Sync {
+    fn merge(&mut self, other: &Self);
+}
+
+impl<const N: usize> Tally for [u64; N] {
+    fn merge(&mut self, other: &Self) {
+        self.iter_mut().zip(other).for_each(|(mine, theirs)| *mine += theirs);
+    }
+}
+
+/// Stands in for a test that cannot judge this source, and gives the reason.
+struct Unsuited(String);
+
+impl Test for Unsuited {
+    fn take(&mut self, words: &[u32]) -> usize {
+        words.len()
+    }
+
+    fn remaining(&self) -> Option<u64> {
+        Some(0)
+    }
+
+    fn judge(&self) -> Result<Finding, Unjudged> {
+        Err(Unjudged::Unsuited(self.0.clone()))
+    }
+}
+
+impl Context {
+    /// The stand-in for a test that needs `levels` different values, if this source has fewer.
+    fn too_coarse_for(&self, levels: u128) -> Option<Box<dyn Test>> {
+        let has = self.resolution.levels();
+        let reason = format!("needs a source with {levels} different values, and this has {has}");
+        (has < levels).then(|| Box::new(Unsuited(reason)) as Box<dyn Test>)
+    }
+}

@@ -1,0 +1,147 @@
+//! Is the mean of n numbers above 1/2? By symmetry it is, half the time.
+//!
+//! It catches dependence among an odd number of numbers less than n apart, and its onset in n marks
+//! the range of that dependence sharply. Vattulainen, Ala-Nissila and Kankaala 1994, "Physical tests
+//! for random numbers in simulations".
+
+use anyhow::Result;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u32x16};
+
+use super::definition::{Limits, Parameter};
+use super::sampled::Sampled;
+use super::{Context, Definition, Finding, Measure, Params, Test};
+use crate::simd::{Kernels, for_each_vector};
+use crate::stats::binomial::Binomial;
+use crate::stats::fit::multinomial;
+
+pub const DEFINITION: Definition = Definition {
+    name: "n-block",
+    summary: "how often the mean of n numbers is above one half",
+    parameters: &[
+        Parameter {
+            key: "n",
+            meaning: "numbers in a block",
+            limits: Limits::Count(1, 1_000_000),
+            defaults: &["500"],
+        },
+        Parameter::samples("blocks"),
+    ],
+    start,
+};
+
+struct NBlock {
+    length: usize,
+    /// The sums of words that are a tie, both included. Each word lost up to 1 in being cut to a
+    /// whole number, so this band, unlike a single value, leaves the two sides equally likely.
+    tie: (u64, u64),
+    kernels: Kernels,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let n = params.count("n")?;
+    let half = n * ((1 << 31) - context.resolution.shift());
+    Ok(NBlock { length: n as usize, tie: (half - n, half), kernels: context.kernels }
+        .into_test(params))
+}
+
+fn sum_plain(block: &[u32]) -> u64 {
+    block.iter().map(|&word| u64::from(word)).sum()
+}
+
+/// The sum modulo 2^32 and the sum of the top halves together give the sum, with no widening.
+#[inline(always)]
+fn sum<S: Simd>(simd: S, block: &[u32]) -> u64 {
+    let mut total = 0;
+    for part in block.chunks(1 << 16) {
+        let [mut wrapped, mut high] = [u32x16::splat(simd, 0); 2];
+        for_each_vector(
+            simd,
+            part,
+            #[inline(always)]
+            |words| {
+                wrapped += words;
+                high += words >> 16;
+            },
+        );
+        total +=
+            (u64::from(high.reduce_sum()) << 16) + u64::from((wrapped - (high << 16)).reduce_sum());
+    }
+    total
+}
+
+impl NBlock {
+    #[inline(always)]
+    fn count_by(&self, words: &[u32], sum: impl Fn(&[u32]) -> u64) -> [u64; 2] {
+        let (mut below, mut above) = (0, 0);
+        for block in words.chunks_exact(self.length) {
+            let sum = sum(block);
+            below += u64::from(sum < self.tie.0);
+            above += u64::from(sum > self.tie.1);
+        }
+        [below, above]
+    }
+}
+
+impl Sampled for NBlock {
+    type Tally = [u64; 2];
+    const LEAST_SAMPLES: u64 = 200;
+
+    fn sample_length(&self) -> usize {
+        self.length
+    }
+
+    fn count(&self, words: &[u32]) -> [u64; 2] {
+        match self.kernels {
+            Kernels::Plain => self.count_by(words, sum_plain),
+            Kernels::Tuned(level) => {
+                dispatch!(level, simd => self.count_by(words, #[inline(always)] |block| sum(simd, block)))
+            }
+        }
+    }
+
+    fn judge(&self, sides: &[u64; 2], blocks: u64) -> Finding {
+        let decided = sides[0] + sides[1];
+        let share = (decided > 0).then(|| Measure {
+            expected: Some(0.5),
+            ..Measure::estimate(sides[1] as f64 / decided as f64, 0.5 / (decided as f64).sqrt())
+        });
+        // No source of two or more values ties more than half the time.
+        let ties = blocks - decided;
+        let bound = Binomial { trials: blocks, chance: 0.5 };
+        let log10_p = if 2 * ties > blocks { bound.two_sided(ties) } else { 0.0 };
+        Finding::of(blocks)
+            .with("chi2", multinomial(sides, &[0.5; 2]).map(Measure::chi2))
+            .with("above", share)
+            .with("ties", Measure { log10_p: Some(log10_p), ..Measure::plain(ties as f64) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{assert_close, finding, finding_of_words};
+
+    #[test]
+    fn ties_count_for_neither_side() {
+        let blocks = |pair: [u32; 2], count| pair.repeat(count);
+        let ties = [blocks([5, u32::MAX - 5], 30), blocks([1 << 30, 3 << 30], 20)].concat();
+        let words = [blocks([9, u32::MAX], 120), blocks([9, 9], 80), ties].concat();
+        let found = finding_of_words("n-block:n=2", &words);
+        assert_close(found.measures["chi2"].value, 8.0, 1e-12);
+        assert_eq!((found.measures["above"].value, found.measures["ties"].value), (0.6, 50.0));
+    }
+
+    #[test]
+    fn a_stream_that_always_ties_fails() {
+        let antithetic = [12_345, u32::MAX - 12_345].repeat(200);
+        assert!(finding_of_words("n-block:n=2", &antithetic).log10_p() < -50.0);
+    }
+
+    /// An independent program gave 166 at n = 500 for 1e6 blocks; the standard error is 26.
+    #[test]
+    fn r250_fails_beyond_its_lag_and_not_within_it() {
+        let chi2 = |test| finding("r250", test).measures["chi2"].value;
+        assert_close(chi2("n-block:n=500,samples=1e6"), 166.0, 80.0);
+        assert!(chi2("n-block:n=250,samples=1e6") < 10.9);
+    }
+}

@@ -1,0 +1,97 @@
+//! `rngprobe emit`.
+
+use std::io::{self, IsTerminal, Write};
+
+use anyhow::{Context, Result, ensure};
+
+use super::options::count_from;
+use super::output::{complain, still_read};
+use super::status::Status;
+use crate::resolution::WORDS;
+use crate::source::Source;
+
+const PIECE: usize = 1 << 14;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A generator, a plugin, a file, or - for standard input
+    source: String,
+
+    /// Given to the generator as it is
+    #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX))]
+    seed: u64,
+
+    /// Stop after this many [default: when the source or the reader does]
+    #[arg(long, value_name = "N", value_parser = count_from(0, u64::MAX))]
+    numbers: Option<u64>,
+
+    /// What to write
+    #[arg(long = "as", value_name = "FORM", default_value = "words")]
+    form: Form,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Form {
+    /// The 32-bit words that the tests see, raw and little-endian
+    Words,
+    /// The source's own values in decimal, one a line
+    Native,
+    /// Each word divided by 2^32, as a raw little-endian double
+    F64,
+}
+
+pub fn execute(args: &Args) -> Result<Status> {
+    let in_source = || args.source.clone();
+    let mut stream = Source::resolve(&args.source)?.open(args.seed).with_context(in_source)?;
+    ensure!(
+        args.form == Form::Native || !io::stdout().is_terminal(),
+        "raw bytes would garble the terminal; pipe them, or pass --as native"
+    );
+    let mut out = unbuffered_stdout().context("cannot write to standard output")?;
+    let (mut words, mut reals, mut lines) = (vec![0; PIECE], Vec::new(), String::new());
+    let (mut written, most) = (0, args.numbers.unwrap_or(u64::MAX));
+    while written < most {
+        let wanted = (most - written).min(PIECE as u64) as usize;
+        lines.clear();
+        let read = match args.form {
+            Form::Native => stream.read_native(wanted, &mut lines),
+            Form::Words | Form::F64 => stream.read(&mut words[..wanted]),
+        };
+        let count = read.with_context(in_source)?;
+        let words = &mut words[..count];
+        let bytes = match args.form {
+            Form::Native => lines.as_bytes(),
+            Form::Words => {
+                words.iter_mut().for_each(|word| *word = word.to_le());
+                bytemuck::cast_slice(words)
+            }
+            Form::F64 => {
+                reals.clear();
+                reals.extend(words.iter().map(|&word| (f64::from(word) / WORDS).to_le_bytes()));
+                reals.as_flattened()
+            }
+        };
+        if !still_read(out.write_all(bytes))? {
+            return Ok(Status::Clean);
+        }
+        if count == 0 {
+            break;
+        }
+        written += count as u64;
+    }
+    stream.note().iter().for_each(|note| complain(&format!("{}: {note}", args.source)));
+    if written < args.numbers.unwrap_or(1) {
+        complain(&format!("{}: the input ended after {written} numbers", args.source));
+        return Ok(Status::TooShort);
+    }
+    Ok(Status::Clean)
+}
+
+/// The standard handle buffers by lines, and would split every write at its last 0x0A byte.
+fn unbuffered_stdout() -> io::Result<std::fs::File> {
+    #[cfg(unix)]
+    let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
+    #[cfg(windows)]
+    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
+    handle.map(Into::into)
+}

@@ -1,0 +1,112 @@
+//! The flags that `run` and `compare` share, and the plan that they describe.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use rngprobe_sdk::parse_count;
+
+use crate::battery::presets::{self, Preset};
+use crate::battery::{Context, TestSpec};
+use crate::engine::Plan;
+use crate::resolution::Resolution;
+use crate::simd::Kernels;
+use crate::suggest::unknown;
+
+/// What a `--test` gets when nothing says how long to run it.
+const TEST_NUMBERS: u64 = 1 << 30;
+
+const MAX_THREADS: u64 = 1024;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// quick, standard or deep [default: standard, unless --test is given]
+    #[arg(long, value_name = "NAME")]
+    battery: Option<String>,
+
+    /// Run this test, as in random-walk:n=500,samples=1e6; may be repeated, and adds to --battery
+    #[arg(long = "test", value_name = "NAME[:key=value,...]")]
+    pub tests: Vec<String>,
+
+    /// Read this many numbers, in place of the battery's own length: 1000000, 1e6, 2^20 or 1M
+    #[arg(long, value_name = "N", value_parser = count_from(1, u64::MAX))]
+    pub numbers: Option<u64>,
+
+    /// Stop after this long with each source, as in 90s or 10m
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    time: Option<Duration>,
+
+    /// Given to the generator as it is
+    #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX))]
+    seed: u64,
+
+    /// Results do not depend on this [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
+    pub threads: Option<u64>,
+
+    /// Stop at the first look at which a test has failed
+    #[arg(long)]
+    fail_fast: bool,
+
+    /// Give exit status 1 for a suspect verdict too, and in compare
+    #[arg(long)]
+    pub strict: bool,
+
+    /// Write the report as JSON; - is standard output, which then gets nothing else
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+}
+
+pub fn count_from(least: u64, most: u64) -> impl Fn(&str) -> Result<u64> + Clone {
+    move |text| match u64::try_from(parse_count(text)?) {
+        Ok(count) if (least..=most).contains(&count) => Ok(count),
+        _ => bail!("its limits are {least} to {most}"),
+    }
+}
+
+/// A bare number is seconds.
+fn duration(text: &str) -> Result<Duration> {
+    match text.parse().map(Duration::try_from_secs_f64) {
+        Ok(seconds) => Ok(seconds?),
+        Err(_) => Ok(humantime::parse_duration(text)?),
+    }
+}
+
+impl Options {
+    fn preset(&self) -> Result<Option<&'static Preset>> {
+        let Some(name) = &self.battery else {
+            return Ok(self.tests.is_empty().then_some(&presets::STANDARD));
+        };
+        match presets::ALL.iter().find(|preset| preset.name == name) {
+            Some(preset) => Ok(Some(preset)),
+            None => Err(unknown("battery", name, &presets::ALL.map(|preset| preset.name))),
+        }
+    }
+
+    pub fn plan(&self, kernels: Kernels) -> Result<Plan> {
+        let preset = self.preset()?;
+        let from_preset = preset.iter().flat_map(|preset| preset.tests.iter().copied());
+        let mut tests = Vec::new();
+        for text in from_preset.chain(self.tests.iter().map(String::as_str)) {
+            for spec in TestSpec::parse(text)? {
+                // Parameters that are wrong only together show when the test starts.
+                spec.start(&Context { resolution: Resolution::FULL, kernels })?;
+                if !tests.contains(&spec) {
+                    tests.push(spec);
+                }
+            }
+        }
+        let usual_numbers =
+            preset.map_or(self.time.is_none().then_some(TEST_NUMBERS), |preset| preset.numbers);
+        let fail_fast = self.fail_fast || preset.is_some_and(|preset| preset.numbers.is_none());
+        Ok(Plan {
+            tests,
+            seed: self.seed,
+            numbers: self.numbers,
+            usual_numbers,
+            time: self.time,
+            fail_fast,
+            kernels,
+        })
+    }
+}

@@ -1,0 +1,53 @@
+//! Exit statuses.
+
+use std::process::ExitCode;
+
+use crate::report::{Ending, Run, Verdict};
+
+/// In rising order of precedence.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Clean,
+    TooShort,
+    Failed,
+    Broken,
+}
+
+impl Status {
+    /// `fails_from` is the mildest verdict that counts as a failure, if any does. `length_asked` is
+    /// whether the user asked for a length that the input should have reached.
+    pub fn of(run: &Run, fails_from: Option<Verdict>, length_asked: bool) -> Self {
+        let fell_short = length_asked && run.ending == Ending::InputEnded;
+        match run.verdict {
+            Verdict::Error => Self::Broken,
+            verdict if fails_from.is_some_and(|mildest| verdict >= mildest) => Self::Failed,
+            Verdict::Skipped => Self::TooShort,
+            Verdict::Pass | Verdict::Suspect if fell_short => Self::TooShort,
+            _ => Self::Clean,
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(match status {
+            Status::Clean => 0,
+            Status::Failed => 1,
+            Status::Broken => 2,
+            Status::TooShort => 3,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_suspect_run_fails_only_when_strict() {
+        let run =
+            Run { verdict: Verdict::Suspect, ending: Ending::Complete, ..Run::new("x", "x", 1) };
+        assert!(Status::of(&run, Some(Verdict::Fail), true) == Status::Clean);
+        assert!(Status::of(&run, Some(Verdict::Suspect), true) == Status::Failed);
+    }
+}

@@ -1,0 +1,122 @@
+//! A source's own values, before they become words. Built-in generators, plugins and files all
+//! meet the rest of the harness here.
+
+use std::fmt::{Debug, Display};
+
+use anyhow::Result;
+use bytemuck::Pod;
+
+pub trait Feed<T>: Send {
+    /// Writes at least one value and says how many; 0 means that the input has ended.
+    fn read(&mut self, out: &mut [T]) -> Result<usize>;
+
+    /// Drops `steps` values without making them, or returns false and drops none.
+    fn jump(&mut self, _steps: u64) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// What the user should know about the input read so far.
+    fn note(&self) -> Option<String> {
+        None
+    }
+}
+
+/// The values that a source promises to keep to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    /// Both bounds are inclusive.
+    Integers { min: u64, max: u64 },
+    /// From 0 to 1, with this many significant bits.
+    Reals { bits: u32 },
+}
+
+impl Domain {
+    /// The integers of 1 to 64 bits.
+    pub fn of_bits(bits: u32) -> Self {
+        Self::Integers { min: 0, max: u64::MAX >> (64 - bits) }
+    }
+}
+
+pub enum AnyFeed {
+    U32(Box<dyn Feed<u32>>),
+    U64(Box<dyn Feed<u64>>),
+    F64(Box<dyn Feed<f64>>),
+}
+
+pub struct Values {
+    pub feed: AnyFeed,
+    pub domain: Domain,
+}
+
+/// The types in which values travel.
+pub trait Native: Pod + Send + Debug + Display {
+    fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed;
+
+    /// An integer as it is; a real u as floor(u 2^53).
+    fn integer(self) -> u64;
+
+    /// Integers are held to `min` and `max`, reals to 0 and 1.
+    fn is_within(self, min: u64, max: u64) -> bool;
+
+    /// The domain of a generator of this type that declares these bounds.
+    fn domain(min: u64, max: u64) -> Domain {
+        Domain::Integers { min, max }
+    }
+}
+
+/// The bits of a real's [`Native::integer`].
+pub const REAL_BITS: u32 = 53;
+
+impl Native for u32 {
+    fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed {
+        AnyFeed::U32(feed)
+    }
+
+    #[inline(always)]
+    fn integer(self) -> u64 {
+        self.into()
+    }
+
+    #[inline(always)]
+    fn is_within(self, min: u64, max: u64) -> bool {
+        self.wrapping_sub(min as u32) <= (max - min) as u32
+    }
+}
+
+impl Native for u64 {
+    fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed {
+        AnyFeed::U64(feed)
+    }
+
+    #[inline(always)]
+    fn integer(self) -> u64 {
+        self
+    }
+
+    #[inline(always)]
+    fn is_within(self, min: u64, max: u64) -> bool {
+        self.wrapping_sub(min) <= max - min
+    }
+}
+
+impl Native for f64 {
+    fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed {
+        AnyFeed::F64(feed)
+    }
+
+    /// Exactly 1, which rounding to single precision gives now and then, counts as just below it.
+    #[inline(always)]
+    fn integer(self) -> u64 {
+        const LEVELS: u64 = 1 << REAL_BITS;
+        ((self * LEVELS as f64) as i64 as u64).min(LEVELS - 1)
+    }
+
+    #[inline(always)]
+    fn is_within(self, _min: u64, _max: u64) -> bool {
+        (0.0..=1.0).contains(&self)
+    }
+
+    fn domain(_min: u64, _max: u64) -> Domain {
+        Domain::Reals { bits: REAL_BITS }
+    }
+}

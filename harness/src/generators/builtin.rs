@@ -1,0 +1,71 @@
+//! An entry in the list of built-in generators.
+
+use anyhow::Result;
+use rngprobe_sdk::{Generator, Setup};
+
+use crate::feed::{Feed, Native, Values};
+
+pub struct Builtin {
+    pub name: &'static str,
+    pub keys: &'static [&'static str],
+    family: &'static str,
+    description: &'static str,
+    /// The parameter that makes this a named member of its family.
+    fixed: Option<(&'static str, &'static str)>,
+    start: fn(&Setup) -> Result<Values>,
+}
+
+impl Builtin {
+    pub const fn of<G: Generator<Value: Native>>() -> Self {
+        Self {
+            name: G::NAME,
+            keys: G::KEYS,
+            family: G::NAME,
+            description: G::DESCRIPTION,
+            fixed: None,
+            start: start::<G>,
+        }
+    }
+
+    pub const fn member<G: Generator<Value: Native>>(
+        name: &'static str,
+        key: &'static str,
+        value: &'static str,
+    ) -> Self {
+        Self { name, keys: &[], fixed: Some((key, value)), ..Self::of::<G>() }
+    }
+
+    pub fn description(&self) -> String {
+        match self.fixed {
+            Some((key, value)) => format!("the same as {}:{key}={value}", self.family),
+            None => self.description.to_owned(),
+        }
+    }
+
+    pub fn start(&self, setup: &Setup) -> Result<Values> {
+        match self.fixed {
+            Some((key, value)) => (self.start)(&setup.clone().with(key, value)),
+            None => (self.start)(setup),
+        }
+    }
+}
+
+fn start<G: Generator<Value: Native>>(setup: &Setup) -> Result<Values> {
+    let generator = G::new(setup)?;
+    let (min, max) = generator.range().into_inner();
+    let feed = G::Value::erase(Box::new(Endless(generator)));
+    Ok(Values { feed, domain: G::Value::domain(min, max) })
+}
+
+struct Endless<G>(G);
+
+impl<G: Generator> Feed<G::Value> for Endless<G> {
+    fn read(&mut self, out: &mut [G::Value]) -> Result<usize> {
+        self.0.fill(out);
+        Ok(out.len())
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        Ok(self.0.jump(steps))
+    }
+}

@@ -1,0 +1,81 @@
+//! Bernstein's ChaCha20, the reference generator, keyed as by rand_chacha's `seed_from_u64`.
+//! Sixteen blocks run side by side, one in each lane of a vector.
+
+use std::array;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u32x16};
+use rngprobe_sdk::{Error, Generator, Setup};
+
+use super::counter::{BATCH, Counter};
+use super::pcg::Pcg32;
+use crate::simd;
+
+const CONSTANTS: [u32; 4] = [0x6170_7865, 0x3320_646E, 0x7962_2D32, 0x6B20_6574];
+
+pub struct ChaCha20 {
+    key: [u32; 8],
+    counter: Counter,
+}
+
+#[inline(always)]
+fn quarter_round<S: Simd>(w: &mut [u32x16<S>; 16], [a, b, c, d]: [usize; 4]) {
+    for (sum, addend, mixed, turn) in [(a, b, d, 16), (c, d, b, 12), (a, b, d, 8), (c, d, b, 7)] {
+        w[sum] += w[addend];
+        let x = w[mixed] ^ w[sum];
+        w[mixed] = x << turn | x >> (32 - turn);
+    }
+}
+
+#[inline(always)]
+fn sixteen_blocks<S: Simd>(simd: S, key: &[u32; 8], first: u64, out: &mut [u32; BATCH]) {
+    let mut start = [u32x16::splat(simd, 0); 16];
+    for (vector, &word) in start.iter_mut().zip(CONSTANTS.iter().chain(key)) {
+        *vector = u32x16::splat(simd, word);
+    }
+    start[12] = u32x16::from_fn(simd, |lane| first as u32 | lane as u32);
+    start[13] = u32x16::splat(simd, (first >> 32) as u32);
+    let mut w = start;
+    for _ in 0..10 {
+        quarter_round(&mut w, [0, 4, 8, 12]);
+        quarter_round(&mut w, [1, 5, 9, 13]);
+        quarter_round(&mut w, [2, 6, 10, 14]);
+        quarter_round(&mut w, [3, 7, 11, 15]);
+        quarter_round(&mut w, [0, 5, 10, 15]);
+        quarter_round(&mut w, [1, 6, 11, 12]);
+        quarter_round(&mut w, [2, 7, 8, 13]);
+        quarter_round(&mut w, [3, 4, 9, 14]);
+    }
+    for (word, start) in w.iter_mut().zip(start) {
+        *word += start;
+    }
+    for (block, out) in simd::transpose(w).iter().zip(out.as_chunks_mut::<16>().0) {
+        block.store_array(out);
+    }
+}
+
+impl Generator for ChaCha20 {
+    type Value = u32;
+    const NAME: &str = "chacha20";
+    const DESCRIPTION: &str = "Bernstein's stream cipher; the reference for good behaviour";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        let mut x = setup.seed();
+        let key = array::from_fn(|_| {
+            x = x.wrapping_mul(Pcg32::MULTIPLIER).wrapping_add(11_634_580_027_462_260_723);
+            Pcg32::permute(x)
+        });
+        Ok(Self { key, counter: Counter::START })
+    }
+
+    fn fill(&mut self, out: &mut [u32]) {
+        let level = simd::level();
+        self.counter.fill(out, |batch, words| {
+            dispatch!(level, simd => sixteen_blocks(simd, &self.key, (batch * 16) as u64, words));
+        });
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.counter.jump(steps)
+    }
+}

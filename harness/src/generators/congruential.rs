@@ -1,0 +1,260 @@
+//! Linear congruential generators, x <- (a x + c) mod m: the family `lcg` and four famous members.
+
+use std::ops::RangeInclusive;
+
+use rngprobe_sdk::{Error, Generator, Setup, parse_count};
+
+use super::seeding::{degenerate, nonzero_residue};
+use crate::simd::vectorized;
+
+const MERSENNE_31: u64 = (1 << 31) - 1;
+
+/// The map x -> (a x + c) mod m, for m up to 2^64.
+#[derive(Clone, Copy)]
+struct Affine {
+    a: u64,
+    c: u64,
+    m: u128,
+}
+
+impl Affine {
+    fn apply(self, x: u64) -> u64 {
+        ((u128::from(self.a) * u128::from(x) + u128::from(self.c)) % self.m) as u64
+    }
+
+    fn then(self, next: Self) -> Self {
+        Self { a: Self { c: 0, ..next }.apply(self.a), c: next.apply(self.c), m: self.m }
+    }
+
+    fn repeated(self, times: u64) -> Self {
+        let identity = Self { a: 1, c: 0, m: self.m };
+        (0..64 - times.leading_zeros()).rev().fold(identity, |so_far, bit| {
+            let doubled = so_far.then(so_far);
+            if times >> bit & 1 == 1 { doubled.then(self) } else { doubled }
+        })
+    }
+}
+
+/// How many steps apart the independent multiplications of [`Sequence::fill`] are.
+const STRIDE: usize = 64;
+
+struct Sequence {
+    step: Affine,
+    stride: Affine,
+    /// The next output.
+    x: u64,
+}
+
+impl Sequence {
+    fn starting_at(step: Affine, x: u64) -> Self {
+        Self { step, stride: step.repeated(STRIDE as u64), x }
+    }
+
+    fn after(step: Affine, x: u64) -> Self {
+        Self::starting_at(step, step.apply(x))
+    }
+
+    /// Beyond the first few, each output comes from the one `STRIDE` before, so that the
+    /// multiplications overlap. `reduce` is a quick form of [`Affine::apply`].
+    #[inline(always)]
+    fn fill_by<T: Copy + Into<u64>>(&mut self, out: &mut [T], reduce: impl Fn(Affine, u64) -> T) {
+        let (step, stride) = (self.step, self.stride);
+        for value in out.iter_mut().take(STRIDE) {
+            *value = reduce(Affine { a: 1, c: 0, ..step }, self.x);
+            self.x = reduce(step, self.x).into();
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for n in STRIDE..out.len() {
+                    out[n] = reduce(stride, out[n - STRIDE].into());
+                }
+            },
+        );
+        if let Some(&last) = out.last() {
+            self.x = reduce(step, last.into()).into();
+        }
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        if self.step.m.is_power_of_two() {
+            self.fill_by(out, modulo_power_of_two);
+        } else {
+            self.fill_by(out, Affine::apply);
+        }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.x = self.step.repeated(steps).apply(self.x);
+        true
+    }
+}
+
+#[inline(always)]
+fn modulo_power_of_two(map: Affine, x: u64) -> u64 {
+    map.a.wrapping_mul(x).wrapping_add(map.c) & (map.m - 1) as u64
+}
+
+/// a x mod (2^31 - 1), for factors below the modulus.
+#[inline(always)]
+pub fn times_modulo_mersenne(a: u32, x: u32) -> u32 {
+    let product = u64::from(a) * u64::from(x);
+    let folded = ((product & MERSENNE_31) + (product >> 31)) as u32;
+    folded.min(folded.wrapping_sub(MERSENNE_31 as u32))
+}
+
+/// Lewis, Goodman and Miller's "minimal standard", seeded as GSL's minstd.
+pub struct Ggl(Sequence);
+
+impl Generator for Ggl {
+    type Value = u32;
+    const NAME: &str = "ggl";
+    const DESCRIPTION: &str = "x <- 16807 x mod (2^31 - 1), the minimal standard";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        let step = Affine { a: 16807, c: 0, m: MERSENNE_31.into() };
+        Ok(Self(Sequence::after(step, nonzero_residue(setup, 1, MERSENNE_31)?)))
+    }
+
+    fn fill(&mut self, out: &mut [u32]) {
+        self.0.fill_by(out, |map, x| times_modulo_mersenne(map.a as u32, x as u32));
+    }
+
+    fn range(&self) -> RangeInclusive<u64> {
+        1..=MERSENNE_31 - 1
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
+    }
+}
+
+/// IBM's RANDU, seeded as in GSL.
+pub struct Randu(Sequence);
+
+impl Generator for Randu {
+    type Value = u32;
+    const NAME: &str = "randu";
+    const DESCRIPTION: &str = "x <- 65539 x mod 2^31, IBM's RANDU";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        let x = nonzero_residue(setup, 1, 1 << 31)?;
+        // Each factor of 2 in the seed halves the period of 2^29.
+        if x.trailing_zeros() >= 19 {
+            return Err(degenerate(setup, "a multiple of 2^19 gives a period of at most 1024"));
+        }
+        Ok(Self(Sequence::after(Affine { a: 65539, c: 0, m: 1 << 31 }, x)))
+    }
+
+    fn fill(&mut self, out: &mut [u32]) {
+        self.0.fill_by(out, |map, x| modulo_power_of_two(map, x) as u32);
+    }
+
+    fn range(&self) -> RangeInclusive<u64> {
+        1..=(1 << 31) - 1
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
+    }
+}
+
+/// The CDC and Cray generator, seeded as in GSL, with all 48 bits.
+pub struct Ranf(Sequence);
+
+impl Generator for Ranf {
+    type Value = u64;
+    const NAME: &str = "ranf";
+    const DESCRIPTION: &str = "x <- 44485709377909 x mod 2^48, of CDC and Cray";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        let first = match setup.seed() {
+            0 => 0x9482_53FC_9CD1,
+            seed => u64::from(seed as u32 | 1),
+        };
+        Ok(Self(Sequence::starting_at(Affine { a: 44_485_709_377_909, c: 0, m: 1 << 48 }, first)))
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        self.0.fill(out);
+    }
+
+    fn range(&self) -> RangeInclusive<u64> {
+        1..=(1 << 48) - 1
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
+    }
+}
+
+/// The POSIX generator, seeded as by srand48, with all 48 bits.
+pub struct Drand48(Sequence);
+
+impl Generator for Drand48 {
+    type Value = u64;
+    const NAME: &str = "drand48";
+    const DESCRIPTION: &str = "x <- (25214903917 x + 11) mod 2^48, of POSIX";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        let x = u64::from(setup.seed() as u32) << 16 | 0x330E;
+        Ok(Self(Sequence::after(Affine { a: 25_214_903_917, c: 11, m: 1 << 48 }, x)))
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        self.0.fill(out);
+    }
+
+    fn range(&self) -> RangeInclusive<u64> {
+        0..=(1 << 48) - 1
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
+    }
+}
+
+/// Any multiplier, increment and modulus.
+pub struct Lcg(Sequence);
+
+impl Generator for Lcg {
+    type Value = u64;
+    const NAME: &str = "lcg";
+    const DESCRIPTION: &str = "x <- (a x + c) mod m, as lcg:a=69069,c=1,m=2^32";
+    const KEYS: &[&str] = &["a", "c", "m"];
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        const NEEDED: &str = "the keys a and m are needed, as in lcg:a=69069,c=1,m=2^32";
+        let text = setup.text("m").ok_or(NEEDED)?;
+        let m = parse_count(text).map_err(|error| format!("m: {error}"))?;
+        if !(2..=1 << 64).contains(&m) {
+            return Err(format!("m={text} is outside its limits, 2 to 2^64").into());
+        }
+        let largest = (m - 1) as u64;
+        let a = setup.count("a", 1..=largest)?.ok_or(NEEDED)?;
+        let c = setup.count("c", 0..=largest)?.unwrap_or(0);
+        let step = Affine { a, c, m };
+        let x = (u128::from(setup.seed()) % m) as u64;
+        // Any run-in to a cycle is over within 64 steps, since m has at most 64 prime factors.
+        let settled = step.repeated(64).apply(x);
+        if step.apply(settled) == settled {
+            return Err(degenerate(
+                setup,
+                &format!("with these a, c and m, x sticks at {settled}"),
+            ));
+        }
+        Ok(Self(Sequence::after(step, x)))
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        self.0.fill(out);
+    }
+
+    fn range(&self) -> RangeInclusive<u64> {
+        0..=(self.0.step.m - 1) as u64
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
+    }
+}

@@ -1,0 +1,83 @@
+//! The built-in generators, a file a family, on the SDK's own trait.
+//!
+//! Each is seeded as its best-known implementation is, so that `vectors.json`, which names those
+//! implementations, can check it. A seed that would give a broken stream is refused.
+
+mod builtin;
+mod chacha;
+mod combined;
+mod congruential;
+mod counter;
+mod gfsr;
+mod lfib;
+mod mersenne;
+mod mzran;
+mod pcg;
+mod philox;
+mod ran3;
+mod ranlux;
+mod ranmar;
+mod seeding;
+mod shuffled;
+mod splitmix;
+mod taus;
+#[cfg(test)]
+mod tests;
+mod tt800;
+mod window;
+mod xorshift;
+
+pub use builtin::Builtin;
+
+#[rustfmt::skip]
+pub const ALL: &[Builtin] = &[
+    Builtin::of::<congruential::Ggl>(),
+    Builtin::of::<congruential::Randu>(),
+    Builtin::of::<congruential::Ranf>(),
+    Builtin::of::<congruential::Drand48>(),
+    Builtin::of::<shuffled::Ran1>(),
+    Builtin::of::<shuffled::Ran2>(),
+    Builtin::of::<ran3::Ran3>(),
+    Builtin::of::<ranmar::Ranmar>(),
+    Builtin::member::<ranlux::Ranlux>("ranlux0", "block", "24"),
+    Builtin::member::<ranlux::Ranlux>("ranlux1", "block", "48"),
+    Builtin::member::<ranlux::Ranlux>("ranlux2", "block", "97"),
+    Builtin::member::<ranlux::Ranlux>("ranlux3", "block", "223"),
+    Builtin::member::<ranlux::Ranlux>("ranlux4", "block", "389"),
+    Builtin::of::<mzran::Mzran>(),
+    Builtin::of::<mzran::Mzran13>(),
+    Builtin::of::<combined::Cmrg>(),
+    Builtin::of::<combined::Mrg32k3a>(),
+    Builtin::member::<gfsr::Gfsr>("r31", "lags", "31+3"),
+    Builtin::member::<gfsr::Gfsr>("r89", "lags", "89+38"),
+    Builtin::of::<gfsr::R250>(),
+    Builtin::of::<gfsr::GslR250>(),
+    Builtin::member::<gfsr::Gfsr>("r521", "lags", "521+168"),
+    Builtin::member::<gfsr::Gfsr>("r1279", "lags", "1279+418"),
+    Builtin::member::<gfsr::Gfsr>("r2281", "lags", "2281+1029"),
+    Builtin::member::<gfsr::Gfsr>("r4423", "lags", "4423+2098"),
+    Builtin::member::<gfsr::Gfsr>("r9689", "lags", "9689+4187"),
+    Builtin::member::<gfsr::Gfsr>("r19937", "lags", "19937+9842"),
+    Builtin::member::<gfsr::Gfsr>("r44497", "lags", "44497+21034"),
+    Builtin::of::<gfsr::Ziff9689>(),
+    Builtin::of::<gfsr::Gfsr4>(),
+    Builtin::of::<taus::Taus88>(),
+    Builtin::of::<tt800::Tt800>(),
+    Builtin::of::<mersenne::Mt19937>(),
+    Builtin::of::<mersenne::Mt19937x64>(),
+    Builtin::of::<splitmix::SplitMix64>(),
+    Builtin::of::<xorshift::Xorshift128Plus>(),
+    Builtin::of::<xorshift::Xoshiro256PlusPlus>(),
+    Builtin::of::<pcg::Pcg32>(),
+    Builtin::of::<pcg::Pcg64>(),
+    Builtin::of::<philox::Philox>(),
+    Builtin::of::<chacha::ChaCha20>(),
+    Builtin::of::<gfsr::Gfsr>(),
+    Builtin::of::<lfib::Lfib>(),
+    Builtin::of::<congruential::Lcg>(),
+    Builtin::of::<ranlux::Ranlux>(),
+];
+
+pub fn find(name: &str) -> Option<&'static Builtin> {
+    ALL.iter().find(|builtin| builtin.name == name)
+}

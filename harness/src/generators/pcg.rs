@@ -1,0 +1,66 @@
+//! O'Neill's permuted congruential generators, seeded as by the one-argument constructors of her
+//! C++ library.
+
+use rngprobe_sdk::{Error, Generator, Setup};
+
+/// XSH RR: 32 bits from a 64-bit state.
+pub struct Pcg32(u64);
+
+impl Pcg32 {
+    pub const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+    const INCREMENT: u64 = 1_442_695_040_888_963_407;
+
+    pub fn permute(x: u64) -> u32 {
+        (((x >> 18 ^ x) >> 27) as u32).rotate_right((x >> 59) as u32)
+    }
+
+    fn step(x: u64) -> u64 {
+        x.wrapping_mul(Self::MULTIPLIER).wrapping_add(Self::INCREMENT)
+    }
+}
+
+impl Generator for Pcg32 {
+    type Value = u32;
+    const NAME: &str = "pcg32";
+    const DESCRIPTION: &str = "O'Neill's permuted congruential generator, XSH RR 64/32";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        Ok(Self(Self::step(setup.seed().wrapping_add(Self::INCREMENT))))
+    }
+
+    fn fill(&mut self, out: &mut [u32]) {
+        for value in out {
+            *value = Self::permute(self.0);
+            self.0 = Self::step(self.0);
+        }
+    }
+}
+
+/// XSL RR: 64 bits from a 128-bit state. Unlike pcg32, it steps before it outputs.
+pub struct Pcg64(u128);
+
+impl Pcg64 {
+    const MULTIPLIER: u128 = 0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645;
+    const INCREMENT: u128 = 0x5851_F42D_4C95_7F2D_1405_7B7E_F767_814F;
+
+    fn step(x: u128) -> u128 {
+        x.wrapping_mul(Self::MULTIPLIER).wrapping_add(Self::INCREMENT)
+    }
+}
+
+impl Generator for Pcg64 {
+    type Value = u64;
+    const NAME: &str = "pcg64";
+    const DESCRIPTION: &str = "O'Neill's permuted congruential generator, XSL RR 128/64";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        Ok(Self(Self::step(Self::INCREMENT.wrapping_add(setup.seed().into()))))
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        for value in out {
+            self.0 = Self::step(self.0);
+            *value = ((self.0 >> 64) as u64 ^ self.0 as u64).rotate_right((self.0 >> 122) as u32);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The report as data. Every output is drawn from these types, and their fields are the JSON's.
+
+pub mod json;
+pub mod numbers;
+pub mod table;
+pub mod terminal;
+
+use serde::Serialize;
+
+use crate::battery::{Finding, Params};
+
+#[derive(Serialize)]
+pub struct Report {
+    format: u32,
+    version: &'static str,
+    pub runs: Vec<Run>,
+}
+
+#[derive(Serialize)]
+pub struct Run {
+    pub source: String,
+    pub label: String,
+    /// As text, since many JSON readers round whole numbers above 2^53.
+    pub seed: String,
+    /// The source's resolution.
+    pub bits: Option<f64>,
+    pub numbers: u64,
+    pub seconds: f64,
+    pub verdict: Verdict,
+    pub ending: Ending,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    pub notes: Vec<String>,
+    pub tests: Vec<TestReport>,
+}
+
+#[derive(Serialize)]
+pub struct TestReport {
+    pub name: &'static str,
+    pub params: Params,
+    pub numbers: u64,
+    pub verdict: Verdict,
+    /// The least over the looks, corrected for every statistic and every look of the run.
+    pub log10_p: Option<f64>,
+    pub first_failed_at: Option<u64>,
+    /// Why it was skipped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// About how many numbers it would need to judge, if it had too few.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs: Option<u64>,
+    /// As of the last look.
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub looks: Vec<Look>,
+}
+
+#[derive(Serialize)]
+pub struct Look {
+    pub numbers: u64,
+    pub log10_p: f64,
+}
+
+/// In rising order of gravity; a run has the gravest verdict of its tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Skipped,
+    Pass,
+    Suspect,
+    Fail,
+    Error,
+}
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    Complete,
+    InputEnded,
+    Time,
+    FirstFailure,
+    Constant,
+    Error,
+}
+
+impl Report {
+    pub fn new(runs: Vec<Run>) -> Self {
+        Self { format: 1, version: env!("CARGO_PKG_VERSION"), runs }
+    }
+}
+
+impl Run {
+    /// A run that has come to nothing yet.
+    pub fn new(source: &str, label: &str, seed: u64) -> Self {
+        Self {
+            source: source.to_owned(),
+            label: label.to_owned(),
+            seed: seed.to_string(),
+            bits: None,
+            numbers: 0,
+            seconds: 0.0,
+            verdict: Verdict::Skipped,
+            ending: Ending::Error,
+            error: None,
+            notes: Vec::new(),
+            tests: Vec::new(),
+        }
+    }
+
+    pub fn first_failed_at(&self) -> Option<u64> {
+        self.tests.iter().filter_map(|test| test.first_failed_at).min()
+    }
+}
+
+impl TestReport {
+    /// As `--test` would take it.
+    pub fn title(&self) -> String {
+        format!("{}:{}", self.name, self.params)
+    }
+}
+
+impl Verdict {
+    /// From a corrected p-value.
+    pub fn of(log10_p: f64) -> Self {
+        match log10_p {
+            ..-9.0 => Self::Fail,
+            ..-3.0 => Self::Suspect,
+            _ => Self::Pass,
+        }
+    }
+}

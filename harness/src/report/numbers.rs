@@ -1,0 +1,68 @@
+//! Numbers as people read them.
+
+/// 1048576 as 2^20, and 1000000 as 1,000,000.
+pub fn count(count: u64) -> String {
+    if count.is_power_of_two() && count >= 1 << 12 {
+        return format!("2^{}", count.ilog2());
+    }
+    indicatif::HumanCount(count).to_string()
+}
+
+/// A p-value from its logarithm, however small.
+pub fn probability(log10_p: f64) -> String {
+    match log10_p {
+        -0.01.. => "1".to_owned(),
+        -3.0.. => format!("{:.*}", (-log10_p).ceil() as usize + 1, 10_f64.powf(log10_p)),
+        -1e6.. => format!("1e{log10_p:.0}"),
+        _ => "<1e-999999".to_owned(),
+    }
+}
+
+/// The decimals that show two digits of `error`, or one if it starts with 3 or more.
+pub fn decimals_for(error: f64) -> usize {
+    (-(error / 2.95).log10().floor()).clamp(0.0, 12.0) as usize
+}
+
+/// 1.45509 with an error of 0.00007 as 1.45509(7).
+pub fn with_error(value: f64, error: f64) -> String {
+    if error <= 0.0 {
+        return plain(value);
+    }
+    if error >= 1e6 {
+        return format!("{value:.1e}");
+    }
+    let decimals = decimals_for(error);
+    format!("{value:.decimals$}({:.0})", error * 10_f64.powi(decimals as i32))
+}
+
+/// About four digits, and no more than a whole number needs.
+pub fn plain(value: f64) -> String {
+    match value.abs() {
+        1e9.. => format!("{value:.2e}"),
+        size if size.fract() == 0.0 || size >= 1000.0 => format!("{value:.0}"),
+        ..1e-3 => format!("{value:.1e}"),
+        size => format!("{value:.*}", (3.0 - size.log10().floor()).min(4.0) as usize),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn errors_are_written_as_physicists_write_them() {
+        assert_eq!(with_error(1.455_093, 0.000_071), "1.45509(7)");
+        assert_eq!(with_error(-1.0, 0.0123), "-1.000(12)");
+        assert_eq!(with_error(640.0, 25.2), "640(25)");
+        assert_eq!(with_error(64_000.0, 252.0), "64000(252)");
+        assert_eq!(with_error(2.0, 0.0), "2");
+    }
+
+    #[test]
+    fn probabilities_and_counts_are_short() {
+        let shown = [0.0, -1.5, -118.2, -3e7].map(probability);
+        assert_eq!(shown, ["1", "0.032", "1e-118", "<1e-999999"]);
+        assert_eq!([64, 1 << 27, 1_000_000].map(count), ["64", "2^27", "1,000,000"]);
+        assert_eq!([552.41, 3.0, 0.25, 12_345.6].map(plain), ["552.4", "3", "0.2500", "12346"]);
+    }
+}

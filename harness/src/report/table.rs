@@ -1,0 +1,26 @@
+//! The one look of every table on the terminal.
+
+use comfy_table::{Attribute, Cell, ContentArrangement, Table, presets};
+
+/// Text from a user or a plugin, kept to one line and free of escape codes.
+pub fn harmless(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);
+    let title = |title: &str| Cell::new(harmless(title)).add_attribute(Attribute::Bold);
+    table.set_header(titles.into_iter().map(|text| title(text.as_ref())));
+    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+    // A terminal that reports no width gets none imposed either.
+    if table.width() == Some(0) {
+        table.set_content_arrangement(ContentArrangement::Disabled);
+    }
+    if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        let width = table.width();
+        table.force_no_tty();
+        width.map(|width| table.set_width(width));
+    }
+    table
+}

@@ -1,0 +1,165 @@
+//! The report as text.
+
+use comfy_table::{Cell, Color};
+
+use super::numbers::{self, count, decimals_for, probability};
+use super::table::{self, harmless};
+use super::{Ending, Run, TestReport, Verdict};
+use crate::battery::Measure;
+
+/// One run, a row a test. `in_full` adds every measure.
+pub fn run(run: &Run, in_full: bool) -> String {
+    let heading = format!(
+        "{}, seed {}: {} numbers in {:.2} s",
+        harmless(&run.label),
+        run.seed,
+        count(run.numbers),
+        run.seconds
+    );
+    let mut summary = table::with_header(["test", "verdict", "p", "most telling measure"]);
+    for test in &run.tests {
+        let evidence = match (test.finding.most_telling(), test.needs) {
+            (Some((name, measure)), _) => evidence(test, name, measure),
+            (None, Some(needs)) => format!("needs {} numbers", count(needs)),
+            (None, None) => test.reason.clone().unwrap_or_default(),
+        };
+        let p = test.log10_p.map(probability).unwrap_or_default();
+        summary.add_row([
+            Cell::new(test.title()),
+            verdict_cell(test.verdict, ""),
+            Cell::new(p),
+            Cell::new(evidence),
+        ]);
+    }
+    let judged = run.tests.iter().filter(|test| in_full && !test.finding.measures.is_empty());
+    let mut parts = vec![heading, summary.trim_fmt()];
+    parts.extend(judged.map(measures));
+    parts.push(conclusion(run));
+    parts.join("\n\n") + "\n"
+}
+
+/// Several runs of one plan, a column each.
+pub fn comparison(runs: &[Run]) -> String {
+    let titles = ["test"].into_iter().chain(runs.iter().map(|run| run.label.as_str()));
+    let mut matrix = table::with_header(titles);
+    let mut add_row = |title: &str, cell: &dyn Fn(&Run) -> Cell| {
+        matrix.add_row([Cell::new(title)].into_iter().chain(runs.iter().map(cell)));
+    };
+    let fullest = runs.iter().map(|run| &run.tests).max_by_key(|tests| tests.len());
+    for (index, test) in fullest.into_iter().flatten().enumerate() {
+        add_row(&test.title(), &|run| run.tests.get(index).map_or(Cell::new("-"), test_cell));
+    }
+    add_row("", &|_| Cell::new(""));
+    add_row("verdict", &|run| verdict_cell(run.verdict, ""));
+    add_row("first failure after", &|run| {
+        Cell::new(run.first_failed_at().map_or("-".to_owned(), count))
+    });
+    add_row("numbers", &|run| Cell::new(count(run.numbers)));
+    add_row("seconds", &|run| Cell::new(format!("{:.2}", run.seconds)));
+
+    let seed = runs.first().map_or("", |run| &run.seed);
+    let mut text = format!(
+        "seed {seed}; p is corrected for every statistic and every look\n\n{}\n",
+        matrix.trim_fmt()
+    );
+    for run in runs {
+        for remark in remarks(run).chain(skips(run)) {
+            text += &format!("{}: {remark}\n", harmless(&run.label));
+        }
+    }
+    text
+}
+
+fn verdict_cell(verdict: Verdict, suffix: &str) -> Cell {
+    let (word, colour) = match verdict {
+        Verdict::Skipped => ("skipped", Color::DarkGrey),
+        Verdict::Pass => ("pass", Color::Green),
+        Verdict::Suspect => ("suspect", Color::Yellow),
+        Verdict::Fail => ("FAIL", Color::Red),
+        Verdict::Error => ("ERROR", Color::Magenta),
+    };
+    Cell::new(format!("{word}{suffix}")).fg(colour)
+}
+
+fn test_cell(test: &TestReport) -> Cell {
+    let notable = test.log10_p.filter(|_| test.verdict > Verdict::Pass);
+    verdict_cell(
+        test.verdict,
+        &notable.map_or(String::new(), |log10_p| format!(" {}", probability(log10_p))),
+    )
+}
+
+fn value(measure: &Measure) -> String {
+    numbers::with_error(measure.value, measure.error.unwrap_or(0.0))
+}
+
+fn expected(measure: &Measure) -> Option<String> {
+    let expected = measure.expected?;
+    Some(match measure.error {
+        Some(error) if error > 0.0 && expected != 0.0 => {
+            format!("{expected:.*}", decimals_for(error))
+        }
+        _ => numbers::plain(expected),
+    })
+}
+
+fn evidence(test: &TestReport, name: &str, measure: &Measure) -> String {
+    if let ("worst_delta_p", Some(length)) = (name, test.finding.measures.get("worst_length")) {
+        return format!("dP({}) {}", length.value, value(measure));
+    }
+    let against = expected(measure).map_or(String::new(), |expected| format!(" vs {expected}"));
+    format!("{name} {}{against}", value(measure))
+}
+
+fn measures(test: &TestReport) -> String {
+    let mut table = table::with_header(["measure", "value", "expected", "p alone"]);
+    for (name, measure) in &test.finding.measures {
+        let p = measure.log10_p.map(probability).unwrap_or_default();
+        table.add_row([name.clone(), value(measure), expected(measure).unwrap_or_default(), p]);
+    }
+    let (samples, numbers) = (count(test.finding.samples), count(test.numbers));
+    format!("{}: {samples} samples from {numbers} numbers\n{}", test.title(), table.trim_fmt())
+}
+
+fn conclusion(run: &Run) -> String {
+    let with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
+    let judged = run.tests.len() - with(Verdict::Skipped);
+    let of_judged = |verdict| {
+        format!("{} of {judged} test{}", with(verdict), if judged == 1 { "" } else { "s" })
+    };
+    let sentence = match run.verdict {
+        Verdict::Error => "ERROR: the source broke, so there is no verdict.".to_owned(),
+        Verdict::Fail => {
+            let first = run.first_failed_at().map(count).unwrap_or_default();
+            format!("FAIL: {} failed, the first after {first} numbers.", of_judged(Verdict::Fail))
+        }
+        Verdict::Suspect => {
+            format!(
+                "suspect: {} gave p below 1e-3. More numbers will settle it.",
+                of_judged(Verdict::Suspect)
+            )
+        }
+        Verdict::Pass => {
+            format!("pass: {} passed. That is evidence, not proof.", of_judged(Verdict::Pass))
+        }
+        Verdict::Skipped => "no verdict: no test had what it needs.".to_owned(),
+    };
+    remarks(run).fold(sentence, |text, remark| format!("{text}\nnote: {remark}"))
+}
+
+fn remarks(run: &Run) -> impl Iterator<Item = String> {
+    let numbers = count(run.numbers);
+    let ending = match run.ending {
+        Ending::Complete | Ending::Error => None,
+        Ending::InputEnded => Some(format!("the input ended after {numbers} numbers")),
+        Ending::Time => Some(format!("the time ran out after {numbers} numbers")),
+        Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
+        Ending::Constant => Some("stopped because the stream repeats one value".to_owned()),
+    };
+    ending.into_iter().chain(run.notes.iter().map(|note| harmless(note)))
+}
+
+fn skips(run: &Run) -> impl Iterator<Item = String> {
+    let skipped = run.tests.iter().filter(|_| run.numbers > 0 && run.error.is_none());
+    skipped.filter_map(|test| Some(format!("{} {}", test.title(), test.reason.as_ref()?)))
+}

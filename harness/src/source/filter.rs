@@ -1,0 +1,113 @@
+//! Feeds that pass on another's values: checked against the declared range, or decimated.
+
+use anyhow::{Result, bail};
+
+use crate::feed::{Domain, Feed, Native};
+use crate::simd::vectorized;
+
+/// The most values that a filter asks for at once: they should stay in the first-level cache.
+pub const PIECE: usize = 4096;
+
+/// Refuses a value outside `domain`, which would otherwise pass for a statistical defect.
+pub fn checked<T: Native>(inner: Box<dyn Feed<T>>, domain: Domain) -> Box<dyn Feed<T>> {
+    if domain == Domain::of_bits(8 * size_of::<T>() as u32) {
+        return inner;
+    }
+    let (min, max) = match domain {
+        Domain::Integers { min, max } => (min, max),
+        Domain::Reals { .. } => (0, 1),
+    };
+    Box::new(Checked { inner, min, max, position: 0, stray: None })
+}
+
+struct Checked<T> {
+    inner: Box<dyn Feed<T>>,
+    min: u64,
+    max: u64,
+    position: u128,
+    /// A bad value, held back until the good ones before it have been delivered.
+    stray: Option<T>,
+}
+
+impl<T: Native> Feed<T> for Checked<T> {
+    fn read(&mut self, out: &mut [T]) -> Result<usize> {
+        let (min, max) = (self.min, self.max);
+        let mut count = 0;
+        if self.stray.is_none() {
+            count = self.inner.read(out)?;
+            let values = &out[..count];
+            let all_within = vectorized(
+                #[inline(always)]
+                || values.iter().fold(true, |all, value| all & value.is_within(min, max)),
+            );
+            if !all_within {
+                count = values.iter().take_while(|value| value.is_within(min, max)).count();
+                self.stray = values.get(count).copied();
+            }
+            self.position += count as u128;
+        }
+        if let (0, Some(stray)) = (count, self.stray) {
+            let number = self.position + 1;
+            bail!("number {number} is {stray:?}, outside the declared range {min} to {max}");
+        }
+        Ok(count)
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        let jumped = self.stray.is_none() && self.inner.jump(steps)?;
+        self.position += if jumped { steps.into() } else { 0 };
+        Ok(jumped)
+    }
+
+    fn note(&self) -> Option<String> {
+        self.inner.note()
+    }
+}
+
+/// Keeps values number 1, 1 + `step`, 1 + 2 `step`, ...
+pub fn every<T: Native>(inner: Box<dyn Feed<T>>, step: u64) -> Box<dyn Feed<T>> {
+    if step == 1 {
+        return inner;
+    }
+    Box::new(Every { inner, step, to_drop: 0, scratch: vec![T::zeroed(); PIECE] })
+}
+
+struct Every<T> {
+    inner: Box<dyn Feed<T>>,
+    step: u64,
+    /// The values before the next one to keep.
+    to_drop: u64,
+    scratch: Vec<T>,
+}
+
+impl<T: Native> Feed<T> for Every<T> {
+    fn read(&mut self, out: &mut [T]) -> Result<usize> {
+        loop {
+            if self.to_drop >= PIECE as u64 && self.inner.jump(self.to_drop)? {
+                self.to_drop = 0;
+            }
+            // Up to the last value to keep and no further, so that a jump can follow.
+            let keep = out.len().min(PIECE.div_ceil(self.step as usize)) as u64;
+            let wanted = (self.to_drop + (keep - 1) * self.step + 1).min(PIECE as u64);
+            let count = self.inner.read(&mut self.scratch[..wanted as usize])?;
+            let kept = self.scratch[..count].iter().skip(self.to_drop as usize);
+            let mut written = 0;
+            for (value, &kept) in out.iter_mut().zip(kept.step_by(self.step as usize)) {
+                *value = kept;
+                written += 1;
+            }
+            self.to_drop = self.to_drop + written * self.step - count as u64;
+            if written > 0 || count == 0 {
+                return Ok(written as usize);
+            }
+        }
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        steps.checked_mul(self.step).map_or(Ok(false), |steps| self.inner.jump(steps))
+    }
+
+    fn note(&self) -> Option<String> {
+        self.inner.note()
+    }
+}

@@ -1,0 +1,113 @@
+//! From a source's own values to 32-bit words.
+//!
+//! Value v of a range lo to hi - 1 becomes floor((v - lo + 1/2) 2^32 / (hi - lo)), exactly, and a
+//! real u becomes floor(u 2^32).
+
+use crate::feed::{Domain, Native, REAL_BITS};
+use crate::resolution::Resolution;
+use crate::simd::vectorized;
+
+#[derive(Clone, Copy)]
+pub struct Scale {
+    min: u64,
+    levels: u128,
+}
+
+impl Scale {
+    pub fn of(domain: Domain) -> (Self, Resolution) {
+        match domain {
+            Domain::Reals { bits } => {
+                (Self { min: 0, levels: 1 << REAL_BITS }, Resolution::of_reals(bits))
+            }
+            Domain::Integers { min, max } => {
+                let levels = u128::from(max - min) + 1;
+                (Self { min, levels }, Resolution::of_integers(levels))
+            }
+        }
+    }
+
+    /// The definition, and the plain twin of [`Self::apply`].
+    fn word(self, value: u64) -> u32 {
+        (((2 * u128::from(value - self.min) + 1) << 31) / self.levels) as u32
+    }
+
+    pub fn apply<T: Native>(self, values: &[T], words: &mut [u32]) {
+        let Self { min, levels } = self;
+        let bits = levels.ilog2();
+        if levels.is_power_of_two() && bits >= 32 {
+            map(values, words, |value| ((value - min) >> (bits - 32)) as u32);
+        } else if levels.is_power_of_two() {
+            map(values, words, |value| (2 * (value - min) as u32 + 1) << (31 - bits));
+        } else if bits < 62 {
+            // Adding 2^52 leaves the rounded quotient in the low bits. It is the floor or one more,
+            // and the sign of the remainder, which fits in 64 bits, tells which.
+            const ROUNDER: f64 = (1_u64 << 52) as f64;
+            let factor = f64::from(1_u32 << 31) / levels as f64;
+            map(values, words, |value| {
+                let odd = 2 * (value - min) + 1;
+                let rounded = (odd as i64 as f64 * factor + ROUNDER).to_bits() - ROUNDER.to_bits();
+                let remainder = (odd << 31).wrapping_sub(rounded.wrapping_mul(levels as u64));
+                (rounded - (remainder >> 63)) as u32
+            });
+        } else {
+            map(values, words, |value| self.word(value));
+        }
+    }
+}
+
+#[inline(always)]
+fn map<T: Native>(values: &[T], words: &mut [u32], word: impl Fn(u64) -> u32) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            for (out, value) in words.iter_mut().zip(values) {
+                *out = word(value.integer());
+            }
+        },
+    );
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn words<T: Native>(domain: Domain, values: &[T]) -> Vec<u32> {
+        let mut words = vec![0; values.len()];
+        Scale::of(domain).0.apply(values, &mut words);
+        words
+    }
+
+    #[test]
+    fn integers_stand_at_the_middles_of_their_cells() {
+        let die = Domain::Integers { min: 1, max: 6 };
+        assert_eq!(words(die, &[1_u32, 2, 6]), [0x1555_5555, 0x4000_0000, 0xEAAA_AAAA]);
+        assert_eq!(words(Domain::of_bits(8), &[0_u32, 255]), [0x0080_0000, 0xFF80_0000]);
+        assert_eq!(words(Domain::of_bits(64), &[0x0123_4567_FFFF_FFFF_u64]), [0x0123_4567]);
+    }
+
+    #[test]
+    fn reals_are_cut_and_one_is_the_last_word() {
+        let reals = [0.0, 0.75, 0.999_999_999_999, 1.0];
+        assert_eq!(words(Domain::Reals { bits: 53 }, &reals), [0, 0xC000_0000, u32::MAX, u32::MAX]);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn the_quick_forms_equal_the_definition(
+            span: u64, shift in 0..64_u32, whole_bits: bool, min: u64, picks: [u64; 20],
+        ) {
+            let span = (if whole_bits { u64::MAX } else { span } >> shift).max(1);
+            let min = min.min(u64::MAX - span);
+            let inside = picks.map(|pick| (u128::from(pick) % (u128::from(span) + 1)) as u64);
+            let values: Vec<u64> = inside.iter().chain(&[0, span / 2, span]).map(|v| min + v).collect();
+            let domain = Domain::Integers { min, max: min + span };
+            let plain: Vec<u32> = values.iter().map(|&value| Scale::of(domain).0.word(value)).collect();
+            prop_assert_eq!(words(domain, &values), plain);
+        }
+    }
+}

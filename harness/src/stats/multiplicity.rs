@@ -1,0 +1,17 @@
+//! Bonferroni's correction, which holds however the statistics depend on one another.
+
+/// More than the looks of any run: one at each power of two, and one at the end.
+///
+/// Correcting for all of them from the start makes a verdict the same whether the run then stops
+/// or goes on, so no rule for stopping can raise the rate of false alarms.
+pub const LOOKS: usize = 64;
+
+/// The p-value of the best of `tries` attempts.
+pub fn corrected(log10_p: f64, tries: usize) -> f64 {
+    (log10_p + (tries as f64).log10()).min(0.0)
+}
+
+/// The p-value of a statistic for which both tails count.
+pub fn two_sided(log10_lower: f64, log10_upper: f64) -> f64 {
+    corrected(log10_lower.min(log10_upper), 2)
+}

@@ -1,0 +1,66 @@
+//! Helpers for the unit tests.
+
+use std::iter;
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::battery::{Context, Finding, Test, TestSpec};
+use crate::resolution::{Resolution, WORDS};
+use crate::simd::Kernels;
+use crate::source::{Source, Stream};
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is not within {tolerance} of {expected}"
+    );
+}
+
+/// Property tests that try the same cases every time.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+fn read(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
+    let mut words = vec![0; count];
+    let mut filled = 0;
+    while filled < count {
+        filled += stream.read(&mut words[filled..]).unwrap();
+    }
+    words
+}
+
+pub fn words(source: &str, seed: u64, count: usize) -> Vec<u32> {
+    read(Source::resolve(source).unwrap().open(seed).unwrap().as_mut(), count)
+}
+
+/// Strictly between 0 and 1.
+pub fn uniforms(seed: u64, count: usize) -> impl Iterator<Item = f64> {
+    words("chacha20", seed, count).into_iter().map(|word| (f64::from(word) + 0.5) / WORDS)
+}
+
+pub fn start(test: &str, resolution: Resolution, kernels: Kernels) -> Box<dyn Test> {
+    let specs = TestSpec::parse(test).unwrap();
+    assert_eq!(specs.len(), 1, "{test} is a ladder");
+    specs[0].start(&Context { resolution, kernels }).unwrap()
+}
+
+pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
+    let mut test = start(test, Resolution::FULL, Kernels::chosen().unwrap());
+    test.feed(words);
+    test.judge().unwrap()
+}
+
+/// Runs a test that has `samples=` on seed 1 of a source.
+pub fn finding(source: &str, test: &str) -> Finding {
+    let mut stream = Source::resolve(source).unwrap().open(1).unwrap();
+    let mut test = start(test, stream.resolution(), Kernels::chosen().unwrap());
+    for words in iter::repeat_with(|| read(stream.as_mut(), 1 << 16)) {
+        test.feed(&words);
+        if test.remaining().unwrap() == 0 {
+            break;
+        }
+    }
+    test.judge().unwrap()
+}

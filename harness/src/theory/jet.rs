@@ -1,0 +1,98 @@
+//! A value with its first two derivatives, so that a formula differentiates itself exactly.
+
+use std::ops::{Add, Mul};
+
+#[derive(Clone, Copy)]
+pub struct Jet {
+    pub value: f64,
+    pub first: f64,
+    pub second: f64,
+}
+
+impl Jet {
+    pub fn constant(value: f64) -> Self {
+        Self { value, first: 0.0, second: 0.0 }
+    }
+
+    pub fn variable(value: f64) -> Self {
+        Self { value, first: 1.0, second: 0.0 }
+    }
+
+    /// The chain rule, given a function's value and derivatives at `self.value`.
+    fn through(self, value: f64, first: f64, second: f64) -> Self {
+        Self {
+            value,
+            first: first * self.first,
+            second: first * self.second + second * self.first * self.first,
+        }
+    }
+
+    pub fn exp(self) -> Self {
+        let exp = self.value.exp();
+        self.through(exp, exp, exp)
+    }
+
+    pub fn ln(self) -> Self {
+        self.through(self.value.ln(), self.value.recip(), -self.value.powi(-2))
+    }
+
+    pub fn recip(self) -> Self {
+        self.through(self.value.recip(), -self.value.powi(-2), 2.0 * self.value.powi(-3))
+    }
+
+    pub fn sinh(self) -> Self {
+        self.through(self.value.sinh(), self.value.cosh(), self.value.sinh())
+    }
+
+    pub fn tanh(self) -> Self {
+        let tanh = self.value.tanh();
+        self.through(tanh, 1.0 - tanh * tanh, -2.0 * tanh * (1.0 - tanh * tanh))
+    }
+
+    pub fn acosh(self) -> Self {
+        let root = (self.value * self.value - 1.0).sqrt();
+        self.through(self.value.acosh(), root.recip(), -self.value / root.powi(3))
+    }
+}
+
+impl Add for Jet {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            value: self.value + other.value,
+            first: self.first + other.first,
+            second: self.second + other.second,
+        }
+    }
+}
+
+impl Add<f64> for Jet {
+    type Output = Self;
+
+    fn add(self, constant: f64) -> Self {
+        self + Self::constant(constant)
+    }
+}
+
+impl Mul for Jet {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self {
+            value: self.value * other.value,
+            first: self.first * other.value + self.value * other.first,
+            second: self.second * other.value
+                + 2.0 * self.first * other.first
+                + self.value * other.second,
+        }
+    }
+}
+
+impl Mul<f64> for Jet {
+    type Output = Self;
+
+    fn mul(self, constant: f64) -> Self {
+        self * Self::constant(constant)
+    }
+}
