@@ -7,6 +7,7 @@ mod directed_walk;
 mod finding;
 mod ising_wolff;
 mod n_block;
+mod pattern;
 pub mod presets;
 mod random_walk;
 mod sampled;
@@ -14,6 +15,7 @@ mod spec;
 
 pub use definition::{Definition, Params};
 pub use finding::{Curve, Finding, Measure, Unjudged};
+pub use pattern::Pattern;
 pub use spec::TestSpec;
 
 use crate::resolution::Resolution;

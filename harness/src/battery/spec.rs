@@ -12,6 +12,8 @@ use crate::suggest::unknown;
 pub struct TestSpec {
     definition: &'static Definition,
     pub params: Params,
+    /// It sees one part in this many of the stream.
+    pub share: u64,
 }
 
 impl TestSpec {
@@ -26,7 +28,7 @@ impl TestSpec {
                 )
             })?;
         let ladder = ladder(definition, keys).context(definition.name)?;
-        Ok(ladder.into_iter().map(|params| Self { definition, params }).collect())
+        Ok(ladder.into_iter().map(|params| Self { definition, params, share: 1 }).collect())
     }
 
     pub fn name(&self) -> &'static str {

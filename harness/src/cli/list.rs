@@ -84,7 +84,13 @@ fn batteries() -> String {
         let numbers = preset
             .numbers
             .map_or(String::new(), |numbers| format!(" ({} numbers)", count(numbers)));
-        format!("{}{numbers}: {}\n  {}", preset.name, preset.summary, preset.tests.join("\n  "))
+        let mut text = format!("{}{numbers}: {}", preset.name, preset.summary);
+        for &(test, share) in preset.tests {
+            let share =
+                if share == 1 { String::new() } else { format!(", on 1/{share} of the numbers") };
+            text += &format!("\n  {test}{share}");
+        }
+        text
     };
     presets::ALL.map(describe).join("\n\n")
 }

@@ -86,14 +86,14 @@ impl Options {
     pub fn plan(&self, kernels: Kernels) -> Result<Plan> {
         let preset = self.preset()?;
         let from_preset = preset.iter().flat_map(|preset| preset.tests.iter().copied());
-        let mut tests = Vec::new();
-        for text in from_preset.chain(self.tests.iter().map(String::as_str)) {
-            for spec in TestSpec::parse(text)? {
+        let mut tests: Vec<TestSpec> = Vec::new();
+        for (text, share) in from_preset.chain(self.tests.iter().map(|text| (text.as_str(), 1))) {
+            for mut spec in TestSpec::parse(text)? {
                 // Parameters that are wrong only together show when the test starts.
                 spec.start(&Context { resolution: Resolution::FULL, kernels })?;
-                if !tests.contains(&spec) {
-                    tests.push(spec);
-                }
+                spec.share = share;
+                tests.retain(|earlier| *earlier != spec);
+                tests.push(spec);
             }
         }
         let usual_numbers =

@@ -2,14 +2,20 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Error;
+use anyhow::{Error, Result};
 
 use crate::source::Stream;
 
 /// This many equal words in a row mean that the stream is stuck.
 const STUCK: u64 = 1 << 12;
 
+/// Fewer numbers than this are quicker drawn than jumped over.
+const LEAST_JUMP: u64 = 1 << 12;
+
+#[derive(Default)]
 pub struct Block {
+    /// Of its first word, in the stream.
+    pub position: u64,
     buffer: Vec<u32>,
     /// Where the words begin: on a cache line, so that no vector load spans two.
     start: usize,
@@ -20,7 +26,13 @@ pub struct Block {
 impl Block {
     pub fn new(size: usize) -> Self {
         let buffer = vec![0; size + 16];
-        Self { start: buffer.as_ptr().align_offset(64).min(16), buffer, size, filled: 0 }
+        Self {
+            position: 0,
+            start: buffer.as_ptr().align_offset(64).min(16),
+            buffer,
+            size,
+            filled: 0,
+        }
     }
 
     pub fn words(&self) -> &[u32] {
@@ -36,6 +48,7 @@ pub enum Halt {
 
 pub struct Reader {
     stream: Box<dyn Stream>,
+    position: u64,
     deadline: Option<Instant>,
     halt: Option<Halt>,
     last_word: u32,
@@ -45,30 +58,50 @@ pub struct Reader {
 impl Reader {
     pub fn new(stream: Box<dyn Stream>, time: Option<Duration>) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        Self { stream, deadline, halt: None, last_word: 0, repeats: 0 }
+        Self { stream, position: 0, deadline, halt: None, last_word: 0, repeats: 0 }
     }
 
-    /// Reads up to `wanted` words. What came before a halt is kept, and nothing is read after one.
-    pub fn fill(&mut self, block: &mut Block, wanted: u64) {
-        let words = &mut block.buffer[block.start..][..wanted.min(block.size as u64) as usize];
-        let mut filled = 0;
-        while filled < words.len() && self.halt.is_none() {
-            match self.stream.read(&mut words[filled..]) {
-                Ok(0) => self.halt = Some(Halt::Ended),
-                Ok(count) => filled += count,
-                Err(error) => self.halt = Some(Halt::Broken(error)),
-            }
-            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                self.halt.get_or_insert(Halt::OutOfTime);
-            }
-        }
-        block.filled = filled;
+    /// Reads on towards `until`, and jumps to `from` first if the source can. What came before a
+    /// halt is kept.
+    pub fn fill(&mut self, block: &mut Block, from: u64, until: u64) {
+        block.filled = 0;
+        self.halt =
+            self.try_fill(block, from, until).unwrap_or_else(|error| Some(Halt::Broken(error)));
+        self.position += block.filled as u64;
         if let Some(&last) = block.words().last() {
             let repeats = block.words().iter().rev().take_while(|&&word| word == last).count();
-            let goes_on = repeats == filled && last == self.last_word;
+            let goes_on = repeats == block.filled && last == self.last_word;
             self.repeats = repeats as u64 + if goes_on { self.repeats } else { 0 };
             self.last_word = last;
         }
+    }
+
+    fn try_fill(&mut self, block: &mut Block, from: u64, until: u64) -> Result<Option<Halt>> {
+        let gap = from - self.position;
+        if gap >= LEAST_JUMP && self.stream.jump(gap)? {
+            self.position = from;
+        }
+        block.position = self.position;
+        let wanted = (until - self.position).min(block.size as u64) as usize;
+        while block.filled < wanted {
+            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Ok(Some(Halt::OutOfTime));
+            }
+            match self.stream.read(&mut block.buffer[block.start..][block.filled..wanted])? {
+                0 => return Ok(Some(Halt::Ended)),
+                count => block.filled += count,
+            }
+        }
+        Ok(None)
+    }
+
+    /// How many numbers have been read or jumped over.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    pub fn has_halted(&self) -> bool {
+        self.halt.is_some()
     }
 
     pub fn take_halt(&mut self) -> Option<Halt> {

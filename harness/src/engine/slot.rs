@@ -1,49 +1,87 @@
 //! One test within a run: its share of the numbers, and its record over the looks.
 
+use std::ops::Range;
+
 use anyhow::Result;
 
 use super::Plan;
-use crate::battery::{Context, Finding, Test, TestSpec, Unjudged};
+use crate::battery::{Context, Finding, Pattern, Test, TestSpec, Unjudged};
 use crate::report::{Look, TestReport, Verdict};
 use crate::stats::multiplicity::{LOOKS, corrected};
 
 pub struct Slot {
     spec: TestSpec,
     test: Box<dyn Test>,
+    appetite: Appetite,
+    /// How many numbers it has seen.
     numbers: u64,
-    most: Option<u64>,
     looks: Vec<Look>,
     latest: Result<Finding, Unjudged>,
     numbers_at_latest: u64,
 }
 
+/// The positions of the stream that a test would see.
+#[derive(Clone, Copy)]
+pub struct Appetite {
+    pattern: Pattern,
+    end: u64,
+}
+
+impl Appetite {
+    /// The first of them from `position` on that lie in a row.
+    pub fn next_run(self, position: u64) -> Option<Range<u64>> {
+        let (start, length) = self.pattern.next_run(position);
+        (start < self.end).then(|| start..start.saturating_add(length).min(self.end))
+    }
+}
+
 impl Slot {
     pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let test = spec.start(context)?;
-        let (most, latest) = (plan.numbers_for(spec), test.judge());
+        let end = plan.numbers_for(spec).unwrap_or(u64::MAX);
+        let (appetite, latest) =
+            (Appetite { pattern: Pattern::share(spec.share), end }, test.judge());
         Ok(Self {
             spec: spec.clone(),
             test,
+            appetite,
             numbers: 0,
-            most,
             looks: Vec::new(),
             latest,
             numbers_at_latest: 0,
         })
     }
 
-    fn allowance(&self) -> u64 {
-        self.most.map_or(u64::MAX, |most| most - self.numbers)
+    /// The length of stream that holds the first `numbers` that it sees.
+    fn span(&self, numbers: u64) -> u64 {
+        numbers
+            .checked_sub(1)
+            .map_or(0, |last| self.appetite.pattern.position_of(last).saturating_add(1))
     }
 
-    /// About how many more numbers it wants; `u64::MAX` if there is no limit.
-    pub fn remaining(&self) -> u64 {
-        self.test.remaining().unwrap_or(u64::MAX).min(self.allowance())
+    /// About how far the stream must be read for this test; `u64::MAX` if there is no limit.
+    pub fn wanted_until(&self) -> u64 {
+        let all = self
+            .test
+            .remaining()
+            .map(|remaining| self.span(self.numbers.saturating_add(remaining)));
+        all.unwrap_or(u64::MAX).min(self.appetite.end)
     }
 
-    pub fn feed(&mut self, words: &[u32]) {
-        let allowed = self.allowance().min(words.len() as u64) as usize;
-        self.numbers += self.test.feed(&words[..allowed]) as u64;
+    pub fn appetite(&self) -> Appetite {
+        let is_done = self.test.remaining() == Some(0);
+        Appetite { end: if is_done { 0 } else { self.appetite.end }, ..self.appetite }
+    }
+
+    /// `words` begin at `position` in the stream.
+    pub fn feed(&mut self, position: u64, words: &[u32]) {
+        let (mut at, end) = (position, position + words.len() as u64);
+        while let Some(run) = self.appetite().next_run(at).filter(|run| run.start < end) {
+            at = run.end.min(end);
+            self.numbers +=
+                self.test.feed(&words[(run.start - position) as usize..(at - position) as usize])
+                    as u64;
+        }
     }
 
     /// Judges the test, as one of `tests`, unless it has seen nothing new.
@@ -54,7 +92,7 @@ impl Slot {
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
             let log10_p = corrected(finding.log10_p(), tests * LOOKS);
-            self.looks.push(Look { numbers: self.numbers, log10_p });
+            self.looks.push(Look { numbers: self.span(self.numbers), log10_p });
         }
     }
 
@@ -72,10 +110,13 @@ impl Slot {
         let (reason, needs) = match &self.latest {
             Ok(_) => (None, None),
             Err(Unjudged::Unsuited(reason)) => (Some(reason.clone()), None),
-            Err(Unjudged::TooFew { samples, numbers }) => (
-                Some(format!("needs {samples} samples, from about {numbers} numbers")),
-                Some(*numbers),
-            ),
+            Err(Unjudged::TooFew { samples, numbers }) => {
+                let numbers = self.span(*numbers);
+                (
+                    Some(format!("needs {samples} samples, from about {numbers} numbers")),
+                    Some(numbers),
+                )
+            }
         };
         TestReport {
             name: self.spec.name(),

@@ -20,6 +20,9 @@ pub trait Stream: Send {
     /// Like `read`, but appends at most `most` of the source's own values as lines of text.
     fn read_native(&mut self, most: usize, lines: &mut String) -> Result<usize>;
 
+    /// Drops `steps` words without making them, or returns false and drops none.
+    fn jump(&mut self, steps: u64) -> Result<bool>;
+
     /// What the user should know about the input read so far.
     fn note(&self) -> Option<String>;
 }
@@ -86,6 +89,10 @@ impl<T: Native> Stream for Words<T> {
             writeln!(lines, "{value}")?;
         }
         Ok(count)
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        self.feed.jump(steps)
     }
 
     fn note(&self) -> Option<String> {

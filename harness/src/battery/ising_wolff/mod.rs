@@ -103,9 +103,9 @@ impl IsingWolff {
         1 << eighth.ilog2()
     }
 
-    /// A cluster takes about 3 L^(7/4) numbers.
+    /// A cluster takes about 1.9 L^(7/4) numbers.
     fn numbers_for(&self, clusters: u64) -> u64 {
-        (clusters as f64 * 3.0 * (self.schedule.size as f64).powf(1.75)) as u64
+        (clusters as f64 * 1.9 * (self.schedule.size as f64).powf(1.75)) as u64
     }
 
     fn observations(&self) -> Observations {
