@@ -1,7 +1,5 @@
 //! Helpers for the unit tests.
 
-use std::iter;
-
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::battery::{Context, Finding, Test, TestSpec};
@@ -40,27 +38,32 @@ pub fn uniforms(seed: u64, count: usize) -> impl Iterator<Item = f64> {
     words("chacha20", seed, count).into_iter().map(|word| (f64::from(word) + 0.5) / WORDS)
 }
 
-pub fn start(test: &str, resolution: Resolution, kernels: Kernels) -> Box<dyn Test> {
+pub fn start(test: &str, context: Context) -> Box<dyn Test> {
     let specs = TestSpec::parse(test).unwrap();
     assert_eq!(specs.len(), 1, "{test} is a ladder");
-    specs[0].start(&Context { resolution, kernels }).unwrap()
+    specs[0].start(&context).unwrap()
+}
+
+pub fn context(resolution: Resolution) -> Context {
+    Context { resolution, kernels: Kernels::chosen().unwrap(), threads: 1 }
+}
+
+pub fn feed(test: &mut dyn Test, words: &[u32]) {
+    test.parts().into_iter().for_each(|part| _ = part.feed(words));
 }
 
 pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
-    let mut test = start(test, Resolution::FULL, Kernels::chosen().unwrap());
-    test.feed(words);
+    let mut test = start(test, context(Resolution::FULL));
+    feed(test.as_mut(), words);
     test.judge().unwrap()
 }
 
 /// Runs a test that has `samples=` on seed 1 of a source.
 pub fn finding(source: &str, test: &str) -> Finding {
     let mut stream = Source::resolve(source).unwrap().open(1).unwrap();
-    let mut test = start(test, stream.resolution(), Kernels::chosen().unwrap());
-    for words in iter::repeat_with(|| read(stream.as_mut(), 1 << 16)) {
-        test.feed(&words);
-        if test.remaining().unwrap() == 0 {
-            break;
-        }
+    let mut test = start(test, context(stream.resolution()));
+    while test.parts().iter().any(|part| part.remaining().unwrap() > 0) {
+        feed(test.as_mut(), &read(stream.as_mut(), 1 << 17));
     }
     test.judge().unwrap()
 }

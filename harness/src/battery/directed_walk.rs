@@ -9,7 +9,7 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use super::definition::{Limits, Parameter};
-use super::{Context, Curve, Definition, Finding, Measure, Params, Test, Unjudged};
+use super::{Context, Curve, Definition, Finding, Measure, Params, Part, Test, Unjudged};
 use crate::resolution::threshold;
 use crate::simd::{Kernels, bits_below};
 use crate::stats::fit::{multinomial, worst_cell};
@@ -177,7 +177,7 @@ impl DirectedWalk {
     }
 }
 
-impl Test for DirectedWalk {
+impl Part for DirectedWalk {
     fn take(&mut self, words: &[u32]) -> usize {
         // Each walk takes a number at least, so this many cannot overshoot.
         let lacking = self.limit.map_or(u64::MAX, |limit| limit - self.walker.walks);
@@ -194,6 +194,13 @@ impl Test for DirectedWalk {
 
     fn remaining(&self) -> Option<u64> {
         Some(self.numbers_for(self.limit? - self.walker.walks))
+    }
+}
+
+impl Test for DirectedWalk {
+    /// Where a walk starts depends on all before it, and one core outruns any generator anyway.
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        vec![self]
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -1,7 +1,6 @@
 //! The tests. Each sees slices of words and returns data: it never prints, and never knows where
 //! the words came from or how the stream was cut into slices.
 
-mod carry;
 mod definition;
 mod directed_walk;
 mod finding;
@@ -12,6 +11,9 @@ pub mod presets;
 mod random_walk;
 mod sampled;
 mod spec;
+#[cfg(test)]
+mod tests;
+mod turns;
 
 pub use definition::{Definition, Params};
 pub use finding::{Curve, Finding, Measure, Unjudged};
@@ -33,18 +35,25 @@ pub const ALL: &[Definition] = &[
 pub struct Context {
     pub resolution: Resolution,
     pub kernels: Kernels,
+    /// How many parts are worth having. No result may depend on it.
+    pub threads: usize,
 }
 
 pub trait Test: Send {
+    /// The pieces that can work at the same time. Each must be offered all of the test's words.
+    fn parts(&mut self) -> Vec<&mut dyn Part>;
+
+    /// Merges the tallies of the parts, once they have all been offered the same words, and judges.
+    fn judge(&self) -> Result<Finding, Unjudged>;
+}
+
+pub trait Part: Send {
     /// Takes one or more words from the front of `words`, and says how many.
     fn take(&mut self, words: &[u32]) -> usize;
 
     /// About how many more numbers it needs for its `samples`: 0 only when it has them all, and
     /// None when it was given no such limit.
     fn remaining(&self) -> Option<u64>;
-
-    /// Judges all that it has taken so far.
-    fn judge(&self) -> Result<Finding, Unjudged>;
 
     /// Takes as many of `words` as it needs, and says how many.
     fn feed(&mut self, words: &[u32]) -> usize {
@@ -71,12 +80,8 @@ impl<const N: usize> Tally for [u64; N] {
 struct Unsuited(String);
 
 impl Test for Unsuited {
-    fn take(&mut self, words: &[u32]) -> usize {
-        words.len()
-    }
-
-    fn remaining(&self) -> Option<u64> {
-        Some(0)
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        Vec::new()
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -42,7 +42,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let n = params.count("n")?;
     let half = n * ((1 << 31) - context.resolution.shift());
     Ok(NBlock { length: n as usize, tie: (half - n, half), kernels: context.kernels }
-        .into_test(params))
+        .into_test(params, context))
 }
 
 fn sum_plain(block: &[u32]) -> u64 {
@@ -72,14 +72,12 @@ fn sum<S: Simd>(simd: S, block: &[u32]) -> u64 {
 
 impl NBlock {
     #[inline(always)]
-    fn count_by(&self, words: &[u32], sum: impl Fn(&[u32]) -> u64) -> [u64; 2] {
-        let (mut below, mut above) = (0, 0);
+    fn count_by(&self, words: &[u32], [below, above]: &mut [u64; 2], sum: impl Fn(&[u32]) -> u64) {
         for block in words.chunks_exact(self.length) {
             let sum = sum(block);
-            below += u64::from(sum < self.tie.0);
-            above += u64::from(sum > self.tie.1);
+            *below += u64::from(sum < self.tie.0);
+            *above += u64::from(sum > self.tie.1);
         }
-        [below, above]
     }
 }
 
@@ -91,11 +89,15 @@ impl Sampled for NBlock {
         self.length
     }
 
-    fn count(&self, words: &[u32]) -> [u64; 2] {
+    fn empty_tally(&self) -> [u64; 2] {
+        [0; 2]
+    }
+
+    fn count(&self, words: &[u32], sides: &mut [u64; 2]) {
         match self.kernels {
-            Kernels::Plain => self.count_by(words, sum_plain),
+            Kernels::Plain => self.count_by(words, sides, sum_plain),
             Kernels::Tuned(level) => {
-                dispatch!(level, simd => self.count_by(words, #[inline(always)] |block| sum(simd, block)))
+                dispatch!(level, simd => self.count_by(words, sides, #[inline(always)] |block| sum(simd, block)))
             }
         }
     }

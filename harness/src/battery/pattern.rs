@@ -21,14 +21,15 @@ impl Pattern {
         }
     }
 
-    /// Where in the stream the test's number `index` lies; both count from 0.
-    pub fn position_of(self, index: u64) -> u64 {
-        match index.checked_sub(self.prelude) {
-            None => index,
-            Some(later) => (later / self.take)
-                .saturating_mul(self.period)
-                .saturating_add(self.prelude + later % self.take),
+    /// The length of stream that holds the first `seen` numbers that the test sees.
+    pub fn span(self, seen: u64) -> u64 {
+        if seen <= self.prelude {
+            return seen;
         }
+        let last = seen - self.prelude - 1;
+        (last / self.take)
+            .saturating_mul(self.period)
+            .saturating_add(self.prelude + last % self.take + 1)
     }
 
     /// The first position from `position` on that is seen, and how many in a row are seen there.
@@ -48,8 +49,8 @@ mod tests {
     #[test]
     fn positions_and_runs_follow_the_definition() {
         let pattern = Pattern { prelude: 3, take: 2, period: 5 };
-        let positions: Vec<u64> = (0..9).map(|index| pattern.position_of(index)).collect();
-        assert_eq!(positions, [0, 1, 2, 3, 4, 8, 9, 13, 14]);
+        let spans: Vec<u64> = (0..10).map(|seen| pattern.span(seen)).collect();
+        assert_eq!(spans, [0, 1, 2, 3, 4, 5, 9, 10, 14, 15]);
         assert_eq!(
             [1, 4, 5, 8].map(|from| pattern.next_run(from)),
             [(1, 2), (4, 1), (8, 2), (8, 2)]

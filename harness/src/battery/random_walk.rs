@@ -39,7 +39,7 @@ struct RandomWalk {
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let test = RandomWalk { steps: params.count("n")? as usize, context: *context };
-    Ok(context.too_coarse_for(4).unwrap_or_else(|| test.into_test(params)))
+    Ok(context.too_coarse_for(4).unwrap_or_else(|| test.into_test(params, context)))
 }
 
 fn end_point_plain(walk: &[u32]) -> (i32, i32) {
@@ -75,13 +75,16 @@ fn end_point<S: Simd>(simd: S, walk: &[u32]) -> (i32, i32) {
 
 impl RandomWalk {
     #[inline(always)]
-    fn count_by(&self, words: &[u32], end_point: impl Fn(&[u32]) -> (i32, i32)) -> [u64; 5] {
-        let mut cells = [0; 5];
+    fn count_by(
+        &self,
+        words: &[u32],
+        cells: &mut [u64; 5],
+        end_point: impl Fn(&[u32]) -> (i32, i32),
+    ) {
         for walk in words.chunks_exact(self.steps) {
             let (x, y) = end_point(walk);
             cells[quadrants::cell(x.cmp(&0), y.cmp(&0))] += 1;
         }
-        cells
     }
 }
 
@@ -93,11 +96,15 @@ impl Sampled for RandomWalk {
         self.steps
     }
 
-    fn count(&self, words: &[u32]) -> [u64; 5] {
+    fn empty_tally(&self) -> [u64; 5] {
+        [0; 5]
+    }
+
+    fn count(&self, words: &[u32], cells: &mut [u64; 5]) {
         match self.context.kernels {
-            Kernels::Plain => self.count_by(words, end_point_plain),
+            Kernels::Plain => self.count_by(words, cells, end_point_plain),
             Kernels::Tuned(level) => {
-                dispatch!(level, simd => self.count_by(words, #[inline(always)] |walk| end_point(simd, walk)))
+                dispatch!(level, simd => self.count_by(words, cells, #[inline(always)] |walk| end_point(simd, walk)))
             }
         }
     }

@@ -1,16 +1,19 @@
 //! What all tests with independent samples of a fixed length share: cutting the stream into
-//! samples, spreading them over threads, and merging the tallies.
+//! samples, dealing them to one part for each thread, and merging the tallies.
 
-use rayon::prelude::*;
+use std::sync::Arc;
 
-use super::carry::Carry;
-use super::{Finding, Params, Tally, Test, Unjudged};
+use super::turns::Turns;
+use super::{Context, Finding, Params, Part, Tally, Test, Unjudged};
 
-/// About how many words one task gets.
-const TASK: usize = 1 << 18;
+/// About how many words a part gets at a time.
+const TURN: usize = 1 << 17;
+
+/// With more, even the fastest generator could not keep up.
+const MOST_PARTS: usize = 8;
 
 pub trait Sampled: Send + Sync + Sized + 'static {
-    /// Whole numbers only, so that neither the order of merging nor the cuts matter.
+    /// Whole numbers only, so that it does not matter how the samples were dealt.
     type Tally: Tally;
 
     /// The fewest samples that it will judge.
@@ -18,50 +21,65 @@ pub trait Sampled: Send + Sync + Sized + 'static {
 
     fn sample_length(&self) -> usize;
 
-    /// Counts the whole samples that `words` consists of, which may be none.
-    fn count(&self, words: &[u32]) -> Self::Tally;
+    fn empty_tally(&self) -> Self::Tally;
+
+    /// Adds the whole samples that `words` consists of.
+    fn count(&self, words: &[u32], tally: &mut Self::Tally);
 
     fn judge(&self, tally: &Self::Tally, samples: u64) -> Finding;
 
-    fn into_test(self, params: &Params) -> Box<dyn Test> {
-        let (tally, limit) = (self.count(&[]), params.samples());
-        Box::new(Sampler { test: self, tally, samples: 0, limit, carry: Carry::default() })
+    fn into_test(self, params: &Params, context: &Context) -> Box<dyn Test> {
+        let end =
+            params.samples().map(|samples| samples.saturating_mul(self.sample_length() as u64));
+        let (test, parts) = (Arc::new(self), context.threads.min(MOST_PARTS));
+        let part = |index| Sampler {
+            test: Arc::clone(&test),
+            tally: test.empty_tally(),
+            turns: Turns::new(index, parts),
+            end,
+        };
+        Box::new((0..parts).map(part).collect::<Vec<_>>())
     }
 }
 
 struct Sampler<T: Sampled> {
-    test: T,
+    test: Arc<T>,
     tally: T::Tally,
-    samples: u64,
-    limit: Option<u64>,
-    carry: Carry,
+    turns: Turns,
+    end: Option<u64>,
 }
 
-impl<T: Sampled> Test for Sampler<T> {
+impl<T: Sampled> Part for Sampler<T> {
     fn take(&mut self, words: &[u32]) -> usize {
+        let words = &words[..self.remaining().unwrap_or(u64::MAX).min(words.len() as u64) as usize];
         let length = self.test.sample_length();
-        let most = self.limit.map_or(u64::MAX, |limit| limit - self.samples);
-        self.carry.take(words, length, most, |words| {
-            let tasks = words.par_chunks(TASK.next_multiple_of(length));
-            let tallies: Vec<T::Tally> = tasks.map(|words| self.test.count(words)).collect();
-            tallies.iter().for_each(|tally| self.tally.merge(tally));
-            self.samples += (words.len() / length) as u64;
+        self.turns.take(words, TURN.next_multiple_of(length), length, |words| {
+            self.test.count(words, &mut self.tally)
         })
     }
 
     fn remaining(&self) -> Option<u64> {
-        let numbers = (self.limit? - self.samples).saturating_mul(self.test.sample_length() as u64);
-        Some(numbers - self.carry.len() as u64)
+        Some(self.end? - self.turns.position())
+    }
+}
+
+impl<T: Sampled> Test for Vec<Sampler<T>> {
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        self.iter_mut().map(|part| part as &mut dyn Part).collect()
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {
-        if self.samples < T::LEAST_SAMPLES {
-            let samples = T::LEAST_SAMPLES;
+        let Sampler { test, turns, .. } = &self[0];
+        let length = test.sample_length() as u64;
+        let samples = turns.position() / length;
+        if samples < T::LEAST_SAMPLES {
             return Err(Unjudged::TooFew {
-                samples,
-                numbers: samples * self.test.sample_length() as u64,
+                samples: T::LEAST_SAMPLES,
+                numbers: T::LEAST_SAMPLES * length,
             });
         }
-        Ok(self.test.judge(&self.tally, self.samples))
+        let mut tally = test.empty_tally();
+        self.iter().for_each(|part| tally.merge(&part.tally));
+        Ok(test.judge(&tally, samples))
     }
 }

@@ -90,7 +90,7 @@ impl Options {
         for (text, share) in from_preset.chain(self.tests.iter().map(|text| (text.as_str(), 1))) {
             for mut spec in TestSpec::parse(text)? {
                 // Parameters that are wrong only together show when the test starts.
-                spec.start(&Context { resolution: Resolution::FULL, kernels })?;
+                spec.start(&Context { resolution: Resolution::FULL, kernels, threads: 1 })?;
                 spec.share = share;
                 tests.retain(|earlier| *earlier != spec);
                 tests.push(spec);

@@ -46,7 +46,11 @@ pub fn run(source: &Source, plan: &Plan, watcher: Watcher) -> Run {
 
 fn measure(source: &Source, plan: &Plan, watcher: Watcher, run: &mut Run) -> Result<()> {
     let stream = source.open(plan.seed)?;
-    let context = Context { resolution: stream.resolution(), kernels: plan.kernels };
+    let context = Context {
+        resolution: stream.resolution(),
+        kernels: plan.kernels,
+        threads: rayon::current_num_threads(),
+    };
     let slots = plan.tests.iter().map(|spec| Slot::new(spec, plan, &context));
     let mut slots = slots.collect::<Result<Vec<_>>>()?;
     let mut reader = Reader::new(stream, plan.time);
@@ -56,7 +60,7 @@ fn measure(source: &Source, plan: &Plan, watcher: Watcher, run: &mut Run) -> Res
     run.bits = Some(context.resolution.bits());
     run.notes.extend(reader.note());
     // What was read ahead for a test that then finished does not count.
-    let wanted_until = slots.iter().map(Slot::wanted_until).max().unwrap_or(0);
+    let wanted_until = slots.iter_mut().map(Slot::wanted_until).max().unwrap_or(0);
     run.numbers = reader.position().min(wanted_until);
     run.tests = slots.into_iter().map(Slot::into_report).collect();
     run.verdict = run.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped);
@@ -73,7 +77,7 @@ fn drive(
     let mut pipeline = Pipeline::new();
     let mut next_look = FIRST_LOOK;
     loop {
-        let total = slots.iter().map(Slot::wanted_until).max().unwrap_or(0);
+        let total = slots.iter_mut().map(Slot::wanted_until).max().unwrap_or(0);
         let position = reader.position();
         if total <= position {
             return Ok(Ending::Complete);

@@ -1,8 +1,9 @@
 //! From one reader to many tests, with no thread waiting for another between looks.
 //!
-//! The calling thread reads blocks and posts them to the tests, which work through their own
-//! inboxes as rayon tasks. There are only so many blocks, which bounds the memory; when none is
-//! free the reader works on the tests too. A source is thus always read from the same thread.
+//! The calling thread reads blocks and posts them to the tests' inboxes. One rayon task for each
+//! block then takes it through all the tests, while it is in that core's cache. There are only so
+//! many blocks, which bounds the memory; when none is free the reader takes on tasks too. A source
+//! is thus always read from the same thread.
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -12,7 +13,7 @@ use std::time::Duration;
 use rayon::Yield;
 
 use super::reader::{Block, Reader};
-use super::slot::{Appetite, Slot};
+use super::slot::{Appetite, Feeder, Slot};
 
 pub struct Pipeline {
     /// The most recently used is on top, as it is the most likely to be in a cache.
@@ -36,9 +37,16 @@ impl Drop for Loan {
 
 struct Consumer<'a> {
     appetite: Appetite,
-    slot: Mutex<&'a mut Slot>,
-    /// None when no task is working on it.
-    inbox: Mutex<Option<VecDeque<Arc<Loan>>>>,
+    feeder: Mutex<Feeder<'a>>,
+    inbox: Mutex<Inbox>,
+}
+
+#[derive(Default)]
+struct Inbox {
+    loans: VecDeque<Arc<Loan>>,
+    /// The position of the latest block whose task has come by.
+    due: u64,
+    is_busy: bool,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -46,34 +54,31 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Consumer<'_> {
-    /// Says whether a task must be started to [`drain`](Self::drain) the inbox.
-    fn post(&self, loan: Arc<Loan>) -> bool {
+    /// Has the test take the blocks up to the one at `position`. If another task is busy with it,
+    /// that one will.
+    fn catch_up(&self, position: u64) {
         let mut inbox = lock(&self.inbox);
-        let was_idle = inbox.is_none();
-        inbox.get_or_insert_default().push_back(loan);
-        was_idle
-    }
-
-    fn drain(&self) {
-        let mut slot = lock(&self.slot);
-        while let Some(loan) = self.next() {
-            slot.feed(loan.block.position, loan.block.words());
+        inbox.due = inbox.due.max(position);
+        if std::mem::replace(&mut inbox.is_busy, true) {
+            return;
         }
-    }
-
-    fn next(&self) -> Option<Arc<Loan>> {
-        let mut inbox = lock(&self.inbox);
-        let next = inbox.as_mut()?.pop_front();
-        inbox.take_if(|_| next.is_none());
-        next
+        while inbox.loans.front().is_some_and(|loan| loan.block.position <= inbox.due) {
+            let loan = inbox.loans.pop_front();
+            drop(inbox);
+            loan.inspect(|loan| lock(&self.feeder).feed(loan.block.position, loan.block.words()));
+            inbox = lock(&self.inbox);
+        }
+        inbox.is_busy = false;
     }
 }
 
 impl Pipeline {
     pub fn new() -> Self {
         // One thread does best within its own cache. More need slack, within the cache they share.
-        let (count, size) =
-            if rayon::current_num_threads() == 1 { (1, 1 << 14) } else { (16, 1 << 17) };
+        let (count, size) = match rayon::current_num_threads() {
+            1 => (1, 1 << 14),
+            threads => ((8 * threads).min(64), 1 << 17),
+        };
         let (home, returned) = mpsc::channel();
         Self { free: (0..count).map(|_| Block::new(size)).collect(), home, returned }
     }
@@ -89,15 +94,17 @@ impl Pipeline {
     ) {
         let consumers: Vec<Consumer> = slots
             .iter_mut()
-            .map(|slot| Consumer {
-                appetite: slot.appetite(),
-                slot: Mutex::new(slot),
-                inbox: Mutex::new(None),
+            .flat_map(Slot::feeders)
+            .map(|feeder| Consumer {
+                appetite: feeder.appetite,
+                feeder: Mutex::new(feeder),
+                inbox: Mutex::default(),
             })
             .collect();
+        let consumers = consumers.as_slice();
         rayon::in_place_scope_fifo(|scope| {
             while reader.position() < end && !reader.has_halted() {
-                let Some(mut block) = self.free_block(&consumers) else { break };
+                let Some(mut block) = self.free_block(consumers) else { break };
                 let runs = || {
                     consumers
                         .iter()
@@ -109,15 +116,20 @@ impl Pipeline {
                 reader.fill(&mut block, from, until.min(end));
                 on_block(reader.position());
 
+                let position = block.position;
                 let loan = Arc::new(Loan { block, home: self.home.clone() });
-                for consumer in &consumers {
-                    let run = consumer.appetite.next_run(loan.block.position);
-                    if run.is_some_and(|run| run.start < reader.position())
-                        && consumer.post(Arc::clone(&loan))
+                for consumer in consumers {
+                    if consumer
+                        .appetite
+                        .next_run(position)
+                        .is_some_and(|run| run.start < reader.position())
                     {
-                        scope.spawn_fifo(|_| consumer.drain());
+                        lock(&consumer.inbox).loans.push_back(Arc::clone(&loan));
                     }
                 }
+                scope.spawn_fifo(move |_| {
+                    consumers.iter().for_each(|consumer| consumer.catch_up(position))
+                });
             }
         });
     }
@@ -129,7 +141,7 @@ impl Pipeline {
             if let Some(block) = self.free.pop() {
                 return Some(block);
             }
-            if consumers.iter().any(|consumer| consumer.slot.is_poisoned()) {
+            if consumers.iter().any(|consumer| consumer.feeder.is_poisoned()) {
                 return None;
             }
             if rayon::yield_now() != Some(Yield::Executed) {

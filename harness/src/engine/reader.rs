@@ -82,7 +82,9 @@ impl Reader {
             self.position = from;
         }
         block.position = self.position;
-        let wanted = (until - self.position).min(block.size as u64) as usize;
+        // Blocks end at round positions, as the turns of a test's parts do.
+        let room = block.size as u64 - self.position % block.size as u64;
+        let wanted = (until - self.position).min(room) as usize;
         while block.filled < wanted {
             if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Ok(Some(Halt::OutOfTime));

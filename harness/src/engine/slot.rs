@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Plan;
-use crate::battery::{Context, Finding, Pattern, Test, TestSpec, Unjudged};
+use crate::battery::{Context, Finding, Part, Pattern, Test, TestSpec, Unjudged};
 use crate::report::{Look, TestReport, Verdict};
 use crate::stats::multiplicity::{LOOKS, corrected};
 
@@ -13,8 +13,8 @@ pub struct Slot {
     spec: TestSpec,
     test: Box<dyn Test>,
     appetite: Appetite,
-    /// How many numbers it has seen.
-    numbers: u64,
+    /// How many numbers each part has taken.
+    taken: Vec<u64>,
     looks: Vec<Look>,
     latest: Result<Finding, Unjudged>,
     numbers_at_latest: u64,
@@ -35,9 +35,30 @@ impl Appetite {
     }
 }
 
+/// Gives one part of a test the words that the test is to see.
+pub struct Feeder<'a> {
+    part: &'a mut dyn Part,
+    taken: &'a mut u64,
+    pub appetite: Appetite,
+}
+
+impl Feeder<'_> {
+    /// `words` begin at `position` in the stream.
+    pub fn feed(&mut self, position: u64, words: &[u32]) {
+        let (mut at, end) = (position, position + words.len() as u64);
+        while let Some(run) = self.appetite.next_run(at).filter(|run| run.start < end) {
+            at = run.end.min(end);
+            *self.taken +=
+                self.part.feed(&words[(run.start - position) as usize..(at - position) as usize])
+                    as u64;
+        }
+    }
+}
+
 impl Slot {
     pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
-        let test = spec.start(context)?;
+        let mut test = spec.start(context)?;
+        let taken = vec![0; test.parts().len()];
         let end = plan.numbers_for(spec).unwrap_or(u64::MAX);
         let (appetite, latest) =
             (Appetite { pattern: Pattern::share(spec.share), end }, test.judge());
@@ -45,54 +66,44 @@ impl Slot {
             spec: spec.clone(),
             test,
             appetite,
-            numbers: 0,
+            taken,
             looks: Vec::new(),
             latest,
             numbers_at_latest: 0,
         })
     }
 
-    /// The length of stream that holds the first `numbers` that it sees.
-    fn span(&self, numbers: u64) -> u64 {
-        numbers
-            .checked_sub(1)
-            .map_or(0, |last| self.appetite.pattern.position_of(last).saturating_add(1))
+    fn numbers(&self) -> u64 {
+        self.taken.iter().copied().max().unwrap_or(0)
     }
 
     /// About how far the stream must be read for this test; `u64::MAX` if there is no limit.
-    pub fn wanted_until(&self) -> u64 {
-        let all = self
-            .test
-            .remaining()
-            .map(|remaining| self.span(self.numbers.saturating_add(remaining)));
-        all.unwrap_or(u64::MAX).min(self.appetite.end)
+    pub fn wanted_until(&mut self) -> u64 {
+        let Appetite { pattern, end } = self.appetite;
+        let wanted = self.test.parts().into_iter().zip(&self.taken).map(|(part, taken)| {
+            part.remaining()
+                .map_or(u64::MAX, |remaining| pattern.span(taken.saturating_add(remaining)))
+        });
+        wanted.max().unwrap_or(0).min(end)
     }
 
-    pub fn appetite(&self) -> Appetite {
-        let is_done = self.test.remaining() == Some(0);
-        Appetite { end: if is_done { 0 } else { self.appetite.end }, ..self.appetite }
-    }
-
-    /// `words` begin at `position` in the stream.
-    pub fn feed(&mut self, position: u64, words: &[u32]) {
-        let (mut at, end) = (position, position + words.len() as u64);
-        while let Some(run) = self.appetite().next_run(at).filter(|run| run.start < end) {
-            at = run.end.min(end);
-            self.numbers +=
-                self.test.feed(&words[(run.start - position) as usize..(at - position) as usize])
-                    as u64;
-        }
+    /// The parts that want more.
+    pub fn feeders(&mut self) -> impl Iterator<Item = Feeder<'_>> {
+        let parts = self.test.parts().into_iter().zip(&mut self.taken);
+        let hungry = parts.filter(|(part, _)| part.remaining() != Some(0));
+        hungry.map(|(part, taken)| Feeder { part, taken, appetite: self.appetite })
     }
 
     /// Judges the test, as one of `tests`, unless it has seen nothing new.
     pub fn look(&mut self, tests: usize) {
-        if std::mem::replace(&mut self.numbers_at_latest, self.numbers) == self.numbers {
+        let numbers = self.numbers();
+        if std::mem::replace(&mut self.numbers_at_latest, numbers) == numbers {
             return;
         }
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
             let log10_p = corrected(finding.log10_p(), tests * LOOKS);
-            self.looks.push(Look { numbers: self.span(self.numbers), log10_p });
+            self.looks.push(Look { numbers: self.appetite.pattern.span(numbers), log10_p });
         }
     }
 
@@ -111,7 +122,7 @@ impl Slot {
             Ok(_) => (None, None),
             Err(Unjudged::Unsuited(reason)) => (Some(reason.clone()), None),
             Err(Unjudged::TooFew { samples, numbers }) => {
-                let numbers = self.span(*numbers);
+                let numbers = self.appetite.pattern.span(*numbers);
                 (
                     Some(format!("needs {samples} samples, from about {numbers} numbers")),
                     Some(numbers),
@@ -120,7 +131,7 @@ impl Slot {
         };
         TestReport {
             name: self.spec.name(),
-            numbers: self.numbers,
+            numbers: self.numbers(),
             verdict: log10_p.map_or(Verdict::Skipped, Verdict::of),
             log10_p,
             first_failed_at: self.first_failed_at(),

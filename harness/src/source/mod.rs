@@ -6,6 +6,8 @@ mod raw;
 mod scale;
 mod spec;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use std::path::{Path, PathBuf};

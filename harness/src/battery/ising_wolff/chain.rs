@@ -52,7 +52,7 @@ impl Tally for Observations {
 pub struct Chain {
     schedule: Schedule,
     /// How many clusters it may measure.
-    share: u64,
+    share: Option<u64>,
     flipped: u64,
     /// In the order of the fields of [`Observations`].
     means: [BatchMeans; 5],
@@ -62,7 +62,7 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(schedule: Schedule, share: u64) -> Self {
+    pub fn new(schedule: Schedule, share: Option<u64>) -> Self {
         Self {
             schedule,
             share,
@@ -78,15 +78,15 @@ impl Chain {
         self.schedule.size
     }
 
-    /// The clusters that it has still to flip.
-    pub fn lacking(&self) -> u64 {
-        self.share.saturating_add(self.schedule.warm_up) - self.flipped
+    /// The clusters that it has still to flip, if it has a limit.
+    pub fn lacking(&self) -> Option<u64> {
+        Some(self.share? + self.schedule.warm_up - self.flipped)
     }
 
     /// Counts a flipped cluster, and takes its `sample` if that is to be measured.
     #[inline(always)]
     pub fn record(&mut self, sample: impl FnOnce() -> Sample) {
-        if self.lacking() == 0 {
+        if self.lacking() == Some(0) {
             return;
         }
         self.flipped += 1;

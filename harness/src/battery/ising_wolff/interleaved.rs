@@ -5,14 +5,14 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x16, u8x64, u64x2};
 
-use super::lattice::{Lattice, MAX_SITES, MAX_STRETCH, Neighbours, STEP};
+use super::lattice::{Lattice, Neighbours, STEP};
 use crate::simd::bits_below;
 
 pub const GROUP: usize = 4;
 
 /// What follows from the size of the lattice alone.
 pub struct Shape {
-    size: usize,
+    pub size: usize,
     pub neighbours: Box<Neighbours>,
     /// 1 for the sites within a row, and for those that end one. Padded to whole vectors.
     within_row: Vec<[u8; 64]>,
@@ -24,7 +24,7 @@ impl Shape {
         let sites = size * size;
         let mut neighbours: Box<Neighbours> = bytemuck::zeroed_box();
         let [mut within_row, mut row_end] = [(); 2].map(|()| vec![[0; 64]; sites.div_ceil(64)]);
-        for site in 0..sites.min(MAX_SITES) {
+        for site in 0..sites {
             let (x, y) = (site % size, site / size);
             let around = [(x + 1, y), (x + size - 1, y), (x, y + 1), (x, y + size - 1)];
             neighbours[site] = around.map(|(x, y)| (y % size * size + x % size) as u16);
@@ -116,8 +116,8 @@ static MOVES: [Move; 256] = {
     moves
 };
 
-/// One bit for each number of a stretch: would it activate a bond?
-type LowBits = [u8; MAX_STRETCH / 8 + 8];
+/// One bit for each number of a stretch: would it activate a bond? Any u16 can index it.
+type LowBits = [u8; (1 << 16) / 8 + 8];
 
 /// One lattice at work on its stretch.
 struct Lane<'a, S> {

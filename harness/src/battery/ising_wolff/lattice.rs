@@ -6,9 +6,6 @@ use super::chain::{Chain, Sample};
 pub const MAX_SITES: usize = 1 << 16;
 pub const MAX_SIZE: usize = 256;
 
-/// A position in a stretch fits in a u16 too.
-pub const MAX_STRETCH: usize = 1 << 16;
-
 /// The most numbers that one step takes: one to start a cluster, and one for each neighbour. A
 /// lattice leaves its stretch when no more are left, and goes on from there in its next one.
 pub const STEP: usize = 5;

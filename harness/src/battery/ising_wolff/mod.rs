@@ -14,16 +14,17 @@ mod lattice;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use anyhow::Result;
-use rayon::prelude::*;
 
 use self::chain::{Chain, Observations, Schedule};
 use self::interleaved::{GROUP, Shape};
-use self::lattice::{Lattice, MAX_SIZE, MAX_STRETCH};
-use super::carry::Carry;
+use self::lattice::{Lattice, MAX_SIZE};
 use super::definition::{Limits, Parameter};
-use super::{Context, Definition, Finding, Measure, Params, Tally, Test, Unjudged};
-use crate::resolution::threshold;
+use super::turns::Turns;
+use super::{Context, Definition, Finding, Measure, Params, Part, Tally, Test, Unjudged};
+use crate::resolution::{Resolution, threshold};
 use crate::simd::Kernels;
 use crate::stats::autocorrelation::LagSums;
 use crate::stats::batch_means::BatchMeans;
@@ -46,19 +47,23 @@ pub const DEFINITION: Definition = Definition {
 
 const LATTICES: usize = 16;
 const MIN_STRETCH: usize = 1 << 10;
+const MAX_STRETCH: usize = 1 << 15;
 
 /// The fewest clusters that a short `samples=` may leave in a batch.
 const LEAST_BATCH: u64 = 32;
 
 struct IsingWolff {
-    lattices: Vec<Lattice>,
-    shape: Shape,
+    groups: Vec<Group>,
     schedule: Schedule,
-    limit: Option<u64>,
-    /// The numbers that the lattices have been given.
-    used: u64,
-    carry: Carry,
-    context: Context,
+    resolution: Resolution,
+}
+
+/// The lattices that one thread grows together.
+struct Group {
+    lattices: Vec<Lattice>,
+    turns: Turns,
+    shape: Arc<Shape>,
+    kernels: Kernels,
 }
 
 /// The chance that a bond between like spins is active.
@@ -72,81 +77,73 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         return Ok(skipped);
     }
     let limit = params.samples();
-    let share = |index: u64| limit.map_or(u64::MAX, |limit| (limit + index) / LATTICES as u64);
+    let share = |index: u64| limit.map(|limit| (limit + index) / LATTICES as u64);
     // Over forty autocorrelation times to warm up and eighty to a batch, at every size.
     let warm_up = 64 + 4 * size as u64;
     let schedule = Schedule {
         size,
         warm_up,
-        batch: share(0).clamp(LEAST_BATCH, 2 * warm_up),
+        batch: share(0).unwrap_or(u64::MAX).clamp(LEAST_BATCH, 2 * warm_up),
         lags: 32 + size / 2,
         usual_energy: ising::exact(size, CRITICAL_COUPLING).energy,
     };
-    let chains = (0..LATTICES as u64).map(|index| Chain::new(schedule, share(index)));
-    Ok(Box::new(IsingWolff {
-        lattices: chains.map(Lattice::new).collect(),
-        shape: Shape::new(size),
-        schedule,
-        limit,
-        used: 0,
-        carry: Carry::default(),
-        context: *context,
-    }))
+    let shape = Arc::new(Shape::new(size));
+    let lattice = |index: usize| Lattice::new(Chain::new(schedule, share(index as u64)));
+    let groups = (0..LATTICES / GROUP).map(|index| Group {
+        lattices: (index * GROUP..).take(GROUP).map(lattice).collect(),
+        turns: Turns::new(index, LATTICES / GROUP),
+        shape: Arc::clone(&shape),
+        kernels: context.kernels,
+    });
+    Ok(Box::new(IsingWolff { groups: groups.collect(), schedule, resolution: context.resolution }))
+}
+
+/// A cluster takes about 1.9 L^(7/4) numbers.
+fn numbers_for(clusters: u64, size: usize) -> u64 {
+    (clusters as f64 * 1.9 * (size as f64).powf(1.75)) as u64
+}
+
+impl Part for Group {
+    fn take(&mut self, words: &[u32]) -> usize {
+        // Short stretches at first let a short input be used; long ones later make it rare for a
+        // cluster to span two.
+        let eighth = self.turns.position() / (8 * LATTICES as u64);
+        let stretch = 1 << eighth.clamp(MIN_STRETCH as u64, MAX_STRETCH as u64).ilog2();
+        self.turns.take(words, GROUP * stretch, GROUP * stretch, |words| {
+            let threshold = threshold(bond_chance());
+            match (self.kernels, self.lattices.first_chunk_mut()) {
+                (Kernels::Tuned(level), Some(lattices)) => {
+                    interleaved::grow(level, lattices, words, &self.shape, threshold)
+                }
+                _ => {
+                    for (lattice, words) in self.lattices.iter_mut().zip(words.chunks(stretch)) {
+                        lattice.grow_plain(words, &self.shape.neighbours, threshold);
+                    }
+                }
+            }
+        })
+    }
+
+    fn remaining(&self) -> Option<u64> {
+        let lacking = self.lattices.iter().map(|lattice| lattice.chain.lacking()).max()??;
+        let estimate = numbers_for(lacking * LATTICES as u64, self.shape.size);
+        Some(estimate.next_multiple_of((LATTICES * MIN_STRETCH) as u64))
+    }
 }
 
 impl IsingWolff {
-    /// The numbers that each lattice gets in its next turn. Short turns at first let a short input
-    /// be used; long ones later make it rare for a cluster to span two.
-    fn stretch(&self) -> usize {
-        let eighth =
-            (self.used / (8 * LATTICES as u64)).clamp(MIN_STRETCH as u64, MAX_STRETCH as u64);
-        1 << eighth.ilog2()
-    }
-
-    /// A cluster takes about 1.9 L^(7/4) numbers.
-    fn numbers_for(&self, clusters: u64) -> u64 {
-        (clusters as f64 * 1.9 * (self.schedule.size as f64).powf(1.75)) as u64
-    }
-
     fn observations(&self) -> Observations {
-        let mut all = self.lattices[0].chain.observations();
-        self.lattices[1..].iter().for_each(|lattice| all.merge(&lattice.chain.observations()));
+        let mut all = self.groups[0].lattices[0].chain.observations();
+        for lattice in self.groups.iter().flat_map(|group| &group.lattices).skip(1) {
+            all.merge(&lattice.chain.observations());
+        }
         all
     }
 }
 
 impl Test for IsingWolff {
-    fn take(&mut self, words: &[u32]) -> usize {
-        let (stretch, threshold) = (self.stretch(), threshold(bond_chance()));
-        self.carry.take(words, LATTICES * stretch, 1, |words| {
-            let groups = self.lattices.as_chunks_mut::<GROUP>().0.par_iter_mut();
-            groups.zip(words.par_chunks(GROUP * stretch)).for_each(|(group, words)| {
-                match self.context.kernels {
-                    Kernels::Tuned(level) => {
-                        interleaved::grow(level, group, words, &self.shape, threshold)
-                    }
-                    Kernels::Plain => {
-                        for (lattice, words) in group.iter_mut().zip(words.chunks(stretch)) {
-                            lattice.grow_plain(words, &self.shape.neighbours, threshold);
-                        }
-                    }
-                }
-            });
-            self.used += words.len() as u64;
-        })
-    }
-
-    fn remaining(&self) -> Option<u64> {
-        self.limit?;
-        Some(match self.lattices.iter().map(|lattice| lattice.chain.lacking()).max()? {
-            0 => 0,
-            clusters => {
-                let rounded = self
-                    .numbers_for(clusters * LATTICES as u64)
-                    .next_multiple_of((LATTICES * self.stretch()) as u64);
-                rounded - self.carry.len() as u64
-            }
-        })
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        self.groups.iter_mut().map(|group| group as &mut dyn Part).collect()
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {
@@ -155,12 +152,12 @@ impl Test for IsingWolff {
         if seen.energy.batches() < LATTICES as u64 {
             let samples = batch * LATTICES as u64;
             // A quarter more, for the lattice with the largest clusters.
-            let numbers = self.numbers_for((samples + warm_up * LATTICES as u64) * 5 / 4);
+            let numbers = numbers_for((samples + warm_up * LATTICES as u64) * 5 / 4, size);
             return Err(Unjudged::TooFew { samples, numbers });
         }
         // A coarse source simulates a slightly different temperature, and is held to that one.
-        let coupling =
-            -0.5 * (1.0 - self.context.resolution.chance_below(bond_chance(), self.used)).ln();
+        let numbers = self.groups[0].turns.position();
+        let coupling = -0.5 * (1.0 - self.resolution.chance_below(bond_chance(), numbers)).ln();
         let exact = ising::exact(size, coupling);
         let sites = (size * size) as f64;
         let estimate = |means: &BatchMeans| Measure::estimate(means.mean(), means.error());

@@ -31,8 +31,9 @@ fn ggl_and_r250_give_the_published_values() {
         for index in 0..5 {
             assert_agrees(&found, names[index], row[index], errors[index]);
         }
-        // The paper's error of the energy, scaled to this size.
-        assert_close(found.measures["energy"].error.unwrap(), 7e-5 * 10_f64.sqrt(), 0.4e-4);
+        // The exact variance of the energy and the paper's tau, in clusters, give its error.
+        let error = (0.030_145 * 2.0 * row[2] / row[1] / 1e6).sqrt();
+        assert_close(found.measures["energy"].error.unwrap(), error, 0.05 * error);
         assert_eq!(found.log10_p() < -9.0, source == "r250");
     }
 }

@@ -1,0 +1,138 @@
+//! What must hold for every test.
+
+use proptest::prelude::*;
+
+use super::{ALL, Context, Finding, Unjudged};
+use crate::resolution::Resolution;
+use crate::simd::Kernels;
+use crate::testing::{context, feed, seeded, start, words};
+
+/// Small cases of every test, with parameters on both sides of the kernels' widths.
+const CASES: &[&str] = &[
+    "ising-wolff:size=3",
+    "ising-wolff:size=9,samples=700",
+    "ising-wolff:size=16,samples=512",
+    "random-walk:n=1",
+    "random-walk:n=16",
+    "random-walk:n=33,samples=9000",
+    "random-walk:n=1000",
+    "n-block:n=15",
+    "n-block:n=250,samples=1234",
+    "directed-walk:mu=0.01,rule=p",
+    "directed-walk:mu=7/8,rule=n,samples=5000",
+    "directed-walk:mu=0.99,rule=p",
+];
+
+fn judged(
+    case: &str,
+    context: Context,
+    words: &[u32],
+    cuts: &[usize],
+) -> Result<Finding, Unjudged> {
+    let (mut test, mut rest) = (start(case, context), words);
+    for &cut in cuts.iter().cycle() {
+        let (slice, later) = rest.split_at(cut.min(rest.len()));
+        feed(test.as_mut(), slice);
+        rest = later;
+        if rest.is_empty() {
+            break;
+        }
+    }
+    test.judge()
+}
+
+fn assert_twins_agree(case: &str, words: &[u32], threads: usize, cuts: &[usize]) {
+    let plain = Context { kernels: Kernels::Plain, ..context(Resolution::FULL) };
+    let expected = judged(case, plain, words, &[usize::MAX]);
+    assert!(expected.is_ok(), "{case} had too few numbers");
+    for (name, kernels) in Kernels::available() {
+        let found = judged(case, Context { kernels, threads, ..plain }, words, cuts);
+        assert!(found == expected, "{case} differs with the {name} kernels");
+    }
+}
+
+#[test]
+fn every_test_has_a_case() {
+    assert!(ALL.iter().all(|test| CASES.iter().any(|case| case.starts_with(test.name))));
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    #[test]
+    fn kernels_threads_and_cuts_change_nothing(
+        seed: u64,
+        threads in 1..6_usize,
+        cuts in prop::collection::vec(prop_oneof![1..70_usize, 1..200_000_usize], 2..9),
+    ) {
+        let words = words("chacha20", seed, 1_200_000);
+        CASES.iter().for_each(|case| assert_twins_agree(case, &words, threads, &cuts));
+    }
+}
+
+#[test]
+fn twins_agree_at_the_largest_sizes() {
+    let good = words("splitmix64", 1, 1 << 25);
+    assert_twins_agree("n-block:n=150000", &good, 2, &[1 << 17]);
+    assert_twins_agree("random-walk:n=150000", &good, 2, &[1 << 17]);
+    // Mostly high numbers keep the clusters small, so that a large lattice gets through its warm-up.
+    let hot: Vec<u32> = good[..1 << 21].iter().map(|word| word | word << 1 & 1 << 31).collect();
+    assert_twins_agree("ising-wolff:size=256,samples=512", &hot, 2, &[1 << 17]);
+}
+
+#[test]
+fn a_constant_stream_fails_every_test() {
+    for constant in [0, 1 << 31, u32::MAX] {
+        let words = vec![constant; 3_000_000];
+        for case in CASES {
+            assert_twins_agree(case, &words, 2, &[99_999]);
+            let log10_p =
+                judged(case, context(Resolution::FULL), &words, &[usize::MAX]).unwrap().log10_p();
+            assert!(
+                log10_p.is_finite() && log10_p < -13.0,
+                "{case} gives {log10_p} for {constant}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_coarse_good_source_passes_or_is_skipped() {
+    let good = words("chacha20", 1, 1 << 23);
+    for levels in [2_u64, 3, 6, 10, 255, 256, 1000, 1 << 15] {
+        let middle =
+            |word: &u32| (((2 * ((u64::from(*word) * levels) >> 32) + 1) << 31) / levels) as u32;
+        let coarse: Vec<u32> = good.iter().map(middle).collect();
+        for case in CASES {
+            match judged(
+                case,
+                context(Resolution::of_integers(levels.into())),
+                &coarse,
+                &[usize::MAX],
+            ) {
+                Ok(finding) => assert!(finding.log10_p() > -4.0, "{case} fails {levels} levels"),
+                Err(reason) => {
+                    assert!(levels < 256 && matches!(reason, Unjudged::Unsuited(_)), "{case}")
+                }
+            }
+        }
+    }
+}
+
+/// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete.
+#[test]
+fn p_values_are_not_too_small_for_a_good_generator() {
+    let mut below = vec![[0; 2]; CASES.len()];
+    for seed in 0..300 {
+        let words = words("chacha20", seed, 1 << 20);
+        for (case, below) in CASES.iter().zip(&mut below) {
+            let log10_p =
+                judged(case, context(Resolution::FULL), &words, &[usize::MAX]).unwrap().log10_p();
+            below[0] += usize::from(log10_p < -1.0);
+            below[1] += usize::from(log10_p < -2.0);
+        }
+    }
+    for (case, [tenth, hundredth]) in CASES.iter().zip(below) {
+        assert!((3..=48).contains(&tenth) && hundredth <= 10, "{case}: {tenth} and {hundredth}");
+    }
+}

@@ -1,0 +1,50 @@
+//! How the parts of a test divide its words: they take turns, and each passes over the others'.
+
+/// One part's view of the words, which come in slices of any length.
+pub struct Turns {
+    part: u64,
+    parts: u64,
+    /// How many words have gone by.
+    position: u64,
+    /// The start of a unit that the slices so far have left unfinished.
+    carry: Vec<u32>,
+}
+
+impl Turns {
+    pub fn new(part: usize, parts: usize) -> Self {
+        Self { part: part as u64, parts: parts as u64, position: 0, carry: Vec::new() }
+    }
+
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Takes words from the front of `words` and says how many. A `turn` is a whole number of
+    /// `unit`s. If it is this part's, `visit` gets any units that are complete; only one that spans
+    /// two slices is copied.
+    pub fn take(
+        &mut self,
+        words: &[u32],
+        turn: usize,
+        unit: usize,
+        visit: impl FnOnce(&[u32]),
+    ) -> usize {
+        let left_of_turn = turn - (self.position % turn as u64) as usize;
+        let mut words = &words[..words.len().min(left_of_turn)];
+        if self.position / turn as u64 % self.parts != self.part {
+            // Another part's words.
+        } else if self.carry.is_empty() && words.len() >= unit {
+            words = &words[..words.len() / unit * unit];
+            visit(words);
+        } else {
+            words = &words[..words.len().min(unit - self.carry.len())];
+            self.carry.extend_from_slice(words);
+            if self.carry.len() == unit {
+                visit(&self.carry);
+                self.carry.clear();
+            }
+        }
+        self.position += words.len() as u64;
+        words.len()
+    }
+}

@@ -1,0 +1,97 @@
+//! The same numbers give the same results, and a stream is read once.
+
+use serde_json::Value;
+
+use crate::support::{
+    Outcome, classics, command, finish, rngprobe, rust_plugin, with_input, with_paths,
+};
+
+/// Long enough for a dear test to be down to its share, and not a round number.
+const LENGTH: &str = "--numbers 9000001";
+
+fn tests(outcome: Outcome) -> Value {
+    let tests = outcome.first_run()["tests"].take();
+    assert!(tests[0]["samples"].as_u64().unwrap() > 0);
+    tests
+}
+
+#[test]
+fn built_in_plugin_and_pipe_agree_with_any_number_of_threads() {
+    let (xoshiro, classics) = (rust_plugin("xoshiro"), classics());
+    for (name, plugin) in [
+        ("xoshiro256++", xoshiro),
+        ("r250", format!("{classics}:name=r250")),
+        ("ggl", format!("{classics}:name=ggl")),
+    ] {
+        let emitted = rngprobe(&format!("emit {name} --seed 7 {LENGTH}")).stdout;
+        let expected =
+            tests(rngprobe(&format!("run {name} --seed 7 {LENGTH} --threads 1 --json -")));
+        for threads in [1, 2, 5] {
+            let flags = format!("--seed 7 {LENGTH} --threads {threads} --json -");
+            assert!(tests(rngprobe(&format!("run {name} {flags}"))) == expected, "{name}");
+            assert!(
+                tests(with_paths(&format!("run {{}} {flags}"), &[&plugin])) == expected,
+                "{plugin}"
+            );
+            assert!(
+                tests(with_input(&format!("run - {flags}"), &emitted)) == expected,
+                "{name} piped"
+            );
+        }
+    }
+}
+
+#[test]
+fn reals_give_the_results_of_their_words() {
+    let reals = rngprobe(&format!("emit pcg32 {LENGTH} --as f64")).stdout;
+    let piped = tests(with_input("run stdin:format=f64 --json -", &reals));
+    assert!(piped == tests(rngprobe(&format!("run pcg32 {LENGTH} --json -"))));
+}
+
+#[test]
+fn the_plain_twins_give_the_same_report() {
+    let line = format!("run chacha20 {LENGTH} --json -");
+    let plain = finish(command(&line, &[]).env("RNGPROBE_SIMD", "plain"), &[]);
+    assert!(tests(plain) == tests(rngprobe(&line)));
+}
+
+#[test]
+fn a_test_with_samples_reads_just_what_it_needs() {
+    let words = rngprobe("emit chacha20 --numbers 3e6").stdout;
+    for threads in [1, 3] {
+        let flags = format!("--threads {threads} --json -");
+        let run = with_input(&format!("run - --test random-walk:samples=2000 {flags}"), &words)
+            .exits(0)
+            .first_run();
+        assert_eq!(
+            (&run["numbers"], &run["tests"][0]["samples"]),
+            (&2_000_000.into(), &2000.into())
+        );
+
+        // Under rule p with mu = 1/2, each number with its top bit set ends a walk.
+        let mut ends = words.chunks(4).enumerate().filter(|(_, word)| word[3] >= 128);
+        let needed = ends.nth(999_999).unwrap().0 + 1;
+        let line = format!("run - --test directed-walk:mu=0.5,rule=p,samples=1e6 {flags}");
+        let run = with_input(&line, &words[..4 * needed]).exits(0).first_run();
+        assert_eq!((&run["numbers"], &run["ending"]), (&needed.into(), &"complete".into()));
+    }
+}
+
+#[test]
+fn a_test_measures_the_same_alone_and_in_company() {
+    let measures = |others: &str| {
+        let line = format!("run ranmar --test ising-wolff:samples=2e4 {others} --json -");
+        tests(rngprobe(&line))[0]["measures"].take()
+    };
+    assert_eq!(measures(""), measures("--test n-block:samples=1e5 --test random-walk:samples=999"));
+}
+
+#[test]
+fn jumping_over_unseen_numbers_changes_nothing() {
+    let flags = "--battery standard --numbers 2^24 --json -";
+    let emitted = rngprobe("emit splitmix64 --numbers 2^24").stdout;
+    let piped = tests(with_input(&format!("run - {flags}"), &emitted));
+    assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
+    // All of the first 2^22, and then its half.
+    assert_eq!(piped[0]["numbers"], (1 << 22) + (3 << 21));
+}

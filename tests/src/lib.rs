@@ -1,0 +1,11 @@
+//! End-to-end tests of the built binary. They build it, and every plugin they need, themselves.
+
+#![cfg(test)]
+
+mod bad_input;
+mod emit;
+mod invariants;
+mod plugins;
+mod reports;
+mod support;
+mod verdicts;

@@ -1,0 +1,122 @@
+//! Building the binary and the plugins, and running the binary.
+
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+use std::{env, fs, thread};
+
+use serde_json::Value;
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The folder that holds the binary and the Rust plugins, freshly built.
+static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(root()).args(["build", "--workspace", "--message-format=json"]);
+    cargo.args((!cfg!(debug_assertions)).then_some("--release"));
+    let output = cargo.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
+    let mut binaries =
+        messages.filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from));
+    binaries.next().unwrap().parent().unwrap().to_owned()
+});
+
+pub fn rust_plugin(name: &str) -> String {
+    BUILT.join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")).display().to_string()
+}
+
+/// Compiles `source`, with `define` defined, and gives the library's path.
+pub fn c_plugin(source: &str, define: &str) -> String {
+    let library = BUILT.join(format!("{DLL_PREFIX}c-{define}{DLL_SUFFIX}"));
+    // Another test may be loading the same library, so it is replaced whole.
+    let folder = tempfile::tempdir_in(&*BUILT).unwrap();
+    let draft = folder.path().join("draft");
+    let mut compiler = Command::new(env::var_os("CC").unwrap_or("cc".into()));
+    compiler.current_dir(root()).args(["-std=c99", "-O2", "-Wall", "-Werror", "-shared", "-fPIC"]);
+    compiler.args(["-Isdk/include", &format!("-D{define}"), source, "-o"]).arg(&draft);
+    assert!(compiler.status().unwrap().success());
+    fs::rename(draft, &library).unwrap();
+    library.display().to_string()
+}
+
+pub fn classics() -> String {
+    c_plugin("plugins/classics/classics.c", "CLASSICS")
+}
+
+/// `line` is split at spaces, and each `{}` in it is the next of `paths`.
+pub fn command(line: &str, paths: &[&str]) -> Command {
+    let mut paths = paths.iter();
+    let mut command = Command::new(BUILT.join("rngprobe"));
+    for word in line.split_whitespace() {
+        command.arg(if word.contains("{}") {
+            word.replace("{}", paths.next().unwrap())
+        } else {
+            word.to_owned()
+        });
+    }
+    command.env_remove("RNGPROBE_SIMD").stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+pub struct Outcome {
+    pub status: i32,
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+pub fn finish(command: &mut Command, input: &[u8]) -> Outcome {
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = thread::scope(|scope| {
+        // The binary may well stop reading first.
+        scope.spawn(move || stdin.write_all(input).is_ok());
+        child.wait_with_output().unwrap()
+    });
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    Outcome { status: output.status.code().unwrap(), stdout: output.stdout, stderr }
+}
+
+pub fn rngprobe(line: &str) -> Outcome {
+    with_paths(line, &[])
+}
+
+pub fn with_paths(line: &str, paths: &[&str]) -> Outcome {
+    finish(&mut command(line, paths), &[])
+}
+
+pub fn with_input(line: &str, input: &[u8]) -> Outcome {
+    finish(&mut command(line, &[]), input)
+}
+
+impl Outcome {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, status, "{}", self.stderr);
+        self
+    }
+
+    pub fn text(&self) -> &str {
+        std::str::from_utf8(&self.stdout).unwrap()
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_slice(&self.stdout).unwrap()
+    }
+
+    pub fn first_run(&self) -> Value {
+        self.json()["runs"][0].take()
+    }
+
+    /// Status 2, and one line that holds `cause`.
+    #[track_caller]
+    pub fn refuses(self, cause: &str) -> Self {
+        assert!(self.stderr.contains(cause), "expected '{cause}' in: {}", self.stderr);
+        assert_eq!(self.stderr.lines().count(), 1, "{}", self.stderr);
+        self.exits(2)
+    }
+}
