@@ -12,7 +12,7 @@ use anyhow::{Context, Result};
 const REPEATS: usize = 5;
 
 /// The cheapest generator, so that the kernels show.
-const FAST: &str = "r521";
+const FAST: &str = "r250";
 
 /// Each with the numbers that take its twin about a second.
 const KERNELS: &[(&str, &str)] = &[
@@ -24,8 +24,7 @@ const KERNELS: &[(&str, &str)] = &[
     ("directed-walk:mu=511/512,rule=p", "2^29"),
 ];
 
-const GENERATORS: &[&str] =
-    &[FAST, "r250", "mt19937", "splitmix64", "xoshiro256++", "chacha20", "ranlux4"];
+const GENERATORS: &[&str] = &[FAST, "mt19937", "splitmix64", "xoshiro256++", "chacha20", "ranlux4"];
 
 const SCALING: &[&str] = &[
     "xoshiro256++ --battery quick",
@@ -61,12 +60,13 @@ fn time(line: &str, plain: bool) -> Result<Timing> {
     })
 }
 
-/// The median of each of two measurements, taken in turn so that both meet the same noise.
-fn medians(measure: impl Fn(bool) -> Result<Timing>) -> Result<[Timing; 2]> {
-    let mut timings = [Vec::new(), Vec::new()];
+/// The median of each of several measurements, taken in turn so that all meet the same noise.
+fn medians<const N: usize>(measures: [&dyn Fn() -> Result<Timing>; N]) -> Result<[Timing; N]> {
+    let mut timings = [const { Vec::new() }; N];
     for _ in 0..REPEATS {
-        timings[0].push(measure(false)?);
-        timings[1].push(measure(true)?);
+        for (timings, measure) in timings.iter_mut().zip(measures) {
+            timings.push(measure()?);
+        }
     }
     Ok(timings.map(|mut timings| {
         timings.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
@@ -79,7 +79,7 @@ fn kernels() -> Result<()> {
     println!("|---|---|---|---|---|---|");
     for (test, numbers) in KERNELS {
         let line = format!("{FAST} --test {test} --numbers {numbers} --threads 1");
-        let [tuned, twin] = medians(|plain| time(&line, plain))?;
+        let [tuned, twin] = medians([&|| time(&line, false), &|| time(&line, true)])?;
         let [each, twins] = [&tuned, &twin].map(|timing| 1e9 * timing.seconds / timing.numbers);
         let sample = 1e9 * tuned.seconds / tuned.samples;
         println!(
@@ -95,28 +95,39 @@ fn generators() -> Result<()> {
     const NUMBERS: u32 = 1 << 28;
     println!("| generator | ns a number |\n|---|---|");
     for name in GENERATORS {
-        let mut seconds = Vec::new();
-        for _ in 0..REPEATS {
+        let [emitted] = medians([&|| {
             let began = Instant::now();
             rngprobe(&format!("emit {name} --numbers {NUMBERS}")).stdout(Stdio::null()).status()?;
-            seconds.push(began.elapsed().as_secs_f64());
-        }
-        seconds.sort_by(f64::total_cmp);
-        println!("| {name} | {:.2} |", 1e9 * seconds[REPEATS / 2] / f64::from(NUMBERS));
+            Ok(Timing {
+                seconds: began.elapsed().as_secs_f64(),
+                numbers: NUMBERS.into(),
+                samples: 0.0,
+            })
+        }])?;
+        println!("| {name} | {:.2} |", 1e9 * emitted.seconds / emitted.numbers);
     }
     Ok(())
 }
 
+/// The last column is what the machine allows: the gain from two separate one-thread runs at once.
 fn threads() -> Result<()> {
-    println!("| run | one thread, s | two threads, s | ratio |\n|---|---|---|---|");
+    println!(
+        "| run | one thread, s | two threads, s | ratio | two processes |\n|---|---|---|---|---|"
+    );
     for line in SCALING {
-        let [one, two] =
-            medians(|two| time(&format!("{line} --threads {}", 1 + u8::from(two)), false))?;
+        let with = |threads: u8| time(&format!("{line} --threads {threads}"), false);
+        let beside_another = || {
+            thread::scope(|scope| {
+                scope.spawn(|| with(1));
+                with(1)
+            })
+        };
+        let [one, two, crowded] =
+            medians([&|| with(1), &|| with(2), &beside_another])?.map(|timing| timing.seconds);
         println!(
-            "| `{line}` | {:.2} | {:.2} | {:.2} |",
-            one.seconds,
-            two.seconds,
-            one.seconds / two.seconds
+            "| `{line}` | {one:.2} | {two:.2} | {:.2} | {:.2} |",
+            one / two,
+            2.0 * one / crowded
         );
     }
     Ok(())

@@ -8,12 +8,19 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rayon::Yield;
 
 use super::reader::{Block, Reader};
 use super::slot::{Appetite, Feeder, Slot};
+
+/// The seconds that it takes to move a word to another core's cache. Tests that cost less than this
+/// stay on the reader's thread, where they are timed.
+const HAND_OFF_COST: f64 = 0.3e-9;
+
+/// How many blocks go to other threads before the tests are timed again.
+const HAND_OFFS: u32 = 64;
 
 pub struct Pipeline {
     /// The most recently used is on top, as it is the most likely to be in a cache.
@@ -102,6 +109,7 @@ impl Pipeline {
             })
             .collect();
         let consumers = consumers.as_slice();
+        let mut to_hand_off: u32 = 0;
         rayon::in_place_scope_fifo(|scope| {
             while reader.position() < end && !reader.has_halted() {
                 let Some(mut block) = self.free_block(consumers) else { break };
@@ -127,9 +135,19 @@ impl Pipeline {
                         lock(&consumer.inbox).loans.push_back(Arc::clone(&loan));
                     }
                 }
-                scope.spawn_fifo(move |_| {
-                    consumers.iter().for_each(|consumer| consumer.catch_up(position))
-                });
+                drop(loan);
+                let task =
+                    move || consumers.iter().for_each(|consumer| consumer.catch_up(position));
+                if let Some(fewer) = to_hand_off.checked_sub(1) {
+                    to_hand_off = fewer;
+                    scope.spawn_fifo(move |_| task());
+                } else {
+                    let began = Instant::now();
+                    task();
+                    let is_dear = began.elapsed().as_secs_f64()
+                        > HAND_OFF_COST * (reader.position() - position) as f64;
+                    to_hand_off = if is_dear { HAND_OFFS } else { 0 };
+                }
             }
         });
     }
