@@ -40,9 +40,11 @@ fn input_that_ends_early_is_judged_on_what_was_read() {
 fn a_constant_stream_fails_early_whatever_was_asked() {
     for byte in [0, 0x55, 0xFF] {
         let input = vec![byte; 1 << 25];
-        for flags in
-            ["", "--test ising-wolff:samples=1e9", "--test directed-walk:mu=31/32,samples=1e9"]
-        {
+        for flags in [
+            "",
+            "--test ising-wolff:size=256,samples=1e9",
+            "--test directed-walk:mu=31/32,samples=1e9",
+        ] {
             let run = with_input(&format!("run - {flags} --json -"), &input).exits(1).first_run();
             assert_eq!(run["ending"], "constant", "{byte} {flags}");
         }

@@ -23,6 +23,12 @@ use crate::source::Source;
 
 const FIRST_LOOK: u64 = 1 << 12;
 
+/// This many equal words in a row, which has a chance below 2^-4000, mean that the stream is stuck.
+const STUCK: u64 = 1 << 12;
+
+/// How long a stuck stream may run in the hope that a test will put a figure on it.
+const PATIENCE: u64 = 1 << 20;
+
 /// How far a run has got.
 pub struct Progress {
     pub numbers: u64,
@@ -65,6 +71,13 @@ fn measure(source: &Source, plan: &Plan, watcher: Watcher, run: &mut Run) -> Res
     run.tests = slots.into_iter().map(Slot::into_report).collect();
     run.verdict = run.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped);
     run.ending = ending?;
+    // Past the end of a complete run there may be numbers that no test asked for.
+    if reader.repeats() >= STUCK
+        && (run.ending != Ending::Complete || run.numbers == reader.position())
+    {
+        run.verdict = Verdict::Fail;
+        run.notes.push(format!("the last {} numbers are all the same", reader.repeats()));
+    }
     Ok(())
 }
 
@@ -99,7 +112,7 @@ fn drive(
             next_look = next_look.saturating_mul(2);
             look(slots);
             let failed = slots.iter().any(Slot::has_failed);
-            if failed && reader.is_stuck() {
+            if reader.repeats() >= if failed { STUCK } else { PATIENCE } {
                 return Ok(Ending::Constant);
             }
             if failed && fail_fast {

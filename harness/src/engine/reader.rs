@@ -6,9 +6,6 @@ use anyhow::{Error, Result};
 
 use crate::source::Stream;
 
-/// This many equal words in a row mean that the stream is stuck.
-const STUCK: u64 = 1 << 12;
-
 /// Fewer numbers than this are quicker drawn than jumped over.
 const LEAST_JUMP: u64 = 1 << 12;
 
@@ -110,8 +107,9 @@ impl Reader {
         self.halt.take()
     }
 
-    pub fn is_stuck(&self) -> bool {
-        self.repeats >= STUCK
+    /// How many of the latest words are all the same.
+    pub fn repeats(&self) -> u64 {
+        self.repeats
     }
 
     pub fn note(&self) -> Option<String> {

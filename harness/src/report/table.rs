@@ -1,6 +1,6 @@
 //! The one look of every table on the terminal.
 
-use comfy_table::{Attribute, Cell, ContentArrangement, Table, presets};
+use comfy_table::{Attribute, Cell, ColumnConstraint, ContentArrangement, Table, Width, presets};
 
 /// Text from a user or a plugin, kept to one line and free of escape codes.
 pub fn harmless(text: &str) -> String {
@@ -23,4 +23,11 @@ pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
         width.map(|width| table.set_width(width));
     }
     table
+}
+
+/// On a narrow terminal, breaks the first column between a test's name and its parameters.
+pub fn wrap_tests_at_colons(table: &mut Table) {
+    if let Some(column) = table.column_mut(0) {
+        column.set_delimiter(':').set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(22)));
+    }
 }

@@ -17,6 +17,7 @@ pub fn run(run: &Run, in_full: bool) -> String {
         run.seconds
     );
     let mut summary = table::with_header(["test", "verdict", "p", "most telling measure"]);
+    table::wrap_tests_at_colons(&mut summary);
     for test in &run.tests {
         let evidence = match (test.finding.most_telling(), test.needs) {
             (Some((name, measure)), _) => evidence(test, name, measure),
@@ -42,6 +43,7 @@ pub fn run(run: &Run, in_full: bool) -> String {
 pub fn comparison(runs: &[Run]) -> String {
     let titles = ["test"].into_iter().chain(runs.iter().map(|run| run.label.as_str()));
     let mut matrix = table::with_header(titles);
+    table::wrap_tests_at_colons(&mut matrix);
     let mut add_row = |title: &str, cell: &dyn Fn(&Run) -> Cell| {
         matrix.add_row([Cell::new(title)].into_iter().chain(runs.iter().map(cell)));
     };
@@ -104,8 +106,13 @@ fn expected(measure: &Measure) -> Option<String> {
 }
 
 fn evidence(test: &TestReport, name: &str, measure: &Measure) -> String {
-    if let ("worst_delta_p", Some(length)) = (name, test.finding.measures.get("worst_length")) {
-        return format!("dP({}) {}", length.value, value(measure));
+    // A resonance names the lag, so it is the better evidence whenever it is decisive too.
+    let measures = &test.finding.measures;
+    if let (Some(length), Some(height)) =
+        (measures.get("worst_length"), measures.get("worst_delta_p"))
+        && (height == measure || height.log10_p.map(Verdict::of) == Some(Verdict::Fail))
+    {
+        return format!("dP({}) {}", length.value, value(height));
     }
     let against = expected(measure).map_or(String::new(), |expected| format!(" vs {expected}"));
     format!("{name} {}{against}", value(measure))
@@ -129,6 +136,7 @@ fn conclusion(run: &Run) -> String {
     };
     let sentence = match run.verdict {
         Verdict::Error => "ERROR: the source broke, so there is no verdict.".to_owned(),
+        Verdict::Fail if with(Verdict::Fail) == 0 => "FAIL: the stream is stuck.".to_owned(),
         Verdict::Fail => {
             let first = run.first_failed_at().map(count).unwrap_or_default();
             format!("FAIL: {} failed, the first after {first} numbers.", of_judged(Verdict::Fail))
@@ -150,11 +158,10 @@ fn conclusion(run: &Run) -> String {
 fn remarks(run: &Run) -> impl Iterator<Item = String> {
     let numbers = count(run.numbers);
     let ending = match run.ending {
-        Ending::Complete | Ending::Error => None,
+        Ending::Complete | Ending::Constant | Ending::Error => None,
         Ending::InputEnded => Some(format!("the input ended after {numbers} numbers")),
         Ending::Time => Some(format!("the time ran out after {numbers} numbers")),
         Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
-        Ending::Constant => Some("stopped because the stream repeats one value".to_owned()),
     };
     ending.into_iter().chain(run.notes.iter().map(|note| harmless(note)))
 }
