@@ -16,6 +16,7 @@ mod resolution;
 mod simd;
 mod source;
 mod stats;
+mod studies;
 mod suggest;
 #[cfg(test)]
 mod testing;

@@ -36,6 +36,17 @@ impl Resolution {
         if self.centred { 0 } else { ((1 << 31) / self.levels) as u64 }
     }
 
+    /// Turns perfect words into those of a perfect source of this resolution.
+    pub fn coarsen(self, words: &mut [u32]) {
+        // At 24 bits and more it would take 1e14 numbers to see the difference.
+        if self.levels < 1 << 24 {
+            let (levels, half) = (self.levels as u64, u64::from(self.centred));
+            for word in words {
+                *word = (((2 * ((u64::from(*word) * levels) >> 32) + half) << 31) / levels) as u32;
+            }
+        }
+    }
+
     /// The exact chance that a perfect source of this resolution gives u < p.
     pub fn exact_chance_below(self, p: f64) -> f64 {
         let rounding = if self.centred { (1 << 31) - 1 } else { (1 << 32) - 1 };

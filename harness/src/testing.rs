@@ -3,6 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::battery::{Context, Finding, Test, TestSpec};
+use crate::engine::{self, Plan};
 use crate::resolution::{Resolution, WORDS};
 use crate::simd::Kernels;
 use crate::source::{Source, Stream};
@@ -48,22 +49,31 @@ pub fn context(resolution: Resolution) -> Context {
     Context { resolution, kernels: Kernels::chosen().unwrap(), threads: 1 }
 }
 
-pub fn feed(test: &mut dyn Test, words: &[u32]) {
-    test.parts().into_iter().for_each(|part| _ = part.feed(words));
+/// `words` begin at `position` in the stream.
+pub fn feed(test: &mut dyn Test, position: usize, words: &[u32]) {
+    for part in test.parts() {
+        let mut rest = words;
+        while !rest.is_empty() {
+            let at = (position + words.len() - rest.len()) as u64;
+            let (start, length) = part.pattern().next_run(at);
+            rest = &rest[rest.len().min((start - at) as usize)..];
+            let (run, later) = rest.split_at(rest.len().min(length as usize));
+            part.feed(run);
+            rest = later;
+        }
+    }
 }
 
 pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
     let mut test = start(test, context(Resolution::FULL));
-    feed(test.as_mut(), words);
+    feed(test.as_mut(), 0, words);
     test.judge().unwrap()
 }
 
 /// Runs a test that has `samples=` on seed 1 of a source.
 pub fn finding(source: &str, test: &str) -> Finding {
-    let mut stream = Source::resolve(source).unwrap().open(1).unwrap();
-    let mut test = start(test, context(stream.resolution()));
-    while test.parts().iter().any(|part| part.remaining().unwrap() > 0) {
-        feed(test.as_mut(), &read(stream.as_mut(), 1 << 17));
-    }
-    test.judge().unwrap()
+    let plan = Plan::of(TestSpec::parse(test).unwrap(), Kernels::chosen().unwrap());
+    let pool = engine::pool(1).unwrap();
+    let mut run = pool.install(|| engine::run(&Source::resolve(source).unwrap(), &plan, &|_| ()));
+    run.tests.swap_remove(0).finding
 }

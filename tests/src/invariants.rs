@@ -92,6 +92,10 @@ fn jumping_over_unseen_numbers_changes_nothing() {
     let emitted = rngprobe("emit splitmix64 --numbers 2^24").stdout;
     let piped = tests(with_input(&format!("run - {flags}"), &emitted));
     assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
-    // All of the first 2^22, and then its half.
-    assert_eq!(piped[0]["numbers"], (1 << 22) + (3 << 21));
+    // All of the first 2^22, and then its quarter.
+    assert_eq!(piped[0]["numbers"], (1 << 22) + (3 << 20));
+
+    let flags = "--test ising-sweep:size=5,stride=13,omit=3,samples=600 --json -";
+    let piped = tests(with_input(&format!("run - {flags}"), &emitted));
+    assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
 }

@@ -7,5 +7,6 @@ mod emit;
 mod invariants;
 mod plugins;
 mod reports;
+mod studies;
 mod support;
 mod verdicts;

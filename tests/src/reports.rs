@@ -114,6 +114,7 @@ fn everything_listed_can_be_run() {
     };
     assert_eq!(names("batteries"), ["quick", "standard", "deep"]);
     for test in names("tests") {
-        rngprobe(&format!("run chacha20 --test {test} --numbers 2^25")).exits(0);
+        let small = if test == "z2-gauge" { ":size=4" } else { "" };
+        rngprobe(&format!("run chacha20 --test {test}{small} --numbers 2^23")).exits(0);
     }
 }

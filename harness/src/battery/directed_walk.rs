@@ -9,10 +9,10 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use super::definition::{Limits, Parameter};
-use super::{Context, Curve, Definition, Finding, Measure, Params, Part, Test, Unjudged};
+use super::{Context, Definition, Finding, Measure, Params, Part, Test, Unjudged};
 use crate::resolution::threshold;
 use crate::simd::{Kernels, bits_below};
-use crate::stats::fit::{multinomial, worst_cell};
+use crate::stats::fit::{first_failing_cell, multinomial, worst_cell};
 
 pub const DEFINITION: Definition = Definition {
     name: "directed-walk",
@@ -206,10 +206,7 @@ impl Test for DirectedWalk {
     fn judge(&self) -> Result<Finding, Unjudged> {
         let Walker { ref lengths, walks, .. } = self.walker;
         if walks < LEAST_WALKS {
-            return Err(Unjudged::TooFew {
-                samples: LEAST_WALKS,
-                numbers: self.numbers_for(LEAST_WALKS),
-            });
+            return Err(Unjudged::too_few(LEAST_WALKS, self.numbers_for(LEAST_WALKS)));
         }
         let (mu, longest) = (self.mu(), lengths.len() - 1);
         let outlasting = |length: usize| mu.powf(length as f64);
@@ -218,23 +215,20 @@ impl Test for DirectedWalk {
         chances.push(outlasting(longest));
         let delta_p = |cell: usize| {
             let expected = chances[cell] * walks as f64;
-            (lengths[cell] as f64 / expected - 1.0, ((1.0 - chances[cell]) / expected).sqrt())
+            let error = ((1.0 - chances[cell]) / expected).sqrt();
+            Measure::estimate(lengths[cell] as f64 / expected - 1.0, error).expecting(0.0)
         };
-        let mut curve = Curve::default();
-        for cell in (0..longest).take_while(|&cell| chances[cell] * walks as f64 >= LEAST_EXPECTED)
-        {
-            let (value, error) = delta_p(cell);
-            curve.push(cell as u64 + 1, value, error, 0.0);
-        }
-        let mut finding =
-            Finding::of(walks).with("chi2", multinomial(lengths, &chances).map(Measure::chi2));
-        if let Some((cell, log10_p)) = worst_cell(lengths, &chances) {
-            let (value, error) = delta_p(cell);
-            finding = finding
-                .with("worst_length", Measure::plain(cell as f64 + 1.0))
-                .with("worst_delta_p", Measure::estimate(value, error).judged(0.0, log10_p));
-        }
-        Ok(finding.with_curve("delta_p", curve))
+        let plotted =
+            (0..longest).take_while(|&cell| chances[cell] * walks as f64 >= LEAST_EXPECTED);
+        let worst = worst_cell(lengths, &chances)
+            .map(|(cell, log10_p)| delta_p(cell).judged(0.0, log10_p).at(cell + 1));
+        let first =
+            first_failing_cell(lengths, &chances).map(|cell| Measure::plain(cell as f64 + 1.0));
+        Ok(Finding::of(walks)
+            .with("chi2", multinomial(lengths, &chances).map(Measure::chi2))
+            .with("delta_p", worst)
+            .with("first_resonance", first)
+            .with_curve("delta_p", plotted.map(|cell| (cell + 1, delta_p(cell))).collect()))
     }
 }
 
@@ -273,7 +267,8 @@ mod tests {
     #[test]
     fn the_worst_length_is_the_lag() {
         let found = finding("r521", "directed-walk:mu=127/128,rule=n,samples=1e6");
-        assert_eq!(found.measures["worst_length"].value, 521.0);
-        assert_eq!(found.measures["worst_delta_p"].value, -1.0);
+        assert_eq!(found.measures["first_resonance"].value, 521.0);
+        assert_eq!(found.measures["delta_p"].at, Some(521.0));
+        assert_eq!(found.measures["delta_p"].value, -1.0);
     }
 }

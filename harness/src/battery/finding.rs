@@ -1,10 +1,10 @@
 //! What a test returns.
 
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::stats::fit::Fit;
-use crate::stats::multiplicity::corrected;
+use crate::stats::multiplicity::{corrected, is_decisive};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Finding {
@@ -19,6 +19,9 @@ pub struct Measure {
     /// One standard error.
     pub error: Option<f64>,
     pub expected: Option<f64>,
+    /// The x of the curve of the same name at which this was measured.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "place")]
+    pub at: Option<f64>,
     /// For this measure at this look alone. None for one that is reported but not judged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log10_p: Option<f64>,
@@ -26,20 +29,44 @@ pub struct Measure {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Curve {
-    pub x: Vec<u64>,
+    #[serde(serialize_with = "places")]
+    pub x: Vec<f64>,
     pub y: Vec<f64>,
     pub error: Vec<f64>,
-    pub expected: Vec<f64>,
+    pub expected: Vec<Option<f64>>,
 }
 
+/// A length or a time is written as a whole number, and a coupling as a real one.
+fn number(x: f64) -> serde_json::Value {
+    if x.fract() == 0.0 { (x as u64).into() } else { x.into() }
+}
+
+fn place<S: Serializer>(x: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    x.map(number).serialize(serializer)
+}
+
+fn places<S: Serializer>(xs: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(xs.iter().copied().map(number))
+}
+
+/// Why a test gives no verdict.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Unjudged {
-    /// It needs this many samples, which take about this many numbers.
-    TooFew {
-        samples: u64,
-        numbers: u64,
-    },
-    Unsuited(String),
+pub struct Unjudged {
+    pub reason: String,
+    /// About how many numbers would be enough, if more would help.
+    pub needs: Option<u64>,
+    /// What it could measure all the same.
+    pub so_far: Box<Finding>,
+}
+
+impl Unjudged {
+    pub fn unsuited(reason: &str) -> Self {
+        Self { reason: reason.to_owned(), needs: None, so_far: Box::default() }
+    }
+
+    pub fn too_few(samples: u64, numbers: u64) -> Self {
+        Self { needs: Some(numbers), ..Self::unsuited(&format!("needs {samples} samples")) }
+    }
 }
 
 impl Finding {
@@ -58,8 +85,16 @@ impl Finding {
         self
     }
 
-    /// The judged measure that is least likely, or the first of equals.
+    /// The judged measure to show first. A point of a curve says where the defect is, so it is the
+    /// better evidence whenever it is decisive too.
     pub fn most_telling(&self) -> Option<(&str, &Measure)> {
+        let mut measures = self.measures.iter().map(|(name, measure)| (name.as_str(), measure));
+        let placed = measures
+            .find(|(_, measure)| measure.at.is_some() && measure.log10_p.is_some_and(is_decisive));
+        placed.or_else(|| self.least_likely())
+    }
+
+    fn least_likely(&self) -> Option<(&str, &Measure)> {
         let judged = self
             .measures
             .iter()
@@ -70,7 +105,7 @@ impl Finding {
     /// Its p-value, corrected for the number of judged measures.
     pub fn log10_p(&self) -> f64 {
         let judged = self.measures.values().filter(|measure| measure.log10_p.is_some()).count();
-        let least = self.most_telling().and_then(|(_, measure)| measure.log10_p);
+        let least = self.least_likely().and_then(|(_, measure)| measure.log10_p);
         least.map_or(0.0, |log10_p| corrected(log10_p, judged))
     }
 }
@@ -88,16 +123,48 @@ impl Measure {
         Self { expected: Some(expected), log10_p: Some(log10_p), ..self }
     }
 
+    pub fn expecting(self, expected: f64) -> Self {
+        Self { expected: Some(expected), ..self }
+    }
+
+    pub fn at(self, x: usize) -> Self {
+        Self { at: Some(x as f64), ..self }
+    }
+
+    /// The least likely of some judged points of a curve, corrected for their number.
+    pub fn worst_of(points: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let points: Vec<Self> = points.into_iter().collect();
+        let log10_p = |point: &Self| point.log10_p.unwrap_or(0.0);
+        let worst = points.iter().min_by(|a, b| log10_p(a).total_cmp(&log10_p(b)))?;
+        Some(Self { log10_p: Some(corrected(log10_p(worst), points.len())), ..*worst })
+    }
+
     pub fn chi2(fit: Fit) -> Self {
         Self::plain(fit.chi2).judged(fit.freedom, fit.log10_p)
     }
 }
 
 impl Curve {
-    pub fn push(&mut self, x: u64, y: f64, error: f64, expected: f64) {
+    pub fn push(&mut self, x: f64, point: Measure) {
         self.x.push(x);
-        self.y.push(y);
-        self.error.push(error);
-        self.expected.push(expected);
+        self.y.push(point.value);
+        self.error.push(point.error.unwrap_or(0.0));
+        self.expected.push(point.expected);
+    }
+
+    pub fn point(&self, x: f64) -> Option<Measure> {
+        let index = self.x.iter().position(|&known| known == x)?;
+        Some(Measure {
+            expected: self.expected[index],
+            ..Measure::estimate(self.y[index], self.error[index])
+        })
+    }
+}
+
+impl FromIterator<(usize, Measure)> for Curve {
+    fn from_iter<I: IntoIterator<Item = (usize, Measure)>>(points: I) -> Self {
+        let mut curve = Self::default();
+        points.into_iter().for_each(|(x, point)| curve.push(x as f64, point));
+        curve
     }
 }

@@ -9,11 +9,18 @@ mod n_block;
 mod pattern;
 pub mod presets;
 mod random_walk;
+pub mod reference;
+mod rescaled_range;
 mod sampled;
 mod spec;
+mod stride;
+mod sweeps;
 #[cfg(test)]
 mod tests;
 mod turns;
+mod walkers;
+
+use std::ops::AddAssign;
 
 pub use definition::{Definition, Params};
 pub use finding::{Curve, Finding, Measure, Unjudged};
@@ -28,6 +35,13 @@ pub const ALL: &[Definition] = &[
     random_walk::DEFINITION,
     n_block::DEFINITION,
     directed_walk::DEFINITION,
+    rescaled_range::DEFINITION,
+    stride::DEFINITION,
+    sweeps::ising::DEFINITION,
+    sweeps::z2_gauge::DEFINITION,
+    walkers::height::DEFINITION,
+    walkers::sites_visited::DEFINITION,
+    walkers::intersection::DEFINITION,
 ];
 
 /// All that a test may know besides its parameters and the words.
@@ -40,10 +54,10 @@ pub struct Context {
 }
 
 pub trait Test: Send {
-    /// The pieces that can work at the same time. Each must be offered all of the test's words.
+    /// The pieces that can work at the same time. Each is offered all the words of its pattern.
     fn parts(&mut self) -> Vec<&mut dyn Part>;
 
-    /// Merges the tallies of the parts, once they have all been offered the same words, and judges.
+    /// Merges the tallies of the parts, once all have come to the same place in the stream, and judges.
     fn judge(&self) -> Result<Finding, Unjudged>;
 }
 
@@ -54,6 +68,11 @@ pub trait Part: Send {
     /// About how many more numbers it needs for its `samples`: 0 only when it has them all, and
     /// None when it was given no such limit.
     fn remaining(&self) -> Option<u64>;
+
+    /// Which numbers of the stream it is offered, unless a battery gives its test a share.
+    fn pattern(&self) -> Pattern {
+        Pattern::ALL
+    }
 
     /// Takes as many of `words` as it needs, and says how many.
     fn feed(&mut self, words: &[u32]) -> usize {
@@ -70,9 +89,19 @@ pub trait Tally: Clone + Send + Sync {
     fn merge(&mut self, other: &Self);
 }
 
+fn add_counts<T: Copy + AddAssign>(mine: &mut [T], theirs: &[T]) {
+    mine.iter_mut().zip(theirs).for_each(|(mine, &theirs)| *mine += theirs);
+}
+
 impl<const N: usize> Tally for [u64; N] {
     fn merge(&mut self, other: &Self) {
-        self.iter_mut().zip(other).for_each(|(mine, theirs)| *mine += theirs);
+        add_counts(self, other);
+    }
+}
+
+impl Tally for Vec<u64> {
+    fn merge(&mut self, other: &Self) {
+        add_counts(self, other);
     }
 }
 
@@ -85,7 +114,7 @@ impl Test for Unsuited {
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {
-        Err(Unjudged::Unsuited(self.0.clone()))
+        Err(Unjudged::unsuited(&self.0))
     }
 }
 
@@ -95,5 +124,11 @@ impl Context {
         let has = self.resolution.levels();
         let reason = format!("needs a source with {levels} different values, and this has {has}");
         (has < levels).then(|| Box::new(Unsuited(reason)) as Box<dyn Test>)
+    }
+
+    /// The same for a test that cuts [0, 1) into `parts` equal ones, and must have them equally
+    /// likely or else `levels` different values.
+    fn too_uneven_for(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
+        self.too_coarse_for(levels).filter(|_| !self.resolution.levels().is_multiple_of(parts))
     }
 }

@@ -104,9 +104,9 @@ impl Sampled for NBlock {
 
     fn judge(&self, sides: &[u64; 2], blocks: u64) -> Finding {
         let decided = sides[0] + sides[1];
-        let share = (decided > 0).then(|| Measure {
-            expected: Some(0.5),
-            ..Measure::estimate(sides[1] as f64 / decided as f64, 0.5 / (decided as f64).sqrt())
+        let share = (decided > 0).then(|| {
+            Measure::estimate(sides[1] as f64 / decided as f64, 0.5 / (decided as f64).sqrt())
+                .expecting(0.5)
         });
         // No source of two or more values ties more than half the time.
         let ties = blocks - decided;

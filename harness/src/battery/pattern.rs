@@ -21,6 +21,16 @@ impl Pattern {
         }
     }
 
+    /// The first `take` numbers of every `period`.
+    pub fn padded(take: u64, period: u64) -> Self {
+        if take == period { Self::ALL } else { Self { prelude: 0, take, period } }
+    }
+
+    /// The same, with its gaps filled in if they are shorter than `gap`.
+    pub fn bridging(self, gap: u64) -> Self {
+        if self.period - self.take < gap { Self::ALL } else { self }
+    }
+
     /// The length of stream that holds the first `seen` numbers that the test sees.
     pub fn span(self, seen: u64) -> u64 {
         if seen <= self.prelude {

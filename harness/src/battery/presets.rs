@@ -11,13 +11,21 @@ pub struct Preset {
 
 pub const QUICK: Preset = Preset {
     name: "quick",
-    summary: "a first look, in a second or two",
+    summary: "a first look, in about two seconds",
     numbers: Some(1 << 27),
     tests: &[
         ("ising-wolff", 1),
         ("random-walk:n=1000", 1),
         ("n-block:n=500", 1),
         ("directed-walk", 1),
+        ("rescaled-range:max-lag=4096", 1),
+        ("stride:stride=22", 1),
+        ("ising-sweep", 2),
+        ("ising-sweep:dim=4,size=8", 4),
+        ("z2-gauge:size=4", 16),
+        ("height", 1),
+        ("sites-visited", 1),
+        ("intersection", 1),
     ],
 };
 
@@ -26,13 +34,21 @@ pub const STANDARD: Preset = Preset {
     summary: "the default; about half a minute on two cores",
     numbers: Some(1 << 33),
     tests: &[
-        ("ising-wolff", 2),
+        ("ising-wolff", 4),
         ("random-walk:n=100", 1),
         ("random-walk:n=1000", 1),
         ("random-walk:n=10000", 1),
         ("n-block:n=500", 1),
         ("n-block:n=5000", 1),
         ("directed-walk", 1),
+        ("rescaled-range:max-lag=65536", 16),
+        ("stride", 1),
+        ("ising-sweep", 16),
+        ("ising-sweep:dim=4,samples=6000", 1),
+        ("z2-gauge:size=8,samples=4000", 1),
+        ("height", 4),
+        ("sites-visited", 1),
+        ("intersection", 2),
     ],
 };
 
@@ -52,6 +68,15 @@ pub const DEEP: Preset = Preset {
         ("n-block:n=100000", 1),
         ("directed-walk", 1),
         ("directed-walk:mu=8191/8192", 1),
+        ("rescaled-range", 1),
+        ("stride:stride=30", 1),
+        ("ising-sweep", 8),
+        ("ising-sweep:dim=4,samples=100000", 1),
+        ("z2-gauge:samples=4000", 1),
+        ("height", 1),
+        ("sites-visited", 1),
+        ("sites-visited:walkers=16", 1),
+        ("intersection", 1),
     ],
 };
 

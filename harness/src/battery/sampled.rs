@@ -21,6 +21,11 @@ pub trait Sampled: Send + Sync + Sized + 'static {
 
     fn sample_length(&self) -> usize;
 
+    /// How many samples [`count`](Self::count) would like at a time. It gets fewer only at the end.
+    fn batch(&self) -> usize {
+        1
+    }
+
     fn empty_tally(&self) -> Self::Tally;
 
     /// Adds the whole samples that `words` consists of.
@@ -52,8 +57,10 @@ struct Sampler<T: Sampled> {
 impl<T: Sampled> Part for Sampler<T> {
     fn take(&mut self, words: &[u32]) -> usize {
         let words = &words[..self.remaining().unwrap_or(u64::MAX).min(words.len() as u64) as usize];
-        let length = self.test.sample_length();
-        self.turns.take(words, TURN.next_multiple_of(length), length, |words| {
+        let batch = self.test.sample_length() * self.test.batch();
+        let start = self.turns.position() - self.turns.position() % batch as u64;
+        let unit = self.end.map_or(batch, |end| (end - start).min(batch as u64) as usize);
+        self.turns.take(words, TURN.next_multiple_of(batch), unit, |words| {
             self.test.count(words, &mut self.tally)
         })
     }
@@ -69,14 +76,16 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {
-        let Sampler { test, turns, .. } = &self[0];
+        let Sampler { test, turns, end, .. } = &self[0];
         let length = test.sample_length() as u64;
-        let samples = turns.position() / length;
+        let read = turns.position() / length;
+        let samples =
+            if Some(turns.position()) == *end { read } else { read - read % test.batch() as u64 };
         if samples < T::LEAST_SAMPLES {
-            return Err(Unjudged::TooFew {
-                samples: T::LEAST_SAMPLES,
-                numbers: T::LEAST_SAMPLES * length,
-            });
+            return Err(Unjudged::too_few(
+                T::LEAST_SAMPLES,
+                T::LEAST_SAMPLES.next_multiple_of(test.batch() as u64) * length,
+            ));
         }
         let mut tally = test.empty_tally();
         self.iter().for_each(|part| tally.merge(&part.tally));

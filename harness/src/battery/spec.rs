@@ -31,6 +31,10 @@ impl TestSpec {
         Ok(ladder.into_iter().map(|params| Self { definition, params, share: 1 }).collect())
     }
 
+    pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
+        Ok(texts.iter().map(|text| Self::parse(text)).collect::<Result<Vec<_>>>()?.concat())
+    }
+
     pub fn name(&self) -> &'static str {
         self.definition.name
     }

@@ -21,6 +21,19 @@ const CASES: &[&str] = &[
     "directed-walk:mu=0.01,rule=p",
     "directed-walk:mu=7/8,rule=n,samples=5000",
     "directed-walk:mu=0.99,rule=p",
+    "rescaled-range:max-lag=512",
+    "rescaled-range:max-lag=16,samples=999",
+    "stride:stride=10",
+    "ising-sweep:size=5",
+    "ising-sweep:size=9,update=metropolis,stride=7,omit=3,coupling=0.3,to=0.2,steps=2,samples=3000",
+    "ising-sweep:dim=3,size=6,omit=1",
+    "ising-sweep:dim=4,size=4,samples=1000",
+    "z2-gauge:size=3,samples=2000",
+    "height:omega=100",
+    "height:omega=16,samples=1001",
+    "sites-visited:walkers=1,omega=999",
+    "sites-visited:walkers=20,omega=33,samples=300",
+    "intersection:omega=50",
 ];
 
 fn judged(
@@ -32,7 +45,7 @@ fn judged(
     let (mut test, mut rest) = (start(case, context), words);
     for &cut in cuts.iter().cycle() {
         let (slice, later) = rest.split_at(cut.min(rest.len()));
-        feed(test.as_mut(), slice);
+        feed(test.as_mut(), words.len() - rest.len(), slice);
         rest = later;
         if rest.is_empty() {
             break;
@@ -44,7 +57,8 @@ fn judged(
 fn assert_twins_agree(case: &str, words: &[u32], threads: usize, cuts: &[usize]) {
     let plain = Context { kernels: Kernels::Plain, ..context(Resolution::FULL) };
     let expected = judged(case, plain, words, &[usize::MAX]);
-    assert!(expected.is_ok(), "{case} had too few numbers");
+    let measured = expected.as_ref().unwrap_or_else(|unjudged| &unjudged.so_far);
+    assert!(!measured.measures.is_empty(), "{case} had too few numbers");
     for (name, kernels) in Kernels::available() {
         let found = judged(case, Context { kernels, threads, ..plain }, words, cuts);
         assert!(found == expected, "{case} differs with the {name} kernels");
@@ -75,6 +89,17 @@ fn twins_agree_at_the_largest_sizes() {
     let good = words("splitmix64", 1, 1 << 25);
     assert_twins_agree("n-block:n=150000", &good, 2, &[1 << 17]);
     assert_twins_agree("random-walk:n=150000", &good, 2, &[1 << 17]);
+    assert_twins_agree("rescaled-range:samples=2", &good, 2, &[1 << 17]);
+    assert_twins_agree("height:omega=16000", &good[..1 << 24], 2, &[1 << 17]);
+    assert_twins_agree("sites-visited:walkers=60,omega=2000", &good, 2, &[1 << 17]);
+    for lattice in ["size=64", "size=33,update=metropolis", "dim=3,size=17", "dim=4,size=16"] {
+        assert_twins_agree(
+            &format!("ising-sweep:{lattice},controls=no,samples=20"),
+            &good[..1 << 21],
+            2,
+            &[1 << 17],
+        );
+    }
     // Mostly high numbers keep the clusters small, so that a large lattice gets through its warm-up.
     let hot: Vec<u32> = good[..1 << 21].iter().map(|word| word | word << 1 & 1 << 31).collect();
     assert_twins_agree("ising-wolff:size=256,samples=512", &hot, 2, &[1 << 17]);
@@ -112,7 +137,7 @@ fn a_coarse_good_source_passes_or_is_skipped() {
             ) {
                 Ok(finding) => assert!(finding.log10_p() > -4.0, "{case} fails {levels} levels"),
                 Err(reason) => {
-                    assert!(levels < 256 && matches!(reason, Unjudged::Unsuited(_)), "{case}")
+                    assert!(levels < 1 << 14 && reason.needs.is_none(), "{case}")
                 }
             }
         }

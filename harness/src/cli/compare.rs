@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::options::Options;
-use super::session::test_and_report;
+use super::session::test_each;
 use super::status::Status;
 use crate::report::terminal;
 use crate::simd::Kernels;
@@ -20,5 +20,5 @@ pub struct Args {
 
 /// A comparison is expected to meet bad generators, so a failure alone leaves the status 0.
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    test_and_report(&args.sources, &args.options, kernels, None, terminal::comparison)
+    test_each(&args.sources, &args.options, kernels, None, terminal::comparison)
 }

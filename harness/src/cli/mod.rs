@@ -3,9 +3,12 @@
 mod compare;
 mod emit;
 mod list;
+mod locate;
 mod options;
 mod output;
 mod progress;
+mod reference;
+mod reproduce;
 mod run;
 mod session;
 mod status;
@@ -46,11 +49,18 @@ enum Command {
     /// Test several sources side by side
     #[command(after_help = SOURCES)]
     Compare(compare::Args),
+    /// Find the length at which a source's correlations set in, and the decimations that cure them
+    #[command(after_help = SOURCES)]
+    Locate(locate::Args),
+    /// Run a paper's experiments, and print its numbers beside the measured ones
+    Reproduce(reproduce::Args),
     /// Write a source's numbers to standard output
     #[command(after_help = SOURCES)]
     Emit(emit::Args),
     /// List the generators, the tests or the batteries
     List(list::Args),
+    /// Make one of the built-in reference tables again
+    Reference(reference::Args),
 }
 
 /// Runs the command that the process's arguments name, and returns its exit status.
@@ -79,8 +89,11 @@ fn execute() -> Result<Status> {
     match cli.command {
         Command::Run(args) => run::execute(&args, kernels),
         Command::Compare(args) => compare::execute(&args, kernels),
+        Command::Locate(args) => locate::execute(&args, kernels),
+        Command::Reproduce(args) => reproduce::execute(&args, kernels),
         Command::Emit(args) => emit::execute(&args),
         Command::List(args) => list::execute(&args),
+        Command::Reference(args) => reference::execute(&args, kernels),
     }
 }
 

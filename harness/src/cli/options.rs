@@ -1,4 +1,4 @@
-//! The flags that `run` and `compare` share, and the plan that they describe.
+//! The flags that the commands share, and the plan that those of `run` and `compare` describe.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -36,19 +36,26 @@ pub struct Options {
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     time: Option<Duration>,
 
+    /// Stop at the first look at which a test has failed
+    #[arg(long)]
+    fail_fast: bool,
+
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// The flags of every command that runs tests.
+#[derive(clap::Args)]
+pub struct Common {
     /// Given to the generator as it is
     #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX))]
-    seed: u64,
+    pub seed: u64,
 
     /// Results do not depend on this [default: one for each core]
     #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
     pub threads: Option<u64>,
 
-    /// Stop at the first look at which a test has failed
-    #[arg(long)]
-    fail_fast: bool,
-
-    /// Give exit status 1 for a suspect verdict too, and in compare
+    /// Give exit status 1 for any verdict of suspect or worse, in any command
     #[arg(long)]
     pub strict: bool,
 
@@ -65,7 +72,7 @@ pub fn count_from(least: u64, most: u64) -> impl Fn(&str) -> Result<u64> + Clone
 }
 
 /// A bare number is seconds.
-fn duration(text: &str) -> Result<Duration> {
+pub fn duration(text: &str) -> Result<Duration> {
     match text.parse().map(Duration::try_from_secs_f64) {
         Ok(seconds) => Ok(seconds?),
         Err(_) => Ok(humantime::parse_duration(text)?),
@@ -99,14 +106,7 @@ impl Options {
         let usual_numbers =
             preset.map_or(self.time.is_none().then_some(TEST_NUMBERS), |preset| preset.numbers);
         let fail_fast = self.fail_fast || preset.is_some_and(|preset| preset.numbers.is_none());
-        Ok(Plan {
-            tests,
-            seed: self.seed,
-            numbers: self.numbers,
-            usual_numbers,
-            time: self.time,
-            fail_fast,
-            kernels,
-        })
+        let (seed, numbers, time) = (self.common.seed, self.numbers, self.time);
+        Ok(Plan { seed, numbers, usual_numbers, time, fail_fast, ..Plan::of(tests, kernels) })
     }
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::options::Options;
-use super::session::test_and_report;
+use super::session::test_each;
 use super::status::Status;
 use crate::report::{Verdict, terminal};
 use crate::simd::Kernels;
@@ -21,7 +21,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     // Whoever names a test wants its measurements, not just its verdict.
     let in_full = !args.options.tests.is_empty();
     let sources = std::slice::from_ref(&args.source);
-    test_and_report(sources, &args.options, kernels, Some(Verdict::Fail), |runs| {
+    test_each(sources, &args.options, kernels, Some(Verdict::Fail), |runs| {
         runs.iter().map(|run| terminal::run(run, in_full)).collect()
     })
 }

@@ -10,16 +10,20 @@ mod slot;
 
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use self::pipeline::Pipeline;
 pub use self::plan::Plan;
 use self::reader::{Halt, Reader};
 use self::slot::Slot;
 use crate::battery::Context;
+use crate::feed::Feed;
 use crate::report::{Ending, Run, Verdict};
-use crate::source::Source;
+use crate::resolution::Resolution;
+use crate::source::{Every, Source, Stream};
+use crate::theory::potency::potency;
 
 const FIRST_LOOK: u64 = 1 << 12;
 
@@ -36,34 +40,61 @@ pub struct Progress {
     pub total: Option<u64>,
 }
 
-type Watcher<'a> = &'a (dyn Fn(Progress) + Sync);
+pub type Watcher<'a> = &'a (dyn Fn(Progress) + Sync);
 
 /// Call this within a rayon pool. A source that breaks gives a run with the verdict `error`.
 pub fn run(source: &Source, plan: &Plan, watcher: Watcher) -> Run {
+    reported(source, plan, |run| measure(source.open(plan.seed)?.as_mut(), plan, watcher, run))
+}
+
+/// The same on a stream of `source` that is already open, from wherever it has got to.
+pub fn run_on(stream: &mut dyn Stream, source: &Source, plan: &Plan, watcher: Watcher) -> Run {
+    reported(source, plan, |run| measure(stream, plan, watcher, run))
+}
+
+/// About how many numbers a plan reads from a good source; `u64::MAX` if it has no end.
+pub fn length(plan: &Plan) -> Result<u64> {
+    Ok(slots(plan, Resolution::FULL)?.iter_mut().map(Slot::wanted_until).max().unwrap_or(0))
+}
+
+fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Result<()>) -> Run {
     let began = Instant::now();
     let mut run = Run::new(&source.spec, &source.label, plan.seed);
-    if let Err(error) = measure(source, plan, watcher, &mut run) {
+    if let Err(error) = measure(&mut run) {
         run.verdict = Verdict::Error;
         run.error = Some(format!("{error:#}"));
+    }
+    // From the parameters, to stand beside what the test finds from the numbers alone.
+    if let Some((a, m)) =
+        source.congruence().filter(|_| plan.tests.iter().any(|test| test.name() == "stride"))
+    {
+        run.potency = Some((0..=24).map(|k| potency(a, m, k)).collect());
     }
     run.seconds = began.elapsed().as_secs_f64();
     run
 }
 
-fn measure(source: &Source, plan: &Plan, watcher: Watcher, run: &mut Run) -> Result<()> {
-    let stream = source.open(plan.seed)?;
-    let context = Context {
-        resolution: stream.resolution(),
-        kernels: plan.kernels,
-        threads: rayon::current_num_threads(),
+fn slots(plan: &Plan, resolution: Resolution) -> Result<Vec<Slot>> {
+    let context =
+        Context { resolution, kernels: plan.kernels, threads: rayon::current_num_threads() };
+    plan.tests.iter().map(|spec| Slot::new(spec, plan, &context)).collect()
+}
+
+fn measure(stream: &mut dyn Stream, plan: &Plan, watcher: Watcher, run: &mut Run) -> Result<()> {
+    let resolution = stream.resolution();
+    let mut slots = slots(plan, resolution)?;
+    let mut decimated;
+    let feed: &mut dyn Feed<u32> = if plan.every == 1 {
+        stream
+    } else {
+        decimated = Every::new(stream, plan.every);
+        &mut decimated
     };
-    let slots = plan.tests.iter().map(|spec| Slot::new(spec, plan, &context));
-    let mut slots = slots.collect::<Result<Vec<_>>>()?;
-    let mut reader = Reader::new(stream, plan.time);
+    let mut reader = Reader::new(feed, plan.time);
     let ending = drive(&mut reader, &mut slots, plan.fail_fast, watcher);
     look(&mut slots);
 
-    run.bits = Some(context.resolution.bits());
+    run.bits = Some(resolution.bits());
     run.notes.extend(reader.note());
     // What was read ahead for a test that then finished does not count.
     let wanted_until = slots.iter_mut().map(Slot::wanted_until).max().unwrap_or(0);
@@ -125,4 +156,12 @@ fn drive(
 fn look(slots: &mut [Slot]) {
     let tests = slots.len();
     slots.par_iter_mut().for_each(|slot| slot.look(tests));
+}
+
+/// Threads for runs; 0 means one for each core.
+pub fn pool(threads: usize) -> Result<ThreadPool> {
+    // What a main thread has, since a plugin's author has tested on that.
+    const STACK_SIZE: usize = 8 << 20;
+    let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE);
+    builder.build().context("cannot start the threads; try fewer --threads")
 }

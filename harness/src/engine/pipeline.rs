@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use rayon::Yield;
 
-use super::reader::{Block, Reader};
+use super::reader::{Block, LEAST_JUMP, Reader};
 use super::slot::{Appetite, Feeder, Slot};
 
 /// The seconds that it takes to move a word to another core's cache. Tests that cost less than this
@@ -103,7 +103,7 @@ impl Pipeline {
             .iter_mut()
             .flat_map(Slot::feeders)
             .map(|feeder| Consumer {
-                appetite: feeder.appetite,
+                appetite: feeder.appetite.bridging(LEAST_JUMP),
                 feeder: Mutex::new(feeder),
                 inbox: Mutex::default(),
             })

@@ -5,9 +5,12 @@ use std::time::Duration;
 use crate::battery::TestSpec;
 use crate::simd::Kernels;
 
+#[derive(Clone)]
 pub struct Plan {
     pub tests: Vec<TestSpec>,
     pub seed: u64,
+    /// The tests see one word in this many.
+    pub every: u64,
     /// The most numbers that any test gets.
     pub numbers: Option<u64>,
     /// What a test without `samples=` gets, when `numbers` does not say.
@@ -18,6 +21,20 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Runs each test until it has its `samples`.
+    pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
+        Self {
+            tests,
+            seed: 1,
+            every: 1,
+            numbers: None,
+            usual_numbers: None,
+            time: None,
+            fail_fast: false,
+            kernels,
+        }
+    }
+
     pub(super) fn numbers_for(&self, spec: &TestSpec) -> Option<u64> {
         self.numbers.or(self.usual_numbers.filter(|_| spec.params.samples().is_none()))
     }

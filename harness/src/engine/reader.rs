@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
 
-use crate::source::Stream;
+use crate::feed::Feed;
 
 /// Fewer numbers than this are quicker drawn than jumped over.
-const LEAST_JUMP: u64 = 1 << 12;
+pub const LEAST_JUMP: u64 = 1 << 12;
 
 #[derive(Default)]
 pub struct Block {
@@ -43,8 +43,8 @@ pub enum Halt {
     Broken(Error),
 }
 
-pub struct Reader {
-    stream: Box<dyn Stream>,
+pub struct Reader<'a> {
+    stream: &'a mut dyn Feed<u32>,
     position: u64,
     deadline: Option<Instant>,
     halt: Option<Halt>,
@@ -52,8 +52,8 @@ pub struct Reader {
     repeats: u64,
 }
 
-impl Reader {
-    pub fn new(stream: Box<dyn Stream>, time: Option<Duration>) -> Self {
+impl<'a> Reader<'a> {
+    pub fn new(stream: &'a mut dyn Feed<u32>, time: Option<Duration>) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
         Self { stream, position: 0, deadline, halt: None, last_word: 0, repeats: 0 }
     }

@@ -12,12 +12,11 @@ use crate::stats::multiplicity::{LOOKS, corrected};
 pub struct Slot {
     spec: TestSpec,
     test: Box<dyn Test>,
-    appetite: Appetite,
-    /// How many numbers each part has taken.
-    taken: Vec<u64>,
+    /// For each part, what it would see and how many numbers it has taken.
+    parts: Vec<(Appetite, u64)>,
     looks: Vec<Look>,
     latest: Result<Finding, Unjudged>,
-    numbers_at_latest: u64,
+    reach_at_latest: u64,
 }
 
 /// The positions of the stream that a test would see.
@@ -28,6 +27,11 @@ pub struct Appetite {
 }
 
 impl Appetite {
+    /// What to read for it, given that shorter gaps than `gap` are not worth a jump.
+    pub fn bridging(self, gap: u64) -> Self {
+        Self { pattern: self.pattern.bridging(gap), ..self }
+    }
+
     /// The first of them from `position` on that lie in a row.
     pub fn next_run(self, position: u64) -> Option<Range<u64>> {
         let (start, length) = self.pattern.next_run(position);
@@ -58,52 +62,55 @@ impl Feeder<'_> {
 impl Slot {
     pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let mut test = spec.start(context)?;
-        let taken = vec![0; test.parts().len()];
         let end = plan.numbers_for(spec).unwrap_or(u64::MAX);
-        let (appetite, latest) =
-            (Appetite { pattern: Pattern::share(spec.share), end }, test.judge());
-        Ok(Self {
-            spec: spec.clone(),
-            test,
-            appetite,
-            taken,
-            looks: Vec::new(),
-            latest,
-            numbers_at_latest: 0,
-        })
+        let pattern = |part: &dyn Part| {
+            if spec.share > 1 { Pattern::share(spec.share) } else { part.pattern() }
+        };
+        let parts = test
+            .parts()
+            .into_iter()
+            .map(|part| (Appetite { pattern: pattern(part), end }, 0))
+            .collect();
+        let latest = test.judge();
+        Ok(Self { spec: spec.clone(), test, parts, looks: Vec::new(), latest, reach_at_latest: 0 })
     }
 
-    fn numbers(&self) -> u64 {
-        self.taken.iter().copied().max().unwrap_or(0)
+    /// How far into the stream it has got.
+    fn reach(&self) -> u64 {
+        self.parts.iter().map(|(appetite, taken)| appetite.pattern.span(*taken)).max().unwrap_or(0)
     }
 
     /// About how far the stream must be read for this test; `u64::MAX` if there is no limit.
     pub fn wanted_until(&mut self) -> u64 {
-        let Appetite { pattern, end } = self.appetite;
-        let wanted = self.test.parts().into_iter().zip(&self.taken).map(|(part, taken)| {
-            part.remaining()
-                .map_or(u64::MAX, |remaining| pattern.span(taken.saturating_add(remaining)))
-        });
-        wanted.max().unwrap_or(0).min(end)
+        let wanted =
+            self.test.parts().into_iter().zip(&self.parts).map(|(part, (appetite, taken))| {
+                let all = part
+                    .remaining()
+                    .map(|remaining| appetite.pattern.span(taken.saturating_add(remaining)));
+                all.unwrap_or(u64::MAX).min(appetite.end)
+            });
+        wanted.max().unwrap_or(0)
     }
 
     /// The parts that want more.
     pub fn feeders(&mut self) -> impl Iterator<Item = Feeder<'_>> {
-        let parts = self.test.parts().into_iter().zip(&mut self.taken);
+        let parts = self.test.parts().into_iter().zip(&mut self.parts);
         let hungry = parts.filter(|(part, _)| part.remaining() != Some(0));
-        hungry.map(|(part, taken)| Feeder { part, taken, appetite: self.appetite })
+        hungry.map(|(part, (appetite, taken))| Feeder { part, taken, appetite: *appetite })
     }
 
     /// Judges the test, as one of `tests`, unless it has seen nothing new.
     pub fn look(&mut self, tests: usize) {
-        let numbers = self.numbers();
-        if std::mem::replace(&mut self.numbers_at_latest, numbers) == numbers {
+        let reach = self.reach();
+        if std::mem::replace(&mut self.reach_at_latest, reach) == reach {
             return;
         }
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
-            let log10_p = corrected(finding.log10_p(), tests * LOOKS);
-            self.looks.push(Look { numbers: self.appetite.pattern.span(numbers), log10_p });
+            self.looks.push(Look {
+                numbers: reach,
+                log10_p: corrected(finding.log10_p(), tests * LOOKS),
+            });
         }
     }
 
@@ -118,27 +125,25 @@ impl Slot {
 
     pub fn into_report(self) -> TestReport {
         let log10_p = self.looks.iter().map(|look| look.log10_p).reduce(f64::min);
-        let (reason, needs) = match &self.latest {
-            Ok(_) => (None, None),
-            Err(Unjudged::Unsuited(reason)) => (Some(reason.clone()), None),
-            Err(Unjudged::TooFew { samples, numbers }) => {
-                let numbers = self.appetite.pattern.span(*numbers);
-                (
-                    Some(format!("needs {samples} samples, from about {numbers} numbers")),
-                    Some(numbers),
-                )
-            }
+        let first_failed_at = self.first_failed_at();
+        let (finding, reason, needs) = match self.latest {
+            Ok(finding) => (finding, None, None),
+            Err(Unjudged { reason, needs, so_far }) => (
+                *so_far,
+                Some(reason),
+                needs.map(|numbers| Pattern::share(self.spec.share).span(numbers)),
+            ),
         };
         TestReport {
             name: self.spec.name(),
-            numbers: self.numbers(),
+            params: self.spec.params,
+            numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),
             verdict: log10_p.map_or(Verdict::Skipped, Verdict::of),
             log10_p,
-            first_failed_at: self.first_failed_at(),
+            first_failed_at,
             reason,
             needs,
-            params: self.spec.params,
-            finding: self.latest.unwrap_or_default(),
+            finding,
             looks: self.looks,
         }
     }

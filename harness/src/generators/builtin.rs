@@ -3,6 +3,7 @@
 use anyhow::Result;
 use rngprobe_sdk::{Generator, Setup};
 
+use super::affine::Congruential;
 use crate::feed::{Feed, Native, Values};
 
 pub struct Builtin {
@@ -13,6 +14,7 @@ pub struct Builtin {
     /// The parameter that makes this a named member of its family.
     fixed: Option<(&'static str, &'static str)>,
     start: fn(&Setup) -> Result<Values>,
+    congruence: fn(&Setup) -> Option<(u64, u128)>,
 }
 
 impl Builtin {
@@ -24,7 +26,12 @@ impl Builtin {
             description: G::DESCRIPTION,
             fixed: None,
             start: start::<G>,
+            congruence: |_| None,
         }
+    }
+
+    pub const fn congruential<G: Generator<Value: Native> + Congruential>() -> Self {
+        Self { congruence: |setup| Some(G::new(setup).ok()?.congruence()), ..Self::of::<G>() }
     }
 
     pub const fn member<G: Generator<Value: Native>>(
@@ -40,6 +47,11 @@ impl Builtin {
             Some((key, value)) => format!("the same as {}:{key}={value}", self.family),
             None => self.description.to_owned(),
         }
+    }
+
+    /// The multiplier and the modulus of a congruential generator.
+    pub fn congruence(&self, setup: &Setup) -> Option<(u64, u128)> {
+        (self.congruence)(setup)
     }
 
     pub fn start(&self, setup: &Setup) -> Result<Values> {

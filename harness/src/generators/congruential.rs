@@ -4,107 +4,19 @@ use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup, parse_count};
 
+use super::affine::{
+    Affine, Congruential, MERSENNE_31, Sequence, modulo_power_of_two, times_modulo_mersenne,
+};
 use super::seeding::{degenerate, nonzero_residue};
-use crate::simd::vectorized;
-
-const MERSENNE_31: u64 = (1 << 31) - 1;
-
-/// The map x -> (a x + c) mod m, for m up to 2^64.
-#[derive(Clone, Copy)]
-struct Affine {
-    a: u64,
-    c: u64,
-    m: u128,
-}
-
-impl Affine {
-    fn apply(self, x: u64) -> u64 {
-        ((u128::from(self.a) * u128::from(x) + u128::from(self.c)) % self.m) as u64
-    }
-
-    fn then(self, next: Self) -> Self {
-        Self { a: Self { c: 0, ..next }.apply(self.a), c: next.apply(self.c), m: self.m }
-    }
-
-    fn repeated(self, times: u64) -> Self {
-        let identity = Self { a: 1, c: 0, m: self.m };
-        (0..64 - times.leading_zeros()).rev().fold(identity, |so_far, bit| {
-            let doubled = so_far.then(so_far);
-            if times >> bit & 1 == 1 { doubled.then(self) } else { doubled }
-        })
-    }
-}
-
-/// How many steps apart the independent multiplications of [`Sequence::fill`] are.
-const STRIDE: usize = 64;
-
-struct Sequence {
-    step: Affine,
-    stride: Affine,
-    /// The next output.
-    x: u64,
-}
-
-impl Sequence {
-    fn starting_at(step: Affine, x: u64) -> Self {
-        Self { step, stride: step.repeated(STRIDE as u64), x }
-    }
-
-    fn after(step: Affine, x: u64) -> Self {
-        Self::starting_at(step, step.apply(x))
-    }
-
-    /// Beyond the first few, each output comes from the one `STRIDE` before, so that the
-    /// multiplications overlap. `reduce` is a quick form of [`Affine::apply`].
-    #[inline(always)]
-    fn fill_by<T: Copy + Into<u64>>(&mut self, out: &mut [T], reduce: impl Fn(Affine, u64) -> T) {
-        let (step, stride) = (self.step, self.stride);
-        for value in out.iter_mut().take(STRIDE) {
-            *value = reduce(Affine { a: 1, c: 0, ..step }, self.x);
-            self.x = reduce(step, self.x).into();
-        }
-        vectorized(
-            #[inline(always)]
-            || {
-                for n in STRIDE..out.len() {
-                    out[n] = reduce(stride, out[n - STRIDE].into());
-                }
-            },
-        );
-        if let Some(&last) = out.last() {
-            self.x = reduce(step, last.into()).into();
-        }
-    }
-
-    fn fill(&mut self, out: &mut [u64]) {
-        if self.step.m.is_power_of_two() {
-            self.fill_by(out, modulo_power_of_two);
-        } else {
-            self.fill_by(out, Affine::apply);
-        }
-    }
-
-    fn jump(&mut self, steps: u64) -> bool {
-        self.x = self.step.repeated(steps).apply(self.x);
-        true
-    }
-}
-
-#[inline(always)]
-fn modulo_power_of_two(map: Affine, x: u64) -> u64 {
-    map.a.wrapping_mul(x).wrapping_add(map.c) & (map.m - 1) as u64
-}
-
-/// a x mod (2^31 - 1), for factors below the modulus.
-#[inline(always)]
-pub fn times_modulo_mersenne(a: u32, x: u32) -> u32 {
-    let product = u64::from(a) * u64::from(x);
-    let folded = ((product & MERSENNE_31) + (product >> 31)) as u32;
-    folded.min(folded.wrapping_sub(MERSENNE_31 as u32))
-}
 
 /// Lewis, Goodman and Miller's "minimal standard", seeded as GSL's minstd.
 pub struct Ggl(Sequence);
+
+impl Congruential for Ggl {
+    fn sequence(&self) -> &Sequence {
+        &self.0
+    }
+}
 
 impl Generator for Ggl {
     type Value = u32;
@@ -131,6 +43,12 @@ impl Generator for Ggl {
 
 /// IBM's RANDU, seeded as in GSL.
 pub struct Randu(Sequence);
+
+impl Congruential for Randu {
+    fn sequence(&self) -> &Sequence {
+        &self.0
+    }
+}
 
 impl Generator for Randu {
     type Value = u32;
@@ -162,6 +80,12 @@ impl Generator for Randu {
 /// The CDC and Cray generator, seeded as in GSL, with all 48 bits.
 pub struct Ranf(Sequence);
 
+impl Congruential for Ranf {
+    fn sequence(&self) -> &Sequence {
+        &self.0
+    }
+}
+
 impl Generator for Ranf {
     type Value = u64;
     const NAME: &str = "ranf";
@@ -191,6 +115,12 @@ impl Generator for Ranf {
 /// The POSIX generator, seeded as by srand48, with all 48 bits.
 pub struct Drand48(Sequence);
 
+impl Congruential for Drand48 {
+    fn sequence(&self) -> &Sequence {
+        &self.0
+    }
+}
+
 impl Generator for Drand48 {
     type Value = u64;
     const NAME: &str = "drand48";
@@ -216,6 +146,12 @@ impl Generator for Drand48 {
 
 /// Any multiplier, increment and modulus.
 pub struct Lcg(Sequence);
+
+impl Congruential for Lcg {
+    fn sequence(&self) -> &Sequence {
+        &self.0
+    }
+}
 
 impl Generator for Lcg {
     type Value = u64;

@@ -3,6 +3,7 @@
 //! Each is seeded as its best-known implementation is, so that `vectors.json`, which names those
 //! implementations, can check it. A seed that would give a broken stream is refused.
 
+mod affine;
 mod builtin;
 mod chacha;
 mod combined;
@@ -28,13 +29,14 @@ mod window;
 mod xorshift;
 
 pub use builtin::Builtin;
+pub use chacha::ChaCha20;
 
 #[rustfmt::skip]
 pub const ALL: &[Builtin] = &[
-    Builtin::of::<congruential::Ggl>(),
-    Builtin::of::<congruential::Randu>(),
-    Builtin::of::<congruential::Ranf>(),
-    Builtin::of::<congruential::Drand48>(),
+    Builtin::congruential::<congruential::Ggl>(),
+    Builtin::congruential::<congruential::Randu>(),
+    Builtin::congruential::<congruential::Ranf>(),
+    Builtin::congruential::<congruential::Drand48>(),
     Builtin::of::<shuffled::Ran1>(),
     Builtin::of::<shuffled::Ran2>(),
     Builtin::of::<ran3::Ran3>(),
@@ -74,7 +76,7 @@ pub const ALL: &[Builtin] = &[
     Builtin::of::<chacha::ChaCha20>(),
     Builtin::of::<gfsr::Gfsr>(),
     Builtin::of::<lfib::Lfib>(),
-    Builtin::of::<congruential::Lcg>(),
+    Builtin::congruential::<congruential::Lcg>(),
     Builtin::of::<ranlux::Ranlux>(),
 ];
 

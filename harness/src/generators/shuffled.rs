@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup};
 
-use super::congruential::times_modulo_mersenne;
+use super::affine::times_modulo_mersenne;
 use super::seeding::nonzero_residue;
 
 /// Eight steps of `x` are dropped, and the next 32 fill the table from its end.

@@ -1,19 +1,26 @@
 //! The report as data. Every output is drawn from these types, and their fields are the JSON's.
 
 pub mod json;
+pub mod location;
 pub mod numbers;
+pub mod reproduction;
 pub mod table;
 pub mod terminal;
 
 use serde::Serialize;
 
+use self::location::Location;
+use self::reproduction::Reproduction;
 use crate::battery::{Finding, Params};
+use crate::stats::multiplicity::LOG10_FAIL;
 
 #[derive(Serialize)]
 pub struct Report {
     format: u32,
     version: &'static str,
     pub runs: Vec<Run>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reproduction: Option<Reproduction>,
 }
 
 #[derive(Serialize)]
@@ -31,6 +38,11 @@ pub struct Run {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
     pub notes: Vec<String>,
+    /// Of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub potency: Option<Vec<Option<u32>>>,
+    #[serde(flatten)]
+    pub location: Option<Location>,
     pub tests: Vec<TestReport>,
 }
 
@@ -86,7 +98,7 @@ pub enum Ending {
 
 impl Report {
     pub fn new(runs: Vec<Run>) -> Self {
-        Self { format: 1, version: env!("CARGO_PKG_VERSION"), runs }
+        Self { format: 1, version: env!("CARGO_PKG_VERSION"), runs, reproduction: None }
     }
 }
 
@@ -104,6 +116,8 @@ impl Run {
             ending: Ending::Error,
             error: None,
             notes: Vec::new(),
+            potency: None,
+            location: None,
             tests: Vec::new(),
         }
     }
@@ -124,7 +138,7 @@ impl Verdict {
     /// From a corrected p-value.
     pub fn of(log10_p: f64) -> Self {
         match log10_p {
-            ..-9.0 => Self::Fail,
+            ..LOG10_FAIL => Self::Fail,
             ..-3.0 => Self::Suspect,
             _ => Self::Pass,
         }

@@ -1,5 +1,11 @@
 //! Numbers as people read them.
 
+use crate::battery::Measure;
+
+pub fn measure(measure: &Measure) -> String {
+    with_error(measure.value, measure.error.unwrap_or(0.0))
+}
+
 /// 1048576 as 2^20, and 1000000 as 1,000,000.
 pub fn count(count: u64) -> String {
     if count.is_power_of_two() && count >= 1 << 12 {

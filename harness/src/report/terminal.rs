@@ -9,21 +9,11 @@ use crate::battery::Measure;
 
 /// One run, a row a test. `in_full` adds every measure.
 pub fn run(run: &Run, in_full: bool) -> String {
-    let heading = format!(
-        "{}, seed {}: {} numbers in {:.2} s",
-        harmless(&run.label),
-        run.seed,
-        count(run.numbers),
-        run.seconds
-    );
     let mut summary = table::with_header(["test", "verdict", "p", "most telling measure"]);
     table::wrap_tests_at_colons(&mut summary);
     for test in &run.tests {
-        let evidence = match (test.finding.most_telling(), test.needs) {
-            (Some((name, measure)), _) => evidence(test, name, measure),
-            (None, Some(needs)) => format!("needs {} numbers", count(needs)),
-            (None, None) => test.reason.clone().unwrap_or_default(),
-        };
+        let evidence = test.finding.most_telling().map(|(name, measure)| evidence(name, measure));
+        let evidence = evidence.or_else(|| shortfall(test)).unwrap_or_default();
         let p = test.log10_p.map(probability).unwrap_or_default();
         summary.add_row([
             Cell::new(test.title()),
@@ -33,10 +23,21 @@ pub fn run(run: &Run, in_full: bool) -> String {
         ]);
     }
     let judged = run.tests.iter().filter(|test| in_full && !test.finding.measures.is_empty());
-    let mut parts = vec![heading, summary.trim_fmt()];
+    let mut parts = vec![heading(run), summary.trim_fmt()];
     parts.extend(judged.map(measures));
+    parts.extend(run.potency.as_deref().filter(|_| in_full).map(potencies));
     parts.push(conclusion(run));
     parts.join("\n\n") + "\n"
+}
+
+pub(super) fn heading(run: &Run) -> String {
+    format!(
+        "{}, seed {}: {} numbers in {:.2} s",
+        harmless(&run.label),
+        run.seed,
+        count(run.numbers),
+        run.seconds
+    )
 }
 
 /// Several runs of one plan, a column each.
@@ -72,7 +73,7 @@ pub fn comparison(runs: &[Run]) -> String {
     text
 }
 
-fn verdict_cell(verdict: Verdict, suffix: &str) -> Cell {
+pub(super) fn verdict_cell(verdict: Verdict, suffix: &str) -> Cell {
     let (word, colour) = match verdict {
         Verdict::Skipped => ("skipped", Color::DarkGrey),
         Verdict::Pass => ("pass", Color::Green),
@@ -91,10 +92,6 @@ fn test_cell(test: &TestReport) -> Cell {
     )
 }
 
-fn value(measure: &Measure) -> String {
-    numbers::with_error(measure.value, measure.error.unwrap_or(0.0))
-}
-
 fn expected(measure: &Measure) -> Option<String> {
     let expected = measure.expected?;
     Some(match measure.error {
@@ -105,27 +102,39 @@ fn expected(measure: &Measure) -> Option<String> {
     })
 }
 
-fn evidence(test: &TestReport, name: &str, measure: &Measure) -> String {
-    // A resonance names the lag, so it is the better evidence whenever it is decisive too.
-    let measures = &test.finding.measures;
-    if let (Some(length), Some(height)) =
-        (measures.get("worst_length"), measures.get("worst_delta_p"))
-        && (height == measure || height.log10_p.map(Verdict::of) == Some(Verdict::Fail))
-    {
-        return format!("dP({}) {}", length.value, value(height));
-    }
+fn shortfall(test: &TestReport) -> Option<String> {
+    let reason = test.reason.as_ref()?;
+    Some(test.needs.map_or(reason.clone(), |needs| format!("{reason}, {} numbers", count(needs))))
+}
+
+fn titled(name: &str, measure: &Measure) -> String {
+    measure.at.map_or(name.to_owned(), |x| format!("{name}({x})"))
+}
+
+fn evidence(name: &str, measure: &Measure) -> String {
     let against = expected(measure).map_or(String::new(), |expected| format!(" vs {expected}"));
-    format!("{name} {}{against}", value(measure))
+    format!("{} {}{against}", titled(name, measure), numbers::measure(measure))
 }
 
 fn measures(test: &TestReport) -> String {
     let mut table = table::with_header(["measure", "value", "expected", "p alone"]);
     for (name, measure) in &test.finding.measures {
         let p = measure.log10_p.map(probability).unwrap_or_default();
-        table.add_row([name.clone(), value(measure), expected(measure).unwrap_or_default(), p]);
+        table.add_row([
+            titled(name, measure),
+            numbers::measure(measure),
+            expected(measure).unwrap_or_default(),
+            p,
+        ]);
     }
     let (samples, numbers) = (count(test.finding.samples), count(test.numbers));
     format!("{}: {samples} samples from {numbers} numbers\n{}", test.title(), table.trim_fmt())
+}
+
+fn potencies(potencies: &[Option<u32>]) -> String {
+    let shown: Vec<String> =
+        potencies.iter().map(|potency| potency.map_or("-".to_owned(), |s| s.to_string())).collect();
+    format!("potency at k = 0, 1, ..., from the multiplier and the modulus:\n{}", shown.join(" "))
 }
 
 fn conclusion(run: &Run) -> String {
@@ -155,7 +164,7 @@ fn conclusion(run: &Run) -> String {
     remarks(run).fold(sentence, |text, remark| format!("{text}\nnote: {remark}"))
 }
 
-fn remarks(run: &Run) -> impl Iterator<Item = String> {
+pub(super) fn remarks(run: &Run) -> impl Iterator<Item = String> {
     let numbers = count(run.numbers);
     let ending = match run.ending {
         Ending::Complete | Ending::Constant | Ending::Error => None,
@@ -168,5 +177,5 @@ fn remarks(run: &Run) -> impl Iterator<Item = String> {
 
 fn skips(run: &Run) -> impl Iterator<Item = String> {
     let skipped = run.tests.iter().filter(|_| run.numbers > 0 && run.error.is_none());
-    skipped.filter_map(|test| Some(format!("{} {}", test.title(), test.reason.as_ref()?)))
+    skipped.filter_map(|test| Some(format!("{} {}", test.title(), shortfall(test)?)))
 }

@@ -1,5 +1,7 @@
 //! Feeds that pass on another's values: checked against the declared range, or decimated.
 
+use std::ops::DerefMut;
+
 use anyhow::{Result, bail};
 
 use crate::feed::{Domain, Feed, Native};
@@ -64,23 +66,22 @@ impl<T: Native> Feed<T> for Checked<T> {
     }
 }
 
-/// Keeps values number 1, 1 + `step`, 1 + 2 `step`, ...
-pub fn every<T: Native>(inner: Box<dyn Feed<T>>, step: u64) -> Box<dyn Feed<T>> {
-    if step == 1 {
-        return inner;
-    }
-    Box::new(Every { inner, step, to_drop: 0, scratch: vec![T::zeroed(); PIECE] })
-}
-
-struct Every<T> {
-    inner: Box<dyn Feed<T>>,
+/// Keeps values number 1, 1 + `step`, 1 + 2 `step`, ... of a feed that it owns or borrows.
+pub struct Every<T, F> {
+    inner: F,
     step: u64,
     /// The values before the next one to keep.
     to_drop: u64,
     scratch: Vec<T>,
 }
 
-impl<T: Native> Feed<T> for Every<T> {
+impl<T: Native, F> Every<T, F> {
+    pub fn new(inner: F, step: u64) -> Self {
+        Self { inner, step, to_drop: 0, scratch: vec![T::zeroed(); PIECE] }
+    }
+}
+
+impl<T: Native, F: DerefMut<Target: Feed<T>> + Send> Feed<T> for Every<T, F> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         loop {
             if self.to_drop >= PIECE as u64 && self.inner.jump(self.to_drop)? {

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use rngprobe_sdk::Setup;
 
+pub use self::filter::Every;
 pub use self::plugin::Plugin;
 use self::plugin::PluginGenerator;
 use self::raw::{Input, Layout};
@@ -70,11 +71,23 @@ impl Source {
         Ok(Self { spec: spec.to_owned(), label, origin, shape: Shape::from_keys(&keys)?, keys })
     }
 
-    /// Starts the stream. Nothing is read yet, so this also serves to try a seed and the keys.
-    pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
+    fn setup(&self, seed: u64) -> Setup {
         let own_keys =
             self.keys.pairs().filter(|(key, _)| *key != "name" && !COMMON_KEYS.contains(key));
-        let setup = own_keys.fold(Setup::new(seed), |setup, (key, value)| setup.with(key, value));
+        own_keys.fold(Setup::new(seed), |setup, (key, value)| setup.with(key, value))
+    }
+
+    /// The multiplier and the modulus, if this is a built-in congruential generator as it comes.
+    pub fn congruence(&self) -> Option<(u64, u128)> {
+        match self.origin {
+            Origin::Builtin(builtin) if self.shape.is_plain() => builtin.congruence(&self.setup(1)),
+            _ => None,
+        }
+    }
+
+    /// Starts the stream. Nothing is read yet, so this also serves to try a seed and the keys.
+    pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
+        let setup = self.setup(seed);
         let values = match &self.origin {
             Origin::Builtin(builtin) => builtin.start(&setup)?,
             Origin::Plugin(_, generator) => generator.start(&setup)?,

@@ -4,27 +4,19 @@ use std::fmt::Write;
 
 use anyhow::Result;
 
-use super::filter::{self, PIECE};
+use super::filter::{self, Every, PIECE};
 use super::scale::Scale;
 use super::view::{VIEWS, View};
 use crate::feed::{AnyFeed, Domain, Feed, Native, Values};
 use crate::keys::Keys;
 use crate::resolution::Resolution;
 
-pub trait Stream: Send {
+/// A feed of words.
+pub trait Stream: Feed<u32> {
     fn resolution(&self) -> Resolution;
-
-    /// Writes at least one word and says how many; 0 means that the input has ended.
-    fn read(&mut self, words: &mut [u32]) -> Result<usize>;
 
     /// Like `read`, but appends at most `most` of the source's own values as lines of text.
     fn read_native(&mut self, most: usize, lines: &mut String) -> Result<usize>;
-
-    /// Drops `steps` words without making them, or returns false and drops none.
-    fn jump(&mut self, steps: u64) -> Result<bool>;
-
-    /// What the user should know about the input read so far.
-    fn note(&self) -> Option<String>;
 }
 
 /// The keys that reshape any source.
@@ -37,6 +29,11 @@ impl Shape {
     pub fn from_keys(keys: &Keys) -> Result<Self> {
         let every = keys.count("every", 1..=1 << 30)?.unwrap_or(1);
         Ok(Self { every, view: keys.choice("view", &VIEWS)?.flatten() })
+    }
+
+    /// Whether it leaves the values as they are.
+    pub fn is_plain(&self) -> bool {
+        self.every == 1 && self.view.is_none()
     }
 
     pub fn apply(&self, values: Values) -> Result<Box<dyn Stream>> {
@@ -52,7 +49,10 @@ impl Shape {
         feed: Box<dyn Feed<T>>,
         domain: Domain,
     ) -> Result<Box<dyn Stream>> {
-        let feed = filter::every(filter::checked(feed, domain), self.every);
+        let mut feed = filter::checked(feed, domain);
+        if self.every > 1 {
+            feed = Box::new(Every::new(feed, self.every));
+        }
         if let Some(view) = self.view {
             return Self { every: 1, view: None }.apply(view.apply(feed, domain)?);
         }
@@ -68,11 +68,7 @@ struct Words<T> {
     scratch: Vec<T>,
 }
 
-impl<T: Native> Stream for Words<T> {
-    fn resolution(&self) -> Resolution {
-        self.resolution
-    }
-
+impl<T: Native> Feed<u32> for Words<T> {
     fn read(&mut self, words: &mut [u32]) -> Result<usize> {
         if size_of::<T>() == size_of::<u32>() && self.resolution == Resolution::FULL {
             let most = words.len().min(4 * PIECE);
@@ -83,19 +79,25 @@ impl<T: Native> Stream for Words<T> {
         Ok(count)
     }
 
-    fn read_native(&mut self, most: usize, lines: &mut String) -> Result<usize> {
-        let count = self.feed.read(&mut self.scratch[..most.min(PIECE)])?;
-        for value in &self.scratch[..count] {
-            writeln!(lines, "{value}")?;
-        }
-        Ok(count)
-    }
-
     fn jump(&mut self, steps: u64) -> Result<bool> {
         self.feed.jump(steps)
     }
 
     fn note(&self) -> Option<String> {
         self.feed.note()
+    }
+}
+
+impl<T: Native> Stream for Words<T> {
+    fn resolution(&self) -> Resolution {
+        self.resolution
+    }
+
+    fn read_native(&mut self, most: usize, lines: &mut String) -> Result<usize> {
+        let count = self.feed.read(&mut self.scratch[..most.min(PIECE)])?;
+        for value in &self.scratch[..count] {
+            writeln!(lines, "{value}")?;
+        }
+        Ok(count)
     }
 }

@@ -78,11 +78,21 @@ impl BatchMeans {
         (squares / (count - 1.0) / batches_worth).sqrt()
     }
 
-    /// log10 p for the hypothesis that the true mean is `expected`. The samples are multiples of
-    /// `unit`, so a series that never moves is still uncertain by one unit of its sum.
+    /// The samples are multiples of `unit`, so a series that never moves is still uncertain by one
+    /// unit of its sum.
+    fn t(&self, expected: f64, unit: f64) -> f64 {
+        (self.mean() - expected) / self.error().max(unit / self.samples as f64)
+    }
+
+    /// log10 p for the hypothesis that the batches lie symmetrically about 0.
+    pub fn compare_with_symmetry(&self, unit: f64) -> f64 {
+        student(self.t(0.0, unit), self.batches.count - 1.0)
+    }
+
+    /// log10 p for the hypothesis that the true mean is `expected`.
     pub fn compare(&self, expected: f64, unit: f64) -> f64 {
         let Moments { count, squares, cubes, .. } = self.batches;
-        let t = (self.mean() - expected) / self.error().max(unit / self.samples as f64);
+        let t = self.t(expected, unit);
         // Skewed batches make one tail of t far too heavy. Hall's transformation (1992, "On the
         // removal of skewness by transformation") mends that; it is never allowed to add evidence.
         let skew = if squares > 0.0 { cubes / squares.powf(1.5) } else { 0.0 };

@@ -1,7 +1,7 @@
 //! Goodness of fit of counts to exact cell probabilities.
 
 use super::binomial::{Binomial, deviance};
-use super::multiplicity::{corrected, two_sided};
+use super::multiplicity::{corrected, is_decisive, two_sided};
 use super::tails::{chi2_lower, chi2_upper};
 
 /// Neighbouring cells are pooled until they expect this many.
@@ -22,22 +22,30 @@ pub fn multinomial(counts: &[u64], chances: &[f64]) -> Option<Fit> {
     if cells.len() < 2 {
         return None;
     }
-    let freedom = (cells.len() - 1) as f64;
+    let exact = match cells[..] {
+        [(count, mean), _] => {
+            Some(Binomial { trials: total, chance: mean / total as f64 }.two_sided(count as u64))
+        }
+        _ => None,
+    };
+    Some(likelihood_ratio(&cells, (cells.len() - 1) as f64, exact))
+}
+
+/// Judges cells given as count and mean. `exact` is the chance of so poor a fit, if that is known.
+fn likelihood_ratio(cells: &[(f64, f64)], freedom: f64, exact: Option<f64>) -> Fit {
     let sum = |term: fn(f64, f64) -> f64| {
         cells.iter().map(|&(count, mean)| term(count, mean)).sum::<f64>()
     };
     let chi2 = sum(|count, mean| (count - mean).powi(2) / mean);
     let sparseness = sum(|_, mean| 1.0 / mean);
-    let too_poor = if let [(count, mean), _] = cells[..] {
-        Binomial { trials: total, chance: mean / total as f64 }.two_sided(count as u64)
-    } else {
-        // The likelihood ratio follows its limiting law much further out than Pearson's statistic
-        // does. The divisor is Williams's correction of its mean.
+    // The likelihood ratio follows its limiting law much further out than Pearson's statistic does.
+    // The divisor is Williams's correction of its mean.
+    let too_poor = exact.unwrap_or_else(|| {
         chi2_upper(2.0 * sum(deviance) / (1.0 + sparseness / (6.0 * freedom)), freedom)
-    };
+    });
     // Counts are whole, so a perfect fit has a finite chance: widen by half a count in each cell.
     let too_good = chi2_lower((chi2.sqrt() + 0.5 * sparseness.sqrt()).powi(2), freedom);
-    Some(Fit { chi2, freedom, log10_p: two_sided(too_good, too_poor) })
+    Fit { chi2, freedom, log10_p: two_sided(too_good, too_poor) }
 }
 
 /// Each pool's count and mean.
@@ -64,6 +72,38 @@ pub fn worst_cell(counts: &[u64], chances: &[f64]) -> Option<(usize, f64)> {
     let (cell, _) = deviances.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let log10_p = Binomial { trials, chance: chances[cell] }.two_sided(counts[cell]);
     Some((cell, corrected(log10_p, counts.len())))
+}
+
+/// The first cell that would fail by itself, corrected for the number of cells.
+pub fn first_failing_cell(counts: &[u64], chances: &[f64]) -> Option<usize> {
+    let trials: u64 = counts.iter().sum();
+    counts.iter().zip(chances).position(|(&count, &chance)| {
+        // The exact tail is dear, and far from failing unless the deviance is large.
+        deviance(count as f64, chance * trials as f64) > 15.0
+            && is_decisive(corrected(Binomial { trials, chance }.two_sided(count), counts.len()))
+    })
+}
+
+/// Whether two histograms are samples of one distribution. The second may be a reference of any
+/// size: its own scatter is allowed for, so a longer run of the first gains no false evidence.
+pub fn homogeneity(counts: &[u64], reference: &[u64]) -> Option<Fit> {
+    let totals = [counts, reference].map(|counts| counts.iter().sum::<u64>() as f64);
+    let mut cells: Vec<[f64; 2]> = Vec::new();
+    let mut open = [0.0; 2];
+    for (&count, &known) in counts.iter().zip(reference) {
+        open = [open[0] + count as f64, open[1] + known as f64];
+        if open[1] * (totals[0] / totals[1]).min(1.0) >= POOL {
+            cells.push(std::mem::take(&mut open));
+        }
+    }
+    let last = cells.last_mut()?;
+    *last = [last[0] + open[0], last[1] + open[1]];
+    let all = totals[0] + totals[1];
+    let entries = cells
+        .iter()
+        .flat_map(|cell| [0, 1].map(|row| (cell[row], (cell[0] + cell[1]) * totals[row] / all)));
+    (cells.len() > 1)
+        .then(|| likelihood_ratio(&entries.collect::<Vec<_>>(), (cells.len() - 1) as f64, None))
 }
 
 #[cfg(test)]
@@ -93,6 +133,15 @@ mod tests {
         let fit = multinomial(&[100, 50, 25, 13, 12], &[0.5, 0.25, 0.125, 0.0625, 0.0625]).unwrap();
         assert_eq!((fit.freedom, fit.chi2), (2.0, 0.0));
         assert!(multinomial(&[40, 40], &[0.5; 2]).is_none());
+    }
+
+    #[test]
+    fn two_samples_give_the_contingency_tables_statistic() {
+        // n (ad - bc)^2 over the product of the margins.
+        let fit = homogeneity(&[120, 80], &[100, 100]).unwrap();
+        assert_close(fit.chi2, 400.0 * 4000.0_f64.powi(2) / (200.0 * 200.0 * 220.0 * 180.0), 1e-9);
+        // However long the run, only the reference's own scatter is left.
+        assert!(homogeneity(&[1 << 50, 1 << 50], &[5050, 4950]).unwrap().log10_p > -1.0);
     }
 
     #[test]

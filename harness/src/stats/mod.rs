@@ -5,5 +5,7 @@ pub mod autocorrelation;
 pub mod batch_means;
 pub mod binomial;
 pub mod fit;
+pub mod growing_batches;
+pub mod mean;
 pub mod multiplicity;
 pub mod tails;

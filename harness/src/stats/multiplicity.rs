@@ -15,3 +15,11 @@ pub fn corrected(log10_p: f64, tries: usize) -> f64 {
 pub fn two_sided(log10_lower: f64, log10_upper: f64) -> f64 {
     corrected(log10_lower.min(log10_upper), 2)
 }
+
+/// A corrected p-value below this is a failure.
+pub const LOG10_FAIL: f64 = -9.0;
+
+/// Whether a p-value would still be a failure once corrected for the looks.
+pub fn is_decisive(log10_p: f64) -> bool {
+    corrected(log10_p, LOOKS) < LOG10_FAIL
+}

@@ -1,5 +1,9 @@
 //! What a perfect generator would give: exact values at finite size, computed here.
 
+pub mod hurst;
 pub mod ising;
 mod jet;
+pub mod potency;
 pub mod quadrants;
+pub mod reference;
+pub mod walkers;

@@ -8,7 +8,7 @@
 use rngprobe_sdk::{Error, Generator, Setup};
 
 struct Sticky {
-    state: u128,
+    state: u64,
     repeat_below: u32,
     previous: u32,
 }
@@ -21,19 +21,18 @@ impl Generator for Sticky {
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let odds = setup.count("odds", 2..=1 << 32)?.unwrap_or(100);
-        Ok(Self {
-            state: u128::from(setup.seed()) << 1 | 1,
-            repeat_below: ((1 << 32) / odds) as u32,
-            previous: 0,
-        })
+        Ok(Self { state: setup.seed(), repeat_below: ((1 << 32) / odds) as u32, previous: 0 })
     }
 
     fn fill(&mut self, out: &mut [u32]) {
         for value in out {
-            // The top half of a 128-bit congruential generator: 32 bits to output, 32 to decide.
-            self.state = self.state.wrapping_mul(0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645);
-            if (self.state >> 64) as u32 >= self.repeat_below {
-                self.previous = (self.state >> 96) as u32;
+            // A counter through MurmurHash3's finaliser: 32 bits to output, and 32 to decide.
+            self.state = self.state.wrapping_add(0x9E37_79B9_7F4A_7C15);
+            let rounds = [0xFF51_AFD7_ED55_8CCD, 0xC4CE_B9FE_1A85_EC53, 1];
+            let mixed =
+                rounds.into_iter().fold(self.state, |z, odd| (z ^ z >> 33).wrapping_mul(odd));
+            if mixed as u32 >= self.repeat_below {
+                self.previous = (mixed >> 32) as u32;
             }
             *value = self.previous;
         }

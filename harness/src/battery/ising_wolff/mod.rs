@@ -153,7 +153,7 @@ impl Test for IsingWolff {
             let samples = batch * LATTICES as u64;
             // A quarter more, for the lattice with the largest clusters.
             let numbers = numbers_for((samples + warm_up * LATTICES as u64) * 5 / 4, size);
-            return Err(Unjudged::TooFew { samples, numbers });
+            return Err(Unjudged::too_few(samples, numbers));
         }
         // A coarse source simulates a slightly different temperature, and is held to that one.
         let numbers = self.groups[0].turns.position();

@@ -1,0 +1,158 @@
+//! Hurst's rescaled range: how far the partial sums of tau + 1 numbers stray from their trend, in
+//! units of their standard deviation, for tau = 4, 8, ... Its mean grows as sqrt(pi tau / 2).
+//!
+//! Dependence at any range bends that curve from the range on, so the curve is a fingerprint. Gammel
+//! 1997, "Hurst's rescaled range statistical analysis for pseudorandom number generators used in
+//! physical simulations".
+
+mod sums;
+mod window;
+
+use anyhow::{Result, ensure};
+
+use self::sums::Sums;
+use super::definition::{Limits, Parameter};
+use super::turns::Turns;
+use super::{Context, Curve, Definition, Finding, Measure, Params, Part, Test, Unjudged};
+use crate::simd::Kernels;
+use crate::stats::mean::Mean;
+use crate::theory::hurst;
+use crate::theory::reference::{self, RescaledRange};
+
+pub const DEFINITION: Definition = Definition {
+    name: "rescaled-range",
+    summary: "Hurst's rescaled range of windows of every length",
+    parameters: &[
+        Parameter {
+            key: "max-lag",
+            meaning: "the longest lag, a power of two",
+            limits: Limits::Count(4, 1 << 22),
+            defaults: &["2^22"],
+        },
+        Parameter::samples("windows at the longest lag"),
+    ],
+    start,
+};
+
+/// A lag with fewer windows is left out.
+const LEAST_WINDOWS: u64 = 8;
+
+/// One lag. The lags share their numbers, and each is a part of the test.
+struct Lag {
+    reference: RescaledRange,
+    sums: Sums,
+    turns: Turns,
+    end: Option<u64>,
+    kernels: Kernels,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let max_lag = params.count("max-lag")?;
+    ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is no power of two");
+    let end = params.samples().map(|windows| windows * (max_lag + 1));
+    let table = reference::rescaled_ranges()?.lags;
+    let lags = (2..=max_lag.ilog2()).map(|power| Lag {
+        reference: table
+            .iter()
+            .copied()
+            .find(|row| row.lag == 1 << power)
+            .unwrap_or(hurst::fitted(1 << power)),
+        sums: Sums::default(),
+        turns: Turns::new(0, 1),
+        end,
+        kernels: context.kernels,
+    });
+    // Coarseness changes the mean by about the inverse square of the number of values.
+    Ok(context.too_coarse_for(1 << 12).unwrap_or_else(|| Box::new(lags.collect::<Vec<_>>())))
+}
+
+impl Part for Lag {
+    fn take(&mut self, words: &[u32]) -> usize {
+        let words = &words[..self.remaining().unwrap_or(u64::MAX).min(words.len() as u64) as usize];
+        let length = self.reference.lag as usize + 1;
+        self.turns.take(words, length << 30, length, |words| match self.kernels {
+            Kernels::Plain => {
+                words.chunks(length).for_each(|words| self.sums.add(window::plain(words)))
+            }
+            Kernels::Tuned(level) => window::tuned(level, words, length, &mut self.sums),
+        })
+    }
+
+    fn remaining(&self) -> Option<u64> {
+        Some(self.end? - self.turns.position())
+    }
+}
+
+impl Lag {
+    /// The mean, or a function of it such as R2.
+    fn point(&self, reduce: fn(f64, f64) -> f64) -> Measure {
+        let (mean, reduce) = (self.sums.mean(), |mean| reduce(self.reference.lag as f64, mean));
+        Measure::estimate(
+            reduce(mean.value),
+            reduce(mean.value + mean.error()) - reduce(mean.value),
+        )
+        .expecting(reduce(self.reference.mean))
+    }
+
+    fn judged(&self) -> Measure {
+        let (mean, RescaledRange { lag, mean: expected, error, spread, .. }) =
+            (self.sums.mean(), self.reference);
+        // A few windows can agree with each other by chance.
+        let null = Mean { variance: mean.variance.max((spread * expected).powi(2)), ..mean };
+        Measure {
+            log10_p: Some(null.compare(expected, error, 0.0)),
+            ..self.point(hurst::r2).at(lag as usize)
+        }
+    }
+
+    fn spread(&self) -> Option<Measure> {
+        let mean = self.sums.mean();
+        let spread = mean.variance.sqrt() / mean.value;
+        // Beyond the table only the limit is known, and that is approached slowly.
+        let expected = (self.reference.windows > 0).then_some(self.reference.spread);
+        let error = spread / (2.0 * mean.samples).sqrt();
+        (mean.value > 0.0).then(|| Measure { expected, ..Measure::estimate(spread, error) })
+    }
+}
+
+impl Test for Vec<Lag> {
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        self.iter_mut().map(|lag| lag as &mut dyn Part).collect()
+    }
+
+    fn judge(&self) -> Result<Finding, Unjudged> {
+        const LEAST_SHORTEST: u64 = 200;
+        if self[0].sums.windows < LEAST_SHORTEST {
+            return Err(Unjudged::too_few(LEAST_SHORTEST, 5 * LEAST_SHORTEST));
+        }
+        let lags = || self.iter().filter(|lag| lag.sums.windows >= LEAST_WINDOWS);
+        let curve = |point: &dyn Fn(&Lag) -> Option<Measure>| -> Curve {
+            lags().filter_map(|lag| Some((lag.reference.lag as usize, point(lag)?))).collect()
+        };
+        Ok(Finding::of(self[self.len() - 1].sums.windows)
+            .with("r2", Measure::worst_of(lags().map(Lag::judged)))
+            .with_curve("rs", curve(&|lag| Some(lag.point(|_, mean| mean))))
+            .with_curve("r1", curve(&|lag| Some(lag.point(hurst::r1))))
+            .with_curve("r2", curve(&|lag| Some(lag.point(hurst::r2))))
+            .with_curve("spread", curve(&Lag::spread)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{assert_close, finding};
+
+    /// An independent program gave these for ran3's recurrence, from 5e8 numbers a lag.
+    #[test]
+    fn ran3_bends_the_curve_from_its_lag_on() {
+        let found = finding("ran3", "rescaled-range:max-lag=512,samples=4e5");
+        for (lag, known, its_error) in
+            [(32.0, 0.0, 0.0), (64.0, -4.2e-4, 0.8e-4), (512.0, -1.7e-3, 2e-4)]
+        {
+            let r2 = found.curves["r2"].point(lag).unwrap();
+            assert_close(r2.value, known, 3.5 * r2.error.unwrap().hypot(its_error));
+        }
+        assert_close(found.curves["spread"].point(512.0).unwrap().value, 0.224, 0.002);
+        assert!(found.log10_p() < -4.0);
+    }
+}

@@ -1,0 +1,128 @@
+//! One lattice, taken through its couplings.
+
+use rngprobe_sdk::{Generator, Setup};
+
+use super::Model;
+use crate::battery::turns::Turns;
+use crate::battery::{Part, Pattern};
+use crate::generators::ChaCha20;
+use crate::resolution::Resolution;
+use crate::stats::growing_batches::GrowingBatches;
+
+/// The fewest batches that are judged.
+pub const LEAST_BATCHES: u64 = 8;
+
+#[derive(Clone)]
+pub struct Schedule {
+    pub couplings: Vec<f64>,
+    /// At each coupling.
+    pub samples: Option<u64>,
+    pub warm_up: u64,
+    /// The shortest batch that can be trusted. The slowest mode of these models relaxes in fewer
+    /// than L^2 / 2 sweeps at a continuous transition.
+    pub batch: u64,
+}
+
+impl Schedule {
+    pub fn new(size: usize, couplings: Vec<f64>, samples: Option<u64>) -> Self {
+        let batch = (size * size).max(64) as u64;
+        // A run too short to be judged still gives its curve, and need not wait as long.
+        let warm_up = (2 * batch).min(samples.unwrap_or(u64::MAX) / 2);
+        Self { couplings, samples, warm_up, batch }
+    }
+
+    fn sweeps_per_coupling(&self) -> Option<u64> {
+        Some(self.warm_up + self.samples?)
+    }
+}
+
+pub struct Chain<M> {
+    pub model: M,
+    pub schedule: Schedule,
+    pub pattern: Pattern,
+    /// One for each coupling reached.
+    pub series: Vec<GrowingBatches>,
+    sweeps: u64,
+    turns: Turns,
+    own_numbers: Option<OwnNumbers>,
+}
+
+/// What a control uses in place of the source's numbers.
+struct OwnNumbers {
+    /// Keyed by the source's first words, so that different runs get independent controls.
+    generator: Option<ChaCha20>,
+    resolution: Resolution,
+    words: Vec<u32>,
+}
+
+impl OwnNumbers {
+    fn in_place_of(&mut self, words: &[u32]) -> &[u32] {
+        if self.generator.is_none() {
+            let key = words.iter().fold(0x5EED_u64, |key, &word| {
+                key.rotate_left(23).wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ u64::from(word)
+            });
+            self.generator = ChaCha20::new(&Setup::new(key)).ok();
+        }
+        self.words.resize(words.len(), 0);
+        self.generator.iter_mut().for_each(|generator| generator.fill(&mut self.words));
+        self.resolution.coarsen(&mut self.words);
+        &self.words
+    }
+}
+
+impl<M: Model> Chain<M> {
+    pub fn new(model: M, schedule: Schedule, pattern: Pattern) -> Self {
+        Self {
+            model,
+            schedule,
+            pattern,
+            series: Vec::new(),
+            sweeps: 0,
+            turns: Turns::new(0, 1),
+            own_numbers: None,
+        }
+    }
+
+    /// Makes it a control that chacha20 drives, in step with the source.
+    pub fn with_own_numbers(self, resolution: Resolution) -> Self {
+        Self {
+            own_numbers: Some(OwnNumbers { generator: None, resolution, words: Vec::new() }),
+            ..self
+        }
+    }
+}
+
+impl<M: Model> Part for Chain<M> {
+    fn take(&mut self, words: &[u32]) -> usize {
+        let numbers = self.model.numbers_per_sweep();
+        self.turns.take(words, numbers, numbers, |words| {
+            let at_coupling = self.sweeps % self.schedule.sweeps_per_coupling().unwrap_or(u64::MAX);
+            if at_coupling == 0 {
+                self.model.set_coupling(self.schedule.couplings[self.series.len()]);
+                let short = self
+                    .schedule
+                    .samples
+                    .map_or(u64::MAX, |samples| (samples / LEAST_BATCHES).max(1));
+                self.series.push(GrowingBatches::new(self.schedule.batch.min(short)));
+            }
+            let value = self
+                .model
+                .sweep(self.own_numbers.as_mut().map_or(words, |own| own.in_place_of(words)));
+            if let Some(series) =
+                self.series.last_mut().filter(|_| at_coupling >= self.schedule.warm_up)
+            {
+                series.push(value);
+            }
+            self.sweeps += 1;
+        })
+    }
+
+    fn remaining(&self) -> Option<u64> {
+        let sweeps = self.schedule.sweeps_per_coupling()? * self.schedule.couplings.len() as u64;
+        Some(sweeps.saturating_mul(self.model.numbers_per_sweep() as u64) - self.turns.position())
+    }
+
+    fn pattern(&self) -> Pattern {
+        self.pattern
+    }
+}

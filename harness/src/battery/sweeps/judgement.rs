@@ -1,0 +1,142 @@
+//! A run beside its exact value or its controls.
+
+use super::chain::{Chain, LEAST_BATCHES};
+use super::{Exact, Model};
+use crate::battery::{Curve, Finding, Measure, Part, Test, Unjudged};
+use crate::resolution::Resolution;
+use crate::stats::batch_means::BatchMeans;
+
+pub struct Sweeps<M> {
+    pub main: Chain<M>,
+    /// The one that chacha20 drives, and the one that omits a number more.
+    pub controls: Option<[Chain<M>; 2]>,
+    pub resolution: Resolution,
+}
+
+/// All that was measured at one coupling.
+struct Point {
+    mean: Measure,
+    fluctuation: Measure,
+    omitting: Option<Measure>,
+}
+
+type Pick = fn(&Point) -> Option<Measure>;
+
+fn estimate(means: &BatchMeans) -> Measure {
+    Measure::estimate(means.mean(), means.error())
+}
+
+/// How far a source of this resolution is from any of `chances`, in standard deviations of one draw.
+fn unevenness(chances: &[f64], resolution: Resolution) -> f64 {
+    let uncertain = chances.iter().filter(|&&p| p < 1.0);
+    uncertain
+        .map(|&p| (resolution.exact_chance_below(p) - p).abs() / (p * (1.0 - p)).sqrt())
+        .fold(0.0, f64::max)
+}
+
+impl<M: Model> Sweeps<M> {
+    /// None until there are two batches.
+    fn point(&self, index: usize) -> Option<Point> {
+        let (Chain { model, schedule, .. }, series) = (&self.main, &self.main.series[index]);
+        let (means, coupling) =
+            (Some(series.means()).filter(|means| means.batches() >= 2)?, schedule.couplings[index]);
+        let (variance, factor) = (series.variance(), model.fluctuation_factor(coupling));
+        let mut point = Point {
+            mean: estimate(&means),
+            fluctuation: Measure::estimate(factor * variance.mean(), factor * variance.error()),
+            omitting: None,
+        };
+        let is_long = |means: &BatchMeans| {
+            means.batches() >= LEAST_BATCHES && series.samples() >= LEAST_BATCHES * schedule.batch
+        };
+        let unit = (model.numbers_per_sweep() as f64).recip();
+        if let Some(Exact { mean, fluctuation, chances }) = model.exact(coupling) {
+            // A coarse source simulates a slightly different model. No result can be further from the
+            // true one, in standard errors, than a count of the draws would be; so much is forgiven.
+            let draws = series.samples() as f64 / unit;
+            let shift = unevenness(&chances, self.resolution) * draws.sqrt();
+            let slack = if shift > 0.02 { shift * means.error() } else { 0.0 };
+            let nearest = means.mean().clamp(mean - slack, mean + slack);
+            point.mean = Measure {
+                log10_p: is_long(&means).then(|| means.compare(nearest, unit)),
+                ..point.mean.expecting(mean)
+            };
+            point.fluctuation = point.fluctuation.expecting(fluctuation);
+        }
+        let controls = self
+            .controls
+            .as_ref()
+            .map(|controls| controls.each_ref().map(|control| control.series.get(index)));
+        if let Some([Some(independent), Some(omitting)]) = controls {
+            let log10_p = |control| {
+                Some(series.less(control))
+                    .filter(is_long)
+                    .map(|gap| gap.compare_with_symmetry(unit))
+            };
+            point.mean = Measure {
+                log10_p: log10_p(independent),
+                ..point.mean.expecting(independent.means().mean())
+            };
+            point.fluctuation = point.fluctuation.expecting(factor * independent.variance().mean());
+            point.omitting =
+                Some(omitting.means()).filter(|means| means.batches() >= 2).map(|omitted| {
+                    Measure {
+                        log10_p: log10_p(omitting),
+                        ..estimate(&omitted).expecting(means.mean())
+                    }
+                });
+        }
+        Some(point)
+    }
+}
+
+impl<M: Model> Test for Sweeps<M> {
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        let chains = [&mut self.main].into_iter().chain(self.controls.iter_mut().flatten());
+        chains.map(|chain| chain as &mut dyn Part).collect()
+    }
+
+    fn judge(&self) -> Result<Finding, Unjudged> {
+        let Chain { model, schedule, series, pattern, .. } = &self.main;
+        let points: Vec<(f64, Point)> = (0..series.len())
+            .filter_map(|index| Some((schedule.couplings[index], self.point(index)?)))
+            .collect();
+        let [mean, fluctuation] = M::MEASURES;
+        let mut finding = Finding::of(series.iter().map(|series| series.samples()).sum());
+        let quantities: [(&str, Pick); 3] = [
+            (mean, |point| Some(point.mean)),
+            (fluctuation, |point| Some(point.fluctuation)),
+            (&format!("{mean}_omitting"), |point| point.omitting),
+        ];
+        for (name, pick) in quantities {
+            let mut curve = Curve::default();
+            let measures =
+                points.iter().filter_map(|(coupling, point)| Some((*coupling, pick(point)?)));
+            measures.clone().for_each(|(coupling, measure)| curve.push(coupling, measure));
+            if schedule.couplings.len() == 1 {
+                finding = finding.with(name, measures.map(|(_, measure)| measure).next());
+            } else if !curve.x.is_empty() {
+                let judged = measures
+                    .map(|(coupling, measure)| Measure { at: Some(coupling), ..measure })
+                    .filter(|measure| measure.log10_p.is_some());
+                finding = finding.with(name, Measure::worst_of(judged)).with_curve(name, curve);
+            }
+        }
+        if finding.most_telling().is_some() {
+            return Ok(finding);
+        }
+        if self.controls.is_none() && model.exact(schedule.couplings[0]).is_none() {
+            return Err(Unjudged {
+                so_far: finding.into(),
+                ..Unjudged::unsuited("has nothing to compare with under controls=no")
+            });
+        }
+        let samples = LEAST_BATCHES * schedule.batch;
+        // One sweep more, for the control that omits a number.
+        let sweeps = samples + 2 * schedule.batch + 1 + samples / model.numbers_per_sweep() as u64;
+        Err(Unjudged {
+            so_far: finding.into(),
+            ..Unjudged::too_few(samples, pattern.span(sweeps * model.numbers_per_sweep() as u64))
+        })
+    }
+}

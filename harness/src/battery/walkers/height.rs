@@ -1,0 +1,74 @@
+//! How far apart are two walkers on a line that step +1, 0 or -1? The mean distance H(t) follows
+//! exactly from a convolution, and grows as the root of t.
+//!
+//! It catches dependence within a block and between neighbouring blocks, at ranges below omega.
+
+use anyhow::Result;
+use fearless_simd::i16x32;
+use fearless_simd::prelude::*;
+
+use super::omega;
+use super::paths::{Batch, Lanes, MAX_OMEGA, Paths, RUN, Walkers, next_bit};
+use crate::battery::definition::Parameter;
+use crate::battery::sampled::Sampled;
+use crate::battery::{Context, Definition, Params, Test};
+use crate::resolution::{Resolution, threshold};
+use crate::theory;
+
+pub const DEFINITION: Definition = Definition {
+    name: "height",
+    summary: "the mean distance between two walkers on a line",
+    parameters: &[omega(MAX_OMEGA, &["2000"]), Parameter::samples("pairs of walks")],
+    start,
+};
+
+const THIRDS: [f64; 2] = [1.0 / 3.0, 2.0 / 3.0];
+
+struct Height(Resolution);
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let paths =
+        Paths::new(Height(context.resolution), params.count("omega")? as usize, context.kernels);
+    Ok(paths.into_test(params, context))
+}
+
+impl Walkers for Height {
+    const NAME: &'static str = "height";
+
+    fn walkers(&self) -> usize {
+        2
+    }
+
+    fn follow_plain(&self, blocks: &[&[u32]], path: &mut [i16]) {
+        let [first, second] = THIRDS.map(threshold);
+        let step = |word: u32| i16::from(word < first) - i16::from(word >= second);
+        let mut height = 0;
+        for (t, distance) in path.iter_mut().enumerate() {
+            height += step(blocks[0][t]) - step(blocks[1][t]);
+            *distance = height.abs();
+        }
+    }
+
+    /// A step is one less than the number of thirds that u is below.
+    #[inline(always)]
+    fn follow<S: Simd>(&self, simd: S, batch: &Batch, paths: &mut [[Lanes; RUN]]) {
+        let mut planes = [(); 4].map(|()| vec![Lanes::default(); paths.len()]);
+        for (index, bits) in planes.iter_mut().enumerate() {
+            batch.bits_below(simd, index / 2, threshold(THIRDS[index % 2]), bits);
+        }
+        let mut height = i16x32::splat(simd, 0);
+        for (run, distances) in paths.iter_mut().enumerate() {
+            let [mut a, mut b, mut c, mut d] =
+                [0, 1, 2, 3].map(|plane| i16x32::load_array_ref(simd, &planes[plane][run]));
+            for distance in distances {
+                height += next_bit(&mut a) + next_bit(&mut b) - next_bit(&mut c) - next_bit(&mut d);
+                height.abs().store_array(distance);
+            }
+        }
+    }
+
+    fn exact(&self, omega: usize, numbers: u64) -> Vec<f64> {
+        let [first, second] = THIRDS.map(|p| self.0.chance_below(p, numbers));
+        theory::walkers::height(omega, [first, second - first, 1.0 - second])
+    }
+}

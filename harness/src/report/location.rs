@@ -1,0 +1,133 @@
+//! What `locate` found, as data and as text.
+
+use comfy_table::Cell;
+use serde::Serialize;
+
+use super::numbers::{count, probability};
+use super::terminal::{heading, remarks, verdict_cell};
+use super::{Run, Verdict, table};
+
+#[derive(Default, Serialize)]
+pub struct Location {
+    /// The least of the estimates. Each method sees a correlation only once it is strong enough, so
+    /// each errs on the long side.
+    pub onset: Option<u64>,
+    pub onset_error: Option<u64>,
+    pub estimates: Vec<Estimate>,
+    /// How many numbers the survey read, and the greatest length that it could judge.
+    pub surveyed: u64,
+    pub longest: u64,
+    /// The decimations that passed.
+    pub cures: Vec<u64>,
+    pub decimations: Vec<Decimation>,
+    /// The tests that each decimation was given.
+    pub retested: Vec<String>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Estimate {
+    pub method: &'static str,
+    pub length: f64,
+    pub error: f64,
+}
+
+#[derive(Serialize)]
+pub struct Decimation {
+    pub every: u64,
+    /// `skipped` when it passed on too few numbers to tell.
+    pub verdict: Verdict,
+    pub numbers: u64,
+    pub log10_p: Option<f64>,
+}
+
+impl Location {
+    /// The estimate whose range ends soonest, so that a wide one does not outrank a sharp one.
+    pub fn earliest(&self) -> Option<Estimate> {
+        self.estimates
+            .iter()
+            .copied()
+            .min_by(|a, b| (a.length + a.error).total_cmp(&(b.length + b.error)))
+    }
+
+    /// Fills in the fields that follow from the others.
+    pub fn conclude(&mut self) {
+        self.onset = self.earliest().map(|estimate| estimate.length as u64);
+        self.onset_error = self.earliest().map(|estimate| estimate.error as u64);
+        self.cures = self.with_verdict(Verdict::Pass);
+    }
+
+    fn with_verdict(&self, verdict: Verdict) -> Vec<u64> {
+        self.decimations
+            .iter()
+            .filter(|tried| tried.verdict == verdict)
+            .map(|tried| tried.every)
+            .collect()
+    }
+
+    fn onset_text(&self, verdict: Verdict) -> String {
+        let (Some(onset), Some(error)) = (self.onset, self.onset_error) else {
+            return match verdict {
+                Verdict::Pass => format!(
+                    "No correlation was found at lengths up to {}, in {} numbers.",
+                    self.longest,
+                    count(self.surveyed)
+                ),
+                Verdict::Suspect => {
+                    "A test is suspect, but shows no length. More --numbers will settle it."
+                        .to_owned()
+                }
+                Verdict::Fail => "The source fails, but no single length stands out.".to_owned(),
+                Verdict::Skipped | Verdict::Error => "There is no verdict.".to_owned(),
+            };
+        };
+        let mut methods = table::with_header(["method", "onset"]);
+        methods.add_rows(self.estimates.iter().map(|found| {
+            [found.method.to_owned(), format!("{} +- {}", found.length, found.error)]
+        }));
+        let doubt = if verdict == Verdict::Suspect { ", if the suspect test is right" } else { "" };
+        format!(
+            "{}\n\nCorrelations set in at a length of {onset} +- {error}{doubt}.",
+            methods.trim_fmt()
+        )
+    }
+
+    fn cures_text(&self) -> String {
+        let mut tried = table::with_header(["every", "verdict", "p", "numbers kept"]);
+        for Decimation { every, verdict, numbers, log10_p } in &self.decimations {
+            let p = log10_p.map(probability).unwrap_or_default();
+            tried.add_row([
+                Cell::new(every),
+                verdict_cell(*verdict, ""),
+                Cell::new(p),
+                Cell::new(count(*numbers)),
+            ]);
+        }
+        let sentence = |lead: &str, everies: Vec<u64>| {
+            let listed: Vec<String> =
+                everies.iter().map(|every| format!("every={every}")).collect();
+            (!listed.is_empty()).then(|| format!("{lead} {}.\n", listed.join(", ")))
+        };
+        let undecided =
+            [Verdict::Suspect, Verdict::Skipped].map(|verdict| self.with_verdict(verdict)).concat();
+        let sentences = [
+            sentence("Cured by", self.cures.clone()),
+            sentence("Not cured by", self.with_verdict(Verdict::Fail)),
+            sentence("Too few numbers to tell for", undecided),
+        ];
+        let sentences: String = sentences.into_iter().flatten().collect();
+        format!(
+            "{}\n\n{sentences}That holds for these tests alone: {}.",
+            tried.trim_fmt(),
+            self.retested.join(", ")
+        )
+    }
+}
+
+pub fn text(run: &Run) -> String {
+    let mut parts = vec![heading(run)];
+    if let Some(location) = &run.location {
+        parts.push(location.onset_text(run.verdict));
+        parts.extend((!location.decimations.is_empty()).then(|| location.cures_text()));
+    }
+    remarks(run).fold(parts.join("\n\n"), |text, remark| format!("{text}\nnote: {remark}")) + "\n"
+}

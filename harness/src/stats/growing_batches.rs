@@ -1,0 +1,103 @@
+//! Batches that double in length as a series grows, for a series whose autocorrelation time is not
+//! known beforehand. They keep the sums of squares too, for a susceptibility.
+
+use super::batch_means::BatchMeans;
+
+/// At this many, neighbouring batches are joined.
+const MOST: usize = 256;
+
+#[derive(Clone, Debug)]
+pub struct GrowingBatches {
+    length: u64,
+    /// Of the values and of their squares.
+    sums: Vec<[f64; 2]>,
+    open: [f64; 2],
+    open_count: u64,
+}
+
+impl GrowingBatches {
+    pub fn new(length: u64) -> Self {
+        Self { length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
+    }
+
+    pub fn push(&mut self, x: f64) {
+        self.open = [self.open[0] + x, self.open[1] + x * x];
+        self.open_count += 1;
+        if self.open_count == self.length {
+            self.sums.push(std::mem::take(&mut self.open));
+            self.open_count = 0;
+        }
+        if self.sums.len() == MOST {
+            self.sums = self.joined(2).collect();
+            self.length *= 2;
+        }
+    }
+
+    fn joined(&self, count: usize) -> impl Iterator<Item = [f64; 2]> {
+        self.sums
+            .chunks_exact(count)
+            .map(|batches| [0, 1].map(|power| batches.iter().map(|sums| sums[power]).sum()))
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.sums.len() as u64 * self.length + self.open_count
+    }
+
+    /// `term` gives a batch's sum from its sum of values, its sum of squares and its length.
+    fn means_of(&self, term: impl Fn(f64, f64, f64) -> f64) -> BatchMeans {
+        let mut means = BatchMeans::default();
+        self.sums.iter().for_each(|&[sum, squares]| {
+            means.add_batch(term(sum, squares, self.length as f64), self.length)
+        });
+        means.add_remainder(
+            term(self.open[0], self.open[1], self.open_count as f64),
+            self.open_count,
+        );
+        means
+    }
+
+    pub fn means(&self) -> BatchMeans {
+        self.means_of(|sum, _, _| sum)
+    }
+
+    /// Of the squared deviations from the mean.
+    pub fn variance(&self) -> BatchMeans {
+        let mean = self.means().mean();
+        self.means_of(|sum, squares, length| squares - 2.0 * mean * sum + length * mean * mean)
+    }
+
+    /// This series less another that began with the same length, batch by batch. When both have the
+    /// same law the differences are symmetric, and any bias from the start cancels.
+    pub fn less(&self, other: &Self) -> BatchMeans {
+        let length = self.length.max(other.length);
+        let [mine, theirs] =
+            [self, other].map(|series| series.joined((length / series.length) as usize));
+        let mut means = BatchMeans::default();
+        mine.zip(theirs).for_each(|(mine, theirs)| means.add_batch(mine[0] - theirs[0], length));
+        means
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, uniforms};
+
+    #[test]
+    fn long_batches_give_the_true_error_of_a_slow_series() {
+        let series = |seed, count| {
+            let (mut batches, mut x) = (GrowingBatches::new(4), 0.0);
+            for u in uniforms(seed, count) {
+                x = 0.99 * x + u - 0.5;
+                batches.push(x);
+            }
+            batches
+        };
+        // For this autoregression the variance is 1 / (12 (1 - 0.99^2)), and that of the mean 1e4 / (12 n).
+        let (long, short) = (series(1, 1_100_000), series(2, 1_000_000));
+        assert_eq!(long.samples(), 1_100_000);
+        assert_close(long.means().error(), (1e4_f64 / 12.0 / 1.1e6).sqrt(), 0.005);
+        assert_close(long.variance().mean(), 1.0 / (12.0 * 0.0199), 3.5 * long.variance().error());
+        assert_close(long.less(&short).error(), (2e4_f64 / 12.0 / 1e6).sqrt(), 0.008);
+    }
+}

@@ -1,0 +1,261 @@
+//! Running a paper's experiments.
+//!
+//! A paper is a function that asks a [`Lab`] for runs and makes tables of them. It is called twice:
+//! first every request is only noted, then all are run side by side, and then it is called again
+//! and gets its answers.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+use std::{iter, thread};
+
+use anyhow::{Context, Result};
+use rayon::ThreadPool;
+
+use crate::battery::{Measure, TestSpec};
+use crate::engine::{self, Plan};
+use crate::report::{Ending, Run, TestReport, Verdict};
+use crate::simd::Kernels;
+use crate::source::Source;
+
+/// What is added to the seed for each repeat. Neighbouring seeds give some generators related streams.
+const SEED_STEP: u64 = 1_000_003;
+
+/// How long each experiment is tried for, to estimate the whole.
+const PILOT: Duration = Duration::from_millis(60);
+
+/// A source in a paper's table.
+#[derive(Clone, PartialEq)]
+pub struct Subject {
+    pub label: String,
+    /// Its place among the sources on the command line. Without one, the label is its spec.
+    extra: Option<usize>,
+}
+
+impl Subject {
+    pub fn of(spec: &str) -> Self {
+        Self { label: spec.to_owned(), extra: None }
+    }
+}
+
+#[derive(PartialEq)]
+struct Request {
+    subject: Subject,
+    tests: Vec<String>,
+    repeat: u64,
+}
+
+pub struct Lab<'a> {
+    pub full: bool,
+    seed: u64,
+    kernels: Kernels,
+    extras: &'a [Source],
+    requests: Mutex<Vec<Request>>,
+    /// One for each request, once they have been run.
+    runs: Vec<Run>,
+}
+
+/// A run, or the lack of one.
+#[derive(Clone, Copy)]
+pub struct Outcome<'a>(pub Option<&'a Run>);
+
+impl<'a> Outcome<'a> {
+    pub fn test(self, index: usize) -> Option<&'a TestReport> {
+        self.0?.tests.get(index)
+    }
+
+    pub fn measure(self, index: usize, name: &str) -> Option<Measure> {
+        self.test(index)?.finding.measures.get(name).copied()
+    }
+
+    pub fn point(self, index: usize, curve: &str, x: f64) -> Option<Measure> {
+        self.test(index)?.finding.curves.get(curve)?.point(x)
+    }
+
+    /// Whether a test found the source wanting. None if it gave no verdict, or passed a short input.
+    pub fn objects(self, index: usize) -> Option<bool> {
+        match self.test(index)?.verdict {
+            Verdict::Suspect | Verdict::Fail => Some(true),
+            Verdict::Pass if self.is_complete() => Some(false),
+            _ => None,
+        }
+    }
+
+    pub fn is_complete(self) -> bool {
+        self.0.is_some_and(|run| run.ending == Ending::Complete)
+    }
+}
+
+impl<'a> Lab<'a> {
+    pub fn new(full: bool, seed: u64, kernels: Kernels, extras: &'a [Source]) -> Self {
+        Self { full, seed, kernels, extras, requests: Mutex::default(), runs: Vec::new() }
+    }
+
+    /// The usual number of samples, or the paper's.
+    pub fn size(&self, usual: f64, full: f64) -> u64 {
+        (if self.full { full } else { usual }) as u64
+    }
+
+    /// The paper's sources with what it says of each, and then those on the command line.
+    pub fn subjects<T>(
+        &self,
+        published: impl IntoIterator<Item = (impl AsRef<str>, T)>,
+    ) -> Vec<(Subject, Option<T>)> {
+        let published =
+            published.into_iter().map(|(spec, row)| (Subject::of(spec.as_ref()), Some(row)));
+        published.chain(self.extras().into_iter().map(|subject| (subject, None))).collect()
+    }
+
+    pub fn extras(&self) -> Vec<Subject> {
+        let subject = |(index, source): (usize, &Source)| Subject {
+            label: source.label.clone(),
+            extra: Some(index),
+        };
+        self.extras.iter().enumerate().map(subject).collect()
+    }
+
+    /// The multiplier and the modulus of a congruential generator.
+    pub fn congruence(&self, subject: &Subject) -> Option<(u64, u128)> {
+        match subject.extra {
+            Some(index) => self.extras[index].congruence(),
+            None => Source::resolve(&subject.label).ok()?.congruence(),
+        }
+    }
+
+    /// The tests share their numbers, and each needs `samples=`.
+    pub fn run(&self, subject: &Subject, tests: &[String]) -> Outcome<'_> {
+        self.repeat(subject, tests, 0)
+    }
+
+    /// Three independent runs.
+    pub fn thrice(&self, subject: &Subject, tests: &[String]) -> [Outcome<'_>; 3] {
+        [0, 1, 2].map(|repeat| self.repeat(subject, tests, repeat))
+    }
+
+    fn repeat(&self, subject: &Subject, tests: &[String], repeat: u64) -> Outcome<'_> {
+        let request = Request { subject: subject.clone(), tests: tests.to_vec(), repeat };
+        Outcome(self.requests.lock().ok().and_then(|mut requests| {
+            let known = requests.iter().position(|known| *known == request);
+            requests.extend(known.is_none().then_some(request));
+            self.runs.get(known?)
+        }))
+    }
+
+    /// Everything that has been asked for, ready to run.
+    pub fn experiments(&mut self) -> Result<Vec<Experiment>> {
+        let requests = self.requests.get_mut().ok().context("an experiment broke")?;
+        let experiment = |Request { subject, tests, repeat }: &Request| {
+            let tests = TestSpec::parse_all(tests)?;
+            let seed = if subject.extra.is_some() {
+                self.seed
+            } else {
+                self.seed.wrapping_add(repeat * SEED_STEP)
+            };
+            let origin = match subject.extra {
+                Some(index) => Origin::Extra(index),
+                None => {
+                    let source = Source::resolve(&subject.label)?;
+                    source.open(seed).with_context(|| subject.label.clone())?;
+                    Origin::Own(source)
+                }
+            };
+            let plan = Plan { seed, ..Plan::of(tests, self.kernels) };
+            Ok(Experiment { numbers: engine::length(&plan)?, origin, plan })
+        };
+        requests.iter().map(experiment).collect()
+    }
+
+    /// Runs them all. `on_done` hears of each one that ends.
+    pub fn perform(
+        &mut self,
+        experiments: &[Experiment],
+        pool: &ThreadPool,
+        on_done: &(dyn Fn() + Sync),
+    ) -> Result<()> {
+        let mut runs =
+            side_by_side(experiments, pool.current_num_threads(), |source, experiment| {
+                let run = engine::run(source, &experiment.plan, &|_| ());
+                on_done();
+                run
+            })?;
+        // A pipe can be read only once, so each of these is one stream that its experiments take in turn.
+        for (index, source) in self.extras.iter().enumerate() {
+            pool.install(|| {
+                let mut stream = source.open(self.seed)?;
+                for (run, experiment) in runs.iter_mut().zip(experiments) {
+                    if matches!(experiment.origin, Origin::Extra(extra) if extra == index) {
+                        *run = Some(engine::run_on(
+                            stream.as_mut(),
+                            source,
+                            &experiment.plan,
+                            &|_| (),
+                        ));
+                        on_done();
+                    }
+                }
+                anyhow::Ok(())
+            })?;
+        }
+        self.runs = runs.into_iter().flatten().collect();
+        Ok(())
+    }
+
+    pub fn into_runs(self) -> Vec<Run> {
+        self.runs
+    }
+}
+
+pub struct Experiment {
+    origin: Origin,
+    pub plan: Plan,
+    numbers: u64,
+}
+
+enum Origin {
+    Own(Source),
+    Extra(usize),
+}
+
+/// How long the paper's own sources will take, from a brief trial of each experiment.
+pub fn estimate(experiments: &[Experiment], threads: usize) -> Result<Duration> {
+    let seconds = side_by_side(experiments, threads, |source, experiment| {
+        let trial =
+            engine::run(source, &Plan { time: Some(PILOT), ..experiment.plan.clone() }, &|_| ());
+        trial.seconds * experiment.numbers as f64 / trial.numbers.max(1) as f64
+    })?;
+    let seconds = || seconds.iter().flatten().copied();
+    Ok(Duration::try_from_secs_f64(
+        seconds().fold(seconds().sum::<f64>() / threads as f64, f64::max),
+    )?)
+}
+
+/// Does `work` for each of the paper's own sources, one on each thread, since most are held back by
+/// their generator and would leave other threads idle. The longest go first.
+fn side_by_side<T: Send>(
+    experiments: &[Experiment],
+    threads: usize,
+    work: impl Fn(&Source, &Experiment) -> T + Sync,
+) -> Result<Vec<Option<T>>> {
+    let mut order: Vec<usize> = (0..experiments.len()).collect();
+    order.sort_by_key(|&index| std::cmp::Reverse(experiments[index].numbers));
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let claimed = iter::from_fn(|| order.get(next.fetch_add(1, Ordering::Relaxed)));
+        let done = |&index: &usize| match &experiments[index].origin {
+            Origin::Own(source) => Some((index, work(source, &experiments[index]))),
+            Origin::Extra(_) => None,
+        };
+        anyhow::Ok(engine::pool(1)?.install(|| claimed.filter_map(done).collect::<Vec<_>>()))
+    };
+    let mut results: Vec<Option<T>> = experiments.iter().map(|_| None).collect();
+    thread::scope(|scope| {
+        let workers: Vec<_> =
+            (0..threads.min(experiments.len())).map(|_| scope.spawn(worker)).collect();
+        for worker in workers {
+            for (index, result) in worker.join().ok().context("an experiment broke")?? {
+                results[index] = Some(result);
+            }
+        }
+        Ok(results)
+    })
+}

@@ -1,0 +1,214 @@
+//! Where do a source's correlations set in, and which decimations remove them?
+//!
+//! A survey runs until something fails. A closer look then scans the lengths round the first hint,
+//! and each decimation is tried. All of it reads on through one stream, so every stage sees fresh
+//! numbers and a pipe serves as well as a generator.
+
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use crate::battery::TestSpec;
+use crate::engine::{self, Plan, Watcher};
+use crate::report::location::{Decimation, Estimate, Location};
+use crate::report::{Ending, Run, TestReport, Verdict};
+use crate::simd::Kernels;
+use crate::source::{Source, Stream};
+
+const WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];
+const SCANS: [&str; 2] = ["n-block", "random-walk"];
+const SURVEYED: [u64; 9] = [64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384];
+
+/// The lengths of the closer look, as multiples of the hint.
+const AROUND: [f64; 12] = [0.5, 0.75, 0.9, 1.0, 1.03, 1.06, 1.1, 1.15, 1.2, 1.3, 1.5, 2.0];
+
+const DECIMATIONS: RangeInclusive<u64> = 2..=8;
+
+/// Below a length that fails, the points of a scan count for as long as their own p is below this.
+const LOG10_SIGNIFICANT: f64 = -3.0;
+
+pub struct Search<'a> {
+    pub source: &'a Source,
+    pub seed: u64,
+    /// The most numbers that the survey reads.
+    pub numbers: u64,
+    /// For all the stages together.
+    pub time: Duration,
+    pub kernels: Kernels,
+    pub watcher: Watcher<'a>,
+}
+
+struct Stages<'a> {
+    search: &'a Search<'a>,
+    stream: Box<dyn Stream>,
+    began: Instant,
+    numbers: u64,
+    /// Why the stream can give no more, if it cannot.
+    stopped: Option<(Ending, Option<String>)>,
+}
+
+impl Stages<'_> {
+    /// Runs `tests` for at most `numbers`, and for at most `share` of the time that is left.
+    fn run(
+        &mut self,
+        tests: &[String],
+        every: u64,
+        numbers: u64,
+        fail_fast: bool,
+        share: f64,
+    ) -> Result<Run> {
+        let Search { source, seed, time, kernels, watcher, .. } = *self.search;
+        let tests = TestSpec::parse_all(tests)?;
+        let time = Some(time.saturating_sub(self.began.elapsed()).mul_f64(share));
+        let plan = Plan {
+            seed,
+            every,
+            numbers: Some(numbers),
+            time,
+            fail_fast,
+            ..Plan::of(tests, kernels)
+        };
+        let run = engine::run_on(self.stream.as_mut(), source, &plan, watcher);
+        self.numbers += run.numbers * every;
+        if matches!(run.ending, Ending::InputEnded | Ending::Constant | Ending::Error) {
+            self.stopped = Some((run.ending, run.error.clone()));
+        }
+        Ok(run)
+    }
+}
+
+fn tests_at(lengths: &[u64]) -> Vec<String> {
+    let scans = SCANS.iter().flat_map(|scan| lengths.iter().map(move |n| format!("{scan}:n={n}")));
+    WALKS.map(str::to_owned).into_iter().chain(scans).collect()
+}
+
+impl Search<'_> {
+    /// Call this within a rayon pool. The run's tests are the survey's and the closer look's.
+    pub fn run(&self) -> Result<Run> {
+        let mut stages = Stages {
+            search: self,
+            stream: self.source.open(self.seed)?,
+            began: Instant::now(),
+            numbers: 0,
+            stopped: None,
+        };
+        let mut run = stages.run(&tests_at(&SURVEYED), 1, self.numbers, true, 0.5)?;
+        let mut location =
+            Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
+        location.estimates = estimates(&run.tests);
+
+        if let Some(needed) = run.first_failed_at().filter(|_| stages.stopped.is_none()) {
+            run.ending = Ending::Complete;
+            if let Some(hint) = location.earliest() {
+                let mut lengths = AROUND
+                    .map(|factor| (factor * hint.length).round().clamp(1.0, 1e6) as u64)
+                    .to_vec();
+                lengths.dedup();
+                // The scans need some hundred times the numbers that a resonance does.
+                let closer = stages.run(
+                    &tests_at(&lengths),
+                    1,
+                    needed.saturating_mul(256).clamp(1 << 26, 1 << 32),
+                    false,
+                    0.3,
+                )?;
+                let finer = estimates(&closer.tests);
+                location
+                    .estimates
+                    .retain(|rough| finer.iter().all(|fine| fine.method != rough.method));
+                location.estimates.extend(finer);
+                run.tests.extend(closer.tests);
+            }
+            try_decimations(&mut stages, &run.tests, needed, &mut location)?;
+        }
+        location.conclude();
+        if let Some((ending, error)) = stages.stopped {
+            run.verdict = if error.is_some() { Verdict::Error } else { run.verdict };
+            (run.ending, run.error) = (ending, error);
+        }
+        (run.numbers, run.seconds, run.location) =
+            (stages.numbers, stages.began.elapsed().as_secs_f64(), Some(location));
+        Ok(run)
+    }
+}
+
+/// `needed` is how many numbers the first failure took. A decimation gets four times as many.
+fn try_decimations(
+    stages: &mut Stages,
+    earlier: &[TestReport],
+    needed: u64,
+    location: &mut Location,
+) -> Result<()> {
+    let numbers = needed.saturating_mul(4).max(1 << 26);
+    let failed_soon = |test: &&TestReport| {
+        SCANS.contains(&test.name) && test.first_failed_at.is_some_and(|at| at <= numbers / 2)
+    };
+    // Decimation moves the resonances, so the whole ladder of walks is run again.
+    location.retested = WALKS
+        .map(str::to_owned)
+        .into_iter()
+        .chain(earlier.iter().filter(failed_soon).map(TestReport::title))
+        .collect();
+    for every in DECIMATIONS {
+        if stages.stopped.is_some() {
+            break;
+        }
+        let share = every as f64 / (every..=*DECIMATIONS.end()).sum::<u64>() as f64;
+        let run = stages.run(&location.retested, every, numbers, true, share)?;
+        // A pass on fewer numbers than the failure took says nothing.
+        let is_too_short = run.verdict == Verdict::Pass && run.numbers / 2 < needed;
+        location.decimations.push(Decimation {
+            every,
+            verdict: if is_too_short { Verdict::Skipped } else { run.verdict },
+            numbers: run.numbers,
+            log10_p: run.tests.iter().filter_map(|test| test.log10_p).reduce(f64::min),
+        });
+    }
+    Ok(())
+}
+
+/// The greatest length at which a scan or a walk had enough numbers to be judged.
+fn longest(tests: &[TestReport]) -> u64 {
+    let judged = tests.iter().filter(|test| test.log10_p.is_some());
+    let walked = |test: &TestReport| Some(*test.finding.curves.get("delta_p")?.x.last()? as u64);
+    judged
+        .filter_map(|test| test.params.count("n").ok().or_else(|| walked(test)))
+        .max()
+        .unwrap_or(0)
+}
+
+fn estimates(tests: &[TestReport]) -> Vec<Estimate> {
+    let resonances =
+        tests.iter().filter_map(|test| Some(test.finding.measures.get("first_resonance")?.value));
+    // A resonance is one length wide.
+    let resonance = resonances.reduce(f64::min).map(|length| Estimate {
+        method: "directed-walk",
+        length,
+        error: 1.0,
+    });
+    resonance
+        .into_iter()
+        .chain(SCANS.into_iter().filter_map(|method| scanned(method, tests)))
+        .collect()
+}
+
+/// Midway between the last length that shows nothing and the first of those that all do.
+fn scanned(method: &'static str, tests: &[TestReport]) -> Option<Estimate> {
+    let point = |test: &TestReport| {
+        Some((test.params.count("n").ok()? as f64, test.finding.log10_p(), test.verdict))
+    };
+    let points: Vec<(f64, f64, Verdict)> =
+        tests.iter().filter(|test| test.name == method).filter_map(point).collect();
+    let failing = points.iter().position(|&(.., verdict)| verdict == Verdict::Fail);
+    let sure =
+        failing.or_else(|| points.iter().position(|&(.., verdict)| verdict == Verdict::Suspect))?;
+    let clean = points[..sure].iter().rposition(|&(_, log10_p, _)| log10_p > LOG10_SIGNIFICANT);
+    let (below, above) =
+        clean.map_or((0.0, points[0].0), |clean| (points[clean].0, points[clean + 1].0));
+    Some(Estimate {
+        method,
+        length: f64::midpoint(below, above).ceil(),
+        error: ((above - below) / 2.0).ceil(),
+    })
+}

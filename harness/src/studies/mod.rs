@@ -1,0 +1,5 @@
+//! Questions that take several runs to answer.
+
+pub mod lab;
+pub mod locate;
+pub mod papers;
