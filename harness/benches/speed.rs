@@ -22,14 +22,18 @@ const KERNELS: &[(&str, &str)] = &[
     ("directed-walk:mu=7/8,rule=p", "2^29"),
     ("directed-walk:mu=31/32,rule=p", "2^29"),
     ("directed-walk:mu=511/512,rule=p", "2^29"),
+    ("rescaled-range:max-lag=65536", "2^25"),
+    ("ising-sweep:size=16,update=metropolis", "2^27"),
+    ("ising-sweep:dim=4,controls=no", "2^27"),
+    ("height", "2^28"),
+    ("sites-visited", "2^28"),
 ];
 
 const GENERATORS: &[&str] = &[FAST, "mt19937", "splitmix64", "xoshiro256++", "chacha20", "ranlux4"];
 
 const SCALING: &[&str] = &[
     "xoshiro256++ --battery quick",
-    "xoshiro256++ --battery standard --numbers 2^29",
-    "chacha20 --battery standard --numbers 2^29",
+    "xoshiro256++ --battery standard --numbers 2^28",
     "r250 --test ising-wolff --numbers 2^28",
     "r250 --test random-walk --numbers 2^31",
 ];

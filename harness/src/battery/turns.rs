@@ -38,6 +38,7 @@ impl Turns {
             visit(words);
         } else {
             words = &words[..words.len().min(unit - self.carry.len())];
+            self.carry.reserve_exact(unit - self.carry.len());
             self.carry.extend_from_slice(words);
             if self.carry.len() == unit {
                 visit(&self.carry);

@@ -76,7 +76,7 @@ impl Section {
         }
         if !self.rows.is_empty() {
             let has_theory = self.rows.iter().any(|row| row.theory.is_some());
-            let titles = ["source", "quantity", "published", "theory", "measured", ""];
+            let titles = ["source", "quantity", "published", "theory", "measured", "status"];
             let mut rows = table::with_header(
                 titles.into_iter().filter(|&title| has_theory || title != "theory"),
             );

@@ -25,16 +25,12 @@ fn sweeps(lab: &Lab, usual: f64) -> u64 {
 
 /// A thermal sweep of the gauge theory through its transition.
 fn gauge(lab: &Lab, size: u64) -> String {
-    let sweeps = sweeps(
-        lab,
-        if size <= 8 {
-            2000.0
-        } else if size <= 16 {
-            400.0
-        } else {
-            120.0
-        },
-    );
+    let usual = match size {
+        ..=8 => 2000.0,
+        9..=16 => 1000.0,
+        _ => 120.0,
+    };
+    let sweeps = sweeps(lab, usual);
     format!("z2-gauge:size={size},bh=0.14,to=0.17,steps=7,controls=no,samples={sweeps}")
 }
 

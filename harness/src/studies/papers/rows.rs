@@ -24,6 +24,19 @@ pub fn figure(measure: Measure) -> Figure {
     Figure { text: numbers::measure(&measure), value: Some(measure.value), error: measure.error }
 }
 
+/// With an error of one digit, as all five papers write it.
+fn as_printed((value, error): Published) -> Figure {
+    let figure = figure(Measure::estimate(value, error));
+    if error == 0.0 {
+        return figure;
+    }
+    let decimals = (-error.log10() - 1e-9).ceil().max(0.0) as usize;
+    Figure {
+        text: format!("{value:.decimals$}({:.0})", error * 10_f64.powi(decimals as i32)),
+        ..figure
+    }
+}
+
 /// A cell of a grid.
 pub fn cell(measure: Option<Measure>) -> String {
     measure.as_ref().map_or("-".to_owned(), numbers::measure)
@@ -82,7 +95,7 @@ impl Number {
         Row {
             source: subject.label.clone(),
             quantity: quantity.to_owned(),
-            published: published.map(figure),
+            published: self.published.map(as_printed),
             theory,
             measured: measured.map(figure),
             status,
@@ -179,6 +192,15 @@ mod tests {
         );
         assert_eq!([status(Some(false), true, false), status(None, true, false)], [Differs; 2]);
         assert_eq!([status(Some(true), true, false), status(None, false, false)], [Agrees; 2]);
+    }
+
+    #[test]
+    fn published_figures_keep_their_printed_form() {
+        let printed = [(0.5, 1e-4), (0.5461, 2e-4), (32.0, 1.0), (1515.0, 5.0), (3.0, 0.0)];
+        assert_eq!(
+            printed.map(|figure| as_printed(figure).text),
+            ["0.5000(1)", "0.5461(2)", "32(1)", "1515(5)", "3"]
+        );
     }
 
     #[test]
