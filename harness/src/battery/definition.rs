@@ -14,6 +14,8 @@ pub struct Definition {
     pub name: &'static str,
     pub summary: &'static str,
     pub parameters: &'static [Parameter],
+    /// How many numbers `--test` gives it when nothing else says.
+    pub usual_numbers: u64,
     pub(super) start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
 }
 

@@ -32,6 +32,7 @@ pub const DEFINITION: Definition = Definition {
         },
         Parameter::samples("walks"),
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

@@ -27,6 +27,7 @@ pub const DEFINITION: Definition = Definition {
         },
         Parameter::samples("blocks"),
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

@@ -29,6 +29,7 @@ pub const DEFINITION: Definition = Definition {
         },
         Parameter::samples("walks"),
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

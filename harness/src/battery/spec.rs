@@ -14,6 +14,8 @@ pub struct TestSpec {
     pub params: Params,
     /// It sees one part in this many of the stream.
     pub share: u64,
+    /// The length of stream at which it stops, if any.
+    pub length: Option<u64>,
 }
 
 impl TestSpec {
@@ -28,7 +30,10 @@ impl TestSpec {
                 )
             })?;
         let ladder = ladder(definition, keys).context(definition.name)?;
-        Ok(ladder.into_iter().map(|params| Self { definition, params, share: 1 }).collect())
+        Ok(ladder
+            .into_iter()
+            .map(|params| Self { definition, params, share: 1, length: None })
+            .collect())
     }
 
     pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
@@ -37,6 +42,10 @@ impl TestSpec {
 
     pub fn name(&self) -> &'static str {
         self.definition.name
+    }
+
+    pub fn usual_numbers(&self) -> u64 {
+        self.definition.usual_numbers
     }
 
     pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {

@@ -27,6 +27,7 @@ pub const DEFINITION: Definition = Definition {
             ..Parameter::samples("tuples at the largest stride")
         },
     ],
+    usual_numbers: 1 << 28,
     start,
 };
 

@@ -62,7 +62,9 @@ fn plugin(path: &Path) -> Result<String> {
 
 fn tests() -> String {
     let describe = |definition: &battery::Definition| {
-        let mut text = format!("{}: {}", definition.name, definition.summary);
+        let usual = count(definition.usual_numbers);
+        let mut text =
+            format!("{}: {}; {usual} numbers unless told", definition.name, definition.summary);
         for parameter in definition.parameters {
             let default = match parameter.defaults {
                 [] => String::new(),

@@ -13,9 +13,6 @@ use crate::resolution::Resolution;
 use crate::simd::Kernels;
 use crate::suggest::unknown;
 
-/// What a `--test` gets when nothing says how long to run it.
-const TEST_NUMBERS: u64 = 1 << 30;
-
 const MAX_THREADS: u64 = 1024;
 
 #[derive(clap::Args)]
@@ -98,15 +95,17 @@ impl Options {
             for mut spec in TestSpec::parse(text)? {
                 // Parameters that are wrong only together show when the test starts.
                 spec.start(&Context { resolution: Resolution::FULL, kernels, threads: 1 })?;
-                spec.share = share;
+                let usual = self.time.is_none().then_some(spec.usual_numbers());
+                let length = preset.map_or(usual, |preset| preset.numbers);
+                // A test with `samples=` reads just what it needs.
+                (spec.share, spec.length) =
+                    (share, length.filter(|_| spec.params.samples().is_none()));
                 tests.retain(|earlier| *earlier != spec);
                 tests.push(spec);
             }
         }
-        let usual_numbers =
-            preset.map_or(self.time.is_none().then_some(TEST_NUMBERS), |preset| preset.numbers);
         let fail_fast = self.fail_fast || preset.is_some_and(|preset| preset.numbers.is_none());
         let (seed, numbers, time) = (self.common.seed, self.numbers, self.time);
-        Ok(Plan { seed, numbers, usual_numbers, time, fail_fast, ..Plan::of(tests, kernels) })
+        Ok(Plan { seed, numbers, time, fail_fast, ..Plan::of(tests, kernels) })
     }
 }

@@ -11,10 +11,8 @@ pub struct Plan {
     pub seed: u64,
     /// The tests see one word in this many.
     pub every: u64,
-    /// The most numbers that any test gets.
+    /// The length of stream for every test, in place of its own.
     pub numbers: Option<u64>,
-    /// What a test without `samples=` gets, when `numbers` does not say.
-    pub usual_numbers: Option<u64>,
     pub time: Option<Duration>,
     pub fail_fast: bool,
     pub kernels: Kernels,
@@ -23,19 +21,6 @@ pub struct Plan {
 impl Plan {
     /// Runs each test until it has its `samples`.
     pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
-        Self {
-            tests,
-            seed: 1,
-            every: 1,
-            numbers: None,
-            usual_numbers: None,
-            time: None,
-            fail_fast: false,
-            kernels,
-        }
-    }
-
-    pub(super) fn numbers_for(&self, spec: &TestSpec) -> Option<u64> {
-        self.numbers.or(self.usual_numbers.filter(|_| spec.params.samples().is_none()))
+        Self { tests, seed: 1, every: 1, numbers: None, time: None, fail_fast: false, kernels }
     }
 }

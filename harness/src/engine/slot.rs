@@ -62,7 +62,7 @@ impl Feeder<'_> {
 impl Slot {
     pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let mut test = spec.start(context)?;
-        let end = plan.numbers_for(spec).unwrap_or(u64::MAX);
+        let end = plan.numbers.or(spec.length).unwrap_or(u64::MAX);
         let pattern = |part: &dyn Part| {
             if spec.share > 1 { Pattern::share(spec.share) } else { part.pattern() }
         };

@@ -8,24 +8,43 @@ use rngprobe_sdk::{Error, Generator, Setup};
 
 use super::seeding::powers_of_69069;
 
-/// The last three terms, oldest first, of a recurrence modulo `M`.
-struct Component<const M: u64>([u64; 3]);
+/// The last three terms, oldest first, of x[n] = (A x[n - LAG] - B x[n - 3]) mod M.
+struct Component<const A: u64, const LAG: usize, const B: u64, const M: u64>([u64; 3]);
 
-impl<const M: u64> Component<M> {
-    /// x[n] = a x[n - lag] - b x[n - 3].
+impl<const A: u64, const LAG: usize, const B: u64, const M: u64> Component<A, LAG, B, M> {
     #[inline(always)]
-    fn step(&mut self, a: u64, lag: usize, b: u64) -> u64 {
+    fn step(&mut self) -> u64 {
         let [oldest, older, newest] = self.0;
-        let term = (a * self.0[3 - lag] + b * (M - oldest)) % M;
+        let term = (A * self.0[3 - LAG] + B * (M - oldest)) % M;
         self.0 = [older, newest, term];
         term
+    }
+
+    /// The step is a matrix, held here as the images of the three unit states.
+    fn jump(&mut self, steps: u64) {
+        let apply = |images: [[u64; 3]; 3], state: [u64; 3]| {
+            array::from_fn(|term| {
+                (0..3).map(|unit| images[unit][term] * state[unit] % M).sum::<u64>() % M
+            })
+        };
+        let mut images = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|unit| {
+            let mut unit = Self(unit);
+            unit.step();
+            unit.0
+        });
+        for power in 0..64 - steps.leading_zeros() {
+            if steps >> power & 1 == 1 {
+                self.0 = apply(images, self.0);
+            }
+            images = images.map(|image| apply(images, image));
+        }
     }
 }
 
 /// The generator of 1996, seeded as in GSL.
 pub struct Cmrg {
-    x: Component<{ Cmrg::M1 }>,
-    y: Component<{ Cmrg::M2 }>,
+    x: Component<63308, 2, 183_326, { Cmrg::M1 }>,
+    y: Component<86098, 1, 539_608, { Cmrg::M2 }>,
 }
 
 impl Cmrg {
@@ -50,9 +69,15 @@ impl Generator for Cmrg {
 
     fn fill(&mut self, out: &mut [u32]) {
         for value in out {
-            let (x, y) = (self.x.step(63308, 2, 183_326), self.y.step(86098, 1, 539_608));
+            let (x, y) = (self.x.step(), self.y.step());
             *value = (x + Self::M1 * u64::from(x < y) - y) as u32;
         }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.x.jump(steps);
+        self.y.jump(steps);
+        true
     }
 
     fn range(&self) -> RangeInclusive<u64> {
@@ -62,8 +87,8 @@ impl Generator for Cmrg {
 
 /// The generator of 1999. It has no published rule for one integer, so the seed is all six words.
 pub struct Mrg32k3a {
-    x: Component<{ Mrg32k3a::M1 }>,
-    y: Component<{ Mrg32k3a::M2 }>,
+    x: Component<1_403_580, 2, 810_728, { Mrg32k3a::M1 }>,
+    y: Component<527_612, 1, 1_370_589, { Mrg32k3a::M2 }>,
 }
 
 impl Mrg32k3a {
@@ -86,9 +111,15 @@ impl Generator for Mrg32k3a {
 
     fn fill(&mut self, out: &mut [u32]) {
         for value in out {
-            let (x, y) = (self.x.step(1_403_580, 2, 810_728), self.y.step(527_612, 1, 1_370_589));
+            let (x, y) = (self.x.step(), self.y.step());
             *value = (x + Self::M1 * u64::from(x <= y) - y) as u32;
         }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.x.jump(steps);
+        self.y.jump(steps);
+        true
     }
 
     fn range(&self) -> RangeInclusive<u64> {

@@ -26,6 +26,7 @@ mod taus;
 mod tests;
 mod tt800;
 mod window;
+mod xor_jump;
 mod xorshift;
 
 pub use builtin::Builtin;

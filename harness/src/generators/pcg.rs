@@ -3,6 +3,17 @@
 
 use rngprobe_sdk::{Error, Generator, Setup};
 
+/// x <- a x + c, `steps` times, modulo 2^128 and so modulo any smaller power of two.
+fn advance(mut x: u128, mut a: u128, mut c: u128, steps: u64) -> u128 {
+    for power in 0..64 - steps.leading_zeros() {
+        if steps >> power & 1 == 1 {
+            x = x.wrapping_mul(a).wrapping_add(c);
+        }
+        (a, c) = (a.wrapping_mul(a), c.wrapping_mul(a).wrapping_add(c));
+    }
+    x
+}
+
 /// XSH RR: 32 bits from a 64-bit state.
 pub struct Pcg32(u64);
 
@@ -34,6 +45,12 @@ impl Generator for Pcg32 {
             self.0 = Self::step(self.0);
         }
     }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0 =
+            advance(self.0.into(), Self::MULTIPLIER.into(), Self::INCREMENT.into(), steps) as u64;
+        true
+    }
 }
 
 /// XSL RR: 64 bits from a 128-bit state. Unlike pcg32, it steps before it outputs.
@@ -62,5 +79,10 @@ impl Generator for Pcg64 {
             self.0 = Self::step(self.0);
             *value = ((self.0 >> 64) as u64 ^ self.0 as u64).rotate_right((self.0 >> 122) as u32);
         }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0 = advance(self.0, Self::MULTIPLIER, Self::INCREMENT, steps);
+        true
     }
 }

@@ -113,7 +113,7 @@ fn jumping_agrees_with_stepping() {
         assert_eq!(drawer.draw(300), stepped[at..at + 300], "{name}");
         jumpers += usize::from(jumped);
     }
-    assert!(jumpers >= 9);
+    assert!(jumpers >= 16);
 }
 
 #[test]

@@ -4,6 +4,7 @@
 use rngprobe_sdk::{Error, Generator, Setup};
 
 use super::splitmix::SplitMix64;
+use super::xor_jump::XorJump;
 
 fn expand<const N: usize>(setup: &Setup) -> Result<[u64; N], Error> {
     let mut words = [0; N];
@@ -13,6 +14,13 @@ fn expand<const N: usize>(setup: &Setup) -> Result<[u64; N], Error> {
 
 /// Shifts 23, 18 and 5, summing before the update.
 pub struct Xorshift128Plus([u64; 2]);
+
+impl Xorshift128Plus {
+    fn step([a, b]: [u64; 2]) -> [u64; 2] {
+        let t = a ^ a << 23;
+        [b, t ^ b ^ t >> 18 ^ b >> 5]
+    }
+}
 
 impl Generator for Xorshift128Plus {
     type Value = u64;
@@ -25,15 +33,25 @@ impl Generator for Xorshift128Plus {
 
     fn fill(&mut self, out: &mut [u64]) {
         for value in out {
-            let [a, b] = self.0;
-            *value = a.wrapping_add(b);
-            let t = a ^ a << 23;
-            self.0 = [b, t ^ b ^ t >> 18 ^ b >> 5];
+            *value = self.0[0].wrapping_add(self.0[1]);
+            self.0 = Self::step(self.0);
         }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        static JUMP: XorJump<2> = XorJump::new();
+        self.0 = JUMP.jump(self.0, steps, Self::step);
+        true
     }
 }
 
 pub struct Xoshiro256PlusPlus([u64; 4]);
+
+impl Xoshiro256PlusPlus {
+    fn step([a, b, c, d]: [u64; 4]) -> [u64; 4] {
+        [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)]
+    }
+}
 
 impl Generator for Xoshiro256PlusPlus {
     type Value = u64;
@@ -46,9 +64,15 @@ impl Generator for Xoshiro256PlusPlus {
 
     fn fill(&mut self, out: &mut [u64]) {
         for value in out {
-            let [a, b, c, d] = self.0;
+            let [a, .., d] = self.0;
             *value = a.wrapping_add(d).rotate_left(23).wrapping_add(a);
-            self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
+            self.0 = Self::step(self.0);
         }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        static JUMP: XorJump<4> = XorJump::new();
+        self.0 = JUMP.jump(self.0, steps, Self::step);
+        true
     }
 }

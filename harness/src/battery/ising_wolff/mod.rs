@@ -42,6 +42,7 @@ pub const DEFINITION: Definition = Definition {
         },
         Parameter::samples("clusters measured"),
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

@@ -31,6 +31,7 @@ pub const DEFINITION: Definition = Definition {
         },
         Parameter::samples("windows at the longest lag"),
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

@@ -55,6 +55,7 @@ pub const DEFINITION: Definition = Definition {
         CONTROLS,
         SAMPLES,
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

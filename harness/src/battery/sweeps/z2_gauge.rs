@@ -46,6 +46,7 @@ pub const DEFINITION: Definition = Definition {
         CONTROLS,
         SAMPLES,
     ],
+    usual_numbers: 1 << 30,
     start,
 };
 

@@ -19,6 +19,7 @@ pub const DEFINITION: Definition = Definition {
     name: "height",
     summary: "the mean distance between two walkers on a line",
     parameters: &[omega(MAX_OMEGA, &["2000"]), Parameter::samples("pairs of walks")],
+    usual_numbers: 1 << 32,
     start,
 };
 

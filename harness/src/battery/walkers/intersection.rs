@@ -22,6 +22,7 @@ pub const DEFINITION: Definition = Definition {
     name: "intersection",
     summary: "how long two walkers on the square lattice keep their paths apart",
     parameters: &[omega(MAX_OMEGA as u64, &["4000"]), Parameter::samples("pairs of walks")],
+    usual_numbers: 1 << 32,
     start,
 };
 

@@ -29,6 +29,7 @@ pub const DEFINITION: Definition = Definition {
         omega(MAX_OMEGA, &["2000"]),
         Parameter::samples("sets of walks"),
     ],
+    usual_numbers: 1 << 32,
     start,
 };
 
