@@ -21,8 +21,8 @@ pub const QUICK: Preset = Preset {
         ("rescaled-range:max-lag=4096", 1),
         ("stride:stride=22", 1),
         ("ising-sweep", 2),
-        ("ising-sweep:dim=4,size=8", 4),
-        ("z2-gauge:size=4", 16),
+        ("ising-sweep:dim=4,size=8,samples=8000", 1),
+        ("z2-gauge:size=4,samples=6000", 1),
         ("height", 1),
         ("sites-visited", 1),
         ("intersection", 1),
@@ -81,3 +81,23 @@ pub const DEEP: Preset = Preset {
 };
 
 pub const ALL: [Preset; 3] = [QUICK, STANDARD, DEEP];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::battery::{Pattern, TestSpec};
+    use crate::resolution::Resolution;
+    use crate::testing::context;
+
+    /// A share would take the place of a part's own pattern.
+    #[test]
+    fn only_tests_that_want_every_number_are_given_a_share() {
+        for (text, _) in ALL.iter().flat_map(|preset| preset.tests).filter(|(_, share)| *share > 1)
+        {
+            for spec in TestSpec::parse(text).unwrap() {
+                let mut test = spec.start(&context(Resolution::FULL)).unwrap();
+                assert!(test.parts().iter().all(|part| part.pattern() == Pattern::ALL), "{text}");
+            }
+        }
+    }
+}

@@ -10,6 +10,8 @@ pub struct BatchMeans {
     batched_samples: u64,
     samples: u64,
     sum: f64,
+    /// The share by which the variance is raised, where batches are not quite independent.
+    excess: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -40,6 +42,10 @@ impl Moments {
 }
 
 impl BatchMeans {
+    pub fn with_excess(excess: f64) -> Self {
+        Self { excess, ..Self::default() }
+    }
+
     /// Adds a whole batch of `samples` that add up to `sum`.
     pub fn add_batch(&mut self, sum: f64, samples: u64) {
         self.batches.merge(&Moments {
@@ -75,7 +81,7 @@ impl BatchMeans {
     pub fn error(&self) -> f64 {
         let Moments { count, squares, .. } = self.batches;
         let batches_worth = count * self.samples as f64 / self.batched_samples as f64;
-        (squares / (count - 1.0) / batches_worth).sqrt()
+        ((1.0 + self.excess) * squares / (count - 1.0) / batches_worth).sqrt()
     }
 
     /// The samples are multiples of `unit`, so a series that never moves is still uncertain by one

@@ -4,10 +4,11 @@
 use super::batch_means::BatchMeans;
 
 /// At this many, neighbouring batches are joined.
-const MOST: usize = 256;
+const MOST: usize = 128;
 
 #[derive(Clone, Debug)]
 pub struct GrowingBatches {
+    first_length: u64,
     length: u64,
     /// Of the values and of their squares.
     sums: Vec<[f64; 2]>,
@@ -16,8 +17,9 @@ pub struct GrowingBatches {
 }
 
 impl GrowingBatches {
+    /// `length` must be at least three autocorrelation times.
     pub fn new(length: u64) -> Self {
-        Self { length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
+        Self { first_length: length, length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
     }
 
     pub fn push(&mut self, x: f64) {
@@ -43,9 +45,15 @@ impl GrowingBatches {
         self.sums.len() as u64 * self.length + self.open_count
     }
 
+    /// Batches of three autocorrelation times show only two thirds of the true variance, and the
+    /// shortfall halves as they double. The worst case is allowed for.
+    fn no_means(&self, length: u64) -> BatchMeans {
+        BatchMeans::with_excess(0.5 * self.first_length as f64 / length as f64)
+    }
+
     /// `term` gives a batch's sum from its sum of values, its sum of squares and its length.
     fn means_of(&self, term: impl Fn(f64, f64, f64) -> f64) -> BatchMeans {
-        let mut means = BatchMeans::default();
+        let mut means = self.no_means(self.length);
         self.sums.iter().for_each(|&[sum, squares]| {
             means.add_batch(term(sum, squares, self.length as f64), self.length)
         });
@@ -72,7 +80,7 @@ impl GrowingBatches {
         let length = self.length.max(other.length);
         let [mine, theirs] =
             [self, other].map(|series| series.joined((length / series.length) as usize));
-        let mut means = BatchMeans::default();
+        let mut means = self.no_means(length);
         mine.zip(theirs).for_each(|(mine, theirs)| means.add_batch(mine[0] - theirs[0], length));
         means
     }
@@ -82,6 +90,25 @@ impl GrowingBatches {
 mod tests {
     use super::*;
     use crate::testing::{assert_close, uniforms};
+
+    /// Batches of three autocorrelation times, as in four dimensions at the critical point.
+    #[test]
+    fn short_batches_raise_no_false_alarms() {
+        for batches in [8, 23, 100] {
+            let (mut numbers, mut x) = (uniforms(1, 2000 * 30 * batches), 0.0);
+            let is_alarm = |_: &usize| {
+                let mut series = GrowingBatches::new(30);
+                for u in numbers.by_ref().take(30 * batches) {
+                    x = 0.905 * x + u - 0.5;
+                    series.push(x);
+                }
+                series.means().compare_with_symmetry(0.0) < -2.0
+            };
+            let alarms = (0..2000).filter(is_alarm).count();
+            // 20 are due.
+            assert!(alarms <= 35, "{alarms} with {batches} batches");
+        }
+    }
 
     #[test]
     fn long_batches_give_the_true_error_of_a_slow_series() {

@@ -18,8 +18,8 @@ pub struct Schedule {
     /// At each coupling.
     pub samples: Option<u64>,
     pub warm_up: u64,
-    /// The shortest batch that can be trusted. The slowest mode of these models relaxes in fewer
-    /// than L^2 / 2 sweeps at a continuous transition.
+    /// The shortest batch that can be trusted. At a continuous transition the autocorrelation time
+    /// is up to L^2 / 3 sweeps, the most being in four dimensions.
     pub batch: u64,
 }
 
