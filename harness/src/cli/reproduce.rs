@@ -54,7 +54,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let reproduction =
         Reproduction { name: paper.name, paper: paper.citation, full: args.full, seed, sections };
     let text = reproduction.text();
-    let mut report = Report::new(lab.into_runs());
+    let mut report = Report::new(lab.into_runs()?);
     report.reproduction = Some(reproduction);
     session.finish(&report, &text)?;
     // Some experiments only measure, so a run with no verdict falls short only if its input ended.

@@ -2,14 +2,14 @@
 //!
 //! A paper is a function that asks a [`Lab`] for runs and makes tables of them. It is called twice:
 //! first every request is only noted, then all are run side by side, and then it is called again
-//! and gets its answers.
+//! and gets its answers. So no request may wait for the answer to another.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 use std::{iter, thread};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rayon::ThreadPool;
 
 use crate::battery::{Measure, TestSpec};
@@ -200,8 +200,10 @@ impl<'a> Lab<'a> {
         Ok(())
     }
 
-    pub fn into_runs(self) -> Vec<Run> {
-        self.runs
+    pub fn into_runs(self) -> Result<Vec<Run>> {
+        let asked = self.requests.into_inner().map_or(0, |requests| requests.len());
+        ensure!(asked == self.runs.len(), "internal error: an experiment was asked for too late");
+        Ok(self.runs)
     }
 }
 

@@ -38,12 +38,19 @@ fn shift(shifts: bool, detail: &str) -> Stance {
     (shifts, words(format!("{}{detail}", if shifts { "shifts" } else { "no shift" })))
 }
 
-/// The mean over the couplings of one curve less another.
-fn mean_gap([plain, omitting]: [&Curve; 2]) -> Measure {
-    let points = plain.x.len().min(omitting.x.len()) as f64;
-    let gap: f64 = plain.y.iter().zip(&omitting.y).map(|(a, b)| a - b).sum();
-    let variance: f64 = plain.error.iter().chain(&omitting.error).map(|error| error * error).sum();
-    Measure::estimate(gap / points, variance.sqrt() / points)
+fn gap(plain: Measure, omitting: Measure) -> Option<Measure> {
+    Some(Measure::estimate(plain.value - omitting.value, plain.error?.hypot(omitting.error?)))
+}
+
+/// One curve less another, where that is the most standard errors. A mean would miss a peak that moves.
+fn clearest_gap(plain: &Curve, omitting: &Curve) -> Option<Measure> {
+    let gaps = plain.x.iter().filter_map(|&x| gap(plain.point(x)?, omitting.point(x)?));
+    let clarity = |gap: &Measure| gap.error.map_or(0.0, |error| gap.value.abs() / error);
+    gaps.max_by(|a, b| clarity(a).total_cmp(&clarity(b)))
+}
+
+fn measured_shift(gap: Measure) -> Stance {
+    shift(differ(gap, Measure::plain(0.0)), &format!(": {}", numbers::measure(&gap)))
 }
 
 /// Thermal sweeps with and without a number omitted after each sweep. Only L = 16 should care.
@@ -59,7 +66,7 @@ fn thermal(
     let mut thermal = section(
         title,
         format!(
-            "The {quantity} at each coupling, and its mean shift when a number is omitted after each sweep."
+            "The {quantity} at each coupling, and its clearest shift when a number is omitted after each sweep."
         ),
         Vec::new(),
     );
@@ -70,10 +77,8 @@ fn thermal(
         let runs = ["", ",omit=1"].map(|omit| lab.run(&subject, &[test(size) + omit]));
         let [plain, omitting] =
             runs.map(|run| run.test(0).filter(|_| run.is_complete())?.finding.curves.get(quantity));
-        let gap = plain.zip(omitting).map(|curves| mean_gap(curves.into()));
-        let measured = gap.map(|gap| {
-            shift(differ(gap, Measure::plain(0.0)), &format!(": {}", numbers::measure(&gap)))
-        });
+        let measured =
+            plain.zip(omitting).and_then(|(a, b)| clearest_gap(a, b)).map(measured_shift);
         let name = if published.is_some() { format!("L = {size}") } else { subject.label.clone() };
         thermal.rows.push(claim(&subject, &format!("L = {size}"), published, measured, lab.full));
         columns.extend(plain.map(|curve| (name.clone(), curve)));
@@ -213,24 +218,24 @@ fn updates(lab: &Lab) -> Section {
                 )
                 .measure(0, "energy")
             };
-            let (plain, omitting) = energy(0).zip(energy(1))?;
-            Some(Measure::estimate(
-                plain.value - omitting.value,
-                plain.error?.hypot(omitting.error?),
-            ))
+            let [plain, omitting] = [0, 1].map(energy);
+            gap(plain?, omitting?)
         });
-        let stance = |gap: Measure| {
-            shift(differ(gap, Measure::plain(0.0)), &format!(": {}", numbers::measure(&gap)))
-        };
         rows.push(claim(
             &subject,
             "heat bath",
             is_ranf.map(|()| shift(true, "")),
-            bath.map(stance),
+            bath.map(measured_shift),
             lab.full,
         ));
         if is_ranf.is_none() {
-            rows.push(claim(&subject, "Metropolis", None, metropolis.map(stance), lab.full));
+            rows.push(claim(
+                &subject,
+                "Metropolis",
+                None,
+                metropolis.map(measured_shift),
+                lab.full,
+            ));
             continue;
         }
         let ratio = metropolis.zip(bath).and_then(|(small, large)| {
