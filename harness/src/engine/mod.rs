@@ -3,6 +3,7 @@
 //! The stream is read once. Tests see their words in order and do not depend on the cuts, so
 //! neither threads nor block sizes change a result.
 
+mod hand_off;
 mod pipeline;
 mod plan;
 mod reader;

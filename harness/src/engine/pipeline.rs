@@ -8,19 +8,16 @@
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::Yield;
 
+use super::hand_off::HandOff;
 use super::reader::{Block, LEAST_JUMP, Reader};
 use super::slot::{Appetite, Feeder, Slot};
 
-/// The seconds that it takes to move a word to another core's cache. Tests that cost less than this
-/// stay on the reader's thread, where they are timed.
-const HAND_OFF_COST: f64 = 0.3e-9;
-
-/// How many blocks go to other threads before the tests are timed again.
-const HAND_OFFS: u32 = 64;
+/// The words that a thread should take at a time when it works alone.
+const SMALL_BLOCK: u64 = 1 << 14;
 
 pub struct Pipeline {
     /// The most recently used is on top, as it is the most likely to be in a cache.
@@ -83,7 +80,7 @@ impl Pipeline {
     pub fn new() -> Self {
         // One thread does best within its own cache. More need slack, within the cache they share.
         let (count, size) = match rayon::current_num_threads() {
-            1 => (1, 1 << 14),
+            1 => (1, SMALL_BLOCK as usize),
             threads => ((8 * threads).min(64), 1 << 17),
         };
         let (home, returned) = mpsc::channel();
@@ -109,7 +106,7 @@ impl Pipeline {
             })
             .collect();
         let consumers = consumers.as_slice();
-        let mut to_hand_off: u32 = 0;
+        let mut hand_off = HandOff::default();
         rayon::in_place_scope_fifo(|scope| {
             while reader.position() < end && !reader.has_halted() {
                 let Some(mut block) = self.free_block(consumers) else { break };
@@ -121,7 +118,12 @@ impl Pipeline {
                 let from = runs().map(|run| run.start).min().unwrap_or(end).min(end);
                 let until =
                     runs().filter(|run| run.start == from).map(|run| run.end).max().unwrap_or(end);
-                reader.fill(&mut block, from, until.min(end));
+                let most = if hand_off.is_staying() {
+                    (from | (SMALL_BLOCK - 1)).saturating_add(1)
+                } else {
+                    end
+                };
+                reader.fill(&mut block, from, until.min(end).min(most));
                 on_block(reader.position());
 
                 let position = block.position;
@@ -138,15 +140,10 @@ impl Pipeline {
                 drop(loan);
                 let task =
                     move || consumers.iter().for_each(|consumer| consumer.catch_up(position));
-                if let Some(fewer) = to_hand_off.checked_sub(1) {
-                    to_hand_off = fewer;
+                if hand_off.is_due() {
                     scope.spawn_fifo(move |_| task());
                 } else {
-                    let began = Instant::now();
-                    task();
-                    let is_dear = began.elapsed().as_secs_f64()
-                        > HAND_OFF_COST * (reader.position() - position) as f64;
-                    to_hand_off = if is_dear { HAND_OFFS } else { 0 };
+                    hand_off.time(reader.position() - position, task);
                 }
             }
         });

@@ -29,6 +29,12 @@ pub fn decimals_for(error: f64) -> usize {
     (-(error / 2.95).log10().floor()).clamp(0.0, 12.0) as usize
 }
 
+/// With no sign on a value that rounds to 0.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let rounds_to_zero = value.abs() * 10_f64.powi(decimals as i32) <= 0.5;
+    format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
+}
+
 /// 1.45509 with an error of 0.00007 as 1.45509(7).
 pub fn with_error(value: f64, error: f64) -> String {
     if error <= 0.0 {
@@ -38,7 +44,7 @@ pub fn with_error(value: f64, error: f64) -> String {
         return format!("{value:.1e}");
     }
     let decimals = decimals_for(error);
-    format!("{value:.decimals$}({:.0})", error * 10_f64.powi(decimals as i32))
+    format!("{}({:.0})", fixed(value, decimals), error * 10_f64.powi(decimals as i32))
 }
 
 /// About four digits, and no more than a whole number needs.
@@ -62,6 +68,7 @@ mod tests {
         assert_eq!(with_error(640.0, 25.2), "640(25)");
         assert_eq!(with_error(64_000.0, 252.0), "64000(252)");
         assert_eq!(with_error(2.0, 0.0), "2");
+        assert_eq!(with_error(-0.01, 0.5), "0.0(5)");
     }
 
     #[test]

@@ -96,7 +96,7 @@ fn expected(measure: &Measure) -> Option<String> {
     let expected = measure.expected?;
     Some(match measure.error {
         Some(error) if error > 0.0 && expected != 0.0 => {
-            format!("{expected:.*}", decimals_for(error))
+            numbers::fixed(expected, decimals_for(error))
         }
         _ => numbers::plain(expected),
     })

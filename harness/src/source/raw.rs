@@ -87,6 +87,12 @@ impl Layout {
         if matches!(input, Input::Standard) && io::stdin().is_terminal() {
             bail!("standard input is a terminal; pipe the numbers in, or name a file");
         }
+        #[cfg(target_os = "linux")]
+        if matches!(input, Input::Standard) {
+            // The usual 64 KiB stalls the producer whenever the reader is busy. This fails
+            // harmlessly on anything that is no pipe.
+            let _ = rustix::pipe::fcntl_setpipe_size(io::stdin(), 1 << 20);
+        }
         let values = match self.format.unwrap_or(Format::U32) {
             Format::U8 => self.decoding(input, |[byte]| u32::from(byte)),
             Format::U16 => self.decoding(input, |bytes| u32::from(u16::from_le_bytes(bytes))),

@@ -89,7 +89,8 @@ impl Number {
             .filter(|&error| error > 0.0)
             .map(numbers::decimals_for);
         let theory = self.theory.map(|value| Figure {
-            text: decimals.map_or(numbers::plain(value), |decimals| format!("{value:.decimals$}")),
+            text: decimals
+                .map_or(numbers::plain(value), |decimals| numbers::fixed(value, decimals)),
             ..figure(Measure::plain(value))
         });
         Row {
