@@ -140,10 +140,11 @@ impl Pipeline {
                 drop(loan);
                 let task =
                     move || consumers.iter().for_each(|consumer| consumer.catch_up(position));
-                if hand_off.is_due() {
-                    scope.spawn_fifo(move |_| task());
-                } else {
+                if hand_off.is_staying() {
                     hand_off.time(reader.position() - position, task);
+                } else {
+                    hand_off.count_one_gone();
+                    scope.spawn_fifo(move |_| task());
                 }
             }
         });
