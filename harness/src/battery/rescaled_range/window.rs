@@ -143,7 +143,7 @@ fn one_long<S: Simd>(simd: S, window: &[u32]) -> f64 {
 mod tests {
     use super::*;
     use crate::simd::Kernels;
-    use crate::testing::{assert_close, words};
+    use crate::testing::{assert_close, uniforms, words};
 
     #[test]
     fn the_whole_number_form_is_the_papers_definition() {
@@ -155,6 +155,26 @@ mod tests {
                 walk.iter().copied().fold(0.0, f64::max) - walk.iter().copied().fold(0.0, f64::min);
             let deviation = (u.iter().map(|u| (u - mean).powi(2)).sum::<f64>() / 33.0).sqrt();
             assert_close(plain(window), range / deviation, 1e-4);
+        }
+    }
+
+    /// The one case with an exact mean (Anis and Lloyd 1976).
+    #[test]
+    fn gaussian_numbers_give_the_exact_mean() {
+        let gaussian = statrs::distribution::Normal::new(2_f64.powi(31), 2_f64.powi(28)).unwrap();
+        let word = |u| statrs::distribution::ContinuousCDF::inverse_cdf(&gaussian, u) as u32;
+        let words: Vec<u32> = uniforms(1, 1 << 22).map(word).collect();
+        for (length, known) in
+            [(4_u16, 1.654_700_538_38), (16, 4.035_530_681_29), (256, 18.943_068_380_9)]
+        {
+            let (s, ln_gamma) = (f64::from(length), statrs::function::gamma::ln_gamma);
+            let roots: f64 = (1..length).map(|t| (s / f64::from(t) - 1.0).sqrt()).sum();
+            let exact = (ln_gamma((s - 1.0) / 2.0) - ln_gamma(s / 2.0)).exp() * roots
+                / std::f64::consts::PI.sqrt();
+            assert_close(exact, known, 1e-10);
+            let mut sums = Sums::default();
+            words.chunks(length.into()).for_each(|window| sums.add(plain(window)));
+            assert_close(sums.mean().value, exact, 3.5 * sums.mean().error());
         }
     }
 
