@@ -109,3 +109,11 @@ pub fn transpose<S: Simd>(mut rows: [u32x16<S>; 16]) -> [u32x16<S>; 16] {
     }
     rows
 }
+
+/// The whole number nearest to `x`, which must lie between 0 and 2^52. Adding 2^52 leaves it in the
+/// low bits, and unlike a cast that vectorises at every level.
+#[inline(always)]
+pub fn nearest_whole(x: f64) -> u64 {
+    const ROUNDER: f64 = (1_u64 << 52) as f64;
+    (x + ROUNDER).to_bits() - ROUNDER.to_bits()
+}

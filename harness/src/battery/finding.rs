@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
+use crate::stats::batch_means::BatchMeans;
 use crate::stats::fit::Fit;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -117,6 +118,10 @@ impl Measure {
 
     pub fn estimate(value: f64, error: f64) -> Self {
         Self { value, error: Some(error), ..Self::default() }
+    }
+
+    pub fn mean_of(means: &BatchMeans) -> Self {
+        Self::estimate(means.mean(), means.error())
     }
 
     pub fn judged(self, expected: f64, log10_p: f64) -> Self {

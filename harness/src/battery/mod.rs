@@ -62,7 +62,8 @@ pub trait Test: Send {
 }
 
 pub trait Part: Send {
-    /// Takes one or more words from the front of `words`, and says how many.
+    /// Takes one or more words from the front of `words`, and says how many. It is never offered
+    /// more than [`remaining`](Self::remaining).
     fn take(&mut self, words: &[u32]) -> usize;
 
     /// About how many more numbers it needs for its `samples`: 0 only when it has them all, and
@@ -77,8 +78,10 @@ pub trait Part: Send {
     /// Takes as many of `words` as it needs, and says how many.
     fn feed(&mut self, words: &[u32]) -> usize {
         let mut taken = 0;
-        while taken < words.len() && self.remaining() != Some(0) {
-            taken += self.take(&words[taken..]);
+        while let most @ 1.. =
+            self.remaining().unwrap_or(u64::MAX).min((words.len() - taken) as u64)
+        {
+            taken += self.take(&words[taken..][..most as usize]);
         }
         taken
     }

@@ -56,7 +56,6 @@ struct Sampler<T: Sampled> {
 
 impl<T: Sampled> Part for Sampler<T> {
     fn take(&mut self, words: &[u32]) -> usize {
-        let words = &words[..self.remaining().unwrap_or(u64::MAX).min(words.len() as u64) as usize];
         let batch = self.test.sample_length() * self.test.batch();
         let start = self.turns.position() - self.turns.position() % batch as u64;
         let unit = self.end.map_or(batch, |end| (end - start).min(batch as u64) as usize);

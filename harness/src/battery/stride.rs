@@ -168,7 +168,6 @@ impl Order {
 
 impl Part for Stride {
     fn take(&mut self, words: &[u32]) -> usize {
-        let words = &words[..self.remaining().unwrap_or(u64::MAX).min(words.len() as u64) as usize];
         self.levels.iter_mut().for_each(|level| level.take(self.position, words));
         self.position += words.len() as u64;
         words.len()

@@ -5,7 +5,7 @@
 
 use crate::feed::{Domain, Native, REAL_BITS};
 use crate::resolution::Resolution;
-use crate::simd::vectorized;
+use crate::simd::{nearest_whole, vectorized};
 
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -39,13 +39,12 @@ impl Scale {
         } else if levels.is_power_of_two() {
             map(values, words, |value| (2 * (value - min) as u32 + 1) << (31 - bits));
         } else if bits < 62 {
-            // Adding 2^52 leaves the rounded quotient in the low bits. It is the floor or one more,
-            // and the sign of the remainder, which fits in 64 bits, tells which.
-            const ROUNDER: f64 = (1_u64 << 52) as f64;
+            // The rounded quotient is the floor or one more, and the sign of the remainder, which
+            // fits in 64 bits, tells which.
             let factor = f64::from(1_u32 << 31) / levels as f64;
             map(values, words, |value| {
                 let odd = 2 * (value - min) + 1;
-                let rounded = (odd as i64 as f64 * factor + ROUNDER).to_bits() - ROUNDER.to_bits();
+                let rounded = nearest_whole(odd as i64 as f64 * factor);
                 let remainder = (odd << 31).wrapping_sub(rounded.wrapping_mul(levels as u64));
                 (rounded - (remainder >> 63)) as u32
             });

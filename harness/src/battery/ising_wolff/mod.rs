@@ -161,9 +161,8 @@ impl Test for IsingWolff {
         let coupling = -0.5 * (1.0 - self.resolution.chance_below(bond_chance(), numbers)).ln();
         let exact = ising::exact(size, coupling);
         let sites = (size * size) as f64;
-        let estimate = |means: &BatchMeans| Measure::estimate(means.mean(), means.error());
         let judged = |means: &BatchMeans, expected: f64| {
-            estimate(means).judged(expected, means.compare(expected, sites.powi(-2)))
+            Measure::mean_of(means).judged(expected, means.compare(expected, sites.powi(-2)))
         };
 
         // The spread about a fixed energy is a plain mean, which the variance is not.
@@ -189,8 +188,8 @@ impl Test for IsingWolff {
         Ok(Finding::of(seen.clusters)
             .with("energy", judged(&seen.energy, exact.energy))
             .with("specific_heat", specific_heat)
-            .with("susceptibility", estimate(&seen.susceptibility))
-            .with("cluster_fraction", estimate(&seen.fraction))
+            .with("susceptibility", Measure::mean_of(&seen.susceptibility))
+            .with("cluster_fraction", Measure::mean_of(&seen.fraction))
             .with("cluster_gap", judged(&seen.gap, 0.0))
             .with("tau_energy", tau_energy)
             .with("tau_susceptibility", tau_susceptibility)

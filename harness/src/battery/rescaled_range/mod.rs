@@ -69,7 +69,6 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 
 impl Part for Lag {
     fn take(&mut self, words: &[u32]) -> usize {
-        let words = &words[..self.remaining().unwrap_or(u64::MAX).min(words.len() as u64) as usize];
         let length = self.reference.lag as usize + 1;
         self.turns.take(words, length << 30, length, |words| match self.kernels {
             Kernels::Plain => {

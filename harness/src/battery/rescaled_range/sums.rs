@@ -1,6 +1,7 @@
 //! The tally of one lag: sums of R/S in fixed point, so that they are exact in any order.
 
 use crate::battery::Tally;
+use crate::simd::nearest_whole;
 use crate::stats::mean::Mean;
 
 /// The units in 1.
@@ -13,11 +14,9 @@ pub struct Sums {
     squares: u128,
 }
 
-/// Adding 2^52 leaves the nearest whole number in the low bits.
 #[inline(always)]
 fn units(ratio: f64) -> u64 {
-    const ROUNDER: f64 = (1_u64 << 52) as f64;
-    (ratio * SCALE + ROUNDER).to_bits() - ROUNDER.to_bits()
+    nearest_whole(ratio * SCALE)
 }
 
 impl Sums {

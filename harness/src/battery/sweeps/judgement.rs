@@ -22,10 +22,6 @@ struct Point {
 
 type Pick = fn(&Point) -> Option<Measure>;
 
-fn estimate(means: &BatchMeans) -> Measure {
-    Measure::estimate(means.mean(), means.error())
-}
-
 /// How far a source of this resolution is from any of `chances`, in standard deviations of one draw.
 fn unevenness(chances: &[f64], resolution: Resolution) -> f64 {
     let uncertain = chances.iter().filter(|&&p| p < 1.0);
@@ -42,7 +38,7 @@ impl<M: Model> Sweeps<M> {
             (Some(series.means()).filter(|means| means.batches() >= 2)?, schedule.couplings[index]);
         let (variance, factor) = (series.variance(), model.fluctuation_factor(coupling));
         let mut point = Point {
-            mean: estimate(&means),
+            mean: Measure::mean_of(&means),
             fluctuation: Measure::estimate(factor * variance.mean(), factor * variance.error()),
             omitting: None,
         };
@@ -82,7 +78,7 @@ impl<M: Model> Sweeps<M> {
                 Some(omitting.means()).filter(|means| means.batches() >= 2).map(|omitted| {
                     Measure {
                         log10_p: log10_p(omitting),
-                        ..estimate(&omitted).expecting(means.mean())
+                        ..Measure::mean_of(&omitted).expecting(means.mean())
                     }
                 });
         }
