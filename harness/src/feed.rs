@@ -55,6 +55,11 @@ pub trait Native: Pod + Send + Debug + Display {
     /// An integer as it is; a real u as floor(u 2^53).
     fn integer(self) -> u64;
 
+    /// A real as it is.
+    fn real(self) -> f64 {
+        self.integer() as f64
+    }
+
     /// Integers are held to `min` and `max`, reals to 0 and 1.
     fn is_within(self, min: u64, max: u64) -> bool;
 
@@ -109,6 +114,11 @@ impl Native for f64 {
     fn integer(self) -> u64 {
         const LEVELS: u64 = 1 << REAL_BITS;
         ((self * LEVELS as f64) as i64 as u64).min(LEVELS - 1)
+    }
+
+    #[inline(always)]
+    fn real(self) -> f64 {
+        self
     }
 
     #[inline(always)]

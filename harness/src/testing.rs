@@ -1,8 +1,10 @@
 //! Helpers for the unit tests.
 
+use std::ops::Range;
+
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::battery::{Context, Finding, Test, TestSpec};
+use crate::battery::{Context, Finding, Numbers, Test, TestSpec};
 use crate::engine::{self, Plan};
 use crate::resolution::{Resolution, WORDS};
 use crate::simd::Kernels;
@@ -25,7 +27,7 @@ fn read(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
     let mut words = vec![0; count];
     let mut filled = 0;
     while filled < count {
-        filled += stream.read(&mut words[filled..]).unwrap();
+        filled += stream.read_numbers(&mut words[filled..], None).unwrap();
     }
     words
 }
@@ -49,24 +51,30 @@ pub fn context(resolution: Resolution) -> Context {
     Context { resolution, kernels: Kernels::chosen().unwrap(), threads: 1 }
 }
 
-/// `words` begin at `position` in the stream.
-pub fn feed(test: &mut dyn Test, position: usize, words: &[u32]) {
+/// The bits of the integers that a source of this resolution would have made `words` from.
+pub fn bits_of(words: &[u32], resolution: Resolution) -> Vec<u64> {
+    let (levels, bits) = (resolution.levels() as u64, resolution.bits());
+    words.iter().map(|&word| bits.of_value((u64::from(word) * levels + levels / 2) >> 32)).collect()
+}
+
+/// Offers the test the `numbers` at `positions`.
+pub fn feed(test: &mut dyn Test, numbers: Numbers, positions: Range<usize>) {
     for part in test.parts() {
-        let mut rest = words;
-        while !rest.is_empty() {
-            let at = (position + words.len() - rest.len()) as u64;
-            let (start, length) = part.pattern().next_run(at);
-            rest = &rest[rest.len().min((start - at) as usize)..];
-            let (run, later) = rest.split_at(rest.len().min(length as usize));
-            part.feed(run);
-            rest = later;
+        let mut at = positions.start;
+        while at < positions.end {
+            let (start, length) = part.pattern().next_run(at as u64);
+            let [start, end] = [start, start.saturating_add(length)]
+                .map(|at| at.min(positions.end as u64) as usize);
+            part.feed(numbers.slice(start..end));
+            at = end;
         }
     }
 }
 
 pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
     let mut test = start(test, context(Resolution::FULL));
-    feed(test.as_mut(), 0, words);
+    let bits = &bits_of(words, Resolution::FULL);
+    feed(test.as_mut(), Numbers { words, bits }, 0..words.len());
     test.judge().unwrap()
 }
 

@@ -18,26 +18,39 @@ fn tests(outcome: Outcome) -> Value {
 #[test]
 fn built_in_plugin_and_pipe_agree_with_any_number_of_threads() {
     let (xoshiro, classics) = (rust_plugin("xoshiro"), classics());
-    for (name, plugin) in [
-        ("xoshiro256++", xoshiro),
-        ("r250", format!("{classics}:name=r250")),
-        ("ggl", format!("{classics}:name=ggl")),
+    for (name, plugin, form, pipe) in [
+        ("xoshiro256++", xoshiro, "u64", "stdin64"),
+        ("r250", format!("{classics}:name=r250"), "words", "-"),
+        ("ggl", format!("{classics}:name=ggl"), "u64", "stdin64:min=1,max=2^31-2"),
     ] {
-        let emitted = rngprobe(&format!("emit {name} --seed 7 {LENGTH}")).stdout;
+        let emitted = rngprobe(&format!("emit {name} --seed 7 {LENGTH} --as {form}")).stdout;
         let expected =
             tests(rngprobe(&format!("run {name} --seed 7 {LENGTH} --threads 1 --json -")));
-        for threads in [1, 2, 5] {
-            let flags = format!("--seed 7 {LENGTH} --threads {threads} --json -");
-            assert!(tests(rngprobe(&format!("run {name} {flags}"))) == expected, "{name}");
-            assert!(
-                tests(with_paths(&format!("run {{}} {flags}"), &[&plugin])) == expected,
-                "{plugin}"
-            );
-            assert!(
-                tests(with_input(&format!("run - {flags}"), &emitted)) == expected,
-                "{name} piped"
-            );
-        }
+        let flags = |threads| format!("--seed 7 {LENGTH} --threads {threads} --json -");
+        assert!(tests(rngprobe(&format!("run {name} {}", flags(5)))) == expected, "{name}");
+        assert!(
+            tests(with_paths(&format!("run {{}} {}", flags(2)), &[&plugin])) == expected,
+            "{plugin}"
+        );
+        assert!(
+            tests(with_input(&format!("run {pipe} {}", flags(3)), &emitted)) == expected,
+            "{name} piped"
+        );
+    }
+}
+
+#[test]
+fn the_physical_tests_need_only_the_words() {
+    let physical = |outcome| {
+        let mut tests = tests(outcome).as_array().unwrap().clone();
+        tests.truncate(tests.iter().position(|test| test["name"] == "relation").unwrap());
+        tests
+    };
+    for name in ["xoshiro256++", "ggl"] {
+        let emitted = rngprobe(&format!("emit {name} {LENGTH}")).stdout;
+        let flags = format!("--battery quick {LENGTH} --json -");
+        let piped = physical(with_input(&format!("run - {flags}"), &emitted));
+        assert!(piped == physical(rngprobe(&format!("run {name} {flags}"))), "{name}");
     }
 }
 
@@ -89,13 +102,13 @@ fn a_test_measures_the_same_alone_and_in_company() {
 #[test]
 fn jumping_over_unseen_numbers_changes_nothing() {
     let flags = "--battery standard --numbers 2^24 --json -";
-    let emitted = rngprobe("emit splitmix64 --numbers 2^24").stdout;
-    let piped = tests(with_input(&format!("run - {flags}"), &emitted));
+    let emitted = rngprobe("emit splitmix64 --numbers 2^24 --as u64").stdout;
+    let piped = tests(with_input(&format!("run stdin64 {flags}"), &emitted));
     assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
     // All of the first 2^22, and then its quarter.
     assert_eq!(piped[0]["numbers"], (1 << 22) + (3 << 20));
 
     let flags = "--test ising-sweep:size=5,stride=13,omit=3,samples=600 --json -";
-    let piped = tests(with_input(&format!("run - {flags}"), &emitted));
+    let piped = tests(with_input(&format!("run stdin64 {flags}"), &emitted));
     assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
 }

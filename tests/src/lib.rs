@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod bad_input;
+mod defects;
 mod emit;
 mod invariants;
 mod plugins;

@@ -54,7 +54,8 @@ fn a_json_file_comes_beside_the_table() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("report.json");
     let outcome =
-        with_paths("compare r31 ggl --numbers 2^20 --json {}", &[path.to_str().unwrap()]).exits(0);
+        with_paths("compare r31 pcg32 --numbers 2^20 --json {}", &[path.to_str().unwrap()])
+            .exits(0);
     let report: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     assert_eq!(
         (&report["runs"][0]["verdict"], &report["runs"][1]["verdict"]),
@@ -86,7 +87,7 @@ fn a_named_test_shows_all_its_measures() {
 #[test]
 fn labels_cannot_send_escape_codes() {
     let outcome =
-        finish(&mut command("run ggl:label={} --numbers 2^16", &["a\x1b[2Jb"]), &[]).exits(0);
+        finish(&mut command("run pcg32:label={} --numbers 2^16", &["a\x1b[2Jb"]), &[]).exits(0);
     assert!(outcome.text().starts_with("a [2Jb,") && !outcome.text().contains('\x1b'));
 }
 

@@ -8,7 +8,7 @@ use crate::support::{rngprobe, with_input};
 fn locate_finds_the_lag_of_a_pipe_and_tries_each_decimation() {
     let words = rngprobe("emit gfsr:lags=47+5 --numbers 2^27").stdout;
     let run = with_input("locate - --time 10m --json -", &words).exits(0).first_run();
-    assert_eq!((&run["onset"], &run["onset_error"]), (&json!(47), &json!(1)));
+    assert_eq!((&run["onset"], &run["onset_error"]), (&json!(47), &json!(0)));
     for estimate in run["estimates"].as_array().unwrap() {
         assert!((47.0..=54.0).contains(&estimate["length"].as_f64().unwrap()), "{estimate}");
     }
@@ -22,9 +22,19 @@ fn locate_finds_the_lag_of_a_pipe_and_tries_each_decimation() {
 #[test]
 fn locate_says_which_decimations_cure_r250() {
     let outcome = rngprobe("locate r250 --time 10m --strict").exits(1);
-    assert!(outcome.text().contains("length of 250 +- 1"));
+    assert!(outcome.text().contains("length of 250 +- 0"));
     assert!(outcome.text().contains("Cured by every=3, every=5, every=6, every=7."));
     assert!(outcome.text().contains("Not cured by every=2, every=4, every=8."));
+}
+
+#[test]
+fn locate_gives_the_exact_lags_of_a_rule_that_no_walk_feels() {
+    let run = rngprobe("locate gfsr4 --numbers 2^22 --json -").exits(0).first_run();
+    assert_eq!((&run["onset"], &run["verdict"]), (&json!(9689), &json!("fail")));
+    assert_eq!(
+        run["relation"]["terms"],
+        json!([[0, 1], [471, 1], [1586, 1], [6988, 1], [9689, 1]])
+    );
 }
 
 #[test]

@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result, anyhow, ensure};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::{Context, Test};
+use super::{Context, Finding, Test};
 use crate::keys::count_within;
 use crate::suggest::unknown;
 
@@ -16,6 +16,10 @@ pub struct Definition {
     pub parameters: &'static [Parameter],
     /// How many numbers `--test` gives it when nothing else says.
     pub usual_numbers: u64,
+    /// The kind of program that a failure puts at risk.
+    pub at_risk: &'static str,
+    /// Where the finding was made, as in "in blocks of 500 numbers".
+    pub(super) range: fn(&Params, &Finding) -> Option<String>,
     pub(super) start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
 }
 
@@ -51,6 +55,16 @@ impl Parameter {
         Self { key: "samples", meaning, limits: Limits::Count(1, 1_000_000_000_000), defaults: &[] }
     }
 
+    pub const fn count(
+        key: &'static str,
+        meaning: &'static str,
+        least: u64,
+        most: u64,
+        defaults: &'static [&'static str],
+    ) -> Self {
+        Self { key, meaning, limits: Limits::Count(least, most), defaults }
+    }
+
     pub(super) fn read(&self, text: &str) -> Result<Setting> {
         let key = self.key;
         match self.limits {
@@ -82,6 +96,11 @@ fn parse_real(text: &str) -> Option<f64> {
 }
 
 impl Params {
+    /// A test with these parameters, as `--test` would take it.
+    pub fn title(&self, name: &str) -> String {
+        if self.0.is_empty() { name.to_owned() } else { format!("{name}:{self}") }
+    }
+
     pub fn samples(&self) -> Option<u64> {
         self.count("samples").ok()
     }

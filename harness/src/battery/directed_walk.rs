@@ -9,7 +9,7 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use super::definition::{Limits, Parameter};
-use super::{Context, Definition, Finding, Measure, Params, Part, Test, Unjudged};
+use super::{Context, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged};
 use crate::resolution::threshold;
 use crate::simd::{Kernels, bits_below};
 use crate::stats::fit::{first_failing_cell, multinomial, worst_cell};
@@ -33,6 +33,11 @@ pub const DEFINITION: Definition = Definition {
         Parameter::samples("walks"),
     ],
     usual_numbers: 1 << 30,
+    at_risk: "growth that stops at random, as of clusters and polymers",
+    range: |_, finding| {
+        let first = finding.measures.get("first_resonance").map(|measure| measure.value);
+        Some(format!("in walks of length {}", first.or(finding.at("delta_p"))?))
+    },
     start,
 };
 
@@ -179,7 +184,7 @@ impl DirectedWalk {
 }
 
 impl Part for DirectedWalk {
-    fn take(&mut self, words: &[u32]) -> usize {
+    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         // Each walk takes a number at least, so this many cannot overshoot.
         let lacking = self.limit.map_or(u64::MAX, |limit| limit - self.walker.walks);
         let words = &words[..lacking.min(words.len() as u64) as usize];

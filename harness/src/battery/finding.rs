@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
+use super::Relation;
 use crate::stats::batch_means::BatchMeans;
 use crate::stats::fit::Fit;
 use crate::stats::multiplicity::{corrected, is_decisive};
@@ -12,6 +13,10 @@ pub struct Finding {
     pub samples: u64,
     pub measures: IndexMap<String, Measure>,
     pub curves: IndexMap<String, Curve>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relation: Option<Relation>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_relations: Vec<Relation>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -86,6 +91,16 @@ impl Finding {
         self
     }
 
+    /// Where on its curve a measure was taken.
+    pub fn at(&self, name: &str) -> Option<f64> {
+        self.measures.get(name)?.at
+    }
+
+    /// Whether the departure, however certain, is too faint to count as a failure.
+    pub fn is_weak(&self) -> bool {
+        self.relation.as_ref().is_some_and(|relation| relation.is_weak)
+    }
+
     /// The judged measure to show first. A point of a curve says where the defect is, so it is the
     /// better evidence whenever it is decisive too.
     pub fn most_telling(&self) -> Option<(&str, &Measure)> {
@@ -126,6 +141,11 @@ impl Measure {
 
     pub fn judged(self, expected: f64, log10_p: f64) -> Self {
         Self { expected: Some(expected), log10_p: Some(log10_p), ..self }
+    }
+
+    /// Judged, though no one value is expected.
+    pub fn with_p(self, log10_p: f64) -> Self {
+        Self { log10_p: Some(log10_p), ..self }
     }
 
     pub fn expecting(self, expected: f64) -> Self {

@@ -1,30 +1,36 @@
 //! The tests. Each sees slices of words and returns data: it never prints, and never knows where
 //! the words came from or how the stream was cut into slices.
 
+mod bits;
 mod definition;
 mod directed_walk;
 mod finding;
+mod hull_walk;
 mod ising_wolff;
 mod n_block;
 mod pattern;
 pub mod presets;
 mod random_walk;
 pub mod reference;
+mod relation;
 mod rescaled_range;
 mod sampled;
+mod shift_register;
 mod spec;
 mod stride;
 mod sweeps;
 #[cfg(test)]
 mod tests;
+mod triplet;
 mod turns;
 mod walkers;
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Range};
 
 pub use definition::{Definition, Params};
 pub use finding::{Curve, Finding, Measure, Unjudged};
 pub use pattern::Pattern;
+pub use relation::Relation;
 pub use spec::TestSpec;
 
 use crate::resolution::Resolution;
@@ -42,6 +48,16 @@ pub const ALL: &[Definition] = &[
     walkers::height::DEFINITION,
     walkers::sites_visited::DEFINITION,
     walkers::intersection::DEFINITION,
+    hull_walk::DEFINITION,
+    triplet::DEFINITION,
+    relation::DEFINITION,
+    bits::frequency::DEFINITION,
+    bits::gap::DEFINITION,
+    bits::birthday::DEFINITION,
+    bits::collisions::DEFINITION,
+    bits::rank::DEFINITION,
+    bits::linear_complexity::DEFINITION,
+    bits::hamming::DEFINITION,
 ];
 
 /// All that a test may know besides its parameters and the words.
@@ -61,10 +77,28 @@ pub trait Test: Send {
     fn judge(&self) -> Result<Finding, Unjudged>;
 }
 
+/// A stretch of the stream.
+#[derive(Clone, Copy)]
+pub struct Numbers<'a> {
+    pub words: &'a [u32],
+    /// The source's own bits for each word, in the low end. Empty unless a part has asked for them.
+    pub bits: &'a [u64],
+}
+
+impl Numbers<'_> {
+    pub fn slice(self, range: Range<usize>) -> Self {
+        Self { bits: self.bits.get(range.clone()).unwrap_or_default(), words: &self.words[range] }
+    }
+}
+
 pub trait Part: Send {
-    /// Takes one or more words from the front of `words`, and says how many. It is never offered
-    /// more than [`remaining`](Self::remaining).
-    fn take(&mut self, words: &[u32]) -> usize;
+    /// Takes one or more from the front of `numbers`, and says how many. It is never offered more
+    /// than [`remaining`](Self::remaining).
+    fn take(&mut self, numbers: Numbers) -> usize;
+
+    fn wants_bits(&self) -> bool {
+        false
+    }
 
     /// About how many more numbers it needs for its `samples`: 0 only when it has them all, and
     /// None when it was given no such limit.
@@ -75,13 +109,13 @@ pub trait Part: Send {
         Pattern::ALL
     }
 
-    /// Takes as many of `words` as it needs, and says how many.
-    fn feed(&mut self, words: &[u32]) -> usize {
+    /// Takes as many of `numbers` as it needs, and says how many.
+    fn feed(&mut self, numbers: Numbers) -> usize {
         let mut taken = 0;
         while let most @ 1.. =
-            self.remaining().unwrap_or(u64::MAX).min((words.len() - taken) as u64)
+            self.remaining().unwrap_or(u64::MAX).min((numbers.words.len() - taken) as u64)
         {
-            taken += self.take(&words[taken..][..most as usize]);
+            taken += self.take(numbers.slice(taken..taken + most as usize));
         }
         taken
     }
@@ -102,7 +136,7 @@ impl<const N: usize> Tally for [u64; N] {
     }
 }
 
-impl Tally for Vec<u64> {
+impl<T: Copy + AddAssign + Send + Sync> Tally for Vec<T> {
     fn merge(&mut self, other: &Self) {
         add_counts(self, other);
     }
@@ -110,6 +144,10 @@ impl Tally for Vec<u64> {
 
 /// Stands in for a test that cannot judge this source, and gives the reason.
 struct Unsuited(String);
+
+fn unsuited(reason: String) -> Box<dyn Test> {
+    Box::new(Unsuited(reason))
+}
 
 impl Test for Unsuited {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
@@ -126,12 +164,12 @@ impl Context {
     fn too_coarse_for(&self, levels: u128) -> Option<Box<dyn Test>> {
         let has = self.resolution.levels();
         let reason = format!("needs a source with {levels} different values, and this has {has}");
-        (has < levels).then(|| Box::new(Unsuited(reason)) as Box<dyn Test>)
+        (has < levels).then(|| unsuited(reason))
     }
 
     /// The same for a test that cuts [0, 1) into `parts` equal ones, and must have them equally
     /// likely or else `levels` different values.
     fn too_uneven_for(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
-        self.too_coarse_for(levels).filter(|_| !self.resolution.levels().is_multiple_of(parts))
+        self.too_coarse_for(levels).filter(|_| !self.resolution.divides_evenly(parts))
     }
 }

@@ -28,6 +28,8 @@ pub const DEFINITION: Definition = Definition {
         Parameter::samples("blocks"),
     ],
     usual_numbers: 1 << 30,
+    at_risk: "averages over that many numbers",
+    range: |params, _| Some(format!("in blocks of {} numbers", params.count("n").ok()?)),
     start,
 };
 
@@ -116,7 +118,7 @@ impl Sampled for NBlock {
         Finding::of(blocks)
             .with("chi2", multinomial(sides, &[0.5; 2]).map(Measure::chi2))
             .with("above", share)
-            .with("ties", Measure { log10_p: Some(log10_p), ..Measure::plain(ties as f64) })
+            .with("ties", Measure::plain(ties as f64).with_p(log10_p))
     }
 }
 

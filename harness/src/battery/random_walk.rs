@@ -30,6 +30,8 @@ pub const DEFINITION: Definition = Definition {
         Parameter::samples("walks"),
     ],
     usual_numbers: 1 << 30,
+    at_risk: "diffusion, and any sum of that many numbers",
+    range: |params, _| Some(format!("in walks of {} steps", params.count("n").ok()?)),
     start,
 };
 

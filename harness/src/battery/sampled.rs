@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::turns::Turns;
-use super::{Context, Finding, Params, Part, Tally, Test, Unjudged};
+use super::{Context, Finding, Numbers, Params, Part, Tally, Test, Unjudged};
 
 /// About how many words a part gets at a time.
 const TURN: usize = 1 << 17;
@@ -55,7 +55,7 @@ struct Sampler<T: Sampled> {
 }
 
 impl<T: Sampled> Part for Sampler<T> {
-    fn take(&mut self, words: &[u32]) -> usize {
+    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         let batch = self.test.sample_length() * self.test.batch();
         let start = self.turns.position() - self.turns.position() % batch as u64;
         let unit = self.end.map_or(batch, |end| (end - start).min(batch as u64) as usize);

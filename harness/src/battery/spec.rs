@@ -4,7 +4,7 @@ use std::fmt;
 
 use anyhow::{Context as _, Result};
 
-use super::{ALL, Context, Definition, Params, Test};
+use super::{ALL, Context, Definition, Finding, Params, Test};
 use crate::keys::Keys;
 use crate::suggest::unknown;
 
@@ -48,6 +48,10 @@ impl TestSpec {
         self.definition.usual_numbers
     }
 
+    pub fn range(&self, finding: &Finding) -> Option<String> {
+        (self.definition.range)(&self.params, finding)
+    }
+
     pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
         (self.definition.start)(&self.params, context).context(self.name())
     }
@@ -86,7 +90,7 @@ impl PartialEq for TestSpec {
 
 impl fmt::Display for TestSpec {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}", self.name(), self.params)
+        formatter.write_str(&self.params.title(self.name()))
     }
 }
 

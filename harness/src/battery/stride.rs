@@ -8,7 +8,7 @@
 use anyhow::Result;
 
 use super::definition::{Limits, Parameter};
-use super::{Context, Curve, Definition, Finding, Measure, Params, Part, Test, Unjudged};
+use super::{Context, Curve, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged};
 use crate::stats::fit::worst_cell;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -28,6 +28,8 @@ pub const DEFINITION: Definition = Definition {
         },
     ],
     usual_numbers: 1 << 28,
+    at_risk: "lattices and parallel streams whose size is a power of two",
+    range: |_, finding| Some(format!("between numbers 2^{} apart", finding.at("order")?)),
     start,
 };
 
@@ -84,12 +86,12 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         orders: [order; _],
         most,
     };
-    let grain = (crate::resolution::WORDS / levels as f64).max(1.0);
+
     let mut test = Stride {
         levels: (0..=params.count("stride")?).map(level).collect(),
         position: 0,
         end: None,
-        grain,
+        grain: context.resolution.grain(),
     };
     test.end =
         params.samples().map(|tuples| test.levels[test.levels.len() - 1].numbers_for(tuples));
@@ -167,7 +169,7 @@ impl Order {
 }
 
 impl Part for Stride {
-    fn take(&mut self, words: &[u32]) -> usize {
+    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         self.levels.iter_mut().for_each(|level| level.take(self.position, words));
         self.position += words.len() as u64;
         words.len()

@@ -1,11 +1,12 @@
 //! What must hold for every test.
 
 use proptest::prelude::*;
+use rayon::prelude::*;
 
-use super::{ALL, Context, Finding, Unjudged};
+use super::{ALL, Context, Finding, Numbers, Unjudged};
 use crate::resolution::Resolution;
 use crate::simd::Kernels;
-use crate::testing::{context, feed, seeded, start, words};
+use crate::testing::{bits_of, context, feed, seeded, start, words};
 
 /// Small cases of every test, with parameters on both sides of the kernels' widths.
 const CASES: &[&str] = &[
@@ -34,7 +35,24 @@ const CASES: &[&str] = &[
     "sites-visited:walkers=1,omega=999",
     "sites-visited:walkers=20,omega=33,samples=300",
     "intersection:omega=50",
+    "hull-walk:size=2",
+    "hull-walk:size=30,samples=900",
+    "triplet:max-lag=40,samples=3000",
+    "frequency:samples=1e5",
+    "gap:bits=1",
+    "gap:bits=9",
+    "birthday-spacings:dim=1,bits=32,samples=9",
+    "birthday-spacings:dim=12,bits=36,samples=2",
+    "collisions:dim=1,samples=1",
+    "matrix-rank:size=32,samples=500",
+    "matrix-rank:size=600,samples=2",
+    "linear-complexity:samples=3001",
+    "hamming-weight:samples=1e5",
+    RELATION,
 ];
+
+/// It is dear, and its p-values are only bounds, so its own tests see to false alarms.
+const RELATION: &str = "relation:ladder=short,max-lag=2000";
 
 fn judged(
     case: &str,
@@ -42,12 +60,14 @@ fn judged(
     words: &[u32],
     cuts: &[usize],
 ) -> Result<Finding, Unjudged> {
-    let (mut test, mut rest) = (start(case, context), words);
+    let (mut test, mut at) = (start(case, context), 0);
+    let wants_bits = test.parts().iter().any(|part| part.wants_bits());
+    let bits = &bits_of(if wants_bits { words } else { &[] }, context.resolution);
     for &cut in cuts.iter().cycle() {
-        let (slice, later) = rest.split_at(cut.min(rest.len()));
-        feed(test.as_mut(), words.len() - rest.len(), slice);
-        rest = later;
-        if rest.is_empty() {
+        let end = at + cut.min(words.len() - at);
+        feed(test.as_mut(), Numbers { words, bits }, at..end);
+        at = end;
+        if at == words.len() {
             break;
         }
     }
@@ -137,7 +157,11 @@ fn a_coarse_good_source_passes_or_is_skipped() {
             ) {
                 Ok(finding) => assert!(finding.log10_p() > -4.0, "{case} fails {levels} levels"),
                 Err(reason) => {
-                    assert!(levels < 1 << 14 && reason.needs.is_none(), "{case}")
+                    // Single numbers of 15 bits are too few cells for points.
+                    assert!(
+                        (levels < 1 << 14 || case.contains("dim=1,")) && reason.needs.is_none(),
+                        "{case}"
+                    )
                 }
             }
         }
@@ -147,17 +171,18 @@ fn a_coarse_good_source_passes_or_is_skipped() {
 /// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete.
 #[test]
 fn p_values_are_not_too_small_for_a_good_generator() {
-    let mut below = vec![[0; 2]; CASES.len()];
-    for seed in 0..300 {
+    let cases = || CASES.iter().filter(|&&case| case != RELATION);
+    let of_seed = |seed| {
         let words = words("chacha20", seed, 1 << 20);
-        for (case, below) in CASES.iter().zip(&mut below) {
-            let log10_p =
-                judged(case, context(Resolution::FULL), &words, &[usize::MAX]).unwrap().log10_p();
-            below[0] += usize::from(log10_p < -1.0);
-            below[1] += usize::from(log10_p < -2.0);
-        }
-    }
-    for (case, [tenth, hundredth]) in CASES.iter().zip(below) {
+        let log10_p = |case: &&str| {
+            judged(case, context(Resolution::FULL), &words, &[usize::MAX]).unwrap().log10_p()
+        };
+        cases().map(log10_p).collect::<Vec<_>>()
+    };
+    let runs: Vec<Vec<f64>> = (0..300).into_par_iter().map(of_seed).collect();
+    for (index, case) in cases().enumerate() {
+        let [tenth, hundredth] =
+            [-1.0, -2.0].map(|limit| runs.iter().filter(|run| run[index] < limit).count());
         assert!((3..=48).contains(&tenth) && hundredth <= 10, "{case}: {tenth} and {hundredth}");
     }
 }

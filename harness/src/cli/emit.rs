@@ -8,7 +8,7 @@ use super::options::count_from;
 use super::output::{complain, still_read};
 use super::status::Status;
 use crate::resolution::WORDS;
-use crate::source::Source;
+use crate::source::{NativeForm, Source};
 
 const PIECE: usize = 1 << 14;
 
@@ -38,6 +38,8 @@ enum Form {
     Native,
     /// Each word divided by 2^32, as a raw little-endian double
     F64,
+    /// The source's own integers, as eight raw little-endian bytes each
+    U64,
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
@@ -48,19 +50,20 @@ pub fn execute(args: &Args) -> Result<Status> {
         "raw bytes would garble the terminal; pipe them, or pass --as native"
     );
     let mut out = unbuffered_stdout().context("cannot write to standard output")?;
-    let (mut words, mut reals, mut lines) = (vec![0; PIECE], Vec::new(), String::new());
+    let (mut words, mut reals, mut natives) = (vec![0; PIECE], Vec::new(), Vec::new());
     let (mut written, most) = (0, args.numbers.unwrap_or(u64::MAX));
     while written < most {
         let wanted = (most - written).min(PIECE as u64) as usize;
-        lines.clear();
+        natives.clear();
         let read = match args.form {
-            Form::Native => stream.read_native(wanted, &mut lines),
-            Form::Words | Form::F64 => stream.read(&mut words[..wanted]),
+            Form::Native => stream.read_native(wanted, NativeForm::Text, &mut natives),
+            Form::U64 => stream.read_native(wanted, NativeForm::U64, &mut natives),
+            Form::Words | Form::F64 => stream.read_numbers(&mut words[..wanted], None),
         };
         let count = read.with_context(in_source)?;
         let words = &mut words[..count];
         let bytes = match args.form {
-            Form::Native => lines.as_bytes(),
+            Form::Native | Form::U64 => &natives,
             Form::Words => {
                 words.iter_mut().for_each(|word| *word = word.to_le());
                 bytemuck::cast_slice(words)

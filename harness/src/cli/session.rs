@@ -26,7 +26,7 @@ impl Session {
         ensure!(piped <= 1, "standard input can be only one of the sources");
         // A bad seed or key in the last source should not wait for the others to finish.
         for source in &sources {
-            source.open(common.seed).with_context(|| source.spec.clone())?;
+            source.check(common.seed).with_context(|| source.spec.clone())?;
         }
         let inputs = sources.iter().filter_map(Source::path);
         let destination =

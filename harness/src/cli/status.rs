@@ -22,7 +22,7 @@ impl Status {
             Verdict::Error => Self::Broken,
             verdict if fails_from.is_some_and(|mildest| verdict >= mildest) => Self::Failed,
             Verdict::Skipped => Self::TooShort,
-            Verdict::Pass | Verdict::Suspect if fell_short => Self::TooShort,
+            Verdict::Pass | Verdict::Suspect | Verdict::Structure if fell_short => Self::TooShort,
             _ => Self::Clean,
         }
     }

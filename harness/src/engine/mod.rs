@@ -20,10 +20,9 @@ pub use self::plan::Plan;
 use self::reader::{Halt, Reader};
 use self::slot::Slot;
 use crate::battery::Context;
-use crate::feed::Feed;
-use crate::report::{Ending, Run, Verdict};
+use crate::report::{Ending, Run, Verdict, summary};
 use crate::resolution::Resolution;
-use crate::source::{Every, Source, Stream};
+use crate::source::{Source, Stream};
 use crate::theory::potency::potency;
 
 const FIRST_LOOK: u64 = 1 << 12;
@@ -71,6 +70,7 @@ fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Resu
     {
         run.potency = Some((0..=24).map(|k| potency(a, m, k)).collect());
     }
+    run.summary = summary::sentences(&run);
     run.seconds = began.elapsed().as_secs_f64();
     run
 }
@@ -85,17 +85,17 @@ fn measure(stream: &mut dyn Stream, plan: &Plan, watcher: Watcher, run: &mut Run
     let resolution = stream.resolution();
     let mut slots = slots(plan, resolution)?;
     let mut decimated;
-    let feed: &mut dyn Feed<u32> = if plan.every == 1 {
+    let stream = if plan.every == 1 {
         stream
     } else {
-        decimated = Every::new(stream, plan.every);
-        &mut decimated
+        decimated = stream.every(plan.every);
+        decimated.as_mut()
     };
-    let mut reader = Reader::new(feed, plan.time);
+    let mut reader = Reader::new(stream, plan.time);
     let ending = drive(&mut reader, &mut slots, plan.fail_fast, watcher);
     look(&mut slots);
 
-    run.bits = Some(resolution.bits());
+    run.bits = Some((resolution.levels() as f64).log2());
     run.notes.extend(reader.note());
     // What was read ahead for a test that then finished does not count.
     let wanted_until = slots.iter_mut().map(Slot::wanted_until).max().unwrap_or(0);

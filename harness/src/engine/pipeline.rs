@@ -6,11 +6,13 @@
 //! is thus always read from the same thread.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use rayon::Yield;
+use rayon::prelude::*;
 
 use super::hand_off::HandOff;
 use super::reader::{Block, LEAST_JUMP, Reader};
@@ -18,6 +20,10 @@ use super::slot::{Appetite, Feeder, Slot};
 
 /// The words that a thread should take at a time when it works alone.
 const SMALL_BLOCK: u64 = 1 << 14;
+
+/// Up to here the looks are too close for many blocks to be under way, and the searches are at their
+/// dearest, so the threads share out the tests of each block instead.
+const OPENING: u64 = 1 << 20;
 
 pub struct Pipeline {
     /// The most recently used is on top, as it is the most likely to be in a cache.
@@ -41,6 +47,7 @@ impl Drop for Loan {
 
 struct Consumer<'a> {
     appetite: Appetite,
+    wants_bits: bool,
     feeder: Mutex<Feeder<'a>>,
     inbox: Mutex<Inbox>,
 }
@@ -58,6 +65,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Consumer<'_> {
+    fn wants_any(&self, positions: Range<u64>) -> bool {
+        self.appetite.next_run(positions.start).is_some_and(|run| run.start < positions.end)
+    }
+
     /// Has the test take the blocks up to the one at `position`. If another task is busy with it,
     /// that one will.
     fn catch_up(&self, position: u64) {
@@ -69,7 +80,7 @@ impl Consumer<'_> {
         while inbox.loans.front().is_some_and(|loan| loan.block.position <= inbox.due) {
             let loan = inbox.loans.pop_front();
             drop(inbox);
-            loan.inspect(|loan| lock(&self.feeder).feed(loan.block.position, loan.block.words()));
+            loan.inspect(|loan| lock(&self.feeder).feed(loan.block.position, loan.block.numbers()));
             inbox = lock(&self.inbox);
         }
         inbox.is_busy = false;
@@ -101,6 +112,7 @@ impl Pipeline {
             .flat_map(Slot::feeders)
             .map(|feeder| Consumer {
                 appetite: feeder.appetite.bridging(LEAST_JUMP),
+                wants_bits: feeder.wants_bits(),
                 feeder: Mutex::new(feeder),
                 inbox: Mutex::default(),
             })
@@ -118,29 +130,31 @@ impl Pipeline {
                 let from = runs().map(|run| run.start).min().unwrap_or(end).min(end);
                 let until =
                     runs().filter(|run| run.start == from).map(|run| run.end).max().unwrap_or(end);
-                let most = if hand_off.is_staying() {
+                let most = if from >= OPENING && hand_off.is_staying() {
                     (from | (SMALL_BLOCK - 1)).saturating_add(1)
                 } else {
                     end
                 };
-                reader.fill(&mut block, from, until.min(end).min(most));
+                let until = until.min(end).min(most).min(block.end_from(from));
+                let with_bits = consumers.iter().any(|consumer| {
+                    consumer.wants_bits && consumer.wants_any(reader.position()..until)
+                });
+                reader.fill(&mut block, from, until, with_bits);
                 on_block(reader.position());
 
                 let position = block.position;
                 let loan = Arc::new(Loan { block, home: self.home.clone() });
                 for consumer in consumers {
-                    if consumer
-                        .appetite
-                        .next_run(position)
-                        .is_some_and(|run| run.start < reader.position())
-                    {
+                    if consumer.wants_any(position..reader.position()) {
                         lock(&consumer.inbox).loans.push_back(Arc::clone(&loan));
                     }
                 }
                 drop(loan);
-                let task =
-                    move || consumers.iter().for_each(|consumer| consumer.catch_up(position));
-                if hand_off.is_staying() {
+                let catch_up = move |consumer: &Consumer| consumer.catch_up(position);
+                let task = move || consumers.iter().for_each(catch_up);
+                if position < OPENING {
+                    consumers.par_iter().with_max_len(1).for_each(catch_up);
+                } else if hand_off.is_staying() {
                     hand_off.time(reader.position() - position, task);
                 } else {
                     hand_off.count_one_gone();

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
 
-use crate::feed::Feed;
+use crate::battery::Numbers;
+use crate::source::Stream;
 
 /// Fewer numbers than this are quicker drawn than jumped over.
 pub const LEAST_JUMP: u64 = 1 << 12;
@@ -18,6 +19,8 @@ pub struct Block {
     start: usize,
     size: usize,
     filled: usize,
+    /// One for each word, or none if no test has asked for them.
+    bits: Vec<u64>,
 }
 
 impl Block {
@@ -29,11 +32,21 @@ impl Block {
             buffer,
             size,
             filled: 0,
+            bits: Vec::new(),
         }
     }
 
-    pub fn words(&self) -> &[u32] {
+    fn words(&self) -> &[u32] {
         &self.buffer[self.start..][..self.filled]
+    }
+
+    pub fn numbers(&self) -> Numbers<'_> {
+        Numbers { words: self.words(), bits: &self.bits }
+    }
+
+    /// Blocks end at round positions, as the turns of a test's parts do.
+    pub fn end_from(&self, position: u64) -> u64 {
+        position.saturating_add(self.size as u64 - position % self.size as u64)
     }
 }
 
@@ -44,7 +57,7 @@ pub enum Halt {
 }
 
 pub struct Reader<'a> {
-    stream: &'a mut dyn Feed<u32>,
+    stream: &'a mut dyn Stream,
     position: u64,
     deadline: Option<Instant>,
     halt: Option<Halt>,
@@ -53,17 +66,18 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(stream: &'a mut dyn Feed<u32>, time: Option<Duration>) -> Self {
+    pub fn new(stream: &'a mut dyn Stream, time: Option<Duration>) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
         Self { stream, position: 0, deadline, halt: None, last_word: 0, repeats: 0 }
     }
 
     /// Reads on towards `until`, and jumps to `from` first if the source can. What came before a
     /// halt is kept.
-    pub fn fill(&mut self, block: &mut Block, from: u64, until: u64) {
+    pub fn fill(&mut self, block: &mut Block, from: u64, until: u64, with_bits: bool) {
         block.filled = 0;
-        self.halt =
-            self.try_fill(block, from, until).unwrap_or_else(|error| Some(Halt::Broken(error)));
+        block.bits.clear();
+        let filled = self.try_fill(block, from, until, with_bits);
+        self.halt = filled.unwrap_or_else(|error| Some(Halt::Broken(error)));
         self.position += block.filled as u64;
         if let Some(&last) = block.words().last() {
             let repeats = block.words().iter().rev().take_while(|&&word| word == last).count();
@@ -73,20 +87,25 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn try_fill(&mut self, block: &mut Block, from: u64, until: u64) -> Result<Option<Halt>> {
+    fn try_fill(
+        &mut self,
+        block: &mut Block,
+        from: u64,
+        until: u64,
+        with_bits: bool,
+    ) -> Result<Option<Halt>> {
         let gap = from - self.position;
         if gap >= LEAST_JUMP && self.stream.jump(gap)? {
             self.position = from;
         }
         block.position = self.position;
-        // Blocks end at round positions, as the turns of a test's parts do.
-        let room = block.size as u64 - self.position % block.size as u64;
-        let wanted = (until - self.position).min(room) as usize;
+        let wanted = (until.min(block.end_from(self.position)) - self.position) as usize;
         while block.filled < wanted {
             if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Ok(Some(Halt::OutOfTime));
             }
-            match self.stream.read(&mut block.buffer[block.start..][block.filled..wanted])? {
+            let words = &mut block.buffer[block.start..][block.filled..wanted];
+            match self.stream.read_numbers(words, with_bits.then_some(&mut block.bits))? {
                 0 => return Ok(Some(Halt::Ended)),
                 count => block.filled += count,
             }

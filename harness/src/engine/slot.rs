@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Plan;
-use crate::battery::{Context, Finding, Part, Pattern, Test, TestSpec, Unjudged};
+use crate::battery::{Context, Finding, Numbers, Part, Pattern, Test, TestSpec, Unjudged};
 use crate::report::{Look, TestReport, Verdict};
 use crate::stats::multiplicity::{LOOKS, corrected};
 
@@ -47,14 +47,17 @@ pub struct Feeder<'a> {
 }
 
 impl Feeder<'_> {
-    /// `words` begin at `position` in the stream.
-    pub fn feed(&mut self, position: u64, words: &[u32]) {
-        let (mut at, end) = (position, position + words.len() as u64);
+    pub fn wants_bits(&self) -> bool {
+        self.part.wants_bits()
+    }
+
+    /// `numbers` begin at `position` in the stream.
+    pub fn feed(&mut self, position: u64, numbers: Numbers) {
+        let (mut at, end) = (position, position + numbers.words.len() as u64);
         while let Some(run) = self.appetite.next_run(at).filter(|run| run.start < end) {
             at = run.end.min(end);
-            *self.taken +=
-                self.part.feed(&words[(run.start - position) as usize..(at - position) as usize])
-                    as u64;
+            let seen = numbers.slice((run.start - position) as usize..(at - position) as usize);
+            *self.taken += self.part.feed(seen) as u64;
         }
     }
 }
@@ -107,15 +110,17 @@ impl Slot {
         }
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
-            self.looks.push(Look {
-                numbers: reach,
-                log10_p: corrected(finding.log10_p(), tests * LOOKS),
-            });
+            let log10_p = corrected(finding.log10_p(), tests * LOOKS);
+            let verdict = match Verdict::of(log10_p) {
+                Verdict::Fail if finding.is_weak() => Verdict::Structure,
+                verdict => verdict,
+            };
+            self.looks.push(Look { numbers: reach, log10_p, verdict });
         }
     }
 
     fn first_failed_at(&self) -> Option<u64> {
-        let failed = self.looks.iter().find(|look| Verdict::of(look.log10_p) == Verdict::Fail);
+        let failed = self.looks.iter().find(|look| look.verdict == Verdict::Fail);
         failed.map(|look| look.numbers)
     }
 
@@ -134,11 +139,13 @@ impl Slot {
                 needs.map(|numbers| Pattern::share(self.spec.share).span(numbers)),
             ),
         };
+        let verdict = self.looks.iter().map(|look| look.verdict).max().unwrap_or(Verdict::Skipped);
         TestReport {
             name: self.spec.name(),
+            range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
             params: self.spec.params,
             numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),
-            verdict: log10_p.map_or(Verdict::Skipped, Verdict::of),
+            verdict,
             log10_p,
             first_failed_at,
             reason,

@@ -71,6 +71,7 @@ pub const ALL: &[Builtin] = &[
     Builtin::of::<splitmix::SplitMix64>(),
     Builtin::of::<xorshift::Xorshift128Plus>(),
     Builtin::of::<xorshift::Xoshiro256PlusPlus>(),
+    Builtin::of::<pcg::Lcg128>(),
     Builtin::of::<pcg::Pcg32>(),
     Builtin::of::<pcg::Pcg64>(),
     Builtin::of::<philox::Philox>(),

@@ -53,6 +53,31 @@ impl Generator for Pcg32 {
     }
 }
 
+/// The top 32 bits of pcg64's state, without its permutation.
+pub struct Lcg128(Pcg64);
+
+impl Generator for Lcg128 {
+    type Value = u32;
+    const NAME: &str = "lcg128";
+    const DESCRIPTION: &str = "the top 32 bits of pcg64's congruential state, not permuted";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        Pcg64::new(setup).map(Self)
+    }
+
+    fn fill(&mut self, out: &mut [u32]) {
+        let Self(Pcg64(x)) = self;
+        for value in out {
+            *x = Pcg64::step(*x);
+            *value = (*x >> 96) as u32;
+        }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
+    }
+}
+
 /// XSL RR: 64 bits from a 128-bit state. Unlike pcg32, it steps before it outputs.
 pub struct Pcg64(u128);
 

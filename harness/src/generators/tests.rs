@@ -89,6 +89,12 @@ fn outputs_match_the_published_checks() {
     }
 }
 
+/// From the recurrence in Python's own integers.
+#[test]
+fn lcg128_gives_the_top_of_its_state() {
+    assert_eq!(outputs("lcg128", 1, &[], 10_000)[9999], 966_095_832);
+}
+
 #[test]
 fn a_stream_keeps_its_range_however_it_is_cut() {
     for (name, parameters) in examples() {

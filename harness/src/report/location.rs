@@ -5,7 +5,8 @@ use serde::Serialize;
 
 use super::numbers::{count, probability};
 use super::terminal::{heading, remarks, verdict_cell};
-use super::{Run, Verdict, table};
+use super::{Run, Verdict, summary, table};
+use crate::battery::Relation;
 
 #[derive(Default, Serialize)]
 pub struct Location {
@@ -14,6 +15,7 @@ pub struct Location {
     pub onset: Option<u64>,
     pub onset_error: Option<u64>,
     pub estimates: Vec<Estimate>,
+    pub relation: Option<Relation>,
     /// How many numbers the survey read, and the greatest length that it could judge.
     pub surveyed: u64,
     pub longest: u64,
@@ -38,6 +40,8 @@ pub struct Decimation {
     pub verdict: Verdict,
     pub numbers: u64,
     pub log10_p: Option<f64>,
+    /// A rule that the kept numbers still obey.
+    pub relation: Option<Relation>,
 }
 
 impl Location {
@@ -67,7 +71,7 @@ impl Location {
     fn onset_text(&self, verdict: Verdict) -> String {
         let (Some(onset), Some(error)) = (self.onset, self.onset_error) else {
             return match verdict {
-                Verdict::Pass => format!(
+                Verdict::Pass | Verdict::Structure => format!(
                     "No correlation was found at lengths up to {}, in {} numbers.",
                     self.longest,
                     count(self.surveyed)
@@ -92,14 +96,22 @@ impl Location {
     }
 
     fn cures_text(&self) -> String {
-        let mut tried = table::with_header(["every", "verdict", "p", "numbers kept"]);
-        for Decimation { every, verdict, numbers, log10_p } in &self.decimations {
+        let mut tried = table::with_header(["every", "verdict", "p", "numbers kept", "rule left"]);
+        for Decimation { every, verdict, numbers, log10_p, relation } in &self.decimations {
             let p = log10_p.map(probability).unwrap_or_default();
             tried.add_row([
                 Cell::new(every),
                 verdict_cell(*verdict, ""),
                 Cell::new(p),
                 Cell::new(count(*numbers)),
+                Cell::new(relation.as_ref().map_or("none found".to_owned(), |rule| {
+                    format!(
+                        "{} terms, norm {:.1}, longest lag {}",
+                        rule.terms.len(),
+                        rule.norm,
+                        rule.span
+                    )
+                })),
             ]);
         }
         let sentence = |lead: &str, everies: Vec<u64>| {
@@ -126,6 +138,9 @@ impl Location {
 pub fn text(run: &Run) -> String {
     let mut parts = vec![heading(run)];
     if let Some(location) = &run.location {
+        parts.extend(
+            location.relation.as_ref().map(|relation| table::wrapped(&summary::rule(relation))),
+        );
         parts.push(location.onset_text(run.verdict));
         parts.extend((!location.decimations.is_empty()).then(|| location.cures_text()));
     }

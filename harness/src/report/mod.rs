@@ -4,6 +4,7 @@ pub mod json;
 pub mod location;
 pub mod numbers;
 pub mod reproduction;
+pub mod summary;
 pub mod table;
 pub mod terminal;
 
@@ -38,6 +39,8 @@ pub struct Run {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
     pub notes: Vec<String>,
+    /// What was found, in plain sentences.
+    pub summary: Vec<String>,
     /// Of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub potency: Option<Vec<Option<u32>>>,
@@ -55,6 +58,9 @@ pub struct TestReport {
     /// The least over the looks, corrected for every statistic and every look of the run.
     pub log10_p: Option<f64>,
     pub first_failed_at: Option<u64>,
+    /// Where it found a departure, in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub range: Option<String>,
     /// Why it was skipped.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -71,6 +77,7 @@ pub struct TestReport {
 pub struct Look {
     pub numbers: u64,
     pub log10_p: f64,
+    pub verdict: Verdict,
 }
 
 /// In rising order of gravity; a run has the gravest verdict of its tests.
@@ -80,6 +87,8 @@ pub enum Verdict {
     Skipped,
     Pass,
     Suspect,
+    /// A confirmed relation whose norm is above the limit.
+    Structure,
     Fail,
     Error,
 }
@@ -116,6 +125,7 @@ impl Run {
             ending: Ending::Error,
             error: None,
             notes: Vec::new(),
+            summary: Vec::new(),
             potency: None,
             location: None,
             tests: Vec::new(),
@@ -130,7 +140,7 @@ impl Run {
 impl TestReport {
     /// As `--test` would take it.
     pub fn title(&self) -> String {
-        format!("{}:{}", self.name, self.params)
+        self.params.title(self.name)
     }
 }
 

@@ -6,6 +6,23 @@ pub fn measure(measure: &Measure) -> String {
     with_error(measure.value, measure.error.unwrap_or(0.0))
 }
 
+pub fn expected(measure: &Measure) -> Option<String> {
+    let expected = measure.expected?;
+    Some(match measure.error {
+        Some(error) if error > 0.0 && expected != 0.0 => fixed(expected, decimals_for(error)),
+        _ => plain(expected),
+    })
+}
+
+pub fn titled(name: &str, measure: &Measure) -> String {
+    measure.at.map_or(name.to_owned(), |x| format!("{name}({x})"))
+}
+
+pub fn evidence(name: &str, measure: &Measure) -> String {
+    let against = expected(measure).map_or(String::new(), |expected| format!(" vs {expected}"));
+    format!("{} {}{against}", titled(name, measure), self::measure(measure))
+}
+
 /// 1048576 as 2^20, and 1000000 as 1,000,000.
 pub fn count(count: u64) -> String {
     if count.is_power_of_two() && count >= 1 << 12 {

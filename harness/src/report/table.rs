@@ -7,6 +7,13 @@ pub fn harmless(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// A paragraph, broken between words if it goes to a terminal. A script gets it on one line.
+pub fn wrapped(text: &str) -> String {
+    let mut table = with_header([""; 0]);
+    table.add_row([text]).column_iter_mut().for_each(|column| _ = column.set_padding((0, 0)));
+    table.trim_fmt().trim_start_matches('\n').to_owned()
+}
+
 pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);

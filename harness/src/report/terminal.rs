@@ -2,10 +2,9 @@
 
 use comfy_table::{Cell, Color};
 
-use super::numbers::{self, count, decimals_for, probability};
+use super::numbers::{self, count, evidence, expected, probability, titled};
 use super::table::{self, harmless};
-use super::{Ending, Run, TestReport, Verdict};
-use crate::battery::Measure;
+use super::{Ending, Run, TestReport, Verdict, summary};
 
 /// One run, a row a test. `in_full` adds every measure.
 pub fn run(run: &Run, in_full: bool) -> String {
@@ -66,7 +65,9 @@ pub fn comparison(runs: &[Run]) -> String {
         matrix.trim_fmt()
     );
     for run in runs {
-        for remark in remarks(run).chain(skips(run)) {
+        let rules =
+            run.tests.iter().filter_map(|test| test.finding.relation.as_ref().map(summary::rule));
+        for remark in rules.chain(remarks(run)).chain(skips(run)) {
             text += &format!("{}: {remark}\n", harmless(&run.label));
         }
     }
@@ -78,6 +79,7 @@ pub(super) fn verdict_cell(verdict: Verdict, suffix: &str) -> Cell {
         Verdict::Skipped => ("skipped", Color::DarkGrey),
         Verdict::Pass => ("pass", Color::Green),
         Verdict::Suspect => ("suspect", Color::Yellow),
+        Verdict::Structure => ("structure", Color::Cyan),
         Verdict::Fail => ("FAIL", Color::Red),
         Verdict::Error => ("ERROR", Color::Magenta),
     };
@@ -85,35 +87,16 @@ pub(super) fn verdict_cell(verdict: Verdict, suffix: &str) -> Cell {
 }
 
 fn test_cell(test: &TestReport) -> Cell {
-    let notable = test.log10_p.filter(|_| test.verdict > Verdict::Pass);
+    let notable = test.log10_p.filter(|_| matches!(test.verdict, Verdict::Suspect | Verdict::Fail));
     verdict_cell(
         test.verdict,
         &notable.map_or(String::new(), |log10_p| format!(" {}", probability(log10_p))),
     )
 }
 
-fn expected(measure: &Measure) -> Option<String> {
-    let expected = measure.expected?;
-    Some(match measure.error {
-        Some(error) if error > 0.0 && expected != 0.0 => {
-            numbers::fixed(expected, decimals_for(error))
-        }
-        _ => numbers::plain(expected),
-    })
-}
-
 fn shortfall(test: &TestReport) -> Option<String> {
     let reason = test.reason.as_ref()?;
     Some(test.needs.map_or(reason.clone(), |needs| format!("{reason}, {} numbers", count(needs))))
-}
-
-fn titled(name: &str, measure: &Measure) -> String {
-    measure.at.map_or(name.to_owned(), |x| format!("{name}({x})"))
-}
-
-fn evidence(name: &str, measure: &Measure) -> String {
-    let against = expected(measure).map_or(String::new(), |expected| format!(" vs {expected}"));
-    format!("{} {}{against}", titled(name, measure), numbers::measure(measure))
 }
 
 fn measures(test: &TestReport) -> String {
@@ -128,7 +111,16 @@ fn measures(test: &TestReport) -> String {
         ]);
     }
     let (samples, numbers) = (count(test.finding.samples), count(test.numbers));
-    format!("{}: {samples} samples from {numbers} numbers\n{}", test.title(), table.trim_fmt())
+    let rule = test
+        .finding
+        .relation
+        .as_ref()
+        .map_or(String::new(), |relation| format!("\n{}", relation.text));
+    format!(
+        "{}: {samples} samples from {numbers} numbers\n{}{rule}",
+        test.title(),
+        table.trim_fmt()
+    )
 }
 
 fn potencies(potencies: &[Option<u32>]) -> String {
@@ -138,30 +130,14 @@ fn potencies(potencies: &[Option<u32>]) -> String {
 }
 
 fn conclusion(run: &Run) -> String {
-    let with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
-    let judged = run.tests.len() - with(Verdict::Skipped);
-    let of_judged = |verdict| {
-        format!("{} of {judged} test{}", with(verdict), if judged == 1 { "" } else { "s" })
-    };
-    let sentence = match run.verdict {
-        Verdict::Error => "ERROR: the source broke, so there is no verdict.".to_owned(),
-        Verdict::Fail if with(Verdict::Fail) == 0 => "FAIL: the stream is stuck.".to_owned(),
-        Verdict::Fail => {
-            let first = run.first_failed_at().map(count).unwrap_or_default();
-            format!("FAIL: {} failed, the first after {first} numbers.", of_judged(Verdict::Fail))
-        }
-        Verdict::Suspect => {
-            format!(
-                "suspect: {} gave p below 1e-3. More numbers will settle it.",
-                of_judged(Verdict::Suspect)
-            )
-        }
-        Verdict::Pass => {
-            format!("pass: {} passed. That is evidence, not proof.", of_judged(Verdict::Pass))
-        }
-        Verdict::Skipped => "no verdict: no test had what it needs.".to_owned(),
-    };
-    remarks(run).fold(sentence, |text, remark| format!("{text}\nnote: {remark}"))
+    let notes = remarks(run).map(|remark| format!("note: {remark}"));
+    run.summary
+        .iter()
+        .cloned()
+        .chain(notes)
+        .map(|text| table::wrapped(&text))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 pub(super) fn remarks(run: &Run) -> impl Iterator<Item = String> {

@@ -1,6 +1,8 @@
 //! A spec such as `r250:every=3` becomes one stream of words, whatever kind of source it names.
 
+mod ahead;
 mod filter;
+mod grid;
 mod plugin;
 mod raw;
 mod scale;
@@ -15,13 +17,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use rngprobe_sdk::Setup;
 
-pub use self::filter::Every;
 pub use self::plugin::Plugin;
 use self::plugin::PluginGenerator;
 use self::raw::{Input, Layout};
 use self::spec::{Kind, Spec};
 use self::stream::Shape;
-pub use self::stream::Stream;
+pub use self::stream::{NativeForm, Stream};
 use crate::generators::Builtin;
 use crate::keys::Keys;
 
@@ -85,7 +86,14 @@ impl Source {
         }
     }
 
-    /// Starts the stream. Nothing is read yet, so this also serves to try a seed and the keys.
+    /// Tries the seed and the keys, and reads nothing that could not be read again.
+    pub fn check(&self, seed: u64) -> Result<()> {
+        match &self.origin {
+            Origin::Raw(input, layout) => layout.values(input.clone()).map(drop),
+            _ => self.open(seed).map(drop),
+        }
+    }
+
     pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
         let setup = self.setup(seed);
         let values = match &self.origin {

@@ -1,29 +1,50 @@
-//! From a source's own values to 32-bit words.
+//! From a source's own values to 32-bit words, and to the bits that it really has.
 //!
 //! Value v of a range lo to hi - 1 becomes floor((v - lo + 1/2) 2^32 / (hi - lo)), exactly, and a
 //! real u becomes floor(u 2^32).
 
-use crate::feed::{Domain, Native, REAL_BITS};
-use crate::resolution::Resolution;
+use super::grid::Grid;
+use crate::feed::{Native, REAL_BITS};
+use crate::resolution::{Bits, Fit, Resolution};
 use crate::simd::{nearest_whole, vectorized};
 
 #[derive(Clone, Copy)]
 pub struct Scale {
     min: u64,
     levels: u128,
+    /// For reals.
+    grid: Option<Grid>,
+}
+
+/// What to take from an integer to leave its [`Bits`]. A range such as 1 to 2^32 - 1 keeps its own.
+pub fn bit_offset(min: u64, max: u64) -> u64 {
+    let bits = Bits::of(u128::from(max - min) + 1);
+    if bits.fit == Fit::Short && max.ilog2() < bits.width { 0 } else { min }
 }
 
 impl Scale {
-    pub fn of(domain: Domain) -> (Self, Resolution) {
-        match domain {
-            Domain::Reals { bits } => {
-                (Self { min: 0, levels: 1 << REAL_BITS }, Resolution::of_reals(bits))
-            }
-            Domain::Integers { min, max } => {
-                let levels = u128::from(max - min) + 1;
-                (Self { min, levels }, Resolution::of_integers(levels))
-            }
+    pub fn of_integers(min: u64, max: u64) -> Self {
+        Self { min, levels: u128::from(max - min) + 1, grid: None }
+    }
+
+    pub fn of_reals(grid: Grid) -> Self {
+        Self { min: 0, levels: 1 << REAL_BITS, grid: Some(grid) }
+    }
+
+    pub fn resolution(self) -> Resolution {
+        self.grid.map_or(Resolution::of_integers(self.levels), |grid| grid.resolution)
+    }
+
+    pub fn append_bits<T: Native>(self, values: &[T], out: &mut Vec<u64>) {
+        if let Some(grid) = self.grid {
+            return out.extend(values.iter().map(|value| grid.bits_of(value.real())));
         }
+        let (bits, offset) =
+            (Bits::of(self.levels), bit_offset(self.min, self.min + (self.levels - 1) as u64));
+        vectorized(
+            #[inline(always)]
+            move || out.extend(values.iter().map(|value| bits.of_value(value.integer() - offset))),
+        );
     }
 
     /// The definition, and the plain twin of [`Self::apply`].
@@ -32,7 +53,7 @@ impl Scale {
     }
 
     pub fn apply<T: Native>(self, values: &[T], words: &mut [u32]) {
-        let Self { min, levels } = self;
+        let Self { min, levels, .. } = self;
         let bits = levels.ilog2();
         if levels.is_power_of_two() && bits >= 32 {
             map(values, words, |value| ((value - min) >> (bits - 32)) as u32);
@@ -71,26 +92,46 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::resolution::NO_BITS;
     use crate::testing::seeded;
 
-    fn words<T: Native>(domain: Domain, values: &[T]) -> Vec<u32> {
+    fn words<T: Native>(scale: Scale, values: &[T]) -> Vec<u32> {
         let mut words = vec![0; values.len()];
-        Scale::of(domain).0.apply(values, &mut words);
+        scale.apply(values, &mut words);
         words
     }
 
     #[test]
     fn integers_stand_at_the_middles_of_their_cells() {
-        let die = Domain::Integers { min: 1, max: 6 };
-        assert_eq!(words(die, &[1_u32, 2, 6]), [0x1555_5555, 0x4000_0000, 0xEAAA_AAAA]);
-        assert_eq!(words(Domain::of_bits(8), &[0_u32, 255]), [0x0080_0000, 0xFF80_0000]);
-        assert_eq!(words(Domain::of_bits(64), &[0x0123_4567_FFFF_FFFF_u64]), [0x0123_4567]);
+        let to = |max| Scale::of_integers(0, max);
+        assert_eq!(
+            words(Scale::of_integers(1, 6), &[1_u32, 2, 6]),
+            [0x1555_5555, 0x4000_0000, 0xEAAA_AAAA]
+        );
+        assert_eq!(words(to(255), &[0_u32, 255]), [0x0080_0000, 0xFF80_0000]);
+        assert_eq!(words(to(u64::MAX), &[0x0123_4567_FFFF_FFFF_u64]), [0x0123_4567]);
     }
 
     #[test]
     fn reals_are_cut_and_one_is_the_last_word() {
         let reals = [0.0, 0.75, 0.999_999_999_999, 1.0];
-        assert_eq!(words(Domain::Reals { bits: 53 }, &reals), [0, 0xC000_0000, u32::MAX, u32::MAX]);
+        assert_eq!(
+            words(Scale::of_reals(Grid::of(&reals)), &reals),
+            [0, 0xC000_0000, u32::MAX, u32::MAX]
+        );
+    }
+
+    #[test]
+    fn bits_are_the_values_own_and_equally_likely() {
+        let bits = |min, max, values: &[u64]| {
+            let mut bits = Vec::new();
+            Scale::of_integers(min, max).append_bits(values, &mut bits);
+            bits
+        };
+        assert_eq!(bits(1, 6, &[1, 4, 5, 6]), [0, 3, NO_BITS, NO_BITS]);
+        assert_eq!(bits(1, 256, &[1, 256]), [0, 255]);
+        assert_eq!(bits(1, 0x7FFF_FFFE, &[1, 0x7FFF_FFFE]), [1, 0x7FFF_FFFE]);
+        assert_eq!(bits(0, u64::MAX, &[7, u64::MAX]), [7, u64::MAX]);
     }
 
     proptest! {
@@ -104,9 +145,9 @@ mod tests {
             let min = min.min(u64::MAX - span);
             let inside = picks.map(|pick| (u128::from(pick) % (u128::from(span) + 1)) as u64);
             let values: Vec<u64> = inside.iter().chain(&[0, span / 2, span]).map(|v| min + v).collect();
-            let domain = Domain::Integers { min, max: min + span };
-            let plain: Vec<u32> = values.iter().map(|&value| Scale::of(domain).0.word(value)).collect();
-            prop_assert_eq!(words(domain, &values), plain);
+            let scale = Scale::of_integers(min, min + span);
+            let plain: Vec<u32> = values.iter().map(|&value| scale.word(value)).collect();
+            prop_assert_eq!(words(scale, &values), plain);
         }
     }
 }

@@ -1,22 +1,44 @@
 //! The one path from values to words: check the range, decimate, take the view, scale.
 
-use std::fmt::Write;
+use std::io::Write;
 
 use anyhow::Result;
 
+use super::ahead::Ahead;
 use super::filter::{self, Every, PIECE};
+use super::grid::{self, Grid};
 use super::scale::Scale;
 use super::view::{VIEWS, View};
 use crate::feed::{AnyFeed, Domain, Feed, Native, Values};
 use crate::keys::Keys;
 use crate::resolution::Resolution;
 
-/// A feed of words.
-pub trait Stream: Feed<u32> {
+pub trait Stream: Send {
     fn resolution(&self) -> Resolution;
 
-    /// Like `read`, but appends at most `most` of the source's own values as lines of text.
-    fn read_native(&mut self, most: usize, lines: &mut String) -> Result<usize>;
+    /// Writes at least one word and says how many; 0 means that the input has ended. The source's
+    /// own bits for each are appended to `bits`.
+    fn read_numbers(&mut self, words: &mut [u32], bits: Option<&mut Vec<u64>>) -> Result<usize>;
+
+    /// The same, but appends at most `most` of the source's own values in `form`.
+    fn read_native(&mut self, most: usize, form: NativeForm, out: &mut Vec<u8>) -> Result<usize>;
+
+    /// Drops `steps` numbers without making them, or returns false and drops none.
+    fn jump(&mut self, steps: u64) -> Result<bool>;
+
+    /// The first of every `step` numbers from here on.
+    fn every(&mut self, step: u64) -> Box<dyn Stream + '_>;
+
+    /// What the user should know about the input read so far.
+    fn note(&self) -> Option<String>;
+}
+
+#[derive(Clone, Copy)]
+pub enum NativeForm {
+    /// In decimal, one a line.
+    Text,
+    /// Eight little-endian bytes each: a real u as floor(u 2^53).
+    U64,
 }
 
 /// The keys that reshape any source.
@@ -56,26 +78,62 @@ impl Shape {
         if let Some(view) = self.view {
             return Self { every: 1, view: None }.apply(view.apply(feed, domain)?);
         }
-        let (scale, resolution) = Scale::of(domain);
-        Ok(Box::new(Words { feed, scale, resolution, scratch: vec![T::zeroed(); PIECE] }))
+        let scale = match domain {
+            Domain::Integers { min, max } => Scale::of_integers(min, max),
+            Domain::Reals { .. } => {
+                let ahead = Ahead::new(feed, grid::EVIDENCE);
+                let reals: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
+                feed = Box::new(ahead);
+                Scale::of_reals(Grid::of(&reals))
+            }
+        };
+        Ok(Box::new(Words::new(feed, scale)))
     }
 }
 
-struct Words<T> {
-    feed: Box<dyn Feed<T>>,
+struct Words<'a, T> {
+    feed: Box<dyn Feed<T> + 'a>,
     scale: Scale,
-    resolution: Resolution,
     scratch: Vec<T>,
 }
 
-impl<T: Native> Feed<u32> for Words<T> {
-    fn read(&mut self, words: &mut [u32]) -> Result<usize> {
-        if size_of::<T>() == size_of::<u32>() && self.resolution == Resolution::FULL {
+impl<'a, T: Native> Words<'a, T> {
+    fn new(feed: Box<dyn Feed<T> + 'a>, scale: Scale) -> Self {
+        Self { feed, scale, scratch: vec![T::zeroed(); PIECE] }
+    }
+}
+
+impl<T: Native> Stream for Words<'_, T> {
+    fn resolution(&self) -> Resolution {
+        self.scale.resolution()
+    }
+
+    fn read_numbers(&mut self, words: &mut [u32], bits: Option<&mut Vec<u64>>) -> Result<usize> {
+        let values = if size_of::<T>() == size_of::<u32>() && self.resolution() == Resolution::FULL
+        {
             let most = words.len().min(4 * PIECE);
-            return self.feed.read(bytemuck::cast_slice_mut(&mut words[..most]));
+            let values = bytemuck::cast_slice_mut(&mut words[..most]);
+            let count = self.feed.read(values)?;
+            &values[..count]
+        } else {
+            let count = self.feed.read(&mut self.scratch[..words.len().min(PIECE)])?;
+            self.scale.apply(&self.scratch[..count], words);
+            &self.scratch[..count]
+        };
+        if let Some(bits) = bits {
+            self.scale.append_bits(values, bits);
         }
-        let count = self.feed.read(&mut self.scratch[..words.len().min(PIECE)])?;
-        self.scale.apply(&self.scratch[..count], words);
+        Ok(values.len())
+    }
+
+    fn read_native(&mut self, most: usize, form: NativeForm, out: &mut Vec<u8>) -> Result<usize> {
+        let count = self.feed.read(&mut self.scratch[..most.min(PIECE)])?;
+        for value in &self.scratch[..count] {
+            match form {
+                NativeForm::Text => writeln!(out, "{value}")?,
+                NativeForm::U64 => out.extend(value.integer().to_le_bytes()),
+            }
+        }
         Ok(count)
     }
 
@@ -83,21 +141,11 @@ impl<T: Native> Feed<u32> for Words<T> {
         self.feed.jump(steps)
     }
 
+    fn every(&mut self, step: u64) -> Box<dyn Stream + '_> {
+        Box::new(Words::new(Box::new(Every::new(self.feed.as_mut(), step)), self.scale))
+    }
+
     fn note(&self) -> Option<String> {
         self.feed.note()
-    }
-}
-
-impl<T: Native> Stream for Words<T> {
-    fn resolution(&self) -> Resolution {
-        self.resolution
-    }
-
-    fn read_native(&mut self, most: usize, lines: &mut String) -> Result<usize> {
-        let count = self.feed.read(&mut self.scratch[..most.min(PIECE)])?;
-        for value in &self.scratch[..count] {
-            writeln!(lines, "{value}")?;
-        }
-        Ok(count)
     }
 }

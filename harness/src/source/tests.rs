@@ -1,15 +1,15 @@
 use std::io::Write;
 
-use super::Source;
+use super::{NativeForm, Source};
 use crate::testing::words;
 
 fn natives(spec: &str, count: usize) -> Vec<u64> {
     let (mut stream, mut lines, mut read) =
-        (Source::resolve(spec).unwrap().open(1).unwrap(), String::new(), 0);
+        (Source::resolve(spec).unwrap().open(1).unwrap(), Vec::new(), 0);
     while read < count {
-        read += stream.read_native(count - read, &mut lines).unwrap();
+        read += stream.read_native(count - read, NativeForm::Text, &mut lines).unwrap();
     }
-    lines.lines().map(|line| line.parse().unwrap()).collect()
+    String::from_utf8(lines).unwrap().lines().map(|line| line.parse().unwrap()).collect()
 }
 
 /// All the words of a file, read `piece` at a time.
@@ -19,7 +19,7 @@ fn of_file(bytes: &[u8], keys: &str, piece: usize) -> anyhow::Result<Vec<u32>> {
     let mut stream = Source::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
     let (mut all, mut words) = (Vec::new(), vec![0; piece]);
     loop {
-        match stream.read(&mut words)? {
+        match stream.read_numbers(&mut words, None)? {
             0 => return Ok(all),
             count => all.extend(&words[..count]),
         }

@@ -1,9 +1,11 @@
 //! Views: other bits of a source, moved to the top of the word, where the physical tests look.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
 use super::filter::{self, PIECE};
+use super::scale::bit_offset;
 use crate::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
+use crate::resolution::{self, Fit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {
@@ -40,16 +42,12 @@ impl Bits {
             Domain::Reals { bits } => return Ok(Self::leading(bits)),
             Domain::Integers { min, max } => (min, max),
         };
-        let levels = u128::from(max - min) + 1;
-        if levels.is_power_of_two() {
-            return Ok(Self { offset: min, shift: 0, width: levels.ilog2() });
-        }
-        // A prime modulus just short of a power of two, such as 2^31 - 1, is as good as one.
-        let width = max.ilog2() + 1;
-        if ((1 << width) - levels) << 24 > 1 << width {
-            bail!("this view needs whole bits, and the range {min} to {max} is no power of two");
-        }
-        Ok(Self { offset: 0, shift: 0, width })
+        let resolution::Bits { width, fit } = resolution::Bits::of(u128::from(max - min) + 1);
+        ensure!(
+            fit != Fit::Over,
+            "this view needs whole bits, and the range {min} to {max} is no power of two"
+        );
+        Ok(Self { offset: bit_offset(min, max), shift: 0, width })
     }
 
     fn leading(width: u32) -> Self {

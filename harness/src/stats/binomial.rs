@@ -31,6 +31,12 @@ pub struct Binomial {
 }
 
 impl Binomial {
+    /// Poisson's law, as so many trials that no count can tell the two apart.
+    pub fn poisson(mean: f64) -> Self {
+        const TRIALS: u64 = 1 << 52;
+        Self { trials: TRIALS, chance: mean / TRIALS as f64 }
+    }
+
     /// ln P(X = count), by the saddle-point form (Loader 2000, "Fast and accurate computation of
     /// binomial probabilities"), since differences of ln n! are noise at n = 1e15.
     pub fn ln_mass(self, count: u64) -> f64 {
@@ -64,6 +70,15 @@ impl Binomial {
         let (beyond, within) = (outer - at, 1.0 - outer);
         let is_high = count as f64 >= self.trials as f64 * self.chance;
         if is_high { [within, at, beyond] } else { [beyond, at, within] }
+    }
+
+    /// log10 P(X >= count), or 0 for a count that is not above the mean.
+    pub fn upper(self, count: u64) -> f64 {
+        if count as f64 > self.trials as f64 * self.chance {
+            self.ln_outer_tail(count) / LN_10
+        } else {
+            0.0
+        }
     }
 
     /// log10 of twice the tail that `count` lies in.

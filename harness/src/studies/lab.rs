@@ -75,7 +75,7 @@ impl<'a> Outcome<'a> {
     /// Whether a test found the source wanting. None if it gave no verdict, or passed a short input.
     pub fn objects(self, index: usize) -> Option<bool> {
         match self.test(index)?.verdict {
-            Verdict::Suspect | Verdict::Fail => Some(true),
+            Verdict::Suspect | Verdict::Structure | Verdict::Fail => Some(true),
             Verdict::Pass if self.is_complete() => Some(false),
             _ => None,
         }

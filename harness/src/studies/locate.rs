@@ -1,6 +1,6 @@
 //! Where do a source's correlations set in, and which decimations remove them?
 //!
-//! A survey runs until something fails. A closer look then scans the lengths round the first hint,
+//! The relation test looks for an exact rule, and a survey runs until something fails. A closer look then scans the lengths round the first hint,
 //! and each decimation is tried. All of it reads on through one stream, so every stage sees fresh
 //! numbers and a pipe serves as well as a generator.
 
@@ -9,14 +9,15 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use crate::battery::TestSpec;
+use crate::battery::{Finding, Relation, TestSpec};
 use crate::engine::{self, Plan, Watcher};
 use crate::report::location::{Decimation, Estimate, Location};
-use crate::report::{Ending, Run, TestReport, Verdict};
+use crate::report::{Ending, Run, TestReport, Verdict, summary};
 use crate::simd::Kernels;
 use crate::source::{Source, Stream};
 
 const WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];
+const RELATION: &str = "relation:ladder=short";
 const SCANS: [&str; 2] = ["n-block", "random-walk"];
 const SURVEYED: [u64; 9] = [64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384];
 
@@ -72,7 +73,7 @@ impl Stages<'_> {
         let run = engine::run_on(self.stream.as_mut(), source, &plan, watcher);
         self.numbers += run.numbers * every;
         if matches!(run.ending, Ending::InputEnded | Ending::Constant | Ending::Error) {
-            self.stopped = Some((run.ending, run.error.clone()));
+            self.stopped.get_or_insert((run.ending, run.error.clone()));
         }
         Ok(run)
     }
@@ -84,7 +85,8 @@ fn tests_at(lengths: &[u64]) -> Vec<String> {
 }
 
 impl Search<'_> {
-    /// Call this within a rayon pool. The run's tests are the survey's and the closer look's.
+    /// Call this within a rayon pool. The run's tests are the survey's, the closer look's and
+    /// the search for a rule.
     pub fn run(&self) -> Result<Run> {
         let mut stages = Stages {
             search: self,
@@ -93,6 +95,7 @@ impl Search<'_> {
             numbers: 0,
             stopped: None,
         };
+        let ruled = stages.run(&[RELATION.to_owned()], 1, self.numbers, false, 0.2)?;
         let mut run = stages.run(&tests_at(&SURVEYED), 1, self.numbers, true, 0.5)?;
         let mut location =
             Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
@@ -122,15 +125,35 @@ impl Search<'_> {
             }
             try_decimations(&mut stages, &run.tests, needed, &mut location)?;
         }
+        let relation = ruled.tests.first().and_then(|test| shortest_rule(&test.finding));
+        let exact = relation.filter(|relation| !relation.is_weak && !relation.is_in_low_bits());
+        let exact = exact.map(|relation| Estimate {
+            method: "relation",
+            length: relation.span as f64,
+            error: 0.0,
+        });
+        location.estimates.extend(exact);
+        location.relation = relation.cloned();
         location.conclude();
+        run.verdict = run.verdict.max(ruled.verdict);
+        run.tests.extend(ruled.tests);
         if let Some((ending, error)) = stages.stopped {
             run.verdict = if error.is_some() { Verdict::Error } else { run.verdict };
             (run.ending, run.error) = (ending, error);
         }
         (run.numbers, run.seconds, run.location) =
             (stages.numbers, stages.began.elapsed().as_secs_f64(), Some(location));
+        run.summary = summary::sentences(&run);
         Ok(run)
     }
+}
+
+/// Of the rules as strong as the best, the one whose lags are the shortest.
+fn shortest_rule(finding: &Finding) -> Option<&Relation> {
+    let best = finding.relation.as_ref()?;
+    let class = |rule: &Relation| (rule.is_weak, rule.is_in_low_bits(), rule.holds_as_a_rule());
+    let peers = finding.other_relations.iter().filter(|other| class(other) == class(best));
+    [best].into_iter().chain(peers).min_by_key(|rule| rule.span)
 }
 
 /// `needed` is how many numbers the first failure took. A decimation gets four times as many.
@@ -158,8 +181,11 @@ fn try_decimations(
         let run = stages.run(&location.retested, every, numbers, true, share)?;
         // A pass on fewer numbers than the failure took says nothing.
         let is_too_short = run.verdict == Verdict::Pass && run.numbers / 2 < needed;
+        let ruled = stages.run(&[RELATION.to_owned()], every, numbers, false, share)?;
+        let relation = ruled.tests.into_iter().find_map(|test| test.finding.relation);
         location.decimations.push(Decimation {
             every,
+            relation,
             verdict: if is_too_short { Verdict::Skipped } else { run.verdict },
             numbers: run.numbers,
             log10_p: run.tests.iter().filter_map(|test| test.log10_p).reduce(f64::min),

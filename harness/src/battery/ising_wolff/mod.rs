@@ -23,7 +23,7 @@ use self::interleaved::{GROUP, Shape};
 use self::lattice::{Lattice, MAX_SIZE};
 use super::definition::{Limits, Parameter};
 use super::turns::Turns;
-use super::{Context, Definition, Finding, Measure, Params, Part, Tally, Test, Unjudged};
+use super::{Context, Definition, Finding, Measure, Numbers, Params, Part, Tally, Test, Unjudged};
 use crate::resolution::{Resolution, threshold};
 use crate::simd::Kernels;
 use crate::stats::autocorrelation::LagSums;
@@ -43,6 +43,8 @@ pub const DEFINITION: Definition = Definition {
         Parameter::samples("clusters measured"),
     ],
     usual_numbers: 1 << 30,
+    at_risk: "cluster algorithms",
+    range: |params, _| Some(format!("on a lattice of side {}", params.count("size").ok()?)),
     start,
 };
 
@@ -105,7 +107,7 @@ fn numbers_for(clusters: u64, size: usize) -> u64 {
 }
 
 impl Part for Group {
-    fn take(&mut self, words: &[u32]) -> usize {
+    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         // Short stretches at first let a short input be used; long ones later make it rare for a
         // cluster to span two.
         let eighth = self.turns.position() / (8 * LATTICES as u64);

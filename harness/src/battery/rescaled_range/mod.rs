@@ -13,7 +13,7 @@ use anyhow::{Result, ensure};
 use self::sums::Sums;
 use super::definition::{Limits, Parameter};
 use super::turns::Turns;
-use super::{Context, Curve, Definition, Finding, Measure, Params, Part, Test, Unjudged};
+use super::{Context, Curve, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged};
 use crate::simd::Kernels;
 use crate::stats::mean::Mean;
 use crate::theory::hurst;
@@ -32,6 +32,8 @@ pub const DEFINITION: Definition = Definition {
         Parameter::samples("windows at the longest lag"),
     ],
     usual_numbers: 1 << 30,
+    at_risk: "time series and their scaling exponents",
+    range: |_, finding| Some(format!("at a lag of {}", finding.at("r2")?)),
     start,
 };
 
@@ -68,7 +70,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 }
 
 impl Part for Lag {
-    fn take(&mut self, words: &[u32]) -> usize {
+    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         let length = self.reference.lag as usize + 1;
         self.turns.take(words, length << 30, length, |words| match self.kernels {
             Kernels::Plain => {

@@ -4,7 +4,7 @@ use rngprobe_sdk::{Generator, Setup};
 
 use super::Model;
 use crate::battery::turns::Turns;
-use crate::battery::{Part, Pattern};
+use crate::battery::{Numbers, Part, Pattern};
 use crate::generators::ChaCha20;
 use crate::resolution::Resolution;
 use crate::stats::growing_batches::GrowingBatches;
@@ -93,7 +93,7 @@ impl<M: Model> Chain<M> {
 }
 
 impl<M: Model> Part for Chain<M> {
-    fn take(&mut self, words: &[u32]) -> usize {
+    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         let numbers = self.model.numbers_per_sweep();
         self.turns.take(words, numbers, numbers, |words| {
             let at_coupling = self.sweeps % self.schedule.sweeps_per_coupling().unwrap_or(u64::MAX);

@@ -56,6 +56,11 @@ pub const DEFINITION: Definition = Definition {
         SAMPLES,
     ],
     usual_numbers: 1 << 30,
+    at_risk: "lattices of that size that are swept in order",
+    range: |params, _| {
+        let (size, dim) = (params.count("size").ok()?, params.count("dim").ok()?);
+        Some(format!("on a lattice of {size}^{dim} sites"))
+    },
     start,
 };
 

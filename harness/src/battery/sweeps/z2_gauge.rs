@@ -47,6 +47,8 @@ pub const DEFINITION: Definition = Definition {
         SAMPLES,
     ],
     usual_numbers: 1 << 30,
+    at_risk: "gauge theories on lattices of that size",
+    range: |params, _| Some(format!("on a lattice of {}^4 sites", params.count("size").ok()?)),
     start,
 };
 

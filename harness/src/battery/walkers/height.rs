@@ -20,6 +20,8 @@ pub const DEFINITION: Definition = Definition {
     summary: "the mean distance between two walkers on a line",
     parameters: &[omega(MAX_OMEGA, &["2000"]), Parameter::samples("pairs of walks")],
     usual_numbers: 1 << 32,
+    at_risk: "parallel walkers that take consecutive blocks of one stream",
+    range: |_, finding| Some(format!("after {} steps", finding.at("height")?)),
     start,
 };
 

@@ -23,6 +23,8 @@ pub const DEFINITION: Definition = Definition {
     summary: "how long two walkers on the square lattice keep their paths apart",
     parameters: &[omega(MAX_OMEGA as u64, &["4000"]), Parameter::samples("pairs of walks")],
     usual_numbers: 1 << 32,
+    at_risk: "parallel walkers that take consecutive blocks of one stream",
+    range: |_, finding| Some(format!("after {} steps", finding.at("survival")?)),
     start,
 };
 

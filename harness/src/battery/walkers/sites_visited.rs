@@ -30,6 +30,8 @@ pub const DEFINITION: Definition = Definition {
         Parameter::samples("sets of walks"),
     ],
     usual_numbers: 1 << 32,
+    at_risk: "parallel walkers that take consecutive blocks of one stream",
+    range: |_, finding| Some(format!("after {} steps", finding.at("sites")?)),
     start,
 };
 
@@ -49,7 +51,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let paths =
         Paths::new(SitesVisited { walkers, exact: OnceLock::new() }, omega, context.kernels);
     // A drift changes the curve only in second order, which at 20 bits no run can resolve.
-    Ok(context.too_uneven_for(2, 1 << 20).unwrap_or_else(|| paths.into_test(params, context)))
+    Ok(context.too_uneven_for(2, 1_000_000).unwrap_or_else(|| paths.into_test(params, context)))
 }
 
 impl Walkers for SitesVisited {

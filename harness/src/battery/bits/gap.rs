@@ -1,0 +1,121 @@
+//! How many numbers pass before a few bits, at the top or at the bottom, are all 0 again? The gaps
+//! are independent and geometric.
+//!
+//! It catches short periods in the low bits, and lagged rules with lags within a few mean gaps.
+//! Knuth 1997, "The Art of Computer Programming", section 3.3.2 D.
+
+use anyhow::Result;
+
+use super::{BITWISE_USE, Field, Probe, bits_at_fault, screen};
+use crate::battery::definition::Parameter;
+use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::simd::vectorized;
+use crate::stats::fit::{multinomial, worst_cell};
+
+pub const DEFINITION: Definition = Definition {
+    name: "gap",
+    summary: "the gaps between numbers whose high or low bits are all 0",
+    parameters: &[
+        Parameter::count("bits", "how many bits must be 0", 1, 12, &["6"]),
+        Parameter::samples("numbers"),
+    ],
+    usual_numbers: 1 << 28,
+    at_risk: BITWISE_USE,
+    range: |_, finding| {
+        let at = finding
+            .most_telling()?
+            .1
+            .at
+            .map_or(String::new(), |gap| format!(", at a gap of {gap}"));
+        Some(format!("in {}{at}", bits_at_fault(finding)?))
+    },
+    start,
+};
+
+/// A gap is cut off at this many times the mean, so that a stream with no zeros is judged too.
+const LONGEST: usize = 24;
+
+struct Gap {
+    field: Field,
+    /// By length; the last counts those cut off.
+    gaps: Vec<u64>,
+    open: usize,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let probe = |field: Field| Gap { field, gaps: vec![0; (LONGEST << field.width) + 1], open: 0 };
+    Ok(screen(
+        Field::ends(params.count("bits")? as u32, context).into_iter().map(probe),
+        params,
+        context,
+    ))
+}
+
+impl Gap {
+    fn miss(&mut self, count: usize) {
+        let longest = self.gaps.len() - 1;
+        self.open += count;
+        while self.open >= longest {
+            self.gaps[longest] += 1;
+            self.open -= longest;
+        }
+    }
+}
+
+impl Probe for Gap {
+    fn least_samples(&self) -> u64 {
+        64 << self.field.width
+    }
+
+    fn count(&mut self, values: &[u64]) {
+        let mask = ((1 << self.field.width) - 1) << self.field.shift;
+        for values in values.chunks(64) {
+            let mut hits = vectorized(
+                #[inline(always)]
+                || {
+                    values
+                        .iter()
+                        .enumerate()
+                        .fold(0, |hits, (at, value)| hits | u64::from(value & mask == 0) << at)
+                },
+            );
+            let mut from = 0;
+            while hits != 0 {
+                let at = hits.trailing_zeros() as usize;
+                self.miss(at - from);
+                self.gaps[std::mem::take(&mut self.open)] += 1;
+                (from, hits) = (at + 1, hits & (hits - 1));
+            }
+            self.miss(values.len() - from);
+        }
+    }
+
+    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+        let (hit, longest) = (0.5_f64.powi(self.field.width as i32), self.gaps.len() - 1);
+        let chance =
+            |gap: usize| (1.0 - hit).powi(gap as i32) * if gap < longest { hit } else { 1.0 };
+        let chances: Vec<f64> = (0..=longest).map(chance).collect();
+        let worst = worst_cell(&self.gaps, &chances).map(|(gap, log10_p)| {
+            let expected = chances[gap] * self.gaps.iter().sum::<u64>() as f64;
+            Measure::plain(self.gaps[gap] as f64).judged(expected, log10_p).at(gap)
+        });
+        let name = self.field.name;
+        finding
+            .with(&format!("{name}_chi2"), multinomial(&self.gaps, &chances).map(Measure::chi2))
+            .with(&format!("{name}_count"), worst)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{finding_of_words, words};
+
+    #[test]
+    fn a_period_in_the_low_bits_is_one_gap() {
+        let words = words("lcg:a=69069,c=1,m=2^32", 1, 64 * 1001);
+        let found = finding_of_words("gap:bits=6", &words);
+        let low = found.measures["low_count"];
+        assert_eq!((low.at, low.value), (Some(63.0), 1000.0));
+        assert!(found.measures["high_count"].log10_p.unwrap() > -3.0);
+    }
+}

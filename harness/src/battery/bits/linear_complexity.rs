@@ -1,0 +1,100 @@
+//! How long a shift register does it take to give the top, the middle or the lowest bit of n
+//! numbers? About n / 2, and each step away from that is four times less likely.
+//!
+//! It catches every generator that is linear over GF(2) in one of those bits and has fewer than
+//! n / 2 bits of state. Rueppel 1986, "Analysis and Design of Stream Ciphers".
+
+use anyhow::Result;
+
+use super::{Field, LEAST_NUMBERS, Probe, screen};
+use crate::battery::definition::Parameter;
+use crate::battery::shift_register::ShiftRegister;
+use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::stats::multiplicity::corrected;
+
+pub const DEFINITION: Definition = Definition {
+    name: "linear-complexity",
+    summary: "the shortest shift register that gives the top, middle or lowest bit",
+    parameters: &[Parameter::count("samples", "numbers", LEAST_NUMBERS, 1 << 22, &["2^17"])],
+    usual_numbers: 1 << 17,
+    at_risk: "programs that combine many random bits by xor or count their parity; few others",
+    range: |_, finding| {
+        let (name, measure) = finding.most_telling()?;
+        Some(format!("in the {name} bit, which a shift register of length {} gives", measure.value))
+    },
+    start,
+};
+
+struct Complexity {
+    field: Field,
+    register: ShiftRegister,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let (width, numbers) = (context.resolution.bits().width, params.count("samples")? as usize);
+    let mut places = vec![("top", width - 1), ("middle", width / 2), ("lowest", 0)];
+    places.dedup_by_key(|(_, shift)| *shift);
+    let probe = |(name, shift)| Complexity {
+        field: Field { name, shift, width: 1 },
+        register: ShiftRegister::new(numbers),
+    };
+    Ok(screen(places.into_iter().map(probe), params, context))
+}
+
+/// log10 of the tail that `length` lies in, for `n` bits. Of the 2^n sequences, 2^(2l - 1) have a
+/// complexity l up to n / 2, and 2^(2n - 2l) one above.
+fn log10_tail(length: usize, n: usize) -> f64 {
+    let (power, rest) =
+        if 2 * length <= n { (2 * length + 1, 1.0) } else { (2 * (n - length) + 2, -1.0) };
+    (power as f64 - n as f64) * 2_f64.log10()
+        + ((1.0 + rest * 0.5_f64.powi(power as i32)) / 3.0).log10()
+}
+
+impl Probe for Complexity {
+    fn least_samples(&self) -> u64 {
+        LEAST_NUMBERS
+    }
+
+    fn count(&mut self, values: &[u64]) {
+        values.iter().for_each(|&value| self.register.push(self.field.of(value) == 1));
+    }
+
+    fn judge(&self, numbers: u64, finding: Finding) -> Finding {
+        let length = self.register.length();
+        let log10_p = corrected(log10_tail(length, numbers as usize), 2);
+        finding.with(
+            self.field.name,
+            Measure::plain(length as f64).judged((numbers / 2) as f64, log10_p),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, finding};
+
+    #[test]
+    fn the_tails_match_a_count_of_all_sequences() {
+        let complexity = |bits: u32| {
+            let mut register = ShiftRegister::new(11);
+            (0..11).for_each(|place| register.push(bits >> place & 1 == 1));
+            register.length()
+        };
+        let all: Vec<usize> = (0..1 << 11).map(complexity).collect();
+        for length in 0..=11 {
+            let beyond = all
+                .iter()
+                .filter(|&&other| if length <= 5 { other <= length } else { other >= length });
+            assert_close(2048.0 * 10_f64.powf(log10_tail(length, 11)), beyond.count() as f64, 1e-9);
+        }
+    }
+
+    #[test]
+    fn linear_generators_show_the_size_of_their_state() {
+        assert_eq!(finding("mt19937", "linear-complexity").measures["middle"].value, 19937.0);
+        let sum = finding("xorshift128+", "linear-complexity:samples=2000");
+        assert_eq!(sum.measures["lowest"].value, 128.0);
+        assert!(sum.measures["top"].log10_p.unwrap() > -3.0);
+    }
+}

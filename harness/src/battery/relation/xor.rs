@@ -1,0 +1,135 @@
+//! The search for an xor rule with any number of taps, in one bit of each number.
+
+use super::found::{Law, Record, Relation, span};
+use super::{Outcome, Search, Settings};
+use crate::battery::shift_register::ShiftRegister;
+use crate::battery::{Numbers, Part};
+use crate::resolution::{Bits, Fit};
+
+/// The bits that a register must foretell to be proposed.
+const FORETOLD: usize = 64;
+
+pub struct XorSearch {
+    settings: Settings,
+    /// The source's own bits, or else the top one of the word.
+    has_own_bits: bool,
+    bit: u32,
+    values: Vec<u64>,
+    register: ShiftRegister,
+    trial: Option<Trial>,
+}
+
+struct Trial {
+    terms: Vec<(usize, i32)>,
+    constant: u64,
+    /// The first n whose terms are all fresh.
+    first: usize,
+    held: u64,
+    /// The bits that have broken the rule.
+    broken: u64,
+}
+
+/// The xor of the terms, where the last of `values` is x(n).
+fn xor(terms: &[(usize, i32)], values: &[u64]) -> u64 {
+    terms.iter().fold(0, |sum, (lag, _)| sum ^ values[values.len() - 1 - lag])
+}
+
+/// A rule whose constant is 1 is first found as its difference from one n to the next. This undoes
+/// that, if it leaves fewer terms.
+fn without_difference(lags: Vec<usize>) -> Vec<usize> {
+    let (pairs, odd) = lags.as_chunks::<2>();
+    let undone: Vec<usize> = pairs.iter().flat_map(|&[from, to]| from..to).collect();
+    if odd.is_empty() && undone.len() < lags.len() { undone } else { lags }
+}
+
+impl XorSearch {
+    /// For the top bit, and for the lowest if the source has whole bits.
+    pub fn at_each_end(settings: Settings) -> impl Iterator<Item = Self> {
+        let Bits { width, fit } = settings.resolution.bits();
+        let has_own_bits = fit != Fit::Over;
+        let bits = if has_own_bits && width > 1 { vec![width - 1, 0] } else { vec![0] };
+        let register = move || ShiftRegister::new(Self::searched(settings));
+        bits.into_iter().map(move |bit| Self {
+            settings,
+            has_own_bits,
+            bit,
+            values: Vec::new(),
+            register: register(),
+            trial: None,
+        })
+    }
+
+    fn searched(settings: Settings) -> usize {
+        2 * (settings.max_lag + 1) + FORETOLD
+    }
+
+    fn width(&self) -> u32 {
+        if self.has_own_bits { self.settings.resolution.bits().width } else { 1 }
+    }
+
+    fn add(&mut self, value: u64) {
+        self.values.push(value);
+        match &mut self.trial {
+            Some(trial) if self.values.len() > trial.first => {
+                let wrong = xor(&trial.terms, &self.values) ^ trial.constant.wrapping_neg();
+                trial.held += !wrong >> self.bit & 1;
+                trial.broken |= wrong;
+            }
+            Some(_) => {}
+            None => {
+                self.register.push(value >> self.bit & 1 == 1);
+                if self.register.seen() >= 2 * self.register.length() + FORETOLD {
+                    let lags = without_difference(self.register.lags());
+                    let terms: Vec<(usize, i32)> = lags.into_iter().map(|lag| (lag, 1)).collect();
+                    let constant = xor(&terms, &self.values) >> self.bit & 1;
+                    let first = self.values.len() + span(&terms);
+                    self.trial = Some(Trial { terms, constant, first, held: 0, broken: 0 });
+                }
+            }
+        }
+    }
+
+    fn lacking(&self) -> usize {
+        let needed = self.trial.as_ref().map(|trial| trial.first + self.settings.windows as usize);
+        needed.unwrap_or(Self::searched(self.settings)) - self.values.len()
+    }
+}
+
+impl Part for XorSearch {
+    fn take(&mut self, Numbers { words, bits }: Numbers) -> usize {
+        let mut taken = 0;
+        while taken < words.len() && self.lacking() > 0 {
+            self.add(if self.has_own_bits { bits[taken] } else { (words[taken] >> 31).into() });
+            taken += 1;
+        }
+        taken
+    }
+
+    fn wants_bits(&self) -> bool {
+        self.has_own_bits
+    }
+
+    fn remaining(&self) -> Option<u64> {
+        Some(self.lacking() as u64)
+    }
+}
+
+impl Search for XorSearch {
+    fn outcome(&self) -> Option<Outcome> {
+        let Some(Trial { terms, constant, first, held, broken }) = &self.trial else {
+            return (self.lacking() == 0).then_some(Outcome::NOTHING);
+        };
+        // Words that were scaled from fewer bits end in a stuck one, which would hide their own rule.
+        if terms.len() == 1 && self.bit + 1 < self.width() {
+            return Some(Outcome::NOTHING);
+        }
+        let (windows, width) = (self.values.len().saturating_sub(*first) as u64, self.width());
+        let every_bit = width > 1 && broken << (64 - width) == 0;
+        let law = Law::Xor { constant: *constant as u8, bit: self.bit, width, every_bit };
+        // Whatever came before, x(n) has at most this chance to fit.
+        let chance = 0.5 + (self.settings.resolution.exact_chance_below(0.5) - 0.5).abs();
+        let record = Record { windows, held: *held, chance };
+        let relation = Relation::new(law, terms, record, self.settings.norm_limit);
+        Some(Outcome { log10_p: record.log10_p(), relation: Some(relation) })
+    }
+}

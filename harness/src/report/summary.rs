@@ -1,0 +1,106 @@
+//! A run in a few plain sentences. They state what was measured, and no more.
+
+use super::numbers::{self, count, probability};
+use super::{Run, TestReport, Verdict};
+use crate::battery::{self, Relation};
+
+/// How many tests get a sentence of their own.
+const TOLD: usize = 3;
+
+/// How many terms of a relation are written out.
+const TERMS: usize = 7;
+
+pub fn sentences(run: &Run) -> Vec<String> {
+    let with = |verdict| run.tests.iter().filter(move |test| test.verdict == verdict);
+    let judged = run.tests.len() - with(Verdict::Skipped).count();
+    let share = format!(
+        "{} of {judged} test{}",
+        with(run.verdict).count(),
+        if judged == 1 { "" } else { "s" }
+    );
+    let numbers = count(run.numbers);
+    let headline = match (run.verdict, run.first_failed_at()) {
+        (Verdict::Error, _) => {
+            return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
+        }
+        (Verdict::Skipped, _) => "no verdict: no test had what it needs.".to_owned(),
+        (Verdict::Fail, None) => "FAIL: the stream is stuck.".to_owned(),
+        (Verdict::Fail, Some(first)) => {
+            format!("FAIL: {share} failed, the first after {} numbers.", count(first))
+        }
+        (Verdict::Structure, _) => {
+            format!("structure: no test failed in {numbers} numbers, but they obey a linear rule.")
+        }
+        (Verdict::Suspect, _) => {
+            format!("suspect: {share} gave p below 1e-3. More numbers will settle it.")
+        }
+        (Verdict::Pass, _) => format!(
+            "pass: {share} passed, on {numbers} numbers. That is evidence, not proof, and it says nothing about cryptographic safety."
+        ),
+    };
+    // A relation names the cause, so it comes first; then the gravest, and the soonest of those.
+    let mut notable: Vec<&TestReport> =
+        run.tests.iter().filter(|test| test.verdict > Verdict::Pass).collect();
+    notable.sort_by_key(|test| {
+        (test.finding.relation.is_none(), std::cmp::Reverse(test.verdict), test.first_failed_at)
+    });
+    let mut named = std::collections::HashSet::new();
+    notable.retain(|test| named.insert(test.name));
+    let (told, others) = notable.split_at(notable.len().min(TOLD));
+    let others = [("Also failed", Verdict::Fail), ("Suspect", Verdict::Suspect)]
+        .into_iter()
+        .filter_map(|(lead, verdict)| {
+            let names: Vec<&str> = others
+                .iter()
+                .filter(|test| test.verdict == verdict)
+                .map(|test| test.name)
+                .collect();
+            (!names.is_empty()).then(|| format!("{lead}: {}.", names.join(", ")))
+        });
+    [headline].into_iter().chain(told.iter().map(|test| about(test))).chain(others).collect()
+}
+
+fn about(test: &TestReport) -> String {
+    let (name, range) =
+        (test.name, test.range.as_ref().map_or(String::new(), |range| format!(", {range}")));
+    let definition = battery::ALL.iter().find(|definition| definition.name == name);
+    let risk =
+        definition.map_or(String::new(), |definition| format!(" At risk: {}.", definition.at_risk));
+    let evidence = test
+        .finding
+        .most_telling()
+        .map(|(name, measure)| numbers::evidence(name, measure))
+        .unwrap_or_default();
+    match (test.first_failed_at.map(count), &test.finding.relation) {
+        (Some(after), Some(relation)) => {
+            format!("{name} failed after {after} numbers. {}{risk}", rule(relation))
+        }
+        (Some(after), None) => {
+            format!("{name} failed after {after} numbers{range}: {evidence}.{risk}")
+        }
+        (None, Some(relation)) if test.verdict == Verdict::Structure => {
+            format!(
+                "{} The rule is certain, but one with so large a norm is unlikely to touch a simulation.",
+                rule(relation)
+            )
+        }
+        (None, _) => format!(
+            "{name} is suspect{range}, with p = {}.",
+            test.log10_p.map(probability).unwrap_or_default()
+        ),
+    }
+}
+
+pub fn rule(relation: &Relation) -> String {
+    let Relation { terms, span, norm, record, .. } = relation;
+    let by_chance = format!(", where chance gives {:.0}", record.chance * record.windows as f64);
+    format!(
+        "The numbers obey {}. That ties {} of {} in a row, has norm {norm:.1}, and held in {} of {} fresh windows{}.",
+        relation.written(TERMS),
+        terms.len(),
+        span + 1,
+        record.held,
+        record.windows,
+        if relation.holds_as_a_rule() { "" } else { &by_chance },
+    )
+}

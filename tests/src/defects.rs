@@ -1,0 +1,72 @@
+//! What the default battery finds with no hints, and how it says so.
+
+use serde_json::{Value, json};
+
+use crate::support::{rngprobe, with_input};
+
+fn test<'a>(run: &'a Value, name: &str) -> &'a Value {
+    run["tests"].as_array().unwrap().iter().find(|test| test["name"] == name).unwrap()
+}
+
+#[test]
+fn the_linear_generators_fail_within_a_million_numbers() {
+    let sources = "r31 r44497 ziff9689 gfsr4 ran1 ran3 ran3:every=3 ranmar ranlux0 ranlux1 ranlux2 ggl \
+                   randu ranf drand48 mzran mzran13 taus88 tt800 mt19937 mt19937-64 xorshift128+";
+    let report = rngprobe(&format!("compare {sources} --fail-fast --numbers 2^20 --json -")).json();
+    for run in report["runs"].as_array().unwrap() {
+        assert_eq!(run["verdict"], "fail", "{}", run["source"]);
+    }
+}
+
+#[test]
+fn a_weak_relation_is_structure_and_fails_only_when_strict() {
+    let line = "run ranlux3 --test relation:ladder=short";
+    assert!(rngprobe(line).exits(0).text().contains("\nstructure: "));
+    let run = rngprobe(&format!("{line} --strict --json -")).exits(1).first_run();
+    let found = test(&run, "relation");
+    assert_eq!((&run["verdict"], &found["first_failed_at"]), (&json!("structure"), &Value::Null));
+    assert!(found["measures"]["norm"]["value"].as_f64().unwrap() > 16.0);
+    rngprobe(&format!("{line},norm=100")).exits(1);
+}
+
+#[test]
+fn the_low_half_of_a_wide_source_is_tested() {
+    let words = rngprobe("emit chacha20 --numbers 2^20").stdout;
+    let values = (0_u32..)
+        .zip(words.chunks(4))
+        .flat_map(|(count, high)| [&count.to_le_bytes(), high].concat());
+    let run = with_input("run stdin64 --json -", &values.collect::<Vec<_>>()).exits(1).first_run();
+    assert_eq!(test(&run, "frequency")["verdict"], "fail");
+    assert_eq!(test(&run, "random-walk")["verdict"], "pass");
+}
+
+#[test]
+fn a_good_source_of_any_range_passes() {
+    let bytes = rngprobe("emit pcg64 --numbers 2^21 --as u64").stdout;
+    for levels in [1 << 15, 1_000_000_000, (1 << 31) - 2, (1 << 61) - 1, 3 << 62] {
+        let scaled =
+            |bytes: &[u8; 8]| ((u128::from(u64::from_le_bytes(*bytes)) * levels) >> 64) as u64 + 1;
+        let values: Vec<u8> =
+            bytes.as_chunks().0.iter().flat_map(|bytes| scaled(bytes).to_le_bytes()).collect();
+        with_input(&format!("run stdin64:min=1,max={levels} --strict"), &values).exits(0);
+    }
+}
+
+#[test]
+fn the_run_ends_with_what_failed_and_what_is_at_risk() {
+    let outcome = rngprobe("run ranlux0 --numbers 2^21").exits(1);
+    let line = |start| outcome.text().lines().find(|line| line.starts_with(start)).unwrap();
+    assert!(
+        line("relation failed after 2^12 numbers").contains("u[n] - u[n-10] + u[n-24] = 0 mod 1")
+    );
+    assert!(line("directed-walk failed after").contains("in walks of length 24"));
+    assert!(line("directed-walk failed after").contains("At risk: "));
+
+    let passed = rngprobe("run chacha20 --numbers 2^16 --json -").exits(0).first_run();
+    assert!(passed["summary"][0].as_str().unwrap().contains("not proof"));
+}
+
+#[test]
+fn the_hull_walk_feels_a_three_term_xor_rule() {
+    rngprobe("run r31 --test hull-walk:size=64,samples=2e4").exits(1);
+}
