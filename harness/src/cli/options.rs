@@ -52,7 +52,7 @@ pub struct Common {
     #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
     pub threads: Option<u64>,
 
-    /// Give exit status 1 for any verdict of suspect or worse, in any command
+    /// Give exit status 1 for any verdict of suspect, structure or fail, in any command
     #[arg(long)]
     pub strict: bool,
 
