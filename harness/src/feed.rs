@@ -14,11 +14,6 @@ pub trait Feed<T>: Send {
     fn jump(&mut self, _steps: u64) -> Result<bool> {
         Ok(false)
     }
-
-    /// What the user should know about the input read so far.
-    fn note(&self) -> Option<String> {
-        None
-    }
 }
 
 /// The values that a source promises to keep to.

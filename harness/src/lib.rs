@@ -11,6 +11,7 @@ mod engine;
 mod feed;
 mod generators;
 mod keys;
+mod os;
 mod report;
 mod resolution;
 mod simd;

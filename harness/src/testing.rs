@@ -81,7 +81,8 @@ pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
 /// Runs a test that has `samples=` on seed 1 of a source.
 pub fn finding(source: &str, test: &str) -> Finding {
     let plan = Plan::of(TestSpec::parse(test).unwrap(), Kernels::chosen().unwrap());
-    let pool = engine::pool(1).unwrap();
-    let mut run = pool.install(|| engine::run(&Source::resolve(source).unwrap(), &plan, &|_| ()));
+    let mut run =
+        engine::with_threads(1, || engine::run(&Source::resolve(source).unwrap(), &plan, &|_| ()))
+            .unwrap();
     run.tests.swap_remove(0).finding
 }

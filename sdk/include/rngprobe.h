@@ -85,6 +85,19 @@ typedef struct rngprobe_jump {
     int32_t (*jump)(void *state, uint64_t steps, char *error);
 } rngprobe_jump;
 
+/* The extension "state". `size` comes in as the room at `out`, and goes out as the size of the state,
+ * which is written only if it fits. `restore` is given an instance with the same parameters. */
+typedef struct rngprobe_state {
+    int32_t (*save)(void *state, void *out, size_t *size, char *error);
+    int32_t (*restore)(void *state, const void *saved, size_t size, char *error);
+} rngprobe_state;
+
+/* The extension "self-test": check the generator against known answers. The instance is not used
+ * again. */
+typedef struct rngprobe_self_test {
+    int32_t (*run)(void *state, char *error);
+} rngprobe_self_test;
+
 #ifdef _WIN32
 #define RNGPROBE_VISIBLE __declspec(dllexport)
 #else

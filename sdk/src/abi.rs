@@ -39,6 +39,12 @@ pub const ERROR_SIZE: usize = 256;
 /// The name of the extension whose table is [`JumpTable`].
 pub const EXTENSION_JUMP: &CStr = c"jump";
 
+/// The name of the extension whose table is [`StateTable`].
+pub const EXTENSION_STATE: &CStr = c"state";
+
+/// The name of the extension whose table is [`SelfTestTable`].
+pub const EXTENSION_SELF_TEST: &CStr = c"self-test";
+
 /// One `key=value` of the user's.
 #[repr(C)]
 #[derive(StableAbi)]
@@ -122,4 +128,35 @@ pub struct JumpTable {
     /// Drops the next `steps` values and returns a status.
     pub jump:
         Option<unsafe extern "C" fn(state: *mut c_void, steps: u64, error: *mut c_char) -> i32>,
+}
+
+/// The extension [`EXTENSION_STATE`].
+#[repr(C)]
+pub struct StateTable {
+    /// `size` comes in as the room at `out`, and goes out as the size of the state, which is written
+    /// only if it fits. Returns a status.
+    pub save: Option<
+        unsafe extern "C" fn(
+            state: *mut c_void,
+            out: *mut c_void,
+            size: *mut usize,
+            error: *mut c_char,
+        ) -> i32,
+    >,
+    /// Puts an instance with the same parameters into a saved state, and returns a status.
+    pub restore: Option<
+        unsafe extern "C" fn(
+            state: *mut c_void,
+            saved: *const c_void,
+            size: usize,
+            error: *mut c_char,
+        ) -> i32,
+    >,
+}
+
+/// The extension [`EXTENSION_SELF_TEST`].
+#[repr(C)]
+pub struct SelfTestTable {
+    /// Checks the generator against known answers, and returns a status. The instance is not used again.
+    pub run: Option<unsafe extern "C" fn(state: *mut c_void, error: *mut c_char) -> i32>,
 }

@@ -7,7 +7,7 @@ use std::ffi::{CStr, CString, c_char, c_void};
 use std::panic::{self, AssertUnwindSafe};
 use std::{ptr, slice};
 
-use crate::{Generator, Setup, Value, abi};
+use crate::{Error, Generator, Setup, Value, abi};
 
 /// Exports one or more [`Generator`] types from a `cdylib`: `export!(Mine, MyOther);`.
 ///
@@ -175,16 +175,66 @@ unsafe extern "C" fn fill<G: Generator>(
     }
 }
 
-unsafe extern "C" fn jump<G: Generator>(state: *mut c_void, steps: u64, error: *mut c_char) -> i32 {
-    // SAFETY: as in `fill`.
+/// The status of an optional call, which gives None if it is not supported.
+///
+/// # Safety
+/// `state` came from `create::<G>` and no other thread is using it, and `error` is as for [`fail`].
+unsafe fn optional<G>(
+    state: *mut c_void,
+    error: *mut c_char,
+    call: impl FnOnce(&mut G) -> Option<Result<(), Error>>,
+) -> i32 {
+    // SAFETY: the caller's promise.
     unsafe {
         let generator = &mut (*state.cast::<Instance<G>>()).generator;
-        match catching(|| generator.jump(steps)) {
-            Ok(true) => abi::STATUS_OK,
-            Ok(false) => abi::STATUS_UNSUPPORTED,
+        match catching(|| call(generator)) {
+            Ok(Some(Ok(()))) => abi::STATUS_OK,
+            Ok(None) => abi::STATUS_UNSUPPORTED,
+            Ok(Some(Err(cause))) => fail(error, &cause.to_string()),
             Err(message) => fail(error, &message),
         }
     }
+}
+
+unsafe extern "C" fn jump<G: Generator>(state: *mut c_void, steps: u64, error: *mut c_char) -> i32 {
+    // SAFETY: as in `fill`.
+    unsafe { optional(state, error, |generator: &mut G| generator.jump(steps).then_some(Ok(()))) }
+}
+
+unsafe extern "C" fn save<G: Generator>(
+    state: *mut c_void,
+    out: *mut c_void,
+    size: *mut usize,
+    error: *mut c_char,
+) -> i32 {
+    // SAFETY: as in `fill`, and the ABI promises room for `size` bytes at `out`.
+    unsafe {
+        optional(state, error, |generator: &mut G| {
+            let saved = generator.save_state()?;
+            if (1..=size.replace(saved.len())).contains(&saved.len()) {
+                ptr::copy_nonoverlapping(saved.as_ptr(), out.cast(), saved.len());
+            }
+            Some(Ok(()))
+        })
+    }
+}
+
+unsafe extern "C" fn restore<G: Generator>(
+    state: *mut c_void,
+    saved: *const c_void,
+    size: usize,
+    error: *mut c_char,
+) -> i32 {
+    // SAFETY: as in `fill`, and the ABI promises `size` bytes at `saved`.
+    unsafe {
+        let saved = slice::from_raw_parts(saved.cast(), size);
+        optional(state, error, |generator: &mut G| Some(generator.restore_state(saved)))
+    }
+}
+
+unsafe extern "C" fn self_test<G: Generator>(state: *mut c_void, error: *mut c_char) -> i32 {
+    // SAFETY: as in `fill`.
+    unsafe { optional(state, error, |_: &mut G| G::self_test()) }
 }
 
 unsafe extern "C" fn destroy<G: Generator>(state: *mut c_void) {
@@ -196,9 +246,20 @@ unsafe extern "C" fn destroy<G: Generator>(state: *mut c_void) {
 
 unsafe extern "C" fn extension<G: Generator>(name: *const c_char) -> *const c_void {
     // SAFETY: the ABI promises a C string.
-    if unsafe { CStr::from_ptr(name) } == abi::EXTENSION_JUMP {
-        let table: &'static abi::JumpTable = &const { abi::JumpTable { jump: Some(jump::<G>) } };
-        return ptr::from_ref(table).cast();
+    match unsafe { CStr::from_ptr(name) } {
+        name if name == abi::EXTENSION_JUMP => {
+            table(&const { abi::JumpTable { jump: Some(jump::<G>) } })
+        }
+        name if name == abi::EXTENSION_STATE => {
+            table(&const { abi::StateTable { save: Some(save::<G>), restore: Some(restore::<G>) } })
+        }
+        name if name == abi::EXTENSION_SELF_TEST => {
+            table(&const { abi::SelfTestTable { run: Some(self_test::<G>) } })
+        }
+        _ => ptr::null(),
     }
-    ptr::null()
+}
+
+fn table<T>(table: &'static T) -> *const c_void {
+    ptr::from_ref(table).cast()
 }

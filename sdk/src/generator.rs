@@ -44,6 +44,27 @@ pub trait Generator: Sized + Send + 'static {
         let _ = steps;
         false
     }
+
+    /// All that [`restore_state`](Self::restore_state) needs to go on from here, or by default None.
+    fn save_state(&self) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Puts a generator with the same parameters into a saved state.
+    ///
+    /// # Errors
+    ///
+    /// The bytes are no such state.
+    fn restore_state(&mut self, saved: &[u8]) -> Result<(), Error> {
+        let _ = saved;
+        Err("restore_state is not implemented".into())
+    }
+
+    /// Checks the generator against known answers, for `rngprobe check-plugin`. By default there is
+    /// no such check.
+    fn self_test() -> Option<Result<(), Error>> {
+        None
+    }
 }
 
 /// What a generator writes: `u32`, `u64` or `f64`.

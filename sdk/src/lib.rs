@@ -46,6 +46,7 @@ mod count;
 mod error;
 mod export;
 mod generator;
+mod rng;
 mod setup;
 #[doc(hidden)]
 pub mod stable;

@@ -5,9 +5,12 @@
 mod bad_input;
 mod defects;
 mod emit;
+mod examples;
+mod inputs;
 mod invariants;
 mod plugins;
 mod reports;
 mod studies;
 mod support;
+mod unruly;
 mod verdicts;

@@ -30,18 +30,23 @@ pub fn rust_plugin(name: &str) -> String {
     BUILT.join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")).display().to_string()
 }
 
-/// Compiles `source`, with `define` defined, and gives the library's path.
-pub fn c_plugin(source: &str, define: &str) -> String {
-    let library = BUILT.join(format!("{DLL_PREFIX}c-{define}{DLL_SUFFIX}"));
+/// Compiles a library called `name`, and gives its path.
+pub fn library(compiler: &str, name: &str, arguments: &[&str]) -> String {
+    let library = BUILT.join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"));
     // Another test may be loading the same library, so it is replaced whole.
     let folder = tempfile::tempdir_in(&*BUILT).unwrap();
     let draft = folder.path().join("draft");
-    let mut compiler = Command::new(env::var_os("CC").unwrap_or("cc".into()));
-    compiler.current_dir(root()).args(["-std=c99", "-O2", "-Wall", "-Werror", "-shared", "-fPIC"]);
-    compiler.args(["-Isdk/include", &format!("-D{define}"), source, "-o"]).arg(&draft);
-    assert!(compiler.status().unwrap().success());
+    let mut compiler = Command::new(compiler);
+    compiler.current_dir(root()).args(["-O2", "-Wall", "-Werror", "-shared", "-fPIC"]);
+    assert!(compiler.args(arguments).arg("-o").arg(&draft).status().unwrap().success());
     fs::rename(draft, &library).unwrap();
     library.display().to_string()
+}
+
+/// With `define` defined.
+pub fn c_plugin(source: &str, define: &str) -> String {
+    let arguments = ["-std=c99", "-Isdk/include", &format!("-D{define}"), source];
+    library(&env::var("CC").unwrap_or("cc".into()), &format!("c-{define}"), &arguments)
 }
 
 pub fn classics() -> String {

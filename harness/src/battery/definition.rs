@@ -4,7 +4,7 @@ use std::fmt;
 
 use anyhow::{Context as _, Result, anyhow, ensure};
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Context, Finding, Test};
 use crate::keys::count_within;
@@ -37,17 +37,17 @@ pub enum Limits {
     Choice(&'static [&'static str]),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Setting {
     Count(u64),
     Real(f64),
-    Choice(&'static str),
+    Choice(String),
 }
 
 /// A value for each parameter, within its limits.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Params(pub(super) IndexMap<&'static str, Setting>);
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Params(pub(super) IndexMap<String, Setting>);
 
 impl Parameter {
     /// The parameter with which any test reads just what it needs.
@@ -83,7 +83,7 @@ impl Parameter {
             Limits::Choice(choices) => {
                 let found = choices.iter().find(|choice| choice.eq_ignore_ascii_case(text));
                 found
-                    .map(|choice| Setting::Choice(choice))
+                    .map(|choice| Setting::Choice((*choice).to_owned()))
                     .ok_or_else(|| unknown(key, text, choices))
             }
         }
@@ -105,26 +105,25 @@ impl Params {
         self.count("samples").ok()
     }
 
-    fn get<T>(&self, key: &str, read: fn(Setting) -> Option<T>) -> Result<T> {
-        self.0.get(key).copied().and_then(read).with_context(|| format!("the key {key} is needed"))
+    fn get<'a, T>(&'a self, key: &str, read: fn(&'a Setting) -> Option<T>) -> Result<T> {
+        self.0.get(key).and_then(read).with_context(|| format!("the key {key} is needed"))
     }
 
     pub fn count(&self, key: &str) -> Result<u64> {
         self.get(
             key,
-            |setting| if let Setting::Count(count) = setting { Some(count) } else { None },
+            |setting| if let Setting::Count(count) = setting { Some(*count) } else { None },
         )
     }
 
     pub fn real(&self, key: &str) -> Result<f64> {
-        self.get(key, |setting| if let Setting::Real(real) = setting { Some(real) } else { None })
+        self.get(key, |setting| if let Setting::Real(real) = setting { Some(*real) } else { None })
     }
 
-    pub fn choice(&self, key: &str) -> Result<&'static str> {
-        self.get(
-            key,
-            |setting| if let Setting::Choice(choice) = setting { Some(choice) } else { None },
-        )
+    pub fn choice(&self, key: &str) -> Result<&str> {
+        self.get(key, |setting| {
+            if let Setting::Choice(choice) = setting { Some(choice.as_str()) } else { None }
+        })
     }
 }
 
@@ -140,7 +139,7 @@ impl fmt::Display for Params {
 impl fmt::Display for Setting {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (usual, other) = match *self {
-            Self::Choice(choice) => (choice.to_owned(), None),
+            Self::Choice(ref choice) => (choice.clone(), None),
             Self::Count(count) => {
                 (count.to_string(), (count >= 100_000).then(|| format!("{count:e}")))
             }

@@ -1,25 +1,25 @@
 //! What a test returns.
 
 use indexmap::IndexMap;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::Relation;
 use crate::stats::batch_means::BatchMeans;
 use crate::stats::fit::Fit;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub samples: u64,
     pub measures: IndexMap<String, Measure>,
     pub curves: IndexMap<String, Curve>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relation: Option<Relation>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub other_relations: Vec<Relation>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measure {
     pub value: f64,
     /// One standard error.
@@ -33,7 +33,7 @@ pub struct Measure {
     pub log10_p: Option<f64>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Curve {
     #[serde(serialize_with = "places")]
     pub x: Vec<f64>,

@@ -71,9 +71,9 @@ fn ladder(definition: &Definition, keys: &str) -> Result<Vec<Params>> {
             continue;
         }
         let extend = |params: Params| {
-            settings.iter().map(move |&setting| {
+            settings.iter().map(move |setting| {
                 let mut params = params.clone();
-                params.0.insert(parameter.key, setting);
+                params.0.insert(parameter.key.to_owned(), setting.clone());
                 params
             })
         };

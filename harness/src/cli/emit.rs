@@ -1,12 +1,14 @@
 //! `rngprobe emit`.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result, ensure};
 
-use super::options::count_from;
+use super::options::{Opening, count_from};
 use super::output::{complain, still_read};
 use super::status::Status;
+use crate::os;
 use crate::resolution::WORDS;
 use crate::source::{NativeForm, Source};
 
@@ -17,9 +19,8 @@ pub struct Args {
     /// A generator, a plugin, a file, or - for standard input
     source: String,
 
-    /// Given to the generator as it is
-    #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX))]
-    seed: u64,
+    #[command(flatten)]
+    opening: Opening,
 
     /// Stop after this many [default: when the source or the reader does]
     #[arg(long, value_name = "N", value_parser = count_from(0, u64::MAX))]
@@ -43,13 +44,25 @@ enum Form {
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
-    let in_source = || args.source.clone();
-    let mut stream = Source::resolve(&args.source)?.open(args.seed).with_context(in_source)?;
+    let source = Source::resolve(&args.source)?.with_timeout(args.opening.timeout);
     ensure!(
         args.form == Form::Native || !io::stdout().is_terminal(),
         "raw bytes would garble the terminal; pipe them, or pass --as native"
     );
-    let mut out = unbuffered_stdout().context("cannot write to standard output")?;
+    // The standard handle buffers by lines, and would split every write at its last 0x0A byte.
+    let out = os::unbuffered(io::stdout()).context("cannot write to standard output")?;
+    let emitted =
+        source.check(args.opening.seed).and_then(|()| source.guarded(|| emit(&source, args, out)));
+    emitted.with_context(|| args.source.clone())
+}
+
+fn emit(source: &Source, args: &Args, mut out: File) -> Result<Status> {
+    let mut stream = source.open(args.opening.seed)?;
+    let remarks = stream.remarks().clone();
+    let tell = |remark: &str| complain(&format!("{}: {remark}", args.source));
+    let tell_notes = || remarks.get().notes.drain(..).for_each(|note| tell(&note));
+    remarks.get().reading.iter().for_each(|reading| tell(&format!("read as {reading}")));
+    tell_notes();
     let (mut words, mut reals, mut natives) = (vec![0; PIECE], Vec::new(), Vec::new());
     let (mut written, most) = (0, args.numbers.unwrap_or(u64::MAX));
     while written < most {
@@ -60,7 +73,7 @@ pub fn execute(args: &Args) -> Result<Status> {
             Form::U64 => stream.read_native(wanted, NativeForm::U64, &mut natives),
             Form::Words | Form::F64 => stream.read_numbers(&mut words[..wanted], None),
         };
-        let count = read.with_context(in_source)?;
+        let count = read?;
         let words = &mut words[..count];
         let bytes = match args.form {
             Form::Native | Form::U64 => &natives,
@@ -82,19 +95,11 @@ pub fn execute(args: &Args) -> Result<Status> {
         }
         written += count as u64;
     }
-    stream.note().iter().for_each(|note| complain(&format!("{}: {note}", args.source)));
+    tell_notes();
+    remarks.conclude()?;
     if written < args.numbers.unwrap_or(1) {
-        complain(&format!("{}: the input ended after {written} numbers", args.source));
+        tell(&format!("the input ended after {written} numbers"));
         return Ok(Status::TooShort);
     }
     Ok(Status::Clean)
-}
-
-/// The standard handle buffers by lines, and would split every write at its last 0x0A byte.
-fn unbuffered_stdout() -> io::Result<std::fs::File> {
-    #[cfg(unix)]
-    let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
-    #[cfg(windows)]
-    let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
-    handle.map(Into::into)
 }

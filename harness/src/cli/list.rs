@@ -1,7 +1,5 @@
 //! `rngprobe list`.
 
-use std::path::{Path, PathBuf};
-
 use anyhow::{Context, Result, bail};
 
 use super::output::print;
@@ -10,14 +8,14 @@ use crate::battery::{self, presets};
 use crate::generators;
 use crate::report::numbers::count;
 use crate::report::table::{self, harmless};
-use crate::source::Plugin;
+use crate::source::Source;
 
 #[derive(clap::Args)]
 pub struct Args {
     what: What,
 
     /// List this plugin's generators in place of the built-in ones
-    plugin: Option<PathBuf>,
+    plugin: Option<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -29,9 +27,7 @@ enum What {
 
 pub fn execute(args: &Args) -> Result<Status> {
     let text = match (args.what, &args.plugin) {
-        (What::Generators, Some(path)) => {
-            plugin(path).with_context(|| path.display().to_string())?
-        }
+        (What::Generators, Some(path)) => plugin(path)?,
         (What::Generators, None) => builtins(),
         (What::Tests, None) => tests(),
         (What::Batteries, None) => batteries(),
@@ -51,9 +47,9 @@ fn builtins() -> String {
     table.trim_fmt()
 }
 
-fn plugin(path: &Path) -> Result<String> {
+fn plugin(path: &str) -> Result<String> {
     let mut table = table::with_header(["generator", "keys", "description"]);
-    for generator in Plugin::load(path)?.generators {
+    for generator in Source::resolve(path)?.generators().with_context(|| path.to_owned())? {
         let cells = [generator.name, generator.keys.join(", "), generator.description];
         table.add_row(cells.map(|text| harmless(&text)));
     }

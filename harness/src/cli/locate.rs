@@ -5,7 +5,6 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::options::{Common, count_from, duration};
-use super::progress::Bar;
 use super::session::Session;
 use super::status::Status;
 use crate::report::{Report, location};
@@ -34,19 +33,11 @@ pub struct Args {
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let session = Session::start(std::slice::from_ref(&args.source), &args.common)?;
     let source = &session.sources[0];
-    let run = {
-        let bar = Bar::new(&source.label);
-        let (seed, numbers, time) = (args.common.seed, args.numbers.unwrap_or(SURVEY), args.time);
-        let search = Search {
-            source,
-            seed,
-            numbers,
-            time,
-            kernels,
-            watcher: &|progress| bar.show(progress),
-        };
-        session.pool.install(|| search.run())?
-    };
+    let (seed, numbers, time) =
+        (args.common.opening.seed, args.numbers.unwrap_or(SURVEY), args.time);
+    let run = session.attempt(source, seed, |watcher| {
+        Search { source, seed, numbers, time, kernels, watcher }.run()
+    });
     let (text, status) = (location::text(&run), session.status(&run, None, args.numbers.is_some()));
     session.finish(&Report::new(vec![run]), &text)?;
     Ok(status)

@@ -1,5 +1,6 @@
 //! The command line: a file for each command, and here the way out with the right status.
 
+mod check_plugin;
 mod compare;
 mod emit;
 mod list;
@@ -28,7 +29,9 @@ const SOURCES: &str = "\
 A SOURCE is NAME[:key=value,...]:
   r250, gfsr:lags=89+38       built in; see `rngprobe list generators`
   ./libmine.so:rounds=7       a plugin
-  -, stdin64, data.bin        raw bytes; keys format, endian, bits, min, max
+  -, stdin64, data.bin        raw bytes; keys format, endian, bits, min, max, shift
+  numbers.csv:column=2        text or .npy, from a file or a pipe; also the keys column, skip
+  'exec:python3 gen.py'       a program's output; {seed} and {stream} are filled in
 Any source takes every=K, view=high|low|reversed|split|packed and label=TEXT.
 
 Exit status: 0 no test failed, 1 a test failed, 2 bad input, 3 too few numbers.";
@@ -57,6 +60,8 @@ enum Command {
     /// Write a source's numbers to standard output
     #[command(after_help = SOURCES)]
     Emit(emit::Args),
+    /// Check that a plugin keeps the promises of the ABI, and time it
+    CheckPlugin(check_plugin::Args),
     /// List the generators, the tests or the batteries
     List(list::Args),
     /// Make one of the built-in reference tables again
@@ -92,6 +97,7 @@ fn execute() -> Result<Status> {
         Command::Locate(args) => locate::execute(&args, kernels),
         Command::Reproduce(args) => reproduce::execute(&args, kernels),
         Command::Emit(args) => emit::execute(&args),
+        Command::CheckPlugin(args) => check_plugin::execute(&args),
         Command::List(args) => list::execute(&args),
         Command::Reference(args) => reference::execute(&args, kernels),
     }

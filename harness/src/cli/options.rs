@@ -11,6 +11,7 @@ use crate::battery::{Context, TestSpec};
 use crate::engine::Plan;
 use crate::resolution::Resolution;
 use crate::simd::Kernels;
+use crate::source::TIMEOUT;
 use crate::suggest::unknown;
 
 const MAX_THREADS: u64 = 1024;
@@ -41,12 +42,23 @@ pub struct Options {
     pub common: Common,
 }
 
-/// The flags of every command that runs tests.
+/// The flags of every command that opens a source.
 #[derive(clap::Args)]
-pub struct Common {
+pub struct Opening {
     /// Given to the generator as it is
     #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX))]
     pub seed: u64,
+
+    /// A pipe, a program or a plugin that gives nothing for this long is an error
+    #[arg(long, value_name = "DURATION", default_value = humantime::format_duration(TIMEOUT).to_string(), value_parser = duration)]
+    pub timeout: Duration,
+}
+
+/// The flags of every command that runs tests.
+#[derive(clap::Args)]
+pub struct Common {
+    #[command(flatten)]
+    pub opening: Opening,
 
     /// Results do not depend on this [default: one for each core]
     #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
@@ -105,7 +117,7 @@ impl Options {
             }
         }
         let fail_fast = self.fail_fast || preset.is_some_and(|preset| preset.numbers.is_none());
-        let (seed, numbers, time) = (self.common.seed, self.numbers, self.time);
+        let (seed, numbers, time) = (self.common.opening.seed, self.numbers, self.time);
         Ok(Plan { seed, numbers, time, fail_fast, ..Plan::of(tests, kernels) })
     }
 }

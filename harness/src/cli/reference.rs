@@ -39,8 +39,9 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
             let tests = TestSpec::parse(&format!("rescaled-range:max-lag=256,samples={samples}"))?;
             let (source, bar) = (Source::resolve("chacha20")?, Bar::new("chacha20"));
             let plan = Plan { seed: reference::SEED, ..Plan::of(tests, kernels) };
-            let run = engine::pool(0)?
-                .install(|| engine::run(&source, &plan, &|progress| bar.show(progress)));
+            let run = engine::with_threads(0, || {
+                engine::run(&source, &plan, &|progress| bar.show(progress))
+            })?;
             let test = run.tests.first().context("the run broke")?;
             let table =
                 reference::rescaled_ranges(&test.finding, test.numbers, command("rescaled-range"))?;

@@ -37,20 +37,20 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let paper =
         paper.ok_or_else(|| unknown("paper", &args.name, &papers::ALL.map(|paper| paper.name)))?;
     let session = Session::start(&args.sources, &args.common)?;
-    let mut lab = Lab::new(args.full, args.common.seed, kernels, &session.sources);
+    let mut lab = Lab::new(args.full, args.common.opening.seed, kernels, &session.sources);
     (paper.sections)(&lab);
     let experiments = lab.experiments()?;
     if args.full {
-        let threads = session.pool.current_num_threads();
+        let threads = session.threads;
         let time = HumanDuration(lab::estimate(&experiments, threads)?);
         let extras = if args.sources.is_empty() { "" } else { ", and then the sources you added" };
         complain(&format!("this will take about {time} on {threads} threads{extras}"));
     }
     let bar = Bar::of_runs(paper.name, experiments.len());
-    lab.perform(&experiments, &session.pool, &|| bar.one_more())?;
+    lab.perform(&experiments, session.threads, &|| bar.one_more())?;
     drop(bar);
 
-    let (sections, seed) = ((paper.sections)(&lab), args.common.seed.to_string());
+    let (sections, seed) = ((paper.sections)(&lab), args.common.opening.seed.to_string());
     let reproduction =
         Reproduction { name: paper.name, paper: paper.citation, full: args.full, seed, sections };
     let text = reproduction.text();

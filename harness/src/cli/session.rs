@@ -1,38 +1,54 @@
 //! What every command that runs tests does: check everything first, and report at the end.
 
 use anyhow::{Context, Result, ensure};
-use rayon::ThreadPool;
 
 use super::options::{Common, Options};
 use super::output::{Destination, complain, print};
 use super::progress::Bar;
 use super::status::Status;
-use crate::engine;
+use crate::engine::{self, Watcher};
 use crate::report::{Report, Run, Verdict, json};
 use crate::simd::Kernels;
 use crate::source::Source;
 
 pub struct Session {
     pub sources: Vec<Source>,
-    pub pool: ThreadPool,
+    pub threads: usize,
     destination: Option<Destination>,
     strict: bool,
 }
 
 impl Session {
     pub fn start(specs: &[String], common: &Common) -> Result<Self> {
-        let sources = specs.iter().map(|spec| Source::resolve(spec)).collect::<Result<Vec<_>>>()?;
+        let resolve =
+            |spec: &String| Ok(Source::resolve(spec)?.with_timeout(common.opening.timeout));
+        let sources = specs.iter().map(resolve).collect::<Result<Vec<_>>>()?;
         let piped = sources.iter().filter(|source| source.is_standard_input()).count();
         ensure!(piped <= 1, "standard input can be only one of the sources");
         // A bad seed or key in the last source should not wait for the others to finish.
         for source in &sources {
-            source.check(common.seed).with_context(|| source.spec.clone())?;
+            source.check(common.opening.seed).with_context(|| source.spec.clone())?;
         }
         let inputs = sources.iter().filter_map(Source::path);
         let destination =
             common.json.as_deref().map(|path| Destination::check(path, inputs)).transpose()?;
-        let pool = engine::pool(common.threads.unwrap_or(0) as usize)?;
-        Ok(Self { sources, pool, destination, strict: common.strict })
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = common.threads.map_or(cores, |threads| threads as usize);
+        Ok(Self { sources, threads, destination, strict: common.strict })
+    }
+
+    /// Does `work` on `source` with this session's threads, where no plugin can do harm.
+    pub fn attempt(
+        &self,
+        source: &Source,
+        seed: u64,
+        work: impl FnOnce(Watcher) -> Result<Run> + Send,
+    ) -> Run {
+        let bar = Bar::new(&source.label);
+        let done = source.guarded(|| {
+            engine::with_threads(self.threads, || work(&|progress| bar.show(progress)))?
+        });
+        done.unwrap_or_else(|error| engine::broken(source, seed, &error))
     }
 
     /// Saves what there is so far, if it goes to a file, so that a late crash loses nothing.
@@ -50,9 +66,14 @@ impl Session {
         if !matches!(self.destination, Some(Destination::StandardOutput)) {
             print(text)?;
         }
-        for run in &report.runs {
-            run.error.iter().for_each(|error| complain(&format!("{}: {error}", run.source)));
-        }
+        let mut errors: Vec<String> = report
+            .runs
+            .iter()
+            .filter_map(|run| Some(format!("{}: {}", run.source, run.error.as_ref()?)))
+            .collect();
+        // One source may serve many runs.
+        errors.dedup();
+        errors.iter().for_each(|error| complain(error));
         saved
     }
 
@@ -77,9 +98,8 @@ pub fn test_each(
         if !report.runs.is_empty() {
             session.save_draft(&report);
         }
-        let bar = Bar::new(&source.label);
         report.runs.push(
-            session.pool.install(|| engine::run(source, &plan, &|progress| bar.show(progress))),
+            session.attempt(source, plan.seed, |watcher| Ok(engine::run(source, &plan, watcher))),
         );
     }
     session.finish(&report, &draw(&report.runs))?;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use crate::report::{Ending, Run, Verdict};
 
 /// In rising order of precedence.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum Status {
     Clean,
     TooShort,

@@ -11,9 +11,9 @@ mod slot;
 
 use std::time::Instant;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Error, Result};
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use self::pipeline::Pipeline;
 pub use self::plan::Plan;
@@ -22,7 +22,7 @@ use self::slot::Slot;
 use crate::battery::Context;
 use crate::report::{Ending, Run, Verdict, summary};
 use crate::resolution::Resolution;
-use crate::source::{Source, Stream};
+use crate::source::{Source, Stream, is_out_of_time};
 use crate::theory::potency::potency;
 
 const FIRST_LOOK: u64 = 1 << 12;
@@ -42,14 +42,37 @@ pub struct Progress {
 
 pub type Watcher<'a> = &'a (dyn Fn(Progress) + Sync);
 
-/// Call this within a rayon pool. A source that breaks gives a run with the verdict `error`.
+/// Call this within [`with_threads`], and for a plugin within [`Source::guarded`]. A source that
+/// breaks gives a run with the verdict `error`.
 pub fn run(source: &Source, plan: &Plan, watcher: Watcher) -> Run {
-    reported(source, plan, |run| measure(source.open(plan.seed)?.as_mut(), plan, watcher, run))
+    let deadline = plan.deadline();
+    reported(source, plan, |run| {
+        let mut stream = source.open_until(plan.seed, deadline)?;
+        measure(stream.as_mut(), plan, deadline, watcher, run)?;
+        stream.remarks().conclude()
+    })
 }
 
 /// The same on a stream of `source` that is already open, from wherever it has got to.
 pub fn run_on(stream: &mut dyn Stream, source: &Source, plan: &Plan, watcher: Watcher) -> Run {
-    reported(source, plan, |run| measure(stream, plan, watcher, run))
+    reported(source, plan, |run| measure(stream, plan, plan.deadline(), watcher, run))
+}
+
+/// The run of a source that broke with nothing to show.
+pub fn broken(source: &Source, seed: u64, error: &Error) -> Run {
+    let mut run = Run::new(&source.spec, &source.label, seed);
+    blame(&mut run, error);
+    run.summary = summary::sentences(&run);
+    run
+}
+
+fn blame(run: &mut Run, error: &Error) {
+    if is_out_of_time(error) {
+        run.ending = Ending::Time;
+    } else {
+        (run.verdict, run.ending, run.error) =
+            (Verdict::Error, Ending::Error, Some(format!("{error:#}")));
+    }
 }
 
 /// About how many numbers a plan reads from a good source; `u64::MAX` if it has no end.
@@ -61,8 +84,7 @@ fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Resu
     let began = Instant::now();
     let mut run = Run::new(&source.spec, &source.label, plan.seed);
     if let Err(error) = measure(&mut run) {
-        run.verdict = Verdict::Error;
-        run.error = Some(format!("{error:#}"));
+        blame(&mut run, &error);
     }
     // From the parameters, to stand beside what the test finds from the numbers alone.
     if let Some((a, m)) =
@@ -81,8 +103,14 @@ fn slots(plan: &Plan, resolution: Resolution) -> Result<Vec<Slot>> {
     plan.tests.iter().map(|spec| Slot::new(spec, plan, &context)).collect()
 }
 
-fn measure(stream: &mut dyn Stream, plan: &Plan, watcher: Watcher, run: &mut Run) -> Result<()> {
-    let resolution = stream.resolution();
+fn measure(
+    stream: &mut dyn Stream,
+    plan: &Plan,
+    deadline: Option<Instant>,
+    watcher: Watcher,
+    run: &mut Run,
+) -> Result<()> {
+    let (resolution, remarks) = (stream.resolution(), stream.remarks().clone());
     let mut slots = slots(plan, resolution)?;
     let mut decimated;
     let stream = if plan.every == 1 {
@@ -91,12 +119,13 @@ fn measure(stream: &mut dyn Stream, plan: &Plan, watcher: Watcher, run: &mut Run
         decimated = stream.every(plan.every);
         decimated.as_mut()
     };
-    let mut reader = Reader::new(stream, plan.time);
+    let mut reader = Reader::new(stream, deadline);
     let ending = drive(&mut reader, &mut slots, plan.fail_fast, watcher);
     look(&mut slots);
 
     run.bits = Some((resolution.levels() as f64).log2());
-    run.notes.extend(reader.note());
+    run.reading = remarks.get().reading.clone();
+    run.notes = remarks.get().notes.clone();
     // What was read ahead for a test that then finished does not count.
     let wanted_until = slots.iter_mut().map(Slot::wanted_until).max().unwrap_or(0);
     run.numbers = reader.position().min(wanted_until);
@@ -159,10 +188,17 @@ fn look(slots: &mut [Slot]) {
     slots.par_iter_mut().for_each(|slot| slot.look(tests));
 }
 
-/// Threads for runs; 0 means one for each core.
-pub fn pool(threads: usize) -> Result<ThreadPool> {
+/// Does `work` in a pool of threads. All have ended when this returns, so the process may be copied.
+pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
     // What a main thread has, since a plugin's author has tested on that.
     const STACK_SIZE: usize = 8 << 20;
-    let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE);
-    builder.build().context("cannot start the threads; try fewer --threads")
+    let mut handles = Vec::new();
+    let spawn = |thread: rayon::ThreadBuilder| {
+        handles.push(std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| thread.run())?);
+        Ok(())
+    };
+    let pool = ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build();
+    let result = pool.context("cannot start the threads; try fewer --threads")?.install(work);
+    handles.into_iter().for_each(|handle| _ = handle.join());
+    Ok(result)
 }

@@ -1,6 +1,6 @@
 //! What to run on each source, and when to stop.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::battery::TestSpec;
 use crate::simd::Kernels;
@@ -22,5 +22,10 @@ impl Plan {
     /// Runs each test until it has its `samples`.
     pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
         Self { tests, seed: 1, every: 1, numbers: None, time: None, fail_fast: false, kernels }
+    }
+
+    /// For a run that begins now.
+    pub fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.time?)
     }
 }

@@ -1,11 +1,11 @@
 //! Filling blocks from a stream, until it ends, breaks or runs out of time.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Error, Result};
 
 use crate::battery::Numbers;
-use crate::source::Stream;
+use crate::source::{Stream, is_out_of_time};
 
 /// Fewer numbers than this are quicker drawn than jumped over.
 pub const LEAST_JUMP: u64 = 1 << 12;
@@ -66,8 +66,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(stream: &'a mut dyn Stream, time: Option<Duration>) -> Self {
-        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+    pub fn new(stream: &'a mut dyn Stream, deadline: Option<Instant>) -> Self {
         Self { stream, position: 0, deadline, halt: None, last_word: 0, repeats: 0 }
     }
 
@@ -77,7 +76,9 @@ impl<'a> Reader<'a> {
         block.filled = 0;
         block.bits.clear();
         let filled = self.try_fill(block, from, until, with_bits);
-        self.halt = filled.unwrap_or_else(|error| Some(Halt::Broken(error)));
+        self.halt = filled.unwrap_or_else(|error| {
+            Some(if is_out_of_time(&error) { Halt::OutOfTime } else { Halt::Broken(error) })
+        });
         self.position += block.filled as u64;
         if let Some(&last) = block.words().last() {
             let repeats = block.words().iter().rev().take_while(|&&word| word == last).count();
@@ -129,9 +130,5 @@ impl<'a> Reader<'a> {
     /// How many of the latest words are all the same.
     pub fn repeats(&self) -> u64 {
         self.repeats
-    }
-
-    pub fn note(&self) -> Option<String> {
-        self.stream.note()
     }
 }

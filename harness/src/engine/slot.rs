@@ -141,7 +141,7 @@ impl Slot {
         };
         let verdict = self.looks.iter().map(|look| look.verdict).max().unwrap_or(Verdict::Skipped);
         TestReport {
-            name: self.spec.name(),
+            name: self.spec.name().to_owned(),
             range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
             params: self.spec.params,
             numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),

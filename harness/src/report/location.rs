@@ -1,14 +1,14 @@
 //! What `locate` found, as data and as text.
 
 use comfy_table::Cell;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::numbers::{count, probability};
 use super::terminal::{heading, remarks, verdict_cell};
 use super::{Run, Verdict, summary, table};
 use crate::battery::Relation;
 
-#[derive(Default, Serialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Location {
     /// The least of the estimates. Each method sees a correlation only once it is strong enough, so
     /// each errs on the long side.
@@ -26,14 +26,14 @@ pub struct Location {
     pub retested: Vec<String>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Estimate {
-    pub method: &'static str,
+    pub method: String,
     pub length: f64,
     pub error: f64,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Decimation {
     pub every: u64,
     /// `skipped` when it passed on too few numbers to tell.
@@ -46,11 +46,8 @@ pub struct Decimation {
 
 impl Location {
     /// The estimate whose range ends soonest, so that a wide one does not outrank a sharp one.
-    pub fn earliest(&self) -> Option<Estimate> {
-        self.estimates
-            .iter()
-            .copied()
-            .min_by(|a, b| (a.length + a.error).total_cmp(&(b.length + b.error)))
+    pub fn earliest(&self) -> Option<&Estimate> {
+        self.estimates.iter().min_by(|a, b| (a.length + a.error).total_cmp(&(b.length + b.error)))
     }
 
     /// Fills in the fields that follow from the others.

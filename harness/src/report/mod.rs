@@ -8,7 +8,7 @@ pub mod summary;
 pub mod table;
 pub mod terminal;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use self::location::Location;
 use self::reproduction::Reproduction;
@@ -24,12 +24,15 @@ pub struct Report {
     pub reproduction: Option<Reproduction>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Run {
     pub source: String,
     pub label: String,
     /// As text, since many JSON readers round whole numbers above 2^53.
     pub seed: String,
+    /// How a file or a pipe was understood.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reading: Option<String>,
     /// The source's resolution.
     pub bits: Option<f64>,
     pub numbers: u64,
@@ -49,9 +52,9 @@ pub struct Run {
     pub tests: Vec<TestReport>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct TestReport {
-    pub name: &'static str,
+    pub name: String,
     pub params: Params,
     pub numbers: u64,
     pub verdict: Verdict,
@@ -73,7 +76,7 @@ pub struct TestReport {
     pub looks: Vec<Look>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Look {
     pub numbers: u64,
     pub log10_p: f64,
@@ -81,7 +84,7 @@ pub struct Look {
 }
 
 /// In rising order of gravity; a run has the gravest verdict of its tests.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Skipped,
@@ -94,7 +97,7 @@ pub enum Verdict {
 }
 
 /// Why a run stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ending {
     Complete,
@@ -118,6 +121,7 @@ impl Run {
             source: source.to_owned(),
             label: label.to_owned(),
             seed: seed.to_string(),
+            reading: None,
             bits: None,
             numbers: 0,
             seconds: 0.0,
@@ -140,7 +144,7 @@ impl Run {
 impl TestReport {
     /// As `--test` would take it.
     pub fn title(&self) -> String {
-        self.params.title(self.name)
+        self.params.title(&self.name)
     }
 }
 

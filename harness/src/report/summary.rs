@@ -45,7 +45,7 @@ pub fn sentences(run: &Run) -> Vec<String> {
         (test.finding.relation.is_none(), std::cmp::Reverse(test.verdict), test.first_failed_at)
     });
     let mut named = std::collections::HashSet::new();
-    notable.retain(|test| named.insert(test.name));
+    notable.retain(|test| named.insert(&test.name));
     let (told, others) = notable.split_at(notable.len().min(TOLD));
     let others = [("Also failed", Verdict::Fail), ("Suspect", Verdict::Suspect)]
         .into_iter()
@@ -53,7 +53,7 @@ pub fn sentences(run: &Run) -> Vec<String> {
             let names: Vec<&str> = others
                 .iter()
                 .filter(|test| test.verdict == verdict)
-                .map(|test| test.name)
+                .map(|test| &*test.name)
                 .collect();
             (!names.is_empty()).then(|| format!("{lead}: {}.", names.join(", ")))
         });
@@ -62,7 +62,7 @@ pub fn sentences(run: &Run) -> Vec<String> {
 
 fn about(test: &TestReport) -> String {
     let (name, range) =
-        (test.name, test.range.as_ref().map_or(String::new(), |range| format!(", {range}")));
+        (&test.name, test.range.as_ref().map_or(String::new(), |range| format!(", {range}")));
     let definition = battery::ALL.iter().find(|definition| definition.name == name);
     let risk =
         definition.map_or(String::new(), |definition| format!(" At risk: {}.", definition.at_risk));

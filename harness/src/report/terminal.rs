@@ -8,6 +8,10 @@ use super::{Ending, Run, TestReport, Verdict, summary};
 
 /// One run, a row a test. `in_full` adds every measure.
 pub fn run(run: &Run, in_full: bool) -> String {
+    // The error says all that there is to say.
+    if run.error.is_some() && run.tests.is_empty() {
+        return String::new();
+    }
     let mut summary = table::with_header(["test", "verdict", "p", "most telling measure"]);
     table::wrap_tests_at_colons(&mut summary);
     for test in &run.tests {
@@ -30,13 +34,13 @@ pub fn run(run: &Run, in_full: bool) -> String {
 }
 
 pub(super) fn heading(run: &Run) -> String {
-    format!(
-        "{}, seed {}: {} numbers in {:.2} s",
-        harmless(&run.label),
-        run.seed,
-        count(run.numbers),
-        run.seconds
-    )
+    let (label, numbers) = (harmless(&run.label), count(run.numbers));
+    let reading = reading(run).map_or(String::new(), |reading| format!("\n{reading}"));
+    format!("{label}, seed {}: {numbers} numbers in {:.2} s{reading}", run.seed, run.seconds)
+}
+
+fn reading(run: &Run) -> Option<String> {
+    run.reading.as_ref().map(|reading| format!("read as {}", harmless(reading)))
 }
 
 /// Several runs of one plan, a column each.
@@ -67,7 +71,7 @@ pub fn comparison(runs: &[Run]) -> String {
     for run in runs {
         let rules =
             run.tests.iter().filter_map(|test| test.finding.relation.as_ref().map(summary::rule));
-        for remark in rules.chain(remarks(run)).chain(skips(run)) {
+        for remark in reading(run).into_iter().chain(rules).chain(remarks(run)).chain(skips(run)) {
             text += &format!("{}: {remark}\n", harmless(&run.label));
         }
     }

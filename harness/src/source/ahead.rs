@@ -50,8 +50,4 @@ impl<T: Native> Feed<T> for Ahead<T> {
         self.delivered += if jumped { held as usize } else { 0 };
         Ok(jumped)
     }
-
-    fn note(&self) -> Option<String> {
-        self.inner.note()
-    }
 }

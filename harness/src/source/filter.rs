@@ -60,10 +60,6 @@ impl<T: Native> Feed<T> for Checked<T> {
         self.position += if jumped { steps.into() } else { 0 };
         Ok(jumped)
     }
-
-    fn note(&self) -> Option<String> {
-        self.inner.note()
-    }
 }
 
 /// Keeps values number 1, 1 + `step`, 1 + 2 `step`, ... of a feed that it owns or borrows.
@@ -106,9 +102,5 @@ impl<T: Native, F: DerefMut<Target: Feed<T>> + Send> Feed<T> for Every<T, F> {
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
         steps.checked_mul(self.step).map_or(Ok(false), |steps| self.inner.jump(steps))
-    }
-
-    fn note(&self) -> Option<String> {
-        self.inner.note()
     }
 }

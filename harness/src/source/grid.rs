@@ -118,6 +118,17 @@ impl Grid {
         Self { resolution, steps: steps as f64, rounding, pooled: steps >> width }
     }
 
+    /// A clause for the line that says how the input was understood.
+    pub fn in_words(self) -> String {
+        let levels = self.resolution.levels();
+        match (self.pooled, levels.is_power_of_two()) {
+            (1, true) => format!("; made from integers of {} bits", levels.ilog2()),
+            (1, false) => format!("; made from {levels} different integers"),
+            (_, true) => format!("; good to {} bits", levels.ilog2()),
+            (_, false) => format!("; good to {} decimals", levels.ilog10()),
+        }
+    }
+
     #[inline(always)]
     pub fn bits_of(self, u: f64) -> u64 {
         let value = (u * self.steps + self.rounding) as u64;

@@ -3,8 +3,9 @@
 mod ahead;
 mod filter;
 mod grid;
+mod input;
 mod plugin;
-mod raw;
+mod remarks;
 mod scale;
 mod spec;
 mod stream;
@@ -12,14 +13,20 @@ mod stream;
 mod tests;
 mod view;
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use rngprobe_sdk::Setup;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-pub use self::plugin::Plugin;
-use self::plugin::PluginGenerator;
-use self::raw::{Input, Layout};
+use self::input::{Input, Layout, Patience};
+pub use self::plugin::{CHECKS, Check, Crash, Kept, Listing};
+use self::plugin::{Plugin, PluginGenerator};
+pub use self::remarks::Remarks;
 use self::spec::{Kind, Spec};
 use self::stream::Shape;
 pub use self::stream::{NativeForm, Stream};
@@ -28,7 +35,10 @@ use crate::keys::Keys;
 
 const COMMON_KEYS: [&str; 3] = ["every", "view", "label"];
 
-/// A source that has been found and whose keys are known, but that has not been read.
+/// How long a source may stay silent, unless the user says.
+pub const TIMEOUT: Duration = Duration::from_secs(60);
+
+/// A source that has been found, but not read or loaded.
 pub struct Source {
     pub spec: String,
     /// What reports call it: its `label=`, or else its spec.
@@ -36,12 +46,15 @@ pub struct Source {
     origin: Origin,
     shape: Shape,
     keys: Keys,
+    timeout: Duration,
+    /// Why its plugin could not even start, so that nobody waits for that twice.
+    crash: OnceLock<Crash>,
 }
 
 enum Origin {
     Builtin(&'static Builtin),
-    Plugin(PathBuf, PluginGenerator),
-    Raw(Input, Layout),
+    Plugin(PathBuf),
+    Input(Input, Layout),
 }
 
 impl Source {
@@ -57,19 +70,27 @@ impl Source {
                 allow(builtin.keys)?;
                 Origin::Builtin(builtin)
             }
-            Kind::Plugin(path) => {
-                let generator = Plugin::load(&path)?.select(keys.text("name"))?;
-                let own = generator.keys.iter().map(String::as_str);
-                allow(&own.chain(["name"]).collect::<Vec<_>>())?;
-                Origin::Plugin(path, generator)
-            }
-            Kind::Raw(input, implied_format) => {
-                allow(&raw::KEYS)?;
-                Origin::Raw(input, Layout::from_keys(&keys, implied_format)?)
+            Kind::Plugin(path) => Origin::Plugin(path),
+            Kind::Input(input, implied_format) => {
+                allow(&input::KEYS)?;
+                Origin::Input(input, Layout::from_keys(&keys, implied_format)?)
             }
         };
-        let label = keys.text("label").unwrap_or(spec).to_owned();
-        Ok(Self { spec: spec.to_owned(), label, origin, shape: Shape::from_keys(&keys)?, keys })
+        let (label, shape) =
+            (keys.text("label").unwrap_or(spec).to_owned(), Shape::from_keys(&keys)?);
+        Ok(Self {
+            spec: spec.to_owned(),
+            label,
+            origin,
+            shape,
+            keys,
+            timeout: TIMEOUT,
+            crash: OnceLock::new(),
+        })
+    }
+
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
     }
 
     fn setup(&self, seed: u64) -> Setup {
@@ -86,33 +107,100 @@ impl Source {
         }
     }
 
-    /// Tries the seed and the keys, and reads nothing that could not be read again.
-    pub fn check(&self, seed: u64) -> Result<()> {
-        match &self.origin {
-            Origin::Raw(input, layout) => layout.values(input.clone()).map(drop),
-            _ => self.open(seed).map(drop),
+    /// Does `work`, which may open this source. A plugin's crash or stall is a [`Crash`] error.
+    /// Call this while no pool of threads is alive.
+    pub fn guarded<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        match (&self.origin, self.crash.get()) {
+            (_, Some(crash)) => bail!(crash.clone()),
+            (Origin::Plugin(_), None) => plugin::isolated(self.timeout, work),
+            _ => work(),
         }
     }
 
+    /// Tries the seed and the keys, and reads nothing that could not be read again. A crash is no
+    /// mistake of the user's, so it is kept for the run to report.
+    pub fn check(&self, seed: u64) -> Result<()> {
+        if let Origin::Input(input, _) = &self.origin {
+            let is_terminal = matches!(input, Input::Standard) && io::stdin().is_terminal();
+            ensure!(
+                !is_terminal,
+                "standard input is a terminal; pipe the numbers in, or name a file"
+            );
+            return Ok(());
+        }
+        let opened = self.guarded(|| self.open(seed).map(drop));
+        opened.or_else(|error| error.downcast().map(|crash| _ = self.crash.set(crash)))
+    }
+
     pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
-        let setup = self.setup(seed);
+        self.open_until(seed, None)
+    }
+
+    /// Waiting for input past `deadline` is an error for which [`is_out_of_time`] holds.
+    pub fn open_until(&self, seed: u64, deadline: Option<Instant>) -> Result<Box<dyn Stream>> {
+        let (setup, remarks) = (self.setup(seed), Remarks::default());
         let values = match &self.origin {
             Origin::Builtin(builtin) => builtin.start(&setup)?,
-            Origin::Plugin(_, generator) => generator.start(&setup)?,
-            Origin::Raw(input, layout) => layout.values(input.clone())?,
+            Origin::Plugin(path) => self.generator(path, self.keys.text("name"))?.start(&setup)?,
+            Origin::Input(input, layout) => input::open(
+                &input.filled_in(&setup),
+                layout,
+                Patience { timeout: self.timeout, deadline },
+                &remarks,
+            )?,
         };
-        self.shape.apply(values)
+        self.shape.apply(values, remarks)
+    }
+
+    fn generator(&self, path: &Path, name: Option<&str>) -> Result<PluginGenerator> {
+        let generator = Plugin::load(path)?.select(name)?;
+        let own = generator.listing.keys.iter().map(String::as_str);
+        self.keys.allow_only(&own.chain(["name"]).chain(COMMON_KEYS).collect::<Vec<_>>())?;
+        Ok(generator)
+    }
+
+    fn plugin_path(&self) -> Result<&Path> {
+        match &self.origin {
+            Origin::Plugin(path) => Ok(path),
+            _ => bail!("this is no plugin; name a library, such as ./libmine.so"),
+        }
+    }
+
+    /// The plugin's generators, or the one that `name=` selects.
+    pub fn generators(&self) -> Result<Vec<Listing>> {
+        let path = self.plugin_path()?;
+        self.guarded(|| match self.keys.text("name") {
+            Some(name) => Ok(vec![self.generator(path, Some(name))?.listing]),
+            None => Ok(Plugin::load(path)?
+                .generators
+                .into_iter()
+                .map(|generator| generator.listing)
+                .collect()),
+        })
+    }
+
+    pub fn check_generator(&self, name: &str, check: Check, seed: u64) -> Result<Kept> {
+        self.guarded(|| {
+            self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
+        })
     }
 
     pub fn is_standard_input(&self) -> bool {
-        matches!(self.origin, Origin::Raw(Input::Standard, _))
+        matches!(self.origin, Origin::Input(Input::Standard, _))
     }
 
     /// The file or library that this source reads.
     pub fn path(&self) -> Option<&Path> {
         match &self.origin {
-            Origin::Plugin(path, _) | Origin::Raw(Input::File(path), _) => Some(path),
-            Origin::Builtin(_) | Origin::Raw(Input::Standard, _) => None,
+            Origin::Plugin(path) | Origin::Input(Input::File(path), _) => Some(path),
+            Origin::Builtin(_) | Origin::Input(..) => None,
         }
     }
+}
+
+pub fn is_out_of_time(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
 }

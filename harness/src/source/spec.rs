@@ -4,15 +4,16 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::raw::{Format, Input};
+use super::COMMON_KEYS;
+use super::input::{self, Input, Raw};
 use crate::generators::{self, Builtin};
 use crate::keys::Keys;
 use crate::suggest::nearest;
 
-const STANDARD_INPUT: [(&str, Option<Format>); 4] =
-    [("-", None), ("stdin", None), ("stdin32", Some(Format::U32)), ("stdin64", Some(Format::U64))];
+const STANDARD_INPUT: [(&str, Option<Raw>); 4] =
+    [("-", None), ("stdin", None), ("stdin32", Some(Raw::U32)), ("stdin64", Some(Raw::U64))];
 
 pub struct Spec {
     pub kind: Kind,
@@ -23,11 +24,14 @@ pub enum Kind {
     Builtin(&'static Builtin),
     Plugin(PathBuf),
     /// With the format that the name implies.
-    Raw(Input, Option<Format>),
+    Input(Input, Option<Raw>),
 }
 
 impl Spec {
     pub fn parse(text: &str) -> Result<Self> {
+        if let Some(line) = text.strip_prefix("exec:") {
+            return Self::of_program(line);
+        }
         // A path may hold colons, so the name is the shortest beginning that names something.
         let mut ends = text.match_indices(':').map(|(at, _)| at).chain([text.len()]);
         let names_something = |name| named(name).is_some() || is_file(Path::new(name));
@@ -35,6 +39,22 @@ impl Spec {
         let (name, keys) = text.split_at(end.unwrap_or(text.len()));
         let kind = named(name).map_or_else(|| on_disk(name), Ok)?;
         Ok(Self { kind, keys: Keys::parse(keys.strip_prefix(':').unwrap_or(keys))? })
+    }
+
+    /// The line may hold colons too, so only what follows the last one can be keys, and only if it
+    /// begins like one.
+    fn of_program(text: &str) -> Result<Self> {
+        let are_keys = |(_, keys): &(&str, &str)| {
+            let first = keys.split_once('=').map_or("", |(key, _)| key);
+            first.bytes().all(|byte| byte.is_ascii_lowercase())
+                && nearest(first, input::KEYS.into_iter().chain(COMMON_KEYS)).is_some()
+        };
+        let (line, keys) = text.rsplit_once(':').filter(are_keys).unwrap_or((text, ""));
+        ensure!(!line.trim().is_empty(), "a command must follow, as in 'exec:python3 gen.py'");
+        Ok(Self {
+            kind: Kind::Input(Input::Program(line.to_owned()), None),
+            keys: Keys::parse(keys)?,
+        })
     }
 }
 
@@ -44,7 +64,7 @@ fn is_file(path: &Path) -> bool {
 
 fn named(name: &str) -> Option<Kind> {
     let standard = STANDARD_INPUT.iter().find(|(known, _)| *known == name);
-    let standard = standard.map(|&(_, format)| Kind::Raw(Input::Standard, format));
+    let standard = standard.map(|&(_, format)| Kind::Input(Input::Standard, format));
     standard.or_else(|| generators::find(name).map(Kind::Builtin))
 }
 
@@ -65,7 +85,7 @@ fn on_disk(name: &str) -> Result<Kind> {
     if metadata.is_file() && is_library(&path)? {
         return Ok(Kind::Plugin(path));
     }
-    Ok(Kind::Raw(Input::File(path), None))
+    Ok(Kind::Input(Input::File(path), None))
 }
 
 fn is_library(path: &Path) -> Result<bool> {

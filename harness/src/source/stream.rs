@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
+use super::Remarks;
 use super::ahead::Ahead;
 use super::filter::{self, Every, PIECE};
 use super::grid::{self, Grid};
@@ -29,8 +30,7 @@ pub trait Stream: Send {
     /// The first of every `step` numbers from here on.
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_>;
 
-    /// What the user should know about the input read so far.
-    fn note(&self) -> Option<String>;
+    fn remarks(&self) -> &Remarks;
 }
 
 #[derive(Clone, Copy)]
@@ -58,11 +58,11 @@ impl Shape {
         self.every == 1 && self.view.is_none()
     }
 
-    pub fn apply(&self, values: Values) -> Result<Box<dyn Stream>> {
+    pub fn apply(&self, values: Values, remarks: Remarks) -> Result<Box<dyn Stream>> {
         match values.feed {
-            AnyFeed::U32(feed) => self.apply_to(feed, values.domain),
-            AnyFeed::U64(feed) => self.apply_to(feed, values.domain),
-            AnyFeed::F64(feed) => self.apply_to(feed, values.domain),
+            AnyFeed::U32(feed) => self.apply_to(feed, values.domain, remarks),
+            AnyFeed::U64(feed) => self.apply_to(feed, values.domain, remarks),
+            AnyFeed::F64(feed) => self.apply_to(feed, values.domain, remarks),
         }
     }
 
@@ -70,13 +70,14 @@ impl Shape {
         &self,
         feed: Box<dyn Feed<T>>,
         domain: Domain,
+        remarks: Remarks,
     ) -> Result<Box<dyn Stream>> {
         let mut feed = filter::checked(feed, domain);
         if self.every > 1 {
             feed = Box::new(Every::new(feed, self.every));
         }
         if let Some(view) = self.view {
-            return Self { every: 1, view: None }.apply(view.apply(feed, domain)?);
+            return Self { every: 1, view: None }.apply(view.apply(feed, domain)?, remarks);
         }
         let scale = match domain {
             Domain::Integers { min, max } => Scale::of_integers(min, max),
@@ -84,10 +85,12 @@ impl Shape {
                 let ahead = Ahead::new(feed, grid::EVIDENCE);
                 let reals: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
                 feed = Box::new(ahead);
-                Scale::of_reals(Grid::of(&reals))
+                let grid = Grid::of(&reals);
+                remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());
+                Scale::of_reals(grid)
             }
         };
-        Ok(Box::new(Words::new(feed, scale)))
+        Ok(Box::new(Words::new(feed, scale, remarks)))
     }
 }
 
@@ -95,11 +98,12 @@ struct Words<'a, T> {
     feed: Box<dyn Feed<T> + 'a>,
     scale: Scale,
     scratch: Vec<T>,
+    remarks: Remarks,
 }
 
 impl<'a, T: Native> Words<'a, T> {
-    fn new(feed: Box<dyn Feed<T> + 'a>, scale: Scale) -> Self {
-        Self { feed, scale, scratch: vec![T::zeroed(); PIECE] }
+    fn new(feed: Box<dyn Feed<T> + 'a>, scale: Scale, remarks: Remarks) -> Self {
+        Self { feed, scale, remarks, scratch: vec![T::zeroed(); PIECE] }
     }
 }
 
@@ -142,10 +146,14 @@ impl<T: Native> Stream for Words<'_, T> {
     }
 
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_> {
-        Box::new(Words::new(Box::new(Every::new(self.feed.as_mut(), step)), self.scale))
+        Box::new(Words::new(
+            Box::new(Every::new(self.feed.as_mut(), step)),
+            self.scale,
+            self.remarks.clone(),
+        ))
     }
 
-    fn note(&self) -> Option<String> {
-        self.feed.note()
+    fn remarks(&self) -> &Remarks {
+        &self.remarks
     }
 }

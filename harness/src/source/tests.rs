@@ -108,7 +108,7 @@ fn a_value_out_of_range_is_named_with_its_place() {
 
 #[test]
 fn numbers_in_text_are_not_taken_for_raw_bytes_unasked() {
-    let text = "0.123456\n0.654321\n".repeat(20);
-    assert!(of_file(text.as_bytes(), "", 100).unwrap_err().to_string().contains("looks like text"));
-    assert_eq!(of_file(text.as_bytes(), "format=u32", 100).unwrap().len(), 90);
+    let text = "0.25\n0.50\n".repeat(20);
+    assert_eq!(of_file(text.as_bytes(), "", 100).unwrap(), [1 << 30, 1 << 31].repeat(20));
+    assert_eq!(of_file(text.as_bytes(), "format=u32", 100).unwrap().len(), 50);
 }

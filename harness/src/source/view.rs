@@ -1,6 +1,6 @@
 //! Views: other bits of a source, moved to the top of the word, where the physical tests look.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::filter::{self, PIECE};
 use super::scale::bit_offset;
@@ -79,6 +79,22 @@ pub fn leading_bits_of_reals(values: Values, width: u32) -> Values {
     mapped(filter::checked(reals, values.domain), Bits::leading(width), width, |value| value)
 }
 
+/// Drops bits that are only padding.
+pub fn without_low_bits(values: Values, shift: u32) -> Result<Values> {
+    let bits = Bits::of(values.domain).ok().filter(|bits| shift < bits.width);
+    let bits = bits.context("shift needs a range of whole bits, and more of them than it drops")?;
+    let (bits, width) = (Bits { shift, ..bits }, bits.width - shift);
+    Ok(match values.feed {
+        AnyFeed::U32(feed) => {
+            mapped(filter::checked(feed, values.domain), bits, width, |value| value)
+        }
+        AnyFeed::U64(feed) => {
+            mapped(filter::checked(feed, values.domain), bits, width, |value| value)
+        }
+        AnyFeed::F64(_) => values,
+    })
+}
+
 fn mapped<T: Native>(
     inner: Box<dyn Feed<T>>,
     bits: Bits,
@@ -115,10 +131,6 @@ impl<T: Native, F: Fn(u64) -> u64 + Send> Feed<u64> for Mapped<T, F> {
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
         self.inner.jump(steps)
-    }
-
-    fn note(&self) -> Option<String> {
-        self.inner.note()
     }
 }
 
@@ -163,9 +175,5 @@ impl Feed<u32> for Packed {
             }
         }
         Ok(written)
-    }
-
-    fn note(&self) -> Option<String> {
-        self.inner.note()
     }
 }

@@ -10,7 +10,6 @@ use std::time::Duration;
 use std::{iter, thread};
 
 use anyhow::{Context, Result, ensure};
-use rayon::ThreadPool;
 
 use crate::battery::{Measure, TestSpec};
 use crate::engine::{self, Plan};
@@ -156,7 +155,7 @@ impl<'a> Lab<'a> {
                 None => {
                     let source = Source::resolve(&subject.label)?;
                     source.open(seed).with_context(|| subject.label.clone())?;
-                    Origin::Own(source)
+                    Origin::Own(source.into())
                 }
             };
             let plan = Plan { seed, ..Plan::of(tests, self.kernels) };
@@ -169,32 +168,38 @@ impl<'a> Lab<'a> {
     pub fn perform(
         &mut self,
         experiments: &[Experiment],
-        pool: &ThreadPool,
+        threads: usize,
         on_done: &(dyn Fn() + Sync),
     ) -> Result<()> {
-        let mut runs =
-            side_by_side(experiments, pool.current_num_threads(), |source, experiment| {
-                let run = engine::run(source, &experiment.plan, &|_| ());
-                on_done();
-                run
-            })?;
+        let mut runs = side_by_side(experiments, threads, |source, experiment| {
+            let run = engine::run(source, &experiment.plan, &|_| ());
+            on_done();
+            run
+        })?;
         // A pipe can be read only once, so each of these is one stream that its experiments take in turn.
         for (index, source) in self.extras.iter().enumerate() {
-            pool.install(|| {
+            let is_its_own = |experiment: &Experiment| matches!(experiment.origin, Origin::Extra(extra) if extra == index);
+            let in_turn = || {
                 let mut stream = source.open(self.seed)?;
-                for (run, experiment) in runs.iter_mut().zip(experiments) {
-                    if matches!(experiment.origin, Origin::Extra(extra) if extra == index) {
-                        *run = Some(engine::run_on(
-                            stream.as_mut(),
-                            source,
-                            &experiment.plan,
-                            &|_| (),
-                        ));
-                        on_done();
-                    }
-                }
-                anyhow::Ok(())
-            })?;
+                let own = experiments.iter().filter(|experiment| is_its_own(experiment));
+                let done: Vec<Run> = own
+                    .map(|experiment| {
+                        engine::run_on(stream.as_mut(), source, &experiment.plan, &|_| ())
+                    })
+                    .collect();
+                stream.remarks().conclude().map(|()| done)
+            };
+            let mut done =
+                source.guarded(|| engine::with_threads(threads, in_turn)?).map(Vec::into_iter);
+            for (run, _) in
+                runs.iter_mut().zip(experiments).filter(|(_, experiment)| is_its_own(experiment))
+            {
+                *run = done.as_mut().map_or_else(
+                    |error| Some(engine::broken(source, self.seed, error)),
+                    Iterator::next,
+                );
+                on_done();
+            }
         }
         self.runs = runs.into_iter().flatten().collect();
         Ok(())
@@ -214,7 +219,7 @@ pub struct Experiment {
 }
 
 enum Origin {
-    Own(Source),
+    Own(Box<Source>),
     Extra(usize),
 }
 
@@ -247,7 +252,7 @@ fn side_by_side<T: Send>(
             Origin::Own(source) => Some((index, work(source, &experiments[index]))),
             Origin::Extra(_) => None,
         };
-        anyhow::Ok(engine::pool(1)?.install(|| claimed.filter_map(done).collect::<Vec<_>>()))
+        engine::with_threads(1, || claimed.filter_map(done).collect::<Vec<_>>())
     };
     let mut results: Vec<Option<T>> = experiments.iter().map(|_| None).collect();
     thread::scope(|scope| {

@@ -90,7 +90,7 @@ impl Search<'_> {
     pub fn run(&self) -> Result<Run> {
         let mut stages = Stages {
             search: self,
-            stream: self.source.open(self.seed)?,
+            stream: self.source.open_until(self.seed, Instant::now().checked_add(self.time))?,
             began: Instant::now(),
             numbers: 0,
             stopped: None,
@@ -128,13 +128,16 @@ impl Search<'_> {
         let relation = ruled.tests.first().and_then(|test| shortest_rule(&test.finding));
         let exact = relation.filter(|relation| !relation.is_weak && !relation.is_in_low_bits());
         let exact = exact.map(|relation| Estimate {
-            method: "relation",
+            method: "relation".into(),
             length: relation.span as f64,
             error: 0.0,
         });
         location.estimates.extend(exact);
         location.relation = relation.cloned();
         location.conclude();
+        if let (None, Err(error)) = (&stages.stopped, stages.stream.remarks().conclude()) {
+            stages.stopped = Some((Ending::Error, Some(error.to_string())));
+        }
         run.verdict = run.verdict.max(ruled.verdict);
         run.tests.extend(ruled.tests);
         if let Some((ending, error)) = stages.stopped {
@@ -165,7 +168,7 @@ fn try_decimations(
 ) -> Result<()> {
     let numbers = needed.saturating_mul(4).max(1 << 26);
     let failed_soon = |test: &&TestReport| {
-        SCANS.contains(&test.name) && test.first_failed_at.is_some_and(|at| at <= numbers / 2)
+        SCANS.contains(&&*test.name) && test.first_failed_at.is_some_and(|at| at <= numbers / 2)
     };
     // Decimation moves the resonances, so the whole ladder of walks is run again.
     location.retested = WALKS
@@ -209,7 +212,7 @@ fn estimates(tests: &[TestReport]) -> Vec<Estimate> {
         tests.iter().filter_map(|test| Some(test.finding.measures.get("first_resonance")?.value));
     // A resonance is one length wide.
     let resonance = resonances.reduce(f64::min).map(|length| Estimate {
-        method: "directed-walk",
+        method: "directed-walk".into(),
         length,
         error: 1.0,
     });
@@ -233,7 +236,7 @@ fn scanned(method: &'static str, tests: &[TestReport]) -> Option<Estimate> {
     let (below, above) =
         clean.map_or((0.0, points[0].0), |clean| (points[clean].0, points[clean + 1].0));
     Some(Estimate {
-        method,
+        method: method.into(),
         length: f64::midpoint(below, above).ceil(),
         error: ((above - below) / 2.0).ceil(),
     })

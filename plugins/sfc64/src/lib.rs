@@ -41,6 +41,27 @@ impl Generator for Sfc64 {
     fn fill(&mut self, out: &mut [u64]) {
         out.fill_with(|| self.step());
     }
+
+    fn save_state(&self) -> Option<Vec<u8>> {
+        Some([self.a, self.b, self.c, self.counter].map(u64::to_le_bytes).concat())
+    }
+
+    fn restore_state(&mut self, saved: &[u8]) -> Result<(), Error> {
+        let (&[a, b, c, counter], []) = saved.as_chunks() else {
+            return Err("a state has 32 bytes".into());
+        };
+        let [a, b, c, counter] = [a, b, c, counter].map(u64::from_le_bytes);
+        *self = Self { a, b, c, counter };
+        Ok(())
+    }
+
+    /// The answer is from NumPy's SFC64, started from the same state.
+    fn self_test() -> Option<Result<(), Error>> {
+        Some(Self::new(&Setup::new(12345)).and_then(|mut generator| match generator.step() {
+            6_304_042_213_753_759_400 => Ok(()),
+            other => Err(format!("seed 12345 begins with {other}").into()),
+        }))
+    }
 }
 
 rngprobe_sdk::export!(Sfc64);

@@ -1,10 +1,10 @@
 //! A confirmed relation, as data and in a form that one can read.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::stats::binomial::Binomial;
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
     pub text: String,
     #[serde(flatten)]
@@ -24,7 +24,7 @@ pub struct Relation {
 }
 
 /// How a rule did on fresh numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     pub windows: u64,
     pub held: u64,
@@ -38,7 +38,7 @@ impl Record {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Law {
     /// The sum of the terms is `constant` modulo 1, with the standard deviation `spread`.

@@ -1,13 +1,13 @@
 //! The one adapter from a plugin's table, in whatever language, to a feed of values.
 
-use std::ffi::{CString, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use rngprobe_sdk::{Setup, Value, abi};
 
-use super::PluginGenerator;
+use super::{Call, PluginGenerator};
 use crate::feed::{Feed, Native, Values};
 
 impl PluginGenerator {
@@ -21,7 +21,7 @@ impl PluginGenerator {
     }
 }
 
-struct Instance<T> {
+pub struct Instance<T> {
     table: &'static abi::GeneratorTable,
     state: NonNull<c_void>,
     values: PhantomData<T>,
@@ -49,7 +49,7 @@ impl Message {
 }
 
 impl<T: Native + Value> Instance<T> {
-    fn create(table: &'static abi::GeneratorTable, setup: &Setup) -> Result<Self> {
+    pub fn create(table: &'static abi::GeneratorTable, setup: &Setup) -> Result<Self> {
         let create = table.create.context("the plugin's table has no create function")?;
         ensure!(table.fill.is_some(), "the plugin's table has no fill function");
         let texts =
@@ -68,7 +68,8 @@ impl<T: Native + Value> Instance<T> {
         };
         let mut message = Message::EMPTY;
         // SAFETY: the setup, its strings and the buffer all outlive the call.
-        let state = NonNull::new(unsafe { create(&setup, message.buffer()) });
+        let state =
+            NonNull::new(Call::Create.watched(|| unsafe { create(&setup, message.buffer()) }));
         Ok(Self {
             table,
             state: state.ok_or_else(|| message.into_error("create"))?,
@@ -76,17 +77,93 @@ impl<T: Native + Value> Instance<T> {
         })
     }
 
-    fn into_values(self) -> Result<Values> {
+    /// Both bounds are inclusive.
+    pub fn range(&self) -> Result<(u64, u64)> {
         let (mut min, mut max) = (0, T::MAX);
         if let Some(range) = self.table.range.filter(|_| T::TYPE != abi::VALUE_F64) {
             // SAFETY: `state` came from this table's `create`.
-            unsafe { range(self.state.as_ptr(), &mut min, &mut max) };
+            Call::Create.watched(|| unsafe { range(self.state.as_ptr(), &mut min, &mut max) });
         }
         ensure!(
             min < max && max <= T::MAX,
             "the plugin declares the range {min} to {max}; it must hold two or more values of its type"
         );
+        Ok((min, max))
+    }
+
+    fn into_values(self) -> Result<Values> {
+        let (min, max) = self.range()?;
         Ok(Values { feed: T::erase(Box::new(self)), domain: T::domain(min, max) })
+    }
+}
+
+impl<T> Instance<T> {
+    /// Calls into the extension `name` with its table, the state and the error buffer. False if the
+    /// plugin does not offer it.
+    ///
+    /// # Safety
+    /// `E` is the table that the ABI gives that name.
+    unsafe fn extension<E>(
+        &mut self,
+        name: &CStr,
+        call: impl FnOnce(&E, *mut c_void, *mut c_char) -> Option<i32>,
+    ) -> Result<bool> {
+        let mut message = Message::EMPTY;
+        let status = Call::Extension.watched(|| {
+            // SAFETY: the caller's promise, and the ABI's that the table is null or lasts.
+            let table = unsafe { self.table.extension?(name.as_ptr()).cast::<E>().as_ref() };
+            call(table?, self.state.as_ptr(), message.buffer())
+        });
+        match status {
+            Some(abi::STATUS_OK) => Ok(true),
+            Some(abi::STATUS_UNSUPPORTED) | None => Ok(false),
+            Some(_) => Err(message.into_error(&name.to_string_lossy())),
+        }
+    }
+
+    /// False if the plugin has none.
+    pub fn self_test(&mut self) -> Result<bool> {
+        // SAFETY: the table of that name, and a state from this table's `create`.
+        unsafe {
+            self.extension(abi::EXTENSION_SELF_TEST, |table: &abi::SelfTestTable, state, error| {
+                Some(table.run?(state, error))
+            })
+        }
+    }
+
+    pub fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        /// Past any generator's, and short of what a garbled size would ask for.
+        const LARGEST: usize = 1 << 28;
+        let (mut saved, mut size) = (Vec::<u8>::new(), 0);
+        // The first call only asks for the size.
+        for _ in 0..2 {
+            saved.resize(size, 0);
+            // SAFETY: as above, and `saved` has room for `size` bytes.
+            let is_offered = unsafe {
+                self.extension(abi::EXTENSION_STATE, |table: &abi::StateTable, state, error| {
+                    Some(table.save?(state, saved.as_mut_ptr().cast(), &mut size, error))
+                })
+            };
+            if !is_offered? {
+                return Ok(None);
+            }
+            ensure!(
+                size <= LARGEST,
+                "the plugin's state has {size} bytes, past the limit of {LARGEST}"
+            );
+        }
+        ensure!(size == saved.len(), "the size of the plugin's state changed as it was saved");
+        Ok(Some(saved))
+    }
+
+    pub fn restore(&mut self, saved: &[u8]) -> Result<()> {
+        // SAFETY: as above.
+        let is_offered = unsafe {
+            self.extension(abi::EXTENSION_STATE, |table: &abi::StateTable, state, error| {
+                Some(table.restore?(state, saved.as_ptr().cast(), saved.len(), error))
+            })
+        };
+        is_offered?.then_some(()).context("the plugin saves its state but cannot restore it")
     }
 }
 
@@ -94,27 +171,21 @@ impl<T: Native> Feed<T> for Instance<T> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         let (state, mut message) = (self.state.as_ptr(), Message::EMPTY);
         // SAFETY: `state` came from this table's `create`, and `T` is the table's value type.
-        let status = self.table.fill.map(|fill| unsafe {
-            fill(state, out.as_mut_ptr().cast(), out.len(), message.buffer())
-        });
-        match status {
+        let fill = || unsafe {
+            Some(self.table.fill?(state, out.as_mut_ptr().cast(), out.len(), message.buffer()))
+        };
+        match Call::Fill.watched(fill) {
             Some(abi::STATUS_OK) => Ok(out.len()),
             _ => Err(message.into_error("fill")),
         }
     }
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
-        let mut message = Message::EMPTY;
-        // SAFETY: the extension of this name is null or a `JumpTable`, for this table's instances.
-        let status = self.table.extension.and_then(|extension| unsafe {
-            let table =
-                extension(abi::EXTENSION_JUMP.as_ptr()).cast::<abi::JumpTable>().as_ref()?;
-            Some(table.jump?(self.state.as_ptr(), steps, message.buffer()))
-        });
-        match status {
-            Some(abi::STATUS_OK) => Ok(true),
-            Some(abi::STATUS_UNSUPPORTED) | None => Ok(false),
-            Some(_) => Err(message.into_error("jump")),
+        // SAFETY: the table of that name, and a state from this table's `create`.
+        unsafe {
+            self.extension(abi::EXTENSION_JUMP, |table: &abi::JumpTable, state, error| {
+                Some(table.jump?(state, steps, error))
+            })
         }
     }
 }
@@ -123,7 +194,7 @@ impl<T> Drop for Instance<T> {
     fn drop(&mut self) {
         if let Some(destroy) = self.table.destroy {
             // SAFETY: `state` came from this table's `create` and is not used again.
-            unsafe { destroy(self.state.as_ptr()) };
+            Call::Destroy.watched(|| unsafe { destroy(self.state.as_ptr()) });
         }
     }
 }

@@ -2,7 +2,9 @@
 
 #![allow(unsafe_code)]
 
+mod checks;
 mod instance;
+mod isolation;
 mod stable;
 
 use std::error::Error;
@@ -14,7 +16,11 @@ use std::slice;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use libloading::Library;
 use rngprobe_sdk::abi;
+use serde::{Deserialize, Serialize};
 
+pub use self::checks::{CHECKS, Check, Kept};
+use self::isolation::Call;
+pub use self::isolation::{Crash, isolated};
 use crate::suggest::unknown;
 
 pub struct Plugin {
@@ -22,14 +28,24 @@ pub struct Plugin {
 }
 
 pub struct PluginGenerator {
-    pub name: String,
-    pub description: String,
-    pub keys: Vec<String>,
+    pub listing: Listing,
     table: &'static abi::GeneratorTable,
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct Listing {
+    pub name: String,
+    pub description: String,
+    pub keys: Vec<String>,
+}
+
 impl Plugin {
+    /// Runs the library's own code, so call this only within [`isolated`].
     pub fn load(path: &Path) -> Result<Self> {
+        Call::Load.watched(|| Self::load_unwatched(path))
+    }
+
+    fn load_unwatched(path: &Path) -> Result<Self> {
         // The loader would search the system's folders for a bare name.
         let path = path::absolute(path)?;
         // SAFETY: none can be given. A plugin is native code that the user chose to run.
@@ -72,7 +88,8 @@ impl Plugin {
     }
 
     pub fn select(mut self, name: Option<&str>) -> Result<PluginGenerator> {
-        let names: Vec<&str> = self.generators.iter().map(|generator| &*generator.name).collect();
+        let names: Vec<&str> =
+            self.generators.iter().map(|generator| &*generator.listing.name).collect();
         let index = match name {
             Some(name) => {
                 let found = names.iter().position(|known| *known == name);
@@ -94,11 +111,11 @@ impl PluginGenerator {
         };
         let keys = text(table.keys).unwrap_or_default();
         let keys = keys.split(',').map(str::trim).filter(|key| !key.is_empty());
-        Ok(Self {
+        let listing = Listing {
             name: text(table.name).context("one of the plugin's generators has no name")?,
             description: text(table.description).unwrap_or_default(),
             keys: keys.map(str::to_owned).collect(),
-            table,
-        })
+        };
+        Ok(Self { listing, table })
     }
 }

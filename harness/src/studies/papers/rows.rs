@@ -156,7 +156,7 @@ pub fn chi2_limit(test: &str) -> f64 {
 pub fn thrice_judged(runs: [Outcome; 3], index: usize) -> Option<Stance> {
     let [a, b, c] =
         runs.map(|run| Some(run.measure(index, "chi2").filter(|_| run.is_complete())?.value));
-    Some(two_of_three([a?, b?, c?], chi2_limit(runs[0].test(index)?.name)))
+    Some(two_of_three([a?, b?, c?], chi2_limit(&runs[0].test(index)?.name)))
 }
 
 #[cfg(test)]

@@ -1,5 +1,4 @@
 use super::*;
-use crate::engine;
 use crate::report::reproduction::Agreement;
 use crate::simd::Kernels;
 use crate::source::Source;
@@ -11,7 +10,7 @@ fn sections(name: &str, extras: &[Source], numbers: u64) -> Vec<Section> {
     (paper.sections)(&lab);
     let mut experiments = lab.experiments().unwrap();
     experiments.iter_mut().for_each(|experiment| experiment.plan.numbers = Some(numbers));
-    lab.perform(&experiments, &engine::pool(2).unwrap(), &|| ()).unwrap();
+    lab.perform(&experiments, 2, &|| ()).unwrap();
     (paper.sections)(&lab)
 }
 

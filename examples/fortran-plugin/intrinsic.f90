@@ -1,0 +1,68 @@
+! The compiler's own random_number. For another generator, change create and fill.
+!
+!     gfortran -O2 -shared -fPIC intrinsic.f90 -o libintrinsic.so
+!     rngprobe run ./libintrinsic.so
+module rngprobe_intrinsic
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+
+  ! These mirror rngprobe.h.
+  integer(c_int32_t), parameter :: abi_version = 1, real_values = 3, global_state = 1, ok = 0
+
+  type, bind(c) :: setup_table
+    type(c_ptr) :: name
+    integer(c_int64_t) :: seed, stream
+    integer(c_size_t) :: parameter_count
+    type(c_ptr) :: parameters
+  end type
+
+  type, bind(c) :: generator_table
+    type(c_ptr) :: name, description, keys
+    integer(c_int32_t) :: value_type, flags
+    type(c_funptr) :: create, range, fill, destroy, extension
+  end type
+
+  type, bind(c) :: plugin_table
+    integer(c_int32_t) :: abi_version, generator_count
+    type(c_ptr) :: generators
+  end type
+
+  character(kind=c_char, len=14), target :: name = "random_number" // c_null_char
+  type(generator_table), target :: generator
+  type(plugin_table), target :: plugin
+
+contains
+
+  type(c_ptr) function create(setup, error) bind(c, name="")
+    type(setup_table), intent(in) :: setup
+    type(c_ptr), value :: error
+    integer, allocatable :: seed(:)
+    integer :: length, halves(2), i
+
+    ! The two halves of the seed, in turn, in every word.
+    call random_seed(size=length)
+    halves = transfer(setup%seed, halves)
+    seed = [(halves(mod(i, 2) + 1), i=0, length - 1)]
+    call random_seed(put=seed)
+    ! The state is the runtime's, so any pointer but null will do.
+    create = c_loc(generator)
+  end function
+
+  integer(c_int32_t) function fill(state, out, count, error) bind(c, name="")
+    type(c_ptr), value :: state, error
+    integer(c_size_t), value :: count
+    real(c_double), intent(out) :: out(count)
+
+    call random_number(out)
+    fill = ok
+  end function
+
+  type(c_ptr) function entry_point() bind(c, name="rngprobe_plugin_entry")
+    generator = generator_table(c_loc(name), c_null_ptr, c_null_ptr, real_values, global_state, &
+                                c_funloc(create), c_null_funptr, c_funloc(fill), c_null_funptr, c_null_funptr)
+    plugin = plugin_table(abi_version, 1, c_loc(generator))
+    entry_point = c_loc(plugin)
+  end function
+
+end module

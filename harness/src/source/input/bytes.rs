@@ -1,0 +1,162 @@
+//! The bytes of a file, a pipe or a program, with a limit on how long they may keep us waiting.
+
+use std::fs::File;
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use rngprobe_sdk::Setup;
+
+use super::Program;
+use crate::os;
+use crate::source::Remarks;
+
+#[derive(Clone)]
+pub enum Input {
+    Standard,
+    File(PathBuf),
+    /// A line for the shell.
+    Program(String),
+}
+
+impl Input {
+    pub fn filled_in(&self, setup: &Setup) -> Self {
+        let Self::Program(line) = self else { return self.clone() };
+        Self::Program(
+            line.replace("{seed}", &setup.seed().to_string())
+                .replace("{stream}", &setup.stream().to_string()),
+        )
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Patience {
+    /// Silence for this long is an error.
+    pub timeout: Duration,
+    /// Waiting past this gives [`ErrorKind::TimedOut`], which is no fault of the source.
+    pub deadline: Option<Instant>,
+}
+
+pub struct Bytes {
+    file: File,
+    may_stall: bool,
+    patience: Patience,
+    remarks: Remarks,
+    /// What has been looked at, and is read first.
+    head: Cursor<Vec<u8>>,
+    has_ended: bool,
+}
+
+impl Bytes {
+    pub fn open(input: &Input, patience: Patience, remarks: &Remarks) -> Result<Self> {
+        let file = match input {
+            Input::Standard => os::unbuffered(io::stdin()).context("cannot read standard input")?,
+            Input::File(path) => os::open_without_waiting(path).context("cannot open the file")?,
+            Input::Program(line) => {
+                let (program, output) = Program::start(line).context("cannot start the shell")?;
+                remarks.get().program = Some(program);
+                output
+            }
+        };
+        os::widen_pipe(&file);
+        let may_stall = !file.metadata().is_ok_and(|metadata| metadata.is_file());
+        Ok(Self {
+            file,
+            may_stall,
+            patience,
+            remarks: remarks.clone(),
+            head: Cursor::default(),
+            has_ended: false,
+        })
+    }
+
+    /// The first bytes, which are still to be read: `least` of them unless the input ends, and up to
+    /// `most` unless it pauses.
+    pub fn peek(&mut self, least: usize, most: usize) -> io::Result<&[u8]> {
+        const PAUSE: Duration = Duration::from_millis(300);
+        let mut head = std::mem::take(self.head.get_mut());
+        let mut filled = head.len();
+        head.resize(most.max(filled), 0);
+        while filled < most && !self.has_ended && (filled < least || self.is_ready_within(PAUSE)?) {
+            filled += self.read_more(&mut head[filled..])?;
+        }
+        head.truncate(filled);
+        *self.head.get_mut() = head;
+        Ok(self.head.get_ref())
+    }
+
+    fn is_ready_within(&mut self, limit: Duration) -> io::Result<bool> {
+        if !self.may_stall {
+            return Ok(true);
+        }
+        let (began, program) = (Instant::now(), &mut self.remarks.get().program);
+        loop {
+            let errors = program.as_ref().and_then(Program::errors);
+            let [is_ready, has_errors] =
+                os::readable(&self.file, errors, limit.saturating_sub(began.elapsed()))?;
+            program.iter_mut().filter(|_| has_errors).try_for_each(Program::read_errors)?;
+            if is_ready || began.elapsed() >= limit {
+                return Ok(is_ready);
+            }
+        }
+    }
+
+    fn stall(&self) -> io::Error {
+        if self.patience.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return ErrorKind::TimedOut.into();
+        }
+        let what = format!(
+            "stalled for {} (--timeout allows longer)",
+            humantime::format_duration(self.patience.timeout)
+        );
+        let program = &self.remarks.get().program;
+        program.as_ref().map_or_else(
+            || io::Error::other(format!("the input {what}")),
+            |program| program.failure(&what),
+        )
+    }
+
+    fn read_more(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let Patience { timeout, deadline } = self.patience;
+        let limit = deadline.map_or(timeout, |deadline| {
+            timeout.min(deadline.saturating_duration_since(Instant::now()))
+        });
+        while !self.has_ended && !out.is_empty() {
+            if !self.is_ready_within(limit)? {
+                return Err(self.stall());
+            }
+            match self.file.read(out) {
+                Ok(0) => self.has_ended = true,
+                Ok(count) => return Ok(count),
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) =>
+                {
+                    continue;
+                }
+                Err(error) => {
+                    return Err(io::Error::other(format!("cannot read the input: {error}")));
+                }
+            }
+            let has_exited = self
+                .remarks
+                .get()
+                .program
+                .as_mut()
+                .map_or(Ok(true), |program| program.wait(timeout))?;
+            if !has_exited {
+                return Err(self.stall());
+            }
+        }
+        Ok(0)
+    }
+}
+
+impl Read for Bytes {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self.head.read(out)? {
+            0 => self.read_more(out),
+            count => Ok(count),
+        }
+    }
+}

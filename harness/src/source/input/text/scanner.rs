@@ -1,0 +1,195 @@
+//! Cutting text into cells, in constant memory however long its lines are.
+
+use std::io::Read;
+
+use anyhow::{Result, ensure};
+
+/// The most bytes before the first value, or from one value to the next.
+pub const LONGEST_GAP: usize = 1 << 18;
+
+/// A longer cell comes in pieces.
+pub const LONGEST_CELL: usize = 1 << 12;
+
+/// What a spreadsheet shows in place of a value. These are no comments.
+const SPREADSHEET_ERRORS: [&[u8]; 7] =
+    [b"#N/A", b"#NAM", b"#NUM", b"#NUL", b"#REF", b"#VAL", b"#DIV"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Ordinary,
+    Separator,
+    LineEnd,
+    Quote,
+    Hash,
+}
+
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    /// Without the spaces, quotes and brackets round it.
+    pub text: &'a [u8],
+    pub line: u64,
+    /// From 0.
+    pub column: usize,
+    /// Whether more of it follows.
+    pub is_cut: bool,
+}
+
+pub struct Scanner<R> {
+    reader: R,
+    buffer: Vec<u8>,
+    at: usize,
+    filled: usize,
+    has_ended: bool,
+    roles: [Role; 256],
+    /// Whether any run of spaces is one separator, so that no cell is empty.
+    by_spaces: bool,
+    line: u64,
+    column: usize,
+    is_in_comment: bool,
+    /// The bytes since the last value.
+    gap: usize,
+}
+
+/// With the bytes of a no-break space and of a byte-order mark, and the end-of-file mark of DOS.
+const PADDING: [bool; 256] = {
+    let (bytes, mut table, mut index) =
+        (b" \t\x0B\x0C\"'`=[](){},;:|\xC2\xA0\xEF\xBB\xBF\x1A", [false; 256], 0);
+    while index < bytes.len() {
+        table[bytes[index] as usize] = true;
+        index += 1;
+    }
+    table
+};
+
+#[inline(always)]
+pub fn trimmed(mut text: &[u8]) -> &[u8] {
+    while let [first, rest @ ..] = text
+        && PADDING[usize::from(*first)]
+    {
+        text = rest;
+    }
+    while let [rest @ .., last] = text
+        && PADDING[usize::from(*last)]
+    {
+        text = rest;
+    }
+    text
+}
+
+impl<R: Read> Scanner<R> {
+    /// A `separator` of a space stands for any run of spaces and tabs.
+    pub fn new(reader: R, separator: u8) -> Self {
+        let mut roles = [Role::Ordinary; 256];
+        let by_spaces = separator == b' ';
+        for (byte, role) in [
+            (if by_spaces { b'\t' } else { separator }, Role::Separator),
+            (separator, Role::Separator),
+            (b'\n', Role::LineEnd),
+            (b'\r', Role::LineEnd),
+            (b'"', Role::Quote),
+            (b'#', Role::Hash),
+        ] {
+            roles[usize::from(byte)] = role;
+        }
+        let buffer = vec![0; 1 << 16];
+        Self {
+            reader,
+            buffer,
+            at: 0,
+            filled: 0,
+            has_ended: false,
+            roles,
+            by_spaces,
+            line: 1,
+            column: 0,
+            is_in_comment: false,
+            gap: 0,
+        }
+    }
+
+    /// The limit on the gap starts again.
+    pub fn count_value(&mut self) {
+        self.gap = 0;
+    }
+
+    /// Sees that a whole cell and the line end after it are in the buffer, unless the input ends.
+    #[cold]
+    fn refill(&mut self) -> Result<()> {
+        self.buffer.copy_within(self.at..self.filled, 0);
+        (self.at, self.filled) = (0, self.filled - self.at);
+        while self.filled < LONGEST_CELL + 2 && !self.has_ended {
+            let count = self.reader.read(&mut self.buffer[self.filled..])?;
+            (self.filled, self.has_ended) = (self.filled + count, count == 0);
+        }
+        Ok(())
+    }
+
+    /// Where the next cell or piece of a comment stops, and at what.
+    #[inline(always)]
+    fn stop(&self, bytes: &[u8]) -> (usize, Role) {
+        let mut is_quoted = false;
+        for (index, &byte) in bytes.iter().enumerate() {
+            match self.roles[usize::from(byte)] {
+                Role::Ordinary => {}
+                Role::LineEnd => return (index, Role::LineEnd),
+                _ if self.is_in_comment => {}
+                Role::Quote => is_quoted = !is_quoted,
+                _ if is_quoted => {}
+                Role::Separator => return (index, Role::Separator),
+                Role::Hash => {
+                    let begins_a_word = index == 0 || bytes[index - 1].is_ascii_whitespace();
+                    if begins_a_word
+                        && !SPREADSHEET_ERRORS.iter().any(|error| bytes[index..].starts_with(error))
+                    {
+                        return (index, Role::Hash);
+                    }
+                }
+            }
+        }
+        (bytes.len(), Role::Ordinary)
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> Result<Option<Cell<'_>>> {
+        loop {
+            if self.filled - self.at < LONGEST_CELL + 2 && !self.has_ended {
+                self.refill()?;
+            }
+            if self.at == self.filled {
+                return Ok(None);
+            }
+            ensure!(
+                self.gap <= LONGEST_GAP,
+                "line {}: no value has come in {LONGEST_GAP} bytes, which is the limit",
+                self.line
+            );
+            let (start, line, column, was_comment) =
+                (self.at, self.line, self.column, self.is_in_comment);
+            let (length, role) =
+                self.stop(&self.buffer[start..self.filled.min(start + LONGEST_CELL)]);
+            let end = start + length;
+            self.at = end + usize::from(role != Role::Ordinary);
+            self.gap += self.at - start;
+            let is_wanted =
+                !(was_comment || self.by_spaces && trimmed(&self.buffer[start..end]).is_empty());
+            match role {
+                Role::LineEnd => {
+                    self.at += usize::from(self.buffer[end..self.filled].starts_with(b"\r\n"));
+                    (self.line, self.column, self.is_in_comment) = (line + 1, 0, false);
+                }
+                Role::Separator => self.column += usize::from(is_wanted),
+                Role::Hash => self.is_in_comment = true,
+                Role::Ordinary | Role::Quote => {}
+            }
+            if is_wanted {
+                let is_cut = length == LONGEST_CELL;
+                return Ok(Some(Cell {
+                    text: trimmed(&self.buffer[start..end]),
+                    line,
+                    column,
+                    is_cut,
+                }));
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! What a source has to say beside its numbers. The readers deep inside a stream write here.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anyhow::Result;
+
+use super::input::Program;
+
+#[derive(Clone, Default)]
+pub struct Remarks(Arc<Mutex<Said>>);
+
+#[derive(Default)]
+pub struct Said {
+    /// How the input was understood, in one line.
+    pub reading: Option<String>,
+    pub notes: Vec<String>,
+    pub(super) program: Option<Program>,
+}
+
+impl Remarks {
+    pub fn get(&self) -> MutexGuard<'_, Said> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn note(&self, note: String) {
+        let notes = &mut self.get().notes;
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+
+    /// Once all that is wanted has been read: an error if the program behind the stream has failed.
+    pub fn conclude(&self) -> Result<()> {
+        Ok(self.get().program.as_mut().map_or(Ok(()), Program::check_briefly)?)
+    }
+}

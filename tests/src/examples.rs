@@ -1,0 +1,134 @@
+//! The examples in other languages. Most need a tool that a Rust user may lack, so they run only
+//! with `--ignored`; `.ci/run` installs the tools.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::support::{c_plugin, finish, library, rngprobe, root, rust_plugin, with_paths};
+
+fn natives(source: &str, seed: &str) -> Vec<String> {
+    let emitted =
+        with_paths(&format!("emit {{}} --seed {seed} --numbers 10000 --as native"), &[source]);
+    emitted.exits(0).text().lines().map(str::to_owned).collect()
+}
+
+#[test]
+fn a_plugin_of_the_first_release_still_loads() {
+    // The frozen header stands beside the source, and so is found first.
+    let plugin = c_plugin("tests/frozen/v1/classics.c", "FROZEN");
+    for name in ["ggl", "r250"] {
+        assert_eq!(natives(&format!("{plugin}:name={name}"), "7"), natives(name, "7"));
+    }
+    with_paths("check-plugin {}", &[&plugin]).exits(0);
+}
+
+#[test]
+fn a_rand_core_generator_is_its_built_in_twin() {
+    assert_eq!(natives(&rust_plugin("from_rand_core"), "7"), natives("chacha20", "7"));
+}
+
+/// The C++ standard gives each engine's 10,000th value from its default seed.
+#[test]
+#[ignore = "needs a C++ compiler"]
+fn the_standard_engines_give_the_standards_values() {
+    let plugin = library("c++", "engines", &["examples/cpp-plugin/engines.cpp", "-Isdk/include"]);
+    for (name, seed, value) in [
+        ("minstd_rand", "1", "399268537"),
+        ("mt19937_64", "5489", "9981545732273789042"),
+        ("ranlux24", "19780503", "9901578"),
+        ("ranlux48", "19780503", "249142670248501"),
+        ("knuth_b", "1", "1112339016"),
+    ] {
+        assert_eq!(natives(&format!("{plugin}:name={name}"), seed)[9999], value);
+    }
+    with_paths("check-plugin {}", &[&plugin]).exits(0);
+}
+
+#[test]
+#[ignore = "needs gfortran"]
+fn fortrans_random_number_is_repeatable_and_passes() {
+    let modules = tempfile::tempdir().unwrap();
+    let arguments = [
+        "examples/fortran-plugin/intrinsic.f90",
+        "-Wno-unused-dummy-argument",
+        "-J",
+        modules.path().to_str().unwrap(),
+    ];
+    let plugin = library("gfortran", "intrinsic", &arguments);
+    with_paths("check-plugin {}", &[&plugin]).exits(0);
+    let tests = |threads| {
+        let line = format!("run {{}} --battery quick --numbers 2^22 --threads {threads} --json -");
+        with_paths(&line, &[&plugin]).exits(0).first_run()["tests"].take()
+    };
+    assert!(tests(1) == tests(3));
+}
+
+#[test]
+#[ignore = "needs GSL"]
+fn gsl_gives_the_results_of_the_built_in_generators() {
+    let plugin = library(
+        "cc",
+        "gsl-plugin",
+        &["examples/gsl-plugin/gsl.c", "-Isdk/include", "-lgsl", "-lgslcblas", "-lm"],
+    );
+    let vectors: Vec<Value> = serde_json::from_slice(
+        &std::fs::read(root().join("harness/src/generators/vectors.json")).unwrap(),
+    )
+    .unwrap();
+    let mut compared = 0;
+    // GSL cuts the integers of ranf to 32 bits.
+    for vector in vectors.iter().filter(|vector| vector["name"] != "ranf") {
+        let [name, seed, origin] =
+            ["name", "seed", "source"].map(|field| vector[field].as_str().unwrap());
+        let Some(gsl) = origin.strip_prefix("GSL 2.7.1 gsl_rng_") else { continue };
+        let source = format!("{plugin}:name={}", gsl.split([';', ',', ' ']).next().unwrap());
+        let line =
+            format!("compare {name} {{}} --seed {seed} --battery quick --numbers 2^17 --json -");
+        let runs = with_paths(&line, &[&source]).exits(0).json()["runs"].take();
+        assert!(runs[0]["tests"] == runs[1]["tests"], "{name}");
+        compared += 1;
+    }
+    assert_eq!(compared, 26);
+    with_paths("check-plugin {}:name=ranlxd2", &[&plugin]).exits(0);
+}
+
+fn piped(program: &str, script: &str, arguments: &str) -> Value {
+    let source = format!(
+        "exec:{program} '{}' {arguments}:format=f64",
+        root().join("examples/pipes").join(script).display()
+    );
+    with_paths("run {} --battery quick --numbers 2^20 --json -", &[&source]).first_run()
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn numpys_doubles_pass() {
+    let run = piped("python3", "numpy_doubles.py", "{seed}");
+    assert!(run["verdict"] == "pass" && run["bits"] == 53.0, "{}", run["error"]);
+}
+
+/// Which verdict it earns depends on the version of Node.
+#[test]
+#[ignore = "needs Node"]
+fn nodes_doubles_are_judged() {
+    let run = piped("node --random-seed={seed}", "node_doubles.js", "");
+    assert!(run["numbers"] == 1 << 20 && run["ending"] == "complete", "{}", run["error"]);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_script_confirms_a_relation_and_no_other_generators() {
+    let folder = tempfile::tempdir().unwrap();
+    let report = folder.path().join("report.json").display().to_string();
+    with_paths("run ranlux4 --test relation:ladder=short --json {}", &[&report]).exits(0);
+    for (source, status) in [("ranlux4", 0), ("pcg32", 1)] {
+        let mut script = Command::new("python3");
+        script
+            .arg(root().join("examples/check_relation.py"))
+            .arg(&report)
+            .stdout(std::process::Stdio::piped());
+        finish(&mut script, &rngprobe(&format!("emit {source} --numbers 1e4")).stdout)
+            .exits(status);
+    }
+}
