@@ -87,20 +87,17 @@ fn is_default_header(row: &Row, below: &[Row]) -> bool {
 }
 
 /// Whether a row that is not all numbers is a damaged first row of values, and no header: its cell
-/// in this column starts the index, or is a real like those below.
+/// in this column starts the index, or is a long number that no word such as "seed" stands beside.
 fn belongs_above(row: &Row, below: &[Row], index: usize) -> bool {
     let Some((text, look)) = row.cells.get(index) else { return false };
     let sizes = sizes(&below[..below.len().min(20)], index);
-    match numeral::real(text) {
-        Some(size) if is_index(&sizes) => size == 2.0 * sizes[0] - sizes[1],
-        Some(size) => {
-            *look == Look::Real
-                && text.len() > 6
-                && (0.0..=1.0).contains(&size)
-                && sizes.iter().all(|&size| size <= 1.0)
-        }
-        None => false,
+    if is_index(&sizes) {
+        return numeral::real(text) == Some(2.0 * sizes[0] - sizes[1]);
     }
+    let is_name = |(text, _): &Cell| {
+        text.iter().any(u8::is_ascii_alphabetic) && !text.iter().any(u8::is_ascii_digit)
+    };
+    is_number(*look) && text.len() > 6 && !row.cells.iter().any(is_name)
 }
 
 /// The index of the first row of values. `numeric` is None for a list that has no columns.

@@ -117,9 +117,19 @@ impl Cells {
         }
     }
 
+    /// See [`Scanner::lone_value`].
+    #[inline(always)]
+    fn lone_value<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<(T, u64)> {
+        let is_in_list = self.dialect.columns.is_none() && self.row.0 >= self.dialect.first_line;
+        is_in_list.then(|| self.scanner.lone_value(parse))?
+    }
+
     /// `what` it should be is for the error.
     #[inline(always)]
     fn next_number<T>(&mut self, what: &str, parse: impl Fn(&[u8]) -> Option<T>) -> Next<T> {
+        if let Some(found) = self.lone_value(&parse) {
+            return Ok(Some(found));
+        }
         self.next(|cell| match parse(cell.text).filter(|_| !cell.is_cut) {
             Some(value) => Ok(Some(value)),
             None if numeral::bare(cell.text).is_empty() => Ok(None),
@@ -149,17 +159,25 @@ fn packed(mut cells: Cells, base: u32, remarks: Remarks) -> Values {
         while next_word == words.len() {
             words.clear();
             next_word = 0;
+            let mut add = |digit: u32| {
+                (pending, bits) = (pending << base.ilog2() | digit, (bits + base.ilog2()) % 32);
+                words.extend((bits == 0).then_some(pending));
+            };
+            let digit = |byte: u8| Some(numeral::digit(byte)).filter(|&digit| digit < base);
+            if let Some((digit, _)) =
+                cells.lone_value(|text| if let [byte] = text { digit(*byte) } else { None })
+            {
+                add(digit);
+                continue;
+            }
             let found = cells.next(|cell| {
                 for &byte in numeral::without_prefix(cell.text, base) {
-                    let digit = Some(numeral::digit(byte)).filter(|&digit| digit < base);
-                    let digit = digit.ok_or_else(|| {
+                    add(digit(byte).ok_or_else(|| {
                         refusal(
                             Cell { is_cut: false, ..cell },
                             &format!("a string of digits in base {base}"),
                         )
-                    })?;
-                    (pending, bits) = (pending << base.ilog2() | digit, (bits + base.ilog2()) % 32);
-                    words.extend((bits == 0).then_some(pending));
+                    })?);
                 }
                 Ok(Some(()))
             })?;

@@ -149,6 +149,22 @@ impl<R: Read> Scanner<R> {
         (bytes.len(), Role::Ordinary)
     }
 
+    /// The next line and its number, if that is just one value that `parse` accepts. This is the
+    /// commonest layout, and with short values it would be slow through [`next`](Self::next).
+    #[inline(always)]
+    pub fn lone_value<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<(T, u64)> {
+        let bytes = self.buffer[..self.filled]
+            .get(self.at..self.at + 32)
+            .filter(|_| self.column == 0 && !self.is_in_comment)?;
+        let length = bytes
+            .iter()
+            .position(|&byte| self.roles[usize::from(byte)] != Role::Ordinary)
+            .filter(|&length| bytes[length] == b'\n')?;
+        let found = (parse(&bytes[..length])?, self.line);
+        (self.at, self.line, self.gap) = (self.at + length + 1, self.line + 1, 0);
+        Some(found)
+    }
+
     #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Cell<'_>>> {
         loop {

@@ -37,12 +37,14 @@ impl Table {
             used.map(|separator| Self::with(head, is_whole, skip, separator)).collect();
         let best = tables.iter().map(Self::sense).max().unwrap_or(0);
         // In "1, 2" spaces find the same numbers as commas do, but not the same names above them.
-        let numbers = |table: &Self| table.body().iter().map(Row::numbers).sum::<usize>();
+        let numbers = |table: &Self| table.rows.iter().map(Row::numbers).sum::<usize>();
         let by_commas = tables.last().filter(|table| table.separator == b',').map(numbers);
-        let is_fit = |table: &Self| {
-            10 * table.sense() >= 7 * best
-                && (table.separator != b' ' || Some(numbers(table)) != by_commas)
+        let is_twin = |table: &Self| {
+            table.separator == b' '
+                && by_commas
+                    .is_some_and(|count| (numbers(table)..=numbers(table) * 5 / 4).contains(&count))
         };
+        let is_fit = |table: &Self| 10 * table.sense() >= 7 * best && !is_twin(table);
         let chosen = tables.iter().position(is_fit);
         tables.swap_remove(chosen.unwrap_or(0))
     }
