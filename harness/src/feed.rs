@@ -14,6 +14,16 @@ pub trait Feed<T>: Send {
     fn jump(&mut self, _steps: u64) -> Result<bool> {
         Ok(false)
     }
+
+    /// All that [`restore`](Self::restore) needs to go on from here, if it can be had.
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
+    /// Goes to a saved state, or returns false and stays where it is.
+    fn restore(&mut self, _state: &[u8]) -> Result<bool> {
+        Ok(false)
+    }
 }
 
 /// The values that a source promises to keep to.
@@ -38,6 +48,16 @@ pub enum AnyFeed {
     F64(Box<dyn Feed<f64>>),
 }
 
+impl AnyFeed {
+    pub fn jump(&mut self, steps: u64) -> Result<bool> {
+        match self {
+            Self::U32(feed) => feed.jump(steps),
+            Self::U64(feed) => feed.jump(steps),
+            Self::F64(feed) => feed.jump(steps),
+        }
+    }
+}
+
 pub struct Values {
     pub feed: AnyFeed,
     pub domain: Domain,
@@ -46,6 +66,9 @@ pub struct Values {
 /// The types in which values travel.
 pub trait Native: Pod + Send + Debug + Display {
     fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed;
+
+    /// None for a feed of another type.
+    fn recover(feed: AnyFeed) -> Option<Box<dyn Feed<Self>>>;
 
     /// An integer as it is; a real u as floor(u 2^53).
     fn integer(self) -> u64;
@@ -72,6 +95,10 @@ impl Native for u32 {
         AnyFeed::U32(feed)
     }
 
+    fn recover(feed: AnyFeed) -> Option<Box<dyn Feed<Self>>> {
+        if let AnyFeed::U32(feed) = feed { Some(feed) } else { None }
+    }
+
     #[inline(always)]
     fn integer(self) -> u64 {
         self.into()
@@ -88,6 +115,10 @@ impl Native for u64 {
         AnyFeed::U64(feed)
     }
 
+    fn recover(feed: AnyFeed) -> Option<Box<dyn Feed<Self>>> {
+        if let AnyFeed::U64(feed) = feed { Some(feed) } else { None }
+    }
+
     #[inline(always)]
     fn integer(self) -> u64 {
         self
@@ -102,6 +133,10 @@ impl Native for u64 {
 impl Native for f64 {
     fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed {
         AnyFeed::F64(feed)
+    }
+
+    fn recover(feed: AnyFeed) -> Option<Box<dyn Feed<Self>>> {
+        if let AnyFeed::F64(feed) = feed { Some(feed) } else { None }
     }
 
     /// Exactly 1, which rounding to single precision gives now and then, counts as just below it.

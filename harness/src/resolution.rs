@@ -1,13 +1,15 @@
 //! How finely a source divides [0, 1). This travels with the words, so that a test can tell
 //! coarseness from a defect.
 
+use serde::{Deserialize, Serialize};
+
 /// 2^32, the number of words.
 pub const WORDS: f64 = (1_u64 << 32) as f64;
 
 /// What stands among a source's [`Bits`] for a value that has none to give.
 pub const NO_BITS: u64 = u64::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Resolution {
     /// The number of equally likely values.
     levels: u128,
@@ -16,7 +18,7 @@ pub struct Resolution {
 }
 
 /// Where a value stands in its cell of [0, 1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Placement {
     Middle,
     LowerEnd,
@@ -25,14 +27,14 @@ pub enum Placement {
 }
 
 /// The bits of a value that a perfect source would make perfect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bits {
     pub width: u32,
     pub fit: Fit,
 }
 
 /// How the source's values fill the patterns of that many bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Fit {
     Exact,
     /// A few at the ends never come, as with the modulus 2^31 - 1: one in 2^24 at most.

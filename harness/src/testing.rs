@@ -23,7 +23,7 @@ pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-fn read(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
+pub fn read(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
     let mut words = vec![0; count];
     let mut filled = 0;
     while filled < count {
@@ -48,7 +48,7 @@ pub fn start(test: &str, context: Context) -> Box<dyn Test> {
 }
 
 pub fn context(resolution: Resolution) -> Context {
-    Context { resolution, kernels: Kernels::chosen().unwrap(), threads: 1 }
+    Context { resolution, kernels: Kernels::chosen().unwrap(), threads: 1, replicas: 1 }
 }
 
 /// The bits of the integers that a source of this resolution would have made `words` from.

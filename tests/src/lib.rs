@@ -3,13 +3,16 @@
 #![cfg(test)]
 
 mod bad_input;
+mod clusters;
 mod defects;
 mod emit;
 mod examples;
 mod inputs;
 mod invariants;
+mod long_runs;
 mod plugins;
 mod reports;
+mod streams;
 mod studies;
 mod support;
 mod unruly;

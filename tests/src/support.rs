@@ -98,6 +98,28 @@ pub fn with_input(line: &str, input: &[u8]) -> Outcome {
     finish(&mut command(line, &[]), input)
 }
 
+/// A folder that goes when this does.
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn file(&self, name: &str) -> String {
+        self.0.path().join(name).display().to_string()
+    }
+}
+
+/// `{}` in the line for the shell is the binary itself.
+pub fn exec(line: &str) -> String {
+    format!("exec:{}", line.replace("{}", BUILT.join("rngprobe").to_str().unwrap()))
+}
+
+pub fn unruly(fault: &str) -> String {
+    format!("{}:fault={fault}", c_plugin("tests/fixtures/unruly.c", "UNRULY"))
+}
+
 impl Outcome {
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {

@@ -2,11 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::support::{c_plugin, command, finish, rngprobe, rust_plugin, with_paths};
-
-fn unruly(fault: &str) -> String {
-    format!("{}:fault={fault}", c_plugin("tests/fixtures/unruly.c", "UNRULY"))
-}
+use crate::support::{c_plugin, command, exec, finish, rngprobe, rust_plugin, unruly, with_paths};
 
 #[test]
 fn a_plugin_that_dies_is_named_and_the_other_columns_finish() {
@@ -69,11 +65,6 @@ fn check_plugin_names_the_promise_that_is_broken() {
         with_paths("check-plugin {}", &[&unruly(fault)]).refuses(cause);
     }
     rngprobe("check-plugin r250").refuses("no plugin");
-}
-
-/// `{}` in the line for the shell is the binary itself.
-fn exec(line: &str) -> String {
-    format!("exec:{}", line.replace("{}", command("", &[]).get_program().to_str().unwrap()))
 }
 
 #[test]

@@ -9,7 +9,7 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use super::definition::{Limits, Parameter};
-use super::{Context, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged};
+use super::{Context, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged};
 use crate::resolution::threshold;
 use crate::simd::{Kernels, bits_below};
 use crate::stats::fit::{first_failing_cell, multinomial, worst_cell};
@@ -82,7 +82,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         rule: Rule { boundary: if stops_below { 1.0 - mu } else { mu }, stops_below },
         walker: Walker { lengths: vec![0; longest + 1], walks: 0, so_far: 0 },
         numbers: 0,
-        limit: params.samples(),
+        limit: context.samples(params),
         context: *context,
     };
     // Both going on and stopping must be possible.
@@ -207,6 +207,13 @@ impl Test for DirectedWalk {
     /// Where a walk starts depends on all before it, and one core outruns any generator anyway.
     fn parts(&mut self) -> Vec<&mut dyn Part> {
         vec![self]
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.sum("lengths", &mut self.walker.lengths)?;
+        ledger.sum("walks", &mut self.walker.walks)?;
+        ledger.sum("numbers", &mut self.numbers)?;
+        ledger.keep("unfinished walk", &mut self.walker.so_far)
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

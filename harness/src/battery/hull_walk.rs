@@ -7,10 +7,11 @@
 //! random-number generators".
 
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 
 use super::definition::Parameter;
 use super::{
-    Context, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged, unsuited,
+    Context, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged, unsuited,
 };
 use crate::stats::binomial::Binomial;
 
@@ -45,7 +46,7 @@ struct HullWalk {
     limit: Option<u64>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Walker {
     site: usize,
     /// Its last step, and the step that a left turn would make.
@@ -66,7 +67,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         sites: Vec::new(),
         walker: Walker::default(),
         ends: [0; 2],
-        limit: params.samples(),
+        limit: context.samples(params),
     };
     test.begin_walk();
     Ok(Box::new(test))
@@ -127,6 +128,12 @@ impl Part for HullWalk {
 impl Test for HullWalk {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
         vec![self]
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.sum("ends", &mut self.ends)?;
+        ledger.keep_slice("sites", &mut self.sites)?;
+        ledger.keep("walker", &mut self.walker)
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -7,6 +7,7 @@ mod directed_walk;
 mod finding;
 mod hull_walk;
 mod ising_wolff;
+mod ledger;
 mod n_block;
 mod pattern;
 pub mod presets;
@@ -17,6 +18,7 @@ mod rescaled_range;
 mod sampled;
 mod shift_register;
 mod spec;
+mod streams;
 mod stride;
 mod sweeps;
 #[cfg(test)]
@@ -27,8 +29,13 @@ mod walkers;
 
 use std::ops::{AddAssign, Range};
 
+use anyhow::Result;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 pub use definition::{Definition, Params};
 pub use finding::{Curve, Finding, Measure, Unjudged};
+pub use ledger::{Ledger, Page};
 pub use pattern::Pattern;
 pub use relation::Relation;
 pub use spec::TestSpec;
@@ -58,6 +65,8 @@ pub const ALL: &[Definition] = &[
     bits::rank::DEFINITION,
     bits::linear_complexity::DEFINITION,
     bits::hamming::DEFINITION,
+    streams::across::DEFINITION,
+    streams::overlap::DEFINITION,
 ];
 
 /// All that a test may know besides its parameters and the words.
@@ -67,11 +76,17 @@ pub struct Context {
     pub kernels: Kernels,
     /// How many parts are worth having. No result may depend on it.
     pub threads: usize,
+    /// How many copies share the run; 1 if it is not split.
+    pub replicas: u64,
 }
 
 pub trait Test: Send {
     /// The pieces that can work at the same time. Each is offered all the words of its pattern.
     fn parts(&mut self) -> Vec<&mut dyn Part>;
+
+    /// Lists its state, once all parts have come to the same place in the stream. What it lists must
+    /// not depend on the threads or the kernels.
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()>;
 
     /// Merges the tallies of the parts, once all have come to the same place in the stream, and judges.
     fn judge(&self) -> Result<Finding, Unjudged>;
@@ -122,7 +137,7 @@ pub trait Part: Send {
 }
 
 /// What a test has counted. Merging the tallies of disjoint samples gives the tally of them all.
-pub trait Tally: Clone + Send + Sync {
+pub trait Tally: Clone + Send + Sync + Serialize + DeserializeOwned {
     fn merge(&mut self, other: &Self);
 }
 
@@ -130,13 +145,22 @@ fn add_counts<T: Copy + AddAssign>(mine: &mut [T], theirs: &[T]) {
     mine.iter_mut().zip(theirs).for_each(|(mine, &theirs)| *mine += theirs);
 }
 
-impl<const N: usize> Tally for [u64; N] {
+impl Tally for u64 {
+    fn merge(&mut self, other: &Self) {
+        *self = self.saturating_add(*other);
+    }
+}
+
+impl<const N: usize> Tally for [u64; N]
+where
+    Self: Serialize + DeserializeOwned,
+{
     fn merge(&mut self, other: &Self) {
         add_counts(self, other);
     }
 }
 
-impl<T: Copy + AddAssign + Send + Sync> Tally for Vec<T> {
+impl<T: Copy + AddAssign + Send + Sync + Serialize + DeserializeOwned> Tally for Vec<T> {
     fn merge(&mut self, other: &Self) {
         add_counts(self, other);
     }
@@ -154,12 +178,21 @@ impl Test for Unsuited {
         Vec::new()
     }
 
+    fn record(&mut self, _ledger: &mut Ledger) -> Result<()> {
+        Ok(())
+    }
+
     fn judge(&self) -> Result<Finding, Unjudged> {
         Err(Unjudged::unsuited(&self.0))
     }
 }
 
 impl Context {
+    /// This replica's part of a test's `samples`. All take the same number, rounded up.
+    fn samples(&self, params: &Params) -> Option<u64> {
+        Some(params.samples()?.div_ceil(self.replicas))
+    }
+
     /// The stand-in for a test that needs `levels` different values, if this source has fewer.
     fn too_coarse_for(&self, levels: u128) -> Option<Box<dyn Test>> {
         let has = self.resolution.levels();

@@ -3,8 +3,10 @@
 
 use std::sync::Arc;
 
+use anyhow::Result;
+
 use super::turns::Turns;
-use super::{Context, Finding, Numbers, Params, Part, Tally, Test, Unjudged};
+use super::{Context, Finding, Ledger, Numbers, Params, Part, Tally, Test, Unjudged};
 
 /// About how many words a part gets at a time.
 const TURN: usize = 1 << 17;
@@ -34,12 +36,14 @@ pub trait Sampled: Send + Sync + Sized + 'static {
     fn judge(&self, tally: &Self::Tally, samples: u64) -> Finding;
 
     fn into_test(self, params: &Params, context: &Context) -> Box<dyn Test> {
-        let end =
-            params.samples().map(|samples| samples.saturating_mul(self.sample_length() as u64));
+        let end = context
+            .samples(params)
+            .map(|samples| samples.saturating_mul(self.sample_length() as u64));
         let (test, parts) = (Arc::new(self), context.threads.min(MOST_PARTS));
         let part = |index| Sampler {
             test: Arc::clone(&test),
             tally: test.empty_tally(),
+            samples: 0,
             turns: Turns::new(index, parts),
             end,
         };
@@ -50,6 +54,7 @@ pub trait Sampled: Send + Sync + Sized + 'static {
 struct Sampler<T: Sampled> {
     test: Arc<T>,
     tally: T::Tally,
+    samples: u64,
     turns: Turns,
     end: Option<u64>,
 }
@@ -60,7 +65,8 @@ impl<T: Sampled> Part for Sampler<T> {
         let start = self.turns.position() - self.turns.position() % batch as u64;
         let unit = self.end.map_or(batch, |end| (end - start).min(batch as u64) as usize);
         self.turns.take(words, TURN.next_multiple_of(batch), unit, |words| {
-            self.test.count(words, &mut self.tally)
+            self.test.count(words, &mut self.tally);
+            self.samples += (words.len() / self.test.sample_length()) as u64;
         })
     }
 
@@ -74,12 +80,28 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
         self.iter_mut().map(|part| part as &mut dyn Part).collect()
     }
 
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        let test = Arc::clone(&self[0].test);
+        let (mut tally, mut samples) = (test.empty_tally(), 0);
+        for part in self.iter_mut() {
+            tally.merge(&std::mem::replace(&mut part.tally, test.empty_tally()));
+            samples += std::mem::take(&mut part.samples);
+        }
+        ledger.sum("samples", &mut samples)?;
+        ledger.sum("tally", &mut tally)?;
+        (self[0].tally, self[0].samples) = (tally, samples);
+        let turn = TURN.next_multiple_of(test.sample_length() * test.batch());
+        Turns::record_all(
+            &mut self.iter_mut().map(|part| &mut part.turns).collect::<Vec<_>>(),
+            turn as u64,
+            ledger,
+        )
+    }
+
     fn judge(&self) -> Result<Finding, Unjudged> {
-        let Sampler { test, turns, end, .. } = &self[0];
-        let length = test.sample_length() as u64;
-        let read = turns.position() / length;
-        let samples =
-            if Some(turns.position()) == *end { read } else { read - read % test.batch() as u64 };
+        let test = &self[0].test;
+        let (length, samples) =
+            (test.sample_length() as u64, self.iter().map(|part| part.samples).sum());
         if samples < T::LEAST_SAMPLES {
             return Err(Unjudged::too_few(
                 T::LEAST_SAMPLES,

@@ -1,6 +1,8 @@
 //! The shortest linear feedback shift register that gives a sequence of bits, kept up to date as
 //! the bits arrive. Massey 1969, "Shift-register synthesis and BCH decoding".
 
+use serde::{Deserialize, Serialize};
+
 use crate::simd::vectorized;
 
 const LANES: usize = 8;
@@ -8,6 +10,7 @@ const LANES: usize = 8;
 /// Room for a vector that starts in a sequence's last word, and for the word after it.
 const MARGIN: usize = 2 * LANES + 2;
 
+#[derive(Serialize, Deserialize)]
 pub struct ShiftRegister {
     /// The sequence, backwards, so that the latest bits line up with `taps`.
     backwards: Vec<u64>,

@@ -6,9 +6,13 @@
 //! Monte Carlo simulations".
 
 use anyhow::Result;
+use serde::{Deserialize, Serialize};
 
 use super::definition::{Limits, Parameter};
-use super::{Context, Curve, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged};
+use super::{
+    Context, Curve, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Tally, Test,
+    Unjudged,
+};
 use crate::stats::fit::worst_cell;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -63,10 +67,10 @@ struct Level {
     most: u64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Order {
     /// The differences by their top bits. Histograms of disjoint tuples merge by addition.
-    bins: [u64; BINS],
+    bins: Vec<u64>,
     tuples: u64,
     /// The greatest distance of a difference from 0.
     furthest: u32,
@@ -77,13 +81,13 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let most = if levels.is_multiple_of(BINS as u128) {
         u64::MAX
     } else {
-        (levels.min(1 << 32).pow(2) >> 14) as u64
+        (levels.min(1 << 32).pow(2) >> 14) as u64 / context.replicas
     };
-    let order = Order { bins: [0; BINS], tuples: 0, furthest: 0 };
+    let order = Order { bins: vec![0; BINS], tuples: 0, furthest: 0 };
     let level = |k: u64| Level {
         stride: 1 << k,
         tuples: vec![[0; _]; COLUMNS as usize],
-        orders: [order; _],
+        orders: std::array::from_fn(|_| order.clone()),
         most,
     };
 
@@ -93,8 +97,9 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         end: None,
         grain: context.resolution.grain(),
     };
-    test.end =
-        params.samples().map(|tuples| test.levels[test.levels.len() - 1].numbers_for(tuples));
+    test.end = context
+        .samples(params)
+        .map(|tuples| test.levels[test.levels.len() - 1].numbers_for(tuples));
     Ok(context.too_uneven_for(BINS as u128, 1 << 12).unwrap_or_else(|| Box::new(test)))
 }
 
@@ -160,6 +165,14 @@ impl Level {
     }
 }
 
+impl Tally for Order {
+    fn merge(&mut self, other: &Self) {
+        self.bins.merge(&other.bins);
+        self.tuples += other.tuples;
+        self.furthest = self.furthest.max(other.furthest);
+    }
+}
+
 impl Order {
     fn log10_p(&self) -> Option<f64> {
         let worst =
@@ -183,6 +196,14 @@ impl Part for Stride {
 impl Test for Stride {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
         vec![self]
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        for level in &mut self.levels {
+            ledger.keep_slice("tuples", &mut level.tuples)?;
+            level.orders.iter_mut().try_for_each(|order| ledger.sum("differences", order))?;
+        }
+        ledger.keep("position", &mut self.position)
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use rayon::prelude::*;
 
-use super::{ALL, Context, Finding, Numbers, Unjudged};
+use super::{ALL, Context, Finding, Numbers, Page, Unjudged};
 use crate::resolution::Resolution;
 use crate::simd::Kernels;
 use crate::testing::{bits_of, context, feed, seeded, start, words};
@@ -48,6 +48,8 @@ const CASES: &[&str] = &[
     "matrix-rank:size=600,samples=2",
     "linear-complexity:samples=3001",
     "hamming-weight:samples=1e5",
+    "across-streams:positions=7,samples=5000",
+    "overlap:length=9000,samples=20",
     RELATION,
 ];
 
@@ -101,6 +103,59 @@ proptest! {
     ) {
         let words = words("chacha20", seed, 1_200_000);
         CASES.iter().for_each(|case| assert_twins_agree(case, &words, threads, &cuts));
+    }
+}
+
+#[test]
+fn a_test_goes_on_from_its_saved_state_with_other_threads_and_kernels() {
+    let words = &words("chacha20", 1, 1_200_000)[..];
+    let numbers = Numbers { words, bits: &bits_of(words, Resolution::FULL) };
+    let contexts = Kernels::available().into_iter().zip([3, 1, 2, 5, 4]);
+    let contexts: Vec<Context> = contexts
+        .map(|((_, kernels), threads)| Context { kernels, threads, ..context(Resolution::FULL) })
+        .collect();
+    for case in CASES {
+        let mut test = start(case, contexts[0]);
+        let cuts = [0, 1, 1777, 50_003, 140_001, 300_000, 777_777, words.len()];
+        for (cut, &context) in cuts.windows(2).zip(contexts.iter().rev().cycle()) {
+            let page = Page::state_of(test.as_mut()).unwrap();
+            test = start(case, context);
+            page.restore(test.as_mut()).unwrap();
+            feed(test.as_mut(), numbers, cut[0]..cut[1]);
+        }
+        assert!(test.judge() == judged(case, contexts[0], words, &[usize::MAX]), "{case}");
+    }
+}
+
+#[test]
+fn the_tallies_of_replicas_add_up() {
+    let halves = [1, 2].map(|seed| words("chacha20", seed, 1 << 20));
+    let context = context(Resolution::FULL);
+    for case in CASES {
+        let (mut merged, mut samples) = (start(case, context), 0);
+        for (index, words) in halves.iter().enumerate() {
+            let mut replica = start(case, context);
+            feed(
+                replica.as_mut(),
+                Numbers { words, bits: &bits_of(words, Resolution::FULL) },
+                0..words.len(),
+            );
+            let Some(page) = Page::tallies_of(replica.as_mut()).unwrap() else {
+                assert!(
+                    ["relation", "linear-complexity", "overlap"]
+                        .iter()
+                        .any(|search| case.starts_with(search))
+                );
+                break;
+            };
+            page.merge_into(merged.as_mut()).unwrap();
+            let (all, own) = (merged.judge().unwrap(), replica.judge().unwrap());
+            samples += own.samples;
+            assert!(
+                all.samples == samples && all.log10_p() > -4.0 && (index > 0 || all == own),
+                "{case}"
+            );
+        }
     }
 }
 
@@ -168,10 +223,11 @@ fn a_coarse_good_source_passes_or_is_skipped() {
     }
 }
 
-/// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete.
+/// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete. An
+/// overlap is either certain or absent.
 #[test]
 fn p_values_are_not_too_small_for_a_good_generator() {
-    let cases = || CASES.iter().filter(|&&case| case != RELATION);
+    let cases = || CASES.iter().filter(|&&case| case != RELATION && !case.starts_with("overlap"));
     let of_seed = |seed| {
         let words = words("chacha20", seed, 1 << 20);
         let log10_p = |case: &&str| {

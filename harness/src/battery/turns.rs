@@ -1,5 +1,9 @@
 //! How the parts of a test divide its words: they take turns, and each passes over the others'.
 
+use anyhow::Result;
+
+use super::Ledger;
+
 /// One part's view of the words, which come in slices of any length.
 pub struct Turns {
     part: u64,
@@ -17,6 +21,22 @@ impl Turns {
 
     pub fn position(&self) -> u64 {
         self.position
+    }
+
+    pub fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("position", &mut self.position)?;
+        ledger.keep("carry", &mut self.carry)
+    }
+
+    /// Lists the views of all the parts as one, so that their number may change.
+    pub fn record_all(all: &mut [&mut Self], turn: u64, ledger: &mut Ledger) -> Result<()> {
+        let mut position = all[0].position;
+        let mut carry: Vec<u32> = all.iter_mut().flat_map(|turns| turns.carry.drain(..)).collect();
+        ledger.keep("position", &mut position)?;
+        ledger.keep("carry", &mut carry)?;
+        all.iter_mut().for_each(|turns| turns.position = position);
+        all[(position / turn) as usize % all.len()].carry = carry;
+        Ok(())
     }
 
     /// Takes words from the front of `words` and says how many. A `turn` is a whole number of

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 
+use super::conduct::{Spread, Start, conduct};
+use super::job::{Job, Tests, Work};
 use super::options::Options;
-use super::session::test_each;
 use super::status::Status;
-use crate::report::terminal;
+use crate::battery::presets;
 use crate::simd::Kernels;
 
 #[derive(clap::Args)]
@@ -16,9 +17,13 @@ pub struct Args {
 
     #[command(flatten)]
     options: Options,
+
+    #[command(flatten)]
+    spread: Spread,
 }
 
-/// A comparison is expected to meet bad generators, so a failure alone leaves the status 0.
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    test_each(&args.sources, &args.options, kernels, None, terminal::comparison)
+    let plan = args.options.plan(&presets::STANDARD, kernels)?;
+    let job = Job::new(Work::Compare(Tests::of(&plan, false)), &args.sources, plan.seed);
+    conduct(job, &args.options.common, &args.spread, Start::Afresh, kernels)
 }

@@ -1,18 +1,24 @@
 //! The command line: a file for each command, and here the way out with the right status.
 
 mod check_plugin;
+mod checkpoint;
 mod compare;
+mod conduct;
 mod emit;
+mod job;
 mod list;
 mod locate;
+mod merge;
 mod options;
 mod output;
 mod progress;
 mod reference;
 mod reproduce;
+mod resume;
 mod run;
 mod session;
 mod status;
+mod streams;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -55,8 +61,15 @@ enum Command {
     /// Find the length at which a source's correlations set in, and the decimations that cure them
     #[command(after_help = SOURCES)]
     Locate(locate::Args),
+    /// Test the way in which parallel streams are handed out
+    #[command(after_help = SOURCES)]
+    Streams(streams::Args),
     /// Run a paper's experiments, and print its numbers beside the measured ones
     Reproduce(reproduce::Args),
+    /// Go on with a run from its checkpoint
+    Resume(resume::Args),
+    /// Join the partial results of shards
+    Merge(merge::Args),
     /// Write a source's numbers to standard output
     #[command(after_help = SOURCES)]
     Emit(emit::Args),
@@ -96,6 +109,9 @@ fn execute() -> Result<Status> {
         Command::Compare(args) => compare::execute(&args, kernels),
         Command::Locate(args) => locate::execute(&args, kernels),
         Command::Reproduce(args) => reproduce::execute(&args, kernels),
+        Command::Streams(args) => streams::execute(&args, kernels),
+        Command::Resume(args) => resume::execute(&args, kernels),
+        Command::Merge(args) => merge::execute(&args, kernels),
         Command::Emit(args) => emit::execute(&args),
         Command::CheckPlugin(args) => check_plugin::execute(&args),
         Command::List(args) => list::execute(&args),

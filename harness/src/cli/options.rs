@@ -14,11 +14,11 @@ use crate::simd::Kernels;
 use crate::source::TIMEOUT;
 use crate::suggest::unknown;
 
-const MAX_THREADS: u64 = 1024;
+pub const MAX_THREADS: u64 = 1024;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// quick, standard or deep [default: standard, unless --test is given]
+    /// quick, standard or deep [default: standard, or quick for streams, unless --test is given]
     #[arg(long, value_name = "NAME")]
     battery: Option<String>,
 
@@ -89,9 +89,9 @@ pub fn duration(text: &str) -> Result<Duration> {
 }
 
 impl Options {
-    fn preset(&self) -> Result<Option<&'static Preset>> {
+    fn preset(&self, usual: &'static Preset) -> Result<Option<&'static Preset>> {
         let Some(name) = &self.battery else {
-            return Ok(self.tests.is_empty().then_some(&presets::STANDARD));
+            return Ok(self.tests.is_empty().then_some(usual));
         };
         match presets::ALL.iter().find(|preset| preset.name == name) {
             Some(preset) => Ok(Some(preset)),
@@ -99,14 +99,20 @@ impl Options {
         }
     }
 
-    pub fn plan(&self, kernels: Kernels) -> Result<Plan> {
-        let preset = self.preset()?;
+    /// `usual` is the battery when no test is named.
+    pub fn plan(&self, usual: &'static Preset, kernels: Kernels) -> Result<Plan> {
+        let preset = self.preset(usual)?;
         let from_preset = preset.iter().flat_map(|preset| preset.tests.iter().copied());
         let mut tests: Vec<TestSpec> = Vec::new();
         for (text, share) in from_preset.chain(self.tests.iter().map(|text| (text.as_str(), 1))) {
             for mut spec in TestSpec::parse(text)? {
                 // Parameters that are wrong only together show when the test starts.
-                spec.start(&Context { resolution: Resolution::FULL, kernels, threads: 1 })?;
+                spec.start(&Context {
+                    resolution: Resolution::FULL,
+                    kernels,
+                    threads: 1,
+                    replicas: 1,
+                })?;
                 let usual = self.time.is_none().then_some(spec.usual_numbers());
                 let length = preset.map_or(usual, |preset| preset.numbers);
                 // A test with `samples=` reads just what it needs.

@@ -28,6 +28,7 @@ pub fn print(text: &str) -> Result<()> {
     still_read(out.write_all(text.as_bytes()).and_then(|()| out.flush())).map(drop)
 }
 
+#[derive(PartialEq)]
 pub enum Destination {
     StandardOutput,
     /// A device or a pipe, which cannot be replaced.

@@ -1,14 +1,11 @@
 //! The progress bar. It is drawn on standard error, and only when that is a terminal.
 
-use std::time::Duration;
-
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::engine::Progress;
 use crate::report::table::harmless;
 
 const BOUNDED: &str = "{msg} [{wide_bar}] {percent:>3}% {human_pos} numbers, {eta} left";
-const RUNS: &str = "{msg} [{wide_bar}] {pos} of {len} runs in {elapsed}";
 const ENDLESS: &str = "{msg} {spinner} {human_pos} numbers in {elapsed}";
 
 /// Clears itself when dropped.
@@ -23,19 +20,6 @@ impl Bar {
     pub fn new(label: &str) -> Self {
         let bar = ProgressBar::no_length().with_style(style(ENDLESS)).with_message(harmless(label));
         Self(bar.with_finish(ProgressFinish::AndClear))
-    }
-
-    /// A bar that counts whole runs.
-    pub fn of_runs(label: &str, runs: usize) -> Self {
-        let bar = Self::new(label);
-        bar.0.set_style(style(RUNS));
-        bar.0.set_length(runs as u64);
-        bar.0.enable_steady_tick(Duration::from_millis(500));
-        bar
-    }
-
-    pub fn one_more(&self) {
-        self.0.inc(1);
     }
 
     pub fn show(&self, progress: Progress) {

@@ -3,16 +3,19 @@
 use anyhow::Result;
 use indicatif::HumanDuration;
 
+use super::conduct::{Results, Spread, Start, conduct};
+use super::job::{Job, Work};
 use super::options::Common;
 use super::output::complain;
 use super::progress::Bar;
 use super::session::Session;
 use super::status::Status;
+use crate::engine::Crew;
+use crate::report::Report;
 use crate::report::reproduction::Reproduction;
-use crate::report::{Ending, Report};
 use crate::simd::Kernels;
 use crate::studies::lab::{self, Lab};
-use crate::studies::papers;
+use crate::studies::papers::{self, Paper};
 use crate::suggest::unknown;
 
 #[derive(clap::Args)]
@@ -30,37 +33,66 @@ pub struct Args {
 
     #[command(flatten)]
     common: Common,
+
+    #[command(flatten)]
+    spread: Spread,
+}
+
+fn paper(name: &str) -> Result<&'static Paper> {
+    let paper = papers::ALL.iter().find(|paper| paper.name == name);
+    paper.ok_or_else(|| unknown("paper", name, &papers::ALL.map(|paper| paper.name)))
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let paper = papers::ALL.iter().find(|paper| paper.name == args.name);
-    let paper =
-        paper.ok_or_else(|| unknown("paper", &args.name, &papers::ALL.map(|paper| paper.name)))?;
-    let session = Session::start(&args.sources, &args.common)?;
-    let mut lab = Lab::new(args.full, args.common.opening.seed, kernels, &session.sources);
+    let work = Work::Reproduce { paper: paper(&args.name)?.name.to_owned(), full: args.full };
+    let job = Job::new(work, &args.sources, args.common.opening.seed);
+    conduct(job, &args.common, &args.spread, Start::Afresh, kernels)
+}
+
+/// `foretells` is whether to say how long the paper's own sizes will take.
+pub fn perform(
+    name: &str,
+    full: bool,
+    seed: u64,
+    session: &Session,
+    crew: &Crew,
+    foretells: bool,
+    kernels: Kernels,
+) -> Result<Results> {
+    let paper = paper(name)?;
+    let mut lab = Lab::new(full, seed, kernels, &session.sources);
     (paper.sections)(&lab);
     let experiments = lab.experiments()?;
-    if args.full {
+    if full && foretells {
         let threads = session.threads;
-        let time = HumanDuration(lab::estimate(&experiments, threads)?);
-        let extras = if args.sources.is_empty() { "" } else { ", and then the sources you added" };
+        let time = HumanDuration(lab::estimate(&experiments, threads)? / crew.shard.count as u32);
+        let extras =
+            if session.sources.is_empty() { "" } else { ", and then the sources you added" };
         complain(&format!("this will take about {time} on {threads} threads{extras}"));
     }
-    let bar = Bar::of_runs(paper.name, experiments.len());
-    lab.perform(&experiments, session.threads, &|| bar.one_more())?;
+    let bar = Bar::new(paper.name);
+    lab.perform(&experiments, crew, &|progress| bar.show(progress))?;
     drop(bar);
 
-    let (sections, seed) = ((paper.sections)(&lab), args.common.opening.seed.to_string());
-    let reproduction =
-        Reproduction { name: paper.name, paper: paper.citation, full: args.full, seed, sections };
-    let text = reproduction.text();
+    let sections = (paper.sections)(&lab);
+    let reproduction = Reproduction {
+        name: paper.name,
+        paper: paper.citation,
+        full,
+        seed: seed.to_string(),
+        sections,
+    };
+    let replicas = crew.replicas.map(|count| {
+        format!("Each experiment was split over {count} replicas, each with its own seed.\n")
+    });
+    let text = reproduction.text() + &replicas.unwrap_or_default();
     let mut report = Report::new(lab.into_runs()?);
     report.reproduction = Some(reproduction);
-    session.finish(&report, &text)?;
     // Some experiments only measure, so a run with no verdict falls short only if its input ended.
     let statuses = report.runs.iter().map(|run| match session.status(run, None, true) {
-        Status::TooShort if run.ending != Ending::InputEnded => Status::Clean,
+        Status::TooShort if run.ending.is_final() => Status::Clean,
         status => status,
     });
-    Ok(statuses.max().unwrap_or(Status::Clean))
+    let status = statuses.max().unwrap_or(Status::Clean);
+    Ok(Results { report, text, status })
 }

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 
+use super::conduct::{Spread, Start, conduct};
+use super::job::{Job, Tests, Work};
 use super::options::Options;
-use super::session::test_each;
 use super::status::Status;
-use crate::report::{Verdict, terminal};
+use crate::battery::presets;
 use crate::simd::Kernels;
 
 #[derive(clap::Args)]
@@ -15,13 +16,17 @@ pub struct Args {
 
     #[command(flatten)]
     options: Options,
+
+    #[command(flatten)]
+    spread: Spread,
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    // Whoever names a test wants its measurements, not just its verdict.
-    let in_full = !args.options.tests.is_empty();
-    let sources = std::slice::from_ref(&args.source);
-    test_each(sources, &args.options, kernels, Some(Verdict::Fail), |runs| {
-        runs.iter().map(|run| terminal::run(run, in_full)).collect()
-    })
+    let plan = args.options.plan(&presets::STANDARD, kernels)?;
+    let job = Job::new(
+        Work::Run(Tests::of(&plan, !args.options.tests.is_empty())),
+        std::slice::from_ref(&args.source),
+        plan.seed,
+    );
+    conduct(job, &args.options.common, &args.spread, Start::Afresh, kernels)
 }

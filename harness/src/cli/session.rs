@@ -2,13 +2,12 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::options::{Common, Options};
+use super::options::Common;
 use super::output::{Destination, complain, print};
 use super::progress::Bar;
 use super::status::Status;
 use crate::engine::{self, Watcher};
 use crate::report::{Report, Run, Verdict, json};
-use crate::simd::Kernels;
 use crate::source::Source;
 
 pub struct Session {
@@ -29,6 +28,15 @@ impl Session {
         for source in &sources {
             source.check(common.opening.seed).with_context(|| source.spec.clone())?;
         }
+        Self::of(sources, common)
+    }
+
+    /// For sources that are only reported on.
+    pub fn of_record(specs: &[String], common: &Common) -> Result<Self> {
+        Self::of(specs.iter().map(|spec| Source::of_record(spec)).collect(), common)
+    }
+
+    fn of(sources: Vec<Source>, common: &Common) -> Result<Self> {
         let inputs = sources.iter().filter_map(Source::path);
         let destination =
             common.json.as_deref().map(|path| Destination::check(path, inputs)).transpose()?;
@@ -51,8 +59,12 @@ impl Session {
         done.unwrap_or_else(|error| engine::broken(source, seed, &error))
     }
 
+    pub fn writes_to(&self, destination: &Destination) -> bool {
+        self.destination.as_ref() == Some(destination)
+    }
+
     /// Saves what there is so far, if it goes to a file, so that a late crash loses nothing.
-    fn save_draft(&self, report: &Report) {
+    pub fn save_draft(&self, report: &Report) {
         if let Some(file @ Destination::File(_)) = &self.destination {
             // A cause that lasts is reported by the final save.
             let _ = file.write(|out| json::write(report, out));
@@ -81,29 +93,4 @@ impl Session {
     pub fn status(&self, run: &Run, fails_from: Option<Verdict>, length_asked: bool) -> Status {
         Status::of(run, if self.strict { Some(Verdict::Suspect) } else { fails_from }, length_asked)
     }
-}
-
-/// The whole of `run` and `compare`: the same plan on each source in turn.
-pub fn test_each(
-    specs: &[String],
-    options: &Options,
-    kernels: Kernels,
-    fails_from: Option<Verdict>,
-    draw: impl Fn(&[Run]) -> String,
-) -> Result<Status> {
-    let plan = options.plan(kernels)?;
-    let session = Session::start(specs, &options.common)?;
-    let mut report = Report::new(Vec::new());
-    for source in &session.sources {
-        if !report.runs.is_empty() {
-            session.save_draft(&report);
-        }
-        report.runs.push(
-            session.attempt(source, plan.seed, |watcher| Ok(engine::run(source, &plan, watcher))),
-        );
-    }
-    session.finish(&report, &draw(&report.runs))?;
-    let statuses =
-        report.runs.iter().map(|run| session.status(run, fails_from, options.numbers.is_some()));
-    Ok(statuses.max().unwrap_or(Status::Clean))
 }

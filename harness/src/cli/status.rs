@@ -17,7 +17,8 @@ impl Status {
     /// `fails_from` is the mildest verdict that counts as a failure, if any does. `length_asked` is
     /// whether the user asked for a length that the input should have reached.
     pub fn of(run: &Run, fails_from: Option<Verdict>, length_asked: bool) -> Self {
-        let fell_short = length_asked && run.ending == Ending::InputEnded;
+        let fell_short =
+            length_asked && run.ending == Ending::InputEnded || run.ending == Ending::Interrupted;
         match run.verdict {
             Verdict::Error => Self::Broken,
             verdict if fails_from.is_some_and(|mildest| verdict >= mildest) => Self::Failed,

@@ -16,12 +16,26 @@ pub struct Plan {
     pub time: Option<Duration>,
     pub fail_fast: bool,
     pub kernels: Kernels,
+    /// Makes this one of so many replicas, with that part of the numbers and the samples.
+    pub replicas: Option<u64>,
+    /// The tests in other runs that the p-values are corrected for too.
+    pub other_tests: usize,
 }
 
 impl Plan {
     /// Runs each test until it has its `samples`.
     pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
-        Self { tests, seed: 1, every: 1, numbers: None, time: None, fail_fast: false, kernels }
+        Self {
+            tests,
+            seed: 1,
+            every: 1,
+            numbers: None,
+            time: None,
+            fail_fast: false,
+            kernels,
+            replicas: None,
+            other_tests: 0,
+        }
     }
 
     /// For a run that begins now.

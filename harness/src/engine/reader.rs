@@ -3,8 +3,10 @@
 use std::time::Instant;
 
 use anyhow::{Error, Result};
+use serde::{Deserialize, Serialize};
 
 use crate::battery::Numbers;
+use crate::os::interrupt;
 use crate::source::{Stream, is_out_of_time};
 
 /// Fewer numbers than this are quicker drawn than jumped over.
@@ -52,22 +54,60 @@ impl Block {
 
 pub enum Halt {
     Ended,
+    /// Or interrupted.
     OutOfTime,
+    /// For a snapshot.
+    Paused,
     Broken(Error),
+}
+
+/// How many words are kept to know a stream by.
+pub const OPENING: usize = 128;
+
+/// How far a stream has been read.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Place {
+    /// How many numbers have been read or jumped over.
+    pub position: u64,
+    /// Its first words, and those just before `position`.
+    pub opening: Vec<u32>,
+    pub latest: Vec<u32>,
+    /// How many of the latest words are all the same.
+    pub repeats: u64,
+}
+
+impl Place {
+    fn pass(&mut self, words: &[u32]) {
+        if self.position == self.opening.len() as u64 {
+            self.opening.extend(words.iter().take(OPENING - self.opening.len()));
+        }
+        self.position += words.len() as u64;
+        if let Some(last) = words.last() {
+            let repeats = words.iter().rev().take_while(|&word| word == last).count();
+            let goes_on =
+                repeats == words.len() && self.latest.last().is_none_or(|earlier| earlier == last);
+            self.repeats = repeats as u64 + if goes_on { self.repeats } else { 0 };
+            self.latest.clear();
+            self.latest.extend(&words[words.len().saturating_sub(OPENING)..]);
+        }
+    }
 }
 
 pub struct Reader<'a> {
     stream: &'a mut dyn Stream,
-    position: u64,
+    place: Place,
     deadline: Option<Instant>,
+    pause: Option<Instant>,
     halt: Option<Halt>,
-    last_word: u32,
-    repeats: u64,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(stream: &'a mut dyn Stream, deadline: Option<Instant>) -> Self {
-        Self { stream, position: 0, deadline, halt: None, last_word: 0, repeats: 0 }
+    pub fn new(stream: &'a mut dyn Stream, place: Place, deadline: Option<Instant>) -> Self {
+        Self { stream, place, deadline, pause: None, halt: None }
+    }
+
+    pub fn pause_at(&mut self, pause: Option<Instant>) {
+        self.pause = pause;
     }
 
     /// Reads on towards `until`, and jumps to `from` first if the source can. What came before a
@@ -79,13 +119,7 @@ impl<'a> Reader<'a> {
         self.halt = filled.unwrap_or_else(|error| {
             Some(if is_out_of_time(&error) { Halt::OutOfTime } else { Halt::Broken(error) })
         });
-        self.position += block.filled as u64;
-        if let Some(&last) = block.words().last() {
-            let repeats = block.words().iter().rev().take_while(|&&word| word == last).count();
-            let goes_on = repeats == block.filled && last == self.last_word;
-            self.repeats = repeats as u64 + if goes_on { self.repeats } else { 0 };
-            self.last_word = last;
-        }
+        self.place.pass(block.words());
     }
 
     fn try_fill(
@@ -95,14 +129,17 @@ impl<'a> Reader<'a> {
         until: u64,
         with_bits: bool,
     ) -> Result<Option<Halt>> {
-        let gap = from - self.position;
+        let gap = from - self.place.position;
         if gap >= LEAST_JUMP && self.stream.jump(gap)? {
-            self.position = from;
+            self.place.position = from;
+            self.place.latest.clear();
         }
-        block.position = self.position;
-        let wanted = (until.min(block.end_from(self.position)) - self.position) as usize;
+        block.position = self.place.position;
+        let wanted =
+            (until.min(block.end_from(self.place.position)) - self.place.position) as usize;
+        let is_past = |time: Option<Instant>| time.is_some_and(|time| Instant::now() >= time);
         while block.filled < wanted {
-            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if is_past(self.deadline) || interrupt::has_come() {
                 return Ok(Some(Halt::OutOfTime));
             }
             let words = &mut block.buffer[block.start..][block.filled..wanted];
@@ -111,12 +148,11 @@ impl<'a> Reader<'a> {
                 count => block.filled += count,
             }
         }
-        Ok(None)
+        Ok(is_past(self.pause).then_some(Halt::Paused))
     }
 
-    /// How many numbers have been read or jumped over.
     pub fn position(&self) -> u64 {
-        self.position
+        self.place.position
     }
 
     pub fn has_halted(&self) -> bool {
@@ -127,8 +163,11 @@ impl<'a> Reader<'a> {
         self.halt.take()
     }
 
-    /// How many of the latest words are all the same.
-    pub fn repeats(&self) -> u64 {
-        self.repeats
+    pub fn place(&self) -> &Place {
+        &self.place
+    }
+
+    pub fn stream(&mut self) -> &mut dyn Stream {
+        self.stream
     }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
+use serde::{Deserialize, Serialize};
 
 use super::Plan;
-use crate::battery::{Context, Finding, Numbers, Part, Pattern, Test, TestSpec, Unjudged};
+use crate::battery::{Context, Finding, Numbers, Page, Part, Pattern, Test, TestSpec, Unjudged};
 use crate::report::{Look, TestReport, Verdict};
 use crate::stats::multiplicity::{LOOKS, corrected};
 
@@ -16,6 +17,16 @@ pub struct Slot {
     parts: Vec<(Appetite, u64)>,
     looks: Vec<Look>,
     latest: Result<Finding, Unjudged>,
+    reach_at_latest: u64,
+}
+
+/// What a slot has come to.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SlotState {
+    test: Page,
+    /// By each part, or one number if that is the same for all, since there may be one for each thread.
+    taken: Vec<u64>,
+    looks: Vec<Look>,
     reach_at_latest: u64,
 }
 
@@ -65,7 +76,10 @@ impl Feeder<'_> {
 impl Slot {
     pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let mut test = spec.start(context)?;
-        let end = plan.numbers.or(spec.length).unwrap_or(u64::MAX);
+        let end = plan
+            .numbers
+            .or(spec.length)
+            .map_or(u64::MAX, |numbers| numbers.div_ceil(context.replicas));
         let pattern = |part: &dyn Part| {
             if spec.share > 1 { Pattern::share(spec.share) } else { part.pattern() }
         };
@@ -110,12 +124,11 @@ impl Slot {
         }
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
-            let log10_p = corrected(finding.log10_p(), tests * LOOKS);
-            let verdict = match Verdict::of(log10_p) {
-                Verdict::Fail if finding.is_weak() => Verdict::Structure,
-                verdict => verdict,
-            };
-            self.looks.push(Look { numbers: reach, log10_p, verdict });
+            self.looks.push(Look::of(
+                reach,
+                corrected(finding.log10_p(), tests * LOOKS),
+                finding.is_weak(),
+            ));
         }
     }
 
@@ -126,6 +139,77 @@ impl Slot {
 
     pub fn has_failed(&self) -> bool {
         self.first_failed_at().is_some()
+    }
+
+    pub fn state(&mut self) -> Result<SlotState> {
+        let mut taken: Vec<u64> = self.parts.iter().map(|&(_, taken)| taken).collect();
+        taken.truncate(if taken.windows(2).all(|pair| pair[0] == pair[1]) {
+            1
+        } else {
+            taken.len()
+        });
+        let (looks, reach_at_latest) = (self.looks.clone(), self.reach_at_latest);
+        Ok(SlotState { test: Page::state_of(self.test.as_mut())?, taken, looks, reach_at_latest })
+    }
+
+    pub fn restore(&mut self, state: SlotState) -> Result<()> {
+        state.test.restore(self.test.as_mut())?;
+        self.parts
+            .iter_mut()
+            .zip(state.taken.iter().cycle())
+            .for_each(|((_, taken), &saved)| *taken = saved);
+        (self.looks, self.reach_at_latest, self.latest) =
+            (state.looks, state.reach_at_latest, self.test.judge());
+        Ok(())
+    }
+
+    pub fn tallies(&mut self) -> Result<Option<Page>> {
+        Page::tallies_of(self.test.as_mut())
+    }
+
+    /// Makes one report, as one of `tests`, from the reports and tallies of some of `count` replicas.
+    ///
+    /// The merged tallies are one look. The looks of the most telling replica count too, corrected for
+    /// the choice, since one bad seed would be lost in the sum and a search has no sum.
+    pub fn merged(
+        mut self,
+        replicas: &[(&TestReport, Option<&Page>)],
+        count: u64,
+        tests: usize,
+    ) -> Result<TestReport> {
+        let reports = || replicas.iter().map(|&(report, _)| report);
+        let by_evidence = |a: &&TestReport, b: &&TestReport| {
+            b.verdict
+                .cmp(&a.verdict)
+                .then(a.log10_p.unwrap_or(0.0).total_cmp(&b.log10_p.unwrap_or(0.0)))
+        };
+        let telling = reports().min_by(by_evidence).context("there is no replica")?;
+        let chosen = |look: &Look| {
+            Look::of(
+                look.numbers.saturating_mul(count),
+                corrected(look.log10_p, count as usize),
+                look.verdict == Verdict::Structure,
+            )
+        };
+        self.looks = telling.looks.iter().map(chosen).collect();
+        if let Some(pages) = replicas.iter().map(|&(_, page)| page).collect::<Option<Vec<_>>>() {
+            pages.into_iter().try_for_each(|page| page.merge_into(self.test.as_mut()))?;
+            self.latest = self.test.judge();
+            let reach = reports()
+                .map(|report| Pattern::share(self.spec.share).span(report.numbers))
+                .sum::<u64>();
+            let reach = reach.max(self.looks.last().map_or(0, |look| look.numbers));
+            self.looks.retain(|look| look.verdict > Verdict::Pass);
+            self.looks.extend(self.latest.iter().map(|finding| {
+                Look::of(reach, corrected(finding.log10_p(), tests * LOOKS), false)
+            }));
+        } else if telling.reason.is_none() {
+            self.latest = Ok(telling.finding.clone());
+        }
+        Ok(TestReport {
+            numbers: reports().map(|report| report.numbers).sum(),
+            ..self.into_report()
+        })
     }
 
     pub fn into_report(self) -> TestReport {
@@ -144,6 +228,7 @@ impl Slot {
             name: self.spec.name().to_owned(),
             range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
             params: self.spec.params,
+            stage: None,
             numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),
             verdict,
             log10_p,

@@ -2,6 +2,8 @@
 
 use anyhow::Result;
 use rngprobe_sdk::{Generator, Setup};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::affine::Congruential;
 use crate::feed::{Feed, Native, Values};
@@ -25,21 +27,26 @@ impl Builtin {
             family: G::NAME,
             description: G::DESCRIPTION,
             fixed: None,
-            start: start::<G>,
+            start: |setup| start(setup, Endless::<G>),
             congruence: |_| None,
         }
+    }
+
+    /// For one that cannot jump, and so has to save its state to be resumed quickly.
+    pub const fn saved<G: Generator<Value: Native> + Serialize + DeserializeOwned>() -> Self {
+        Self { start: |setup| start(setup, Saved::<G>), ..Self::of::<G>() }
     }
 
     pub const fn congruential<G: Generator<Value: Native> + Congruential>() -> Self {
         Self { congruence: |setup| Some(G::new(setup).ok()?.congruence()), ..Self::of::<G>() }
     }
 
-    pub const fn member<G: Generator<Value: Native>>(
+    pub const fn member<G: Generator<Value: Native> + Serialize + DeserializeOwned>(
         name: &'static str,
         key: &'static str,
         value: &'static str,
     ) -> Self {
-        Self { name, keys: &[], fixed: Some((key, value)), ..Self::of::<G>() }
+        Self { name, keys: &[], fixed: Some((key, value)), ..Self::saved::<G>() }
     }
 
     pub fn description(&self) -> String {
@@ -62,10 +69,13 @@ impl Builtin {
     }
 }
 
-fn start<G: Generator<Value: Native>>(setup: &Setup) -> Result<Values> {
+fn start<G: Generator<Value: Native>, F: Feed<G::Value> + 'static>(
+    setup: &Setup,
+    feed: fn(G) -> F,
+) -> Result<Values> {
     let generator = G::new(setup)?;
     let (min, max) = generator.range().into_inner();
-    let feed = G::Value::erase(Box::new(Endless(generator)));
+    let feed = G::Value::erase(Box::new(feed(generator)));
     Ok(Values { feed, domain: G::Value::domain(min, max) })
 }
 
@@ -79,5 +89,23 @@ impl<G: Generator> Feed<G::Value> for Endless<G> {
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
         Ok(self.0.jump(steps))
+    }
+}
+
+struct Saved<G>(G);
+
+impl<G: Generator + Serialize + DeserializeOwned> Feed<G::Value> for Saved<G> {
+    fn read(&mut self, out: &mut [G::Value]) -> Result<usize> {
+        self.0.fill(out);
+        Ok(out.len())
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        Ok(Some(rmp_serde::to_vec_named(&self.0)?))
+    }
+
+    /// A state from before the generator's fields changed is declined.
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        Ok(rmp_serde::from_slice(state).map(|generator| self.0 = generator).is_ok())
     }
 }

@@ -15,6 +15,8 @@ const CONSTANTS: [u32; 4] = [0x6170_7865, 0x3320_646E, 0x7962_2D32, 0x6B20_6574]
 
 pub struct ChaCha20 {
     key: [u32; 8],
+    /// The nonce, as in rand_chacha's `set_stream`.
+    stream: u64,
     counter: Counter,
 }
 
@@ -28,13 +30,21 @@ fn quarter_round<S: Simd>(w: &mut [u32x16<S>; 16], [a, b, c, d]: [usize; 4]) {
 }
 
 #[inline(always)]
-fn sixteen_blocks<S: Simd>(simd: S, key: &[u32; 8], first: u64, out: &mut [u32; BATCH]) {
+fn sixteen_blocks<S: Simd>(
+    simd: S,
+    key: &[u32; 8],
+    stream: u64,
+    first: u64,
+    out: &mut [u32; BATCH],
+) {
     let mut start = [u32x16::splat(simd, 0); 16];
     for (vector, &word) in start.iter_mut().zip(CONSTANTS.iter().chain(key)) {
         *vector = u32x16::splat(simd, word);
     }
     start[12] = u32x16::from_fn(simd, |lane| first as u32 | lane as u32);
     start[13] = u32x16::splat(simd, (first >> 32) as u32);
+    start[14] = u32x16::splat(simd, stream as u32);
+    start[15] = u32x16::splat(simd, (stream >> 32) as u32);
     let mut w = start;
     for _ in 0..10 {
         quarter_round(&mut w, [0, 4, 8, 12]);
@@ -65,13 +75,13 @@ impl Generator for ChaCha20 {
             x = x.wrapping_mul(Pcg32::MULTIPLIER).wrapping_add(11_634_580_027_462_260_723);
             Pcg32::permute(x)
         });
-        Ok(Self { key, counter: Counter::START })
+        Ok(Self { key, stream: setup.stream(), counter: Counter::START })
     }
 
     fn fill(&mut self, out: &mut [u32]) {
         let level = simd::level();
         self.counter.fill(out, |batch, words| {
-            dispatch!(level, simd => sixteen_blocks(simd, &self.key, (batch * 16) as u64, words));
+            dispatch!(level, simd => sixteen_blocks(simd, &self.key, self.stream, (batch * 16) as u64, words));
         });
     }
 

@@ -1,12 +1,14 @@
 //! Generalised feedback shift registers: x[n] is the xor of x[n - lag] over the lags.
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::seeding::{lags, powers_of_69069, start_words};
 use super::window::{LANES, Window};
 use crate::simd::vectorized;
 
 /// Any lags, with start words from splitmix64.
+#[derive(Serialize, Deserialize)]
 pub struct Gfsr {
     window: Window<u32>,
     /// Longest first.
@@ -62,6 +64,7 @@ fn fix_diagonal(words: &mut [u32], first: usize, spacing: usize) {
 }
 
 /// Lags 250 and `Q`, with the start words of GSL's r250.
+#[derive(Serialize, Deserialize)]
 pub struct Lag250<const Q: usize>(Window<u32>);
 
 /// Kirkpatrick and Stoll's lags.
@@ -90,6 +93,7 @@ impl<const Q: usize> Generator for Lag250<Q> {
 }
 
 /// Ziff's rules with lags 9689, `Q`, `R` and `S`, with the start words of GSL's gfsr4.
+#[derive(Serialize, Deserialize)]
 pub struct Lag9689<const Q: usize, const R: usize, const S: usize>(Window<u32>);
 
 pub type Gfsr4 = Lag9689<6988, 1586, 471>;

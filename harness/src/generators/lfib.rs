@@ -3,10 +3,12 @@
 use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::seeding::{lags, start_words};
 use super::window::Window;
 
+#[derive(Serialize, Deserialize)]
 pub struct Lfib {
     window: Window<u32>,
     lags: [usize; 2],

@@ -1,9 +1,11 @@
 //! Matsumoto and Nishimura's Mersenne Twisters, as the C++ standard defines and seeds them.
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::window::{Window, temper};
 
+#[derive(Serialize, Deserialize)]
 pub struct Mt19937(Window<u32>);
 
 impl Generator for Mt19937 {
@@ -35,6 +37,7 @@ impl Generator for Mt19937 {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Mt19937x64(Window<u64>);
 
 impl Generator for Mt19937x64 {

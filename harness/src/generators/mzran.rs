@@ -2,6 +2,7 @@
 //! subtractive one.
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 /// The published start of (x, y, z), oldest first.
 const START: [u32; 3] = [521_288_629, 362_436_069, 16_163_801];
@@ -11,6 +12,7 @@ fn congruential(n: u32) -> u32 {
 }
 
 /// The Fortran program. The seed sets n alone, so all seeds share the subtractive sequence.
+#[derive(Serialize, Deserialize)]
 pub struct Mzran {
     earlier: [u32; 3],
     n: u32,
@@ -37,6 +39,7 @@ impl Generator for Mzran {
 }
 
 /// The C program, with its misprinted assignment to n corrected. Seeded as in UPPAAL and Altaxo.
+#[derive(Serialize, Deserialize)]
 pub struct Mzran13 {
     earlier: [u32; 3],
     borrow: bool,

@@ -1,5 +1,5 @@
 //! O'Neill's permuted congruential generators, seeded as by the one-argument constructors of her
-//! C++ library.
+//! C++ library. Stream k has the increment 2 k above the usual one.
 
 use rngprobe_sdk::{Error, Generator, Setup};
 
@@ -15,7 +15,10 @@ fn advance(mut x: u128, mut a: u128, mut c: u128, steps: u64) -> u128 {
 }
 
 /// XSH RR: 32 bits from a 64-bit state.
-pub struct Pcg32(u64);
+pub struct Pcg32 {
+    x: u64,
+    increment: u64,
+}
 
 impl Pcg32 {
     pub const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
@@ -25,8 +28,8 @@ impl Pcg32 {
         (((x >> 18 ^ x) >> 27) as u32).rotate_right((x >> 59) as u32)
     }
 
-    fn step(x: u64) -> u64 {
-        x.wrapping_mul(Self::MULTIPLIER).wrapping_add(Self::INCREMENT)
+    fn step(&mut self) {
+        self.x = self.x.wrapping_mul(Self::MULTIPLIER).wrapping_add(self.increment);
     }
 }
 
@@ -36,19 +39,22 @@ impl Generator for Pcg32 {
     const DESCRIPTION: &str = "O'Neill's permuted congruential generator, XSH RR 64/32";
 
     fn new(setup: &Setup) -> Result<Self, Error> {
-        Ok(Self(Self::step(setup.seed().wrapping_add(Self::INCREMENT))))
+        let increment = Self::INCREMENT.wrapping_add(setup.stream() << 1);
+        let mut generator = Self { x: increment.wrapping_add(setup.seed()), increment };
+        generator.step();
+        Ok(generator)
     }
 
     fn fill(&mut self, out: &mut [u32]) {
         for value in out {
-            *value = Self::permute(self.0);
-            self.0 = Self::step(self.0);
+            *value = Self::permute(self.x);
+            self.step();
         }
     }
 
     fn jump(&mut self, steps: u64) -> bool {
-        self.0 =
-            advance(self.0.into(), Self::MULTIPLIER.into(), Self::INCREMENT.into(), steps) as u64;
+        self.x =
+            advance(self.x.into(), Self::MULTIPLIER.into(), self.increment.into(), steps) as u64;
         true
     }
 }
@@ -66,10 +72,9 @@ impl Generator for Lcg128 {
     }
 
     fn fill(&mut self, out: &mut [u32]) {
-        let Self(Pcg64(x)) = self;
         for value in out {
-            *x = Pcg64::step(*x);
-            *value = (*x >> 96) as u32;
+            self.0.step();
+            *value = (self.0.x >> 96) as u32;
         }
     }
 
@@ -79,14 +84,17 @@ impl Generator for Lcg128 {
 }
 
 /// XSL RR: 64 bits from a 128-bit state. Unlike pcg32, it steps before it outputs.
-pub struct Pcg64(u128);
+pub struct Pcg64 {
+    x: u128,
+    increment: u128,
+}
 
 impl Pcg64 {
     const MULTIPLIER: u128 = 0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645;
     const INCREMENT: u128 = 0x5851_F42D_4C95_7F2D_1405_7B7E_F767_814F;
 
-    fn step(x: u128) -> u128 {
-        x.wrapping_mul(Self::MULTIPLIER).wrapping_add(Self::INCREMENT)
+    fn step(&mut self) {
+        self.x = self.x.wrapping_mul(Self::MULTIPLIER).wrapping_add(self.increment);
     }
 }
 
@@ -96,18 +104,21 @@ impl Generator for Pcg64 {
     const DESCRIPTION: &str = "O'Neill's permuted congruential generator, XSL RR 128/64";
 
     fn new(setup: &Setup) -> Result<Self, Error> {
-        Ok(Self(Self::step(Self::INCREMENT.wrapping_add(setup.seed().into()))))
+        let increment = Self::INCREMENT.wrapping_add(u128::from(setup.stream()) << 1);
+        let mut generator = Self { x: increment.wrapping_add(setup.seed().into()), increment };
+        generator.step();
+        Ok(generator)
     }
 
     fn fill(&mut self, out: &mut [u64]) {
         for value in out {
-            self.0 = Self::step(self.0);
-            *value = ((self.0 >> 64) as u64 ^ self.0 as u64).rotate_right((self.0 >> 122) as u32);
+            self.step();
+            *value = ((self.x >> 64) as u64 ^ self.x as u64).rotate_right((self.x >> 122) as u32);
         }
     }
 
     fn jump(&mut self, steps: u64) -> bool {
-        self.0 = advance(self.0, Self::MULTIPLIER, Self::INCREMENT, steps);
+        self.x = advance(self.x, Self::MULTIPLIER, self.increment, steps);
         true
     }
 }

@@ -1,4 +1,5 @@
-//! Philox4x32-10 (Salmon, Moraes, Dror and Shaw). The seed is the key; blocks count from 0.
+//! Philox4x32-10 (Salmon, Moraes, Dror and Shaw). The seed is the key; blocks count from 0,
+//! and the stream number is the high half of their counter.
 
 use rngprobe_sdk::{Error, Generator, Setup};
 
@@ -9,6 +10,7 @@ const BLOCKS: usize = BATCH / 4;
 
 pub struct Philox {
     key: [u32; 2],
+    stream: u64,
     counter: Counter,
 }
 
@@ -35,13 +37,17 @@ impl Generator for Philox {
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let seed = setup.seed();
-        Ok(Self { key: [seed as u32, (seed >> 32) as u32], counter: Counter::START })
+        Ok(Self {
+            key: [seed as u32, (seed >> 32) as u32],
+            stream: setup.stream(),
+            counter: Counter::START,
+        })
     }
 
     fn fill(&mut self, out: &mut [u32]) {
-        let key = self.key;
+        let (key, start) = (self.key, u128::from(self.stream) << 64);
         self.counter.fill(out, |batch, words| {
-            let first = batch * BLOCKS as u128;
+            let first = start.wrapping_add(batch * BLOCKS as u128);
             let [low, c1, c2, c3] = [0, 32, 64, 96].map(|shift| (first >> shift) as u32);
             vectorized(
                 #[inline(always)]

@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::window::Window;
 
@@ -15,6 +16,7 @@ fn minus(a: u32, b: u32) -> u32 {
     difference.min(difference.wrapping_add(M))
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Ran3(Window<u32>);
 
 impl Generator for Ran3 {

@@ -8,6 +8,7 @@ use std::array;
 use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::seeding::nonzero_residue;
 use super::window::Window;
@@ -16,6 +17,7 @@ const KEPT: usize = 24;
 const MASK: u64 = (1 << 24) - 1;
 const SEED_MODULUS: u64 = 2_147_483_563;
 
+#[derive(Serialize, Deserialize)]
 pub struct Ranlux {
     digits: Digits,
     dropped: usize,
@@ -24,6 +26,7 @@ pub struct Ranlux {
     taken: usize,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Digits {
     /// Twelve digits, oldest first, each with its earlier term in its low half.
     digits: [u64; 12],

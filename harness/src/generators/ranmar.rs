@@ -5,6 +5,7 @@ use std::array;
 use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::window::Window;
 use crate::simd::vectorized;
@@ -14,11 +15,12 @@ const MODULUS: u32 = 16_777_213;
 const DECREMENT: u32 = 7_654_321;
 const RUN: usize = 128;
 
+#[derive(Serialize, Deserialize)]
 pub struct Ranmar {
     lagged: Window<u32>,
     c: u32,
     /// What c loses in 1, 2, ... steps, so that no term waits for the one before.
-    decrements: [u32; RUN],
+    decrements: Vec<u32>,
 }
 
 #[inline(always)]
@@ -43,7 +45,7 @@ impl Generator for Ranmar {
         };
         let mut start: [u32; 97] = array::from_fn(|_| (0..24).fold(0, |word, _| word << 1 | bit()));
         start.reverse();
-        let decrements = array::from_fn(|index| (index as u32 + 1) * DECREMENT % MODULUS);
+        let decrements = (1..=RUN as u32).map(|steps| steps * DECREMENT % MODULUS).collect();
         Ok(Self { lagged: Window::after(&start), c: 362_436, decrements })
     }
 

@@ -4,6 +4,7 @@
 use std::ops::RangeInclusive;
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::affine::times_modulo_mersenne;
 use super::seeding::nonzero_residue;
@@ -18,6 +19,7 @@ fn shuffle_table(x: &mut u32, step: fn(u32) -> u32) -> [u32; 32] {
     table
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Ran1 {
     x: u32,
     table: [u32; 32],
@@ -56,6 +58,7 @@ impl Generator for Ran1 {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Ran2 {
     x: u32,
     y: u32,

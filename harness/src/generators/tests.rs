@@ -40,11 +40,7 @@ impl Drawer {
     }
 
     fn jump(&mut self, steps: u64) -> bool {
-        match &mut self.0 {
-            AnyFeed::U32(feed) => feed.jump(steps).unwrap(),
-            AnyFeed::U64(feed) => feed.jump(steps).unwrap(),
-            AnyFeed::F64(feed) => feed.jump(steps).unwrap(),
-        }
+        self.0.jump(steps).unwrap()
     }
 }
 
@@ -93,6 +89,47 @@ fn outputs_match_the_published_checks() {
 #[test]
 fn lcg128_gives_the_top_of_its_state() {
     assert_eq!(outputs("lcg128", 1, &[], 10_000)[9999], 966_095_832);
+}
+
+#[test]
+fn native_streams_are_those_of_the_reference_libraries() {
+    use rand_chacha::rand_core::{RngCore, SeedableRng};
+    let first = |name, seed, stream| {
+        let values = find(name).unwrap().start(&Setup::new(seed).with_stream(stream)).unwrap();
+        Drawer(values.feed, values.domain).draw(1)[0]
+    };
+    let mut chacha = rand_chacha::ChaCha20Rng::seed_from_u64(7);
+    chacha.set_stream(5 << 32 | 9);
+    assert_eq!(first("chacha20", 7, 5 << 32 | 9), u64::from(chacha.next_u32()));
+    // O'Neill's demonstration has the state 42 and the increment 109.
+    assert_eq!(
+        first("pcg32", 42, 109_u64.wrapping_sub(1_442_695_040_888_963_407) / 2),
+        0xA15C_02B7
+    );
+}
+
+#[test]
+fn a_generator_that_cannot_jump_goes_on_from_its_saved_state() {
+    for (name, parameters) in examples() {
+        let (mut drawer, mut other) =
+            (start(name, 3, &parameters).unwrap(), start(name, 4, &parameters).unwrap());
+        drawer.draw(12_345);
+        let is_restored = match (&mut drawer.0, &mut other.0) {
+            (AnyFeed::U32(feed), AnyFeed::U32(other)) => {
+                feed.save().unwrap().map(|state| other.restore(&state).unwrap())
+            }
+            (AnyFeed::U64(feed), AnyFeed::U64(other)) => {
+                feed.save().unwrap().map(|state| other.restore(&state).unwrap())
+            }
+            _ => None,
+        };
+        match is_restored {
+            Some(is_restored) => {
+                assert!(is_restored && drawer.draw(9000) == other.draw(9000), "{name}")
+            }
+            None => assert!(drawer.jump(1), "{name}"),
+        }
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //! Seeded as in GSL.
 
 use rngprobe_sdk::{Error, Generator, Setup};
+use serde::{Deserialize, Serialize};
 
 use super::seeding::powers_of_69069;
 use super::window::{Window, temper};
@@ -15,6 +16,7 @@ const PUBLISHED_START: [u32; 25] = [
     0xEA857CCD, 0x4CC1D30F, 0x8891A8A1, 0xA6B7AADB,
 ];
 
+#[derive(Serialize, Deserialize)]
 pub struct Tt800(Window<u32>);
 
 impl Generator for Tt800 {

@@ -3,11 +3,14 @@
 
 use std::array;
 
+use serde::{Deserialize, Serialize};
+
 use crate::simd::vectorized;
 
 /// The terms that one vector step makes.
 pub const LANES: usize = 16;
 
+#[derive(Serialize, Deserialize)]
 pub struct Window<T> {
     /// `order` earlier terms, then a batch of new ones.
     terms: Vec<T>,

@@ -1,5 +1,6 @@
-//! What the standard library lacks: waiting with a time limit, and a process to crash in.
+//! What the standard library lacks: waiting with a time limit, signals, and a process to crash in.
 
+pub mod interrupt;
 #[cfg(not(unix))]
 mod other;
 #[cfg(unix)]

@@ -44,6 +44,8 @@ pub fn shared_counters<const N: usize>() -> io::Result<&'static [AtomicU64; N]> 
     Ok(Box::leak(Box::new([const { AtomicU64::new(0) }; N])))
 }
 
+pub fn on_interrupt(_may_go_on: fn() -> bool) {}
+
 pub fn in_a_copy(
     work: impl FnOnce() -> Vec<u8>,
     _must_stop: impl FnMut() -> bool,

@@ -69,6 +69,25 @@ pub fn shared_counters<const N: usize>() -> io::Result<&'static [AtomicU64; N]> 
     unsafe { Ok(&*mmap_anonymous(std::ptr::null_mut(), size, access, MapFlags::SHARED)?.cast()) }
 }
 
+/// Calls `may_go_on` at SIGINT and SIGTERM, and lets the signal end the process if it says no.
+pub fn on_interrupt(may_go_on: fn() -> bool) {
+    static MAY_GO_ON: std::sync::OnceLock<fn() -> bool> = std::sync::OnceLock::new();
+    extern "C" fn handle(signal: libc::c_int) {
+        if !MAY_GO_ON.get().is_some_and(|may_go_on| may_go_on()) {
+            // SAFETY: both may be called in a handler.
+            unsafe {
+                libc::signal(signal, libc::SIG_DFL);
+                libc::raise(signal);
+            }
+        }
+    }
+    MAY_GO_ON.get_or_init(|| may_go_on);
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        // SAFETY: the handler reads a clock and atomics, and takes no lock.
+        unsafe { libc::signal(signal, handle as *const () as libc::sighandler_t) };
+    }
+}
+
 /// Does `work` in a copy of this process, whose standard output is this one's standard error and
 /// whose standard input is empty. `must_stop` is asked at least ten times a second.
 ///

@@ -8,7 +8,7 @@ use super::terminal::{heading, remarks, verdict_cell};
 use super::{Run, Verdict, summary, table};
 use crate::battery::Relation;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Location {
     /// The least of the estimates. Each method sees a correlation only once it is strong enough, so
     /// each errs on the long side.
@@ -26,14 +26,14 @@ pub struct Location {
     pub retested: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Estimate {
     pub method: String,
     pub length: f64,
     pub error: f64,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Decimation {
     pub every: u64,
     /// `skipped` when it passed on too few numbers to tell.

@@ -22,14 +22,22 @@ pub struct Report {
     pub runs: Vec<Run>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<Reproduction>,
+    /// What `merge` needs of a shard.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub partial: Option<serde_json::Value>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Run {
     pub source: String,
     pub label: String,
     /// As text, since many JSON readers round whole numbers above 2^53.
     pub seed: String,
+    /// The seeds of the replicas that were merged, if the run was split.
+    #[serde(rename = "replica_seeds", skip_serializing_if = "Option::is_none")]
+    pub replicas: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub split: Option<Split>,
     /// How a file or a pipe was understood.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reading: Option<String>,
@@ -52,10 +60,21 @@ pub struct Run {
     pub tests: Vec<TestReport>,
 }
 
-#[derive(Serialize, Deserialize)]
+/// How `streams` handed out its streams.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Split {
+    pub scheme: String,
+    pub streams: u64,
+    pub block: Option<u64>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct TestReport {
     pub name: String,
     pub params: Params,
+    /// In `streams`: how the streams were dealt to it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stage: Option<String>,
     pub numbers: u64,
     pub verdict: Verdict,
     /// The least over the looks, corrected for every statistic and every look of the run.
@@ -76,7 +95,7 @@ pub struct TestReport {
     pub looks: Vec<Look>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Look {
     pub numbers: u64,
     pub log10_p: f64,
@@ -96,21 +115,46 @@ pub enum Verdict {
     Error,
 }
 
-/// Why a run stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// Why a run stopped. One of several parts has the last of their endings in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ending {
     Complete,
-    InputEnded,
-    Time,
     FirstFailure,
     Constant,
+    InputEnded,
+    Time,
+    Interrupted,
     Error,
+}
+
+impl Ending {
+    /// Whether resuming could add nothing.
+    pub fn is_final(self) -> bool {
+        self <= Self::Constant
+    }
+}
+
+impl Look {
+    /// `is_weak` turns a failure into `structure`.
+    pub fn of(numbers: u64, log10_p: f64, is_weak: bool) -> Self {
+        let verdict = match Verdict::of(log10_p) {
+            Verdict::Fail if is_weak => Verdict::Structure,
+            verdict => verdict,
+        };
+        Self { numbers, log10_p, verdict }
+    }
 }
 
 impl Report {
     pub fn new(runs: Vec<Run>) -> Self {
-        Self { format: 1, version: env!("CARGO_PKG_VERSION"), runs, reproduction: None }
+        Self {
+            format: 1,
+            version: env!("CARGO_PKG_VERSION"),
+            runs,
+            reproduction: None,
+            partial: None,
+        }
     }
 }
 
@@ -121,6 +165,8 @@ impl Run {
             source: source.to_owned(),
             label: label.to_owned(),
             seed: seed.to_string(),
+            replicas: None,
+            split: None,
             reading: None,
             bits: None,
             numbers: 0,
@@ -134,6 +180,11 @@ impl Run {
             location: None,
             tests: Vec::new(),
         }
+    }
+
+    /// Of its tests.
+    pub fn gravest(&self) -> Verdict {
+        self.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped)
     }
 
     pub fn first_failed_at(&self) -> Option<u64> {

@@ -38,11 +38,16 @@ pub fn sentences(run: &Run) -> Vec<String> {
             "pass: {share} passed, on {numbers} numbers. That is evidence, not proof, and it says nothing about cryptographic safety."
         ),
     };
-    // A relation names the cause, so it comes first; then the gravest, and the soonest of those.
+    // Related streams and a relation name the cause, so they come first; then the gravest, and the soonest of those.
     let mut notable: Vec<&TestReport> =
         run.tests.iter().filter(|test| test.verdict > Verdict::Pass).collect();
     notable.sort_by_key(|test| {
-        (test.finding.relation.is_none(), std::cmp::Reverse(test.verdict), test.first_failed_at)
+        (
+            test.stage.as_deref() != Some("starts"),
+            test.finding.relation.is_none(),
+            std::cmp::Reverse(test.verdict),
+            test.first_failed_at,
+        )
     });
     let mut named = std::collections::HashSet::new();
     notable.retain(|test| named.insert(&test.name));
@@ -61,6 +66,11 @@ pub fn sentences(run: &Run) -> Vec<String> {
 }
 
 fn about(test: &TestReport) -> String {
+    let stage = test
+        .stage
+        .as_ref()
+        .filter(|&stage| stage != "starts")
+        .map_or(String::new(), |stage| format!(" ({stage})"));
     let (name, range) =
         (&test.name, test.range.as_ref().map_or(String::new(), |range| format!(", {range}")));
     let definition = battery::ALL.iter().find(|definition| definition.name == name);
@@ -73,10 +83,10 @@ fn about(test: &TestReport) -> String {
         .unwrap_or_default();
     match (test.first_failed_at.map(count), &test.finding.relation) {
         (Some(after), Some(relation)) => {
-            format!("{name} failed after {after} numbers. {}{risk}", rule(relation))
+            format!("{name}{stage} failed after {after} numbers. {}{risk}", rule(relation))
         }
         (Some(after), None) => {
-            format!("{name} failed after {after} numbers{range}: {evidence}.{risk}")
+            format!("{name}{stage} failed after {after} numbers{range}: {evidence}.{risk}")
         }
         (None, Some(relation)) if test.verdict == Verdict::Structure => {
             format!(
@@ -85,7 +95,7 @@ fn about(test: &TestReport) -> String {
             )
         }
         (None, _) => format!(
-            "{name} is suspect{range}, with p = {}.",
+            "{name}{stage} is suspect{range}, with p = {}.",
             test.log10_p.map(probability).unwrap_or_default()
         ),
     }

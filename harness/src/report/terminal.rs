@@ -4,7 +4,7 @@ use comfy_table::{Cell, Color};
 
 use super::numbers::{self, count, evidence, expected, probability, titled};
 use super::table::{self, harmless};
-use super::{Ending, Run, TestReport, Verdict, summary};
+use super::{Ending, Run, Split, TestReport, Verdict, summary};
 
 /// One run, a row a test. `in_full` adds every measure.
 pub fn run(run: &Run, in_full: bool) -> String {
@@ -45,29 +45,10 @@ fn reading(run: &Run) -> Option<String> {
 
 /// Several runs of one plan, a column each.
 pub fn comparison(runs: &[Run]) -> String {
-    let titles = ["test"].into_iter().chain(runs.iter().map(|run| run.label.as_str()));
-    let mut matrix = table::with_header(titles);
-    table::wrap_tests_at_colons(&mut matrix);
-    let mut add_row = |title: &str, cell: &dyn Fn(&Run) -> Cell| {
-        matrix.add_row([Cell::new(title)].into_iter().chain(runs.iter().map(cell)));
-    };
-    let fullest = runs.iter().map(|run| &run.tests).max_by_key(|tests| tests.len());
-    for (index, test) in fullest.into_iter().flatten().enumerate() {
-        add_row(&test.title(), &|run| run.tests.get(index).map_or(Cell::new("-"), test_cell));
-    }
-    add_row("", &|_| Cell::new(""));
-    add_row("verdict", &|run| verdict_cell(run.verdict, ""));
-    add_row("first failure after", &|run| {
-        Cell::new(run.first_failed_at().map_or("-".to_owned(), count))
-    });
-    add_row("numbers", &|run| Cell::new(count(run.numbers)));
-    add_row("seconds", &|run| Cell::new(format!("{:.2}", run.seconds)));
-
     let seed = runs.first().map_or("", |run| &run.seed);
-    let mut text = format!(
-        "seed {seed}; p is corrected for every statistic and every look\n\n{}\n",
-        matrix.trim_fmt()
-    );
+    let matrix = matrix(runs, |run| &run.label);
+    let mut text =
+        format!("seed {seed}; p is corrected for every statistic and every look\n\n{matrix}\n");
     for run in runs {
         let rules =
             run.tests.iter().filter_map(|test| test.finding.relation.as_ref().map(summary::rule));
@@ -76,6 +57,49 @@ pub fn comparison(runs: &[Run]) -> String {
         }
     }
     text
+}
+
+/// The ways of handing out one source's streams, a column each.
+pub fn streams(runs: &[Run]) -> String {
+    let Some(first) = runs.first() else { return String::new() };
+    let matrix = matrix(runs, |run| run.split.as_ref().map_or("", |split| &split.scheme));
+    let mut parts = vec![format!("{}, seed {}", harmless(&first.label), first.seed), matrix];
+    parts.extend(runs.iter().filter_map(|run| {
+        let Split { scheme, streams, block } = run.split.as_ref()?;
+        let block = block.map_or(String::new(), |block| format!(", blocks of {}", count(block)));
+        let own = run.tests.iter().filter(|test| test.stage.as_deref() != Some("interleaved"));
+        let skips: String = own
+            .filter_map(|test| Some(format!("\nnote: {} {}", test.name, shortfall(test)?)))
+            .collect();
+        Some(format!("{scheme}, {streams} streams{block}\n{}{skips}", conclusion(run)))
+    }));
+    parts.join("\n\n") + "\n"
+}
+
+fn matrix(runs: &[Run], title: fn(&Run) -> &str) -> String {
+    let mut matrix = table::with_header(["test"].into_iter().chain(runs.iter().map(title)));
+    table::wrap_tests_at_colons(&mut matrix);
+    let mut add_row = |title: &str, cell: &dyn Fn(&Run) -> Cell| {
+        matrix.add_row([Cell::new(title)].into_iter().chain(runs.iter().map(cell)));
+    };
+    let fullest = runs.iter().map(|run| &run.tests).max_by_key(|tests| tests.len());
+    for (index, test) in fullest.into_iter().flatten().enumerate() {
+        // In `streams` the parameters of some stages differ from column to column.
+        let title = match test.stage.as_deref() {
+            Some("interleaved") => format!("interleaved {}", test.title()),
+            Some(stage) => format!("{stage} {}", test.name),
+            None => test.title(),
+        };
+        add_row(&title, &|run| run.tests.get(index).map_or(Cell::new("-"), test_cell));
+    }
+    add_row("", &|_| Cell::new(""));
+    add_row("verdict", &|run| verdict_cell(run.verdict, ""));
+    add_row("first failure after", &|run| {
+        Cell::new(run.first_failed_at().map_or("-".to_owned(), count))
+    });
+    add_row("numbers", &|run| Cell::new(count(run.numbers)));
+    add_row("seconds", &|run| Cell::new(format!("{:.2}", run.seconds)));
+    matrix.trim_fmt()
 }
 
 pub(super) fn verdict_cell(verdict: Verdict, suffix: &str) -> Cell {
@@ -150,9 +174,18 @@ pub(super) fn remarks(run: &Run) -> impl Iterator<Item = String> {
         Ending::Complete | Ending::Constant | Ending::Error => None,
         Ending::InputEnded => Some(format!("the input ended after {numbers} numbers")),
         Ending::Time => Some(format!("the time ran out after {numbers} numbers")),
+        Ending::Interrupted => Some(format!("interrupted after {numbers} numbers")),
         Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
     };
-    ending.into_iter().chain(run.notes.iter().map(|note| harmless(note)))
+    let replicas = run.replicas.as_ref().map(|seeds| {
+        let doubt = if run.verdict > Verdict::Pass {
+            "; badly seeded copies can themselves cause a failure, so try without --replicas too"
+        } else {
+            ""
+        };
+        format!("merged from {} replicas, each with its own seed{doubt}", seeds.len())
+    });
+    ending.into_iter().chain(replicas).chain(run.notes.iter().map(|note| harmless(note)))
 }
 
 fn skips(run: &Run) -> impl Iterator<Item = String> {

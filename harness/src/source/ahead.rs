@@ -27,6 +27,10 @@ impl<T: Native> Ahead<T> {
         Self { inner, values, delivered: 0, error }
     }
 
+    pub fn into_values(self) -> Result<Vec<T>> {
+        self.error.map_or(Ok(self.values), Err)
+    }
+
     /// Those not yet delivered.
     pub fn values(&self) -> &[T] {
         &self.values[self.delivered..]
@@ -49,5 +53,13 @@ impl<T: Native> Feed<T> for Ahead<T> {
         let jumped = held == steps || self.error.is_none() && self.inner.jump(steps - held)?;
         self.delivered += if jumped { held as usize } else { 0 };
         Ok(jumped)
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        if self.values().is_empty() && self.error.is_none() { self.inner.save() } else { Ok(None) }
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        Ok(self.inner.restore(state)?.then(|| self.delivered = self.values.len()).is_some())
     }
 }

@@ -60,6 +60,20 @@ impl<T: Native> Feed<T> for Checked<T> {
         self.position += if jumped { steps.into() } else { 0 };
         Ok(jumped)
     }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        let state = if self.stray.is_none() { self.inner.save()? } else { None };
+        Ok(state.map(|state| [&self.position.to_le_bytes()[..], &state].concat()))
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        let Some((&position, inner)) = state.split_first_chunk() else { return Ok(false) };
+        Ok(self
+            .inner
+            .restore(inner)?
+            .then(|| self.position = u128::from_le_bytes(position))
+            .is_some())
+    }
 }
 
 /// Keeps values number 1, 1 + `step`, 1 + 2 `step`, ... of a feed that it owns or borrows.
@@ -102,5 +116,14 @@ impl<T: Native, F: DerefMut<Target: Feed<T>> + Send> Feed<T> for Every<T, F> {
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
         steps.checked_mul(self.step).map_or(Ok(false), |steps| self.inner.jump(steps))
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        Ok(self.inner.save()?.map(|state| [&self.to_drop.to_le_bytes()[..], &state].concat()))
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        let Some((&to_drop, inner)) = state.split_first_chunk() else { return Ok(false) };
+        Ok(self.inner.restore(inner)?.then(|| self.to_drop = u64::from_le_bytes(to_drop)).is_some())
     }
 }

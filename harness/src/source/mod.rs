@@ -1,6 +1,7 @@
 //! A spec such as `r250:every=3` becomes one stream of words, whatever kind of source it names.
 
 mod ahead;
+mod family;
 mod filter;
 mod grid;
 mod input;
@@ -23,6 +24,7 @@ use rngprobe_sdk::Setup;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub use self::family::{Deal, Family, Scheme};
 use self::input::{Input, Layout, Patience};
 pub use self::plugin::{CHECKS, Check, Crash, Kept, Listing};
 use self::plugin::{Plugin, PluginGenerator};
@@ -30,6 +32,7 @@ pub use self::remarks::Remarks;
 use self::spec::{Kind, Spec};
 use self::stream::Shape;
 pub use self::stream::{NativeForm, Stream};
+use crate::feed::Values;
 use crate::generators::Builtin;
 use crate::keys::Keys;
 
@@ -76,9 +79,23 @@ impl Source {
                 Origin::Input(input, Layout::from_keys(&keys, implied_format)?)
             }
         };
-        let (label, shape) =
-            (keys.text("label").unwrap_or(spec).to_owned(), Shape::from_keys(&keys)?);
-        Ok(Self {
+        Ok(Self::new(spec, origin, Shape::from_keys(&keys)?, keys))
+    }
+
+    /// One that is only named in a report. Its plugin need not be on this machine.
+    pub fn of_record(spec: &str) -> Self {
+        Self::resolve(spec).unwrap_or_else(|_| {
+            let keys = spec
+                .rsplit_once(':')
+                .and_then(|(_, keys)| Keys::parse(keys).ok())
+                .unwrap_or_default();
+            Self::new(spec, Origin::Plugin(spec.into()), Shape::PLAIN, keys)
+        })
+    }
+
+    fn new(spec: &str, origin: Origin, shape: Shape, keys: Keys) -> Self {
+        let label = keys.text("label").unwrap_or(spec).to_owned();
+        Self {
             spec: spec.to_owned(),
             label,
             origin,
@@ -86,7 +103,7 @@ impl Source {
             keys,
             timeout: TIMEOUT,
             crash: OnceLock::new(),
-        })
+        }
     }
 
     pub fn with_timeout(self, timeout: Duration) -> Self {
@@ -141,18 +158,26 @@ impl Source {
 
     /// Waiting for input past `deadline` is an error for which [`is_out_of_time`] holds.
     pub fn open_until(&self, seed: u64, deadline: Option<Instant>) -> Result<Box<dyn Stream>> {
-        let (setup, remarks) = (self.setup(seed), Remarks::default());
-        let values = match &self.origin {
-            Origin::Builtin(builtin) => builtin.start(&setup)?,
-            Origin::Plugin(path) => self.generator(path, self.keys.text("name"))?.start(&setup)?,
+        let remarks = Remarks::default();
+        Ok(stream::of(self.values(&self.setup(seed), deadline, &remarks)?, remarks))
+    }
+
+    fn values(
+        &self,
+        setup: &Setup,
+        deadline: Option<Instant>,
+        remarks: &Remarks,
+    ) -> Result<Values> {
+        self.shape.apply(match &self.origin {
+            Origin::Builtin(builtin) => builtin.start(setup)?,
+            Origin::Plugin(path) => self.generator(path, self.keys.text("name"))?.start(setup)?,
             Origin::Input(input, layout) => input::open(
-                &input.filled_in(&setup),
+                &input.filled_in(setup),
                 layout,
                 Patience { timeout: self.timeout, deadline },
-                &remarks,
+                remarks,
             )?,
-        };
-        self.shape.apply(values, remarks)
+        })
     }
 
     fn generator(&self, path: &Path, name: Option<&str>) -> Result<PluginGenerator> {
@@ -186,6 +211,34 @@ impl Source {
         self.guarded(|| {
             self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
         })
+    }
+
+    pub fn is_plugin(&self) -> bool {
+        matches!(self.origin, Origin::Plugin(_))
+    }
+
+    /// Whether it is a file, a pipe or a program.
+    pub fn is_input(&self) -> bool {
+        matches!(self.origin, Origin::Input(..))
+    }
+
+    /// Whether opening it again would not start it again.
+    pub fn is_pipe(&self) -> bool {
+        self.is_standard_input()
+            || self.is_input() && self.path().is_some_and(|path| !path.is_file())
+    }
+
+    /// Whether `{seed}` or `{stream}` reaches it.
+    pub fn takes(&self, placeholder: &str) -> bool {
+        matches!(&self.origin, Origin::Input(Input::Program(line), _) if line.contains(placeholder))
+            || !self.is_input()
+    }
+
+    /// Whether only one stream of it may be open at a time. Call this within [`Self::guarded`].
+    pub fn has_global_state(&self) -> bool {
+        let generator =
+            self.plugin_path().and_then(|path| self.generator(path, self.keys.text("name")));
+        generator.is_ok_and(|generator| generator.has_global_state())
     }
 
     pub fn is_standard_input(&self) -> bool {

@@ -27,6 +27,11 @@ pub trait Stream: Send {
     /// Drops `steps` numbers without making them, or returns false and drops none.
     fn jump(&mut self, steps: u64) -> Result<bool>;
 
+    /// As for a [`Feed`].
+    fn save(&mut self) -> Result<Option<Vec<u8>>>;
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool>;
+
     /// The first of every `step` numbers from here on.
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_>;
 
@@ -48,6 +53,8 @@ pub struct Shape {
 }
 
 impl Shape {
+    pub const PLAIN: Self = Self { every: 1, view: None };
+
     pub fn from_keys(keys: &Keys) -> Result<Self> {
         let every = keys.count("every", 1..=1 << 30)?.unwrap_or(1);
         Ok(Self { every, view: keys.choice("view", &VIEWS)?.flatten() })
@@ -58,40 +65,52 @@ impl Shape {
         self.every == 1 && self.view.is_none()
     }
 
-    pub fn apply(&self, values: Values, remarks: Remarks) -> Result<Box<dyn Stream>> {
+    pub fn apply(&self, values: Values) -> Result<Values> {
         match values.feed {
-            AnyFeed::U32(feed) => self.apply_to(feed, values.domain, remarks),
-            AnyFeed::U64(feed) => self.apply_to(feed, values.domain, remarks),
-            AnyFeed::F64(feed) => self.apply_to(feed, values.domain, remarks),
+            AnyFeed::U32(feed) => self.apply_to(feed, values.domain),
+            AnyFeed::U64(feed) => self.apply_to(feed, values.domain),
+            AnyFeed::F64(feed) => self.apply_to(feed, values.domain),
         }
     }
 
-    fn apply_to<T: Native>(
-        &self,
-        feed: Box<dyn Feed<T>>,
-        domain: Domain,
-        remarks: Remarks,
-    ) -> Result<Box<dyn Stream>> {
+    fn apply_to<T: Native>(&self, feed: Box<dyn Feed<T>>, domain: Domain) -> Result<Values> {
         let mut feed = filter::checked(feed, domain);
         if self.every > 1 {
             feed = Box::new(Every::new(feed, self.every));
         }
-        if let Some(view) = self.view {
-            return Self { every: 1, view: None }.apply(view.apply(feed, domain)?, remarks);
+        match self.view {
+            Some(view) => view.apply(feed, domain),
+            None => Ok(Values { feed: T::erase(feed), domain }),
         }
-        let scale = match domain {
-            Domain::Integers { min, max } => Scale::of_integers(min, max),
-            Domain::Reals { .. } => {
-                let ahead = Ahead::new(feed, grid::EVIDENCE);
-                let reals: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
-                feed = Box::new(ahead);
-                let grid = Grid::of(&reals);
-                remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());
-                Scale::of_reals(grid)
-            }
-        };
-        Ok(Box::new(Words::new(feed, scale, remarks)))
     }
+}
+
+/// `values` have been checked against their range.
+pub fn of(Values { feed, domain }: Values, remarks: Remarks) -> Box<dyn Stream> {
+    match feed {
+        AnyFeed::U32(feed) => scaled(feed, domain, remarks),
+        AnyFeed::U64(feed) => scaled(feed, domain, remarks),
+        AnyFeed::F64(feed) => scaled(feed, domain, remarks),
+    }
+}
+
+fn scaled<T: Native>(
+    mut feed: Box<dyn Feed<T>>,
+    domain: Domain,
+    remarks: Remarks,
+) -> Box<dyn Stream> {
+    let scale = match domain {
+        Domain::Integers { min, max } => Scale::of_integers(min, max),
+        Domain::Reals { .. } => {
+            let ahead = Ahead::new(feed, grid::EVIDENCE);
+            let grid =
+                Grid::of(&ahead.values().iter().map(|value| value.real()).collect::<Vec<_>>());
+            feed = Box::new(ahead);
+            remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());
+            Scale::of_reals(grid)
+        }
+    };
+    Box::new(Words::new(feed, scale, remarks))
 }
 
 struct Words<'a, T> {
@@ -143,6 +162,14 @@ impl<T: Native> Stream for Words<'_, T> {
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
         self.feed.jump(steps)
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        self.feed.save()
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        self.feed.restore(state)
     }
 
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_> {

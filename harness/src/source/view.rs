@@ -132,6 +132,14 @@ impl<T: Native, F: Fn(u64) -> u64 + Send> Feed<u64> for Mapped<T, F> {
     fn jump(&mut self, steps: u64) -> Result<bool> {
         self.inner.jump(steps)
     }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        self.inner.save()
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        self.inner.restore(state)
+    }
 }
 
 fn packed(inner: Box<dyn Feed<u64>>, width: u32) -> Values {

@@ -1,11 +1,13 @@
 //! Integrated autocorrelation times, with the self-consistent window and the error of Madras and
 //! Sokal 1988, "The pivot algorithm".
 
+use serde::{Deserialize, Serialize};
+
 /// The window closes at this many times tau.
 const WINDOW_FACTOR: f64 = 6.0;
 
 /// The sums of x(t) x(t - lag) over one or more series.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LagSums {
     products: Vec<f64>,
     pairs: Vec<u64>,
@@ -13,7 +15,7 @@ pub struct LagSums {
 }
 
 /// Gathers the lag sums of one series, which should be roughly centred on 0.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Series {
     products: Vec<f64>,
     /// The latest values, newest first from `newest`, held twice so that they never wrap round.

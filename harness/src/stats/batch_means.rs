@@ -1,10 +1,12 @@
 //! The mean of a correlated series, with an error from batches long enough to be independent.
 
+use serde::{Deserialize, Serialize};
+
 use super::tails::student;
 
 /// The central moments of the means of equal batches, and the plain mean of all samples, those of
 /// an unfinished batch included.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct BatchMeans {
     batches: Moments,
     batched_samples: u64,
@@ -14,7 +16,7 @@ pub struct BatchMeans {
     excess: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Moments {
     count: f64,
     mean: f64,

@@ -1,12 +1,14 @@
 //! Batches that double in length as a series grows, for a series whose autocorrelation time is not
 //! known beforehand. They keep the sums of squares too, for a susceptibility.
 
+use serde::{Deserialize, Serialize};
+
 use super::batch_means::BatchMeans;
 
 /// At this many, neighbouring batches are joined.
 const MOST: usize = 128;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GrowingBatches {
     first_length: u64,
     length: u64,
@@ -68,9 +70,8 @@ impl GrowingBatches {
         self.means_of(|sum, _, _| sum)
     }
 
-    /// Of the squared deviations from the mean.
-    pub fn variance(&self) -> BatchMeans {
-        let mean = self.means().mean();
+    /// Of the squared deviations from `mean`.
+    pub fn variance(&self, mean: f64) -> BatchMeans {
         self.means_of(|sum, squares, length| squares - 2.0 * mean * sum + length * mean * mean)
     }
 
@@ -124,7 +125,11 @@ mod tests {
         let (long, short) = (series(1, 1_100_000), series(2, 1_000_000));
         assert_eq!(long.samples(), 1_100_000);
         assert_close(long.means().error(), (1e4_f64 / 12.0 / 1.1e6).sqrt(), 0.005);
-        assert_close(long.variance().mean(), 1.0 / (12.0 * 0.0199), 3.5 * long.variance().error());
+        assert_close(
+            long.variance(long.means().mean()).mean(),
+            1.0 / (12.0 * 0.0199),
+            3.5 * long.variance(long.means().mean()).error(),
+        );
         assert_close(long.less(&short).error(), (2e4_f64 / 12.0 / 1e6).sqrt(), 0.008);
     }
 }

@@ -4,15 +4,14 @@
 //! first every request is only noted, then all are run side by side, and then it is called again
 //! and gets its answers. So no request may wait for the answer to another.
 
+use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
-use std::{iter, thread};
 
 use anyhow::{Context, Result, ensure};
 
 use crate::battery::{Measure, TestSpec};
-use crate::engine::{self, Plan};
+use crate::engine::{self, Crew, Plan, Task, Watcher};
 use crate::report::{Ending, Run, TestReport, Verdict};
 use crate::simd::Kernels;
 use crate::source::Source;
@@ -164,44 +163,61 @@ impl<'a> Lab<'a> {
         requests.iter().map(experiment).collect()
     }
 
-    /// Runs them all. `on_done` hears of each one that ends.
     pub fn perform(
         &mut self,
         experiments: &[Experiment],
-        threads: usize,
-        on_done: &(dyn Fn() + Sync),
+        crew: &Crew,
+        watcher: Watcher,
     ) -> Result<()> {
-        let mut runs = side_by_side(experiments, threads, |source, experiment| {
-            let run = engine::run(source, &experiment.plan, &|_| ());
-            on_done();
-            run
-        })?;
+        let source = |experiment: &Experiment| match experiment.origin {
+            Origin::Extra(index) => Some(index),
+            Origin::Own(_) => None,
+        };
+        // Replicas open their sources anew, each with its own seed.
+        let tasks = experiments.iter().enumerate().filter_map(
+            |(number, Experiment { origin, plan, .. })| {
+                let source = match origin {
+                    Origin::Own(source) => source,
+                    Origin::Extra(index) => crew.replicas.map(|_| &self.extras[*index])?,
+                };
+                // The experiments of an extra source would otherwise all get the same numbers.
+                let seed = plan.seed.wrapping_add(if matches!(origin, Origin::Extra(_)) {
+                    number as u64 * SEED_STEP
+                } else {
+                    0
+                });
+                Some(Task { number, source, plan: Plan { seed, ..plan.clone() } })
+            },
+        );
+        let tasks: Vec<Task> = tasks.collect();
+        let mut runs: BTreeMap<usize, Run> =
+            tasks.iter().map(|task| task.number).zip(crew.perform(&tasks, watcher)?).collect();
         // A pipe can be read only once, so each of these is one stream that its experiments take in turn.
-        for (index, source) in self.extras.iter().enumerate() {
-            let is_its_own = |experiment: &Experiment| matches!(experiment.origin, Origin::Extra(extra) if extra == index);
+        for (index, extra) in self.extras.iter().enumerate().filter(|_| crew.replicas.is_none()) {
+            let own = || {
+                experiments
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, experiment)| source(experiment) == Some(index))
+            };
             let in_turn = || {
-                let mut stream = source.open(self.seed)?;
-                let own = experiments.iter().filter(|experiment| is_its_own(experiment));
-                let done: Vec<Run> = own
-                    .map(|experiment| {
-                        engine::run_on(stream.as_mut(), source, &experiment.plan, &|_| ())
+                let mut stream = extra.open(self.seed)?;
+                let done: Vec<(usize, Run)> = own()
+                    .map(|(number, experiment)| {
+                        (number, engine::run_on(stream.as_mut(), extra, &experiment.plan, watcher))
                     })
                     .collect();
                 stream.remarks().conclude().map(|()| done)
             };
-            let mut done =
-                source.guarded(|| engine::with_threads(threads, in_turn)?).map(Vec::into_iter);
-            for (run, _) in
-                runs.iter_mut().zip(experiments).filter(|(_, experiment)| is_its_own(experiment))
-            {
-                *run = done.as_mut().map_or_else(
-                    |error| Some(engine::broken(source, self.seed, error)),
-                    Iterator::next,
-                );
-                on_done();
+            let threads = crew.threads;
+            match extra.guarded(|| engine::with_threads(threads, in_turn)?) {
+                Ok(done) => runs.extend(done),
+                Err(error) => runs.extend(
+                    own().map(|(number, _)| (number, engine::broken(extra, self.seed, &error))),
+                ),
             }
         }
-        self.runs = runs.into_iter().flatten().collect();
+        self.runs = runs.into_values().collect();
         Ok(())
     }
 
@@ -225,44 +241,16 @@ enum Origin {
 
 /// How long the paper's own sources will take, from a brief trial of each experiment.
 pub fn estimate(experiments: &[Experiment], threads: usize) -> Result<Duration> {
-    let seconds = side_by_side(experiments, threads, |source, experiment| {
-        let trial =
-            engine::run(source, &Plan { time: Some(PILOT), ..experiment.plan.clone() }, &|_| ());
-        trial.seconds * experiment.numbers as f64 / trial.numbers.max(1) as f64
-    })?;
-    let seconds = || seconds.iter().flatten().copied();
-    Ok(Duration::try_from_secs_f64(
-        seconds().fold(seconds().sum::<f64>() / threads as f64, f64::max),
-    )?)
-}
-
-/// Does `work` for each of the paper's own sources, one on each thread, since most are held back by
-/// their generator and would leave other threads idle. The longest go first.
-fn side_by_side<T: Send>(
-    experiments: &[Experiment],
-    threads: usize,
-    work: impl Fn(&Source, &Experiment) -> T + Sync,
-) -> Result<Vec<Option<T>>> {
-    let mut order: Vec<usize> = (0..experiments.len()).collect();
-    order.sort_by_key(|&index| std::cmp::Reverse(experiments[index].numbers));
-    let next = AtomicUsize::new(0);
-    let worker = || {
-        let claimed = iter::from_fn(|| order.get(next.fetch_add(1, Ordering::Relaxed)));
-        let done = |&index: &usize| match &experiments[index].origin {
-            Origin::Own(source) => Some((index, work(source, &experiments[index]))),
-            Origin::Extra(_) => None,
-        };
-        engine::with_threads(1, || claimed.filter_map(done).collect::<Vec<_>>())
-    };
-    let mut results: Vec<Option<T>> = experiments.iter().map(|_| None).collect();
-    thread::scope(|scope| {
-        let workers: Vec<_> =
-            (0..threads.min(experiments.len())).map(|_| scope.spawn(worker)).collect();
-        for worker in workers {
-            for (index, result) in worker.join().ok().context("an experiment broke")?? {
-                results[index] = Some(result);
-            }
-        }
-        Ok(results)
-    })
+    let seconds = engine::side_by_side(
+        experiments,
+        threads,
+        threads,
+        |Experiment { origin, plan, numbers }| {
+            let Origin::Own(source) = origin else { return 0.0 };
+            let trial = engine::run(source, &Plan { time: Some(PILOT), ..plan.clone() }, &|_| ());
+            trial.seconds * *numbers as f64 / trial.numbers.max(1) as f64
+        },
+    )?;
+    let evenly = seconds.iter().sum::<f64>() / threads as f64;
+    Ok(Duration::try_from_secs_f64(seconds.into_iter().fold(evenly, f64::max))?)
 }

@@ -3,3 +3,4 @@
 pub mod lab;
 pub mod locate;
 pub mod papers;
+pub mod streams;

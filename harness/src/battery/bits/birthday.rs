@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::points::{self, Points, equal_pairs};
 use super::{Probe, poisson, screen, too_narrow_for};
 use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Params, Test};
+use crate::battery::{Context, Definition, Finding, Ledger, Params, Test};
 
 pub const DEFINITION: Definition = Definition {
     name: "birthday-spacings",
@@ -74,6 +74,11 @@ impl Probe for Birthday {
             cells.sort_unstable();
             self.pairs = self.pairs.saturating_add(equal_pairs(cells));
         });
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.sum("pairs", &mut self.pairs)?;
+        self.points.record(ledger)
     }
 
     fn judge(&self, sets: u64, finding: Finding) -> Finding {

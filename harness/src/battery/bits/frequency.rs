@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::{Field, LEAST_NUMBERS, Probe, bits_at_fault, screen};
 use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::resolution::{Bits, Fit};
 use crate::stats::binomial::Binomial;
 use crate::stats::fit::multinomial;
@@ -116,6 +116,15 @@ impl Probe for Frequency {
                 self.groups[0].count(&[std::mem::take(&mut self.pending).0]);
             }
         }
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        for group in &mut self.groups {
+            group.carried = group.counts();
+            group.recent.fill(0);
+            ledger.sum("patterns", &mut group.carried)?;
+        }
+        ledger.keep("pending", &mut self.pending)
     }
 
     fn judge(&self, samples: u64, mut finding: Finding) -> Finding {

@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::{BITWISE_USE, Field, Probe, bits_at_fault, screen};
 use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::simd::vectorized;
 use crate::stats::fit::{multinomial, worst_cell};
 
@@ -88,6 +88,11 @@ impl Probe for Gap {
             }
             self.miss(values.len() - from);
         }
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.sum("gaps", &mut self.gaps)?;
+        ledger.keep("open gap", &mut self.open)
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {

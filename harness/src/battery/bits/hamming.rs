@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use super::{Probe, screen, too_narrow_for};
 use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::simd::vectorized;
 use crate::stats::binomial::Binomial;
 use crate::stats::multiplicity::corrected;
@@ -99,6 +99,13 @@ impl Probe for Hamming {
             },
         );
         self.history = (history, digits);
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        let mut sums = self.sums.as_flattened().to_vec();
+        ledger.sum("sums", &mut sums)?;
+        self.sums = sums.as_chunks().0.to_vec();
+        ledger.keep("history", &mut self.history)
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::{Field, LEAST_NUMBERS, Probe, screen};
 use crate::battery::definition::Parameter;
 use crate::battery::shift_register::ShiftRegister;
-use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::stats::multiplicity::corrected;
 
 pub const DEFINITION: Definition = Definition {
@@ -51,12 +51,18 @@ fn log10_tail(length: usize, n: usize) -> f64 {
 }
 
 impl Probe for Complexity {
+    const MERGES: bool = false;
+
     fn least_samples(&self) -> u64 {
         LEAST_NUMBERS
     }
 
     fn count(&mut self, values: &[u64]) {
         values.iter().for_each(|&value| self.register.push(self.field.of(value) == 1));
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("register", &mut self.register)
     }
 
     fn judge(&self, numbers: u64, finding: Finding) -> Finding {

@@ -10,7 +10,9 @@ pub mod linear_complexity;
 mod points;
 pub mod rank;
 
-use super::{Context, Finding, Measure, Numbers, Params, Part, Test, Unjudged, unsuited};
+use anyhow::Result;
+
+use super::{Context, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged, unsuited};
 use crate::resolution::{Fit, NO_BITS};
 
 /// What a failure of the low bits alone, or of the bits as such, is a danger to.
@@ -22,6 +24,9 @@ const LEAST_NUMBERS: u64 = 2000;
 
 /// One test on one choice of bits.
 trait Probe: Send + 'static {
+    /// Whether replicas share its samples and add up their counts.
+    const MERGES: bool = true;
+
     /// How many values make one of the test's `samples`.
     fn sample_length(&self) -> u64 {
         1
@@ -32,6 +37,8 @@ trait Probe: Send + 'static {
 
     /// `values` may begin and end anywhere in a sample.
     fn count(&mut self, values: &[u64]);
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()>;
 
     /// Adds its measures to `finding`.
     fn judge(&self, samples: u64, finding: Finding) -> Finding;
@@ -93,8 +100,9 @@ fn screen<P: Probe>(
     params: &Params,
     context: &Context,
 ) -> Box<dyn Test> {
+    let samples = if P::MERGES { context.samples(params) } else { params.samples() };
     let part = |probe: P| Screened {
-        end: params.samples().map(|samples| samples.saturating_mul(probe.sample_length())),
+        end: samples.map(|samples| samples.saturating_mul(probe.sample_length())),
         probe,
         kept: 0,
         sifted: (context.resolution.bits().fit == Fit::Over).then(Vec::new),
@@ -139,6 +147,18 @@ impl<P: Probe> Part for Screened<P> {
 impl<P: Probe> Test for Vec<Screened<P>> {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
         self.iter_mut().map(|part| part as &mut dyn Part).collect()
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        for Screened { probe, kept, .. } in self {
+            ledger.keep("values", kept)?;
+            probe.record(ledger)?;
+            if P::MERGES {
+                let length = probe.sample_length();
+                *kept += length * ledger.outcome("samples", || *kept / length)?.unwrap_or(0);
+            }
+        }
+        Ok(())
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -1,8 +1,10 @@
 //! Sets of points on a grid, each coordinate from a few bits of one number.
 
+use anyhow::Result;
+
 use super::Field;
 use crate::battery::definition::Parameter;
-use crate::battery::{Context, Finding, Params};
+use crate::battery::{Context, Finding, Ledger, Params};
 
 pub const fn dim(defaults: &'static [&'static str]) -> Parameter {
     Parameter::count("dim", "numbers that make a point", 1, 32, defaults)
@@ -32,7 +34,7 @@ impl Points {
         params: &Params,
         context: &Context,
         size: fn(u32) -> usize,
-    ) -> anyhow::Result<Vec<Self>> {
+    ) -> Result<Vec<Self>> {
         let (dim, bits) = (params.count("dim")? as u32, params.count("bits")? as u32);
         let points = |field: Field| Self {
             field,
@@ -51,6 +53,11 @@ impl Points {
 
     pub fn numbers_in_a_set(&self) -> u64 {
         self.size as u64 * u64::from(self.dim)
+    }
+
+    pub fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("cells", &mut self.cells)?;
+        ledger.keep("pending", &mut self.pending)
     }
 
     /// Calls `visit` with the sorted cells of each set that `values` complete.

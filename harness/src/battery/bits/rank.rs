@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::{Field, Probe, bits_at_fault, screen};
 use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Measure, Params, Test};
+use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::simd::vectorized;
 use crate::stats::fit::multinomial;
 use crate::stats::multiplicity::corrected;
@@ -133,6 +133,15 @@ impl Probe for Rank {
                 }
             }
         }
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.sum("shortfalls", &mut self.short_by)?;
+        ledger.keep("greatest shortfall", &mut self.shortest)?;
+        self.shortest =
+            self.shortest.max(ledger.outcome("greatest shortfall", || self.shortest)?.unwrap_or(0));
+        ledger.keep("matrix", &mut self.matrix)?;
+        ledger.keep("place", &mut self.place)
     }
 
     fn judge(&self, matrices: u64, finding: Finding) -> Finding {

@@ -1,6 +1,9 @@
 //! The measurements along one lattice's Markov chain.
 
-use crate::battery::Tally;
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use crate::battery::{Ledger, Tally};
 use crate::stats::autocorrelation::{LagSums, Series};
 use crate::stats::batch_means::BatchMeans;
 
@@ -22,7 +25,7 @@ pub struct Sample {
     pub cluster: i64,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Observations {
     pub clusters: u64,
     pub energy: BatchMeans,
@@ -115,6 +118,14 @@ impl Chain {
             }
             self.open_count = 0;
         }
+    }
+
+    pub fn keep(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("flipped", &mut self.flipped)?;
+        ledger.keep("means", &mut self.means)?;
+        ledger.keep("open sums", &mut self.open_sums)?;
+        ledger.keep("open count", &mut self.open_count)?;
+        ledger.keep("series", &mut self.series)
     }
 
     pub fn observations(&self) -> Observations {

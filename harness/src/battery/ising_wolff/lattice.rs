@@ -1,6 +1,9 @@
 //! One lattice, and the plain twin of its cluster growth.
 
+use anyhow::Result;
+
 use super::chain::{Chain, Sample};
+use crate::battery::Ledger;
 
 /// A site fits in a u16, so an array of this many needs no bounds checks.
 pub const MAX_SITES: usize = 1 << 16;
@@ -32,6 +35,16 @@ impl Lattice {
     /// All spins alike: at the critical point that settles far sooner than a random start.
     pub fn new(chain: Chain) -> Self {
         Self { spins: [0; _], stack: [0; _], depth: 0, old_spin: 0, cluster: 0, ones: 0, chain }
+    }
+
+    pub fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep_slice("spins", &mut self.spins[..self.chain.size().pow(2)])?;
+        ledger.keep("depth", &mut self.depth)?;
+        ledger.keep_slice("stack", &mut self.stack[..self.depth.into()])?;
+        ledger.keep("old spin", &mut self.old_spin)?;
+        ledger.keep("cluster", &mut self.cluster)?;
+        ledger.keep("ones", &mut self.ones)?;
+        self.chain.keep(ledger)
     }
 
     /// Records the cluster that has just ended, if any, and starts one at the site that `word` picks.

@@ -23,7 +23,9 @@ use self::interleaved::{GROUP, Shape};
 use self::lattice::{Lattice, MAX_SIZE};
 use super::definition::{Limits, Parameter};
 use super::turns::Turns;
-use super::{Context, Definition, Finding, Measure, Numbers, Params, Part, Tally, Test, Unjudged};
+use super::{
+    Context, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Tally, Test, Unjudged,
+};
 use crate::resolution::{Resolution, threshold};
 use crate::simd::Kernels;
 use crate::stats::autocorrelation::LagSums;
@@ -59,6 +61,8 @@ struct IsingWolff {
     groups: Vec<Group>,
     schedule: Schedule,
     resolution: Resolution,
+    /// What replicas have observed, and from how many numbers.
+    merged: Option<(Observations, u64)>,
 }
 
 /// The lattices that one thread grows together.
@@ -79,7 +83,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     if let Some(skipped) = context.too_coarse_for((size * size) as u128) {
         return Ok(skipped);
     }
-    let limit = params.samples();
+    let limit = context.samples(params);
     let share = |index: u64| limit.map(|limit| (limit + index) / LATTICES as u64);
     // Over forty autocorrelation times to warm up and eighty to a batch, at every size.
     let warm_up = 64 + 4 * size as u64;
@@ -98,7 +102,12 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         shape: Arc::clone(&shape),
         kernels: context.kernels,
     });
-    Ok(Box::new(IsingWolff { groups: groups.collect(), schedule, resolution: context.resolution }))
+    Ok(Box::new(IsingWolff {
+        groups: groups.collect(),
+        schedule,
+        resolution: context.resolution,
+        merged: None,
+    }))
 }
 
 /// A cluster takes about 1.9 L^(7/4) numbers.
@@ -135,12 +144,16 @@ impl Part for Group {
 }
 
 impl IsingWolff {
-    fn observations(&self) -> Observations {
+    /// With the numbers that they took.
+    fn observations(&self) -> (Observations, u64) {
+        if let Some(merged) = &self.merged {
+            return merged.clone();
+        }
         let mut all = self.groups[0].lattices[0].chain.observations();
         for lattice in self.groups.iter().flat_map(|group| &group.lattices).skip(1) {
             all.merge(&lattice.chain.observations());
         }
-        all
+        (all, self.groups[0].turns.position())
     }
 }
 
@@ -149,9 +162,24 @@ impl Test for IsingWolff {
         self.groups.iter_mut().map(|group| group as &mut dyn Part).collect()
     }
 
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        for group in &mut self.groups {
+            group.lattices.iter_mut().try_for_each(|lattice| lattice.record(ledger))?;
+            group.turns.record(ledger)?;
+        }
+        if let Some((theirs, their_numbers)) =
+            ledger.outcome("observations", || self.observations())?
+        {
+            let (mut all, numbers) = self.observations();
+            all.merge(&theirs);
+            self.merged = Some((all, numbers + their_numbers));
+        }
+        Ok(())
+    }
+
     fn judge(&self) -> Result<Finding, Unjudged> {
         let Schedule { size, warm_up, batch, usual_energy, .. } = self.schedule;
-        let seen = self.observations();
+        let (seen, numbers) = self.observations();
         if seen.energy.batches() < LATTICES as u64 {
             let samples = batch * LATTICES as u64;
             // A quarter more, for the lattice with the largest clusters.
@@ -159,7 +187,6 @@ impl Test for IsingWolff {
             return Err(Unjudged::too_few(samples, numbers));
         }
         // A coarse source simulates a slightly different temperature, and is held to that one.
-        let numbers = self.groups[0].turns.position();
         let coupling = -0.5 * (1.0 - self.resolution.chance_below(bond_chance(), numbers)).ln();
         let exact = ising::exact(size, coupling);
         let sites = (size * size) as f64;

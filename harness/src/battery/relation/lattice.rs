@@ -3,10 +3,13 @@
 //! Windows are taken far apart, and the first is subtracted from the others to remove the constant.
 //! Each makes the lattice sparser, but a true relation stays as short as it was.
 
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
 use super::lll::{Lattice, phase};
 use super::trial::Trial;
 use super::{Outcome, Search, Settings, found};
-use crate::battery::{Numbers, Part, Pattern};
+use crate::battery::{Ledger, Numbers, Part, Pattern};
 use crate::resolution::Resolution;
 
 #[derive(Clone, Copy)]
@@ -38,6 +41,7 @@ pub struct LatticeSearch {
     stage: Stage,
 }
 
+#[derive(Serialize, Deserialize)]
 enum Stage {
     Waiting,
     Searching {
@@ -157,6 +161,11 @@ impl Part for LatticeSearch {
 }
 
 impl Search for LatticeSearch {
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("window", &mut self.window)?;
+        ledger.keep("stage", &mut self.stage)
+    }
+
     fn outcome(&self) -> Option<Outcome> {
         let Stage::Trying { end, trials } = &self.stage else {
             return matches!(self.stage, Stage::FoundNothing).then_some(Outcome::NOTHING);

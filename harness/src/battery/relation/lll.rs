@@ -6,6 +6,8 @@
 //! same bits. Lenstra, Lenstra and Lovász 1982, "Factoring polynomials with rational coefficients",
 //! with the deep insertions of Fontein, Schneider and Wagner 2014, "PotLLL".
 
+use serde::{Deserialize, Serialize};
+
 use crate::resolution::WORDS;
 use crate::simd::vectorized;
 
@@ -15,6 +17,7 @@ const DELTA: f64 = 0.99;
 /// Rows are padded with zeros to whole vectors.
 const LANES: usize = 16;
 
+#[derive(Serialize, Deserialize)]
 pub struct Lattice {
     rows: usize,
     /// Each row's c, modulo 2^32.

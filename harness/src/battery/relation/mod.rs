@@ -24,7 +24,7 @@ use self::lattice::{LatticeSearch, Rung};
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use super::definition::{Limits, Parameter};
-use super::{Context, Definition, Finding, Measure, Params, Part, Test, Unjudged};
+use super::{Context, Definition, Finding, Ledger, Measure, Params, Part, Test, Unjudged};
 use crate::resolution::Resolution;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -94,6 +94,8 @@ struct Settings {
 }
 
 trait Search: Part {
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()>;
+
     /// None while it is still searching.
     fn outcome(&self) -> Option<Outcome>;
 }
@@ -133,6 +135,10 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 impl Test for Searches {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
         self.0.iter_mut().map(|search| search.as_mut() as &mut dyn Part).collect()
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        self.0.iter_mut().try_for_each(|search| search.record(ledger))
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -3,9 +3,11 @@
 //! Steps from one number to the next obey the rule without its constant. They are sorted, and for
 //! each p the q that would complete the sum is looked up.
 
+use anyhow::Result;
+
 use super::trial::Trial;
 use super::{Outcome, Search, Settings};
-use crate::battery::{Numbers, Part};
+use crate::battery::{Ledger, Numbers, Part};
 
 /// The places in a row at which a rule must hold to be proposed.
 const CHECKS: usize = 32;
@@ -89,6 +91,12 @@ impl Part for ThreeTerm {
 }
 
 impl Search for ThreeTerm {
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("words", &mut self.words)?;
+        ledger.keep("limit", &mut self.limit)?;
+        ledger.keep("trial", &mut self.trial)
+    }
+
     fn outcome(&self) -> Option<Outcome> {
         match &self.trial {
             Some((trial, _)) => Some(trial.outcome(self.settings)),

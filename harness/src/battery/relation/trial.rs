@@ -1,6 +1,8 @@
 //! Trying a proposed sum on numbers that the search never saw. Only this gives a p-value, so a
 //! search may be as greedy as it likes.
 
+use serde::{Deserialize, Serialize};
+
 use super::found::{Law, Record, Relation, span};
 use super::{Outcome, Settings};
 use crate::resolution::WORDS;
@@ -10,7 +12,7 @@ use crate::stats::multiplicity::corrected;
 /// within 1/256 for a sharp one, which is then confirmed by a few windows.
 const BANDS: [u32; 2] = [1 << 30, 1 << 24];
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Trial {
     terms: Vec<(usize, i32)>,
     constant: u32,
@@ -19,7 +21,7 @@ pub struct Trial {
 }
 
 /// The deviations from the constant that fell within one band.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Band {
     count: u64,
     sum: i128,

@@ -1,9 +1,12 @@
 //! The search for an xor rule with any number of taps, in one bit of each number.
 
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
 use super::found::{Law, Record, Relation, span};
 use super::{Outcome, Search, Settings};
 use crate::battery::shift_register::ShiftRegister;
-use crate::battery::{Numbers, Part};
+use crate::battery::{Ledger, Numbers, Part};
 use crate::resolution::{Bits, Fit};
 
 /// The bits that a register must foretell to be proposed.
@@ -19,6 +22,7 @@ pub struct XorSearch {
     trial: Option<Trial>,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Trial {
     terms: Vec<(usize, i32)>,
     constant: u64,
@@ -115,6 +119,12 @@ impl Part for XorSearch {
 }
 
 impl Search for XorSearch {
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep("values", &mut self.values)?;
+        ledger.keep("register", &mut self.register)?;
+        ledger.keep("trial", &mut self.trial)
+    }
+
     fn outcome(&self) -> Option<Outcome> {
         let Some(Trial { terms, constant, first, held, broken }) = &self.trial else {
             return (self.lacking() == 0).then_some(Outcome::NOTHING);

@@ -13,7 +13,9 @@ use anyhow::{Result, ensure};
 use self::sums::Sums;
 use super::definition::{Limits, Parameter};
 use super::turns::Turns;
-use super::{Context, Curve, Definition, Finding, Measure, Numbers, Params, Part, Test, Unjudged};
+use super::{
+    Context, Curve, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged,
+};
 use crate::simd::Kernels;
 use crate::stats::mean::Mean;
 use crate::theory::hurst;
@@ -52,7 +54,7 @@ struct Lag {
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let max_lag = params.count("max-lag")?;
     ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is no power of two");
-    let end = params.samples().map(|windows| windows * (max_lag + 1));
+    let end = context.samples(params).map(|windows| windows * (max_lag + 1));
     let table = reference::rescaled_ranges()?.lags;
     let lags = (2..=max_lag.ilog2()).map(|power| Lag {
         reference: table
@@ -120,6 +122,13 @@ impl Lag {
 impl Test for Vec<Lag> {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
         self.iter_mut().map(|lag| lag as &mut dyn Part).collect()
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        self.iter_mut().try_for_each(|lag| {
+            ledger.sum("sums", &mut lag.sums)?;
+            lag.turns.record(ledger)
+        })
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -1,5 +1,7 @@
 //! The tally of one lag: sums of R/S in fixed point, so that they are exact in any order.
 
+use serde::{Deserialize, Serialize};
+
 use crate::battery::Tally;
 use crate::simd::nearest_whole;
 use crate::stats::mean::Mean;
@@ -7,7 +9,7 @@ use crate::stats::mean::Mean;
 /// The units in 1.
 const SCALE: f64 = (1 << 24) as f64;
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sums {
     pub windows: u64,
     values: u128,

@@ -1,10 +1,11 @@
 //! One lattice, taken through its couplings.
 
+use anyhow::Result;
 use rngprobe_sdk::{Generator, Setup};
 
 use super::Model;
 use crate::battery::turns::Turns;
-use crate::battery::{Numbers, Part, Pattern};
+use crate::battery::{Ledger, Numbers, Part, Pattern};
 use crate::generators::ChaCha20;
 use crate::resolution::Resolution;
 use crate::stats::growing_batches::GrowingBatches;
@@ -21,14 +22,19 @@ pub struct Schedule {
     /// The shortest batch that can be trusted. At a continuous transition the autocorrelation time
     /// is up to L^2 / 3 sweeps, the most being in four dimensions.
     pub batch: u64,
+    /// The length that batches begin with: shorter in a run that is too short to be judged.
+    first_batch: u64,
 }
 
 impl Schedule {
-    pub fn new(size: usize, couplings: Vec<f64>, samples: Option<u64>) -> Self {
+    pub fn new(size: usize, couplings: Vec<f64>, samples: Option<u64>, replicas: u64) -> Self {
         let batch = (size * size).max(64) as u64;
         // A run too short to be judged still gives its curve, and need not wait as long.
         let warm_up = (2 * batch).min(samples.unwrap_or(u64::MAX) / 2);
-        Self { couplings, samples, warm_up, batch }
+        let first_batch =
+            batch.min(samples.map_or(u64::MAX, |samples| (samples / LEAST_BATCHES).max(1)));
+        let samples = samples.map(|samples| samples.div_ceil(replicas));
+        Self { couplings, samples, warm_up, batch, first_batch }
     }
 
     fn sweeps_per_coupling(&self) -> Option<u64> {
@@ -49,22 +55,25 @@ pub struct Chain<M> {
 
 /// What a control uses in place of the source's numbers.
 struct OwnNumbers {
-    /// Keyed by the source's first words, so that different runs get independent controls.
-    generator: Option<ChaCha20>,
+    /// From the source's first words, so that different runs get independent controls.
+    key: Option<u64>,
     resolution: Resolution,
     words: Vec<u32>,
 }
 
 impl OwnNumbers {
-    fn in_place_of(&mut self, words: &[u32]) -> &[u32] {
-        if self.generator.is_none() {
-            let key = words.iter().fold(0x5EED_u64, |key, &word| {
+    /// `sweeps` have come before these words.
+    fn in_place_of(&mut self, words: &[u32], sweeps: u64) -> &[u32] {
+        let key = *self.key.get_or_insert_with(|| {
+            words.iter().fold(0x5EED_u64, |key, &word| {
                 key.rotate_left(23).wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ u64::from(word)
-            });
-            self.generator = ChaCha20::new(&Setup::new(key)).ok();
-        }
+            })
+        });
         self.words.resize(words.len(), 0);
-        self.generator.iter_mut().for_each(|generator| generator.fill(&mut self.words));
+        if let Ok(mut generator) = ChaCha20::new(&Setup::new(key)) {
+            generator.jump(sweeps * words.len() as u64);
+            generator.fill(&mut self.words);
+        }
         self.resolution.coarsen(&mut self.words);
         &self.words
     }
@@ -83,12 +92,21 @@ impl<M: Model> Chain<M> {
         }
     }
 
+    pub fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        self.model.record(ledger)?;
+        ledger.keep("series", &mut self.series)?;
+        ledger.keep("sweeps", &mut self.sweeps)?;
+        self.own_numbers.iter_mut().try_for_each(|own| ledger.keep("key", &mut own.key))?;
+        if let Some(&coupling) = self.schedule.couplings.iter().take(self.series.len()).next_back()
+        {
+            self.model.set_coupling(coupling);
+        }
+        self.turns.record(ledger)
+    }
+
     /// Makes it a control that chacha20 drives, in step with the source.
     pub fn with_own_numbers(self, resolution: Resolution) -> Self {
-        Self {
-            own_numbers: Some(OwnNumbers { generator: None, resolution, words: Vec::new() }),
-            ..self
-        }
+        Self { own_numbers: Some(OwnNumbers { key: None, resolution, words: Vec::new() }), ..self }
     }
 }
 
@@ -99,15 +117,11 @@ impl<M: Model> Part for Chain<M> {
             let at_coupling = self.sweeps % self.schedule.sweeps_per_coupling().unwrap_or(u64::MAX);
             if at_coupling == 0 {
                 self.model.set_coupling(self.schedule.couplings[self.series.len()]);
-                let short = self
-                    .schedule
-                    .samples
-                    .map_or(u64::MAX, |samples| (samples / LEAST_BATCHES).max(1));
-                self.series.push(GrowingBatches::new(self.schedule.batch.min(short)));
+                self.series.push(GrowingBatches::new(self.schedule.first_batch));
             }
-            let value = self
-                .model
-                .sweep(self.own_numbers.as_mut().map_or(words, |own| own.in_place_of(words)));
+            let value = self.model.sweep(
+                self.own_numbers.as_mut().map_or(words, |own| own.in_place_of(words, self.sweeps)),
+            );
             if let Some(series) =
                 self.series.last_mut().filter(|_| at_coupling >= self.schedule.warm_up)
             {

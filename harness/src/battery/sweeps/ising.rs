@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use super::spin_rows::SpinRows;
 use super::{CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, heat_bath};
 use crate::battery::definition::{Limits, Parameter};
-use crate::battery::{Context, Definition, Params, Test};
+use crate::battery::{Context, Definition, Ledger, Params, Test};
 use crate::simd::Kernels;
 use crate::theory::ising::{self, CRITICAL_COUPLING};
 
@@ -104,6 +104,10 @@ impl Model for Ising {
             Kernels::Tuned(level) => self.spins.sweep(level, words),
         }
         self.spins.bond_sum() as f64 / self.spins.sites() as f64
+    }
+
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep_slice("spins", &mut self.spins.rows)
     }
 
     fn fluctuation_factor(&self, coupling: f64) -> f64 {

@@ -1,16 +1,32 @@
 //! A run beside its exact value or its controls.
 
+use anyhow::Result;
+
 use super::chain::{Chain, LEAST_BATCHES};
 use super::{Exact, Model};
-use crate::battery::{Curve, Finding, Measure, Part, Test, Unjudged};
+use crate::battery::{Curve, Finding, Ledger, Measure, Part, Test, Unjudged};
 use crate::resolution::Resolution;
 use crate::stats::batch_means::BatchMeans;
+use crate::stats::growing_batches::GrowingBatches;
 
 pub struct Sweeps<M> {
     pub main: Chain<M>,
     /// The one that chacha20 drives, and the one that omits a number more.
     pub controls: Option<[Chain<M>; 2]>,
     pub resolution: Resolution,
+    /// What has been merged into it, if anything.
+    pub replicas: Vec<Replica>,
+}
+
+/// The series at each coupling: of the main chain, and then of any controls.
+type Replica = Vec<Vec<GrowingBatches>>;
+
+/// The batches of independent chains are independent too.
+fn pooled(means: impl Iterator<Item = BatchMeans>) -> Option<BatchMeans> {
+    means.reduce(|mut all, more| {
+        all.merge(&more);
+        all
+    })
 }
 
 /// All that was measured at one coupling.
@@ -31,25 +47,42 @@ fn unevenness(chances: &[f64], resolution: Resolution) -> f64 {
 }
 
 impl<M: Model> Sweeps<M> {
+    fn own_series(&self) -> Replica {
+        [&self.main]
+            .into_iter()
+            .chain(self.controls.iter().flatten())
+            .map(|chain| chain.series.clone())
+            .collect()
+    }
+
     /// None until there are two batches.
-    fn point(&self, index: usize) -> Option<Point> {
-        let (Chain { model, schedule, .. }, series) = (&self.main, &self.main.series[index]);
+    fn point(&self, replicas: &[Replica], index: usize) -> Option<Point> {
+        let Chain { model, schedule, .. } = &self.main;
+        let all = |chain: usize| {
+            replicas.iter().filter_map(move |replica| replica.get(chain)?.get(index))
+        };
+        let means_of = |chain| pooled(all(chain).map(GrowingBatches::means));
+        let variance_of = |chain| {
+            let mean = means_of(chain)?.mean();
+            pooled(all(chain).map(|series| series.variance(mean)))
+        };
         let (means, coupling) =
-            (Some(series.means()).filter(|means| means.batches() >= 2)?, schedule.couplings[index]);
-        let (variance, factor) = (series.variance(), model.fluctuation_factor(coupling));
+            (means_of(0).filter(|means| means.batches() >= 2)?, schedule.couplings[index]);
+        let samples: u64 = all(0).map(GrowingBatches::samples).sum();
+        let (variance, factor) = (variance_of(0)?, model.fluctuation_factor(coupling));
         let mut point = Point {
             mean: Measure::mean_of(&means),
             fluctuation: Measure::estimate(factor * variance.mean(), factor * variance.error()),
             omitting: None,
         };
         let is_long = |means: &BatchMeans| {
-            means.batches() >= LEAST_BATCHES && series.samples() >= LEAST_BATCHES * schedule.batch
+            means.batches() >= LEAST_BATCHES && samples >= LEAST_BATCHES * schedule.batch
         };
         let unit = (model.numbers_per_sweep() as f64).recip();
         if let Some(Exact { mean, fluctuation, chances }) = model.exact(coupling) {
             // A coarse source simulates a slightly different model. No result can be further from the
             // true one, in standard errors, than a count of the draws would be; so much is forgiven.
-            let draws = series.samples() as f64 / unit;
+            let draws = samples as f64 / unit;
             let shift = unevenness(&chances, self.resolution) * draws.sqrt();
             let slack = if shift > 0.02 { shift * means.error() } else { 0.0 };
             let nearest = means.mean().clamp(mean - slack, mean + slack);
@@ -59,27 +92,22 @@ impl<M: Model> Sweeps<M> {
             };
             point.fluctuation = point.fluctuation.expecting(fluctuation);
         }
-        let controls = self
-            .controls
-            .as_ref()
-            .map(|controls| controls.each_ref().map(|control| control.series.get(index)));
-        if let Some([Some(independent), Some(omitting)]) = controls {
-            let log10_p = |control| {
-                Some(series.less(control))
+        if let (Some(independent), Some(omitted)) = (means_of(1), means_of(2)) {
+            let log10_p = |control: usize| {
+                let gap = |replica: &Replica| {
+                    Some(replica[0].get(index)?.less(replica[control].get(index)?))
+                };
+                pooled(replicas.iter().filter_map(gap))
                     .filter(is_long)
                     .map(|gap| gap.compare_with_symmetry(unit))
             };
-            point.mean = Measure {
-                log10_p: log10_p(independent),
-                ..point.mean.expecting(independent.means().mean())
-            };
-            point.fluctuation = point.fluctuation.expecting(factor * independent.variance().mean());
+            point.mean =
+                Measure { log10_p: log10_p(1), ..point.mean.expecting(independent.mean()) };
+            point.fluctuation = point.fluctuation.expecting(factor * variance_of(1)?.mean());
             point.omitting =
-                Some(omitting.means()).filter(|means| means.batches() >= 2).map(|omitted| {
-                    Measure {
-                        log10_p: log10_p(omitting),
-                        ..Measure::mean_of(&omitted).expecting(means.mean())
-                    }
+                Some(omitted).filter(|means| means.batches() >= 2).map(|omitted| Measure {
+                    log10_p: log10_p(2),
+                    ..Measure::mean_of(&omitted).expecting(means.mean())
                 });
         }
         Some(point)
@@ -92,13 +120,24 @@ impl<M: Model> Test for Sweeps<M> {
         chains.map(|chain| chain as &mut dyn Part).collect()
     }
 
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        self.main.record(ledger)?;
+        self.controls.iter_mut().flatten().try_for_each(|chain| chain.record(ledger))?;
+        let theirs = ledger.outcome("series", || self.own_series())?;
+        self.replicas.extend(theirs);
+        Ok(())
+    }
+
     fn judge(&self) -> Result<Finding, Unjudged> {
-        let Chain { model, schedule, series, pattern, .. } = &self.main;
-        let points: Vec<(f64, Point)> = (0..series.len())
-            .filter_map(|index| Some((schedule.couplings[index], self.point(index)?)))
+        let (Chain { model, schedule, pattern, .. }, own) = (&self.main, [self.own_series()]);
+        let replicas = if self.replicas.is_empty() { &own[..] } else { &self.replicas };
+        let points: Vec<(f64, Point)> = (0..schedule.couplings.len())
+            .filter_map(|index| Some((schedule.couplings[index], self.point(replicas, index)?)))
             .collect();
         let [mean, fluctuation] = M::MEASURES;
-        let mut finding = Finding::of(series.iter().map(|series| series.samples()).sum());
+        let mut finding = Finding::of(
+            replicas.iter().flat_map(|replica| &replica[0]).map(GrowingBatches::samples).sum(),
+        );
         let quantities: [(&str, Pick); 3] = [
             (mean, |point| Some(point.mean)),
             (fluctuation, |point| Some(point.fluctuation)),

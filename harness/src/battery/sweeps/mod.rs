@@ -18,7 +18,7 @@ use anyhow::{Result, ensure};
 use self::chain::{Chain, Schedule};
 use self::judgement::Sweeps;
 use super::definition::{Limits, Parameter};
-use super::{Context, Params, Pattern, Test};
+use super::{Context, Ledger, Params, Pattern, Test};
 
 trait Model: Clone + Send + 'static {
     /// The names of the mean and of its fluctuation.
@@ -31,6 +31,9 @@ trait Model: Clone + Send + 'static {
 
     /// Updates everything once, and gives the quantity measured.
     fn sweep(&mut self, words: &[u32]) -> f64;
+
+    /// Lists the state of its sites.
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()>;
 
     /// What the variance of that quantity is multiplied by.
     fn fluctuation_factor(&self, coupling: f64) -> f64;
@@ -97,7 +100,8 @@ fn start<M: Model>(
     let padded = params.count("stride").map_or(numbers, |k| 1 << k);
     ensure!(padded >= numbers, "a sweep takes {numbers} numbers, which is more than 2^stride");
     let period = padded + params.count("omit").unwrap_or(0);
-    let schedule = Schedule::new(size, couplings(coupling, params)?, params.samples());
+    let schedule =
+        Schedule::new(size, couplings(coupling, params)?, params.samples(), context.replicas);
 
     let chain =
         |period| Chain::new(model.clone(), schedule.clone(), Pattern::padded(numbers, period));
@@ -106,7 +110,7 @@ fn start<M: Model>(
     let controls = wants_controls
         .then(|| [chain(period).with_own_numbers(context.resolution), chain(period + 1)]);
     let (main, resolution) = (chain(period), context.resolution);
-    Ok(Box::new(Sweeps { main, controls, resolution }))
+    Ok(Box::new(Sweeps { main, controls, resolution, replicas: Vec::new() }))
 }
 
 fn couplings(first: f64, params: &Params) -> Result<Vec<f64>> {

@@ -9,7 +9,7 @@ use crate::resolution::WORDS;
 pub struct SpinRows {
     pub dim: usize,
     pub size: usize,
-    rows: Vec<u64>,
+    pub rows: Vec<u64>,
     /// For each row, the rows after and before it along each other axis.
     beside: Vec<[[u32; 2]; 3]>,
     /// The highest word that flips a spin with 0, 1, ... neighbours alike. These never rise.

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::{CONTROLS, Model, OMIT, SAMPLES, STEPS, STRIDE, heat_bath};
 use crate::battery::definition::{Limits, Parameter};
-use crate::battery::{Context, Definition, Params, Test};
+use crate::battery::{Context, Definition, Ledger, Params, Test};
 use crate::resolution::threshold;
 
 const COUPLINGS: Limits = Limits::Real(0.0, 1.0);
@@ -170,6 +170,10 @@ impl Model for Z2Gauge {
     }
 
     /// The number of links.
+    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+        ledger.keep_slice("cells", &mut self.cells)
+    }
+
     fn fluctuation_factor(&self, _matter: f64) -> f64 {
         4.0 * self.cells.len() as f64
     }

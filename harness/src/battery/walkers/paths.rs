@@ -3,6 +3,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x32, u32x16};
+use serde::{Deserialize, Serialize};
 
 use super::curve::{Measured, checkpoints, spans};
 use crate::battery::sampled::Sampled;
@@ -70,7 +71,7 @@ pub fn next_bit<S: Simd>(bits: &mut i16x32<S>) -> i16x32<S> {
     bit
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Sums {
     /// For each time.
     values: Vec<u64>,

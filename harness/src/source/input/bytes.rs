@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use rngprobe_sdk::Setup;
 
 use super::Program;
-use crate::os;
+use crate::os::{self, interrupt};
 use crate::source::Remarks;
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ impl Input {
 pub struct Patience {
     /// Silence for this long is an error.
     pub timeout: Duration,
-    /// Waiting past this gives [`ErrorKind::TimedOut`], which is no fault of the source.
+    /// Waiting past this, or past an interrupt, gives [`ErrorKind::TimedOut`], which is no fault of the source.
     pub deadline: Option<Instant>,
 }
 
@@ -93,17 +93,22 @@ impl Bytes {
         let (began, program) = (Instant::now(), &mut self.remarks.get().program);
         loop {
             let errors = program.as_ref().and_then(Program::errors);
-            let [is_ready, has_errors] =
-                os::readable(&self.file, errors, limit.saturating_sub(began.elapsed()))?;
+            let [is_ready, has_errors] = os::readable(
+                &self.file,
+                errors,
+                limit.saturating_sub(began.elapsed()).min(Duration::from_millis(100)),
+            )?;
             program.iter_mut().filter(|_| has_errors).try_for_each(Program::read_errors)?;
-            if is_ready || began.elapsed() >= limit {
+            if is_ready || began.elapsed() >= limit || interrupt::has_come() {
                 return Ok(is_ready);
             }
         }
     }
 
     fn stall(&self) -> io::Error {
-        if self.patience.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.patience.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || interrupt::has_come()
+        {
             return ErrorKind::TimedOut.into();
         }
         let what = format!(

@@ -211,7 +211,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
         same(&draw(&mut instance, LENGTH - 1001)?, &stepped[1001..], "after saving")?;
         drop(instance);
         let mut restored = self.start()?;
-        restored.restore(&state)?;
+        ensure!(restored.restore(&state)?, "it saves its state but cannot restore it");
         same(&draw(&mut restored, LENGTH - 1001)?, &stepped[1001..], "after restoring")?;
         Ok(Kept::Yes(format!("{} bytes", state.len())))
     }

@@ -130,8 +130,31 @@ impl<T> Instance<T> {
             })
         }
     }
+}
 
-    pub fn save(&mut self) -> Result<Option<Vec<u8>>> {
+impl<T: Native> Feed<T> for Instance<T> {
+    fn read(&mut self, out: &mut [T]) -> Result<usize> {
+        let (state, mut message) = (self.state.as_ptr(), Message::EMPTY);
+        // SAFETY: `state` came from this table's `create`, and `T` is the table's value type.
+        let fill = || unsafe {
+            Some(self.table.fill?(state, out.as_mut_ptr().cast(), out.len(), message.buffer()))
+        };
+        match Call::Fill.watched(fill) {
+            Some(abi::STATUS_OK) => Ok(out.len()),
+            _ => Err(message.into_error("fill")),
+        }
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        // SAFETY: the table of that name, and a state from this table's `create`.
+        unsafe {
+            self.extension(abi::EXTENSION_JUMP, |table: &abi::JumpTable, state, error| {
+                Some(table.jump?(state, steps, error))
+            })
+        }
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
         /// Past any generator's, and short of what a garbled size would ask for.
         const LARGEST: usize = 1 << 28;
         let (mut saved, mut size) = (Vec::<u8>::new(), 0);
@@ -156,35 +179,11 @@ impl<T> Instance<T> {
         Ok(Some(saved))
     }
 
-    pub fn restore(&mut self, saved: &[u8]) -> Result<()> {
+    fn restore(&mut self, saved: &[u8]) -> Result<bool> {
         // SAFETY: as above.
-        let is_offered = unsafe {
+        unsafe {
             self.extension(abi::EXTENSION_STATE, |table: &abi::StateTable, state, error| {
                 Some(table.restore?(state, saved.as_ptr().cast(), saved.len(), error))
-            })
-        };
-        is_offered?.then_some(()).context("the plugin saves its state but cannot restore it")
-    }
-}
-
-impl<T: Native> Feed<T> for Instance<T> {
-    fn read(&mut self, out: &mut [T]) -> Result<usize> {
-        let (state, mut message) = (self.state.as_ptr(), Message::EMPTY);
-        // SAFETY: `state` came from this table's `create`, and `T` is the table's value type.
-        let fill = || unsafe {
-            Some(self.table.fill?(state, out.as_mut_ptr().cast(), out.len(), message.buffer()))
-        };
-        match Call::Fill.watched(fill) {
-            Some(abi::STATUS_OK) => Ok(out.len()),
-            _ => Err(message.into_error("fill")),
-        }
-    }
-
-    fn jump(&mut self, steps: u64) -> Result<bool> {
-        // SAFETY: the table of that name, and a state from this table's `create`.
-        unsafe {
-            self.extension(abi::EXTENSION_JUMP, |table: &abi::JumpTable, state, error| {
-                Some(table.jump?(state, steps, error))
             })
         }
     }

@@ -103,6 +103,10 @@ impl Plugin {
 }
 
 impl PluginGenerator {
+    pub fn has_global_state(&self) -> bool {
+        self.table.flags & abi::FLAG_GLOBAL_STATE != 0
+    }
+
     fn read(table: &'static abi::GeneratorTable) -> Result<Self> {
         let text = |text: *const c_char| {
             // SAFETY: the ABI promises a C string wherever the pointer is not null.

@@ -1,4 +1,5 @@
 use super::*;
+use crate::engine::Crew;
 use crate::report::reproduction::Agreement;
 use crate::simd::Kernels;
 use crate::source::Source;
@@ -10,7 +11,7 @@ fn sections(name: &str, extras: &[Source], numbers: u64) -> Vec<Section> {
     (paper.sections)(&lab);
     let mut experiments = lab.experiments().unwrap();
     experiments.iter_mut().for_each(|experiment| experiment.plan.numbers = Some(numbers));
-    lab.perform(&experiments, 2, &|| ()).unwrap();
+    lab.perform(&experiments, &Crew::of(2), &|_| ()).unwrap();
     (paper.sections)(&lab)
 }
 

@@ -68,7 +68,8 @@ fn are_distinct(names: &[&[u8]]) -> bool {
     let stem = |name: &[u8]| {
         name.iter().copied().filter(|byte| !byte.is_ascii_digit()).collect::<Vec<_>>()
     };
-    let stems: Vec<_> = names.iter().filter(|name| !name.is_empty()).map(|name| stem(name)).collect();
+    let stems: Vec<_> =
+        names.iter().filter(|name| !name.is_empty()).map(|name| stem(name)).collect();
     stems.iter().any(|other| *other != stems[0])
 }
 

@@ -1,0 +1,97 @@
+//! The checkpoint file: a line that names the format and its version, and then the packed contents.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Once;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::job::Job;
+use super::output::{Destination, complain};
+use crate::engine::packing::{packed, unpacked};
+use crate::engine::{Entries, Shard, Sink};
+
+const NAME: &str = "rngprobe checkpoint, format ";
+const FORMAT: u32 = 1;
+
+/// The job, and how it was being done.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Orders {
+    pub job: Job,
+    pub shard: Option<Shard>,
+    pub strict: bool,
+    pub timeout: Duration,
+    pub interval: Option<Duration>,
+    pub json: Option<PathBuf>,
+    /// Where it was started, if any of its paths needs that.
+    pub folder: Option<PathBuf>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Checkpoint<O, E> {
+    pub orders: O,
+    pub entries: E,
+    pub is_finished: bool,
+}
+
+pub fn read(path: &Path) -> Result<Checkpoint<Orders, Entries>> {
+    let read = || {
+        let (mut file, mut bytes) = (File::open(path).context("cannot open the file")?, Vec::new());
+        file.by_ref()
+            .take(NAME.len() as u64)
+            .read_to_end(&mut bytes)
+            .context("cannot read the file")?;
+        if bytes != NAME.as_bytes() {
+            bail!(if NAME.as_bytes().starts_with(&bytes) {
+                "it is cut short"
+            } else {
+                "this is no checkpoint of rngprobe"
+            });
+        }
+        bytes.clear();
+        file.read_to_end(&mut bytes).context("cannot read the file")?;
+        let (line, contents) = bytes
+            .split_at(bytes.iter().position(|&byte| byte == b'\n').context("it is cut short")?);
+        let format: u32 = String::from_utf8_lossy(line)
+            .parse()
+            .ok()
+            .filter(|&format| format > 0)
+            .context("it is damaged")?;
+        ensure!(
+            format <= FORMAT,
+            "it has format {format}, from a newer rngprobe; this one reads up to {FORMAT}"
+        );
+        unpacked(&contents[1..])
+    };
+    read().with_context(|| path.display().to_string())
+}
+
+/// A new run may not take the place of one that could still be resumed, nor of any other file.
+pub fn ensure_free(path: &Path) -> Result<()> {
+    let is_free = std::fs::metadata(path).map_or(true, |file| !file.is_file() || file.len() == 0)
+        || read(path).is_ok_and(|old| old.is_finished);
+    ensure!(
+        is_free,
+        "{} exists and is no finished checkpoint; go on with `rngprobe resume`, or remove it",
+        path.display()
+    );
+    Ok(())
+}
+
+pub fn sink(orders: Orders, destination: Destination) -> Result<Sink> {
+    ensure!(matches!(destination, Destination::File(_)), "a checkpoint must be an ordinary file");
+    let warned = Once::new();
+    Ok(Box::new(move |entries, is_finished| {
+        let contents = packed(&Checkpoint { orders: &orders, entries, is_finished })?;
+        let written = destination
+            .write(|out| writeln!(out, "{NAME}{FORMAT}").and_then(|()| out.write_all(&contents)));
+        written.inspect_err(|error| {
+            if !entries.is_empty() && !is_finished {
+                warned.call_once(|| complain(&format!("{error:#}; the earlier checkpoint stands")));
+            }
+        })
+    }))
+}

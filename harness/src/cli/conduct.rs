@@ -1,0 +1,233 @@
+//! Doing a job, from the start or from what was saved: alone, as a shard, or as a rank.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::checkpoint::{self, Orders};
+use super::job::{Job, Tests, Work};
+use super::options::{Common, count_from, duration};
+use super::output::{Destination, complain};
+use super::progress::Bar;
+use super::session::Session;
+use super::status::Status;
+use super::{merge, reproduce};
+use crate::engine::{Crew, Entries, Journal, MOST_REPLICAS, Ranks, Shard, Task};
+use crate::os::interrupt;
+use crate::report::{Report, Verdict, terminal};
+use crate::simd::Kernels;
+
+/// The flags for long runs and clusters.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Long runs and clusters")]
+pub struct Spread {
+    /// Save the run here at intervals, for `rngprobe resume`
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+
+    /// The time between saves [default: short at first, and a minute later on]
+    #[arg(long, value_name = "DURATION", requires = "checkpoint", value_parser = duration)]
+    pub checkpoint_every: Option<Duration>,
+
+    /// Split the run over this many independently seeded copies, whose tallies merge
+    #[arg(long, value_name = "R", value_parser = count_from(1, MOST_REPLICAS))]
+    pub replicas: Option<u64>,
+
+    /// Do part I of N of the replicas, and write a partial result to --json for `rngprobe merge`
+    #[arg(long, value_name = "I/N", requires = "json", value_parser = shard)]
+    pub shard: Option<Shard>,
+}
+
+fn shard(text: &str) -> Result<Shard> {
+    let (index, count) = text.split_once('/').context("write it as in 2/8")?;
+    let [index, count] = [index, count].map(count_from(0, MOST_REPLICAS));
+    let shard = Shard { index: index?, count: count? };
+    ensure!((1..=shard.count).contains(&shard.index), "I runs from 1 to N");
+    Ok(shard)
+}
+
+pub enum Start {
+    Afresh,
+    Resuming {
+        entries: Entries,
+        has_fresh_input: bool,
+    },
+    /// With every replica done.
+    Merging(Entries),
+}
+
+/// The report so far, and how to show it and judge it.
+pub struct Results {
+    pub report: Report,
+    pub text: String,
+    pub status: Status,
+}
+
+fn check_replicas(job: &mut Job, session: &Session, shard: Shard) -> Result<()> {
+    let Some(replicas) = job.replicas else { return Ok(()) };
+    ensure!(
+        shard.count <= replicas,
+        "{} shards or ranks need at least as many --replicas",
+        shard.count
+    );
+    ensure!(
+        !job.tests().is_some_and(|tests| tests.is_endless()),
+        "replicas need an end; give --numbers or --time"
+    );
+    match session.sources.iter().find(|source| !source.takes("{seed}")) {
+        Some(source) => bail!(
+            "{}: replicas need a source that takes a seed; a program needs {{seed}} in its line",
+            source.spec
+        ),
+        None => Ok(()),
+    }
+}
+
+fn journal(
+    job: &Job,
+    session: &Session,
+    common: &Common,
+    spread: &Spread,
+    start: Start,
+) -> Result<Journal> {
+    let (entries, has_fresh_input, is_new) = match start {
+        Start::Afresh => (Entries::new(), false, true),
+        Start::Resuming { entries, has_fresh_input } => (entries, has_fresh_input, false),
+        Start::Merging(entries) => (entries, false, false),
+    };
+    let Some(path) = &spread.checkpoint else { return Ok(Journal::of(entries)) };
+    let destination =
+        Destination::check(path, session.sources.iter().filter_map(|source| source.path()))?;
+    ensure!(!session.writes_to(&destination), "--checkpoint and --json name the same file");
+    let has_paths = common.json.is_some()
+        || session
+            .sources
+            .iter()
+            .any(|source| source.is_plugin() || source.is_input() && !source.is_standard_input());
+    let orders = Orders {
+        job: job.clone(),
+        shard: spread.shard,
+        strict: common.strict,
+        timeout: common.opening.timeout,
+        interval: spread.checkpoint_every,
+        json: common.json.clone(),
+        folder: std::env::current_dir().ok().filter(|_| has_paths),
+    };
+    let sink = checkpoint::sink(orders, destination)?;
+    if is_new {
+        checkpoint::ensure_free(path)?;
+        sink(&entries, false)?;
+    }
+    Ok(Journal::new(entries, Some(sink), spread.checkpoint_every, has_fresh_input))
+}
+
+pub fn conduct(
+    mut job: Job,
+    common: &Common,
+    spread: &Spread,
+    start: Start,
+    kernels: Kernels,
+) -> Result<Status> {
+    let is_merging = matches!(start, Start::Merging(_));
+    let session = if is_merging {
+        Session::of_record(&job.sources, common)?
+    } else {
+        Session::start(&job.sources, common)?
+    };
+    let ranks = if is_merging || spread.shard.is_some() {
+        None
+    } else {
+        Ranks::join(spread.replicas.is_some())?
+    };
+    ensure!(
+        ranks.is_none() || spread.checkpoint.is_none(),
+        "ranks cannot share a checkpoint; use --shard, with a checkpoint for each"
+    );
+    let part = spread.shard.or(ranks.as_ref().map(Ranks::shard));
+    job.replicas = job.replicas.or(spread.replicas).or(part.map(|part| part.count));
+    let shard = part.unwrap_or(Shard::WHOLE);
+    if !is_merging {
+        check_replicas(&mut job, &session, shard)?;
+        job.pin_plugins(&session.sources)?;
+        interrupt::listen()?;
+    }
+    let (journal, outcomes) =
+        (journal(&job, &session, common, spread, start)?, spread.shard.map(|_| Mutex::default()));
+    let is_reporting = ranks.is_none() || shard.index == 1;
+    let crew =
+        Crew { threads: session.threads, replicas: job.replicas, shard, ranks, journal, outcomes };
+
+    let Results { mut report, text, status } = match &job.work {
+        Work::Reproduce { paper, full } => reproduce::perform(
+            paper,
+            *full,
+            job.seed,
+            &session,
+            &crew,
+            !is_merging && is_reporting,
+            kernels,
+        )?,
+        Work::Run(tests) | Work::Compare(tests) => test_each(
+            &job,
+            tests,
+            &session,
+            &crew,
+            is_reporting && spread.shard.is_none(),
+            kernels,
+        )?,
+    };
+    if !is_reporting {
+        return Ok(Status::Clean);
+    }
+    let is_finished = report.runs.iter().all(|run| run.ending.is_final());
+    let saved = crew.journal.close(is_finished);
+    let outcomes = crew.outcomes.and_then(|outcomes| outcomes.into_inner().ok());
+    report.partial = outcomes.map(|outcomes| merge::partial(&job, shard, &outcomes)).transpose()?;
+    session.finish(&report, &text)?;
+    saved?;
+    if let Some(path) =
+        spread.checkpoint.as_ref().filter(|_| !is_finished && status != Status::Broken)
+    {
+        complain(&format!("go on with `rngprobe resume {}`", path.display()));
+    }
+    Ok(status)
+}
+
+/// The whole of `run` and `compare`: the same plan on each source in turn.
+fn test_each(
+    job: &Job,
+    tests: &Tests,
+    session: &Session,
+    crew: &Crew,
+    saves_drafts: bool,
+    kernels: Kernels,
+) -> Result<Results> {
+    let (plan, mut report) = (tests.plan(job.seed, kernels)?, Report::new(Vec::new()));
+    for (number, source) in session.sources.iter().enumerate() {
+        if number > 0 && saves_drafts {
+            session.save_draft(&report);
+        }
+        let bar = Bar::new(&source.label);
+        report.runs.extend(
+            crew.perform(&[Task { number, source, plan: plan.clone() }], &|progress| {
+                bar.show(progress)
+            })?,
+        );
+    }
+    // A comparison is expected to meet bad generators, so a failure alone leaves the status 0.
+    let (text, fails_from) = match job.work {
+        Work::Compare(_) => (terminal::comparison(&report.runs), None),
+        _ => (
+            report.runs.iter().map(|run| terminal::run(run, tests.in_full)).collect(),
+            Some(Verdict::Fail),
+        ),
+    };
+    let status = report
+        .runs
+        .iter()
+        .map(|run| session.status(run, fails_from, tests.numbers.is_some()))
+        .max();
+    Ok(Results { report, text, status: status.unwrap_or(Status::Clean) })
+}

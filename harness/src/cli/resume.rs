@@ -1,0 +1,103 @@
+//! `rngprobe resume`.
+
+use std::io::{self, IsTerminal};
+use std::path::{self, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+
+use super::checkpoint::{self, Checkpoint, Orders};
+use super::conduct::{Spread, Start, conduct};
+use super::options::{Common, MAX_THREADS, Opening, count_from, duration};
+use super::output::complain;
+use super::status::Status;
+use crate::engine::{Entries, Entry};
+use crate::report::numbers::count;
+use crate::simd::Kernels;
+use crate::source::Source;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file that --checkpoint wrote; it goes on being updated
+    file: PathBuf,
+
+    /// A file or a pipe goes on with new numbers, instead of starting again from its first
+    #[arg(long)]
+    fresh_input: bool,
+
+    /// Stop again after this long [default: as before]
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    time: Option<Duration>,
+
+    /// Results do not depend on this [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
+    threads: Option<u64>,
+
+    /// Give exit status 1 for any verdict of suspect, structure or fail [default: as before]
+    #[arg(long)]
+    strict: bool,
+
+    /// Write the report as JSON [default: as before]
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+}
+
+/// Says what each pipe that was part of the way through must give.
+fn explain_pipes(orders: &Orders, entries: &Entries) -> Result<()> {
+    for (&(task, _), entry) in entries {
+        let pipe = orders
+            .job
+            .sources
+            .get(task)
+            .and_then(|spec| Source::resolve(spec).ok())
+            .filter(Source::is_pipe);
+        if let (Some(pipe), Entry::Partway(snapshot)) = (pipe, entry) {
+            let need = format!(
+                "{}: a pipe cannot be rewound, so it must give the same stream again from its start, and the first {} numbers \
+                 are passed over; for new numbers, pass --fresh-input",
+                pipe.spec,
+                count(snapshot.position())
+            );
+            ensure!(!(pipe.is_standard_input() && io::stdin().is_terminal()), need);
+            complain(&need);
+        }
+    }
+    Ok(())
+}
+
+pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
+    let Checkpoint { mut orders, entries, .. } = checkpoint::read(&args.file)?;
+    // These are meant from here, and the saved paths from where the run was started.
+    let file = path::absolute(&args.file)?;
+    let json = args
+        .json
+        .as_ref()
+        .map(|json| if json.as_os_str() == "-" { Ok(json.clone()) } else { path::absolute(json) })
+        .transpose()?;
+    // If the folder is gone, the files may have moved here with the checkpoint.
+    let _ = orders.folder.as_ref().map(std::env::set_current_dir);
+    if !args.fresh_input && orders.job.tests().is_some() {
+        explain_pipes(&orders, &entries)?;
+    }
+    let Orders { mut job, shard, strict, timeout, interval, json: earlier_json, .. } = orders;
+    job.tests().into_iter().for_each(|tests| tests.time = args.time.or(tests.time));
+    let common = Common {
+        opening: Opening { seed: job.seed, timeout },
+        threads: args.threads,
+        strict: strict || args.strict,
+        json: json.or(earlier_json),
+    };
+    let spread = Spread {
+        checkpoint: Some(file),
+        checkpoint_every: interval,
+        replicas: job.replicas,
+        shard,
+    };
+    conduct(
+        job,
+        &common,
+        &spread,
+        Start::Resuming { entries, has_fresh_input: args.fresh_input },
+        kernels,
+    )
+}

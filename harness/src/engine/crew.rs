@@ -1,0 +1,213 @@
+//! Doing runs with the threads, replicas and ranks that there are, and leaving out what a journal
+//! says is done.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::{iter, thread};
+
+use anyhow::{Context, Result};
+
+use super::journal::{Entry, Journal, Unit};
+use super::ranks::Ranks;
+use super::{Outcome, Plan, Progress, Shard, Watcher, replicas, with_threads};
+use crate::os::interrupt;
+use crate::report::Run;
+use crate::source::Source;
+
+pub struct Task<'a> {
+    /// Its place in the whole job.
+    pub number: usize,
+    pub source: &'a Source,
+    pub plan: Plan,
+}
+
+pub type Outcomes = BTreeMap<Unit, Outcome>;
+
+pub struct Crew {
+    pub threads: usize,
+    pub replicas: Option<u64>,
+    pub shard: Shard,
+    pub ranks: Option<Ranks>,
+    pub journal: Journal,
+    /// Every replica's outcome, if they are wanted for a partial result.
+    pub outcomes: Option<Mutex<Outcomes>>,
+}
+
+/// Does `work` for each item in order, with at most `most` under way. Most runs are held back by
+/// their generator, so a thread each is the best use of the threads.
+pub fn side_by_side<I: Sync, T: Send>(
+    items: &[I],
+    threads: usize,
+    most: usize,
+    work: impl Fn(&I) -> T + Sync,
+) -> Result<Vec<T>> {
+    let (workers, next) = (threads.min(most).min(items.len()), AtomicUsize::new(0));
+    let worker = |index: usize| {
+        let claimed = iter::repeat_with(|| next.fetch_add(1, Relaxed))
+            .take_while(|&index| index < items.len());
+        with_threads((threads + index) / workers, || {
+            claimed.map(|index| (index, work(&items[index]))).collect::<Vec<_>>()
+        })
+    };
+    let mut done = BTreeMap::new();
+    thread::scope(|scope| {
+        let started: Vec<_> = (0..workers)
+            .map(|index| thread::Builder::new().spawn_scoped(scope, move || worker(index)))
+            .collect();
+        for worker in started {
+            done.extend(
+                worker
+                    .context("cannot start the threads; try fewer --threads")?
+                    .join()
+                    .ok()
+                    .context("a run broke")??,
+            );
+        }
+        Ok(done.into_values().collect())
+    })
+}
+
+impl Crew {
+    /// With no replicas and no checkpoint.
+    #[cfg(test)]
+    pub fn of(threads: usize) -> Self {
+        let journal = Journal::of(BTreeMap::new());
+        Self { threads, replicas: None, shard: Shard::WHOLE, ranks: None, journal, outcomes: None }
+    }
+
+    /// A run for each task. Those of built-in generators go side by side.
+    pub fn perform(&self, tasks: &[Task], watcher: Watcher) -> Result<Vec<Run>> {
+        let (plugins, others): (Vec<&Task>, Vec<&Task>) =
+            tasks.iter().partition(|task| task.source.is_plugin());
+        let hand = Hand {
+            threads: self.threads,
+            replicas: self.replicas,
+            shard: self.shard,
+            journal: &self.journal,
+            watcher,
+        };
+        let mut outcomes = hand.work(&others)?;
+        for task in plugins {
+            outcomes.extend(hand.work_guarded(task));
+        }
+        for theirs in self.ranks.as_ref().map_or(Ok(Vec::new()), |ranks| ranks.gather(&outcomes))? {
+            outcomes.extend(theirs);
+        }
+        if self.replicas.is_none() {
+            return tasks
+                .iter()
+                .map(|task| Ok(outcomes.remove(&(task.number, 0)).context("a run is missing")?.run))
+                .collect();
+        }
+        let merged = |task: &Task| {
+            let own: Vec<(u64, &Outcome)> = outcomes
+                .range((task.number, 0)..=(task.number, u64::MAX))
+                .map(|(unit, outcome)| (unit.1, outcome))
+                .collect();
+            let plan = Plan { replicas: self.replicas, ..task.plan.clone() };
+            replicas::merge(&plan, &own)
+                .unwrap_or_else(|error| super::broken(task.source, plan.seed, &error))
+        };
+        let runs = with_threads(self.threads, || tasks.iter().map(merged).collect())?;
+        self.outcomes.iter().flat_map(Mutex::lock).for_each(|mut kept| kept.append(&mut outcomes));
+        Ok(runs)
+    }
+}
+
+/// What this process does of a crew's work.
+struct Hand<'a> {
+    threads: usize,
+    replicas: Option<u64>,
+    shard: Shard,
+    journal: &'a Journal,
+    watcher: Watcher<'a>,
+}
+
+impl Hand<'_> {
+    fn units(&self, task: &Task) -> impl Iterator<Item = Unit> {
+        self.shard.of(self.replicas.unwrap_or(1)).map(|replica| (task.number, replica))
+    }
+
+    fn done(&self, tasks: &[&Task]) -> Outcomes {
+        let units = tasks.iter().flat_map(|task| self.units(task));
+        units.filter_map(|unit| Some((unit, self.journal.done(unit)?))).collect()
+    }
+
+    fn work_guarded(&self, task: &Task) -> Outcomes {
+        let done = self.done(&[task]);
+        if done.len() == self.units(task).count() {
+            return done;
+        }
+        match task.source.guarded(|| Ok((self.work(&[task])?, self.journal.changes(task.number)))) {
+            Ok((outcomes, changes)) => {
+                self.journal.adopt(changes);
+                outcomes
+            }
+            Err(error) => {
+                let broken = Outcome {
+                    run: super::broken(task.source, task.plan.seed, &error),
+                    harvest: None,
+                };
+                self.units(task).map(|unit| (unit, broken.clone())).collect()
+            }
+        }
+    }
+
+    fn work(&self, tasks: &[&Task]) -> Result<Outcomes> {
+        let mut outcomes = self.done(tasks);
+        let mut pending = Vec::new();
+        for &task in tasks {
+            let mut units = self.units(task).filter(|unit| !outcomes.contains_key(unit)).peekable();
+            if units.peek().is_some() {
+                let plan = Plan { replicas: self.replicas, ..task.plan.clone() };
+                let length = super::length(&plan)?;
+                pending.extend(units.map(|unit| (task, unit, length, AtomicU64::new(0))));
+            }
+        }
+        // The longest go first, so that no thread is left alone with one at the end.
+        pending.sort_by_key(|&(_, _, length, _)| std::cmp::Reverse(length));
+        let total = pending
+            .iter()
+            .try_fold(0_u64, |total, (_, _, length, _)| total.checked_add(*length))
+            .filter(|&total| total < u64::MAX);
+        let is_exclusive =
+            !pending.is_empty() && tasks.iter().any(|task| task.source.has_global_state());
+        let most = if is_exclusive { 1 } else { self.threads };
+        let (waves, all) = (pending.len().div_ceil(most) as u32, AtomicU64::new(0));
+        let done = side_by_side(&pending, self.threads, most, |(task, unit, _, reached)| {
+            let seed =
+                self.replicas.map_or(task.plan.seed, |_| replicas::seed_of(task.plan.seed, unit.1));
+            let plan = Plan {
+                seed,
+                replicas: self.replicas,
+                time: task.plan.time.map(|time| time / waves),
+                ..task.plan.clone()
+            };
+            let watcher = |progress: Progress| {
+                let step = progress.numbers - reached.swap(progress.numbers, Relaxed);
+                let total = if pending.len() == 1 { progress.total } else { total };
+                (self.watcher)(Progress { numbers: all.fetch_add(step, Relaxed) + step, total });
+            };
+            (*unit, self.do_unit(task.source, &plan, *unit, &watcher))
+        })?;
+        outcomes.extend(done);
+        Ok(outcomes)
+    }
+
+    fn do_unit(&self, source: &Source, plan: &Plan, unit: Unit, watcher: Watcher) -> Outcome {
+        if interrupt::has_come() {
+            return Outcome { run: super::interrupted(source, plan.seed), harvest: None };
+        }
+        let outcome = super::run_kept(
+            source,
+            plan,
+            Some(&self.journal.keeper(unit, source.is_input())),
+            watcher,
+        );
+        if outcome.run.ending.is_final() {
+            self.journal.enter(unit, Entry::Done(outcome.clone().into()));
+        }
+        outcome
+    }
+}

@@ -1,0 +1,80 @@
+//! A run part of the way through: all that it takes to go on to the same results.
+
+use std::io::{self, ErrorKind};
+use std::time::Instant;
+
+use anyhow::{Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+use super::reader::Place;
+use super::slot::SlotState;
+use crate::os::interrupt;
+use crate::resolution::Resolution;
+use crate::source::Stream;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Snapshot {
+    pub(super) place: Place,
+    pub(super) resolution: Resolution,
+    /// The source's own state, if it can give one. It only spares drawing the numbers again.
+    pub(super) source: Option<ByteBuf>,
+    pub(super) slots: Vec<SlotState>,
+    pub(super) seconds: f64,
+}
+
+/// Where a run's snapshots come from and go to.
+pub trait Keeper: Sync {
+    /// The one to go on from, and whether the input goes on from there instead of starting again.
+    fn earlier(&self) -> Option<(Snapshot, bool)>;
+
+    /// When it wants the next, if it wants any.
+    fn due(&self) -> Option<Instant>;
+
+    fn keep(&self, snapshot: Snapshot);
+}
+
+fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
+    let (mut words, mut filled) = (vec![0; expected.len()], 0);
+    while filled < words.len() {
+        let count = stream.read_numbers(&mut words[filled..], None)?;
+        ensure!(count > 0, "the input ended too soon");
+        filled += count;
+    }
+    ensure!(words == expected, "the numbers are not those of the saved run");
+    Ok(())
+}
+
+fn pass_over(stream: &mut dyn Stream, mut count: u64) -> Result<()> {
+    let mut words = vec![0; 1 << 14];
+    if stream.jump(count)? {
+        return Ok(());
+    }
+    while count > 0 {
+        ensure!(!interrupt::has_come(), io::Error::from(ErrorKind::TimedOut));
+        match stream.read_numbers(&mut words[..count.min(1 << 14) as usize], None)? {
+            0 => bail!("the input ended too soon"),
+            read => count -= read as u64,
+        }
+    }
+    Ok(())
+}
+
+impl Snapshot {
+    pub fn position(&self) -> u64 {
+        self.place.position
+    }
+
+    /// Brings a stream that has just been opened to where this was taken.
+    pub(super) fn catch_up(&self, stream: &mut dyn Stream) -> Result<()> {
+        let Place { position, opening, latest, .. } = &self.place;
+        expect(stream, opening)?;
+        if self.source.as_ref().map_or(Ok(false), |state| stream.restore(state))? {
+            return Ok(());
+        }
+        let left = position - opening.len() as u64;
+        let latest = &latest[latest.len() - left.min(latest.len() as u64) as usize..];
+        pass_over(stream, left - latest.len() as u64)?;
+        expect(stream, latest)
+    }
+}

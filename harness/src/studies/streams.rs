@@ -1,0 +1,187 @@
+//! Is the way in which a user hands out streams sound? Four stages each deal the streams in their own
+//! order, and their tests make one run. Vattulainen 1999, "Framework for testing random numbers in
+//! parallel calculations".
+
+use std::time::Instant;
+
+use anyhow::Result;
+
+use crate::battery::TestSpec;
+use crate::engine::{self, Plan, Watcher};
+use crate::report::{Ending, Run, Split, TestReport, Verdict, summary};
+use crate::source::{Deal, Family, Scheme};
+
+/// The most streams that are open at once.
+const MOST_OPEN: u64 = 1024;
+
+/// The steps of a walker.
+const OMEGA: usize = 2000;
+
+/// With `stride` beside them, since leapfrog makes neighbours of numbers that were far apart.
+const WALKERS: [&str; 4] =
+    ["height:omega=2000", "sites-visited:omega=2000", "intersection:omega=2000", "stride:stride=6"];
+
+/// How far into each stream the scan looks, and across how many. A program takes long to start.
+const POSITIONS: usize = 256;
+const SCANNED: u64 = 4096;
+const SCANNED_PROGRAMS: u64 = 256;
+
+/// The numbers of all streams that are searched for overlaps, and that can be had when only one
+/// stream may be open at a time.
+const HELD: u64 = 1 << 22;
+
+/// The tests of a family besides its battery's.
+pub const OWN_TESTS: usize = WALKERS.len() + 2;
+
+struct Stage {
+    name: &'static str,
+    deal: Deal,
+    plan: Plan,
+}
+
+/// Files may be short, so `most` is halved until each of the streams has that many.
+fn common_length(family: &Family, streams: u64, most: usize) -> Result<usize> {
+    let (mut length, mut words) = (most, [0; 4096]);
+    while length >= 256 {
+        let (mut stream, mut read) =
+            (family.deal(Deal { streams, hand: length, length: Some(length) })?, 0);
+        while let count @ 1.. = stream.read_numbers(&mut words, None)? {
+            read += count;
+        }
+        if read == streams as usize * length {
+            break;
+        }
+        length /= 2;
+    }
+    Ok(length)
+}
+
+fn stages(family: &Family, battery: &Plan) -> Result<[Stage; 4]> {
+    let (source, open) = (&family.sources[0], family.size.min(MOST_OPEN));
+    let scanned = match family.scheme {
+        Scheme::Given | Scheme::Blocks(_) => family.size.min(SCANNED),
+        _ if source.is_input() => family.size.clamp(SCANNED_PROGRAMS, SCANNED),
+        _ => SCANNED,
+    };
+    let is_cut = matches!(family.scheme, Scheme::Blocks(_));
+    let held = (HELD / open) as usize;
+    let searched =
+        if family.sources.iter().any(|source| source.is_input() && source.path().is_some()) {
+            common_length(family, open, held)?
+        } else {
+            held
+        };
+    let length = (!is_cut && family.sources.iter().any(|source| source.has_global_state()))
+        .then_some(held / OMEGA * OMEGA);
+    // Where numbers are drawn only to be dropped, fewer are tested.
+    let can_jump = Family { scheme: Scheme::Jump(1), ..*family }.is_offered()?;
+    let thinning = if is_cut && !can_jump { family.size.div_ceil(open) } else { 1 };
+    let own = |tests: &[String], numbers| {
+        anyhow::Ok(Plan { tests: TestSpec::parse_all(tests)?, numbers, ..battery.clone() })
+    };
+    let walked = battery
+        .numbers
+        .or(battery.tests.iter().filter_map(|test| test.length).max())
+        .unwrap_or(1 << 33);
+    Ok([
+        Stage {
+            name: "starts",
+            deal: Deal { streams: open, hand: searched, length: Some(searched) },
+            plan: own(&[format!("overlap:length={searched},samples={open}")], None)?,
+        },
+        Stage {
+            name: "starts",
+            deal: Deal { streams: scanned, hand: POSITIONS, length: Some(POSITIONS) },
+            plan: own(
+                &[format!("across-streams:positions={POSITIONS},samples={}", (scanned / 4).max(1))],
+                None,
+            )?,
+        },
+        Stage {
+            name: "walkers",
+            deal: Deal { streams: open, hand: OMEGA, length },
+            plan: own(
+                &WALKERS.map(str::to_owned),
+                Some((walked / thinning).max(walked.min(1 << 22))),
+            )?,
+        },
+        Stage {
+            name: "interleaved",
+            deal: Deal { streams: open, hand: 1, length },
+            plan: battery.clone(),
+        },
+    ])
+}
+
+/// Names the first few pairs.
+fn repeats(test: &TestReport, family: &Family) -> Option<String> {
+    let (pairs, offsets) =
+        (test.finding.curves.get("repeats")?, test.finding.curves.get("offset")?);
+    let pair = |index: usize| {
+        let [later, earlier] =
+            [pairs.x[index], pairs.y[index]].map(|stream| family.name_of(stream as u64));
+        match offsets.y[index] {
+            0.0 => format!("{later} is identical to {earlier}"),
+            offset => format!("{later} is {earlier} shifted by {offset}"),
+        }
+    };
+    let named: Vec<String> = (0..pairs.x.len().min(3)).map(pair).collect();
+    let count =
+        format!("{} of {} streams repeat an earlier one", pairs.x.len(), test.finding.samples);
+    (!named.is_empty()).then(|| {
+        format!("{count}: {}{}", named.join(", "), if pairs.x.len() > 3 { ", ..." } else { "" })
+    })
+}
+
+/// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
+pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher) -> Result<Run> {
+    let (source, began) = (&family.sources[0], Instant::now());
+    let mut whole =
+        Run { ending: Ending::Complete, ..Run::new(&source.spec, &source.label, family.seed) };
+    for (index, Stage { name, deal, plan }) in stages(family, battery)?.into_iter().enumerate() {
+        // The first two are brief, and the last two share the time.
+        let time = plan.time.filter(|_| index >= 2).map(|time| time / 2);
+        let plan = Plan { other_tests: all_tests - plan.tests.len(), time, ..plan };
+        let mut stream = family.deal(deal)?;
+        let run = engine::run_on(stream.as_mut(), source, &plan, watcher);
+        whole
+            .notes
+            .extend(run.tests.iter().filter_map(|test| repeats(test, family)).chain(run.notes));
+        whole.tests.extend(
+            run.tests.into_iter().map(|test| TestReport { stage: Some(name.to_owned()), ..test }),
+        );
+        (whole.numbers, whole.verdict) =
+            (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
+        (whole.bits, whole.reading, whole.error) = (run.bits, run.reading, run.error);
+        if index >= 2 && deal.length.is_some() && run.ending == Ending::InputEnded {
+            whole.notes.push(format!("the generator has global state, so only {HELD} numbers of its streams can be held at once"));
+        } else if index >= 2 || run.ending != Ending::InputEnded {
+            whole.ending = whole.ending.max(run.ending);
+        }
+        if run.verdict == Verdict::Fail && plan.fail_fast {
+            whole.ending = whole.ending.max(Ending::FirstFailure);
+        }
+        if whole.ending >= Ending::Interrupted || run.verdict == Verdict::Fail && plan.fail_fast {
+            break;
+        }
+    }
+    if family.size > MOST_OPEN {
+        whole.notes.push(format!("the walkers and the search for overlaps took the first {MOST_OPEN} streams, and the scan {SCANNED}"));
+    }
+    whole.notes.dedup();
+    (whole.seconds, whole.summary) = (began.elapsed().as_secs_f64(), summary::sentences(&whole));
+    Ok(whole)
+}
+
+/// As reports name it.
+pub fn split_of(family: &Family) -> Split {
+    let (scheme, block) = match family.scheme {
+        Scheme::Seeds => ("seeds", None),
+        Scheme::Native => ("native", None),
+        Scheme::Jump(distance) => ("jump", Some(distance)),
+        Scheme::Blocks(1) => ("leapfrog", None),
+        Scheme::Blocks(length) => ("blocks", Some(length)),
+        Scheme::Given => ("given", None),
+    };
+    Split { scheme: scheme.to_owned(), streams: family.size, block }
+}
