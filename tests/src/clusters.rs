@@ -80,6 +80,7 @@ fn replicas_need_a_source_whose_seed_counts() {
     rngprobe(&format!("run - {flags}")).refuses("takes a seed");
     rngprobe("run r250 --battery deep --replicas 2").refuses("need an end");
     rngprobe("run r250 --replicas 2 --shard 1/3 --json -").refuses("at least as many");
+    rngprobe("run r250 --replicas 2000").refuses("would bias");
     rngprobe("run r250 --shard 0/3 --json -").refuses("from 1 to N");
     rngprobe("run r250 --shard 1/3").refuses("--json");
 }

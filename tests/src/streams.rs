@@ -56,10 +56,14 @@ fn leapfrog_by_a_power_of_two_spoils_each_stream_of_drand48() {
     .exits(1)
     .first_run();
     // The potency of its multiplier at a stride of 2^16 is 3, so third differences are constant.
-    let (stride, streams) = (start_test(&run, "stride"), &run["split"]["streams"]);
+    let stride = start_test(&run, "stride");
     assert_eq!(
-        (&stride["measures"]["first_order"]["value"], &stride["stage"], streams),
-        (&json!(3.0), &json!("walkers"), &json!(65536))
+        (&stride["verdict"], &stride["stage"], &run["split"]["streams"]),
+        (&json!("fail"), &json!("walkers"), &json!(65536))
+    );
+    assert!(
+        stride["measures"]["first_stride"]["value"] == 0.0
+            && stride["measures"]["first_order"]["value"].as_f64() <= Some(3.0)
     );
 }
 

@@ -76,6 +76,17 @@ fn check_replicas(job: &mut Job, session: &Session, shard: Shard) -> Result<()> 
         !job.tests().is_some_and(|tests| tests.is_endless()),
         "replicas need an end; give --numbers or --time"
     );
+    // Each replica drops the walk or cluster that its end cuts off, which is likelier to be a long one.
+    // At this length that shifts no merged result by more than about one standard error.
+    let least = (replicas * replicas) << 13;
+    let is_short = job
+        .tests()
+        .and_then(|tests| tests.shortest())
+        .is_some_and(|numbers| replicas > 1 && numbers < least);
+    ensure!(
+        !is_short,
+        "{replicas} replicas need --numbers {least} or more, or their ends would bias the tests"
+    );
     match session.sources.iter().find(|source| !source.takes("{seed}")) {
         Some(source) => bail!(
             "{}: replicas need a source that takes a seed; a program needs {{seed}} in its line",

@@ -79,6 +79,11 @@ impl Tests {
         })
     }
 
+    /// The least length of stream that any test is given, if any has one.
+    pub fn shortest(&self) -> Option<u64> {
+        self.numbers.or(self.entries.iter().filter_map(|entry| entry.length).min())
+    }
+
     pub fn is_endless(&self) -> bool {
         let has_no_end = |entry: &Entry| entry.length.is_none() && !entry.test.contains("samples=");
         self.numbers.is_none() && self.time.is_none() && self.entries.iter().any(has_no_end)

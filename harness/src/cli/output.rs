@@ -1,11 +1,11 @@
 //! Where results go: standard output, or a file that is either whole or untouched.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use tempfile::NamedTempFile;
 
 use crate::report::table::harmless;
 
@@ -52,7 +52,7 @@ impl Destination {
             let is_input =
                 inputs.any(|input| fs::canonicalize(input).is_ok_and(|input| input == path));
             ensure!(!is_input, "it is also a source, and would be overwritten");
-            draft_beside(&path)?;
+            tempfile::tempfile_in(path.parent().unwrap_or(&path))?;
             Ok(Self::File(path))
         };
         check().with_context(|| format!("cannot write {}", path.display()))
@@ -70,14 +70,19 @@ impl Destination {
     }
 }
 
-fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    // Made as any other file is, where tempfile's own way would let only its owner read it.
-    tempfile::Builder::new().make_in(path.parent().unwrap_or(path), |draft| File::create_new(draft))
+/// A process that is killed as it saves leaves this behind, and the next save takes its place.
+fn draft_of(path: &Path) -> PathBuf {
+    let mut name = OsString::from(".");
+    name.extend([path.file_name().unwrap_or_default(), ".draft".as_ref()]);
+    path.with_file_name(name)
 }
 
 fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut draft = draft_beside(path)?;
-    contents(draft.as_file_mut())?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|error| error.error)
+    let draft = draft_of(path);
+    // Usually there is none.
+    let _ = fs::remove_file(&draft);
+    let mut file = File::create_new(&draft)?;
+    let replaced =
+        contents(&mut file).and_then(|()| file.sync_all()).and_then(|()| fs::rename(&draft, path));
+    replaced.inspect_err(|_| _ = fs::remove_file(&draft))
 }

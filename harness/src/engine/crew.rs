@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::{iter, thread};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::journal::{Entry, Journal, Unit};
 use super::ranks::Ranks;
@@ -93,6 +93,20 @@ impl Crew {
         }
         for theirs in self.ranks.as_ref().map_or(Ok(Vec::new()), |ranks| ranks.gather(&outcomes))? {
             outcomes.extend(theirs);
+        }
+        // What was saved is matched to its task by number alone.
+        for task in tasks {
+            let is_its_own = |run: &Run| {
+                run.tests
+                    .iter()
+                    .zip(&task.plan.tests)
+                    .all(|(test, spec)| test.title() == spec.to_string())
+            };
+            let mut own = outcomes.range((task.number, 0)..=(task.number, u64::MAX));
+            ensure!(
+                own.all(|(_, outcome)| is_its_own(&outcome.run)),
+                "the saved results are of other tests"
+            );
         }
         if self.replicas.is_none() {
             return tasks

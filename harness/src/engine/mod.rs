@@ -75,11 +75,17 @@ fn run_kept(
     watcher: Watcher,
 ) -> Outcome {
     let (deadline, mut harvest) = (plan.deadline(), None);
-    let run = reported(source, plan, |run| {
+    let mut run = reported(source, plan, |run| {
         let mut stream = source.open_until(plan.seed, deadline)?;
         harvest = Course::new(stream.as_mut(), plan, deadline, keeper)?.follow(watcher, run)?;
         stream.remarks().conclude()
     });
+    // What follows from the tallies would only double what a replica has to send.
+    for (test, tallies) in
+        run.tests.iter_mut().zip(harvest.iter().flat_map(|harvest| &harvest.tallies))
+    {
+        test.finding.curves.retain(|_, _| tallies.is_none());
+    }
     Outcome { run, harvest }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
@@ -23,6 +23,7 @@ pub struct Slot {
 /// What a slot has come to.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SlotState {
+    title: String,
     test: Page,
     /// By each part, or one number if that is the same for all, since there may be one for each thread.
     taken: Vec<u64>,
@@ -149,10 +150,22 @@ impl Slot {
             taken.len()
         });
         let (looks, reach_at_latest) = (self.looks.clone(), self.reach_at_latest);
-        Ok(SlotState { test: Page::state_of(self.test.as_mut())?, taken, looks, reach_at_latest })
+        Ok(SlotState {
+            title: self.spec.to_string(),
+            test: Page::state_of(self.test.as_mut())?,
+            taken,
+            looks,
+            reach_at_latest,
+        })
     }
 
     pub fn restore(&mut self, state: SlotState) -> Result<()> {
+        ensure!(
+            state.title == self.spec.to_string(),
+            "the saved run has {} in place of {}",
+            state.title,
+            self.spec
+        );
         state.test.restore(self.test.as_mut())?;
         self.parts
             .iter_mut()
