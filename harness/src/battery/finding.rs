@@ -71,7 +71,8 @@ impl Unjudged {
     }
 
     pub fn too_few(samples: u64, numbers: u64) -> Self {
-        Self { needs: Some(numbers), ..Self::unsuited(&format!("needs {samples} samples")) }
+        let plural = if samples == 1 { "" } else { "s" };
+        Self { needs: Some(numbers), ..Self::unsuited(&format!("needs {samples} sample{plural}")) }
     }
 }
 

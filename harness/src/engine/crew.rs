@@ -8,7 +8,7 @@ use std::{iter, thread};
 
 use anyhow::{Context, Result, ensure};
 
-use super::journal::{Entry, Journal, Unit};
+use super::journal::{Entry, Journal, Unit, units_of};
 use super::ranks::Ranks;
 use super::{Outcome, Plan, Progress, Shard, Watcher, replicas, with_threads};
 use crate::os::interrupt;
@@ -102,7 +102,7 @@ impl Crew {
                     .zip(&task.plan.tests)
                     .all(|(test, spec)| test.title() == spec.to_string())
             };
-            let mut own = outcomes.range((task.number, 0)..=(task.number, u64::MAX));
+            let mut own = outcomes.range(units_of(task.number));
             ensure!(
                 own.all(|(_, outcome)| is_its_own(&outcome.run)),
                 "the saved results are of other tests"
@@ -116,7 +116,7 @@ impl Crew {
         }
         let merged = |task: &Task| {
             let own: Vec<(u64, &Outcome)> = outcomes
-                .range((task.number, 0)..=(task.number, u64::MAX))
+                .range(units_of(task.number))
                 .map(|(unit, outcome)| (unit.1, outcome))
                 .collect();
             let plan = Plan { replicas: self.replicas, ..task.plan.clone() };

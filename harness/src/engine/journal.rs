@@ -1,6 +1,7 @@
 //! What has been done so far, and saving that at intervals.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -12,6 +13,10 @@ use super::snapshot::{Keeper, Snapshot};
 
 /// A task's number, and one of its replicas.
 pub type Unit = (usize, u64);
+
+pub fn units_of(task: usize) -> RangeInclusive<Unit> {
+    (task, 0)..=(task, u64::MAX)
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Entry {
@@ -111,7 +116,7 @@ impl Journal {
     /// What a copy of this process has entered for a task, to carry it back.
     pub fn changes(&self, task: usize) -> Entries {
         let state = self.state();
-        let units = state.changed.range((task, 0)..=(task, u64::MAX));
+        let units = state.changed.range(units_of(task));
         units.filter_map(|unit| Some((*unit, state.entries.get(unit)?.clone()))).collect()
     }
 

@@ -60,7 +60,7 @@ impl PluginGenerator {
 }
 
 struct Bench<'a, T> {
-    table: &'static abi::GeneratorTable,
+    generator: &'a PluginGenerator,
     setup: &'a Setup,
     values: std::marker::PhantomData<T>,
 }
@@ -91,12 +91,12 @@ fn same<T: Native>(found: &[T], expected: &[T], when: &str) -> Result<()> {
 }
 
 impl<'a, T: Native + Value> Bench<'a, T> {
-    fn new(generator: &PluginGenerator, setup: &'a Setup) -> Self {
-        Self { table: generator.table, setup, values: std::marker::PhantomData }
+    fn new(generator: &'a PluginGenerator, setup: &'a Setup) -> Self {
+        Self { generator, setup, values: std::marker::PhantomData }
     }
 
     fn start(&self) -> Result<Instance<T>> {
-        Instance::create(self.table, self.setup)
+        Instance::create(self.generator.table, self.setup)
     }
 
     fn stream(&self, count: usize) -> Result<Vec<T>> {
@@ -127,9 +127,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
                 }
                 same(&pieces, &whole, "in fills of 1, 2, 3, ... values").and(yes())
             }
-            Check::Instances if self.table.flags & abi::FLAG_GLOBAL_STATE != 0 => {
-                Ok(Kept::NotOffered)
-            }
+            Check::Instances if self.generator.has_global_state() => Ok(Kept::NotOffered),
             Check::Instances => {
                 let (alone, mut one, mut other) =
                     (self.stream(1000)?, self.start()?, self.start()?);
@@ -174,7 +172,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
                 .setup
                 .parameters()
                 .fold(Setup::new(seed), |setup, (key, value)| setup.with(key, value));
-            draw(&mut Instance::<T>::create(self.table, &setup)?, 1000)
+            draw(&mut Instance::<T>::create(self.generator.table, &setup)?, 1000)
         };
         let streams = seeds.iter().map(stream).collect::<Result<Vec<_>>>()?;
         let pairs = (0..4).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
