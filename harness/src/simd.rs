@@ -110,10 +110,23 @@ pub fn transpose<S: Simd>(mut rows: [u32x16<S>; 16]) -> [u32x16<S>; 16] {
     rows
 }
 
-/// The whole number nearest to `x`, which must lie between 0 and 2^52. Adding 2^52 leaves it in the
-/// low bits, and unlike a cast that vectorises at every level.
+/// Lane i is the sum of `rows[i]`.
+#[inline(always)]
+pub fn sum_each<S: Simd>(mut rows: [u32x16<S>; 16]) -> u32x16<S> {
+    for count in [8, 4, 2, 1] {
+        for index in 0..count {
+            let (even, odd) = rows[2 * index].deinterleave(rows[2 * index + 1]);
+            rows[index] = even + odd;
+        }
+    }
+    rows[0]
+}
+
+/// Adding this to a real between 0 and 2^52 leaves the nearest whole number in the low bits.
+pub const ROUNDER: f64 = (1_u64 << 52) as f64;
+
+/// Unlike a cast, this vectorises at every level.
 #[inline(always)]
 pub fn nearest_whole(x: f64) -> u64 {
-    const ROUNDER: f64 = (1_u64 << 52) as f64;
     (x + ROUNDER).to_bits() - ROUNDER.to_bits()
 }

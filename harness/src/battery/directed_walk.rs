@@ -110,36 +110,34 @@ impl Walker {
         let (threshold, longest) = (threshold(rule.boundary), self.lengths.len() - 1);
         let flip = if rule.stops_below { 0 } else { u64::MAX };
         let (groups, rest) = words.as_chunks::<64>();
+        let (mut masks, mut stops) = ([0; RUN], [0; 64 * RUN + UNROLL]);
         for run in groups.chunks(RUN) {
-            let mut masks = [0; RUN];
             for (mask, group) in masks.iter_mut().zip(run) {
                 *mask = bits_below(simd, group, threshold) ^ flip;
             }
-            let mut stops = [0; 64 * RUN + UNROLL];
             let count = positions_of_ones(&masks[..run.len()], &mut stops);
             // Positions count from 1, and the unfinished walk began at or before 0.
             let mut previous = -(self.so_far as isize);
+            let (within, mut cut_off) = (&mut self.lengths[..longest], 0);
             for &stop in &stops[..count] {
-                let length = self.cut((stop as isize - previous) as usize, longest + 1);
-                self.lengths[length - 1] += 1;
+                let before = (stop as isize - previous - 1) as usize;
+                match within.get_mut(before) {
+                    Some(walks) => *walks += 1,
+                    None => {
+                        cut_off += before / longest;
+                        within[before % longest] += 1;
+                    }
+                }
                 previous = stop as isize;
             }
-            self.walks += count as u64;
-            self.so_far = self.cut((64 * run.len() as isize - previous) as usize, longest);
+            self.so_far = (64 * run.len() as isize - previous) as usize;
+            while self.so_far >= longest {
+                (cut_off, self.so_far) = (cut_off + 1, self.so_far - longest);
+            }
+            self.lengths[longest] += cut_off as u64;
+            self.walks += (count + cut_off) as u64;
         }
         self.walk_plain(rest, rule);
-    }
-
-    /// Counts the cut-off walks in a stretch until fewer than `below` of its numbers are left.
-    #[inline(always)]
-    fn cut(&mut self, mut stretch: usize, below: usize) -> usize {
-        let longest = self.lengths.len() - 1;
-        while stretch >= below {
-            self.lengths[longest] += 1;
-            self.walks += 1;
-            stretch -= longest;
-        }
-        stretch
     }
 }
 

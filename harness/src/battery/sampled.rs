@@ -28,6 +28,12 @@ pub trait Sampled: Send + Sync + Sized + 'static {
         1
     }
 
+    /// For a test with long batches that needs only a bit or two of each word. It then gets its
+    /// samples through this, and never through [`count`](Self::count).
+    fn stage(self: &Arc<Self>) -> Option<Box<dyn Stage<Self::Tally>>> {
+        None
+    }
+
     fn empty_tally(&self) -> Self::Tally;
 
     /// Adds the whole samples that `words` consists of.
@@ -42,6 +48,7 @@ pub trait Sampled: Send + Sync + Sized + 'static {
         let (test, parts) = (Arc::new(self), context.threads.min(MOST_PARTS));
         let part = |index| Sampler {
             test: Arc::clone(&test),
+            stage: test.stage(),
             tally: test.empty_tally(),
             samples: 0,
             turns: Turns::new(index, parts),
@@ -51,8 +58,22 @@ pub trait Sampled: Send + Sync + Sized + 'static {
     }
 }
 
+/// Gathers a batch sample by sample, so that its words need not be copied and held.
+pub trait Stage<T>: Send {
+    fn samples(&self) -> usize;
+
+    fn add(&mut self, sample: &[u32]);
+
+    /// Adds its samples to `tally`, and is then empty.
+    fn count(&mut self, tally: &mut T);
+
+    /// Words that would give its samples again. It is then empty.
+    fn take_words(&mut self) -> Vec<u32>;
+}
+
 struct Sampler<T: Sampled> {
     test: Arc<T>,
+    stage: Option<Box<dyn Stage<T::Tally>>>,
     tally: T::Tally,
     samples: u64,
     turns: Turns,
@@ -61,12 +82,23 @@ struct Sampler<T: Sampled> {
 
 impl<T: Sampled> Part for Sampler<T> {
     fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
-        let batch = self.test.sample_length() * self.test.batch();
-        let start = self.turns.position() - self.turns.position() % batch as u64;
+        let (length, position) = (self.test.sample_length(), self.turns.position());
+        let batch = length * self.test.batch();
+        let (start, turn) = (position - position % batch as u64, TURN.next_multiple_of(batch));
         let unit = self.end.map_or(batch, |end| (end - start).min(batch as u64) as usize);
-        self.turns.take(words, TURN.next_multiple_of(batch), unit, |words| {
-            self.test.count(words, &mut self.tally);
-            self.samples += (words.len() / self.test.sample_length()) as u64;
+        let Some(stage) = &mut self.stage else {
+            return self.turns.take(words, turn, unit, |words| {
+                self.test.count(words, &mut self.tally);
+                self.samples += (words.len() / length) as u64;
+            });
+        };
+        let words = &words[..words.len().min(unit - (position - start) as usize)];
+        self.turns.take(words, turn, length, |words| {
+            words.chunks(length).for_each(|sample| stage.add(sample));
+            if stage.samples() * length == unit {
+                self.samples += stage.samples() as u64;
+                stage.count(&mut self.tally);
+            }
         })
     }
 
@@ -86,6 +118,7 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
         for part in self.iter_mut() {
             tally.merge(&std::mem::replace(&mut part.tally, test.empty_tally()));
             samples += std::mem::take(&mut part.samples);
+            part.stage.iter_mut().for_each(|stage| part.turns.put_back(stage.take_words()));
         }
         ledger.sum("samples", &mut samples)?;
         ledger.sum("tally", &mut tally)?;
@@ -95,7 +128,14 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
             &mut self.iter_mut().map(|part| &mut part.turns).collect::<Vec<_>>(),
             turn as u64,
             ledger,
-        )
+        )?;
+        for Sampler { stage, turns, .. } in self {
+            if let Some(stage) = stage {
+                let whole = turns.take_whole(test.sample_length());
+                whole.chunks(test.sample_length()).for_each(|sample| stage.add(sample));
+            }
+        }
+        Ok(())
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -28,6 +28,16 @@ impl Turns {
         ledger.keep("carry", &mut self.carry)
     }
 
+    /// Holds `words` as if they had begun the unfinished unit.
+    pub fn put_back(&mut self, words: Vec<u32>) {
+        self.carry.splice(..0, words);
+    }
+
+    /// Gives up the whole `unit`s that it holds.
+    pub fn take_whole(&mut self, unit: usize) -> Vec<u32> {
+        self.carry.drain(..self.carry.len() / unit * unit).collect()
+    }
+
     /// Lists the views of all the parts as one, so that their number may change.
     pub fn record_all(all: &mut [&mut Self], turn: u64, ledger: &mut Ledger) -> Result<()> {
         let mut position = all[0].position;

@@ -18,8 +18,8 @@ use super::hand_off::HandOff;
 use super::reader::{Block, LEAST_JUMP, Reader};
 use super::slot::{Appetite, Feeder, Slot};
 
-/// The words that a thread should take at a time when it works alone.
-const SMALL_BLOCK: u64 = 1 << 14;
+/// Words in a block. It fits in a core's second-level cache, and holds a turn of any test's part.
+const BLOCK: usize = 1 << 17;
 
 /// Up to here the looks are too close for many blocks to be under way, and the searches are at their
 /// dearest, so the threads share out the tests of each block instead.
@@ -89,13 +89,13 @@ impl Consumer<'_> {
 
 impl Pipeline {
     pub fn new() -> Self {
-        // One thread does best within its own cache. More need slack, within the cache they share.
-        let (count, size) = match rayon::current_num_threads() {
-            1 => (1, SMALL_BLOCK as usize),
-            threads => ((8 * threads).min(64), 1 << 17),
+        // Several threads need slack, within the cache that they share.
+        let count = match rayon::current_num_threads() {
+            1 => 1,
+            threads => (8 * threads).min(64),
         };
         let (home, returned) = mpsc::channel();
-        Self { free: (0..count).map(|_| Block::new(size)).collect(), home, returned }
+        Self { free: (0..count).map(|_| Block::new(BLOCK)).collect(), home, returned }
     }
 
     /// Reads up to position `end`, or until the reader halts, and returns once the tests have had
@@ -130,12 +130,7 @@ impl Pipeline {
                 let from = runs().map(|run| run.start).min().unwrap_or(end).min(end);
                 let until =
                     runs().filter(|run| run.start == from).map(|run| run.end).max().unwrap_or(end);
-                let most = if from >= OPENING && hand_off.is_staying() {
-                    (from | (SMALL_BLOCK - 1)).saturating_add(1)
-                } else {
-                    end
-                };
-                let until = until.min(end).min(most).min(block.end_from(from));
+                let until = until.min(end).min(block.end_from(from));
                 let with_bits = consumers.iter().any(|consumer| {
                     consumer.wants_bits && consumer.wants_any(reader.position()..until)
                 });

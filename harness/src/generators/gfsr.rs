@@ -44,7 +44,7 @@ impl Generator for Gfsr {
 
     fn fill(&mut self, out: &mut [u32]) {
         match self.lags[..] {
-            [p, q] => self.window.fill_lagged(out, [p, q], |[a, b]| a ^ b),
+            [p, q] => self.window.fill_xored(out, [p, q]),
             [.., shortest] if shortest >= LANES => self.window.fill(out, |terms| {
                 vectorized(
                     #[inline(always)]
@@ -88,7 +88,7 @@ impl<const Q: usize> Generator for Lag250<Q> {
     }
 
     fn fill(&mut self, out: &mut [u32]) {
-        self.0.fill_lagged(out, [250, Q], |[a, b]| a ^ b);
+        self.0.fill_xored(out, [250, Q]);
     }
 }
 
@@ -119,6 +119,6 @@ impl<const Q: usize, const R: usize, const S: usize> Generator for Lag9689<Q, R,
     }
 
     fn fill(&mut self, out: &mut [u32]) {
-        self.0.fill_lagged(out, [9689, Q, R, S], |[a, b, c, d]| a ^ b ^ c ^ d);
+        self.0.fill_xored(out, [9689, Q, R, S]);
     }
 }

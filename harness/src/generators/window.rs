@@ -30,6 +30,11 @@ impl<T: Copy + Default> Window<T> {
         Self { next: terms.len(), terms, order }
     }
 
+    /// A window that keeps no earlier terms.
+    pub fn of_batches(batch: usize) -> Self {
+        Self { terms: vec![T::default(); batch], order: 0, next: batch }
+    }
+
     /// A window whose first outputs are `start` itself.
     pub fn starting_with(start: &[T]) -> Self {
         let mut window = Self::after(start);
@@ -64,36 +69,90 @@ impl<T: Copy + Default> Window<T> {
         lags: [usize; N],
         rule: impl Fn([T; N]) -> T + Copy,
     ) {
+        self.fill_stretching(out, lags, rule, 1);
+    }
+
+    /// The same for a rule that also holds with its lags doubled, up to `most` times their length.
+    #[inline(always)]
+    fn fill_stretching<const N: usize>(
+        &mut self,
+        out: &mut [T],
+        lags: [usize; N],
+        rule: impl Fn([T; N]) -> T + Copy,
+        most: usize,
+    ) {
         let order = self.order;
-        self.fill(out, |terms| {
-            if lags.iter().all(|&lag| lag >= LANES) {
-                vectorized(
-                    #[inline(always)]
-                    || extend_lagged::<T, N, LANES>(terms, order, lags, rule),
-                );
-            } else {
-                extend_lagged::<T, N, 1>(terms, order, lags, rule);
-            }
-        });
+        if lags.iter().any(|&lag| lag < LANES) {
+            return self.fill(out, |terms| extend_lagged::<T, N, 1>(terms, order, lags, rule));
+        }
+        let extend = |terms: &mut [T], from: usize, stretch: usize| {
+            vectorized(
+                #[inline(always)]
+                || extend_lagged::<T, N, LANES>(terms, from, lags.map(|lag| lag * stretch), rule),
+            );
+        };
+        let (ready, head) = (self.terms.len() - self.next, order.next_multiple_of(LANES));
+        if out.len() < ready + 2 * head {
+            return self.fill(out, |terms| extend(terms, order, 1));
+        }
+        // A long slice is its own window once it has `order` terms, which spares a copy.
+        let (before, out) = out.split_at_mut(ready);
+        before.copy_from_slice(&self.terms[self.next..]);
+        self.next = self.terms.len();
+        self.terms.copy_within(self.next - order.., 0);
+        extend(&mut self.terms[..order + head], order, 1);
+        out[..head].copy_from_slice(&self.terms[order..][..head]);
+        let mut stretch = 1;
+        while stretch < most && 4 * stretch * head <= out.len() {
+            extend(&mut out[..2 * stretch * head], stretch * head, stretch);
+            stretch *= 2;
+        }
+        extend(out, stretch * head, stretch);
+        self.terms[self.next - order..].copy_from_slice(&out[out.len() - order..]);
     }
 }
 
-/// Makes `WIDTH` terms at a time, so no lag may be shorter than that.
+impl Window<u32> {
+    /// Fills `out` with the xor of x[n - lag] over the lags. Squaring its polynomial doubles the lags,
+    /// and long ones spare each load from waiting for a store.
+    #[inline(always)]
+    pub fn fill_xored<const N: usize>(&mut self, out: &mut [u32], lags: [usize; N]) {
+        let xor = |earlier: [u32; N]| earlier.into_iter().fold(0, |all, term| all ^ term);
+        self.fill_stretching(out, lags, xor, LANES);
+    }
+}
+
+/// Makes the terms from `from` on, `WIDTH` at a time. No lag may be shorter than that, and there must
+/// be that many to make.
 #[inline(always)]
 fn extend_lagged<T: Copy + Default, const N: usize, const WIDTH: usize>(
     terms: &mut [T],
-    order: usize,
+    from: usize,
     lags: [usize; N],
     rule: impl Fn([T; N]) -> T,
 ) {
-    for n in (order..terms.len()).step_by(WIDTH) {
-        let mut earlier = [[T::default(); WIDTH]; N];
-        for (copy, lag) in earlier.iter_mut().zip(lags) {
-            copy.copy_from_slice(&terms[n - lag..][..WIDTH]);
+    // No term of a piece depends on another, so its bounds are checked once.
+    let piece = lags.into_iter().min().unwrap_or(WIDTH) / WIDTH * WIDTH;
+    let mut n = from;
+    while n < terms.len() {
+        // The last step overlaps the one before, and makes some terms again.
+        n = n.min(terms.len() - WIDTH);
+        let (earlier, later) = terms.split_at_mut(n);
+        let steps = piece.min(later.len()) / WIDTH;
+        let mut taps: [&[[T; WIDTH]]; N] = [&[]; N];
+        for (tap, lag) in taps.iter_mut().zip(lags) {
+            *tap = &earlier[n - lag..].as_chunks().0[..steps];
         }
-        for (lane, term) in terms[n..][..WIDTH].iter_mut().enumerate() {
-            *term = rule(array::from_fn(|tap| earlier[tap][lane]));
+        for (step, new) in later.as_chunks_mut::<WIDTH>().0[..steps].iter_mut().enumerate() {
+            let mut earlier = [[T::default(); WIDTH]; N];
+            for (copy, tap) in earlier.iter_mut().zip(taps) {
+                *copy = tap[step];
+            }
+            for (lane, term) in new.iter_mut().enumerate() {
+                *term = rule(array::from_fn(|tap| earlier[tap][lane]));
+            }
         }
+        n += steps * WIDTH;
     }
 }
 

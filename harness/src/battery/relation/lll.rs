@@ -49,7 +49,11 @@ fn two_rows<T>(
 #[inline(always)]
 fn combine<T: Copy>([from, to]: [&mut [T]; 2], new: impl Fn(T, T) -> T) {
     for (from, to) in from.as_chunks::<LANES>().0.iter().zip(to.as_chunks_mut::<LANES>().0) {
-        *to = std::array::from_fn(|lane| new(to[lane], from[lane]));
+        let (from, mut lanes) = (*from, *to);
+        for lane in 0..LANES {
+            lanes[lane] = new(lanes[lane], from[lane]);
+        }
+        *to = lanes;
     }
 }
 
@@ -99,10 +103,14 @@ impl Lattice {
                     self.shorten(row, row - 1);
                     let mut place = self.better_place(row, 1);
                     if place == row {
-                        (0..row - 1).rev().for_each(|by| self.shorten(row, by));
+                        for by in (0..row - 1).rev() {
+                            self.shorten(row, by);
+                        }
                         place = if deeply { self.better_place(row, row) } else { row };
                     }
-                    (place + 1..=row).rev().for_each(|row| self.exchange(row));
+                    for row in (place + 1..row + 1).rev() {
+                        self.exchange(row);
+                    }
                     row = if place == row { row + 1 } else { place.max(1) };
                 }
             },

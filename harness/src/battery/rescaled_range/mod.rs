@@ -5,17 +5,17 @@
 //! 1997, "Hurst's rescaled range statistical analysis for pseudorandom number generators used in
 //! physical simulations".
 
+mod parts;
+mod ridge;
 mod sums;
 mod window;
 
 use anyhow::{Result, ensure};
 
+use self::parts::{Joint, Separate};
 use self::sums::Sums;
 use super::definition::{Limits, Parameter};
-use super::turns::Turns;
-use super::{
-    Context, Curve, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged,
-};
+use super::{Context, Curve, Definition, Finding, Ledger, Measure, Params, Part, Test, Unjudged};
 use crate::simd::Kernels;
 use crate::stats::mean::Mean;
 use crate::theory::hurst;
@@ -42,13 +42,15 @@ pub const DEFINITION: Definition = Definition {
 /// A lag with fewer windows is left out.
 const LEAST_WINDOWS: u64 = 8;
 
-/// One lag. The lags share their numbers, and each is a part of the test.
+/// The lags share their numbers.
 struct Lag {
     reference: RescaledRange,
     sums: Sums,
-    turns: Turns,
-    end: Option<u64>,
-    kernels: Kernels,
+}
+
+struct Lags {
+    short: Vec<Separate>,
+    long: Option<Joint>,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -63,31 +65,27 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
             .find(|row| row.lag == 1 << power)
             .unwrap_or(hurst::fitted(1 << power)),
         sums: Sums::default(),
-        turns: Turns::new(0, 1),
-        end,
-        kernels: context.kernels,
     });
+    let (mut short, mut long): (Vec<Lag>, Vec<Lag>) =
+        lags.partition(|lag| lag.length() <= window::SHORT);
+    let long = match context.kernels {
+        Kernels::Tuned(level) if !long.is_empty() => Some(Joint::new(long, end, level)),
+        _ => {
+            short.append(&mut long);
+            None
+        }
+    };
+    let short = short.into_iter().map(|lag| Separate::new(lag, end, context.kernels)).collect();
     // Coarseness changes the mean by about the inverse square of the number of values.
-    Ok(context.too_coarse_for(1 << 12).unwrap_or_else(|| Box::new(lags.collect::<Vec<_>>())))
-}
-
-impl Part for Lag {
-    fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
-        let length = self.reference.lag as usize + 1;
-        self.turns.take(words, length << 30, length, |words| match self.kernels {
-            Kernels::Plain => {
-                words.chunks(length).for_each(|words| self.sums.add(window::plain(words)))
-            }
-            Kernels::Tuned(level) => window::tuned(level, words, length, &mut self.sums),
-        })
-    }
-
-    fn remaining(&self) -> Option<u64> {
-        Some(self.end? - self.turns.position())
-    }
+    Ok(context.too_coarse_for(1 << 12).unwrap_or_else(|| Box::new(Lags { short, long })))
 }
 
 impl Lag {
+    /// Of a window.
+    fn length(&self) -> usize {
+        self.reference.lag as usize + 1
+    }
+
     /// The mean, or a function of it such as R2.
     fn point(&self, reduce: fn(f64, f64) -> f64) -> Measure {
         let (mean, reduce) = (self.sums.mean(), |mean| reduce(self.reference.lag as f64, mean));
@@ -119,28 +117,29 @@ impl Lag {
     }
 }
 
-impl Test for Vec<Lag> {
+impl Test for Lags {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
-        self.iter_mut().map(|lag| lag as &mut dyn Part).collect()
+        let short = self.short.iter_mut().map(|part| part as &mut dyn Part);
+        short.chain(self.long.iter_mut().map(|part| part as &mut dyn Part)).collect()
     }
 
     fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
-        self.iter_mut().try_for_each(|lag| {
-            ledger.sum("sums", &mut lag.sums)?;
-            lag.turns.record(ledger)
-        })
+        self.short.iter_mut().try_for_each(|part| part.record(ledger))?;
+        self.long.iter_mut().try_for_each(|part| part.record(ledger))
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {
         const LEAST_SHORTEST: u64 = 200;
-        if self[0].sums.windows < LEAST_SHORTEST {
+        let long = self.long.iter().flat_map(|part| &part.lags);
+        let all: Vec<&Lag> = self.short.iter().map(|part| &part.lag).chain(long).collect();
+        if all[0].sums.windows < LEAST_SHORTEST {
             return Err(Unjudged::too_few(LEAST_SHORTEST, 5 * LEAST_SHORTEST));
         }
-        let lags = || self.iter().filter(|lag| lag.sums.windows >= LEAST_WINDOWS);
+        let lags = || all.iter().copied().filter(|lag| lag.sums.windows >= LEAST_WINDOWS);
         let curve = |point: &dyn Fn(&Lag) -> Option<Measure>| -> Curve {
             lags().filter_map(|lag| Some((lag.reference.lag as usize, point(lag)?))).collect()
         };
-        Ok(Finding::of(self[self.len() - 1].sums.windows)
+        Ok(Finding::of(all[all.len() - 1].sums.windows)
             .with("r2", Measure::worst_of(lags().map(Lag::judged)))
             .with_curve("rs", curve(&|lag| Some(lag.point(|_, mean| mean))))
             .with_curve("r1", curve(&|lag| Some(lag.point(hurst::r1))))
@@ -151,7 +150,29 @@ impl Test for Vec<Lag> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::{assert_close, finding};
+    use super::*;
+    use crate::resolution::Resolution;
+    use crate::testing::{assert_close, context, feed, finding, start};
+
+    #[test]
+    fn the_widest_range_overflows_no_kernel() {
+        for (lag, windows) in [(64, 20), (128, 20), (1024, 20), (1 << 22, 1)] {
+            let step = [vec![u32::MAX; lag / 2], vec![0; lag / 2 + 1]].concat();
+            // Half the window high and half low.
+            assert_close(window::plain(&step), ((lag / 2 * (lag / 2 + 1)) as f64).sqrt(), 1e-6);
+            let words = &step.repeat(windows)[..];
+            let tallies = |(_, kernels)| {
+                let context = Context { kernels, ..context(Resolution::FULL) };
+                let mut test = start(&format!("rescaled-range:max-lag={lag}"), context);
+                feed(test.as_mut(), crate::battery::Numbers { words, bits: &[] }, 0..words.len());
+                let mut written = Vec::new();
+                test.record(&mut Ledger::Tallying(&mut written)).unwrap();
+                written
+            };
+            let all: Vec<_> = Kernels::available().into_iter().map(tallies).collect();
+            assert!(all.iter().all(|tallies| *tallies == all[0]), "{lag}");
+        }
+    }
 
     /// An independent program gave these for ran3's recurrence, from 5e8 numbers a lag.
     #[test]

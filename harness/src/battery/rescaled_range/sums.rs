@@ -1,9 +1,11 @@
 //! The tally of one lag: sums of R/S in fixed point, so that they are exact in any order.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, u64x8};
 use serde::{Deserialize, Serialize};
 
 use crate::battery::Tally;
-use crate::simd::nearest_whole;
+use crate::simd::{ROUNDER, nearest_whole};
 use crate::stats::mean::Mean;
 
 /// The units in 1.
@@ -28,20 +30,45 @@ impl Sums {
         self.merge(&Self { windows: 1, values: units, squares: units * units });
     }
 
-    /// Sixteen ratios below 64, whose squares then add up within 64 bits.
-    #[inline(always)]
-    pub fn add_small(&mut self, ratios: [[f64; 8]; 2]) {
-        let each = || ratios.as_flattened().iter().map(|&ratio| u64::from(units(ratio) as u32));
-        let (values, squares): (u64, u64) = (each().sum(), each().map(|units| units * units).sum());
-        self.merge(&Self { windows: 16, values: values.into(), squares: squares.into() });
-    }
-
     pub fn mean(&self) -> Mean {
         Mean::from_sums(
             self.windows,
             self.values as f64 / SCALE,
             self.squares as f64 / (SCALE * SCALE),
         )
+    }
+}
+
+/// Sums in each lane, of fewer than 2^32 ratios below 64.
+pub struct LaneSums<S: Simd> {
+    vectors: u64,
+    values: u64x8<S>,
+    /// Of the low and the high halves of the squares.
+    squares: [u64x8<S>; 2],
+}
+
+impl<S: Simd> LaneSums<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        let zero = u64x8::splat(simd, 0);
+        Self { vectors: 0, values: zero, squares: [zero; 2] }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, ratios: f64x8<S>) {
+        const LOW: u64 = u32::MAX as u64;
+        let units = (ratios * SCALE + ROUNDER).bitcast::<u64x8<S>>() & LOW;
+        self.vectors += 1;
+        self.values += units;
+        self.squares[0] += (units * units) & LOW;
+        self.squares[1] += (units * units) >> 32;
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> Sums {
+        let all = |lanes: u64x8<S>| lanes.to_array().into_iter().map(u128::from).sum::<u128>();
+        let squares = all(self.squares[0]) + (all(self.squares[1]) << 32);
+        Sums { windows: 8 * self.vectors, values: all(self.values), squares }
     }
 }
 

@@ -52,16 +52,17 @@ impl SpinRows {
     }
 
     pub fn bond_sum(&self) -> i64 {
-        let unlike = |(&row, beside): (&u64, &[[u32; 2]; 3])| {
-            let across: u32 = beside[..self.dim - 1]
-                .iter()
-                .map(|&[after, _]| (row ^ self.rows[after as usize]).count_ones())
-                .sum();
-            i64::from(across + (row ^ self.shifted(row)).count_ones())
-        };
-        let unlike: i64 = crate::simd::vectorized(
+        let mut unlike = 0;
+        crate::simd::vectorized(
             #[inline(always)]
-            || self.rows.iter().zip(&self.beside).map(unlike).sum(),
+            || {
+                for (&row, beside) in self.rows.iter().zip(&self.beside) {
+                    unlike += i64::from((row ^ self.shifted(row)).count_ones());
+                    for &[after, _] in &beside[..self.dim - 1] {
+                        unlike += i64::from((row ^ self.rows[after as usize]).count_ones());
+                    }
+                }
+            },
         );
         (self.dim * self.sites()) as i64 - 2 * unlike
     }
@@ -92,6 +93,20 @@ impl SpinRows {
         });
     }
 
+    /// For each case, a bit for each of the first sixteen words.
+    #[inline(always)]
+    fn flips_of<S: Simd, const CASES: usize>(&self, simd: S, words: &[u32]) -> [u64; CASES] {
+        let numbers = match words.first_chunk() {
+            Some(numbers) => u32x16::load_array_ref(simd, numbers),
+            None => u32x16::from_fn(simd, |lane| words.get(lane).copied().unwrap_or(0)),
+        };
+        let mut flips = [0; CASES];
+        for (flips, &highest) in flips.iter_mut().zip(&self.highest) {
+            *flips = numbers.simd_le(highest).to_bitmask();
+        }
+        flips
+    }
+
     /// A whole row at a time. Only the neighbour on the left is unknown, and where it decides, the
     /// spin ends up equal to it. That is how a carry runs through an addition, so one does the row.
     #[inline(always)]
@@ -103,15 +118,11 @@ impl SpinRows {
         let (size, last) = (self.size, self.size - 1);
         for index in 0..self.rows.len() {
             // Bit x of flips[a] says whether site x would flip with a neighbours alike.
-            let mut flips = [0_u64; CASES];
-            for start in (0..size).step_by(16) {
-                let rest = &words[index * size + start..];
-                let numbers = match rest.first_chunk() {
-                    Some(numbers) => u32x16::load_array_ref(simd, numbers),
-                    None => u32x16::from_fn(simd, |lane| rest.get(lane).copied().unwrap_or(0)),
-                };
-                for (flips, &highest) in flips.iter_mut().zip(&self.highest) {
-                    *flips |= numbers.simd_le(highest).to_bitmask() << start;
+            let mut flips = self.flips_of::<S, CASES>(simd, &words[index * size..]);
+            for start in (1..size.div_ceil(16)).map(|vector| 16 * vector) {
+                let more = self.flips_of::<S, CASES>(simd, &words[index * size + start..]);
+                for case in 0..CASES {
+                    flips[case] |= more[case] << start;
                 }
             }
             // Each neighbour that is alike moves a site on to the next case.

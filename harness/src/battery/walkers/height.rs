@@ -3,12 +3,15 @@
 //!
 //! It catches dependence within a block and between neighbouring blocks, at ranges below omega.
 
+use std::sync::Mutex;
+
 use anyhow::Result;
 use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
+use super::batch::{Lanes, RUN, next_bit};
 use super::omega;
-use super::paths::{Batch, Lanes, MAX_OMEGA, Paths, RUN, Walkers, next_bit};
+use super::paths::{MAX_OMEGA, Paths, Walkers};
 use crate::battery::definition::Parameter;
 use crate::battery::sampled::Sampled;
 use crate::battery::{Context, Definition, Params, Test};
@@ -27,16 +30,21 @@ pub const DEFINITION: Definition = Definition {
 
 const THIRDS: [f64; 2] = [1.0 / 3.0, 2.0 / 3.0];
 
-struct Height(Resolution);
+struct Height {
+    resolution: Resolution,
+    /// The latest exact curve, with the chances that it is for. It is dear, and seldom changes.
+    known: Mutex<([f64; 3], Vec<f64>)>,
+}
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let paths =
-        Paths::new(Height(context.resolution), params.count("omega")? as usize, context.kernels);
+    let height = Height { resolution: context.resolution, known: Mutex::default() };
+    let paths = Paths::new(height, params.count("omega")? as usize, context.kernels);
     Ok(paths.into_test(params, context))
 }
 
 impl Walkers for Height {
     const NAME: &'static str = "height";
+    const BOUNDS: &[f64] = &THIRDS;
 
     fn walkers(&self) -> usize {
         2
@@ -54,15 +62,13 @@ impl Walkers for Height {
 
     /// A step is one less than the number of thirds that u is below.
     #[inline(always)]
-    fn follow<S: Simd>(&self, simd: S, batch: &Batch, paths: &mut [[Lanes; RUN]]) {
-        let mut planes = [(); 4].map(|()| vec![Lanes::default(); paths.len()]);
-        for (index, bits) in planes.iter_mut().enumerate() {
-            batch.bits_below(simd, index / 2, threshold(THIRDS[index % 2]), bits);
-        }
+    fn follow<S: Simd>(&self, simd: S, planes: &[Lanes], paths: &mut [[Lanes; RUN]]) {
         let mut height = i16x32::splat(simd, 0);
-        for (run, distances) in paths.iter_mut().enumerate() {
-            let [mut a, mut b, mut c, mut d] =
-                [0, 1, 2, 3].map(|plane| i16x32::load_array_ref(simd, &planes[plane][run]));
+        for (distances, planes) in paths.iter_mut().zip(planes.as_chunks::<4>().0) {
+            let [mut a, mut b, mut c, mut d] = [height; 4];
+            for (bits, plane) in [&mut a, &mut b, &mut c, &mut d].into_iter().zip(planes) {
+                *bits = i16x32::load_array_ref(simd, plane);
+            }
             for distance in distances {
                 height += next_bit(&mut a) + next_bit(&mut b) - next_bit(&mut c) - next_bit(&mut d);
                 height.abs().store_array(distance);
@@ -71,7 +77,12 @@ impl Walkers for Height {
     }
 
     fn exact(&self, omega: usize, numbers: u64) -> Vec<f64> {
-        let [first, second] = THIRDS.map(|p| self.0.chance_below(p, numbers));
-        theory::walkers::height(omega, [first, second - first, 1.0 - second])
+        let [first, second] = THIRDS.map(|p| self.resolution.chance_below(p, numbers));
+        let chances = [first, second - first, 1.0 - second];
+        let mut known = self.known.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        if known.0 != chances {
+            *known = (chances, theory::walkers::height(omega, chances));
+        }
+        known.1.clone()
     }
 }

@@ -1,11 +1,13 @@
 //! The tests of Vattulainen 1999, "Framework for testing random numbers in parallel calculations".
 //! Each walker has its own sequence: the next block of omega numbers.
 
+mod batch;
 mod curve;
 pub mod height;
 pub mod intersection;
 mod paths;
 pub mod sites_visited;
+mod sums;
 #[cfg(test)]
 mod tests;
 

@@ -9,8 +9,9 @@ use anyhow::{Result, ensure};
 use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
+use super::batch::{Lanes, RUN, next_bit};
 use super::omega;
-use super::paths::{Batch, Lanes, MAX_OMEGA, Paths, RUN, Walkers, next_bit};
+use super::paths::{MAX_OMEGA, Paths, Walkers};
 use crate::battery::definition::{Limits, Parameter};
 use crate::battery::sampled::Sampled;
 use crate::battery::{Context, Definition, Params, Test};
@@ -56,6 +57,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 
 impl Walkers for SitesVisited {
     const NAME: &'static str = "sites";
+    const BOUNDS: &[f64] = &[0.5];
 
     fn walkers(&self) -> usize {
         self.walkers
@@ -75,20 +77,15 @@ impl Walkers for SitesVisited {
     }
 
     #[inline(always)]
-    fn follow<S: Simd>(&self, simd: S, batch: &Batch, paths: &mut [[Lanes; RUN]]) {
-        let runs = paths.len();
-        let mut bits = vec![Lanes::default(); self.walkers * runs];
-        for (walker, bits) in bits.chunks_mut(runs).enumerate() {
-            batch.bits_below(simd, walker, HALF, bits);
-        }
+    fn follow<S: Simd>(&self, simd: S, planes: &[Lanes], paths: &mut [[Lanes; RUN]]) {
         let origin = i16x32::splat(simd, 0);
         let mut positions = vec![origin; self.walkers];
         let (mut leftmost, mut rightmost) = (origin, origin);
-        for (run, sites) in paths.iter_mut().enumerate() {
+        for (sites, planes) in paths.iter_mut().zip(planes.chunks_exact(self.walkers)) {
             // The outermost walkers at each time of this run.
             let (mut lefts, mut rights) = ([origin; RUN], [origin; RUN]);
-            for (walker, position) in positions.iter_mut().enumerate() {
-                let mut steps = i16x32::load_array_ref(simd, &bits[walker * runs + run]);
+            for (position, plane) in positions.iter_mut().zip(planes) {
+                let mut steps = i16x32::load_array_ref(simd, plane);
                 for (left, right) in lefts.iter_mut().zip(&mut rights) {
                     *position += (next_bit(&mut steps) << 1) - 1;
                     (*left, *right) = (left.min(*position), right.max(*position));
