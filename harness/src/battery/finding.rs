@@ -108,22 +108,21 @@ impl Finding {
         let mut measures = self.measures.iter().map(|(name, measure)| (name.as_str(), measure));
         let placed = measures
             .find(|(_, measure)| measure.at.is_some() && measure.log10_p.is_some_and(is_decisive));
-        placed.or_else(|| self.least_likely())
+        placed.or_else(|| self.least_likely().map(|(name, _)| (name, &self.measures[name])))
     }
 
-    fn least_likely(&self) -> Option<(&str, &Measure)> {
-        let judged = self
-            .measures
-            .iter()
-            .filter_map(|(name, measure)| Some((measure.log10_p?, name, measure)));
-        judged.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name, measure)| (name.as_str(), measure))
+    /// The measures that have a p-value, with its logarithm.
+    pub fn judged(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.measures.iter().filter_map(|(name, measure)| Some((name.as_str(), measure.log10_p?)))
+    }
+
+    fn least_likely(&self) -> Option<(&str, f64)> {
+        self.judged().min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// Its p-value, corrected for the number of judged measures.
     pub fn log10_p(&self) -> f64 {
-        let judged = self.measures.values().filter(|measure| measure.log10_p.is_some()).count();
-        let least = self.least_likely().and_then(|(_, measure)| measure.log10_p);
-        least.map_or(0.0, |log10_p| corrected(log10_p, judged))
+        self.least_likely().map_or(0.0, |(_, log10_p)| corrected(log10_p, self.judged().count()))
     }
 }
 

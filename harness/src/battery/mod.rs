@@ -4,6 +4,7 @@
 mod bits;
 mod definition;
 mod directed_walk;
+mod file;
 mod finding;
 mod hull_walk;
 mod ising_wolff;
@@ -16,6 +17,7 @@ pub mod reference;
 mod relation;
 mod rescaled_range;
 mod sampled;
+mod selection;
 mod shift_register;
 mod spec;
 mod streams;
@@ -38,6 +40,7 @@ pub use finding::{Curve, Finding, Measure, Unjudged};
 pub use ledger::{Ledger, Page};
 pub use pattern::Pattern;
 pub use relation::Relation;
+pub use selection::{Length, Selection};
 pub use spec::TestSpec;
 
 use crate::resolution::Resolution;

@@ -121,23 +121,3 @@ pub const DEEP: Preset = Preset {
 };
 
 pub const ALL: [Preset; 3] = [QUICK, STANDARD, DEEP];
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::battery::{Pattern, TestSpec};
-    use crate::resolution::Resolution;
-    use crate::testing::context;
-
-    /// A share would take the place of a part's own pattern.
-    #[test]
-    fn only_tests_that_want_every_number_are_given_a_share() {
-        for (text, _) in ALL.iter().flat_map(|preset| preset.tests).filter(|(_, share)| *share > 1)
-        {
-            for spec in TestSpec::parse(text).unwrap() {
-                let mut test = spec.start(&context(Resolution::FULL)).unwrap();
-                assert!(test.parts().iter().all(|part| part.pattern() == Pattern::ALL), "{text}");
-            }
-        }
-    }
-}

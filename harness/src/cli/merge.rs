@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use super::conduct::{Spread, Start, conduct};
 use super::job::Job;
-use super::options::{Common, Opening};
+use super::options::{Common, Opening, Threads};
 use super::output::Destination;
 use super::status::Status;
 use crate::engine::packing::{packed, unpacked};
@@ -127,7 +127,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     ensure!(missing.is_empty(), "of {shards} shards, these are missing: {}", in_ranges(&missing));
     let common = Common {
         opening: Opening { seed: job.seed, timeout: TIMEOUT },
-        threads: None,
+        threads: Threads::default(),
         strict: args.strict,
         json: args.json.clone(),
     };

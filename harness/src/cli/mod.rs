@@ -1,5 +1,6 @@
 //! The command line: a file for each command, and here the way out with the right status.
 
+mod calibrate;
 mod check_plugin;
 mod checkpoint;
 mod compare;
@@ -19,6 +20,7 @@ mod run;
 mod session;
 mod status;
 mod streams;
+mod trials;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -77,6 +79,8 @@ enum Command {
     CheckPlugin(check_plugin::Args),
     /// List the generators, the tests or the batteries
     List(list::Args),
+    /// Check on a good generator, over many seeds, that the p-values are uniform
+    Calibrate(calibrate::Args),
     /// Make one of the built-in reference tables again
     Reference(reference::Args),
 }
@@ -115,6 +119,7 @@ fn execute() -> Result<Status> {
         Command::Emit(args) => emit::execute(&args),
         Command::CheckPlugin(args) => check_plugin::execute(&args),
         Command::List(args) => list::execute(&args),
+        Command::Calibrate(args) => calibrate::execute(&args, kernels),
         Command::Reference(args) => reference::execute(&args, kernels),
     }
 }

@@ -6,19 +6,18 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use rngprobe_sdk::parse_count;
 
-use crate::battery::presets::{self, Preset};
-use crate::battery::{Context, TestSpec};
-use crate::engine::Plan;
-use crate::resolution::Resolution;
+use crate::battery::presets::Preset;
+use crate::battery::{Length, Selection};
+use crate::engine::{self, Plan};
 use crate::simd::Kernels;
 use crate::source::TIMEOUT;
-use crate::suggest::unknown;
 
-pub const MAX_THREADS: u64 = 1024;
+const MAX_THREADS: u64 = 1024;
 
+/// The flags that say which tests to run.
 #[derive(clap::Args)]
-pub struct Options {
-    /// quick, standard or deep [default: standard, or quick for streams, unless --test is given]
+pub struct Choice {
+    /// quick, standard, deep or FILE.toml [default: standard; quick for streams and calibrate; none with --test]
     #[arg(long, value_name = "NAME")]
     battery: Option<String>,
 
@@ -29,6 +28,19 @@ pub struct Options {
     /// Read this many numbers, in place of the battery's own length: 1000000, 1e6, 2^20 or 1M
     #[arg(long, value_name = "N", value_parser = count_from(1, u64::MAX))]
     pub numbers: Option<u64>,
+}
+
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct Threads {
+    /// Results do not depend on this [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
+    threads: Option<u64>,
+}
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[command(flatten)]
+    pub choice: Choice,
 
     /// Stop after this long with each source, as in 90s or 10m
     #[arg(long, value_name = "DURATION", value_parser = duration)]
@@ -60,9 +72,8 @@ pub struct Common {
     #[command(flatten)]
     pub opening: Opening,
 
-    /// Results do not depend on this [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
-    pub threads: Option<u64>,
+    #[command(flatten)]
+    pub threads: Threads,
 
     /// Give exit status 1 for any verdict of suspect, structure or fail, in any command
     #[arg(long)]
@@ -88,42 +99,33 @@ pub fn duration(text: &str) -> Result<Duration> {
     }
 }
 
-impl Options {
-    fn preset(&self, usual: &'static Preset) -> Result<Option<&'static Preset>> {
-        let Some(name) = &self.battery else {
-            return Ok(self.tests.is_empty().then_some(usual));
-        };
-        match presets::ALL.iter().find(|preset| preset.name == name) {
-            Some(preset) => Ok(Some(preset)),
-            None => Err(unknown("battery", name, &presets::ALL.map(|preset| preset.name))),
-        }
+impl Threads {
+    pub fn count(self) -> usize {
+        self.threads.map_or_else(engine::cores, |threads| threads as usize)
     }
+}
 
+impl Choice {
     /// `usual` is the battery when no test is named.
-    pub fn plan(&self, usual: &'static Preset, kernels: Kernels) -> Result<Plan> {
-        let preset = self.preset(usual)?;
-        let from_preset = preset.iter().flat_map(|preset| preset.tests.iter().copied());
-        let mut tests: Vec<TestSpec> = Vec::new();
-        for (text, share) in from_preset.chain(self.tests.iter().map(|text| (text.as_str(), 1))) {
-            for mut spec in TestSpec::parse(text)? {
-                // Parameters that are wrong only together show when the test starts.
-                spec.start(&Context {
-                    resolution: Resolution::FULL,
-                    kernels,
-                    threads: 1,
-                    replicas: 1,
-                })?;
-                let usual = self.time.is_none().then_some(spec.usual_numbers());
-                let length = preset.map_or(usual, |preset| preset.numbers);
-                // A test with `samples=` reads just what it needs.
-                (spec.share, spec.length) =
-                    (share, length.filter(|_| spec.params.samples().is_none()));
-                tests.retain(|earlier| *earlier != spec);
-                tests.push(spec);
-            }
+    pub fn plan(&self, usual: &Preset, time: Option<Duration>, kernels: Kernels) -> Result<Plan> {
+        let mut selection = match &self.battery {
+            Some(name) => Selection::named(name)?,
+            None if self.tests.is_empty() => usual.into(),
+            None => Selection::default(),
+        };
+        if time.is_some() && selection.length == Length::Usual {
+            selection.length = Length::Endless;
         }
-        let fail_fast = self.fail_fast || preset.is_some_and(|preset| preset.numbers.is_none());
-        let (seed, numbers, time) = (self.common.opening.seed, self.numbers, self.time);
-        Ok(Plan { seed, numbers, time, fail_fast, ..Plan::of(tests, kernels) })
+        let (numbers, fail_fast) = (self.numbers, selection.fail_fast);
+        let tests = selection.with(&self.tests).specs()?;
+        Ok(Plan { numbers, time, fail_fast, ..Plan::of(tests, kernels) })
+    }
+}
+
+impl Options {
+    pub fn plan(&self, usual: &Preset, kernels: Kernels) -> Result<Plan> {
+        let plan = self.choice.plan(usual, self.time, kernels)?;
+        let (seed, fail_fast) = (self.common.opening.seed, self.fail_fast || plan.fail_fast);
+        Ok(Plan { seed, fail_fast, ..plan })
     }
 }

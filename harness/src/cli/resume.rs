@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 
 use super::checkpoint::{self, Checkpoint, Orders};
 use super::conduct::{Spread, Start, conduct};
-use super::options::{Common, MAX_THREADS, Opening, count_from, duration};
+use super::options::{Common, Opening, Threads, duration};
 use super::output::complain;
 use super::status::Status;
 use crate::engine::{Entries, Entry};
@@ -29,9 +29,8 @@ pub struct Args {
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     time: Option<Duration>,
 
-    /// Results do not depend on this [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
-    threads: Option<u64>,
+    #[command(flatten)]
+    threads: Threads,
 
     /// Give exit status 1 for any verdict of suspect, structure or fail [default: as before]
     #[arg(long)]

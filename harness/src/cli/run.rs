@@ -24,7 +24,7 @@ pub struct Args {
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let plan = args.options.plan(&presets::STANDARD, kernels)?;
     let job = Job::new(
-        Work::Run(Tests::of(&plan, !args.options.tests.is_empty())),
+        Work::Run(Tests::of(&plan, !args.options.choice.tests.is_empty())),
         std::slice::from_ref(&args.source),
         plan.seed,
     );

@@ -40,8 +40,7 @@ impl Session {
         let inputs = sources.iter().filter_map(Source::path);
         let destination =
             common.json.as_deref().map(|path| Destination::check(path, inputs)).transpose()?;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = common.threads.map_or(cores, |threads| threads as usize);
+        let threads = common.threads.count();
         Ok(Self { sources, threads, destination, strict: common.strict })
     }
 

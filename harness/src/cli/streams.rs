@@ -139,6 +139,6 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let statuses = report
         .runs
         .iter()
-        .map(|run| session.status(run, Some(Verdict::Fail), args.options.numbers.is_some()));
+        .map(|run| session.status(run, Some(Verdict::Fail), args.options.choice.numbers.is_some()));
     Ok(statuses.max().unwrap_or(Status::TooShort))
 }

@@ -1,16 +1,16 @@
 //! Doing runs with the threads, replicas and ranks that there are, and leaving out what a journal
 //! says is done.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::{iter, thread};
 
 use anyhow::{Context, Result, ensure};
 
 use super::journal::{Entry, Journal, Unit, units_of};
 use super::ranks::Ranks;
-use super::{Outcome, Plan, Progress, Shard, Watcher, replicas, with_threads};
+use super::{Joined, Outcome, Plan, Shard, Watcher, replicas, with_threads};
 use crate::os::interrupt;
 use crate::report::Run;
 use crate::source::Source;
@@ -20,6 +20,12 @@ pub struct Task<'a> {
     pub number: usize,
     pub source: &'a Source,
     pub plan: Plan,
+}
+
+impl Task<'_> {
+    fn plan_with(&self, replicas: Option<u64>) -> Plan {
+        Plan { replicas, ..self.plan.clone() }
+    }
 }
 
 pub type Outcomes = BTreeMap<Unit, Outcome>;
@@ -119,7 +125,7 @@ impl Crew {
                 .range(units_of(task.number))
                 .map(|(unit, outcome)| (unit.1, outcome))
                 .collect();
-            let plan = Plan { replicas: self.replicas, ..task.plan.clone() };
+            let plan = task.plan_with(self.replicas);
             replicas::merge(&plan, &own)
                 .unwrap_or_else(|error| super::broken(task.source, plan.seed, &error))
         };
@@ -170,40 +176,36 @@ impl Hand<'_> {
 
     fn work(&self, tasks: &[&Task]) -> Result<Outcomes> {
         let mut outcomes = self.done(tasks);
-        let mut pending = Vec::new();
-        for &task in tasks {
-            let mut units = self.units(task).filter(|unit| !outcomes.contains_key(unit)).peekable();
-            if units.peek().is_some() {
-                let plan = Plan { replicas: self.replicas, ..task.plan.clone() };
-                let length = super::length(&plan)?;
-                pending.extend(units.map(|unit| (task, unit, length, AtomicU64::new(0))));
+        let pending = tasks.iter().flat_map(|&task| self.units(task).map(move |unit| (task, unit)));
+        let mut pending: Vec<_> =
+            pending.filter(|(_, unit)| !outcomes.contains_key(unit)).collect();
+        let (is_alone, mut lengths) = (pending.len() == 1, BTreeMap::new());
+        for (task, _) in pending.iter().filter(|_| !is_alone) {
+            if let btree_map::Entry::Vacant(length) = lengths.entry(task.number) {
+                length.insert(super::length(&task.plan_with(self.replicas))?);
             }
         }
+        let length = |task: &Task| lengths.get(&task.number).copied().unwrap_or(u64::MAX);
         // The longest go first, so that no thread is left alone with one at the end.
-        pending.sort_by_key(|&(_, _, length, _)| std::cmp::Reverse(length));
+        pending.sort_by_key(|(task, _)| std::cmp::Reverse(length(task)));
         let total = pending
             .iter()
-            .try_fold(0_u64, |total, (_, _, length, _)| total.checked_add(*length))
+            .try_fold(0_u64, |total, (task, _)| total.checked_add(length(task)))
             .filter(|&total| total < u64::MAX);
         let is_exclusive =
             !pending.is_empty() && tasks.iter().any(|task| task.source.has_global_state());
         let most = if is_exclusive { 1 } else { self.threads };
-        let (waves, all) = (pending.len().div_ceil(most) as u32, AtomicU64::new(0));
-        let done = side_by_side(&pending, self.threads, most, |(task, unit, _, reached)| {
+        let (waves, joined) = (pending.len().div_ceil(most) as u32, Joined::default());
+        let done = side_by_side(&pending, self.threads, most, |&(task, unit)| {
             let seed =
                 self.replicas.map_or(task.plan.seed, |_| replicas::seed_of(task.plan.seed, unit.1));
-            let plan = Plan {
-                seed,
-                replicas: self.replicas,
-                time: task.plan.time.map(|time| time / waves),
-                ..task.plan.clone()
-            };
-            let watcher = |progress: Progress| {
-                let step = progress.numbers - reached.swap(progress.numbers, Relaxed);
-                let total = if pending.len() == 1 { progress.total } else { total };
-                (self.watcher)(Progress { numbers: all.fetch_add(step, Relaxed) + step, total });
-            };
-            (*unit, self.do_unit(task.source, &plan, *unit, &watcher))
+            let time = task.plan.time.map(|time| time / waves);
+            let plan = Plan { seed, time, ..task.plan_with(self.replicas) };
+            let part = joined.part(self.watcher, total);
+            (
+                unit,
+                self.do_unit(task.source, &plan, unit, if is_alone { self.watcher } else { &part }),
+            )
         })?;
         outcomes.extend(done);
         Ok(outcomes)

@@ -10,6 +10,7 @@ mod journal;
 pub mod packing;
 mod pipeline;
 mod plan;
+mod progress;
 mod ranks;
 mod reader;
 mod replicas;
@@ -26,6 +27,7 @@ use self::course::Course;
 pub use self::crew::{Crew, Outcomes, Task, side_by_side};
 pub use self::journal::{Entries, Entry, Journal, Sink};
 pub use self::plan::Plan;
+pub use self::progress::{Joined, Progress, Watcher};
 pub use self::ranks::Ranks;
 pub use self::replicas::{MOST_REPLICAS, Shard};
 use self::slot::Slot;
@@ -52,15 +54,6 @@ struct Harvest {
     /// For each test.
     tallies: Vec<Option<Page>>,
 }
-
-/// How far a run has got.
-pub struct Progress {
-    pub numbers: u64,
-    /// An estimate; None for a run with no end in sight.
-    pub total: Option<u64>,
-}
-
-pub type Watcher<'a> = &'a (dyn Fn(Progress) + Sync);
 
 /// Call this within [`with_threads`], and for a plugin within [`Source::guarded`]. A source that
 /// breaks gives a run with the verdict `error`.
@@ -155,6 +148,10 @@ fn slots(plan: &Plan, resolution: Resolution) -> Result<Vec<Slot>> {
         replicas: plan.replicas.unwrap_or(1),
     };
     plan.tests.iter().map(|spec| Slot::new(spec, plan, &context)).collect()
+}
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 /// Does `work` in a pool of threads. All have ended when this returns, so the process may be copied.

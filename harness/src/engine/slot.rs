@@ -125,11 +125,10 @@ impl Slot {
         }
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
-            self.looks.push(Look::of(
-                reach,
-                corrected(finding.log10_p(), tests * LOOKS),
-                finding.is_weak(),
-            ));
+            let log10_p = corrected(finding.log10_p(), tests * LOOKS);
+            let measures = finding.judged().map(|(name, log10_p)| (name.to_owned(), log10_p));
+            let look = Look::of(reach, log10_p, finding.is_weak());
+            self.looks.push(Look { measures: measures.collect(), ..look });
         }
     }
 

@@ -1,5 +1,6 @@
 //! The report as data. Every output is drawn from these types, and their fields are the JSON's.
 
+pub mod calibration;
 pub mod json;
 pub mod location;
 pub mod numbers;
@@ -100,6 +101,9 @@ pub struct Look {
     pub numbers: u64,
     pub log10_p: f64,
     pub verdict: Verdict,
+    /// Each judged measure's own log10 p, for `calibrate`.
+    #[serde(skip)]
+    pub measures: Vec<(String, f64)>,
 }
 
 /// In rising order of gravity; a run has the gravest verdict of its tests.
@@ -142,7 +146,7 @@ impl Look {
             Verdict::Fail if is_weak => Verdict::Structure,
             verdict => verdict,
         };
-        Self { numbers, log10_p, verdict }
+        Self { numbers, log10_p, verdict, measures: Vec::new() }
     }
 }
 

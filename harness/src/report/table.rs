@@ -33,7 +33,7 @@ pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
 }
 
 /// On a narrow terminal, breaks the first column between a test's name and its parameters.
-pub fn wrap_tests_at_colons(table: &mut Table) {
+pub fn wrap_tests(table: &mut Table) {
     if let Some(column) = table.column_mut(0) {
         column.set_delimiter(':').set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(22)));
     }

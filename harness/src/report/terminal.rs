@@ -13,7 +13,7 @@ pub fn run(run: &Run, in_full: bool) -> String {
         return String::new();
     }
     let mut summary = table::with_header(["test", "verdict", "p", "most telling measure"]);
-    table::wrap_tests_at_colons(&mut summary);
+    table::wrap_tests(&mut summary);
     for test in &run.tests {
         let evidence = test.finding.most_telling().map(|(name, measure)| evidence(name, measure));
         let evidence = evidence.or_else(|| shortfall(test)).unwrap_or_default();
@@ -78,7 +78,7 @@ pub fn streams(runs: &[Run]) -> String {
 
 fn matrix(runs: &[Run], title: fn(&Run) -> &str) -> String {
     let mut matrix = table::with_header(["test"].into_iter().chain(runs.iter().map(title)));
-    table::wrap_tests_at_colons(&mut matrix);
+    table::wrap_tests(&mut matrix);
     let mut add_row = |title: &str, cell: &dyn Fn(&Run) -> Cell| {
         matrix.add_row([Cell::new(title)].into_iter().chain(runs.iter().map(cell)));
     };

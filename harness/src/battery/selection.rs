@@ -1,0 +1,103 @@
+//! A battery, built in or a user's own, and the tests that it comes to.
+
+use anyhow::{Context as _, Result, ensure};
+
+use super::presets::{self, Preset};
+use super::{Context, Pattern, TestSpec};
+use crate::resolution::Resolution;
+use crate::simd::Kernels;
+use crate::suggest::unknown;
+
+#[derive(Default)]
+pub struct Selection {
+    /// Each with the k for which it sees 1/k of the numbers.
+    pub tests: Vec<(String, u64)>,
+    pub length: Length,
+    pub fail_fast: bool,
+}
+
+/// How far the tests that have no `samples=` read.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Length {
+    /// Each as far as its definition says.
+    #[default]
+    Usual,
+    Numbers(u64),
+    Endless,
+}
+
+impl From<&Preset> for Selection {
+    fn from(preset: &Preset) -> Self {
+        Self {
+            tests: preset.tests.iter().map(|&(text, share)| (text.to_owned(), share)).collect(),
+            length: preset.numbers.map_or(Length::Endless, Length::Numbers),
+            fail_fast: preset.numbers.is_none(),
+        }
+    }
+}
+
+impl Selection {
+    /// A preset, or else a file.
+    pub fn named(name: &str) -> Result<Self> {
+        if let Some(preset) = presets::ALL.iter().find(|preset| preset.name == name) {
+            return Ok(preset.into());
+        }
+        if name.contains(['.', '/']) || std::path::Path::new(name).is_file() {
+            return super::file::read(name.as_ref()).with_context(|| name.to_owned());
+        }
+        Err(unknown("battery", name, &presets::ALL.map(|preset| preset.name)))
+    }
+
+    /// Adds tests that see every number.
+    pub fn with(mut self, tests: &[String]) -> Self {
+        self.tests.extend(tests.iter().map(|text| (text.clone(), 1)));
+        self
+    }
+
+    /// A test that comes twice stands in its later place, with its later share.
+    pub fn specs(&self) -> Result<Vec<TestSpec>> {
+        let context = Context {
+            resolution: Resolution::FULL,
+            kernels: Kernels::Plain,
+            threads: 1,
+            replicas: 1,
+        };
+        let mut specs: Vec<TestSpec> = Vec::new();
+        for &(ref text, share) in &self.tests {
+            for mut spec in TestSpec::parse(text)? {
+                // Parameters that are wrong only together show when the test starts.
+                let mut test = spec.start(&context)?;
+                ensure!(
+                    share == 1 || test.parts().iter().all(|part| part.pattern() == Pattern::ALL),
+                    "{text} picks its own numbers, so it can have no share"
+                );
+                let length = match self.length {
+                    Length::Usual => Some(spec.usual_numbers()),
+                    Length::Numbers(numbers) => Some(numbers),
+                    Length::Endless => None,
+                };
+                // A test with `samples=` reads just what it needs.
+                (spec.share, spec.length) =
+                    (share, length.filter(|_| spec.params.samples().is_none()));
+                specs.retain(|earlier| *earlier != spec);
+                specs.push(spec);
+            }
+        }
+        Ok(specs)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_preset_starts_and_they_hold_every_test_of_one_stream() {
+        for preset in &presets::ALL {
+            let specs = Selection::from(preset).specs().unwrap();
+            let left_out = super::super::ALL.iter().map(|test| test.name);
+            let left_out = left_out.filter(|name| specs.iter().all(|spec| spec.name() != *name));
+            assert_eq!(left_out.collect::<Vec<_>>(), ["across-streams", "overlap"]);
+        }
+    }
+}
