@@ -1,9 +1,26 @@
 //! rngprobe tells whether a random number generator will corrupt a simulation, and why.
 //!
-//! This library is the body of the `rngprobe` command, and its one entry point is [`main`]. To put
-//! a generator of your own through the battery, see the `rngprobe-sdk` crate.
+//! A [`Battery`] tests a generator from within its own `cargo test`. Any version of `rand_core` will
+//! do, or none, since it takes a closure:
 //!
-//! Data goes one way: spec, source, words, tallies, report.
+//! ```
+//! use rand_chacha::ChaCha8Rng;
+//! use rand_chacha::rand_core::{RngCore, SeedableRng};
+//!
+//! let mut rng = ChaCha8Rng::seed_from_u64(1);
+//! let report = rngprobe::Battery::named("quick").numbers(1 << 22).run(|| rng.next_u64())?;
+//! assert!(report.passed(), "{report}");
+//! # Ok::<(), rngprobe::Error>(())
+//! ```
+//!
+//! Unoptimised, the tests are far too slow. Put this in the workspace's `Cargo.toml`:
+//!
+//! ```toml
+//! [profile.dev.package.rngprobe]
+//! opt-level = 3
+//! ```
+//!
+//! [`main`] is the whole `rngprobe` command. For a plugin, see the `rngprobe-sdk` crate.
 
 mod battery;
 mod cli;
@@ -11,6 +28,7 @@ mod engine;
 mod feed;
 mod generators;
 mod keys;
+mod library;
 mod os;
 mod report;
 mod resolution;
@@ -24,3 +42,4 @@ mod testing;
 mod theory;
 
 pub use cli::main;
+pub use library::{Battery, Error, Number, Report};

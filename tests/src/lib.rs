@@ -3,10 +3,13 @@
 #![cfg(test)]
 
 mod bad_input;
+mod batteries;
+mod calibration;
 mod clusters;
 mod defects;
 mod emit;
 mod examples;
+mod forms;
 mod inputs;
 mod invariants;
 mod long_runs;

@@ -68,7 +68,11 @@ pub fn command(line: &str, paths: &[&str]) -> Command {
             word.to_owned()
         });
     }
-    command.env_remove("RNGPROBE_SIMD").stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .env_remove("RNGPROBE_SIMD")
+        .env_remove("COLUMNS")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 

@@ -101,6 +101,15 @@ impl Params {
         if self.0.is_empty() { name.to_owned() } else { format!("{name}:{self}") }
     }
 
+    /// Those whose keys are `wanted`.
+    pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {
+        Self(self.0.clone().into_iter().filter(|(key, _)| wanted(key)).collect())
+    }
+
+    pub fn is_same_in(&self, other: &Self, key: &str) -> bool {
+        self.0.get(key) == other.0.get(key)
+    }
+
     pub fn samples(&self) -> Option<u64> {
         self.count("samples").ok()
     }

@@ -1,7 +1,7 @@
 //! What a test returns.
 
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Relation;
 use crate::stats::batch_means::BatchMeans;
@@ -21,6 +21,7 @@ pub struct Finding {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measure {
+    #[serde(deserialize_with = "real")]
     pub value: f64,
     /// One standard error.
     pub error: Option<f64>,
@@ -37,7 +38,9 @@ pub struct Measure {
 pub struct Curve {
     #[serde(serialize_with = "places")]
     pub x: Vec<f64>,
+    #[serde(deserialize_with = "reals")]
     pub y: Vec<f64>,
+    #[serde(deserialize_with = "reals")]
     pub error: Vec<f64>,
     pub expected: Vec<Option<f64>>,
 }
@@ -53,6 +56,16 @@ fn place<S: Serializer>(x: &Option<f64>, serializer: S) -> Result<S::Ok, S::Erro
 
 fn places<S: Serializer>(xs: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(xs.iter().copied().map(number))
+}
+
+/// JSON has null for a real that is not finite.
+fn real<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+}
+
+fn reals<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64>, D::Error> {
+    let reals: Vec<Option<f64>> = Vec::deserialize(deserializer)?;
+    Ok(reals.into_iter().map(|real| real.unwrap_or(f64::NAN)).collect())
 }
 
 /// Why a test gives no verdict.
@@ -177,12 +190,20 @@ impl Curve {
         self.expected.push(point.expected);
     }
 
-    pub fn point(&self, x: f64) -> Option<Measure> {
-        let index = self.x.iter().position(|&known| known == x)?;
-        Some(Measure {
+    pub fn is_whole(&self) -> bool {
+        [self.y.len(), self.error.len(), self.expected.len()] == [self.x.len(); 3]
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = (f64, Measure)> {
+        let point = |index: usize| Measure {
             expected: self.expected[index],
             ..Measure::estimate(self.y[index], self.error[index])
-        })
+        };
+        self.x.iter().copied().zip((0..self.x.len()).map(point))
+    }
+
+    pub fn point(&self, x: f64) -> Option<Measure> {
+        self.points().find_map(|(known, point)| (known == x).then_some(point))
     }
 }
 

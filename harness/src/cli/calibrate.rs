@@ -60,7 +60,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let pending: Vec<u64> = seeds.filter(|seed| !done.contains_key(seed)).collect();
 
     interrupt::listen()?;
-    let (bar, kept) = (Bar::new(&source.label), Mutex::new((done, record)));
+    let (bar, kept) = (Bar::new(&source.label, None), Mutex::new((done, record)));
     let (joined, threads) = (Joined::default(), args.threads.count());
     let total = length.checked_mul(pending.len() as u64);
     let outcomes = engine::side_by_side(&pending, threads, threads, |&seed| {

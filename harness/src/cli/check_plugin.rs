@@ -6,7 +6,8 @@ use comfy_table::{Cell, Color};
 use super::options::Opening;
 use super::output::{complain, print};
 use super::status::Status;
-use crate::report::table::{self, harmless};
+use crate::report::document::harmless;
+use crate::report::terminal::table;
 use crate::source::{CHECKS, Check, Crash, Kept, Listing, Source};
 
 #[derive(clap::Args)]

@@ -9,6 +9,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::forms::Drawings;
 use super::job::Job;
 use super::output::{Destination, complain};
 use crate::engine::packing::{packed, unpacked};
@@ -26,6 +27,11 @@ pub struct Orders {
     pub timeout: Duration,
     pub interval: Option<Duration>,
     pub json: Option<PathBuf>,
+    #[serde(default)]
+    pub drawings: Drawings,
+    /// The command that started it.
+    #[serde(default)]
+    pub command: Option<String>,
     /// Where it was started, if any of its paths needs that.
     pub folder: Option<PathBuf>,
 }

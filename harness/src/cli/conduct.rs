@@ -16,7 +16,7 @@ use super::status::Status;
 use super::{merge, reproduce};
 use crate::engine::{Crew, Entries, Journal, MOST_REPLICAS, Ranks, Shard, Task};
 use crate::os::interrupt;
-use crate::report::{Report, Verdict, terminal};
+use crate::report::{Layout, Report, Verdict};
 use crate::simd::Kernels;
 
 /// The flags for long runs and clusters.
@@ -53,19 +53,19 @@ pub enum Start {
     Resuming {
         entries: Entries,
         has_fresh_input: bool,
+        command: Option<String>,
     },
     /// With every replica done.
     Merging(Entries),
 }
 
-/// The report so far, and how to show it and judge it.
+/// The report so far, and the status that it gives.
 pub struct Results {
     pub report: Report,
-    pub text: String,
     pub status: Status,
 }
 
-fn check_replicas(job: &mut Job, session: &Session, shard: Shard) -> Result<()> {
+fn check_replicas(job: &Job, session: &Session, shard: Shard) -> Result<()> {
     let Some(replicas) = job.replicas else { return Ok(()) };
     ensure!(
         shard.count <= replicas,
@@ -105,14 +105,14 @@ fn journal(
 ) -> Result<Journal> {
     let (entries, has_fresh_input, is_new) = match start {
         Start::Afresh => (Entries::new(), false, true),
-        Start::Resuming { entries, has_fresh_input } => (entries, has_fresh_input, false),
+        Start::Resuming { entries, has_fresh_input, .. } => (entries, has_fresh_input, false),
         Start::Merging(entries) => (entries, false, false),
     };
     let Some(path) = &spread.checkpoint else { return Ok(Journal::of(entries)) };
     let destination =
         Destination::check(path, session.sources.iter().filter_map(|source| source.path()))?;
-    ensure!(!session.writes_to(&destination), "--checkpoint and --json name the same file");
-    let has_paths = common.json.is_some()
+    session.writer.ensure_apart("--checkpoint", &destination)?;
+    let has_paths = !session.writer.is_empty()
         || session
             .sources
             .iter()
@@ -123,7 +123,9 @@ fn journal(
         strict: common.strict,
         timeout: common.opening.timeout,
         interval: spread.checkpoint_every,
-        json: common.json.clone(),
+        json: common.forms.json.clone(),
+        drawings: common.forms.drawings.clone(),
+        command: Some(session.command.clone()),
         folder: std::env::current_dir().ok().filter(|_| has_paths),
     };
     let sink = checkpoint::sink(orders, destination)?;
@@ -142,11 +144,14 @@ pub fn conduct(
     kernels: Kernels,
 ) -> Result<Status> {
     let is_merging = matches!(start, Start::Merging(_));
-    let session = if is_merging {
+    let mut session = if is_merging {
         Session::of_record(&job.sources, common)?
     } else {
         Session::start(&job.sources, common)?
     };
+    if let Start::Resuming { command: Some(command), .. } = &start {
+        session.command.clone_from(command);
+    }
     let ranks = if is_merging || spread.shard.is_some() {
         None
     } else {
@@ -160,7 +165,7 @@ pub fn conduct(
     job.replicas = job.replicas.or(spread.replicas).or(part.map(|part| part.count));
     let shard = part.unwrap_or(Shard::WHOLE);
     if !is_merging {
-        check_replicas(&mut job, &session, shard)?;
+        check_replicas(&job, &session, shard)?;
         job.pin_plugins(&session.sources)?;
         interrupt::listen()?;
     }
@@ -170,7 +175,7 @@ pub fn conduct(
     let crew =
         Crew { threads: session.threads, replicas: job.replicas, shard, ranks, journal, outcomes };
 
-    let Results { mut report, text, status } = match &job.work {
+    let Results { mut report, status } = match &job.work {
         Work::Reproduce { paper, full } => reproduce::perform(
             paper,
             *full,
@@ -196,7 +201,7 @@ pub fn conduct(
     let saved = crew.journal.close(is_finished);
     let outcomes = crew.outcomes.and_then(|outcomes| outcomes.into_inner().ok());
     report.partial = outcomes.map(|outcomes| merge::partial(&job, shard, &outcomes)).transpose()?;
-    session.finish(&report, &text)?;
+    session.finish(report)?;
     saved?;
     if let Some(path) =
         spread.checkpoint.as_ref().filter(|_| !is_finished && status != Status::Broken)
@@ -215,30 +220,29 @@ fn test_each(
     saves_drafts: bool,
     kernels: Kernels,
 ) -> Result<Results> {
-    let (plan, mut report) = (tests.plan(job.seed, kernels)?, Report::new(Vec::new()));
+    // A comparison is expected to meet bad generators, so a failure alone leaves the status 0.
+    let (layout, fails_from) = match job.work {
+        Work::Compare(_) => (Layout::Comparison, None),
+        _ if tests.in_full => (Layout::Measures, Some(Verdict::Fail)),
+        _ => (Layout::Verdicts, Some(Verdict::Fail)),
+    };
+    let (plan, mut report) = (tests.plan(job.seed, kernels)?, Report::new(layout, Vec::new()));
+    report.command = Some(session.command.clone());
     for (number, source) in session.sources.iter().enumerate() {
         if number > 0 && saves_drafts {
-            session.save_draft(&report);
+            session.writer.save_draft(&report);
         }
-        let bar = Bar::new(&source.label);
+        let bar = Bar::new(&source.label, plan.time);
         report.runs.extend(
             crew.perform(&[Task { number, source, plan: plan.clone() }], &|progress| {
                 bar.show(progress)
             })?,
         );
     }
-    // A comparison is expected to meet bad generators, so a failure alone leaves the status 0.
-    let (text, fails_from) = match job.work {
-        Work::Compare(_) => (terminal::comparison(&report.runs), None),
-        _ => (
-            report.runs.iter().map(|run| terminal::run(run, tests.in_full)).collect(),
-            Some(Verdict::Fail),
-        ),
-    };
     let status = report
         .runs
         .iter()
         .map(|run| session.status(run, fails_from, tests.numbers.is_some()))
         .max();
-    Ok(Results { report, text, status: status.unwrap_or(Status::Clean) })
+    Ok(Results { report, status: status.unwrap_or(Status::Clean) })
 }

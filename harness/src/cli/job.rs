@@ -85,7 +85,11 @@ impl Tests {
     }
 
     pub fn is_endless(&self) -> bool {
-        let has_no_end = |entry: &Entry| entry.length.is_none() && !entry.test.contains("samples=");
+        let has_samples =
+            |specs: Vec<TestSpec>| specs.iter().all(|spec| spec.params.samples().is_some());
+        let has_no_end = |entry: &Entry| {
+            entry.length.is_none() && !TestSpec::parse(&entry.test).is_ok_and(has_samples)
+        };
         self.numbers.is_none() && self.time.is_none() && self.entries.iter().any(has_no_end)
     }
 }
@@ -96,10 +100,17 @@ impl Job {
         Self { work, sources: sources.to_vec(), plugins: Vec::new(), seed, replicas: None }
     }
 
-    pub fn tests(&mut self) -> Option<&mut Tests> {
-        match &mut self.work {
+    pub fn tests(&self) -> Option<&Tests> {
+        match &self.work {
             Work::Run(tests) | Work::Compare(tests) => Some(tests),
             Work::Reproduce { .. } => None,
+        }
+    }
+
+    /// A paper's experiments have no limit of time.
+    pub fn set_time(&mut self, time: Option<Duration>) {
+        if let Work::Run(tests) | Work::Compare(tests) = &mut self.work {
+            tests.time = time;
         }
     }
 

@@ -1,13 +1,17 @@
 //! `rngprobe list`.
 
 use anyhow::{Context, Result, bail};
+use indicatif::HumanBytes;
 
 use super::output::print;
 use super::status::Status;
-use crate::battery::{self, presets};
+use crate::battery::{self, Selection, presets};
+use crate::engine::{self, Plan};
 use crate::generators;
+use crate::report::document::harmless;
 use crate::report::numbers::count;
-use crate::report::table::{self, harmless};
+use crate::report::terminal::table;
+use crate::simd::Kernels;
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -30,7 +34,7 @@ pub fn execute(args: &Args) -> Result<Status> {
         (What::Generators, Some(path)) => plugin(path)?,
         (What::Generators, None) => builtins(),
         (What::Tests, None) => tests(),
-        (What::Batteries, None) => batteries(),
+        (What::Batteries, None) => batteries()?,
         (_, Some(_)) => {
             bail!("a plugin holds only generators; try `rngprobe list generators PLUGIN`")
         }
@@ -77,18 +81,36 @@ fn tests() -> String {
     battery::ALL.iter().map(describe).collect::<Vec<_>>().join("\n\n")
 }
 
-fn batteries() -> String {
-    let describe = |preset: presets::Preset| {
-        let numbers = preset
-            .numbers
-            .map_or(String::new(), |numbers| format!(" ({} numbers)", count(numbers)));
-        let mut text = format!("{}{numbers}: {}", preset.name, preset.summary);
-        for &(test, share) in preset.tests {
-            let share =
-                if share == 1 { String::new() } else { format!(", on 1/{share} of the numbers") };
-            text += &format!("\n  {test}{share}");
+/// Two digits are enough to size a file by.
+fn about(numbers: u64) -> String {
+    if numbers.is_power_of_two() || numbers < 10_000 {
+        count(numbers)
+    } else {
+        format!("{:.1e}", numbers as f64)
+    }
+}
+
+fn batteries() -> Result<String> {
+    let describe = |preset: &presets::Preset| {
+        let (mut table, mut most) = (table::with_header(["  test", "share", "reads up to"]), 0);
+        for spec in Selection::from(preset).specs()? {
+            let (title, share) = (
+                format!("  {spec}"),
+                if spec.share == 1 { "all".to_owned() } else { format!("1/{}", spec.share) },
+            );
+            let length = engine::length(&Plan::of(vec![spec], Kernels::Plain))?;
+            table.add_row([
+                title,
+                share,
+                if length == u64::MAX { "the end".to_owned() } else { about(length) },
+            ]);
+            most = most.max(length);
         }
-        text
+        let needs = match most {
+            u64::MAX => String::new(),
+            _ => format!(" ({} numbers, or {} of 32-bit words)", about(most), HumanBytes(4 * most)),
+        };
+        Ok(format!("{}{needs}: {}\n{}", preset.name, preset.summary, table.trim_fmt()))
     };
-    presets::ALL.map(describe).join("\n\n")
+    Ok(presets::ALL.iter().map(describe).collect::<Result<Vec<_>>>()?.join("\n\n"))
 }

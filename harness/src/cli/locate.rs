@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::options::{Common, count_from, duration};
 use super::session::Session;
 use super::status::Status;
-use crate::report::{Report, location};
+use crate::report::{Layout, Report};
 use crate::simd::Kernels;
 use crate::studies::locate::Search;
 
@@ -35,10 +35,10 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let source = &session.sources[0];
     let (seed, numbers, time) =
         (args.common.opening.seed, args.numbers.unwrap_or(SURVEY), args.time);
-    let run = session.attempt(source, seed, |watcher| {
+    let run = session.attempt(source, seed, Some(time), |watcher| {
         Search { source, seed, numbers, time, kernels, watcher }.run()
     });
-    let (text, status) = (location::text(&run), session.status(&run, None, args.numbers.is_some()));
-    session.finish(&Report::new(vec![run]), &text)?;
+    let status = session.status(&run, None, args.numbers.is_some());
+    session.finish(Report::new(Layout::Location, vec![run]))?;
     Ok(status)
 }

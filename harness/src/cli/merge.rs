@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -11,13 +10,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::conduct::{Spread, Start, conduct};
+use super::forms::Forms;
 use super::job::Job;
 use super::options::{Common, Opening, Threads};
-use super::output::Destination;
 use super::status::Status;
 use crate::engine::packing::{packed, unpacked};
 use crate::engine::{Entries, Entry, Outcomes, Shard};
-use crate::report::Ending;
+use crate::report::{Ending, json};
 use crate::simd::Kernels;
 use crate::source::TIMEOUT;
 
@@ -33,9 +32,8 @@ pub struct Args {
     #[arg(long)]
     strict: bool,
 
-    /// Write the report as JSON; - is standard output, which then gets nothing else
-    #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
+    #[command(flatten)]
+    forms: Forms,
 }
 
 /// What a shard's report has beside its runs.
@@ -66,16 +64,9 @@ pub fn partial(job: &Job, shard: Shard, outcomes: &Outcomes) -> Result<Value> {
 }
 
 fn read(path: &Path) -> Result<Contents<Job, Outcomes>> {
-    #[derive(Deserialize)]
-    struct Report {
-        partial: Option<Value>,
-    }
-    let file = BufReader::new(File::open(path).context("cannot open the file")?);
-    let report: Report = serde_json::from_reader(file).map_err(|error| match error.is_eof() {
-        true => anyhow::anyhow!("it is cut short"),
-        false => anyhow::anyhow!("this is no report of rngprobe: {error}"),
-    })?;
-    let partial = report.partial.context("this is no partial result; those come from --shard")?;
+    let partial =
+        json::read_value(File::open(path).context("cannot open the file")?)?["partial"].take();
+    ensure!(!partial.is_null(), "this is no partial result; those come from --shard");
     let format = partial["format"].as_u64().context("it is damaged")?;
     ensure!(
         format <= FORMAT,
@@ -99,15 +90,13 @@ fn in_ranges(numbers: &[u64]) -> String {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    args.json.iter().try_for_each(|json| {
-        Destination::check(json, args.files.iter().map(PathBuf::as_path)).map(drop)
-    })?;
+    args.forms.check(&args.files.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
     let (mut first, mut found, mut entries) = (None, BTreeMap::new(), Entries::new());
     for path in &args.files {
         let name = path.display();
         let Contents { mut job, shard, outcomes } = read(path).with_context(|| name.to_string())?;
         // Each shard may have been given its own time.
-        job.tests().into_iter().for_each(|tests| tests.time = None);
+        job.set_time(None);
         let (first_job, shards, first_name) =
             first.get_or_insert_with(|| (job.clone(), shard.count, name.to_string()));
         if let Some(what) =
@@ -129,7 +118,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         opening: Opening { seed: job.seed, timeout: TIMEOUT },
         threads: Threads::default(),
         strict: args.strict,
-        json: args.json.clone(),
+        forms: args.forms.clone(),
     };
     conduct(job, &common, &Spread::default(), Start::Merging(entries), kernels)
 }

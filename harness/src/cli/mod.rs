@@ -4,8 +4,11 @@ mod calibrate;
 mod check_plugin;
 mod checkpoint;
 mod compare;
+mod completions;
 mod conduct;
 mod emit;
+mod forms;
+mod help;
 mod job;
 mod list;
 mod locate;
@@ -14,6 +17,7 @@ mod options;
 mod output;
 mod progress;
 mod reference;
+mod report;
 mod reproduce;
 mod resume;
 mod run;
@@ -27,26 +31,15 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::output::complain;
 use self::status::Status;
 use crate::simd::Kernels;
 
-const SOURCES: &str = "\
-A SOURCE is NAME[:key=value,...]:
-  r250, gfsr:lags=89+38       built in; see `rngprobe list generators`
-  ./libmine.so:rounds=7       a plugin
-  -, stdin64, data.bin        raw bytes; keys format, endian, bits, min, max, shift
-  numbers.csv:column=2        text or .npy, from a file or a pipe; also the keys column, skip
-  'exec:python3 gen.py'       a program's output; {seed} and {stream} are filled in
-Any source takes every=K, view=high|low|reversed|split|packed and label=TEXT.
-
-Exit status: 0 no test failed, 1 a test failed, 2 bad input, 3 too few numbers.";
-
 /// Find out whether a random number generator will corrupt a simulation, and why.
 #[derive(Parser)]
-#[command(name = "rngprobe", version, after_help = SOURCES, max_term_width = 100)]
+#[command(name = "rngprobe", version, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -55,25 +48,22 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Test one source
-    #[command(after_help = SOURCES)]
     Run(run::Args),
     /// Test several sources side by side
-    #[command(after_help = SOURCES)]
     Compare(compare::Args),
     /// Find the length at which a source's correlations set in, and the decimations that cure them
-    #[command(after_help = SOURCES)]
     Locate(locate::Args),
     /// Test the way in which parallel streams are handed out
-    #[command(after_help = SOURCES)]
     Streams(streams::Args),
     /// Run a paper's experiments, and print its numbers beside the measured ones
     Reproduce(reproduce::Args),
+    /// Draw saved results again, several side by side
+    Report(report::Args),
     /// Go on with a run from its checkpoint
     Resume(resume::Args),
     /// Join the partial results of shards
     Merge(merge::Args),
     /// Write a source's numbers to standard output
-    #[command(after_help = SOURCES)]
     Emit(emit::Args),
     /// Check that a plugin keeps the promises of the ABI, and time it
     CheckPlugin(check_plugin::Args),
@@ -83,6 +73,12 @@ enum Command {
     Calibrate(calibrate::Args),
     /// Make one of the built-in reference tables again
     Reference(reference::Args),
+    /// Print the completions for a shell
+    Completions(completions::Args),
+}
+
+fn command() -> clap::Command {
+    help::with_examples(Cli::command())
 }
 
 /// Runs the command that the process's arguments name, and returns its exit status.
@@ -103,7 +99,8 @@ pub fn main() -> ExitCode {
 }
 
 fn execute() -> Result<Status> {
-    let cli = match Cli::try_parse() {
+    let cli = match command().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches))
+    {
         Ok(cli) => cli,
         Err(error) => return Ok(explain(&error)),
     };
@@ -114,6 +111,8 @@ fn execute() -> Result<Status> {
         Command::Locate(args) => locate::execute(&args, kernels),
         Command::Reproduce(args) => reproduce::execute(&args, kernels),
         Command::Streams(args) => streams::execute(&args, kernels),
+        Command::Report(args) => report::execute(&args),
+        Command::Completions(args) => completions::execute(&args, command()),
         Command::Resume(args) => resume::execute(&args, kernels),
         Command::Merge(args) => merge::execute(&args, kernels),
         Command::Emit(args) => emit::execute(&args),

@@ -1,11 +1,11 @@
 //! The flags that the commands share, and the plan that those of `run` and `compare` describe.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
 use rngprobe_sdk::parse_count;
 
+use super::forms::Forms;
 use crate::battery::presets::Preset;
 use crate::battery::{Length, Selection};
 use crate::engine::{self, Plan};
@@ -44,7 +44,7 @@ pub struct Options {
 
     /// Stop after this long with each source, as in 90s or 10m
     #[arg(long, value_name = "DURATION", value_parser = duration)]
-    time: Option<Duration>,
+    pub time: Option<Duration>,
 
     /// Stop at the first look at which a test has failed
     #[arg(long)]
@@ -79,9 +79,8 @@ pub struct Common {
     #[arg(long)]
     pub strict: bool,
 
-    /// Write the report as JSON; - is standard output, which then gets nothing else
-    #[arg(long, value_name = "FILE")]
-    pub json: Option<PathBuf>,
+    #[command(flatten)]
+    pub forms: Forms,
 }
 
 pub fn count_from(least: u64, most: u64) -> impl Fn(&str) -> Result<u64> + Clone {

@@ -37,7 +37,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         }
         Table::RescaledRange => {
             let tests = TestSpec::parse(&format!("rescaled-range:max-lag=256,samples={samples}"))?;
-            let (source, bar) = (Source::resolve("chacha20")?, Bar::new("chacha20"));
+            let (source, bar) = (Source::resolve("chacha20")?, Bar::new("chacha20", None));
             let plan = Plan { seed: reference::SEED, ..Plan::of(tests, kernels) };
             let run = engine::with_threads(0, || {
                 engine::run(&source, &plan, &|progress| bar.show(progress))

@@ -11,8 +11,8 @@ use super::progress::Bar;
 use super::session::Session;
 use super::status::Status;
 use crate::engine::Crew;
-use crate::report::Report;
 use crate::report::reproduction::Reproduction;
+use crate::report::{Layout, Report};
 use crate::simd::Kernels;
 use crate::studies::lab::{self, Lab};
 use crate::studies::papers::{self, Paper};
@@ -70,23 +70,19 @@ pub fn perform(
             if session.sources.is_empty() { "" } else { ", and then the sources you added" };
         complain(&format!("this will take about {time} on {threads} threads{extras}"));
     }
-    let bar = Bar::new(paper.name);
+    let bar = Bar::new(paper.name, None);
     lab.perform(&experiments, crew, &|progress| bar.show(progress))?;
     drop(bar);
 
     let sections = (paper.sections)(&lab);
     let reproduction = Reproduction {
-        name: paper.name,
-        paper: paper.citation,
+        name: paper.name.to_owned(),
+        paper: paper.citation.to_owned(),
         full,
         seed: seed.to_string(),
         sections,
     };
-    let replicas = crew.replicas.map(|count| {
-        format!("Each experiment was split over {count} replicas, each with its own seed.\n")
-    });
-    let text = reproduction.text() + &replicas.unwrap_or_default();
-    let mut report = Report::new(lab.into_runs()?);
+    let mut report = Report::new(Layout::Verdicts, lab.into_runs()?);
     report.reproduction = Some(reproduction);
     // Some experiments only measure, so a run with no verdict falls short only if its input ended.
     let statuses = report.runs.iter().map(|run| match session.status(run, None, true) {
@@ -94,5 +90,5 @@ pub fn perform(
         status => status,
     });
     let status = statuses.max().unwrap_or(Status::Clean);
-    Ok(Results { report, text, status })
+    Ok(Results { report, status })
 }

@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 
 use super::checkpoint::{self, Checkpoint, Orders};
 use super::conduct::{Spread, Start, conduct};
+use super::forms::Forms;
 use super::options::{Common, Opening, Threads, duration};
 use super::output::complain;
 use super::status::Status;
@@ -36,9 +37,9 @@ pub struct Args {
     #[arg(long)]
     strict: bool,
 
-    /// Write the report as JSON [default: as before]
-    #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
+    // Any that is not given goes where it went before.
+    #[command(flatten)]
+    forms: Forms,
 }
 
 /// Says what each pipe that was part of the way through must give.
@@ -68,23 +69,21 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let Checkpoint { mut orders, entries, .. } = checkpoint::read(&args.file)?;
     // These are meant from here, and the saved paths from where the run was started.
     let file = path::absolute(&args.file)?;
-    let json = args
-        .json
-        .as_ref()
-        .map(|json| if json.as_os_str() == "-" { Ok(json.clone()) } else { path::absolute(json) })
-        .transpose()?;
+    let earlier =
+        Forms { json: orders.json.take(), drawings: std::mem::take(&mut orders.drawings) };
+    let forms = args.forms.clone().or(earlier)?;
     // If the folder is gone, the files may have moved here with the checkpoint.
     let _ = orders.folder.as_ref().map(std::env::set_current_dir);
     if !args.fresh_input && orders.job.tests().is_some() {
         explain_pipes(&orders, &entries)?;
     }
-    let Orders { mut job, shard, strict, timeout, interval, json: earlier_json, .. } = orders;
-    job.tests().into_iter().for_each(|tests| tests.time = args.time.or(tests.time));
+    let Orders { mut job, shard, strict, timeout, interval, command, .. } = orders;
+    job.set_time(args.time.or(job.tests().and_then(|tests| tests.time)));
     let common = Common {
         opening: Opening { seed: job.seed, timeout },
         threads: args.threads,
         strict: strict || args.strict,
-        json: json.or(earlier_json),
+        forms,
     };
     let spread = Spread {
         checkpoint: Some(file),
@@ -96,7 +95,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         job,
         &common,
         &spread,
-        Start::Resuming { entries, has_fresh_input: args.fresh_input },
+        Start::Resuming { entries, has_fresh_input: args.fresh_input, command },
         kernels,
     )
 }

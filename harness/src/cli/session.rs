@@ -1,20 +1,38 @@
 //! What every command that runs tests does: check everything first, and report at the end.
 
+use std::path::Path;
+use std::time::Duration;
+
 use anyhow::{Context, Result, ensure};
 
+use super::forms::Writer;
 use super::options::Common;
-use super::output::{Destination, complain, print};
+use super::output::complain_of;
 use super::progress::Bar;
 use super::status::Status;
 use crate::engine::{self, Watcher};
-use crate::report::{Report, Run, Verdict, json};
+use crate::report::{Report, Run, Verdict};
 use crate::source::Source;
 
 pub struct Session {
     pub sources: Vec<Source>,
     pub threads: usize,
-    destination: Option<Destination>,
+    pub writer: Writer,
+    /// What the report says that it was made by.
+    pub command: String,
     strict: bool,
+}
+
+/// With quotes only where a shell needs them.
+fn command_line() -> String {
+    let quoted = |word: std::ffi::OsString| {
+        let word = word.to_string_lossy();
+        let is_plain = !word.is_empty()
+            && word.chars().all(|c| c.is_ascii_alphanumeric() || "+-./:=,_@%".contains(c));
+        if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    };
+    let words = std::env::args_os().skip(1).map(quoted);
+    ["rngprobe".to_owned()].into_iter().chain(words).collect::<Vec<_>>().join(" ")
 }
 
 impl Session {
@@ -37,11 +55,9 @@ impl Session {
     }
 
     fn of(sources: Vec<Source>, common: &Common) -> Result<Self> {
-        let inputs = sources.iter().filter_map(Source::path);
-        let destination =
-            common.json.as_deref().map(|path| Destination::check(path, inputs)).transpose()?;
-        let threads = common.threads.count();
-        Ok(Self { sources, threads, destination, strict: common.strict })
+        let inputs: Vec<&Path> = sources.iter().filter_map(Source::path).collect();
+        let (writer, threads) = (common.forms.check(&inputs)?, common.threads.count());
+        Ok(Self { sources, threads, writer, command: command_line(), strict: common.strict })
     }
 
     /// Does `work` on `source` with this session's threads, where no plugin can do harm.
@@ -49,43 +65,22 @@ impl Session {
         &self,
         source: &Source,
         seed: u64,
+        time: Option<Duration>,
         work: impl FnOnce(Watcher) -> Result<Run> + Send,
     ) -> Run {
-        let bar = Bar::new(&source.label);
+        let bar = Bar::new(&source.label, time);
         let done = source.guarded(|| {
             engine::with_threads(self.threads, || work(&|progress| bar.show(progress)))?
         });
         done.unwrap_or_else(|error| engine::broken(source, seed, &error))
     }
 
-    pub fn writes_to(&self, destination: &Destination) -> bool {
-        self.destination.as_ref() == Some(destination)
-    }
-
-    /// Saves what there is so far, if it goes to a file, so that a late crash loses nothing.
-    pub fn save_draft(&self, report: &Report) {
-        if let Some(file @ Destination::File(_)) = &self.destination {
-            // A cause that lasts is reported by the final save.
-            let _ = file.write(|out| json::write(report, out));
-        }
-    }
-
-    /// Writes the JSON, the text and the errors of the sources that broke.
-    pub fn finish(&self, report: &Report, text: &str) -> Result<()> {
-        let saved =
-            self.destination.iter().try_for_each(|to| to.write(|out| json::write(report, out)));
-        if !matches!(self.destination, Some(Destination::StandardOutput)) {
-            print(text)?;
-        }
-        let mut errors: Vec<String> = report
-            .runs
-            .iter()
-            .filter_map(|run| Some(format!("{}: {}", run.source, run.error.as_ref()?)))
-            .collect();
-        // One source may serve many runs.
-        errors.dedup();
-        errors.iter().for_each(|error| complain(error));
-        saved
+    /// Writes the report in each form asked for, and the errors of the sources that broke.
+    pub fn finish(&self, mut report: Report) -> Result<()> {
+        report.command = Some(self.command.clone());
+        let written = self.writer.write(std::slice::from_ref(&report));
+        complain_of(&report);
+        written
     }
 
     /// `fails_from` is the mildest verdict that gives status 1 without `--strict`.

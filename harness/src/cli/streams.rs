@@ -7,7 +7,7 @@ use super::session::Session;
 use super::status::Status;
 use crate::battery::presets;
 use crate::os::interrupt;
-use crate::report::{Report, Run, Verdict, terminal};
+use crate::report::{Layout, Report, Run, Verdict};
 use crate::simd::Kernels;
 use crate::source::{Family, Scheme, Source};
 use crate::studies::streams::{OWN_TESTS, split_of, study};
@@ -122,8 +122,9 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         .or(session.sources.first())
         .context("no source")?;
     let run_of = |family: &Family| {
-        let mut run =
-            session.attempt(guard, plan.seed, |watcher| study(family, &plan, all_tests, watcher));
+        let mut run = session.attempt(guard, plan.seed, plan.time, |watcher| {
+            study(family, &plan, all_tests, watcher)
+        });
         if family.scheme == Scheme::Given {
             let joined = |text: fn(&Source) -> &str| {
                 family.sources.iter().map(text).collect::<Vec<_>>().join(" ")
@@ -133,12 +134,11 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         }
         Run { split: Some(split_of(family)), ..run }
     };
-    let report =
-        Report::new(families.iter().take_while(|_| !interrupt::has_come()).map(run_of).collect());
-    session.finish(&report, &terminal::streams(&report.runs))?;
-    let statuses = report
-        .runs
-        .iter()
-        .map(|run| session.status(run, Some(Verdict::Fail), args.options.choice.numbers.is_some()));
-    Ok(statuses.max().unwrap_or(Status::TooShort))
+    let runs: Vec<Run> =
+        families.iter().take_while(|_| !interrupt::has_come()).map(run_of).collect();
+    let length_asked = args.options.choice.numbers.is_some();
+    let status =
+        runs.iter().map(|run| session.status(run, Some(Verdict::Fail), length_asked)).max();
+    session.finish(Report::new(Layout::Comparison, runs))?;
+    Ok(status.unwrap_or(Status::TooShort))
 }

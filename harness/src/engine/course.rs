@@ -152,7 +152,7 @@ impl<'a> Course<'a> {
         run.bits = Some((self.resolution.levels() as f64).log2());
         run.reading = remarks.get().reading.clone();
         run.notes = remarks.get().notes.clone();
-        run.seconds = self.earlier_seconds;
+        (run.seconds, run.source_ns) = (self.earlier_seconds, self.reader.source_ns());
         // What was read ahead for a test that then finished does not count.
         run.numbers = self.reader.position().min(self.wanted_until());
         let tallies = self

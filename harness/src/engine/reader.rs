@@ -1,6 +1,6 @@
 //! Filling blocks from a stream, until it ends, breaks or runs out of time.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -99,11 +99,13 @@ pub struct Reader<'a> {
     deadline: Option<Instant>,
     pause: Option<Instant>,
     halt: Option<Halt>,
+    /// The time that reading took and the words read: without their bits, and with them.
+    spent: [(Duration, usize); 2],
 }
 
 impl<'a> Reader<'a> {
     pub fn new(stream: &'a mut dyn Stream, place: Place, deadline: Option<Instant>) -> Self {
-        Self { stream, place, deadline, pause: None, halt: None }
+        Self { stream, place, deadline, pause: None, halt: None, spent: Default::default() }
     }
 
     pub fn pause_at(&mut self, pause: Option<Instant>) {
@@ -115,7 +117,10 @@ impl<'a> Reader<'a> {
     pub fn fill(&mut self, block: &mut Block, from: u64, until: u64, with_bits: bool) {
         block.filled = 0;
         block.bits.clear();
+        let began = Instant::now();
         let filled = self.try_fill(block, from, until, with_bits);
+        let (time, words) = &mut self.spent[usize::from(with_bits)];
+        (*time, *words) = (*time + began.elapsed(), *words + block.filled);
         self.halt = filled.unwrap_or_else(|error| {
             Some(if is_out_of_time(&error) { Halt::OutOfTime } else { Halt::Broken(error) })
         });
@@ -149,6 +154,14 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(is_past(self.pause).then_some(Halt::Paused))
+    }
+
+    /// The nanoseconds that the source has taken for a number. Copying out bits is not its doing.
+    pub fn source_ns(&self) -> Option<f64> {
+        let [plain, with_bits] = self.spent;
+        let (time, words) =
+            if plain.1 >= with_bits.1 / 8 && plain.1 > 0 { plain } else { with_bits };
+        (words > 0).then(|| time.as_nanos() as f64 / words as f64)
     }
 
     pub fn position(&self) -> u64 {

@@ -52,6 +52,9 @@ pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
     (merged.numbers, merged.seconds) =
         (runs().map(|run| run.numbers).sum(), runs().map(|run| run.seconds).sum());
     merged.ending = runs().map(|run| run.ending).max().unwrap_or(Ending::Complete);
+    let speeds: Vec<f64> = runs().filter_map(|run| run.source_ns).collect();
+    merged.source_ns =
+        (!speeds.is_empty()).then(|| speeds.iter().sum::<f64>() / speeds.len() as f64);
     merged.notes = runs()
         .flat_map(|run| run.notes.clone())
         .collect::<indexmap::IndexSet<_>>()

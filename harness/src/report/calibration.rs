@@ -1,7 +1,8 @@
 //! What `calibrate` found, as data and as text.
 
+use super::document::Block;
 use super::numbers::{count, probability};
-use super::table;
+use super::terminal::table;
 
 pub struct Calibration {
     pub runs: u64,
@@ -66,49 +67,47 @@ impl Calibration {
     }
 
     /// The tails of all the statistics together, which reach further than any one's.
-    fn pooled(&self) -> String {
-        let titles = ["all statistics", "p-values", "below 0.1", "0.01", "1e-3", "1e-4", "1e-5"];
-        let mut table = table::with_header(titles);
-        let ends: [(_, fn(&Statistic) -> &Spread); 2] =
-            [("first look", |each| &each.first), ("last look", |each| &each.last)];
-        for (title, end) in ends {
-            let spreads = || self.statistics.iter().map(end);
-            let below = (0..5).map(|index| spreads().map(|spread| spread.below[index]).sum());
+    fn pooled(&self) -> Block {
+        let row = |title: &str, spreads: Vec<&Spread>| {
+            let below = (0..5).map(|index| spreads.iter().map(|spread| spread.below[index]).sum());
             let counts =
-                [spreads().map(|spread| spread.count).sum::<u64>()].into_iter().chain(below);
-            table.add_row([title.to_owned()].into_iter().chain(counts.map(|all| all.to_string())));
-        }
-        table.trim_fmt()
+                [spreads.iter().map(|spread| spread.count).sum::<u64>()].into_iter().chain(below);
+            [title.to_owned()]
+                .into_iter()
+                .chain(counts.map(|all| all.to_string()))
+                .collect::<Vec<_>>()
+        };
+        let (first, last) = self.statistics.iter().map(|each| (&each.first, &each.last)).unzip();
+        let titles = ["all statistics", "p-values", "below 0.1", "0.01", "1e-3", "1e-4", "1e-5"];
+        Block::table(titles, [row("first look", first), row("last look", last)])
     }
 
     pub fn text(&self) -> String {
-        let mut table =
-            table::with_header(["statistic", "first look", "last look", "least p", "p-values are"]);
-        table::wrap_tests(&mut table);
-        table.add_rows(self.statistics.iter().map(|statistic| {
+        let rows = self.statistics.iter().map(|statistic| {
             let Statistic { name, first, last, least, .. } = statistic;
             let (first, last) = (first.percentages(), last.percentages());
             [name.clone(), first, last, probability(*least), statistic.shape()]
-        }));
+        });
         let listed = |seeds: &[u64]| match seeds {
             [] => "0".to_owned(),
             [seed] => format!("1 (seed {seed})"),
             [first, ..] => format!("{} (the first at seed {first})", seeds.len()),
         };
         let off = self.statistics.iter().filter(|statistic| statistic.excess.is_some()).count();
-        format!(
-            "The percentages of p-values below 0.1 and 0.01, which should be 10 and 1 or less:\n\n\
-             {}\n\n{}\n\nRuns: {}, of up to {} numbers. Failed: {}. Suspect: {}.\n\
-             Statistics: {}, of which {off} give too many small p-values at some look.\n\
-             The calibration {}.\n",
-            table.trim_fmt(),
+        let (runs, numbers, all) = (count(self.runs), count(self.numbers), self.statistics.len());
+        let (failed, suspect) = (listed(&self.failures), listed(&self.suspects));
+        let key =
+            "The percentages of p-values below 0.1 and 0.01, which should be 10 and 1 or less:";
+        let mut blocks = vec![
+            Block::Paragraph(key.to_owned()),
+            Block::table(["statistic", "first look", "last look", "least p", "p-values are"], rows),
             self.pooled(),
-            count(self.runs),
-            count(self.numbers),
-            listed(&self.failures),
-            listed(&self.suspects),
-            self.statistics.len(),
-            if self.holds() { "holds" } else { "DOES NOT HOLD" },
-        )
+        ];
+        blocks.extend([
+            format!("Runs: {runs}, of up to {numbers} numbers. Failed: {failed}. Suspect: {suspect}."),
+            format!("Statistics: {all}, of which {off} give too many small p-values at some look."),
+            format!("The calibration {}.", if self.holds() { "holds" } else { "DOES NOT HOLD" }),
+        ].map(Block::Paragraph));
+        table::blocks(&blocks) + "\n"
     }
 }

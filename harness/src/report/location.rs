@@ -1,11 +1,10 @@
-//! What `locate` found, as data and as text.
+//! What `locate` found, as data and in words.
 
-use comfy_table::Cell;
 use serde::{Deserialize, Serialize};
 
+use super::Verdict;
+use super::document::{Block, Cell};
 use super::numbers::{count, probability};
-use super::terminal::{heading, remarks, verdict_cell};
-use super::{Run, Verdict, summary, table};
 use crate::battery::Relation;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -65,56 +64,61 @@ impl Location {
             .collect()
     }
 
-    fn onset_text(&self, verdict: Verdict) -> String {
-        let (Some(onset), Some(error)) = (self.onset, self.onset_error) else {
-            return match verdict {
-                Verdict::Pass | Verdict::Structure => format!(
-                    "No correlation was found at lengths up to {}, in {} numbers.",
-                    self.longest,
-                    count(self.surveyed)
-                ),
-                Verdict::Suspect => {
-                    "A test is suspect, but shows no length. More --numbers will settle it."
-                        .to_owned()
-                }
-                Verdict::Fail => "The source fails, but no single length stands out.".to_owned(),
-                Verdict::Skipped | Verdict::Error => "There is no verdict.".to_owned(),
-            };
-        };
-        let mut methods = table::with_header(["method", "onset"]);
-        methods.add_rows(self.estimates.iter().map(|found| {
-            [found.method.to_owned(), format!("{} +- {}", found.length, found.error)]
-        }));
-        let doubt = if verdict == Verdict::Suspect { ", if the suspect test is right" } else { "" };
-        format!(
-            "{}\n\nCorrelations set in at a length of {onset} +- {error}{doubt}.",
-            methods.trim_fmt()
-        )
+    /// Why there is no onset.
+    fn lack(&self, verdict: Verdict) -> String {
+        match verdict {
+            Verdict::Pass | Verdict::Structure => format!(
+                "No correlation was found at lengths up to {}, in {} numbers.",
+                self.longest,
+                count(self.surveyed)
+            ),
+            Verdict::Suspect => {
+                "A test is suspect, but shows no length. More --numbers will settle it.".to_owned()
+            }
+            Verdict::Fail => "The source fails, but no single length stands out.".to_owned(),
+            Verdict::Skipped | Verdict::Error => "There is no verdict.".to_owned(),
+        }
     }
 
-    fn cures_text(&self) -> String {
-        let mut tried = table::with_header(["every", "verdict", "p", "numbers kept", "rule left"]);
-        for Decimation { every, verdict, numbers, log10_p, relation } in &self.decimations {
+    fn onset_blocks(&self, verdict: Verdict) -> Vec<Block> {
+        let (Some(onset), Some(error)) = (self.onset, self.onset_error) else {
+            return vec![Block::Paragraph(self.lack(verdict))];
+        };
+        let row = |found: &Estimate| {
+            [found.method.clone(), format!("{} +- {}", found.length, found.error)]
+        };
+        let doubt = if verdict == Verdict::Suspect { ", if the suspect test is right" } else { "" };
+        vec![
+            Block::table(["method", "onset"], self.estimates.iter().map(row)),
+            Block::Paragraph(format!(
+                "Correlations set in at a length of {onset} +- {error}{doubt}."
+            )),
+        ]
+    }
+
+    fn cure_blocks(&self) -> Vec<Block> {
+        let row = |Decimation { every, verdict, numbers, log10_p, relation }: &Decimation| {
             let p = log10_p.map(probability).unwrap_or_default();
-            tried.add_row([
-                Cell::new(every),
-                verdict_cell(*verdict, ""),
-                Cell::new(p),
-                Cell::new(count(*numbers)),
-                Cell::new(relation.as_ref().map_or("none found".to_owned(), |rule| {
-                    format!(
-                        "{} terms, norm {:.1}, longest lag {}",
-                        rule.terms.len(),
-                        rule.norm,
-                        rule.span
-                    )
-                })),
-            ]);
-        }
+            let rule = relation.as_ref().map_or("none found".to_owned(), |rule| {
+                format!(
+                    "{} terms, norm {:.1}, longest lag {}",
+                    rule.terms.len(),
+                    rule.norm,
+                    rule.span
+                )
+            });
+            [
+                every.to_string().into(),
+                Cell::verdict(*verdict),
+                p.into(),
+                count(*numbers).into(),
+                rule.into(),
+            ]
+        };
         let sentence = |lead: &str, everies: Vec<u64>| {
             let listed: Vec<String> =
                 everies.iter().map(|every| format!("every={every}")).collect();
-            (!listed.is_empty()).then(|| format!("{lead} {}.\n", listed.join(", ")))
+            (!listed.is_empty()).then(|| format!("{lead} {}.", listed.join(", ")))
         };
         let undecided =
             [Verdict::Suspect, Verdict::Skipped].map(|verdict| self.with_verdict(verdict)).concat();
@@ -122,24 +126,16 @@ impl Location {
             sentence("Cured by", self.cures.clone()),
             sentence("Not cured by", self.with_verdict(Verdict::Fail)),
             sentence("Too few numbers to tell for", undecided),
+            Some(format!("That holds for these tests alone: {}.", self.retested.join(", "))),
         ];
-        let sentences: String = sentences.into_iter().flatten().collect();
-        format!(
-            "{}\n\n{sentences}That holds for these tests alone: {}.",
-            tried.trim_fmt(),
-            self.retested.join(", ")
-        )
+        let header = ["every", "verdict", "p", "numbers kept", "rule left"];
+        let table = Block::table(header, self.decimations.iter().map(row));
+        [table].into_iter().chain(sentences.into_iter().flatten().map(Block::Paragraph)).collect()
     }
-}
 
-pub fn text(run: &Run) -> String {
-    let mut parts = vec![heading(run)];
-    if let Some(location) = &run.location {
-        parts.extend(
-            location.relation.as_ref().map(|relation| table::wrapped(&summary::rule(relation))),
-        );
-        parts.push(location.onset_text(run.verdict));
-        parts.extend((!location.decimations.is_empty()).then(|| location.cures_text()));
+    /// `verdict` is its run's.
+    pub fn blocks(&self, verdict: Verdict) -> Vec<Block> {
+        let cures = (!self.decimations.is_empty()).then(|| self.cure_blocks());
+        self.onset_blocks(verdict).into_iter().chain(cures.into_iter().flatten()).collect()
     }
-    remarks(run).fold(parts.join("\n\n"), |text, remark| format!("{text}\nnote: {remark}")) + "\n"
 }

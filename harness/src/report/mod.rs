@@ -1,12 +1,17 @@
 //! The report as data. Every output is drawn from these types, and their fields are the JSON's.
 
 pub mod calibration;
+pub mod csv;
+pub mod document;
+mod findings;
+pub mod html;
 pub mod json;
 pub mod location;
+pub mod markdown;
+mod matrix;
 pub mod numbers;
 pub mod reproduction;
 pub mod summary;
-pub mod table;
 pub mod terminal;
 
 use serde::{Deserialize, Serialize};
@@ -14,18 +19,38 @@ use serde::{Deserialize, Serialize};
 use self::location::Location;
 use self::reproduction::Reproduction;
 use crate::battery::{Finding, Params};
-use crate::stats::multiplicity::LOG10_FAIL;
+use crate::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
 
-#[derive(Serialize)]
+const FORMAT: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
 pub struct Report {
-    format: u32,
-    version: &'static str,
+    format: u64,
+    version: String,
+    /// As it was typed, quoted for a shell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    #[serde(default)]
+    pub layout: Layout,
     pub runs: Vec<Run>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<Reproduction>,
     /// What `merge` needs of a shard.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partial: Option<serde_json::Value>,
+}
+
+/// How the terminal shows the runs, where they do not tell that themselves.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Layout {
+    /// With each test's measures, since the user named the tests.
+    Measures,
+    Comparison,
+    Location,
+    #[default]
+    #[serde(other)]
+    Verdicts,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -46,12 +71,16 @@ pub struct Run {
     pub bits: Option<f64>,
     pub numbers: u64,
     pub seconds: f64,
+    /// The nanoseconds that the source took to give one number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_ns: Option<f64>,
     pub verdict: Verdict,
     pub ending: Ending,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
     pub notes: Vec<String>,
     /// What was found, in plain sentences.
+    #[serde(default)]
     pub summary: Vec<String>,
     /// Of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -151,10 +180,12 @@ impl Look {
 }
 
 impl Report {
-    pub fn new(runs: Vec<Run>) -> Self {
+    pub fn new(layout: Layout, runs: Vec<Run>) -> Self {
         Self {
-            format: 1,
-            version: env!("CARGO_PKG_VERSION"),
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            command: None,
+            layout,
             runs,
             reproduction: None,
             partial: None,
@@ -175,6 +206,7 @@ impl Run {
             bits: None,
             numbers: 0,
             seconds: 0.0,
+            source_ns: None,
             verdict: Verdict::Skipped,
             ending: Ending::Error,
             error: None,
@@ -204,11 +236,22 @@ impl TestReport {
 }
 
 impl Verdict {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Skipped => "skipped",
+            Self::Pass => "pass",
+            Self::Suspect => "suspect",
+            Self::Structure => "structure",
+            Self::Fail => "FAIL",
+            Self::Error => "ERROR",
+        }
+    }
+
     /// From a corrected p-value.
     pub fn of(log10_p: f64) -> Self {
         match log10_p {
             ..LOG10_FAIL => Self::Fail,
-            ..-3.0 => Self::Suspect,
+            ..LOG10_SUSPECT => Self::Suspect,
             _ => Self::Pass,
         }
     }

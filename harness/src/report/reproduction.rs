@@ -1,14 +1,14 @@
-//! A paper's results beside the measured ones, as data and as text.
+//! A paper's results beside the measured ones, as data and as tables.
 
-use comfy_table::{Cell, Color};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::table::{self, harmless};
+use super::Verdict;
+use super::document::{Block, Cell};
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Reproduction {
-    pub name: &'static str,
-    pub paper: &'static str,
+    pub name: String,
+    pub paper: String,
     /// Whether the paper's own sample sizes were used.
     pub full: bool,
     pub seed: String,
@@ -16,7 +16,7 @@ pub struct Reproduction {
 }
 
 /// One of the paper's tables or figures.
-#[derive(Default, Serialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Section {
     pub title: String,
     /// The sample sizes, and how to read the rows.
@@ -26,7 +26,7 @@ pub struct Section {
     pub rows: Vec<Row>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Row {
     pub source: String,
     pub quantity: String,
@@ -37,14 +37,14 @@ pub struct Row {
     pub status: Agreement,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Figure {
     pub text: String,
     pub value: Option<f64>,
     pub error: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Agreement {
     #[serde(rename = "agrees")]
     Agrees,
@@ -57,68 +57,58 @@ pub enum Agreement {
 impl Agreement {
     fn cell(self) -> Cell {
         match self {
-            Self::Agrees => Cell::new("agrees").fg(Color::Green),
-            Self::Differs => Cell::new("differs").fg(Color::Red),
-            Self::TooFewSamples => Cell::new("too few samples").fg(Color::DarkGrey),
+            Self::Agrees => Cell::toned("agrees", Verdict::Pass),
+            Self::Differs => Cell::toned("differs", Verdict::Fail),
+            Self::TooFewSamples => Cell::toned("too few samples", Verdict::Skipped),
         }
     }
 }
 
-impl Section {
-    fn text(&self) -> String {
-        let mut parts = vec![format!("{}\n{}", self.title, self.note)];
-        if let Some((header, lines)) = self.grid.split_first() {
-            let mut grid = table::with_header(header);
-            grid.add_rows(
-                lines.iter().map(|line| line.iter().map(|text| harmless(text)).collect::<Vec<_>>()),
-            );
-            parts.push(grid.trim_fmt());
-        }
-        if !self.rows.is_empty() {
-            let has_theory = self.rows.iter().any(|row| row.theory.is_some());
-            let titles = ["source", "quantity", "published", "theory", "measured", "status"];
-            let mut rows = table::with_header(
-                titles.into_iter().filter(|&title| has_theory || title != "theory"),
-            );
-            for row in &self.rows {
-                let figures =
-                    [Some(&row.published), has_theory.then_some(&row.theory), Some(&row.measured)];
-                let figures = figures
-                    .into_iter()
-                    .flatten()
-                    .map(|figure| figure.as_ref().map_or("-", |figure| &figure.text));
-                let texts = [&*row.source, &row.quantity].into_iter().chain(figures);
-                rows.add_row(
-                    texts
-                        .map(|text| Cell::new(harmless(text)))
-                        .chain([row.status.cell()])
-                        .collect::<Vec<_>>(),
-                );
-            }
-            parts.push(rows.trim_fmt());
-        }
-        parts.join("\n\n")
-    }
+fn table<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Option<Block> {
+    let has_theory = rows.clone().map(|row| row.theory.is_some()).max()?;
+    let titles = ["source", "quantity", "published", "theory", "measured", "status"];
+    let cells = |row: &'a Row| {
+        let figures =
+            [Some(&row.published), has_theory.then_some(&row.theory), Some(&row.measured)];
+        let text = |figure: &'a Option<Figure>| figure.as_ref().map_or("-", |figure| &figure.text);
+        let texts = [&*row.source, &row.quantity]
+            .into_iter()
+            .chain(figures.into_iter().flatten().map(text));
+        texts.map(Cell::from).chain([row.status.cell()])
+    };
+    Some(Block::table(
+        titles.into_iter().filter(|&title| has_theory || title != "theory"),
+        rows.map(cells),
+    ))
 }
 
 impl Reproduction {
-    pub fn text(&self) -> String {
-        let with = |status| {
-            self.sections
-                .iter()
-                .flat_map(|section| &section.rows)
-                .filter(|row| row.status == status)
-                .count()
+    pub fn blocks(&self) -> Vec<Block> {
+        let mut blocks = Vec::new();
+        for Section { title, note, grid, rows } in &self.sections {
+            blocks.extend([Block::Heading(title.clone()), Block::Paragraph(note.clone())]);
+            blocks.extend(grid.split_first().map(|(header, lines)| Block::table(header, lines)));
+            blocks.extend(table(rows.iter()));
+        }
+        blocks
+    }
+
+    /// The rows that differ from the paper, under the titles of their sections.
+    pub fn differences(&self) -> Vec<Block> {
+        let of_section = |section: &Section| {
+            let table = table(section.rows.iter().filter(|row| row.status == Agreement::Differs))?;
+            Some([Block::Heading(format!("What differs in {}", section.title)), table])
         };
+        self.sections.iter().filter_map(of_section).flatten().collect()
+    }
+
+    pub fn tally(&self) -> String {
+        let rows = || self.sections.iter().flat_map(|section| &section.rows);
         let [agree, differ, few] =
-            [Agreement::Agrees, Agreement::Differs, Agreement::TooFewSamples].map(with);
+            [Agreement::Agrees, Agreement::Differs, Agreement::TooFewSamples]
+                .map(|status| rows().filter(|row| row.status == status).count());
         let hint =
             if few > 0 && !self.full { " --full uses the paper's sample sizes." } else { "" };
-        let mut parts = vec![format!("{}\nseed {}", self.paper, self.seed)];
-        parts.extend(self.sections.iter().map(Section::text));
-        parts.push(format!(
-            "Rows: {agree} agree, {differ} differ, {few} have too few samples.{hint}\n"
-        ));
-        parts.join("\n\n")
+        format!("Rows: {agree} agree, {differ} differ, {few} have too few samples.{hint}")
     }
 }

@@ -1,7 +1,7 @@
 //! A run in a few plain sentences. They state what was measured, and no more.
 
 use super::numbers::{self, count, probability};
-use super::{Run, TestReport, Verdict};
+use super::{Ending, Run, TestReport, Verdict};
 use crate::battery::{self, Relation};
 
 /// How many tests get a sentence of their own.
@@ -76,11 +76,7 @@ fn about(test: &TestReport) -> String {
     let definition = battery::ALL.iter().find(|definition| definition.name == name);
     let risk =
         definition.map_or(String::new(), |definition| format!(" At risk: {}.", definition.at_risk));
-    let evidence = test
-        .finding
-        .most_telling()
-        .map(|(name, measure)| numbers::evidence(name, measure))
-        .unwrap_or_default();
+    let evidence = evidence(test).unwrap_or_default();
     match (test.first_failed_at.map(count), &test.finding.relation) {
         (Some(after), Some(relation)) => {
             format!("{name}{stage} failed after {after} numbers. {}{risk}", rule(relation))
@@ -108,9 +104,45 @@ pub fn rule(relation: &Relation) -> String {
         "The numbers obey {}. That ties {} of {} in a row, has norm {norm:.1}, and held in {} of {} fresh windows{}.",
         relation.written(TERMS),
         terms.len(),
-        span + 1,
+        span.saturating_add(1),
         record.held,
         record.windows,
         if relation.holds_as_a_rule() { "" } else { &by_chance },
     )
+}
+
+/// The most telling measure, or else why there is none.
+pub fn evidence(test: &TestReport) -> Option<String> {
+    let telling = test.finding.most_telling();
+    telling.map(|(name, measure)| numbers::evidence(name, measure)).or_else(|| shortfall(test))
+}
+
+pub fn shortfall(test: &TestReport) -> Option<String> {
+    let reason = test.reason.as_ref()?;
+    Some(test.needs.map_or(reason.clone(), |needs| format!("{reason}, {} numbers", count(needs))))
+}
+
+pub fn reading(run: &Run) -> Option<String> {
+    run.reading.as_ref().map(|reading| format!("read as {reading}"))
+}
+
+/// How the run ended and was put together, and what the source had to say.
+pub fn remarks(run: &Run) -> impl Iterator<Item = String> {
+    let numbers = count(run.numbers);
+    let ending = match run.ending {
+        Ending::Complete | Ending::Constant | Ending::Error => None,
+        Ending::InputEnded => Some(format!("the input ended after {numbers} numbers")),
+        Ending::Time => Some(format!("the time ran out after {numbers} numbers")),
+        Ending::Interrupted => Some(format!("interrupted after {numbers} numbers")),
+        Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
+    };
+    let replicas = run.replicas.as_ref().filter(|seeds| seeds.len() > 1).map(|seeds| {
+        let doubt = if run.verdict > Verdict::Pass {
+            "; badly seeded copies can themselves cause a failure, so try without --replicas too"
+        } else {
+            ""
+        };
+        format!("merged from {} replicas, each with its own seed{doubt}", seeds.len())
+    });
+    ending.into_iter().chain(replicas).chain(run.notes.iter().cloned())
 }

@@ -254,6 +254,11 @@ impl Source {
     }
 }
 
+/// The stream of values that no spec names.
+pub fn stream_of(values: Values) -> Result<Box<dyn Stream>> {
+    Ok(stream::of(Shape::PLAIN.apply(values)?, Remarks::default()))
+}
+
 pub fn is_out_of_time(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
 }

@@ -19,6 +19,9 @@ pub fn two_sided(log10_lower: f64, log10_upper: f64) -> f64 {
 /// A corrected p-value below this is a failure.
 pub const LOG10_FAIL: f64 = -9.0;
 
+/// And below this, suspect.
+pub const LOG10_SUSPECT: f64 = -3.0;
+
 /// Whether a p-value would still be a failure once corrected for the looks.
 pub fn is_decisive(log10_p: f64) -> bool {
     corrected(log10_p, LOOKS) < LOG10_FAIL

@@ -152,6 +152,7 @@ pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher
         );
         (whole.numbers, whole.verdict) =
             (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
+        whole.source_ns = run.source_ns;
         (whole.bits, whole.reading, whole.error) = (run.bits, run.reading, run.error);
         if index >= 2 && deal.length.is_some() && run.ending == Ending::InputEnded {
             whole.notes.push(format!("the generator has global state, so only {HELD} numbers of its streams can be held at once"));

@@ -54,9 +54,8 @@ pub fn times<const N: usize>(y: &Digits<N>, factor: &Digits<1>) -> Digits<N> {
     reduce(&mut sums);
     let (mut product, high) = (carried(&sums[ORDER..]).0, &mut sums[ORDER..]);
     // Less m but for its b^24, so there is a carry if the product is m or more.
-    for lane in 0..N {
-        (high[0][lane], high[SHORT_LAG][lane]) = (high[0][lane] - 1, high[SHORT_LAG][lane] + 1);
-    }
+    high[0].iter_mut().for_each(|digit| *digit -= 1);
+    high[SHORT_LAG].iter_mut().for_each(|digit| *digit += 1);
     let (less, carry) = carried(high);
     for (digits, less) in product.iter_mut().zip(less) {
         for lane in 0..N {

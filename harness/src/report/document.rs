@@ -1,0 +1,50 @@
+//! Headings, paragraphs and tables, which the terminal, Markdown and HTML each set in their own way.
+
+use super::Verdict;
+
+pub enum Block {
+    Heading(String),
+    Paragraph(String),
+    Table { header: Vec<String>, rows: Vec<Vec<Cell>> },
+}
+
+/// Its text says all; the tone only colours it.
+#[derive(Clone, Default)]
+pub struct Cell {
+    pub text: String,
+    pub tone: Option<Verdict>,
+}
+
+impl Cell {
+    pub fn toned(text: impl Into<String>, tone: Verdict) -> Self {
+        Self { text: text.into(), tone: Some(tone) }
+    }
+
+    pub fn verdict(verdict: Verdict) -> Self {
+        Self::toned(verdict.word(), verdict)
+    }
+}
+
+impl<T: Into<String>> From<T> for Cell {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), tone: None }
+    }
+}
+
+impl Block {
+    pub fn table<Row: IntoIterator<Item: Into<Cell>>>(
+        header: impl IntoIterator<Item: Into<String>>,
+        rows: impl IntoIterator<Item = Row>,
+    ) -> Self {
+        let cells = |row: Row| row.into_iter().map(Into::into).collect();
+        let header = header.into_iter().map(Into::into).collect();
+        Self::Table { header, rows: rows.into_iter().map(cells).collect() }
+    }
+}
+
+/// Text from a user, a plugin or a file, kept to one line and free of escape codes and of the marks
+/// that reverse what follows them.
+pub fn harmless(text: &str) -> String {
+    let reorders = |c| matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || reorders(c), " ")
+}

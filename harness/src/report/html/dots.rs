@@ -1,0 +1,63 @@
+//! A plot with a row for each source, and in it a marker for each measure.
+
+use indexmap::IndexSet;
+use maud::{Markup, html};
+
+use super::axis::{Axis, Scale};
+use super::svg::{self, Frame, WIDTH, short};
+
+const ROW: f64 = 20.0;
+
+pub struct Row<'a> {
+    pub name: String,
+    pub style: usize,
+    /// Each with its measure's name.
+    pub values: Vec<(&'a str, f64)>,
+}
+
+pub struct Dots<'a> {
+    pub x: (&'static str, Scale),
+    /// The lower edge of a perfect generator's band, its middle and its upper edge.
+    pub band: [f64; 3],
+    pub rows: Vec<Row<'a>>,
+}
+
+impl Dots<'_> {
+    pub fn draw(&self, title: &str) -> Markup {
+        let names: Vec<String> =
+            self.rows.iter().map(|row| svg::shortened(&row.name, 26)).collect();
+        let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+        let (top, left) = (6.0, 14.0 + 7.0 * longest as f64);
+        let frame = Frame {
+            left,
+            right: WIDTH - 18.0,
+            top,
+            bottom: top + 6.0 + ROW * self.rows.len() as f64,
+        };
+        let values = || self.rows.iter().flat_map(|row| &row.values);
+        let measures: IndexSet<&str> = values().map(|&(name, _)| name).collect();
+        let all = values().map(|&(_, value)| value).chain(self.band);
+        let axis = Axis::new(self.x.0, self.x.1, all, [frame.left, frame.right]);
+        let [low, middle, high] = self.band.map(|x| short(axis.pixel(x).unwrap_or(left)));
+        let contents = html! {
+            (frame.x_axis(&axis))
+            rect.band x=(low) y=(top) width=(short(high - low)) height=(frame.bottom - top) {}
+            path.exact d={ "M" (middle) " " (top) "V" (frame.bottom) } {}
+            @for (index, (row, name)) in self.rows.iter().zip(&names).enumerate() {
+                @let y = top + 3.0 + ROW * (index as f64 + 0.5);
+                path.grid d={ "M" (left) " " (y) "H" (frame.right) } {}
+                g class=(svg::class(row.style)) {
+                    text.end x=(left - 6.0) y=(y + 4.0) { title { (row.name) } (name) }
+                    @for (shape, measure) in measures.iter().enumerate() {
+                        @let own = row.values.iter().filter(|(name, _)| name == measure);
+                        (svg::markers(shape, own.filter_map(|&(_, value)| Some((axis.pixel(value)?, y)))))
+                    }
+                }
+            }
+        };
+        html! {
+            (frame.around(title, contents))
+            ul.legend { @for (shape, name) in measures.iter().enumerate() { li { (svg::key(None, shape, name)) } } }
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! A plot of curves, one for each source, over the exact curve and its band.
+
+use maud::{Markup, html};
+
+use super::axis::{Axis, Scale};
+use super::svg::{self, Frame, Pixel, WIDTH, short};
+
+const FRAME: Frame = Frame { left: 72.0, right: WIDTH - 12.0, top: 10.0, bottom: 246.0 };
+
+/// A curve with more points than this gets a few markers only, and no error bars.
+const FEW: usize = 40;
+
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+    pub error: f64,
+}
+
+pub struct Series {
+    pub name: String,
+    pub style: usize,
+    /// In rising order of x.
+    pub points: Vec<Point>,
+    /// Those that get their x written beside them.
+    pub labelled: Vec<Point>,
+}
+
+/// What a perfect generator gives at one x: the lower edge of the band, the exact value, the upper edge.
+pub type Band = (f64, [f64; 3]);
+
+pub struct Lines {
+    pub x: (&'static str, Scale),
+    pub y: (String, Scale),
+    pub band: Vec<Band>,
+    pub series: Vec<Series>,
+    /// Named values of y.
+    pub levels: Vec<(f64, &'static str)>,
+}
+
+struct Axes(Axis, Axis);
+
+impl Axes {
+    fn place(&self, x: f64, y: f64) -> Option<Pixel> {
+        Some((self.0.pixel(x)?, self.1.pixel(y)?))
+    }
+
+    fn series(&self, Series { style, points, .. }: &Series) -> Markup {
+        let placed: Vec<Pixel> =
+            points.iter().filter_map(|point| self.place(point.x, point.y)).collect();
+        // Where several runs share an x, the line goes through their median.
+        let median = |same: &[Point]| {
+            let mut ys: Vec<f64> = same.iter().map(|point| point.y).collect();
+            ys.sort_by(f64::total_cmp);
+            self.place(same[0].x, ys[ys.len() / 2])
+        };
+        let line: Vec<Pixel> = points.chunk_by(|a, b| a.x == b.x).filter_map(median).collect();
+        let is_dense = line.len() > FEW;
+        // Each source has its markers at other places, so that none hides another's.
+        let spaced = (0..4).filter_map(|quarter| {
+            let share = (f64::from(quarter) + (style * 5 % svg::STYLES) as f64 / 13.0 + 0.1) / 4.0;
+            placed
+                .iter()
+                .copied()
+                .find(|at| at.0 >= FRAME.left + share * (FRAME.right - FRAME.left))
+        });
+        let bar = |point: &Point| {
+            let (x, low) = self.place(point.x, point.y - point.error)?;
+            Some(format!(
+                "M{} {}V{}",
+                short(x),
+                short(low),
+                short(self.1.pixel(point.y + point.error)?)
+            ))
+        };
+        let bars: String =
+            points.iter().filter(|point| !is_dense && point.error > 0.0).filter_map(bar).collect();
+        html! {
+            g class=(svg::class(*style)) {
+                path.line.dense[is_dense] d=(svg::through(&line)) {}
+                @if !bars.is_empty() { path.bars d=(bars) {} }
+                (svg::markers(*style, if is_dense { spaced.collect() } else { placed.clone() }))
+            }
+        }
+    }
+
+    /// A label that would cover an earlier one is left out, though its marker stays.
+    fn labels(&self, all: &[Series]) -> Markup {
+        let mut taken: Vec<Pixel> = Vec::new();
+        let mut label = |style: usize, point: &Point| {
+            let (x, y) = self.place(point.x, point.y)?;
+            let leftwards = x > FRAME.right - 44.0;
+            let at = (
+                if leftwards { x - 40.0 } else { x + 6.0 },
+                (y + 4.0).clamp(FRAME.top + 12.0, FRAME.bottom - 4.0),
+            );
+            let is_free = taken
+                .iter()
+                .all(|other| (other.0 - at.0).abs() > 30.0 || (other.1 - at.1).abs() > 12.0);
+            taken.extend(is_free.then_some(at));
+            Some(html! {
+                g class=(svg::class(style)) {
+                    (svg::markers(style, [(x, y)]))
+                    @if is_free { text.note x=(short(at.0)) y=(short(at.1)) { (point.x) } }
+                }
+            })
+        };
+        let points =
+            all.iter().flat_map(|series| series.labelled.iter().map(|point| (series.style, point)));
+        html! { @for label in points.filter_map(|(style, point)| label(style, point)) { (label) } }
+    }
+}
+
+impl Lines {
+    pub fn draw(&self, title: &str) -> Markup {
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let ys = points().map(|point| point.y).chain(self.band.iter().flat_map(|(_, ys)| *ys));
+        let ys = ys.chain(self.levels.iter().map(|&(y, _)| y));
+        let axes = Axes(
+            Axis::new(self.x.0, self.x.1, points().map(|point| point.x), [FRAME.left, FRAME.right]),
+            Axis::new(&self.y.0, self.y.1, ys, [FRAME.bottom, FRAME.top]),
+        );
+        let [lower, exact, mut upper] = [0, 1, 2].map(|edge| {
+            self.band.iter().filter_map(|(x, ys)| axes.place(*x, ys[edge])).collect::<Vec<Pixel>>()
+        });
+        upper.reverse();
+        let band = svg::through(&lower) + &svg::through(&upper).replacen('M', " ", 1);
+        let contents = html! {
+            (FRAME.x_axis(&axes.0))
+            (FRAME.y_axis(&axes.1))
+            @if !lower.is_empty() { path.band d=(band) {} }
+            @for series in &self.series { (axes.series(series)) }
+            @for edge in [&lower, &upper].into_iter().filter(|edge| edge.len() > FEW) {
+                path.edge d=(svg::through(edge)) {}
+            }
+            @if !exact.is_empty() { path.exact d=(svg::through(&exact)) {} }
+            @for (y, name) in self.levels.iter().filter_map(|&(y, name)| Some((axes.1.pixel(y)?, name))) {
+                path.edge d={ "M" (FRAME.left) " " (short(y)) "H" (FRAME.right) } {}
+                text.note.end x=(FRAME.right - 4.0) y=(short(y + 12.0)) { (name) }
+            }
+            (axes.labels(&self.series))
+        };
+        html! {
+            (FRAME.around(title, contents))
+            ul.legend {
+                @for series in &self.series { li { (svg::key(Some(series.style), series.style, &series.name)) } }
+            }
+        }
+    }
+}

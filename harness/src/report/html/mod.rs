@@ -1,0 +1,179 @@
+//! The report as one page, with no script and nothing to fetch. Maud escapes all the text in it.
+
+mod axis;
+mod dots;
+mod figures;
+mod groups;
+mod lines;
+mod stride_map;
+mod svg;
+
+use indexmap::IndexSet;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use self::figures::Figure;
+use self::groups::Groups;
+use super::document::{Block, Cell, harmless};
+use super::matrix::{Matrix, Row, verdict_and_p};
+use super::numbers::count;
+use super::{Report, TestReport, Verdict, findings, summary};
+
+const STYLE: &str = include_str!("page.css");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+/// The style sheet gives each a sign as well as a colour.
+fn tone(verdict: Option<Verdict>) -> Option<String> {
+    verdict.map(|verdict| verdict.word().to_lowercase())
+}
+
+fn set(block: &Block) -> Markup {
+    html! {
+        @match block {
+            Block::Heading(text) => h3 { (harmless(text)) },
+            Block::Paragraph(text) => p { (harmless(text)) },
+            Block::Table { header, rows } => div.scroll tabindex="0" {
+                table {
+                    thead { tr { @for title in header { th scope="col" { (harmless(title)) } } } }
+                    tbody {
+                        @for row in rows {
+                            tr { @for cell in row { td class=[tone(cell.tone)] { b { (harmless(&cell.text)) } } } }
+                        }
+                    }
+                }
+            },
+        }
+    }
+}
+
+fn matrix_cell(test: Option<&TestReport>) -> Markup {
+    let Cell { text, tone: verdict } = verdict_and_p(test);
+    html! {
+        td class=[tone(verdict)] {
+            b { (text) }
+            @if let Some(after) = test.and_then(|test| test.first_failed_at) { span { "after " (count(after)) } }
+            @if let Some(evidence) = test.and_then(summary::evidence) { small { (evidence) } }
+        }
+    }
+}
+
+fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
+    let plot_of = |row: &Row| {
+        let mut tests = row.tests.iter().zip(&matrix.columns);
+        tests.find_map(|(test, column)| groups.get_index_of(&groups::key((*test)?, column.run)))
+    };
+    let title = |row: &Row| html! { @for piece in row.title.split_inclusive([':', ',']) { span { (piece) } wbr; } };
+    html! {
+        p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the most telling measure." }
+        div.scroll tabindex="0" {
+            table #matrix .wide[matrix.columns.len() > 6] {
+                thead { tr { th scope="col" { "test" } @for column in &matrix.columns { th scope="col" { (harmless(&column.title)) } } } }
+                tbody {
+                    @for row in &matrix.rows {
+                        tr {
+                            th scope="row" {
+                                @match plot_of(row) {
+                                    Some(index) => a href={ "#plot-" (index) } { (title(row)) },
+                                    None => (title(row)),
+                                }
+                            }
+                            @for &test in &row.tests { (matrix_cell(test)) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The first is the one that the matrix links to.
+fn framed(index: Option<usize>, figures: Vec<Figure>) -> Markup {
+    html! {
+        @for (place, Figure { title, caption, drawing }) in figures.into_iter().enumerate() {
+            figure id=[index.filter(|_| place == 0).map(|index| format!("plot-{index}"))] {
+                h3 { (title) }
+                (drawing)
+                figcaption { (caption) }
+            }
+        }
+    }
+}
+
+/// Lets a reader bring one source forward in every plot.
+fn chooser(names: &[String]) -> Markup {
+    let rule = |style| {
+        format!("#plots:has(#only-{style}:checked) .plot .source:not(.s{style}){{opacity:.1}}")
+    };
+    html! {
+        style { (PreEscaped((0..names.len()).map(rule).collect::<String>())) }
+        fieldset #chooser {
+            legend { "Bring forward" }
+            label { input type="radio" name="only" checked; span { "all" } }
+            @for (style, name) in names.iter().enumerate() {
+                label { input type="radio" name="only" id={ "only-" (style) }; (svg::key(Some(style), style, name)) }
+            }
+        }
+    }
+}
+
+pub fn page(reports: &[Report]) -> String {
+    let mut matrix = Matrix::of_reports(reports);
+    matrix.columns.iter_mut().for_each(|column| column.title = harmless(&column.title));
+    let papers = || reports.iter().filter(|report| report.reproduction.is_some());
+    let experiments: Vec<_> =
+        papers().flat_map(|report| &report.runs).map(|run| (harmless(&run.label), run)).collect();
+    let runs = || {
+        let tested = matrix.columns.iter().map(|column| (column.title.as_str(), column.run));
+        tested.chain(experiments.iter().map(|(label, run)| (label.as_str(), *run)))
+    };
+    let names: IndexSet<&str> = runs().map(|(name, _)| name).collect();
+    let groups =
+        groups::of(runs().map(|(name, run)| (name, names.get_index_of(name).unwrap_or(0), run)));
+    let title = harmless(&findings::title(reports, &matrix));
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "rngprobe: " (title) }
+                link rel="icon" href="data:,";
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                h1 { small { "rngprobe " } (title) }
+                section #verdicts {
+                    h2 { "Verdicts" }
+                    @for block in findings::opening(reports, &matrix) { (set(&block)) }
+                }
+                section #tests {
+                    h2 { "Tests" }
+                    @if !matrix.rows.is_empty() { (matrix_table(&matrix, &groups)) }
+                    @for paper in papers().flat_map(|report| &report.reproduction) {
+                        @for block in paper.blocks() { (set(&block)) }
+                    }
+                }
+                section #plots {
+                    h2 { "Plots" }
+                    @if experiments.is_empty() && (2..=svg::STYLES).contains(&names.len()) {
+                        (chooser(&names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>()))
+                    }
+                    div.figures {
+                        (framed(None, figures::evidence(&matrix.columns)))
+                        @for (index, ((kind, title), group)) in groups.iter().enumerate() {
+                            (framed(Some(index), figures::of(*kind, title, group)))
+                        }
+                    }
+                }
+                footer {
+                    h2 { "How it was made" }
+                    @for report in reports {
+                        @if let Some(command) = &report.command { pre { (harmless(command)) } }
+                        p { (findings::provenance(report)) }
+                    }
+                }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}

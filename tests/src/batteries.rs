@@ -1,0 +1,75 @@
+//! Battery files, and what the shell is told of the commands.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::json;
+
+use crate::support::{Scratch, rngprobe, root, with_paths};
+
+#[test]
+fn a_battery_file_of_format_1_runs_its_tests_with_their_shares() {
+    let file = root().join("tests/frozen/battery-1.toml").display().to_string();
+    let run =
+        with_paths("run pcg32 --battery {} --test gap --json -", &[&file]).exits(0).first_run();
+    let tests = run["tests"].as_array().unwrap();
+    let seen: Vec<_> = tests.iter().map(|test| json!([test["name"], test["numbers"]])).collect();
+    // A share sees the first 2^22 numbers, and then 2^20 of every eight times that.
+    let expected = [
+        ("random-walk", 1 << 23),
+        ("directed-walk", 5 << 20),
+        ("n-block", 40_000),
+        ("gap", 1 << 23),
+    ];
+    assert_eq!(seen, expected.map(|pair| json!(pair)));
+    let named = rngprobe("run pcg32 --test n-block:n=40,samples=1000 --json -").first_run();
+    assert_eq!(tests[2]["measures"], named["tests"][0]["measures"]);
+}
+
+#[test]
+fn a_battery_file_may_come_from_windows_and_a_bad_one_is_named() {
+    let scratch = Scratch::new();
+    let file = scratch.file("mine.toml");
+    let text = "\u{FEFF}numbers = 1e5\r\ntests = ['n-block:n=9']\r\n";
+    for bytes in
+        [text.as_bytes().to_vec(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    {
+        fs::write(&file, bytes).unwrap();
+        assert_eq!(
+            with_paths("run pcg32 --battery {} --json -", &[&file]).first_run()["numbers"],
+            100_000
+        );
+    }
+    fs::write(&file, "tests = ['n-block:m=9']").unwrap();
+    with_paths("run pcg32 --battery {}", &[&file]).refuses("mine.toml: n-block: unknown key 'm'");
+    rngprobe("run pcg32 --battery absent.toml").refuses("absent.toml: cannot open the battery");
+}
+
+#[test]
+fn the_quick_battery_reads_what_its_listing_says() {
+    let listed = rngprobe("list batteries").exits(0);
+    assert!(listed.text().starts_with("quick (2^27 numbers, or 512.00 MiB of 32-bit words)"));
+}
+
+#[test]
+fn bash_completes_commands_flags_and_names() {
+    let script = rngprobe("completions bash").exits(0).text().to_owned();
+    for (typed, completed) in [
+        ("rep", "reproduce report"),
+        ("run --ht", "--html"),
+        ("run ranm", "ranmar"),
+        ("run r250 --test hul", "hull-walk"),
+    ] {
+        let ask = format!(
+            "COMP_WORDS=(rngprobe {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
+             _rngprobe rngprobe \"${{COMP_WORDS[-1]}}\" \"${{COMP_WORDS[-2]}}\"; echo \"${{COMPREPLY[@]}}\""
+        );
+        let scratch = Scratch::new();
+        fs::write(scratch.file("ask"), format!("{script}\n{ask}")).unwrap();
+        let answer = Command::new("bash").arg(scratch.file("ask")).output().unwrap().stdout;
+        assert_eq!(String::from_utf8_lossy(&answer).trim(), completed);
+    }
+    for shell in ["zsh", "fish", "powershell", "elvish"] {
+        assert!(rngprobe(&format!("completions {shell}")).exits(0).text().contains("check-plugin"));
+    }
+}
