@@ -42,8 +42,8 @@ fn every_test_rejects_a_generator_and_passes_chacha20_at_that_length() {
             rngprobe(&format!("run {source} --test {test} --numbers 2^28 --fail-fast --json -"))
                 .first_run();
         assert_eq!(run["tests"][0]["verdict"], "fail", "{test} lets {source} through");
-        rngprobe(&format!("run chacha20 --test {test} --numbers {} --strict", run["numbers"]))
-            .exits(0);
+        let numbers = run["numbers"].as_u64().unwrap().max(1 << 20);
+        rngprobe(&format!("run chacha20 --test {test} --numbers {numbers} --strict")).exits(0);
     }
 }
 

@@ -127,7 +127,9 @@ impl SpinRows {
             }
             // Each neighbour that is alike moves a site on to the next case.
             let row = self.rows[index];
-            for (known, &other) in self.beside[index].as_flattened()[..2 * AXES].iter().enumerate()
+            // The row just swept comes late, so that the rest need not wait for it.
+            for (known, &other) in
+                self.beside[index].as_flattened()[..2 * AXES].iter().rev().enumerate()
             {
                 let unlike = row ^ self.rows[other as usize];
                 for case in 0..CASES - 1 - known {

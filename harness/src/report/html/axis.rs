@@ -38,7 +38,7 @@ fn written(value: f64, step: f64) -> String {
     let decimals = |step: f64| (-(step * 1.001).log10().floor()).clamp(0.0, 12.0) as usize;
     let text = match value.abs() {
         size if size < step / 2.0 => "0".to_owned(),
-        size @ (..0.000_999 | 1e5..) => {
+        size if size >= 1e4 || step < 0.000_099 => {
             format!("{value:.*e}", decimals(step / 10_f64.powf((size * 1.001).log10().floor())))
         }
         _ => format!("{value:.*}", decimals(step)),
@@ -131,7 +131,7 @@ mod tests {
             ticks(Scale::Linear, &[-1e-4, 1e-4]),
             ["−1.0e−4", "−5e−5", "0", "5e−5", "1.0e−4"]
         );
-        assert_eq!(ticks(Scale::Log, &[0.0, 4.0, 65536.0]), ["10", "100", "1000", "10000"]);
+        assert_eq!(ticks(Scale::Log, &[0.0, 4.0, 65536.0]), ["10", "100", "1000", "1e4"]);
         assert_eq!(ticks(Scale::Signed(0.1), &[-1.0, 2.0]), ["−1", "0", "1"]);
     }
 

@@ -20,6 +20,8 @@ pub struct Point {
 pub struct Series {
     pub name: String,
     pub style: usize,
+    /// Whether its test found anything. Among dense curves, those that did not stand back.
+    pub is_telling: bool,
     /// In rising order of x.
     pub points: Vec<Point>,
     /// Those that get their x written beside them.
@@ -45,7 +47,7 @@ impl Axes {
         Some((self.0.pixel(x)?, self.1.pixel(y)?))
     }
 
-    fn series(&self, Series { style, points, .. }: &Series) -> Markup {
+    fn series(&self, Series { style, points, .. }: &Series, stands_back: bool) -> Markup {
         let placed: Vec<Pixel> =
             points.iter().filter_map(|point| self.place(point.x, point.y)).collect();
         // Where several runs share an x, the line goes through their median.
@@ -77,7 +79,7 @@ impl Axes {
             points.iter().filter(|point| !is_dense && point.error > 0.0).filter_map(bar).collect();
         html! {
             g class=(svg::class(*style)) {
-                path.line.dense[is_dense] d=(svg::through(&line)) {}
+                path.line.dense[is_dense].faint[is_dense && stands_back] d=(svg::through(&line)) {}
                 @if !bars.is_empty() { path.bars d=(bars) {} }
                 (svg::markers(*style, if is_dense { spaced.collect() } else { placed.clone() }))
             }
@@ -125,11 +127,14 @@ impl Lines {
         });
         upper.reverse();
         let band = svg::through(&lower) + &svg::through(&upper).replacen('M', " ", 1);
+        let (telling, others): (Vec<&Series>, Vec<&Series>) =
+            self.series.iter().partition(|series| series.is_telling);
         let contents = html! {
             (FRAME.x_axis(&axes.0))
             (FRAME.y_axis(&axes.1))
             @if !lower.is_empty() { path.band d=(band) {} }
-            @for series in &self.series { (axes.series(series)) }
+            @for series in &others { (axes.series(series, !telling.is_empty())) }
+            @for series in &telling { (axes.series(series, false)) }
             @for edge in [&lower, &upper].into_iter().filter(|edge| edge.len() > FEW) {
                 path.edge d=(svg::through(edge)) {}
             }

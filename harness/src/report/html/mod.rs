@@ -45,6 +45,11 @@ fn set(block: &Block) -> Markup {
     }
 }
 
+/// It breaks only between parameters.
+fn test_title(title: &str) -> Markup {
+    html! { @for piece in title.split_inclusive([':', ',']) { span { (piece) } wbr; } }
+}
+
 fn matrix_cell(test: Option<&TestReport>) -> Markup {
     let Cell { text, tone: verdict } = verdict_and_p(test);
     html! {
@@ -61,7 +66,6 @@ fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
         let mut tests = row.tests.iter().zip(&matrix.columns);
         tests.find_map(|(test, column)| groups.get_index_of(&groups::key((*test)?, column.run)))
     };
-    let title = |row: &Row| html! { @for piece in row.title.split_inclusive([':', ',']) { span { (piece) } wbr; } };
     html! {
         p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the most telling measure." }
         div.scroll tabindex="0" {
@@ -72,8 +76,8 @@ fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
                         tr {
                             th scope="row" {
                                 @match plot_of(row) {
-                                    Some(index) => a href={ "#plot-" (index) } { (title(row)) },
-                                    None => (title(row)),
+                                    Some(index) => a href={ "#plot-" (index) } { (test_title(&row.title)) },
+                                    None => (test_title(&row.title)),
                                 }
                             }
                             @for &test in &row.tests { (matrix_cell(test)) }
@@ -90,7 +94,7 @@ fn framed(index: Option<usize>, figures: Vec<Figure>) -> Markup {
     html! {
         @for (place, Figure { title, caption, drawing }) in figures.into_iter().enumerate() {
             figure id=[index.filter(|_| place == 0).map(|index| format!("plot-{index}"))] {
-                h3 { (title) }
+                h3 { (test_title(&title)) }
                 (drawing)
                 figcaption { (caption) }
             }

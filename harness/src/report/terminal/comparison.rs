@@ -5,8 +5,8 @@ use crate::report::document::{Block, Cell};
 use crate::report::matrix::{Matrix, TOTALS, verdict_and_p};
 use crate::report::{TestReport, Verdict};
 
-const KEY: &str = "The columns are the sources listed below. F fail, s suspect, S structure, . pass, \
-                   - skipped. F23 has p = 1e-23, and F++ p below 1e-99.";
+const KEY: &str = "The columns are the sources listed below. A dot is a pass, F a failure, s suspect, \
+                   S structure and a dash skipped. F23 has p = 1e-23, and F++ p below 1e-99.";
 
 /// A mark and the space before the next.
 const MARK_WIDTH: usize = 4;
