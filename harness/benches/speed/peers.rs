@@ -56,18 +56,22 @@ impl Installed {
             Peer::Gsl(name @ "ranlux389") => (self.gsl.clone(), format!("{name} 4000000"), 4e6),
             Peer::Gsl(name) => (self.gsl.clone(), format!("{name} 64000000"), 64e6),
             Peer::TestU01(test) => (self.testu01.clone(), format!("{test} 64000000"), 64e6),
-            // Its quickest generator, on a lattice of side 16, in 100 blocks of 1000.
+            // Its 48-bit LCG, which is its quickest, on a lattice of side 16, in 101 blocks of 1000.
             Peer::Sprng(test) => (
                 self.sprng.as_ref().map(|folder| folder.join(test)),
-                "2 1 0 16 1000 1 99".into(),
-                1e5,
+                "1 1 0 16 1000 1 100".into(),
+                101e3,
             ),
         };
         let Some(program) = program else { return Ok(None) };
         let began = Instant::now();
         let output = Command::new(&program).args(arguments.split(' ')).output()?;
-        // SPRNG's tests set no exit status, so what they print shows that they ran.
-        ensure!(!output.stdout.is_empty(), "{} did not run", program.display());
+        // SPRNG's tests set a status only when they refuse their arguments.
+        let ran = match peer {
+            Peer::Sprng(_) => output.status.code().is_some_and(|status| status != 255),
+            _ => output.status.success(),
+        };
+        ensure!(ran, "{} did not run", program.display());
         Ok(Some(began.elapsed().as_nanos() as f64 / units))
     }
 }
