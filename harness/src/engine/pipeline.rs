@@ -146,7 +146,12 @@ impl Pipeline {
                 }
                 drop(loan);
                 let catch_up = move |consumer: &Consumer| consumer.catch_up(position);
-                let task = move || consumers.iter().for_each(catch_up);
+                // Threads that begin at opposite ends tend to keep to the same tests, whose tables
+                // then stay in one core's cache.
+                let task = move || match rayon::current_thread_index() {
+                    Some(thread) if thread % 2 == 1 => consumers.iter().rev().for_each(catch_up),
+                    _ => consumers.iter().for_each(catch_up),
+                };
                 if position < OPENING {
                     consumers.par_iter().with_max_len(1).for_each(catch_up);
                 } else if hand_off.is_staying() {
