@@ -37,7 +37,7 @@ const EXAMPLES: &[&str] = &[
     "list batteries",
     "list generators ./libmine.so",
     "calibrate --battery quick --runs 2000 --record quick.jsonl",
-    "calibrate philox --test ising-wolff:size=8,samples=1e4 --runs 500",
+    "calibrate pcg64 --test ising-wolff:size=8,samples=1e4 --runs 500",
     "reference intersection --samples 2e8",
     "completions bash > ~/.local/share/bash-completion/completions/rngprobe",
 ];
