@@ -16,6 +16,7 @@ mod reader;
 mod replicas;
 mod slot;
 mod snapshot;
+mod stopwatch;
 
 use std::time::Instant;
 

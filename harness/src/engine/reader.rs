@@ -1,10 +1,11 @@
 //! Filling blocks from a stream, until it ends, breaks or runs out of time.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Error, Result};
 use serde::{Deserialize, Serialize};
 
+use super::stopwatch::Stopwatch;
 use crate::battery::Numbers;
 use crate::os::interrupt;
 use crate::source::{Stream, is_out_of_time};
@@ -99,8 +100,8 @@ pub struct Reader<'a> {
     deadline: Option<Instant>,
     pause: Option<Instant>,
     halt: Option<Halt>,
-    /// The time that reading took and the words read: without their bits, and with them.
-    spent: [(Duration, usize); 2],
+    /// For words read without their bits, and with them.
+    spent: [Stopwatch; 2],
 }
 
 impl<'a> Reader<'a> {
@@ -119,8 +120,7 @@ impl<'a> Reader<'a> {
         block.bits.clear();
         let began = Instant::now();
         let filled = self.try_fill(block, from, until, with_bits);
-        let (time, words) = &mut self.spent[usize::from(with_bits)];
-        (*time, *words) = (*time + began.elapsed(), *words + block.filled);
+        self.spent[usize::from(with_bits)].add(began.elapsed(), block.filled);
         self.halt = filled.unwrap_or_else(|error| {
             Some(if is_out_of_time(&error) { Halt::OutOfTime } else { Halt::Broken(error) })
         });
@@ -158,10 +158,8 @@ impl<'a> Reader<'a> {
 
     /// The nanoseconds that the source has taken for a number. Copying out bits is not its doing.
     pub fn source_ns(&self) -> Option<f64> {
-        let [plain, with_bits] = self.spent;
-        let (time, words) =
-            if plain.1 >= with_bits.1 / 8 && plain.1 > 0 { plain } else { with_bits };
-        (words > 0).then(|| time.as_nanos() as f64 / words as f64)
+        let [plain, with_bits] = &self.spent;
+        plain.ns().filter(|_| plain.words >= with_bits.words / 8).or_else(|| with_bits.ns())
     }
 
     pub fn position(&self) -> u64 {

@@ -104,7 +104,9 @@ impl Axis {
                     .collect()
             }
             Scale::Signed(unit) => {
+                let digits: &[f64] = if least < 0.69 { &[1.0, 3.0] } else { &[1.0] };
                 let sizes = powers(unit.log10().round() as i32)
+                    .flat_map(|power| digits.iter().map(move |digit| digit * power))
                     .filter(|&size| self.scale.measure(size) >= least);
                 sizes.flat_map(|size| [(size, size), (-size, size)]).chain([(0.0, unit)]).collect()
             }
@@ -133,6 +135,7 @@ mod tests {
         );
         assert_eq!(ticks(Scale::Log, &[0.0, 4.0, 65536.0]), ["10", "100", "1000", "1e4"]);
         assert_eq!(ticks(Scale::Signed(0.1), &[-1.0, 2.0]), ["−1", "0", "1"]);
+        assert_eq!(ticks(Scale::Signed(1.0), &[0.0, 5.0]), ["0", "1", "3"]);
     }
 
     #[test]

@@ -86,30 +86,39 @@ impl Axes {
         }
     }
 
-    /// A label that would cover an earlier one is left out, though its marker stays.
+    /// Each label goes to a side of its marker where it covers no other. One that finds none is
+    /// left out, though its marker stays.
     fn labels(&self, all: &[Series]) -> Markup {
-        let mut taken: Vec<Pixel> = Vec::new();
-        let mut label = |style: usize, point: &Point| {
-            let (x, y) = self.place(point.x, point.y)?;
-            let leftwards = x > FRAME.right - 44.0;
-            let at = (
-                if leftwards { x - 40.0 } else { x + 6.0 },
-                (y + 4.0).clamp(FRAME.top + 12.0, FRAME.bottom - 4.0),
-            );
-            let is_free = taken
-                .iter()
-                .all(|other| (other.0 - at.0).abs() > 30.0 || (other.1 - at.1).abs() > 12.0);
-            taken.extend(is_free.then_some(at));
-            Some(html! {
-                g class=(svg::class(style)) {
-                    (svg::markers(style, [(x, y)]))
-                    @if is_free { text.note x=(short(at.0)) y=(short(at.1)) { (point.x) } }
-                }
-            })
+        let marked: Vec<(usize, f64, Pixel)> = all
+            .iter()
+            .flat_map(|series| series.labelled.iter().map(|point| (series.style, point)))
+            .filter_map(|(style, point)| Some((style, point.x, self.place(point.x, point.y)?)))
+            .collect();
+        // The middle and the half width of each thing drawn so far.
+        let mut taken: Vec<(Pixel, f64)> = marked.iter().map(|&(_, _, at)| (at, 4.0)).collect();
+        let mut free_place = |value: f64, (x, y): Pixel| {
+            let half = 3.5 * value.to_string().len() as f64;
+            let sides = [(x + half + 6.0, y), (x, y - 12.0), (x - half - 6.0, y), (x, y + 12.0)];
+            let at = sides.into_iter().find(|at| {
+                (FRAME.left + half..FRAME.right - half).contains(&at.0)
+                    && (FRAME.top + 5.0..FRAME.bottom - 5.0).contains(&at.1)
+                    && taken.iter().all(|(other, reach)| {
+                        (other.0 - at.0).abs() > half + reach || (other.1 - at.1).abs() > 11.0
+                    })
+            })?;
+            taken.push((at, half + 2.0));
+            Some((at.0 - half, at.1 + 4.0))
         };
-        let points =
-            all.iter().flat_map(|series| series.labelled.iter().map(|point| (series.style, point)));
-        html! { @for label in points.filter_map(|(style, point)| label(style, point)) { (label) } }
+        html! {
+            @for &(style, value, at) in &marked {
+                g class=(svg::class(style)) {
+                    (svg::markers(style, [at]))
+                    @if let Some((x, y)) = free_place(value, at) {
+                        text.note x=(short(x)) y=(short(y)) { (value) }
+                    }
+                }
+            }
+        }
     }
 }
 
@@ -117,7 +126,8 @@ impl Lines {
     pub fn draw(&self, title: &str) -> Markup {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let ys = points().map(|point| point.y).chain(self.band.iter().flat_map(|(_, ys)| *ys));
-        let ys = ys.chain(self.levels.iter().map(|&(y, _)| y));
+        // A level's name needs room above it.
+        let ys = ys.chain(self.levels.iter().flat_map(|&(y, _)| [y, 1.5 * y]));
         let axes = Axes(
             Axis::new(self.x.0, self.x.1, points().map(|point| point.x), [FRAME.left, FRAME.right]),
             Axis::new(&self.y.0, self.y.1, ys, [FRAME.bottom, FRAME.top]),
@@ -129,6 +139,7 @@ impl Lines {
         let band = svg::through(&lower) + &svg::through(&upper).replacen('M', " ", 1);
         let (telling, others): (Vec<&Series>, Vec<&Series>) =
             self.series.iter().partition(|series| series.is_telling);
+        let levels = self.levels.iter().filter_map(|&(y, name)| Some((axes.1.pixel(y)?, name)));
         let contents = html! {
             (FRAME.x_axis(&axes.0))
             (FRAME.y_axis(&axes.1))
@@ -139,9 +150,9 @@ impl Lines {
                 path.edge d=(svg::through(edge)) {}
             }
             @if !exact.is_empty() { path.exact d=(svg::through(&exact)) {} }
-            @for (y, name) in self.levels.iter().filter_map(|&(y, name)| Some((axes.1.pixel(y)?, name))) {
+            @for (index, (y, name)) in levels.enumerate() {
                 path.edge d={ "M" (FRAME.left) " " (short(y)) "H" (FRAME.right) } {}
-                text.note.end x=(FRAME.right - 4.0) y=(short(y + 12.0)) { (name) }
+                text.note.end x=(FRAME.right - 4.0 - 40.0 * index as f64) y=(short(y - 3.0)) { (name) }
             }
             (axes.labels(&self.series))
         };

@@ -69,12 +69,13 @@ fn drawn(title: &str, caption: &str, mut lines: Lines) -> Vec<Figure> {
     figures
 }
 
-/// The first resonance, and the strongest lengths that stand clear of it and of each other.
+/// The first resonance, and the strongest lengths that stand clear of it and of each other. A
+/// resonance is a jump: the raised stretch that follows one is not another.
 fn resonances(test: &TestReport, points: &[Point]) -> Vec<Point> {
     let clarity = |point: &Point| (point.y / point.error).abs();
     let first = test.finding.measures.get("first_resonance").map(|first| first.value);
-    let mut strong: Vec<Point> =
-        points.iter().copied().filter(|point| clarity(point) > 6.0).collect();
+    let jumps = |pair: &&[Point]| pair[1].y.abs() - pair[0].y.abs() > 6.0 * pair[1].error;
+    let mut strong: Vec<Point> = points.windows(2).filter(jumps).map(|pair| pair[1]).collect();
     strong.sort_by(|a, b| clarity(b).total_cmp(&clarity(a)));
     let mut chosen: Vec<Point> =
         points.iter().copied().filter(|point| Some(point.x) == first).collect();
