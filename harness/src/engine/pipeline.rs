@@ -134,6 +134,9 @@ impl Pipeline {
                 let with_bits = consumers.iter().any(|consumer| {
                     consumer.wants_bits && consumer.wants_any(reader.position()..until)
                 });
+                if !hand_off.is_staying() && rayon::current_num_threads() > 1 {
+                    block.reclaim(until - reader.position());
+                }
                 reader.fill(&mut block, from, until, with_bits);
                 on_block(reader.position());
 

@@ -47,6 +47,12 @@ impl Block {
         Numbers { words: self.words(), bits: &self.bits }
     }
 
+    /// Draws the memory of the first `words` back from the core that read it last. One sweep does
+    /// that sooner than a source's short stores, and keeps the wait out of the source's speed.
+    pub fn reclaim(&mut self, words: u64) {
+        self.buffer[self.start..][..words.min(self.size as u64) as usize].fill(0);
+    }
+
     /// Blocks end at round positions, as the turns of a test's parts do.
     pub fn end_from(&self, position: u64) -> u64 {
         position.saturating_add(self.size as u64 - position % self.size as u64)
