@@ -47,8 +47,9 @@ fn row(source: &str) -> Result<String> {
     });
     let [numbers, seconds] =
         ["numbers", "seconds"].map(|field| run[field].as_f64().unwrap_or_default());
+    let seconds = if verdict == "fail" { format!("{seconds:.2}") } else { String::new() };
     Ok(format!(
-        "| `{source}` | {verdict} | {} | 2^{:.0} | {seconds:.2} | {} |",
+        "| `{source}` | {verdict} | {} | 2^{:.0} | {seconds} | {} |",
         telling.join(", "),
         numbers.log2(),
         relation.unwrap_or_default()
@@ -62,7 +63,9 @@ fn main() -> Result<()> {
     }
     let named: Vec<String> =
         env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    println!("| generator | verdict | first tests to object | numbers | CPU seconds | relation |");
+    println!(
+        "| generator | verdict | first tests to object | numbers | CPU seconds to fail | relation |"
+    );
     println!("|---|---|---|---|---|---|");
     for source in if named.is_empty() { built_in()? } else { named } {
         println!("{}", row(&source)?);
