@@ -19,7 +19,7 @@ pub struct GrowingBatches {
 }
 
 impl GrowingBatches {
-    /// `length` must be at least three autocorrelation times.
+    /// `length` must be at least two autocorrelation times.
     pub fn new(length: u64) -> Self {
         Self { first_length: length, length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
     }
@@ -47,10 +47,12 @@ impl GrowingBatches {
         self.sums.len() as u64 * self.length + self.open_count
     }
 
-    /// Batches of three autocorrelation times show only two thirds of the true variance, and the
-    /// shortfall halves as they double. The worst case is allowed for.
+    /// Where correlations decay as exp(-t / tau), batches of k tau miss the share (1 - exp(-k)) / k
+    /// of the true variance. The worst case is allowed for.
     fn no_means(&self, length: u64) -> BatchMeans {
-        BatchMeans::with_excess(0.5 * self.first_length as f64 / length as f64)
+        let times = 2.0 * length as f64 / self.first_length as f64;
+        let missed = -(-times).exp_m1() / times;
+        BatchMeans::with_excess(missed / (1.0 - missed))
     }
 
     /// `term` gives a batch's sum from its sum of values, its sum of squares and its length.
@@ -92,7 +94,27 @@ mod tests {
     use super::*;
     use crate::testing::{assert_close, uniforms};
 
-    /// Batches of three autocorrelation times, as in four dimensions at the critical point.
+    /// exp(-1 / 15): the autoregression for which 30 steps are two autocorrelation times.
+    const SLOWEST: f64 = 0.935_507;
+
+    #[test]
+    fn short_batches_give_the_true_variance_of_the_slowest_series() {
+        for batches in [100, 200, 400] {
+            let (mut numbers, mut x) = (uniforms(1, 300 * 30 * batches), 0.0);
+            let variance = |_| {
+                let mut series = GrowingBatches::new(30);
+                for u in numbers.by_ref().take(30 * batches) {
+                    x = SLOWEST * x + u - 0.5;
+                    series.push(x);
+                }
+                series.means().error().powi(2)
+            };
+            let exact = 1.0 / (12.0 * (1.0 - SLOWEST).powi(2) * 30.0 * batches as f64);
+            assert_close((0..300).map(variance).sum::<f64>() / 300.0 / exact, 1.0, 0.035);
+        }
+    }
+
+    /// Batches of two autocorrelation times, as in four dimensions at the critical point.
     #[test]
     fn short_batches_raise_no_false_alarms() {
         for batches in [8, 23, 100] {
@@ -100,7 +122,7 @@ mod tests {
             let is_alarm = |_: &usize| {
                 let mut series = GrowingBatches::new(30);
                 for u in numbers.by_ref().take(30 * batches) {
-                    x = 0.905 * x + u - 0.5;
+                    x = SLOWEST * x + u - 0.5;
                     series.push(x);
                 }
                 series.means().compare_with_symmetry(0.0) < -2.0

@@ -19,8 +19,8 @@ pub struct Schedule {
     /// At each coupling.
     pub samples: Option<u64>,
     pub warm_up: u64,
-    /// The shortest batch that can be trusted. At a continuous transition the autocorrelation time
-    /// is up to L^2 / 3 sweeps, the most being in four dimensions.
+    /// The shortest batch that can be trusted. At a continuous transition the slowest mode takes
+    /// up to L^2 / 2 sweeps to decay. The most is in four dimensions: 0.41 L^2 at L = 6, and 0.43 at 8.
     pub batch: u64,
     /// The length that batches begin with: shorter in a run that is too short to be judged.
     first_batch: u64,
