@@ -13,11 +13,11 @@
 //! # Ok::<(), rngprobe::Error>(())
 //! ```
 //!
-//! Unoptimised, the tests are far too slow. Put this in the workspace's `Cargo.toml`:
+//! Unoptimised, the tests and the generator are far too slow. Put this in the workspace's `Cargo.toml`:
 //!
 //! ```toml
-//! [profile.dev.package.rngprobe]
-//! opt-level = 3
+//! [profile.test]
+//! opt-level = 2
 //! ```
 //!
 //! [`main`] is the whole `rngprobe` command. For a plugin, see the `rngprobe-sdk` crate.
