@@ -10,6 +10,7 @@ const MOST: usize = 128;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GrowingBatches {
+    /// The shortest batch that could be trusted: two autocorrelation times.
     first_length: u64,
     length: u64,
     /// Of the values and of their squares.
@@ -22,6 +23,11 @@ impl GrowingBatches {
     /// `length` must be at least two autocorrelation times.
     pub fn new(length: u64) -> Self {
         Self { first_length: length, length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
+    }
+
+    /// For a series of which `length` is at least three autocorrelation times.
+    pub fn brisk(length: u64) -> Self {
+        Self { first_length: (2 * length).div_ceil(3), ..Self::new(length) }
     }
 
     pub fn push(&mut self, x: f64) {

@@ -117,7 +117,9 @@ impl<M: Model> Part for Chain<M> {
             let at_coupling = self.sweeps % self.schedule.sweeps_per_coupling().unwrap_or(u64::MAX);
             if at_coupling == 0 {
                 self.model.set_coupling(self.schedule.couplings[self.series.len()]);
-                self.series.push(GrowingBatches::new(self.schedule.first_batch));
+                let begin =
+                    if self.model.is_brisk() { GrowingBatches::brisk } else { GrowingBatches::new };
+                self.series.push(begin(self.schedule.first_batch));
             }
             let value = self.model.sweep(
                 self.own_numbers.as_mut().map_or(words, |own| own.in_place_of(words, self.sweeps)),

@@ -114,6 +114,10 @@ impl Model for Ising {
         coupling * coupling * self.spins.sites() as f64
     }
 
+    fn is_brisk(&self) -> bool {
+        self.metropolis
+    }
+
     fn exact(&self, coupling: f64) -> Option<Exact> {
         let exact = (self.spins.dim == 2).then(|| ising::exact(self.spins.size, coupling))?;
         Some(Exact {

@@ -38,6 +38,11 @@ trait Model: Clone + Send + 'static {
     /// What the variance of that quantity is multiplied by.
     fn fluctuation_factor(&self, coupling: f64) -> f64;
 
+    /// Whether it forgets within L^2 / 3 sweeps, so that its errors need a smaller allowance.
+    fn is_brisk(&self) -> bool {
+        false
+    }
+
     fn exact(&self, _coupling: f64) -> Option<Exact> {
         None
     }
