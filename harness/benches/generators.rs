@@ -51,7 +51,7 @@ fn row(source: &str) -> Result<String> {
     Ok(format!(
         "| `{source}` | {verdict} | {} | 2^{:.0} | {seconds} | {} |",
         telling.join(", "),
-        numbers.log2(),
+        libm::log2(numbers),
         relation.unwrap_or_default()
     ))
 }

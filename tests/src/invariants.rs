@@ -112,3 +112,13 @@ fn jumping_over_unseen_numbers_changes_nothing() {
     let piped = tests(with_input(&format!("run stdin64 {flags}"), &emitted));
     assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
 }
+
+/// glibc picks its exp, ln and pow by the processor, and this makes it pick an old processor's.
+#[test]
+fn the_systems_mathematics_reaches_no_result() {
+    let with = |tunables| {
+        let mut run = command("run chacha20 --battery quick --numbers 2^24 --json -", &[]);
+        tests(finish(run.env("GLIBC_TUNABLES", tunables), &[]))
+    };
+    assert!(with("") == with("glibc.cpu.hwcaps=-FMA,-AVX2,-FMA4,-AVX,-AVX512F"));
+}

@@ -45,7 +45,9 @@ fn p_is_corrected_for_tests_measures_and_looks() {
     let alone = test["measures"]["chi2"]["log10_p"].as_f64().unwrap();
     // Two tests, 64 looks, and one judged measure, since an odd walk cannot come home.
     assert!(
-        alone < -20.0 && (test["log10_p"].as_f64().unwrap() - alone - 128_f64.log10()).abs() < 1e-9
+        alone < -20.0
+            && (test["log10_p"].as_f64().unwrap() - alone - 7.0 * std::f64::consts::LOG10_2).abs()
+                < 1e-9
     );
 }
 

@@ -77,7 +77,7 @@ struct Walker {
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let mu = params.real("mu")?;
     let stops_below = params.choice("rule")? == "n";
-    let longest = (RARITY_OF_CUT.ln() / -mu.ln()).ceil() as usize;
+    let longest = (libm::log(RARITY_OF_CUT) / -libm::log(mu)).ceil() as usize;
     let test = DirectedWalk {
         rule: Rule { boundary: if stops_below { 1.0 - mu } else { mu }, stops_below },
         walker: Walker { lengths: vec![0; longest + 1], walks: 0, so_far: 0 },
@@ -220,7 +220,7 @@ impl Test for DirectedWalk {
             return Err(Unjudged::too_few(LEAST_WALKS, self.numbers_for(LEAST_WALKS)));
         }
         let (mu, longest) = (self.mu(), lengths.len() - 1);
-        let outlasting = |length: usize| mu.powf(length as f64);
+        let outlasting = |length: usize| libm::pow(mu, length as f64);
         let mut chances: Vec<f64> =
             (0..longest).map(|before| outlasting(before) * (1.0 - mu)).collect();
         chances.push(outlasting(longest));

@@ -93,7 +93,7 @@ impl HullWalk {
 
     /// About how many numbers a walk takes: the hull has the dimension 7/4.
     fn walk_length(&self) -> u64 {
-        ((self.size as f64).powf(1.75) / 2.0).ceil() as u64
+        (libm::pow(self.size as f64, 1.75) / 2.0).ceil() as u64
     }
 }
 

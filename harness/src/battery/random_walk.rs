@@ -150,7 +150,7 @@ mod tests {
     #[test]
     fn a_stream_that_always_comes_home_fails() {
         let found = finding_of_words("random-walk:n=2", &[0, 1 << 30].repeat(200));
-        assert_close(found.log10_p(), (2.0 * 0.25_f64.powi(200)).log10(), 1e-9);
+        assert_close(found.log10_p(), libm::log10(2.0 * 0.25_f64.powi(200)), 1e-9);
     }
 
     /// The paper's Table 2 at a fifth of its size.

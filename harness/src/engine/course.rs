@@ -149,7 +149,7 @@ impl<'a> Course<'a> {
         self.look();
 
         let remarks = self.reader.stream().remarks().clone();
-        run.bits = Some((self.resolution.levels() as f64).log2());
+        run.bits = Some(libm::log2(self.resolution.levels() as f64));
         run.reading = remarks.get().reading.clone();
         run.notes = remarks.get().notes.clone();
         (run.seconds, run.source_ns) = (self.earlier_seconds, self.reader.source_ns());

@@ -35,7 +35,7 @@ pub fn count(count: u64) -> String {
 pub fn probability(log10_p: f64) -> String {
     match log10_p {
         -0.01.. => "1".to_owned(),
-        -3.0.. => format!("{:.*}", (-log10_p).ceil() as usize + 1, 10_f64.powf(log10_p)),
+        -3.0.. => format!("{:.*}", (-log10_p).ceil() as usize + 1, libm::pow(10.0, log10_p)),
         -1e6.. => format!("1e{log10_p:.0}"),
         _ => "<1e-999999".to_owned(),
     }
@@ -43,7 +43,7 @@ pub fn probability(log10_p: f64) -> String {
 
 /// The decimals that show two digits of `error`, or one if it starts with 3 or more.
 pub fn decimals_for(error: f64) -> usize {
-    (-(error / 2.95).log10().floor()).clamp(0.0, 12.0) as usize
+    (-libm::log10(error / 2.95).floor()).clamp(0.0, 12.0) as usize
 }
 
 /// With no sign on a value that rounds to 0.
@@ -70,7 +70,7 @@ pub fn plain(value: f64) -> String {
         1e9.. => format!("{value:.2e}"),
         size if size.fract() == 0.0 || size >= 1000.0 => format!("{value:.0}"),
         ..1e-3 => format!("{value:.1e}"),
-        size => format!("{value:.*}", (3.0 - size.log10().floor()).min(4.0) as usize),
+        size => format!("{value:.*}", (3.0 - libm::log10(size).floor()).min(4.0) as usize),
     }
 }
 

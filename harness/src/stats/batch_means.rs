@@ -103,7 +103,7 @@ impl BatchMeans {
         let t = self.t(expected, unit);
         // Skewed batches make one tail of t far too heavy. Hall's transformation (1992, "On the
         // removal of skewness by transformation") mends that; it is never allowed to add evidence.
-        let skew = if squares > 0.0 { cubes / squares.powf(1.5) } else { 0.0 };
+        let skew = if squares > 0.0 { cubes / libm::pow(squares, 1.5) } else { 0.0 };
         let mended = t + skew * (t * t / 3.0 + 1.0 / 6.0) + skew * skew * t.powi(3) / 27.0;
         student(t.abs().min(mended.abs()), count - 1.0)
     }
@@ -126,7 +126,7 @@ mod tests {
         assert_close(means.error(), 0.5_f64.sqrt(), 1e-12);
         // The 5% point with four degrees of freedom is 2.776.
         let p = means.compare(3.0 - 2.776_445 * means.error(), 0.0);
-        assert_close(p, 0.05_f64.log10(), 1e-6);
+        assert_close(p, libm::log10(0.05), 1e-6);
     }
 
     #[test]
@@ -147,7 +147,7 @@ mod tests {
     #[test]
     fn skewed_batches_raise_no_false_alarms() {
         // Means of eight exponentials. Plain t would give about 60 alarms where 20 are due.
-        let exponentials: Vec<f64> = uniforms(1, 200_000 * 32 * 8).map(|u| -u.ln()).collect();
+        let exponentials: Vec<f64> = uniforms(1, 200_000 * 32 * 8).map(|u| -libm::log(u)).collect();
         let trials = exponentials.chunks(32 * 8).map(|trial| {
             let mut means = BatchMeans::default();
             trial.chunks(8).for_each(|batch| means.add_batch(batch.iter().sum(), 8));

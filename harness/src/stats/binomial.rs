@@ -2,8 +2,6 @@
 
 use std::f64::consts::{LN_10, TAU};
 
-use statrs::function::factorial::ln_factorial;
-
 use super::multiplicity::corrected;
 use super::tails::series;
 
@@ -12,7 +10,7 @@ pub fn deviance(count: f64, mean: f64) -> f64 {
     if count == 0.0 {
         return mean;
     }
-    (count * ((count - mean) / mean).ln_1p() - (count - mean)).max(0.0)
+    (count * libm::log1p((count - mean) / mean) - (count - mean)).max(0.0)
 }
 
 /// What Stirling's formula misses of ln n!.
@@ -20,7 +18,7 @@ fn stirling_error(n: f64) -> f64 {
     if n > 100.0 {
         return (1.0 - 1.0 / (30.0 * n * n)) / (12.0 * n);
     }
-    ln_factorial(n as u64) - (n * n.ln() - n + 0.5 * (TAU * n).ln())
+    libm::lgamma(n + 1.0) - (n * libm::log(n) - n + 0.5 * libm::log(TAU * n))
 }
 
 #[derive(Clone, Copy)]
@@ -42,14 +40,14 @@ impl Binomial {
     pub fn ln_mass(self, count: u64) -> f64 {
         let (n, k, p) = (self.trials as f64, count as f64, self.chance);
         if count == 0 {
-            return n * (-p).ln_1p();
+            return n * libm::log1p(-p);
         }
         if count == self.trials {
-            return n * p.ln();
+            return n * libm::log(p);
         }
         let errors = stirling_error(n) - stirling_error(k) - stirling_error(n - k);
         let deviances = deviance(k, n * p) + deviance(n - k, n * (1.0 - p));
-        errors - deviances + 0.5 * (n / (TAU * k * (n - k))).ln()
+        errors - deviances + 0.5 * libm::log(n / (TAU * k * (n - k)))
     }
 
     /// ln of the tail from `count` outwards, away from the mean.
@@ -61,12 +59,12 @@ impl Binomial {
         } else {
             series(|step| (k - step) / (n - k + step + 1.0) / odds)
         };
-        self.ln_mass(count) + sum.ln()
+        self.ln_mass(count) + libm::log(sum)
     }
 
     /// P(X < count), P(X = count) and P(X > count).
     pub fn split_at(self, count: u64) -> [f64; 3] {
-        let (at, outer) = (self.ln_mass(count).exp(), self.ln_outer_tail(count).exp());
+        let (at, outer) = (libm::exp(self.ln_mass(count)), libm::exp(self.ln_outer_tail(count)));
         let (beyond, within) = (outer - at, 1.0 - outer);
         let is_high = count as f64 >= self.trials as f64 * self.chance;
         if is_high { [within, at, beyond] } else { [beyond, at, within] }
@@ -95,8 +93,8 @@ mod tests {
     #[test]
     fn small_cases_match_pascals_triangle() {
         let coins = Binomial { trials: 10, chance: 0.5 };
-        assert_close(coins.two_sided(1), (22.0_f64 / 1024.0).log10(), 1e-12);
-        assert_close(coins.two_sided(10), (2.0_f64 / 1024.0).log10(), 1e-12);
+        assert_close(coins.two_sided(1), libm::log10(22.0_f64 / 1024.0), 1e-12);
+        assert_close(coins.two_sided(10), libm::log10(2.0_f64 / 1024.0), 1e-12);
         assert_eq!(coins.two_sided(5), 0.0);
         for (count, ways) in [(3, [56.0, 120.0, 848.0]), (8, [968.0, 45.0, 11.0])] {
             for (chance, ways) in coins.split_at(count).into_iter().zip(ways) {

@@ -117,14 +117,14 @@ mod tests {
         assert_close(fit.chi2, 2.0 * 900.0 / 250.0, 1e-12);
         assert_eq!(fit.freedom, 3.0);
         // Tables give 0.0658 for 7.2 with three degrees of freedom.
-        assert_close(10_f64.powf(fit.log10_p), 2.0 * 0.0658, 0.002);
+        assert_close(libm::pow(10.0, fit.log10_p), 2.0 * 0.0658, 0.002);
     }
 
     #[test]
     fn a_perfect_fit_is_as_unlikely_as_it_really_is() {
         // 100 coins split evenly 7.96% of the time.
         let even = multinomial(&[50, 50], &[0.5; 2]).unwrap();
-        assert_close(10_f64.powf(even.log10_p), 2.0 * 0.0796, 0.001);
+        assert_close(libm::pow(10.0, even.log10_p), 2.0 * 0.0796, 0.001);
         assert!(multinomial(&[1000; 100], &[0.01; 100]).unwrap().log10_p < -100.0);
     }
 
@@ -150,6 +150,6 @@ mod tests {
         (counts[7], counts[8], counts[9]) = (0, 60, 60);
         let (cell, log10_p) = worst_cell(&counts, &[0.001; 1000]).unwrap();
         assert_eq!(cell, 7);
-        assert_close(log10_p, (2000.0 * 0.999_f64.powi(40_000)).log10(), 1e-9);
+        assert_close(log10_p, libm::log10(2000.0 * 0.999_f64.powi(40_000)), 1e-9);
     }
 }

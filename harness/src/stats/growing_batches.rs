@@ -57,7 +57,7 @@ impl GrowingBatches {
     /// of the true variance. The worst case is allowed for.
     fn no_means(&self, length: u64) -> BatchMeans {
         let times = 2.0 * length as f64 / self.first_length as f64;
-        let missed = -(-times).exp_m1() / times;
+        let missed = -libm::expm1(-times) / times;
         BatchMeans::with_excess(missed / (1.0 - missed))
     }
 

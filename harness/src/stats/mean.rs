@@ -46,7 +46,7 @@ mod tests {
     #[test]
     fn many_samples_give_the_normal_tail() {
         let mean = Mean { samples: 1e12, value: 1.96e-6, variance: 1.0 };
-        assert_close(mean.compare(0.0, 0.0, 0.0), 0.05_f64.log10(), 1e-4);
+        assert_close(mean.compare(0.0, 0.0, 0.0), libm::log10(0.05), 1e-4);
         assert!(mean.compare(0.0, 1e-5, 0.0) > -0.1);
     }
 

@@ -8,7 +8,7 @@ pub const LOOKS: usize = 64;
 
 /// The p-value of the best of `tries` attempts.
 pub fn corrected(log10_p: f64, tries: usize) -> f64 {
-    (log10_p + (tries as f64).log10()).min(0.0)
+    (log10_p + libm::log10(tries as f64)).min(0.0)
 }
 
 /// The p-value of a statistic for which both tails count.

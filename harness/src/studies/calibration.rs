@@ -36,7 +36,7 @@ impl Trial {
 }
 
 fn below(log10_ps: &[f32], level: f64) -> u64 {
-    log10_ps.iter().filter(|&&log10_p| f64::from(log10_p) < level.log10()).count() as u64
+    log10_ps.iter().filter(|&&log10_p| f64::from(log10_p) < libm::log10(level)).count() as u64
 }
 
 /// log10 of the chance that uniform p-values would have so many small ones, at the worst level.
@@ -107,7 +107,8 @@ mod tests {
     fn judged(bend: fn(usize, f64) -> f64) -> Calibration {
         let uniforms: Vec<f64> = uniforms(1, 6000).collect();
         let trial = |(looks, seed): (&[f64], u64)| {
-            let looks = looks.iter().enumerate().map(|(look, &p)| bend(look, p).log10() as f32);
+            let looks =
+                looks.iter().enumerate().map(|(look, &p)| libm::log10(bend(look, p)) as f32);
             let log10_ps = [("test measure".to_owned(), looks.collect())].into();
             Trial { seed, numbers: 1, verdict: Verdict::Pass, log10_ps }
         };

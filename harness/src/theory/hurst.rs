@@ -26,9 +26,9 @@ fn scale(lag: f64) -> f64 {
 }
 
 fn transient(lag: f64) -> f64 {
-    (0.420_065_5 * lag).atan().recip()
+    libm::atan(0.420_065_5 * lag).recip()
         - FRAC_2_PI
-        - 0.120_720_98 * (-0.974_124_13 * lag.powf(0.594_298_19)).exp()
+        - 0.120_720_98 * libm::exp(-0.974_124_13 * libm::pow(lag, 0.594_298_19))
 }
 
 /// The mean at which R2 is 0.
@@ -57,7 +57,7 @@ mod tests {
         let table = rescaled_ranges().unwrap().lags;
         for (lag, mean, error) in KNOWN {
             let reference = table.iter().copied().find(|row| row.lag == lag).unwrap_or(fitted(lag));
-            assert_close(reference.mean, mean, 3.0 * error.hypot(reference.error));
+            assert_close(reference.mean, mean, 3.0 * libm::hypot(error, reference.error));
             assert_close(r2(lag as f64, mean), 0.0, 3.0 * error / mean + FIT_ERROR);
         }
     }

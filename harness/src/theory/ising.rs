@@ -27,7 +27,7 @@ pub fn exact(size: usize, coupling: f64) -> Exact {
     let half_angle = |index: usize| {
         let angle = match index {
             0 => k * 2.0 + k.tanh().ln(),
-            _ => (sinh + sinh.recip() + -(PI * index as f64 / side).cos()).acosh(),
+            _ => (sinh + sinh.recip() + -libm::cos(PI * index as f64 / side)).acosh(),
         };
         angle * (side / 2.0)
     };
@@ -57,7 +57,7 @@ mod tests {
 
     #[test]
     fn the_critical_values_match_the_table() {
-        assert_close(CRITICAL_COUPLING, (1.0 + 2_f64.sqrt()).ln() / 2.0, 1e-16);
+        assert_close(CRITICAL_COUPLING, libm::log(1.0 + 2_f64.sqrt()) / 2.0, 1e-16);
         for (size, energy, specific_heat) in [
             (4, 1.565_623_787_638, 0.783_266_825_929),
             (16, 1.453_064_852_813, 1.498_704_959_400),
@@ -82,7 +82,7 @@ mod tests {
                 let bonds = |x, y| spin(x, y) * (spin(x + 1, y) + spin(x, y + 1));
                 let sum: f64 = (0..sites).map(|site| bonds(site % size, site / size)).sum();
                 for (power, moment) in (0..).zip(&mut moments) {
-                    *moment += (coupling * sum).exp() * sum.powi(power);
+                    *moment += libm::exp(coupling * sum) * sum.powi(power);
                 }
             }
             let (mean, square) = (moments[1] / moments[0], moments[2] / moments[0]);

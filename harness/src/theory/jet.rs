@@ -28,12 +28,12 @@ impl Jet {
     }
 
     pub fn exp(self) -> Self {
-        let exp = self.value.exp();
+        let exp = libm::exp(self.value);
         self.through(exp, exp, exp)
     }
 
     pub fn ln(self) -> Self {
-        self.through(self.value.ln(), self.value.recip(), -self.value.powi(-2))
+        self.through(libm::log(self.value), self.value.recip(), -self.value.powi(-2))
     }
 
     pub fn recip(self) -> Self {
@@ -41,17 +41,17 @@ impl Jet {
     }
 
     pub fn sinh(self) -> Self {
-        self.through(self.value.sinh(), self.value.cosh(), self.value.sinh())
+        self.through(libm::sinh(self.value), libm::cosh(self.value), libm::sinh(self.value))
     }
 
     pub fn tanh(self) -> Self {
-        let tanh = self.value.tanh();
+        let tanh = libm::tanh(self.value);
         self.through(tanh, 1.0 - tanh * tanh, -2.0 * tanh * (1.0 - tanh * tanh))
     }
 
     pub fn acosh(self) -> Self {
         let root = (self.value * self.value - 1.0).sqrt();
-        self.through(self.value.acosh(), root.recip(), -self.value / root.powi(3))
+        self.through(libm::acosh(self.value), root.recip(), -self.value / root.powi(3))
     }
 }
 

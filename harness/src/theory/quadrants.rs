@@ -29,7 +29,7 @@ pub fn chances(steps: u64, chances: [f64; 4]) -> [f64; 5] {
     let sideways = Binomial { trials: steps, chance: right + left };
     let mut cells = [0.0; 5];
     for x_steps in 0..=steps {
-        let weight = sideways.ln_mass(x_steps).exp();
+        let weight = libm::exp(sideways.ln_mass(x_steps));
         if weight < 1e-20 {
             continue;
         }

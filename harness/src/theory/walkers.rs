@@ -37,7 +37,7 @@ pub fn sites_visited(steps: usize, walkers: usize) -> Vec<f64> {
         let (mut beyond, mut sites) = (0.0, 0.0);
         for chance in chances[1..].iter().rev() {
             let reached: f64 = 2.0 * beyond + chance;
-            sites -= (walkers as f64 * (-reached).ln_1p()).exp_m1();
+            sites -= libm::expm1(walkers as f64 * libm::log1p(-reached));
             beyond += chance;
         }
         1.0 + 2.0 * sites

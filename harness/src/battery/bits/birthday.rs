@@ -42,7 +42,7 @@ struct Birthday {
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     // About four pairs in each set.
     let ends = Points::at_each_end(params, context, |bits| {
-        (f64::from(bits + 4) / 3.0).exp2().round() as usize
+        libm::exp2(f64::from(bits + 4) / 3.0).round() as usize
     })?;
     let least_width = LEAST_CELL_BITS.div_ceil(params.count("dim")? as u32);
     let probes = ends.into_iter().map(|points| Birthday { points, pairs: 0 });
@@ -82,7 +82,7 @@ impl Probe for Birthday {
     }
 
     fn judge(&self, sets: u64, finding: Finding) -> Finding {
-        let (n, k) = (self.points.size as f64, f64::from(self.points.cell_bits()).exp2());
+        let (n, k) = (self.points.size as f64, libm::exp2(f64::from(self.points.cell_bits())));
         let mean = n * (n - 1.0).powi(2) * (1.0 - n / (2.0 * k)) / (4.0 * k);
         finding.with(
             &format!("{}_pairs", self.points.field.name),

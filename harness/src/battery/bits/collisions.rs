@@ -54,7 +54,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 impl Collisions {
     fn mean(&self) -> f64 {
         let n = self.points.size as f64;
-        n * (n - 1.0) / f64::from(self.points.cell_bits() + 1).exp2()
+        n * (n - 1.0) / libm::exp2(f64::from(self.points.cell_bits() + 1))
     }
 }
 
@@ -95,6 +95,6 @@ mod tests {
     fn ran1_never_repeats() {
         let pairs = finding("ran1", "collisions:dim=1,samples=2").measures["all_pairs"];
         assert_eq!(pairs.value, 0.0);
-        assert_close(pairs.log10_p.unwrap(), (2.0 * (-128.0_f64).exp()).log10(), 1e-3);
+        assert_close(pairs.log10_p.unwrap(), libm::log10(2.0 * libm::exp(-128.0)), 1e-3);
     }
 }

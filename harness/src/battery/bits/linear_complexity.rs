@@ -46,8 +46,8 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 fn log10_tail(length: usize, n: usize) -> f64 {
     let (power, rest) =
         if 2 * length <= n { (2 * length + 1, 1.0) } else { (2 * (n - length) + 2, -1.0) };
-    (power as f64 - n as f64) * 2_f64.log10()
-        + ((1.0 + rest * 0.5_f64.powi(power as i32)) / 3.0).log10()
+    (power as f64 - n as f64) * libm::log10(2.0)
+        + libm::log10((1.0 + rest * 0.5_f64.powi(power as i32)) / 3.0)
 }
 
 impl Probe for Complexity {
@@ -92,7 +92,11 @@ mod tests {
             let beyond = all
                 .iter()
                 .filter(|&&other| if length <= 5 { other <= length } else { other >= length });
-            assert_close(2048.0 * 10_f64.powf(log10_tail(length, 11)), beyond.count() as f64, 1e-9);
+            assert_close(
+                2048.0 * libm::pow(10.0, log10_tail(length, 11)),
+                beyond.count() as f64,
+                1e-9,
+            );
         }
     }
 

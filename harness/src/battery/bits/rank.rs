@@ -84,10 +84,10 @@ fn rank(matrix: &mut [Vector], size: usize) -> usize {
 
 /// log10 of the chance that the rank of a matrix of this size falls short by `short`.
 fn log10_chance(size: usize, short: usize) -> f64 {
-    let term = |power: usize| (1.0 - 0.5_f64.powi(power as i32)).log10();
+    let term = |power: usize| libm::log10(1.0 - 0.5_f64.powi(power as i32));
     let product: f64 =
         (short + 1..=size).map(|power| 2.0 * term(power) - term(power - short)).sum();
-    product - (short * short) as f64 * 2_f64.log10()
+    product - (short * short) as f64 * libm::log10(2.0)
 }
 
 impl Rank {
@@ -145,13 +145,13 @@ impl Probe for Rank {
     }
 
     fn judge(&self, matrices: u64, finding: Finding) -> Finding {
-        let [full, one_short] = [0, 1].map(|short| 10_f64.powf(log10_chance(self.size, short)));
+        let [full, one_short] = [0, 1].map(|short| libm::pow(10.0, log10_chance(self.size, short)));
         let fit = multinomial(&self.short_by, &[full, one_short, 1.0 - full - one_short]);
         // From 2 on, each chance is over 20 times the next.
         let tail = if self.shortest < 2 {
             0.0
         } else {
-            log10_chance(self.size, self.shortest) + 1.05_f64.log10()
+            log10_chance(self.size, self.shortest) + libm::log10(1.05)
         };
         let least = Measure::plain((self.size - self.shortest) as f64)
             .with_p(corrected(tail, matrices as usize));
@@ -171,7 +171,7 @@ mod tests {
     #[test]
     fn the_chances_match_a_count() {
         for (short, count) in [168.0, 294.0, 49.0, 1.0].into_iter().enumerate() {
-            assert_close(512.0 * 10_f64.powf(log10_chance(3, short)), count, 1e-9);
+            assert_close(512.0 * libm::pow(10.0, log10_chance(3, short)), count, 1e-9);
         }
     }
 

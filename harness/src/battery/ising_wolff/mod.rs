@@ -75,7 +75,7 @@ struct Group {
 
 /// The chance that a bond between like spins is active.
 fn bond_chance() -> f64 {
-    1.0 - (-2.0 * CRITICAL_COUPLING).exp()
+    1.0 - libm::exp(-2.0 * CRITICAL_COUPLING)
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -112,7 +112,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
 
 /// A cluster takes about 1.9 L^(7/4) numbers.
 fn numbers_for(clusters: u64, size: usize) -> u64 {
-    (clusters as f64 * 1.9 * (size as f64).powf(1.75)) as u64
+    (clusters as f64 * 1.9 * libm::pow(size as f64, 1.75)) as u64
 }
 
 impl Part for Group {
@@ -187,7 +187,7 @@ impl Test for IsingWolff {
             return Err(Unjudged::too_few(samples, numbers));
         }
         // A coarse source simulates a slightly different temperature, and is held to that one.
-        let coupling = -0.5 * (1.0 - self.resolution.chance_below(bond_chance(), numbers)).ln();
+        let coupling = -0.5 * libm::log(1.0 - self.resolution.chance_below(bond_chance(), numbers));
         let exact = ising::exact(size, coupling);
         let sites = (size * size) as f64;
         let judged = |means: &BatchMeans, expected: f64| {
@@ -211,7 +211,7 @@ impl Test for IsingWolff {
             let (time, error) = sums.time(window)?;
             Some(Measure::estimate(
                 time * fraction,
-                (error * fraction).hypot(time * seen.fraction.error()),
+                libm::hypot(error * fraction, time * seen.fraction.error()),
             ))
         });
         Ok(Finding::of(seen.clusters)

@@ -4,7 +4,7 @@ use crate::testing::{assert_close, finding};
 /// Within 3.5 standard errors, those of the reference included.
 fn assert_agrees(found: &Finding, name: &str, reference: f64, its_error: f64) {
     let measure = found.measures[name];
-    assert_close(measure.value, reference, 3.5 * measure.error.unwrap().hypot(its_error));
+    assert_close(measure.value, reference, 3.5 * libm::hypot(measure.error.unwrap(), its_error));
 }
 
 #[test]

@@ -132,7 +132,7 @@ impl Relation {
 
 /// To the decimals that mean something.
 fn rounded(constant: f64, spread: f64) -> f64 {
-    let scale = 10_f64.powf((-(4.0 * spread).log10()).floor().clamp(1.0, 6.0));
+    let scale = libm::pow(10.0, (-libm::log10(4.0 * spread)).floor().clamp(1.0, 6.0));
     (constant * scale).round() % scale / scale
 }
 

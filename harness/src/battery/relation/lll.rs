@@ -189,6 +189,8 @@ mod tests {
             assert!((length / exact - 1.0).abs() < 1e-5, "{length} and {exact}");
         }
         // The determinant is 4^48 2^(32 40), and the first row is within 1.02^88 of its root.
-        assert!(lattice.rows().next().unwrap().0 < 1.02_f64.powi(88) * (1376.0_f64 / 88.0).exp2());
+        assert!(
+            lattice.rows().next().unwrap().0 < 1.02_f64.powi(88) * libm::exp2(1376.0_f64 / 88.0)
+        );
     }
 }

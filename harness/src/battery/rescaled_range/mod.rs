@@ -182,7 +182,7 @@ mod tests {
             [(32.0, 0.0, 0.0), (64.0, -4.2e-4, 0.8e-4), (512.0, -1.7e-3, 2e-4)]
         {
             let r2 = found.curves["r2"].point(lag).unwrap();
-            assert_close(r2.value, known, 3.5 * r2.error.unwrap().hypot(its_error));
+            assert_close(r2.value, known, 3.5 * libm::hypot(r2.error.unwrap(), its_error));
         }
         assert_close(found.curves["spread"].point(512.0).unwrap().value, 0.224, 0.002);
         assert!(found.log10_p() < -4.0);

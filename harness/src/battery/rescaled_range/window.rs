@@ -173,7 +173,7 @@ mod tests {
         {
             let (s, ln_gamma) = (f64::from(length), statrs::function::gamma::ln_gamma);
             let roots: f64 = (1..length).map(|t| (s / f64::from(t) - 1.0).sqrt()).sum();
-            let exact = (ln_gamma((s - 1.0) / 2.0) - ln_gamma(s / 2.0)).exp() * roots
+            let exact = libm::exp(ln_gamma((s - 1.0) / 2.0) - ln_gamma(s / 2.0)) * roots
                 / std::f64::consts::PI.sqrt();
             assert_close(exact, known, 1e-10);
             let mut sums = Sums::default();

@@ -54,8 +54,8 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let (length, streams) = (params.count("length")?, params.count("samples")?);
     ensure!(length * streams <= 1 << 28, "length times samples is past its limit, 2^28");
     let levels = context.resolution.levels().min(1 << 32) as f64;
-    let stretch = (128.0 / levels.log2()).ceil();
-    let (turns, log10_chance) = (Turns::new(0, 1), -stretch * levels.log10());
+    let stretch = (128.0 / libm::log2(levels)).ceil();
+    let (turns, log10_chance) = (Turns::new(0, 1), -stretch * libm::log10(levels));
     let (kept, repeats) = Default::default();
     Ok(Box::new(Overlap {
         length: length as usize,
@@ -112,7 +112,7 @@ impl Test for Overlap {
         if streams < 2 {
             return Err(Unjudged::too_few(2, 2 * self.length as u64));
         }
-        let log10_p = 2.0 * (self.turns.position() as f64).log10() + self.log10_chance;
+        let log10_p = 2.0 * libm::log10(self.turns.position() as f64) + self.log10_chance;
         let counted = |is_shifted: bool| {
             let count =
                 self.repeats.values().filter(|(_, offset)| (*offset != 0) == is_shifted).count();

@@ -137,7 +137,11 @@ impl Ising {
         fields
             .map(
                 |field| {
-                    if self.metropolis { (-2.0 * field).exp().min(1.0) } else { heat_bath(field) }
+                    if self.metropolis {
+                        libm::exp(-2.0 * field).min(1.0)
+                    } else {
+                        heat_bath(field)
+                    }
                 },
             )
             .collect()

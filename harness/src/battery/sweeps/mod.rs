@@ -61,7 +61,7 @@ struct Exact {
 /// Setting the spin up with a given chance is the same Markov chain, but it does not tie the flips
 /// at a site to the size of the numbers there, and so hides the paper's effect.
 fn heat_bath(field: f64) -> f64 {
-    (1.0 + (2.0 * field).exp()).recip()
+    (1.0 + libm::exp(2.0 * field)).recip()
 }
 
 const STRIDE: Parameter = Parameter {

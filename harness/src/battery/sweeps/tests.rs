@@ -2,7 +2,7 @@ use crate::battery::Measure;
 use crate::testing::{assert_close, finding};
 
 fn assert_agrees(measure: Measure, known: f64, its_error: f64) {
-    assert_close(measure.value, known, 3.5 * measure.error.unwrap().hypot(its_error));
+    assert_close(measure.value, known, 3.5 * libm::hypot(measure.error.unwrap(), its_error));
 }
 
 #[test]
@@ -47,8 +47,8 @@ fn the_gauge_theory_has_its_known_limits() {
     // Without plaquettes the links are independent.
     let link = |keys| finding("chacha20", &format!("z2-gauge:size=4,{keys},samples=2e4")).measures;
     let free = link("bg=0,bh=0.3");
-    assert_agrees(free["link"], 0.3_f64.tanh(), 0.0);
-    assert_agrees(free["susceptibility"], 1.0 - 0.3_f64.tanh().powi(2), 0.0);
+    assert_agrees(free["link"], libm::tanh(0.3), 0.0);
+    assert_agrees(free["susceptibility"], 1.0 - libm::tanh(0.3).powi(2), 0.0);
     // With stiff plaquettes it is the Ising model, whose energy counts four links a site.
     let ising = finding("chacha20", "ising-sweep:dim=4,size=4,coupling=0.14,samples=2e4").measures
         ["energy"];

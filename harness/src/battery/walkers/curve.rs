@@ -34,8 +34,8 @@ impl Measured<'_> {
 
     fn exponent(&self, (early, late): (usize, usize), product: f64) -> Option<Measure> {
         let (a, b) = (self.means[early - 1], self.means[late - 1]);
-        let run = (late as f64 / early as f64).ln();
-        let slope = |from: f64, to: f64| self.sign * (to / from).ln() / run;
+        let run = libm::log(late as f64 / early as f64);
+        let slope = |from: f64, to: f64| self.sign * libm::log(to / from) / run;
         let relative = |mean: Mean| mean.variance / (mean.value * mean.value);
         let variance = relative(a) + relative(b) - 2.0 * (product / (a.value * b.value) - 1.0);
         let error = (variance.max(0.0) / a.samples).sqrt() / run;

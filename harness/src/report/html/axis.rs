@@ -21,25 +21,32 @@ impl Scale {
     pub fn around(usual: f64, mut values: impl Iterator<Item = f64>) -> Self {
         let is_wild =
             usual > 0.0 && usual.is_finite() && values.any(|value| value.abs() > 20.0 * usual);
-        if is_wild { Self::Signed(10_f64.powf(usual.log10().round())) } else { Self::Linear }
+        if is_wild {
+            Self::Signed(libm::pow(10.0, libm::log10(usual).round()))
+        } else {
+            Self::Linear
+        }
     }
 
     fn measure(self, value: f64) -> f64 {
         match self {
             Self::Linear => value,
-            Self::Log => value.ln(),
-            Self::Signed(unit) => (value / unit).asinh(),
+            Self::Log => libm::log(value),
+            Self::Signed(unit) => libm::asinh(value / unit),
         }
     }
 }
 
 /// As few digits as tell it from a neighbour `step` away.
 fn written(value: f64, step: f64) -> String {
-    let decimals = |step: f64| (-(step * 1.001).log10().floor()).clamp(0.0, 12.0) as usize;
+    let decimals = |step: f64| (-libm::log10(step * 1.001).floor()).clamp(0.0, 12.0) as usize;
     let text = match value.abs() {
         size if size < step / 2.0 => "0".to_owned(),
         size if size >= 1e4 || step < 0.000_099 => {
-            format!("{value:.*e}", decimals(step / 10_f64.powf((size * 1.001).log10().floor())))
+            format!(
+                "{value:.*e}",
+                decimals(step / libm::pow(10.0, libm::log10(size * 1.001).floor()))
+            )
         }
         _ => format!("{value:.*}", decimals(step)),
     };
@@ -82,11 +89,11 @@ impl Axis {
     pub fn ticks(&self, gap: f64) -> Vec<(f64, String)> {
         let length = (self.pixels[1] - self.pixels[0]).abs();
         let least = (self.ends[1] - self.ends[0]) * gap / length;
-        let decades = (least / 10_f64.ln()).ceil().max(1.0) as usize;
+        let decades = (least / libm::log(10.0)).ceil().max(1.0) as usize;
         let powers = |first: i32| (first..300).step_by(decades).map(|power| 10_f64.powi(power));
         let values: Vec<(f64, f64)> = match self.scale {
             Scale::Linear => {
-                let power = 10_f64.powf(least.log10().floor());
+                let power = libm::pow(10.0, libm::log10(least).floor());
                 let step = [1.0, 2.0, 5.0]
                     .map(|digit| digit * power)
                     .into_iter()
@@ -105,7 +112,7 @@ impl Axis {
             }
             Scale::Signed(unit) => {
                 let digits: &[f64] = if least < 0.69 { &[1.0, 3.0] } else { &[1.0] };
-                let sizes = powers(unit.log10().round() as i32)
+                let sizes = powers(libm::log10(unit).round() as i32)
                     .flat_map(|power| digits.iter().map(move |digit| digit * power))
                     .filter(|&size| self.scale.measure(size) >= least);
                 sizes.flat_map(|size| [(size, size), (-size, size)]).chain([(0.0, unit)]).collect()

@@ -39,7 +39,10 @@ fn shift(shifts: bool, detail: &str) -> Stance {
 }
 
 fn gap(plain: Measure, omitting: Measure) -> Option<Measure> {
-    Some(Measure::estimate(plain.value - omitting.value, plain.error?.hypot(omitting.error?)))
+    Some(Measure::estimate(
+        plain.value - omitting.value,
+        libm::hypot(plain.error?, omitting.error?),
+    ))
 }
 
 /// One curve less another, where that is the most standard errors. A mean would miss a peak that moves.

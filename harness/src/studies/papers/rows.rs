@@ -30,7 +30,7 @@ fn as_printed((value, error): Published) -> Figure {
     if error == 0.0 {
         return figure;
     }
-    let decimals = (-error.log10() - 1e-9).ceil().max(0.0) as usize;
+    let decimals = (-libm::log10(error) - 1e-9).ceil().max(0.0) as usize;
     Figure {
         text: format!("{value:.decimals$}({:.0})", error * 10_f64.powi(decimals as i32)),
         ..figure
@@ -48,7 +48,8 @@ pub fn line(title: impl ToString, cells: impl IntoIterator<Item = String>) -> Ve
 }
 
 pub fn differ(a: Measure, b: Measure) -> bool {
-    (a.value - b.value).abs() > TOLERANCE * a.error.unwrap_or(0.0).hypot(b.error.unwrap_or(0.0))
+    (a.value - b.value).abs()
+        > TOLERANCE * libm::hypot(a.error.unwrap_or(0.0), b.error.unwrap_or(0.0))
 }
 
 /// A number beside the published one, or beside theory where nothing is published.

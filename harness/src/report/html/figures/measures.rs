@@ -58,7 +58,7 @@ pub fn measures(title: &str, group: &[Entry]) -> Vec<Figure> {
         dotted(
             title,
             &caption,
-            Dots { x: ("−log10 p", scale), band: [0.0, 0.0, 20_f64.log10()], rows },
+            Dots { x: ("−log10 p", scale), band: [0.0, 0.0, libm::log10(20.0)], rows },
         )
     }
 }
