@@ -10,6 +10,11 @@ pub trait Feed<T>: Send {
     /// Writes at least one value and says how many; 0 means that the input has ended.
     fn read(&mut self, out: &mut [T]) -> Result<usize>;
 
+    /// Whether the next value is in memory already.
+    fn has_read_ahead(&self) -> bool {
+        false
+    }
+
     /// Drops `steps` values without making them, or returns false and drops none.
     fn jump(&mut self, _steps: u64) -> Result<bool> {
         Ok(false)

@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use rand_chacha::ChaCha8Rng;
-//! use rand_chacha::rand_core::{RngCore, SeedableRng};
+//! use rand_chacha::rand_core::*;
 //!
 //! let mut rng = ChaCha8Rng::seed_from_u64(1);
 //! let report = rngprobe::Battery::named("quick").numbers(1 << 22).run(|| rng.next_u64())?;

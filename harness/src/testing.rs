@@ -6,6 +6,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::battery::{Context, Finding, Numbers, Test, TestSpec};
 use crate::engine::{self, Plan};
+use crate::feed::{Feed, Native};
 use crate::resolution::{Resolution, WORDS};
 use crate::simd::Kernels;
 use crate::source::{Source, Stream};
@@ -85,4 +86,19 @@ pub fn finding(source: &str, test: &str) -> Finding {
         engine::with_threads(1, || engine::run(&Source::resolve(source).unwrap(), &plan, &|_| ()))
             .unwrap();
     run.tests.swap_remove(0).finding
+}
+
+/// A feed of these values, which then ends.
+pub struct Listed<T>(std::vec::IntoIter<T>);
+
+impl<T: Native> Listed<T> {
+    pub fn of(values: &[T]) -> Self {
+        Self(Vec::from(values).into_iter())
+    }
+}
+
+impl<T: Native> Feed<T> for Listed<T> {
+    fn read(&mut self, out: &mut [T]) -> anyhow::Result<usize> {
+        Ok(out.iter_mut().zip(&mut self.0).map(|(out, value)| *out = value).count())
+    }
 }

@@ -1,7 +1,8 @@
 /// Exports a generator of the `rand_core` crate, of any version, as a plugin.
 ///
 /// Give its name, its type, and the method that gives its own words: `next_u32` or `next_u64`. The
-/// traits that hold that method and `seed_from_u64` must be in scope.
+/// traits that hold that method and `seed_from_u64` must be in scope; `use rand_core::*` brings them
+/// in under the names of any version.
 ///
 /// ```
 /// # struct Pcg64(u64);

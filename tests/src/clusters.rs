@@ -121,5 +121,28 @@ fn partial_results_of_format_1_still_merge() {
     let line = fs::read_to_string(frozen("tests.txt")).unwrap();
     let whole =
         rngprobe(&format!("run ranlux2 --numbers 1.2e6 --replicas 2 {line} --json -")).first_run();
-    assert!(merged["tests"] == whole["tests"]);
+    let [merged, whole] = [&merged, &whole].map(|run| run["tests"].as_array().unwrap());
+    assert_eq!(merged.len(), whole.len());
+    for (old, new) in merged.iter().zip(whole) {
+        // These shards do not say how their first walk or gap began, so one is not joined up.
+        if ["directed-walk", "gap"].contains(&old["name"].as_str().unwrap()) {
+            assert!(
+                ["samples", "numbers", "verdict"].iter().all(|&field| old[field] == new[field])
+            );
+        } else {
+            assert!(is_same_but_for_rounding(old, new), "{}", old["name"]);
+        }
+    }
+}
+
+fn is_same_but_for_rounding(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same_but_for_rounding(a, b))
+        }
+        (Value::Object(a), Value::Object(b)) => {
+            a.keys().eq(b.keys()) && a.iter().all(|(key, a)| is_same_but_for_rounding(a, &b[key]))
+        }
+        _ => a.as_f64().zip(b.as_f64()).map_or(a == b, |(a, b)| (a - b).abs() <= 1e-9 * a.abs()),
+    }
 }

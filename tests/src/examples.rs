@@ -1,11 +1,14 @@
 //! The examples in other languages. Most need a tool that a Rust user may lack, so they run only
 //! with `--ignored`; `.ci/run` installs the tools.
 
+use std::fs;
 use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{c_plugin, finish, library, rngprobe, root, rust_plugin, with_paths};
+use crate::support::{
+    Scratch, c_plugin, command, finish, library, rngprobe, root, rust_plugin, with_paths,
+};
 
 fn natives(source: &str, seed: &str) -> Vec<String> {
     let emitted =
@@ -65,6 +68,23 @@ fn fortrans_random_number_is_repeatable_and_passes() {
 }
 
 #[test]
+#[ignore = "needs gfortran"]
+fn what_a_fortran_plugin_prints_reaches_a_file() {
+    let scratch = Scratch::new();
+    let [source, log, own] = ["printing.f90", "log", "own"].map(|name| scratch.file(name));
+    let example = fs::read_to_string(root().join("examples/fortran-plugin/intrinsic.f90")).unwrap();
+    let printing =
+        format!("print *, 'filled'\nopen(10, file='{own}')\nwrite(10, *) 'kept'\nfill = ok");
+    fs::write(&source, example.replace("fill = ok", &printing)).unwrap();
+    let arguments = [&source, "-Wno-unused-dummy-argument", "-J", &scratch.file("")];
+    let plugin = library("gfortran", "printing", &arguments);
+    let mut run = command("run {} --test gap --numbers 2^16", &[&plugin]);
+    finish(run.stderr(fs::File::create(&log).unwrap()), &[]).exits(0);
+    assert!(fs::read_to_string(log).unwrap().contains("filled"));
+    assert!(fs::read_to_string(own).unwrap().contains("kept"));
+}
+
+#[test]
 #[ignore = "needs GSL"]
 fn gsl_gives_the_results_of_the_built_in_generators() {
     let plugin = library(
@@ -73,7 +93,7 @@ fn gsl_gives_the_results_of_the_built_in_generators() {
         &["examples/gsl-plugin/gsl.c", "-Isdk/include", "-lgsl", "-lgslcblas", "-lm"],
     );
     let vectors: Vec<Value> = serde_json::from_slice(
-        &std::fs::read(root().join("harness/src/generators/vectors.json")).unwrap(),
+        &fs::read(root().join("harness/src/generators/vectors.json")).unwrap(),
     )
     .unwrap();
     let mut compared = 0;

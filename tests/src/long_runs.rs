@@ -183,3 +183,29 @@ fn a_checkpoint_of_format_1_still_resumes() {
             )
     );
 }
+
+#[test]
+fn a_run_that_stops_in_a_long_search_ends_as_an_unbroken_one() {
+    let (scratch, line) = (
+        Scratch::new(),
+        "run pcg32 --test linear-complexity:samples=2^19 --test relation:ladder=short,max-lag=2e5 --numbers 2^20",
+    );
+    let file = scratch.file("saved");
+    with_paths(&format!("{line} --time 0.3 --checkpoint {{}}"), &[&file]);
+    let resumed = with_paths("resume {} --time 1h --json -", &[&file]).exits(0).json();
+    assert!(tests(&resumed) == tests(&rngprobe(&format!("{line} --json -")).json()));
+}
+
+/// It was made from the first 70,000 of these, by a release that took them for an even grid.
+#[test]
+fn a_checkpoint_of_reals_goes_on_with_the_grid_that_it_began_with() {
+    let (scratch, words) = (Scratch::new(), rngprobe("emit chacha20 --numbers 1e5").stdout);
+    let real = |word: &[u8; 4]| f64::from(u32::from_le_bytes(*word)) / 4_294_967_296.0;
+    let text: String =
+        words.as_chunks().0.iter().map(|word| format!("{:.3e}\n", real(word))).collect();
+    let file = scratch.file("saved");
+    fs::copy(root().join("tests/frozen/format-1/reals.checkpoint"), &file).unwrap();
+    let run =
+        finish(&mut command("resume {} --json -", &[&file]), text.as_bytes()).exits(0).first_run();
+    assert!(run["numbers"] == 100_000 && run["verdict"] == "pass");
+}

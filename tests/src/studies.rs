@@ -23,7 +23,11 @@ fn locate_finds_the_lag_of_a_pipe_and_tries_each_decimation() {
 fn locate_says_which_decimations_cure_r250() {
     let outcome = rngprobe("locate r250 --time 10m --strict").exits(1);
     assert!(outcome.text().contains("length of 250 +- 0"));
-    assert!(outcome.text().contains("Cured by every=3, every=5, every=6, every=7."));
+    let text = outcome.text().split_whitespace().collect::<Vec<_>>().join(" ");
+    let cure = text.split_once("Cured by ").unwrap().1.split_once('.').unwrap().0;
+    // Ziff 1998: decimating a two-tap rule by 3 or by 5 gives one of four taps.
+    assert!(cure.starts_with("every=3, every=5, every=6, every=7 "));
+    assert!(cure.contains("five-term rule is left with every=3, every=5"));
     assert!(outcome.text().contains("Not cured by every=2, every=4, every=8."));
 }
 
@@ -35,6 +39,17 @@ fn locate_gives_the_exact_lags_of_a_rule_that_no_walk_feels() {
         run["relation"]["terms"],
         json!([[0, 1], [471, 1], [1586, 1], [6988, 1], [9689, 1]])
     );
+}
+
+/// Each number of a congruential generator follows from the one before, and 625 of MT19937's are tied.
+#[test]
+fn locate_takes_no_onset_from_a_search_that_did_not_try_shorter_ranges() {
+    for source in ["drand48", "lcg128", "ranf", "mt19937", "taus88"] {
+        let run = rngprobe(&format!("locate {source} --numbers 2^22 --json -")).first_run();
+        assert!(run["onset"].is_null() && run["onset_at_most"].is_u64(), "{source}");
+    }
+    let outcome = rngprobe("locate drand48 --numbers 2^22").exits(0);
+    assert!(outcome.text().contains("The walks found nothing") && !outcome.text().contains("+- 0"));
 }
 
 #[test]

@@ -80,3 +80,72 @@ fn a_good_die_passes_and_says_what_it_skipped() {
     let outcome = with_input("run stdin:format=u8,min=1,max=6 --strict", &rolls).exits(0);
     assert!(outcome.text().contains("needs a source with 256 different values"));
 }
+
+#[test]
+fn a_pass_says_how_many_tests_were_skipped() {
+    let words = rngprobe("emit chacha20 --numbers 1500").stdout;
+    let run = with_input("run - --json -", &words).exits(0).first_run();
+    let tests = run["tests"].as_array().unwrap();
+    let skipped = tests.iter().filter(|test| test["verdict"] == "skipped").count();
+    let headline = run["summary"][0].as_str().unwrap();
+    assert!(headline.contains(&format!("of {} tests", tests.len())), "{headline}");
+    assert!(headline.contains(&format!("{skipped} were skipped")), "{headline}");
+    let compared = with_input("compare - pcg32 --numbers 1500", &words);
+    let row = compared.text().lines().find_map(|line| line.strip_prefix("tests skipped"));
+    assert_eq!(row.unwrap().split_whitespace().next().unwrap(), skipped.to_string());
+}
+
+/// Filk, Marcu and Fredenhagen 1985: the true energy is near 0.79, and ranf gives 0.96.
+#[test]
+fn a_wrong_energy_is_not_shown_as_the_true_one() {
+    let outcome = rngprobe("run ranf --test ising-sweep:dim=4,samples=6000 --json -").exits(1);
+    let run = outcome.first_run();
+    assert!(run["tests"][0]["measures"]["energy_omitting"]["expected"].is_null());
+    let said = run["summary"][1].as_str().unwrap();
+    assert!(said.contains("energy 0.9") && !said.contains("vs 0.9"), "{said}");
+}
+
+#[test]
+fn reals_of_a_few_significant_digits_pass() {
+    let words = rngprobe("emit chacha20 --numbers 2^21").stdout;
+    for decimals in [1, 2] {
+        let real = |word: &[u8; 4]| f64::from(u32::from_le_bytes(*word)) / 4_294_967_296.0;
+        let text: String = words
+            .as_chunks()
+            .0
+            .iter()
+            .map(|word| format!("{:.decimals$e}\n", real(word)))
+            .collect();
+        let run = with_input("run - --strict --json -", text.as_bytes()).exits(0).first_run();
+        assert!(
+            run["reading"]
+                .as_str()
+                .unwrap()
+                .contains(&format!("{} significant digits", decimals + 1))
+        );
+    }
+}
+
+/// The searches of `deep` take half a minute, and must not all come at its start.
+#[test]
+fn long_searches_are_spread_over_a_run_and_finished_at_its_end() {
+    let flags = "--test linear-complexity:samples=3e5 --test relation:ladder=short,max-lag=2e5 --test n-block";
+    let run = rngprobe(&format!("run gfsr:lags=80000+3+900+4444 {flags} --numbers 2^29 --json -"))
+        .exits(1)
+        .first_run();
+    // Each needs 160,000 bits, which it is given once the stream has passed 20,000^2 numbers.
+    assert!([0, 1].iter().all(|&test| run["tests"][test]["first_failed_at"] == 1 << 29));
+    let short = rngprobe(&format!("run gfsr:lags=80000+3+900+4444 {flags} --numbers 1e6 --json -"))
+        .exits(1)
+        .first_run();
+    // This polynomial has small factors, which a start may happen to lack.
+    let lengths =
+        [&short["tests"][0]["measures"]["top"]["value"], &short["tests"][1]["relation"]["span"]];
+    assert!(lengths.iter().all(|length| (79_980.0..=80_000.0).contains(&length.as_f64().unwrap())));
+    assert_eq!(short["tests"][0]["samples"], 300_000);
+    let sum = rngprobe(&format!("run lfib:lags=150000+7 {flags} --numbers 1e6 --json -")).exits(1);
+    assert_eq!(
+        sum.first_run()["tests"][1]["relation"]["terms"].to_string(),
+        "[[0,1],[7,-1],[150000,-1]]"
+    );
+}

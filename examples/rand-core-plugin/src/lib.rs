@@ -1,3 +1,3 @@
-use rand_core::{RngCore, SeedableRng};
+use rand_core::*;
 
 rngprobe_sdk::export_rng!("chacha20", rand_chacha::ChaCha20Rng, next_u32);

@@ -9,8 +9,9 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use super::definition::{Limits, Parameter};
+use super::run_lengths::FirstRun;
 use super::{Context, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged};
-use crate::resolution::threshold;
+use crate::resolution::{nearest_chance, threshold};
 use crate::simd::{Kernels, bits_below};
 use crate::stats::fit::{first_failing_cell, multinomial, worst_cell};
 
@@ -53,6 +54,7 @@ const LEAST_EXPECTED: f64 = 10.0;
 struct DirectedWalk {
     rule: Rule,
     walker: Walker,
+    first: FirstRun,
     numbers: u64,
     limit: Option<u64>,
     context: Context,
@@ -81,12 +83,16 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let test = DirectedWalk {
         rule: Rule { boundary: if stops_below { 1.0 - mu } else { mu }, stops_below },
         walker: Walker { lengths: vec![0; longest + 1], walks: 0, so_far: 0 },
+        first: FirstRun::default(),
         numbers: 0,
         limit: context.samples(params),
         context: *context,
     };
     // Both going on and stopping must be possible.
-    let levels = mu.min(1.0 - mu).recip().round() as u128;
+    let below = context.resolution.exact_chance_below(test.rule.boundary);
+    let least = mu.min(1.0 - mu).recip().round() as u128;
+    let levels =
+        if below > 0.0 && below < 1.0 { least } else { 2 * least.max(context.resolution.levels()) };
     Ok(context.too_coarse_for(levels).unwrap_or_else(|| Box::new(test)))
 }
 
@@ -186,6 +192,9 @@ impl Part for DirectedWalk {
         // Each walk takes a number at least, so this many cannot overshoot.
         let lacking = self.limit.map_or(u64::MAX, |limit| limit - self.walker.walks);
         let words = &words[..lacking.min(words.len() as u64) as usize];
+        let (threshold, stops_below) = (threshold(self.rule.boundary), self.rule.stops_below);
+        let stops = words.iter().map(|&word| (word < threshold) == stops_below);
+        self.first.watch(&self.walker.lengths, self.walker.so_far, stops);
         match self.context.kernels {
             Kernels::Plain => self.walker.walk_plain(words, self.rule),
             Kernels::Tuned(level) => {
@@ -211,7 +220,10 @@ impl Test for DirectedWalk {
         ledger.sum("lengths", &mut self.walker.lengths)?;
         ledger.sum("walks", &mut self.walker.walks)?;
         ledger.sum("numbers", &mut self.numbers)?;
-        ledger.keep("unfinished walk", &mut self.walker.so_far)
+        let Walker { lengths, walks, so_far } = &mut self.walker;
+        ledger.keep("unfinished walk", so_far)?;
+        *walks += self.first.record(ledger, lengths, so_far)?;
+        Ok(())
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {
@@ -219,7 +231,10 @@ impl Test for DirectedWalk {
         if walks < LEAST_WALKS {
             return Err(Unjudged::too_few(LEAST_WALKS, self.numbers_for(LEAST_WALKS)));
         }
-        let (mu, longest) = (self.mu(), lengths.len() - 1);
+        let longest = lengths.len() - 1;
+        // Rare stops feel the last digit, and so anything that the format leaves in doubt.
+        let (doubt, stops) = (self.context.resolution.doubt(), walks - lengths[longest]);
+        let mu = nearest_chance(self.mu(), doubt, self.numbers.saturating_sub(stops), self.numbers);
         let outlasting = |length: usize| libm::pow(mu, length as f64);
         let mut chances: Vec<f64> =
             (0..longest).map(|before| outlasting(before) * (1.0 - mu)).collect();

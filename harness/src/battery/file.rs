@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs_io::DecodeReaderBytes;
 use toml::{Table, Value};
 
+use super::Share;
 use super::selection::{Length, Selection};
 use crate::keys::count_within;
 use crate::suggest::unknown;
@@ -70,9 +71,9 @@ fn count(table: &Table, key: &str, most: u64) -> Result<Option<u64>> {
 }
 
 /// A test as `--test` takes it, or a table of its name, its share and its parameters.
-fn entry(value: &Value) -> Result<(String, u64)> {
+fn entry(value: &Value) -> Result<(String, Share)> {
     let table = match value {
-        Value::String(text) => return Ok((text.clone(), 1)),
+        Value::String(text) => return Ok((text.clone(), Share::ALL)),
         Value::Table(table) => table,
         _ => bail!("write it in quotes, or as a table with a name"),
     };
@@ -81,7 +82,7 @@ fn entry(value: &Value) -> Result<(String, u64)> {
         let separator = if text.contains(':') { ',' } else { ':' };
         text += &format!("{separator}{key}={}", as_typed(key, value)?);
     }
-    Ok((text, count(table, "share", 1 << 20)?.unwrap_or(1)))
+    Ok((text, count(table, "share", 1 << 20)?.map_or(Share::ALL, Share::one_in)))
 }
 
 #[cfg(test)]
@@ -97,7 +98,10 @@ mod tests {
             assert!(battery.length == Length::Numbers(1 << 20) && !battery.fail_fast);
             assert_eq!(
                 battery.tests,
-                [("gap".into(), 1), ("directed-walk:mu=0.75,rule=p".into(), 8)]
+                [
+                    ("gap".into(), Share::ALL),
+                    ("directed-walk:mu=0.75,rule=p".into(), Share::one_in(8))
+                ]
             );
         }
     }
@@ -114,7 +118,6 @@ mod tests {
             ("tests = ['wolff']", "did you mean 'ising-wolff'"),
             ("tests = [{ name = 'gap', share = 0 }]", "share=0"),
             ("tests = [{ name = 'n-block', n = [1, 2] }]", "n takes one number"),
-            ("tests = [{ name = 'ising-sweep', omit = 1, share = 2 }]", "can have no share"),
             ("tests = ['gap']\nfail-fast = 'yes'", "true or false"),
         ] {
             let message = format!("{:#}", parse(text).err().unwrap());

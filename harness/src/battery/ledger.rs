@@ -34,6 +34,16 @@ fn read<T: DeserializeOwned>(bytes: &mut &[u8], name: &str) -> Result<T> {
 }
 
 impl Ledger<'_> {
+    /// False if the entry `name` should be read next, and an earlier release did not write it.
+    pub fn has(&self, name: &str) -> bool {
+        match self {
+            Self::Saving(_) | Self::Tallying(_) => true,
+            Self::Restoring(bytes) | Self::Merging(bytes) => {
+                rmp_serde::from_read::<_, String>(*bytes).is_ok_and(|next| next == name)
+            }
+        }
+    }
+
     /// What is needed only to go on.
     pub fn keep<T: Serialize + DeserializeOwned>(
         &mut self,

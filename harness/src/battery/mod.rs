@@ -6,16 +6,20 @@ mod definition;
 mod directed_walk;
 mod file;
 mod finding;
+#[cfg(test)]
+mod formats;
 mod hull_walk;
 mod ising_wolff;
 mod ledger;
 mod n_block;
+mod pace;
 mod pattern;
 pub mod presets;
 mod random_walk;
 pub mod reference;
 mod relation;
 mod rescaled_range;
+mod run_lengths;
 mod sampled;
 mod selection;
 mod shift_register;
@@ -38,7 +42,7 @@ use serde::de::DeserializeOwned;
 pub use definition::{Definition, Params};
 pub use finding::{Curve, Finding, Measure, Unjudged};
 pub use ledger::{Ledger, Page};
-pub use pattern::Pattern;
+pub use pattern::{Pattern, Share};
 pub use relation::Relation;
 pub use selection::{Length, Selection};
 pub use spec::TestSpec;
@@ -122,9 +126,16 @@ pub trait Part: Send {
     /// None when it was given no such limit.
     fn remaining(&self) -> Option<u64>;
 
-    /// Which numbers of the stream it is offered, unless a battery gives its test a share.
+    /// Which numbers it is offered, out of its test's share of the stream.
     fn pattern(&self) -> Pattern {
         Pattern::ALL
+    }
+
+    /// A long search may keep its numbers and put off the work on them, so as not to hold up the
+    /// other tests. This does a few milliseconds of what is due when the stream has reached
+    /// `position`, and says whether any was. At the end of a run, all of it is due.
+    fn do_deferred(&mut self, _position: u64) -> bool {
+        false
     }
 
     /// Takes as many of `numbers` as it needs, and says how many.
@@ -199,7 +210,12 @@ impl Context {
     /// The stand-in for a test that needs `levels` different values, if this source has fewer.
     fn too_coarse_for(&self, levels: u128) -> Option<Box<dyn Test>> {
         let has = self.resolution.levels();
-        let reason = format!("needs a source with {levels} different values, and this has {has}");
+        let reason = match self.resolution.format().radix {
+            None => format!("needs a source with {levels} different values, and this has {has}"),
+            Some(_) => {
+                format!("needs values at most 1/{levels} apart, and near 1 these are 1/{has} apart")
+            }
+        };
         (has < levels).then(|| unsuited(reason))
     }
 
@@ -207,5 +223,11 @@ impl Context {
     /// likely or else `levels` different values.
     fn too_uneven_for(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
         self.too_coarse_for(levels).filter(|_| !self.resolution.divides_evenly(parts))
+    }
+
+    /// The same for a test that cuts up the differences of numbers, modulo 1.
+    fn too_uneven_for_differences(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
+        let is_even = self.resolution.is_even() && self.resolution.divides_evenly(parts);
+        self.too_coarse_for(levels).filter(|_| !is_even)
     }
 }

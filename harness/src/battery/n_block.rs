@@ -11,6 +11,7 @@ use fearless_simd::{dispatch, u32x16};
 use super::definition::{Limits, Parameter};
 use super::sampled::Sampled;
 use super::{Context, Definition, Finding, Measure, Params, Test};
+use crate::resolution::{WORDS, nearest_chance};
 use crate::simd::{Kernels, for_each_vector};
 use crate::stats::binomial::Binomial;
 use crate::stats::fit::multinomial;
@@ -38,13 +39,23 @@ struct NBlock {
     /// The sums of words that are a tie, both included. Each word lost up to 1 in being cut to a
     /// whole number, so this band, unlike a single value, leaves the two sides equally likely.
     tie: (u64, u64),
+    /// How far from 1/2 the chance of each side may be for a perfect source of this resolution.
+    doubt: f64,
     kernels: Kernels,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let n = params.count("n")?;
-    let half = n * ((1 << 31) - context.resolution.shift());
-    Ok(NBlock { length: n as usize, tie: (half - n, half), kernels: context.kernels }
+    let (resolution, root) = (context.resolution, (n as f64).sqrt());
+    let half =
+        (n << 31).saturating_add_signed((-(n as f64) * resolution.shift() * WORDS).round() as i64);
+    // The density of a sum at its middle is 1.38 / sqrt(n). Uneven values leave it lopsided by up to
+    // one step, and any doubt about their mean counts n times.
+    let is_symmetric =
+        resolution.format().radix.is_none() && resolution.format().printing.is_none();
+    let step = if is_symmetric { 0.0 } else { (resolution.levels() as f64).recip() };
+    let doubt = 1.4 * (step / root + resolution.doubt() * root);
+    Ok(NBlock { length: n as usize, tie: (half - n, half), doubt, kernels: context.kernels }
         .into_test(params, context))
 }
 
@@ -111,12 +122,16 @@ impl Sampled for NBlock {
             Measure::estimate(sides[1] as f64 / decided as f64, 0.5 / (decided as f64).sqrt())
                 .expecting(0.5)
         });
+        let chance = nearest_chance(0.5, self.doubt, sides[1], decided);
+        let chi2 = multinomial(sides, &[1.0 - chance, chance]).map(Measure::chi2);
+        // A chance that was taken from the counts fits them too well.
+        let is_fitted = chance != 0.5 && chance == sides[1] as f64 / decided as f64;
         // No source of two or more values ties more than half the time.
         let ties = blocks - decided;
         let bound = Binomial { trials: blocks, chance: 0.5 };
         let log10_p = if 2 * ties > blocks { bound.two_sided(ties) } else { 0.0 };
         Finding::of(blocks)
-            .with("chi2", multinomial(sides, &[0.5; 2]).map(Measure::chi2))
+            .with("chi2", chi2.map(|chi2| if is_fitted { chi2.with_p(0.0) } else { chi2 }))
             .with("above", share)
             .with("ties", Measure::plain(ties as f64).with_p(log10_p))
     }

@@ -8,18 +8,34 @@ pub struct Pattern {
     period: u64,
 }
 
-impl Pattern {
-    pub const ALL: Self = Self { prelude: u64::MAX, take: 1, period: 1 };
+/// The part of the stream that a battery gives to a test too slow to see everything: one stretch in
+/// every `parts`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Share {
+    pub parts: u64,
+    /// The length of a stretch. With the usual one, the test also sees the whole of a short input.
+    pub stretch: Option<u64>,
+}
 
-    /// One long stretch in every `parts`, for a test too dear to see everything. It still sees the
-    /// whole of a short input.
-    pub fn share(parts: u64) -> Self {
-        const STRETCH: u64 = 1 << 20;
-        match parts {
-            1 => Self::ALL,
-            _ => Self { prelude: 4 * STRETCH, take: STRETCH, period: parts * STRETCH },
+impl Share {
+    pub const ALL: Self = Self::one_in(1);
+
+    pub const fn one_in(parts: u64) -> Self {
+        Self { parts, stretch: None }
+    }
+
+    pub fn pattern(self) -> Pattern {
+        const USUAL: u64 = 1 << 20;
+        match (self.parts, self.stretch) {
+            (..=1, _) => Pattern::ALL,
+            (parts, None) => Pattern { prelude: 4 * USUAL, take: USUAL, period: parts * USUAL },
+            (parts, Some(stretch)) => Pattern::padded(stretch, parts * stretch),
         }
     }
+}
+
+impl Pattern {
+    pub const ALL: Self = Self { prelude: u64::MAX, take: 1, period: 1 };
 
     /// The first `take` numbers of every `period`.
     pub fn padded(take: u64, period: u64) -> Self {
@@ -42,6 +58,25 @@ impl Pattern {
             .saturating_add(self.prelude + last % self.take + 1)
     }
 
+    /// How many of the positions before `position` are seen.
+    fn seen_before(self, position: u64) -> u64 {
+        match position.checked_sub(self.prelude) {
+            None => position,
+            Some(later) => {
+                self.prelude
+                    + later / self.period * self.take
+                    + (later % self.period).min(self.take)
+            }
+        }
+    }
+
+    /// As [`next_run`](Self::next_run), for what `inner` picks from the numbers that this one gives.
+    pub fn next_run_of(self, inner: Self, position: u64) -> (u64, u64) {
+        let (index, length) = inner.next_run(self.seen_before(position));
+        let start = self.span(index.saturating_add(1)) - 1;
+        (start, length.min(self.next_run(start).1))
+    }
+
     /// The first position from `position` on that is seen, and how many in a row are seen there.
     pub fn next_run(self, position: u64) -> (u64, u64) {
         match position.checked_sub(self.prelude).map(|later| later % self.period) {
@@ -55,6 +90,21 @@ impl Pattern {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn one_pattern_picks_from_what_another_gives() {
+        let outer = Pattern { prelude: 3, take: 4, period: 9 };
+        let given: Vec<u64> = (0..200).filter(|at| *at < 3 || (at - 3) % 9 < 4).collect();
+        let picked: Vec<u64> =
+            given.chunks(5).flat_map(|five| five.iter().take(3)).copied().collect();
+        let (mut found, mut at) = (Vec::new(), 0);
+        while found.len() < 40 {
+            let (start, length) = outer.next_run_of(Pattern::padded(3, 5), at);
+            at = start + length;
+            found.extend(start..at);
+        }
+        assert_eq!(found, picked[..found.len()]);
+    }
 
     #[test]
     fn positions_and_runs_follow_the_definition() {

@@ -1,17 +1,16 @@
 //! A battery, built in or a user's own, and the tests that it comes to.
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result};
 
 use super::presets::{self, Preset};
-use super::{Context, Pattern, TestSpec};
+use super::{Context, Share, TestSpec};
 use crate::resolution::Resolution;
 use crate::simd::Kernels;
 use crate::suggest::unknown;
 
 #[derive(Default)]
 pub struct Selection {
-    /// Each with the k for which it sees 1/k of the numbers.
-    pub tests: Vec<(String, u64)>,
+    pub tests: Vec<(String, Share)>,
     pub length: Length,
     pub fail_fast: bool,
 }
@@ -50,7 +49,7 @@ impl Selection {
 
     /// Adds tests that see every number.
     pub fn with(mut self, tests: &[String]) -> Self {
-        self.tests.extend(tests.iter().map(|text| (text.clone(), 1)));
+        self.tests.extend(tests.iter().map(|text| (text.clone(), Share::ALL)));
         self
     }
 
@@ -66,11 +65,7 @@ impl Selection {
         for &(ref text, share) in &self.tests {
             for mut spec in TestSpec::parse(text)? {
                 // Parameters that are wrong only together show when the test starts.
-                let mut test = spec.start(&context)?;
-                ensure!(
-                    share == 1 || test.parts().iter().all(|part| part.pattern() == Pattern::ALL),
-                    "{text} picks its own numbers, so it can have no share"
-                );
+                spec.start(&context)?;
                 let length = match self.length {
                     Length::Usual => Some(spec.usual_numbers()),
                     Length::Numbers(numbers) => Some(numbers),
@@ -90,6 +85,20 @@ impl Selection {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// `deep` would otherwise fall behind `standard`.
+    #[test]
+    fn deep_gives_no_test_more_of_the_stream_than_standard_does() {
+        let [standard, deep] =
+            ["standard", "deep"].map(|name| Selection::named(name).unwrap().specs().unwrap());
+        for spec in &deep {
+            let own = standard.iter().filter(|usual| usual.name() == spec.name());
+            assert!(
+                own.map(|usual| usual.share.parts).min().unwrap() <= spec.share.parts,
+                "{spec}"
+            );
+        }
+    }
 
     #[test]
     fn every_preset_starts_and_they_hold_every_test_of_one_stream() {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use anyhow::{Context as _, Result};
 
-use super::{ALL, Context, Definition, Finding, Params, Test};
+use super::{ALL, Context, Definition, Finding, Params, Share, Test};
 use crate::keys::Keys;
 use crate::suggest::unknown;
 
@@ -12,8 +12,7 @@ use crate::suggest::unknown;
 pub struct TestSpec {
     definition: &'static Definition,
     pub params: Params,
-    /// It sees one part in this many of the stream.
-    pub share: u64,
+    pub share: Share,
     /// The length of stream at which it stops, if any.
     pub length: Option<u64>,
 }
@@ -32,7 +31,7 @@ impl TestSpec {
         let ladder = ladder(definition, keys).context(definition.name)?;
         Ok(ladder
             .into_iter()
-            .map(|params| Self { definition, params, share: 1, length: None })
+            .map(|params| Self { definition, params, share: Share::ALL, length: None })
             .collect())
     }
 
@@ -53,6 +52,9 @@ impl TestSpec {
     }
 
     pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        if context.resolution.bits().width == 0 {
+            return Ok(super::unsuited("needs reals with 3 or more significant bits".to_owned()));
+        }
         (self.definition.start)(&self.params, context).context(self.name())
     }
 }

@@ -78,7 +78,7 @@ struct Order {
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let levels = context.resolution.levels();
-    let most = if levels.is_multiple_of(BINS as u128) {
+    let most = if context.resolution.is_even() && levels.is_multiple_of(BINS as u128) {
         u64::MAX
     } else {
         (levels.min(1 << 32).pow(2) >> 14) as u64 / context.replicas
@@ -100,7 +100,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     test.end = context
         .samples(params)
         .map(|tuples| test.levels[test.levels.len() - 1].numbers_for(tuples));
-    Ok(context.too_uneven_for(BINS as u128, 1 << 12).unwrap_or_else(|| Box::new(test)))
+    Ok(context.too_uneven_for_differences(BINS as u128, 1 << 12).unwrap_or_else(|| Box::new(test)))
 }
 
 impl Level {

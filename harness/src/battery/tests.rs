@@ -159,6 +159,36 @@ fn the_tallies_of_replicas_add_up() {
     }
 }
 
+fn merged_from(case: &str, replicas: &[&[u32]]) -> Result<Finding, Unjudged> {
+    let context = context(Resolution::FULL);
+    let mut merged = start(case, context);
+    for &words in replicas {
+        let (mut replica, bits) = (start(case, context), &bits_of(words, Resolution::FULL));
+        feed(replica.as_mut(), Numbers { words, bits }, 0..words.len());
+        Page::tallies_of(replica.as_mut()).unwrap().unwrap().merge_into(merged.as_mut()).unwrap();
+    }
+    merged.judge()
+}
+
+/// Some of these replicas are shorter than one walk or gap.
+#[test]
+fn short_replicas_count_the_runs_of_one_long_stream() {
+    let words = words("chacha20", 1, 400_000);
+    for case in ["directed-walk:mu=127/128,rule=p", "directed-walk:mu=1/2,rule=n", "gap"] {
+        let whole = judged(case, context(Resolution::FULL), &words, &[usize::MAX]);
+        assert!(merged_from(case, &words.chunks(150).collect::<Vec<_>>()) == whole, "{case}");
+    }
+}
+
+#[test]
+fn replicas_whose_ends_would_bias_the_clusters_are_not_judged() {
+    let words = words("chacha20", 1, 100 << 16);
+    let of_length =
+        |length| merged_from("ising-wolff:size=3", &words.chunks(length).collect::<Vec<_>>());
+    assert!(of_length(1 << 16).is_err_and(|unjudged| unjudged.reason.contains("100 replicas")));
+    assert!(of_length(1 << 19).unwrap().log10_p() > -3.0);
+}
+
 #[test]
 fn twins_agree_at_the_largest_sizes() {
     let good = words("splitmix64", 1, 1 << 25);

@@ -63,10 +63,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let (bar, kept) = (Bar::new(&source.label, None), Mutex::new((done, record)));
     let (joined, threads) = (Joined::default(), args.threads.count());
     let total = length.checked_mul(pending.len() as u64);
-    let outcomes = engine::side_by_side(&pending, threads, threads, |&seed| {
-        if interrupt::has_come() {
-            return Ok(());
-        }
+    let try_seed = |seed| {
         let (plan, show) = (Plan { seed, ..plan.clone() }, |all| bar.show(all));
         let run = engine::run(&source, &plan, &joined.part(&show, total));
         if let Some(error) = &run.error {
@@ -79,6 +76,9 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
             done.insert(seed, trial);
         }
         Ok(())
+    };
+    let outcomes = engine::side_by_side(&pending, threads, threads, |&seed| {
+        (!interrupt::has_come()).then(|| try_seed(seed))
     })?;
     drop(bar);
     outcomes.into_iter().collect::<Result<()>>()?;

@@ -23,7 +23,8 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
+    let ranks = args.spread.ranks()?;
     let plan = args.options.plan(&presets::STANDARD, kernels)?;
     let job = Job::new(Work::Compare(Tests::of(&plan, false)), &args.sources, plan.seed);
-    conduct(job, &args.options.common, &args.spread, Start::Afresh, kernels)
+    conduct(job, &args.options.common, &args.spread, ranks, Start::Afresh, kernels)
 }

@@ -40,6 +40,13 @@ pub struct Spread {
     pub shard: Option<Shard>,
 }
 
+impl Spread {
+    /// Call this first, so that any error can end the whole MPI job.
+    pub fn ranks(&self) -> Result<Option<Ranks>> {
+        if self.shard.is_some() { Ok(None) } else { Ranks::join(self.replicas.is_some()) }
+    }
+}
+
 fn shard(text: &str) -> Result<Shard> {
     let (index, count) = text.split_once('/').context("write it as in 2/8")?;
     let [index, count] = [index, count].map(count_from(0, MOST_REPLICAS));
@@ -76,22 +83,32 @@ fn check_replicas(job: &Job, session: &Session, shard: Shard) -> Result<()> {
         !job.tests().is_some_and(|tests| tests.is_endless()),
         "replicas need an end; give --numbers or --time"
     );
-    // Each replica drops the walk or cluster that its end cuts off, which is likelier to be a long one.
-    // At this length that shifts no merged result by more than about one standard error.
+    // The test itself declines to judge such replicas, but the user should not wait to learn that.
     let least = (replicas * replicas) << 13;
     let is_short = job
         .tests()
-        .and_then(|tests| tests.shortest())
+        .and_then(|tests| tests.length_of("ising-wolff"))
         .is_some_and(|numbers| replicas > 1 && numbers < least);
     ensure!(
         !is_short,
-        "{replicas} replicas need --numbers {least} or more, or their ends would bias the tests"
+        "{replicas} replicas need --numbers {least} or more, or their ends would bias ising-wolff"
     );
     match session.sources.iter().find(|source| !source.takes("{seed}")) {
         Some(source) => bail!(
             "{}: replicas need a source that takes a seed; a program needs {{seed}} in its line",
             source.spec
         ),
+        None => Ok(()),
+    }
+}
+
+fn ensure_same_job(job: &Job, ranks: &Ranks) -> Result<()> {
+    let version = env!("CARGO_PKG_VERSION");
+    let (first_version, first) = ranks.broadcast(&(version.to_owned(), job.clone()))?;
+    match (first_version != version).then_some("versions of rngprobe").or(job.difference(&first)) {
+        Some(what) => {
+            bail!("this rank and rank 0 have different {what}; every rank needs the same")
+        }
         None => Ok(()),
     }
 }
@@ -140,6 +157,7 @@ pub fn conduct(
     mut job: Job,
     common: &Common,
     spread: &Spread,
+    ranks: Option<Ranks>,
     start: Start,
     kernels: Kernels,
 ) -> Result<Status> {
@@ -147,16 +165,11 @@ pub fn conduct(
     let mut session = if is_merging {
         Session::of_record(&job.sources, common)?
     } else {
-        Session::start(&job.sources, common)?
+        Session::start(&job.sources, common, job.tests().and_then(|tests| tests.time))?
     };
     if let Start::Resuming { command: Some(command), .. } = &start {
         session.command.clone_from(command);
     }
-    let ranks = if is_merging || spread.shard.is_some() {
-        None
-    } else {
-        Ranks::join(spread.replicas.is_some())?
-    };
     ensure!(
         ranks.is_none() || spread.checkpoint.is_none(),
         "ranks cannot share a checkpoint; use --shard, with a checkpoint for each"
@@ -169,11 +182,20 @@ pub fn conduct(
         job.pin_plugins(&session.sources)?;
         interrupt::listen()?;
     }
+    ranks.iter().try_for_each(|ranks| ensure_same_job(&job, ranks))?;
     let (journal, outcomes) =
         (journal(&job, &session, common, spread, start)?, spread.shard.map(|_| Mutex::default()));
     let is_reporting = ranks.is_none() || shard.index == 1;
-    let crew =
-        Crew { threads: session.threads, replicas: job.replicas, shard, ranks, journal, outcomes };
+    let crew = Crew {
+        threads: session.threads,
+        replicas: job.replicas,
+        shard,
+        ranks,
+        journal,
+        is_done: is_merging,
+        has_one_source: matches!(job.work, Work::Run(_)),
+        outcomes,
+    };
 
     let Results { mut report, status } = match &job.work {
         Work::Reproduce { paper, full } => reproduce::perform(
@@ -194,6 +216,7 @@ pub fn conduct(
             kernels,
         )?,
     };
+    crew.ranks.into_iter().for_each(Ranks::leave);
     if !is_reporting {
         return Ok(Status::Clean);
     }

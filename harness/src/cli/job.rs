@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::battery::TestSpec;
+use crate::battery::{Share, TestSpec};
 use crate::engine::Plan;
 use crate::simd::Kernels;
 use crate::source::Source;
@@ -44,6 +44,8 @@ pub struct Tests {
 struct Entry {
     test: String,
     share: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stretch: Option<u64>,
     length: Option<u64>,
 }
 
@@ -51,7 +53,8 @@ impl Tests {
     pub fn of(plan: &Plan, in_full: bool) -> Self {
         let entry = |spec: &TestSpec| Entry {
             test: spec.to_string(),
-            share: spec.share,
+            share: spec.share.parts,
+            stretch: spec.share.stretch,
             length: spec.length,
         };
         Self {
@@ -64,9 +67,9 @@ impl Tests {
     }
 
     pub fn plan(&self, seed: u64, kernels: Kernels) -> Result<Plan> {
-        let spec = |Entry { test, share, length }: &Entry| {
+        let spec = |Entry { test, share, stretch, length }: &Entry| {
             let mut spec = TestSpec::parse(test)?.pop().context("a saved test is empty")?;
-            (spec.share, spec.length) = (*share, *length);
+            (spec.share, spec.length) = (Share { parts: *share, stretch: *stretch }, *length);
             Ok(spec)
         };
         let tests = self.entries.iter().map(spec).collect::<Result<_>>()?;
@@ -79,9 +82,10 @@ impl Tests {
         })
     }
 
-    /// The least length of stream that any test is given, if any has one.
-    pub fn shortest(&self) -> Option<u64> {
-        self.numbers.or(self.entries.iter().filter_map(|entry| entry.length).min())
+    /// The least length of stream that a test of this name is given, if any has one.
+    pub fn length_of(&self, name: &str) -> Option<u64> {
+        let named = self.entries.iter().filter(|entry| entry.test.split(':').next() == Some(name));
+        named.filter_map(|entry| self.numbers.or(entry.length)).min()
     }
 
     pub fn is_endless(&self) -> bool {

@@ -96,7 +96,11 @@ fn batteries() -> Result<String> {
         for spec in Selection::from(preset).specs()? {
             let (title, share) = (
                 format!("  {spec}"),
-                if spec.share == 1 { "all".to_owned() } else { format!("1/{}", spec.share) },
+                if spec.share.parts == 1 {
+                    "all".to_owned()
+                } else {
+                    format!("1/{}", spec.share.parts)
+                },
             );
             let length = engine::length(&Plan::of(vec![spec], Kernels::Plain))?;
             table.add_row([

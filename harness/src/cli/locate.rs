@@ -31,7 +31,8 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let session = Session::start(std::slice::from_ref(&args.source), &args.common)?;
+    let session =
+        Session::start(std::slice::from_ref(&args.source), &args.common, Some(args.time))?;
     let source = &session.sources[0];
     let (seed, numbers, time) =
         (args.common.opening.seed, args.numbers.unwrap_or(SURVEY), args.time);

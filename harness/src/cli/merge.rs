@@ -120,5 +120,5 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         strict: args.strict,
         forms: args.forms.clone(),
     };
-    conduct(job, &common, &Spread::default(), Start::Merging(entries), kernels)
+    conduct(job, &common, &Spread::default(), None, Start::Merging(entries), kernels)
 }

@@ -35,6 +35,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::output::complain;
 use self::status::Status;
+use crate::engine::Ranks;
 use crate::simd::Kernels;
 
 /// Find out whether a random number generator will corrupt a simulation, and why.
@@ -87,15 +88,17 @@ pub fn main() -> ExitCode {
     panic::set_hook(Box::new(|info| {
         complain(&format!("internal error, please report it: {info}"))
     }));
-    let status = match panic::catch_unwind(AssertUnwindSafe(execute)) {
-        Ok(Ok(status)) => status,
+    match panic::catch_unwind(AssertUnwindSafe(execute)) {
+        Ok(Ok(status)) => return status.into(),
         Ok(Err(error)) => {
-            complain(&format!("{error:#}"));
-            Status::Broken
+            let rank = Ranks::own().map_or(String::new(), |rank| format!("rank {rank}: "));
+            complain(&format!("{rank}{error:#}"));
         }
-        Err(_) => Status::Broken,
-    };
-    status.into()
+        Err(_) => {}
+    }
+    // The other ranks of an MPI job would wait for this one until the job's time limit.
+    Ranks::abort(Status::Broken.code().into());
+    Status::Broken.into()
 }
 
 fn execute() -> Result<Status> {

@@ -44,9 +44,10 @@ fn paper(name: &str) -> Result<&'static Paper> {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
+    let ranks = args.spread.ranks()?;
     let work = Work::Reproduce { paper: paper(&args.name)?.name.to_owned(), full: args.full };
     let job = Job::new(work, &args.sources, args.common.opening.seed);
-    conduct(job, &args.common, &args.spread, Start::Afresh, kernels)
+    conduct(job, &args.common, &args.spread, ranks, Start::Afresh, kernels)
 }
 
 /// `foretells` is whether to say how long the paper's own sizes will take.

@@ -95,6 +95,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         job,
         &common,
         &spread,
+        spread.ranks()?,
         Start::Resuming { entries, has_fresh_input: args.fresh_input, command },
         kernels,
     )

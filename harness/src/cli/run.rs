@@ -22,11 +22,12 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
+    let ranks = args.spread.ranks()?;
     let plan = args.options.plan(&presets::STANDARD, kernels)?;
     let job = Job::new(
         Work::Run(Tests::of(&plan, !args.options.choice.tests.is_empty())),
         std::slice::from_ref(&args.source),
         plan.seed,
     );
-    conduct(job, &args.options.common, &args.spread, Start::Afresh, kernels)
+    conduct(job, &args.options.common, &args.spread, ranks, Start::Afresh, kernels)
 }

@@ -36,9 +36,10 @@ fn command_line() -> String {
 }
 
 impl Session {
-    pub fn start(specs: &[String], common: &Common) -> Result<Self> {
-        let resolve =
-            |spec: &String| Ok(Source::resolve(spec)?.with_timeout(common.opening.timeout));
+    pub fn start(specs: &[String], common: &Common, time: Option<Duration>) -> Result<Self> {
+        let resolve = |spec: &String| {
+            Ok(Source::resolve(spec)?.with_timeout(common.opening.timeout).with_time(time))
+        };
         let sources = specs.iter().map(resolve).collect::<Result<Vec<_>>>()?;
         let piped = sources.iter().filter(|source| source.is_standard_input()).count();
         ensure!(piped <= 1, "standard input can be only one of the sources");

@@ -27,16 +27,20 @@ impl Status {
             _ => Self::Clean,
         }
     }
+
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Clean => 0,
+            Self::Failed => 1,
+            Self::Broken => 2,
+            Self::TooShort => 3,
+        }
+    }
 }
 
 impl From<Status> for ExitCode {
     fn from(status: Status) -> Self {
-        Self::from(match status {
-            Status::Clean => 0,
-            Status::Failed => 1,
-            Status::Broken => 2,
-            Status::TooShort => 3,
-        })
+        status.code().into()
     }
 }
 

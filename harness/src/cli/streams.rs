@@ -6,6 +6,7 @@ use super::options::{Options, count_from};
 use super::session::Session;
 use super::status::Status;
 use crate::battery::presets;
+use crate::os::clock::Deadline;
 use crate::os::interrupt;
 use crate::report::{Layout, Report, Run, Verdict};
 use crate::simd::Kernels;
@@ -62,7 +63,13 @@ impl Args {
         };
         let are_programs = sources[0].is_input() && matches!(way, Way::Seeds | Way::Native);
         let size = self.streams.unwrap_or(if are_programs { 8 } else { 64 });
-        Family { sources, scheme, seed: self.options.common.opening.seed, size }
+        Family {
+            sources,
+            scheme,
+            seed: self.options.common.opening.seed,
+            size,
+            deadline: Deadline::NONE,
+        }
     }
 
     fn families<'a>(&self, sources: &'a [Source]) -> Result<Vec<Family<'a>>> {
@@ -110,7 +117,7 @@ impl Args {
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let plan = args.options.plan(&presets::QUICK, kernels)?;
-    let session = Session::start(&args.sources, &args.options.common)?;
+    let session = Session::start(&args.sources, &args.options.common, plan.time)?;
     let families = args.families(&session.sources)?;
     interrupt::listen()?;
     let all_tests = families.len() * (plan.tests.len() + OWN_TESTS);

@@ -91,6 +91,10 @@ impl Journal {
         Instant::now() + self.interval.unwrap_or(usual).min(Duration::from_secs(1 << 30))
     }
 
+    pub fn is_done(&self, unit: Unit) -> bool {
+        matches!(self.state().entries.get(&unit), Some(Entry::Done(_)))
+    }
+
     pub fn done(&self, unit: Unit) -> Option<Outcome> {
         match self.state().entries.get(&unit)? {
             Entry::Done(outcome) => Some((**outcome).clone()),

@@ -13,6 +13,7 @@ mod plan;
 mod progress;
 mod ranks;
 mod reader;
+mod repetition;
 mod replicas;
 mod slot;
 mod snapshot;
@@ -24,7 +25,7 @@ use anyhow::{Context as _, Error, Result};
 use rayon::ThreadPoolBuilder;
 use serde::{Deserialize, Serialize};
 
-use self::course::Course;
+use self::course::{Course, out_of_time};
 pub use self::crew::{Crew, Outcomes, Task, side_by_side};
 pub use self::journal::{Entries, Entry, Journal, Sink};
 pub use self::plan::Plan;
@@ -34,10 +35,9 @@ pub use self::replicas::{MOST_REPLICAS, Shard};
 use self::slot::Slot;
 use self::snapshot::Keeper;
 use crate::battery::{Context, Page};
-use crate::os::interrupt;
 use crate::report::{Ending, Run, Verdict, summary};
 use crate::resolution::Resolution;
-use crate::source::{Source, Stream, is_out_of_time};
+use crate::source::{Crash, Source, Stream, is_out_of_time};
 use crate::theory::potency::potency;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -97,8 +97,8 @@ pub fn run_on(stream: &mut dyn Stream, source: &Source, plan: &Plan, watcher: Wa
     })
 }
 
-/// The run that an interrupt kept from beginning.
-fn interrupted(source: &Source, seed: u64) -> Run {
+/// The run that a deadline kept from beginning.
+fn not_begun(source: &Source, seed: u64) -> Run {
     broken(source, seed, &std::io::Error::from(std::io::ErrorKind::TimedOut).into())
 }
 
@@ -112,7 +112,8 @@ pub fn broken(source: &Source, seed: u64, error: &Error) -> Run {
 
 fn blame(run: &mut Run, error: &Error) {
     if is_out_of_time(error) {
-        run.ending = if interrupt::has_come() { Ending::Interrupted } else { Ending::Time };
+        run.ending = out_of_time();
+        run.notes.extend(error.downcast_ref::<Crash>().map(Crash::to_string));
     } else {
         (run.verdict, run.ending, run.error) =
             (Verdict::Error, Ending::Error, Some(format!("{error:#}")));
@@ -121,7 +122,7 @@ fn blame(run: &mut Run, error: &Error) {
 
 /// About how many numbers a plan reads from a good source; `u64::MAX` if it has no end.
 pub fn length(plan: &Plan) -> Result<u64> {
-    Ok(slots(plan, Resolution::FULL)?.iter_mut().map(Slot::wanted_until).max().unwrap_or(0))
+    Ok(slots(plan, Resolution::FULL, 1)?.iter_mut().map(Slot::wanted_until).max().unwrap_or(0))
 }
 
 fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Result<()>) -> Run {
@@ -141,11 +142,11 @@ fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Resu
     run
 }
 
-fn slots(plan: &Plan, resolution: Resolution) -> Result<Vec<Slot>> {
+fn slots(plan: &Plan, resolution: Resolution, threads: usize) -> Result<Vec<Slot>> {
     let context = Context {
         resolution,
         kernels: plan.kernels,
-        threads: rayon::current_num_threads(),
+        threads,
         replicas: plan.replicas.unwrap_or(1),
     };
     plan.tests.iter().map(|spec| Slot::new(spec, plan, &context)).collect()

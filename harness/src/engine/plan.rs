@@ -1,8 +1,9 @@
 //! What to run on each source, and when to stop.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::battery::TestSpec;
+use crate::os::clock::Deadline;
 use crate::simd::Kernels;
 
 #[derive(Clone)]
@@ -20,6 +21,8 @@ pub struct Plan {
     pub replicas: Option<u64>,
     /// The tests in other runs that the p-values are corrected for too.
     pub other_tests: usize,
+    /// Whether numbers that come again fail the run.
+    pub finds_repetition: bool,
 }
 
 impl Plan {
@@ -35,11 +38,12 @@ impl Plan {
             kernels,
             replicas: None,
             other_tests: 0,
+            finds_repetition: true,
         }
     }
 
     /// For a run that begins now.
-    pub fn deadline(&self) -> Option<Instant> {
-        Instant::now().checked_add(self.time?)
+    pub fn deadline(&self) -> Deadline {
+        Deadline::after(self.time)
     }
 }

@@ -5,9 +5,10 @@ use std::time::Instant;
 use anyhow::{Error, Result};
 use serde::{Deserialize, Serialize};
 
+use super::repetition::RepetitionSearch;
 use super::stopwatch::Stopwatch;
 use crate::battery::Numbers;
-use crate::os::interrupt;
+use crate::os::clock::Deadline;
 use crate::source::{Stream, is_out_of_time};
 
 /// Fewer numbers than this are quicker drawn than jumped over.
@@ -81,6 +82,8 @@ pub struct Place {
     pub latest: Vec<u32>,
     /// How many of the latest words are all the same.
     pub repeats: u64,
+    #[serde(default)]
+    pub repetition: RepetitionSearch,
 }
 
 impl Place {
@@ -88,6 +91,7 @@ impl Place {
         if self.position == self.opening.len() as u64 {
             self.opening.extend(words.iter().take(OPENING - self.opening.len()));
         }
+        self.repetition.see(self.position, words);
         self.position += words.len() as u64;
         if let Some(last) = words.last() {
             let repeats = words.iter().rev().take_while(|&word| word == last).count();
@@ -103,7 +107,7 @@ impl Place {
 pub struct Reader<'a> {
     stream: &'a mut dyn Stream,
     place: Place,
-    deadline: Option<Instant>,
+    deadline: Deadline,
     pause: Option<Instant>,
     halt: Option<Halt>,
     /// For words read without their bits, and with them.
@@ -111,7 +115,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(stream: &'a mut dyn Stream, place: Place, deadline: Option<Instant>) -> Self {
+    pub fn new(stream: &'a mut dyn Stream, place: Place, deadline: Deadline) -> Self {
         Self { stream, place, deadline, pause: None, halt: None, spent: Default::default() }
     }
 
@@ -148,9 +152,9 @@ impl<'a> Reader<'a> {
         block.position = self.place.position;
         let wanted =
             (until.min(block.end_from(self.place.position)) - self.place.position) as usize;
-        let is_past = |time: Option<Instant>| time.is_some_and(|time| Instant::now() >= time);
         while block.filled < wanted {
-            if is_past(self.deadline) || interrupt::has_come() {
+            // What a slow source gave in time is still tested.
+            if self.deadline.has_passed() && !self.stream.has_read_ahead() {
                 return Ok(Some(Halt::OutOfTime));
             }
             let words = &mut block.buffer[block.start..][block.filled..wanted];
@@ -159,7 +163,7 @@ impl<'a> Reader<'a> {
                 count => block.filled += count,
             }
         }
-        Ok(is_past(self.pause).then_some(Halt::Paused))
+        Ok(self.pause.filter(|&pause| Instant::now() >= pause).map(|_| Halt::Paused))
     }
 
     /// The nanoseconds that the source has taken for a number. Copying out bits is not its doing.

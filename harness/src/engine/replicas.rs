@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Harvest, Outcome, Plan, slots};
-use crate::report::{Ending, Run, Verdict, summary};
+use crate::report::{Ending, Repetition, Run, Verdict, summary};
 
 pub const MOST_REPLICAS: u64 = 1 << 20;
 
@@ -47,8 +47,14 @@ pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
     let runs = || replicas.iter().map(|(_, outcome)| &outcome.run);
     let mut merged =
         Run { tests: Vec::new(), ..runs().next().context("there is no replica")?.clone() };
-    (merged.seed, merged.replicas) =
-        (plan.seed.to_string(), Some(runs().map(|run| run.seed.clone()).collect()));
+    let begun = replicas.iter().filter(|(_, outcome)| outcome.harvest.is_some());
+    merged.seed = plan.seed.to_string();
+    merged.replicas = Some(begun.map(|(_, outcome)| outcome.run.seed.clone()).collect());
+    // The looks of a replica count the numbers of them all.
+    merged.repetition = runs().find_map(|run| run.repetition).map(|again| Repetition {
+        sound_until: again.sound_until.saturating_mul(plan.replicas.unwrap_or(1)),
+        ..again
+    });
     (merged.numbers, merged.seconds) =
         (runs().map(|run| run.numbers).sum(), runs().map(|run| run.seconds).sum());
     merged.ending = runs().map(|run| run.ending).max().unwrap_or(Ending::Complete);
@@ -69,7 +75,7 @@ pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
             outcome.run.error.as_deref().unwrap_or_default()
         );
     }
-    // One that was interrupted before it began has nothing to give.
+    // One that was stopped before it began has nothing to give.
     let harvests: Vec<(&Run, &Harvest)> = replicas
         .iter()
         .filter_map(|(_, outcome)| Some((&outcome.run, outcome.harvest.as_ref()?)))
@@ -93,7 +99,7 @@ pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
         }
         let (tests, count) = (plan.tests.len(), plan.replicas.unwrap_or(1));
         let judged =
-            slots(plan, first.resolution)?.into_par_iter().enumerate().map(|(index, slot)| {
+            slots(plan, first.resolution, 1)?.into_par_iter().enumerate().map(|(index, slot)| {
                 let own = harvests.iter().map(|(run, harvest)| {
                     Some((run.tests.get(index)?, harvest.tallies.get(index)?.as_ref()))
                 });

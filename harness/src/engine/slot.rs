@@ -1,12 +1,15 @@
 //! One test within a run: its share of the numbers, and its record over the looks.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context as _, Result, ensure};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
 use crate::battery::{Context, Finding, Numbers, Page, Part, Pattern, Test, TestSpec, Unjudged};
+use crate::os::clock::Deadline;
 use crate::report::{Look, TestReport, Verdict};
 use crate::stats::multiplicity::{LOOKS, corrected};
 
@@ -18,6 +21,8 @@ pub struct Slot {
     looks: Vec<Look>,
     latest: Result<Finding, Unjudged>,
     reach_at_latest: u64,
+    /// Whether it has done deferred work since its latest look.
+    has_worked: bool,
 }
 
 /// What a slot has come to.
@@ -29,11 +34,15 @@ pub struct SlotState {
     taken: Vec<u64>,
     looks: Vec<Look>,
     reach_at_latest: u64,
+    #[serde(default)]
+    has_worked: bool,
 }
 
 /// The positions of the stream that a test would see.
 #[derive(Clone, Copy)]
 pub struct Appetite {
+    share: Pattern,
+    /// The part's own choice from the share.
     pattern: Pattern,
     end: u64,
 }
@@ -44,9 +53,14 @@ impl Appetite {
         Self { pattern: self.pattern.bridging(gap), ..self }
     }
 
+    /// The length of stream that holds the first `seen` of them.
+    fn span(self, seen: u64) -> u64 {
+        self.share.span(self.pattern.span(seen))
+    }
+
     /// The first of them from `position` on that lie in a row.
     pub fn next_run(self, position: u64) -> Option<Range<u64>> {
-        let (start, length) = self.pattern.next_run(position);
+        let (start, length) = self.share.next_run_of(self.pattern, position);
         (start < self.end).then(|| start..start.saturating_add(length).min(self.end))
     }
 }
@@ -81,21 +95,27 @@ impl Slot {
             .numbers
             .or(spec.length)
             .map_or(u64::MAX, |numbers| numbers.div_ceil(context.replicas));
-        let pattern = |part: &dyn Part| {
-            if spec.share > 1 { Pattern::share(spec.share) } else { part.pattern() }
-        };
+        let share = spec.share.pattern();
         let parts = test
             .parts()
             .into_iter()
-            .map(|part| (Appetite { pattern: pattern(part), end }, 0))
+            .map(|part| (Appetite { share, pattern: part.pattern(), end }, 0))
             .collect();
         let latest = test.judge();
-        Ok(Self { spec: spec.clone(), test, parts, looks: Vec::new(), latest, reach_at_latest: 0 })
+        Ok(Self {
+            spec: spec.clone(),
+            test,
+            parts,
+            looks: Vec::new(),
+            latest,
+            reach_at_latest: 0,
+            has_worked: false,
+        })
     }
 
     /// How far into the stream it has got.
     fn reach(&self) -> u64 {
-        self.parts.iter().map(|(appetite, taken)| appetite.pattern.span(*taken)).max().unwrap_or(0)
+        self.parts.iter().map(|(appetite, taken)| appetite.span(*taken)).max().unwrap_or(0)
     }
 
     /// About how far the stream must be read for this test; `u64::MAX` if there is no limit.
@@ -104,7 +124,7 @@ impl Slot {
             self.test.parts().into_iter().zip(&self.parts).map(|(part, (appetite, taken))| {
                 let all = part
                     .remaining()
-                    .map(|remaining| appetite.pattern.span(taken.saturating_add(remaining)));
+                    .map(|remaining| appetite.span(taken.saturating_add(remaining)));
                 all.unwrap_or(u64::MAX).min(appetite.end)
             });
         wanted.max().unwrap_or(0)
@@ -117,12 +137,30 @@ impl Slot {
         hungry.map(|(part, (appetite, taken))| Feeder { part, taken, appetite: *appetite })
     }
 
-    /// Judges the test, as one of `tests`, unless it has seen nothing new.
-    pub fn look(&mut self, tests: usize) {
-        let reach = self.reach();
-        if std::mem::replace(&mut self.reach_at_latest, reach) == reach {
+    /// Does the deferred work that is due at `position`, and says whether there was time for it all.
+    pub fn do_deferred(&mut self, position: u64, deadline: Deadline) -> bool {
+        let has_worked = AtomicBool::new(self.has_worked);
+        let is_done = self.test.parts().into_par_iter().all(|part| {
+            while part.do_deferred(position) {
+                has_worked.store(true, Relaxed);
+                if deadline.has_passed() {
+                    return false;
+                }
+            }
+            true
+        });
+        self.has_worked = has_worked.into_inner();
+        is_done
+    }
+
+    /// Judges the test, as one of `tests`, unless it has done nothing new. The stream has reached
+    /// `position`.
+    pub fn look(&mut self, position: u64, tests: usize) {
+        let (reach, has_worked) = (self.reach(), std::mem::take(&mut self.has_worked));
+        if std::mem::replace(&mut self.reach_at_latest, reach) == reach && !has_worked {
             return;
         }
+        let reach = if has_worked { position } else { reach };
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
             let log10_p = corrected(finding.log10_p(), tests * LOOKS);
@@ -155,6 +193,7 @@ impl Slot {
             taken,
             looks,
             reach_at_latest,
+            has_worked: self.has_worked,
         })
     }
 
@@ -170,6 +209,7 @@ impl Slot {
             .iter_mut()
             .zip(state.taken.iter().cycle())
             .for_each(|((_, taken), &saved)| *taken = saved);
+        self.has_worked = state.has_worked;
         (self.looks, self.reach_at_latest, self.latest) =
             (state.looks, state.reach_at_latest, self.test.judge());
         Ok(())
@@ -207,9 +247,8 @@ impl Slot {
         if let Some(pages) = replicas.iter().map(|&(_, page)| page).collect::<Option<Vec<_>>>() {
             pages.into_iter().try_for_each(|page| page.merge_into(self.test.as_mut()))?;
             self.latest = self.test.judge();
-            let reach = reports()
-                .map(|report| Pattern::share(self.spec.share).span(report.numbers))
-                .sum::<u64>();
+            let reach =
+                reports().map(|report| self.spec.share.pattern().span(report.numbers)).sum::<u64>();
             let reach = reach.max(self.looks.last().map_or(0, |look| look.numbers));
             self.looks.retain(|look| look.verdict > Verdict::Pass);
             self.looks.extend(self.latest.iter().map(|finding| {
@@ -232,7 +271,7 @@ impl Slot {
             Err(Unjudged { reason, needs, so_far }) => (
                 *so_far,
                 Some(reason),
-                needs.map(|numbers| Pattern::share(self.spec.share).span(numbers)),
+                needs.map(|numbers| self.spec.share.pattern().span(numbers)),
             ),
         };
         let verdict = self.looks.iter().map(|look| look.verdict).max().unwrap_or(Verdict::Skipped);

@@ -1,6 +1,5 @@
 //! A run part of the way through: all that it takes to go on to the same results.
 
-use std::io::{self, ErrorKind};
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
@@ -9,7 +8,7 @@ use serde_bytes::ByteBuf;
 
 use super::reader::Place;
 use super::slot::SlotState;
-use crate::os::interrupt;
+use crate::os::clock::Deadline;
 use crate::resolution::Resolution;
 use crate::source::Stream;
 
@@ -21,6 +20,9 @@ pub struct Snapshot {
     pub(super) source: Option<ByteBuf>,
     pub(super) slots: Vec<SlotState>,
     pub(super) seconds: f64,
+    /// The position of the latest look.
+    #[serde(default)]
+    pub(super) looked_at: u64,
 }
 
 /// Where a run's snapshots come from and go to.
@@ -51,7 +53,7 @@ fn pass_over(stream: &mut dyn Stream, mut count: u64) -> Result<()> {
         return Ok(());
     }
     while count > 0 {
-        ensure!(!interrupt::has_come(), io::Error::from(ErrorKind::TimedOut));
+        Deadline::NONE.check()?;
         match stream.read_numbers(&mut words[..count.min(1 << 14) as usize], None)? {
             0 => bail!("the input ended too soon"),
             read => count -= read as u64,

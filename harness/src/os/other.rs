@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io;
 use std::os::windows::io::{AsHandle, OwnedHandle};
 use std::path::Path;
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
-use super::Fate;
+use super::outcome::Fate;
 
 pub fn unbuffered(handle: impl AsHandle) -> io::Result<File> {
     handle.as_handle().try_clone_to_owned().map(File::from)
@@ -28,10 +28,10 @@ pub fn readable(_file: &File, _other: Option<&File>, _limit: Duration) -> io::Re
     Ok([true, false])
 }
 
-pub fn shell(line: &str) -> Command {
-    let mut command = Command::new("cmd");
-    command.args(["/C", line]);
-    command
+pub fn start_group(line: &str) -> io::Result<Child> {
+    let mut shell = Command::new("cmd");
+    shell.args(["/C", line]);
+    shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
 }
 
 pub fn end_group(child: &mut Child) {
@@ -48,6 +48,8 @@ pub fn on_interrupt(_may_go_on: fn() -> bool) {}
 
 pub fn in_a_copy(
     work: impl FnOnce() -> Vec<u8>,
+    _tidy_up: fn(),
+    _tick: Duration,
     _must_stop: impl FnMut() -> bool,
 ) -> io::Result<Fate> {
     Ok(Fate::Returned(work()))

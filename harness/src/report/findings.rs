@@ -36,7 +36,7 @@ pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
         let said = run.summary.iter().cloned().chain(run.error.clone());
         let notes = summary::reading(run).into_iter().chain(summary::remarks(run));
         blocks.extend(said.chain(notes.map(|note| format!("Note: {note}."))).map(Block::Paragraph));
-        blocks.extend(run.location.iter().flat_map(|location| location.blocks(run.verdict)));
+        blocks.extend(run.location.iter().flat_map(|location| location.blocks(run)));
     }
     blocks
 }

@@ -23,8 +23,14 @@ pub struct Row<'a> {
 }
 
 /// What stands under each column. A comparison's speeds are of the source alone.
-pub const TOTALS: [&str; 5] =
-    ["verdict", "first failure after", "numbers", "seconds", "source, ns a number"];
+pub const TOTALS: [&str; 6] = [
+    "verdict",
+    "tests skipped",
+    "first failure after",
+    "numbers",
+    "seconds",
+    "source, ns a number",
+];
 
 fn row_title(test: &TestReport) -> String {
     // In `streams` the parameters of some stages differ from column to column.
@@ -83,11 +89,13 @@ impl<'a> Matrix<'a> {
 
 impl Column<'_> {
     /// In the order of [`TOTALS`].
-    pub fn totals(&self) -> [Cell; 5] {
+    pub fn totals(&self) -> [Cell; 6] {
         let (run, or_dash) = (self.run, |text: Option<String>| text.unwrap_or("-".to_owned()));
+        let skipped = run.tests.iter().filter(|test| test.verdict == Verdict::Skipped).count();
         let speed = |ns: f64| if ns < 100.0 { format!("{ns:.2}") } else { plain(ns.round()) };
         [
             Cell::verdict(run.verdict),
+            skipped.to_string().into(),
             or_dash(run.first_failed_at().map(count)).into(),
             count(run.numbers).into(),
             format!("{:.2}", run.seconds).into(),

@@ -85,9 +85,25 @@ pub struct Run {
     /// Of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub potency: Option<Vec<Option<u32>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repetition: Option<Repetition>,
     #[serde(flatten)]
     pub location: Option<Location>,
     pub tests: Vec<TestReport>,
+}
+
+/// Numbers that came again.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Repetition {
+    /// How much later they came.
+    pub period: u64,
+    /// False if the stream then went on with other numbers.
+    #[serde(rename = "periodic")]
+    pub is_periodic: bool,
+    /// The position, from 0, of the first that was seen to come again.
+    pub first: u64,
+    /// A test that failed within this many numbers owes nothing to the repetition.
+    pub sound_until: u64,
 }
 
 /// How `streams` handed out its streams.
@@ -213,6 +229,7 @@ impl Run {
             notes: Vec::new(),
             summary: Vec::new(),
             potency: None,
+            repetition: None,
             location: None,
             tests: Vec::new(),
         }
@@ -221,6 +238,17 @@ impl Run {
     /// Of its tests.
     pub fn gravest(&self) -> Verdict {
         self.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped)
+    }
+
+    /// Whether `test` found nothing wrong until the numbers may have been repeating.
+    pub fn is_spoilt(&self, test: &TestReport) -> bool {
+        let objection = test.looks.iter().find(|look| look.verdict == test.verdict);
+        let spoilt = |(again, look): (Repetition, &Look)| look.numbers > again.sound_until;
+        // In `streams`, only the last stage is searched for a repetition.
+        let is_searched = test.stage.as_deref().is_none_or(|stage| stage == "interleaved");
+        test.verdict > Verdict::Pass
+            && is_searched
+            && self.repetition.zip(objection).is_some_and(spoilt)
     }
 
     pub fn first_failed_at(&self) -> Option<u64> {

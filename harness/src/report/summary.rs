@@ -1,8 +1,8 @@
 //! A run in a few plain sentences. They state what was measured, and no more.
 
 use super::numbers::{self, count, probability};
-use super::{Ending, Run, TestReport, Verdict};
-use crate::battery::{self, Relation};
+use super::{Ending, Repetition, Run, TestReport, Verdict};
+use crate::battery::{self, Finding, Measure, Relation};
 
 /// How many tests get a sentence of their own.
 const TOLD: usize = 3;
@@ -11,36 +11,103 @@ const TOLD: usize = 3;
 const TERMS: usize = 7;
 
 pub fn sentences(run: &Run) -> Vec<String> {
-    let with = |verdict| run.tests.iter().filter(move |test| test.verdict == verdict);
-    let judged = run.tests.len() - with(Verdict::Skipped).count();
-    let share = format!(
-        "{} of {judged} test{}",
-        with(run.verdict).count(),
-        if judged == 1 { "" } else { "s" }
-    );
+    if run.verdict == Verdict::Error {
+        return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
+    }
+    let (spoilt, skipped) = (spoilt(run), skipped(run));
+    [headline(run)].into_iter().chain(findings(run)).chain(spoilt).chain(skipped).collect()
+}
+
+fn tests(count: usize) -> String {
+    format!("{count} test{}", if count == 1 { "" } else { "s" })
+}
+
+fn headline(run: &Run) -> String {
+    if let Some(repetition) = run.repetition {
+        return format!("FAIL: {}.", repeating(repetition));
+    }
+    let with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
+    let share = format!("{} of {}", with(run.verdict), tests(run.tests.len()));
+    let skipped = match with(Verdict::Skipped) {
+        0 => String::new(),
+        1 => "; 1 was skipped".to_owned(),
+        skipped => format!("; {skipped} were skipped"),
+    };
     let numbers = count(run.numbers);
-    let headline = match (run.verdict, run.first_failed_at()) {
-        (Verdict::Error, _) => {
-            return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
+    match (run.verdict, run.first_failed_at()) {
+        (Verdict::Skipped | Verdict::Error, _) => {
+            "no verdict: no test had what it needs.".to_owned()
         }
-        (Verdict::Skipped, _) => "no verdict: no test had what it needs.".to_owned(),
         (Verdict::Fail, None) => "FAIL: the stream is stuck.".to_owned(),
         (Verdict::Fail, Some(first)) => {
-            format!("FAIL: {share} failed, the first after {} numbers.", count(first))
+            format!("FAIL: {share} failed, the first after {} numbers{skipped}.", count(first))
         }
-        (Verdict::Structure, _) => {
-            format!("structure: no test failed in {numbers} numbers, but they obey a linear rule.")
-        }
+        (Verdict::Structure, _) => format!(
+            "structure: no test failed in {numbers} numbers, but they obey a linear rule{skipped}."
+        ),
         (Verdict::Suspect, _) => {
-            format!("suspect: {share} gave p below 1e-3. More numbers will settle it.")
+            format!("suspect: {share} gave p below 1e-3{skipped}. More numbers will settle it.")
         }
         (Verdict::Pass, _) => format!(
-            "pass: {share} passed, on {numbers} numbers. That is evidence, not proof, and it says nothing about cryptographic safety."
+            "pass: {share} passed, on {numbers} numbers{skipped}. That is evidence, not proof, and it says nothing about cryptographic safety."
         ),
+    }
+}
+
+/// A clause that names the repetition.
+pub fn repeating(Repetition { period, is_periodic, .. }: Repetition) -> String {
+    let shown = match count(period) {
+        power if power.contains('^') => format!("{} ({power})", indicatif::HumanCount(period)),
+        plain => plain,
     };
+    if is_periodic {
+        format!(
+            "the stream repeats itself, with a period of {shown} numbers. The generator has used up \
+             its cycle, or it was seeded again, or the same numbers were written more than once"
+        )
+    } else {
+        format!(
+            "part of the stream repeats itself {shown} numbers later. The generator may have been \
+             seeded again, or the same numbers written twice"
+        )
+    }
+}
+
+fn spoilt(run: &Run) -> Option<String> {
+    let (spoilt, until) =
+        (run.tests.iter().filter(|test| run.is_spoilt(test)).count(), run.repetition?.sound_until);
+    (spoilt > 0).then(|| {
+        format!(
+            "{} objected only after {} numbers, when the stream may already have been repeating. \
+             Repeated numbers fail most tests, so that shows no other flaw.",
+            tests(spoilt),
+            count(until)
+        )
+    })
+}
+
+/// Why tests were skipped, and what would let them judge.
+fn skipped(run: &Run) -> Option<String> {
+    let skipped = || run.tests.iter().filter(|test| test.verdict == Verdict::Skipped);
+    let needs: Vec<u64> = skipped().filter_map(|test| test.needs).collect();
+    let unsuited = skipped().count() - needs.len();
+    let too_few = needs.iter().max().map(|&most| {
+        format!(
+            "{} had too few numbers, and about {} would be enough",
+            tests(needs.len()),
+            count(most)
+        )
+    });
+    let unsuited = (unsuited > 0).then(|| format!("{} cannot judge this source", tests(unsuited)));
+    let causes: Vec<String> = too_few.into_iter().chain(unsuited).collect();
+    let matters = !causes.is_empty() && run.verdict < Verdict::Fail;
+    matters.then(|| format!("Skipped, and so not checked: {}.", causes.join("; ")))
+}
+
+fn findings(run: &Run) -> Vec<String> {
     // Related streams and a relation name the cause, so they come first; then the gravest, and the soonest of those.
-    let mut notable: Vec<&TestReport> =
-        run.tests.iter().filter(|test| test.verdict > Verdict::Pass).collect();
+    let is_notable = |test: &&TestReport| test.verdict > Verdict::Pass && !run.is_spoilt(test);
+    let mut notable: Vec<&TestReport> = run.tests.iter().filter(is_notable).collect();
     notable.sort_by_key(|test| {
         (
             test.stage.as_deref() != Some("starts"),
@@ -62,7 +129,7 @@ pub fn sentences(run: &Run) -> Vec<String> {
                 .collect();
             (!names.is_empty()).then(|| format!("{lead}: {}.", names.join(", ")))
         });
-    [headline].into_iter().chain(told.iter().map(|test| about(test))).chain(others).collect()
+    told.iter().map(|test| about(test)).chain(others).collect()
 }
 
 fn about(test: &TestReport) -> String {
@@ -113,8 +180,22 @@ pub fn rule(relation: &Relation) -> String {
 
 /// The most telling measure, or else why there is none.
 pub fn evidence(test: &TestReport) -> Option<String> {
-    let telling = test.finding.most_telling();
-    telling.map(|(name, measure)| numbers::evidence(name, measure)).or_else(|| shortfall(test))
+    let Some((name, measure)) = test.finding.most_telling() else { return shortfall(test) };
+    Some(beside_omitting(&test.finding, name, measure).unwrap_or(numbers::evidence(name, measure)))
+}
+
+/// A sweep's control that omits a number is evidence only beside the run itself.
+fn beside_omitting(finding: &Finding, name: &str, omitting: &Measure) -> Option<String> {
+    let name = name.strip_suffix("_omitting")?;
+    let own = match omitting.at {
+        Some(at) => Measure { at: Some(at), ..finding.curves.get(name)?.point(at)? },
+        None => *finding.measures.get(name)?,
+    };
+    Some(format!(
+        "{}; {} with one number dropped after each sweep",
+        numbers::evidence(name, &own),
+        numbers::measure(omitting)
+    ))
 }
 
 pub fn shortfall(test: &TestReport) -> Option<String> {

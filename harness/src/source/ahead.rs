@@ -4,6 +4,9 @@ use anyhow::{Error, Result};
 
 use crate::feed::{Feed, Native};
 
+/// A slow plugin should not look stalled.
+const MOST_AT_ONCE: usize = 1 << 16;
+
 pub struct Ahead<T> {
     inner: Box<dyn Feed<T>>,
     values: Vec<T>,
@@ -14,17 +17,25 @@ pub struct Ahead<T> {
 
 impl<T: Native> Ahead<T> {
     /// Reads `most` values, or as many as come before the end or an error.
-    pub fn new(mut inner: Box<dyn Feed<T>>, most: usize) -> Self {
-        let (mut values, mut filled, mut error) = (vec![T::zeroed(); most], 0, None);
-        while filled < most && error.is_none() {
-            match inner.read(&mut values[filled..]) {
+    pub fn new(inner: Box<dyn Feed<T>>, most: usize) -> Self {
+        let mut ahead = Self { inner, values: Vec::new(), delivered: 0, error: None };
+        ahead.read_more(most);
+        ahead
+    }
+
+    /// Reads `count` values more, and says whether there were as many.
+    pub fn read_more(&mut self, count: usize) -> bool {
+        let (mut filled, wanted) = (self.values.len(), self.values.len() + count);
+        self.values.resize(wanted, T::zeroed());
+        while filled < wanted && self.error.is_none() {
+            match self.inner.read(&mut self.values[filled..wanted.min(filled + MOST_AT_ONCE)]) {
                 Ok(0) => break,
                 Ok(count) => filled += count,
-                Err(cause) => error = Some(cause),
+                Err(cause) => self.error = Some(cause),
             }
         }
-        values.truncate(filled);
-        Self { inner, values, delivered: 0, error }
+        self.values.truncate(filled);
+        filled == wanted
     }
 
     pub fn into_values(self) -> Result<Vec<T>> {
@@ -41,11 +52,16 @@ impl<T: Native> Feed<T> for Ahead<T> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         let count = self.values().len().min(out.len());
         if count == 0 {
+            (self.values, self.delivered) = (Vec::new(), 0);
             return self.error.take().map_or_else(|| self.inner.read(out), Err);
         }
         out[..count].copy_from_slice(&self.values()[..count]);
         self.delivered += count;
         Ok(count)
+    }
+
+    fn has_read_ahead(&self) -> bool {
+        !self.values().is_empty()
     }
 
     fn jump(&mut self, steps: u64) -> Result<bool> {

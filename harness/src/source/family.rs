@@ -9,6 +9,7 @@ use super::filter::PIECE;
 use super::stream::{self, Stream};
 use super::{Remarks, Source};
 use crate::feed::{AnyFeed, Domain, Feed, Native, Values};
+use crate::os::clock::Deadline;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scheme {
@@ -24,12 +25,15 @@ pub enum Scheme {
     Given,
 }
 
+#[derive(Clone, Copy)]
 pub struct Family<'a> {
     pub sources: &'a [Source],
     pub scheme: Scheme,
     pub seed: u64,
     /// How many streams the user hands out.
     pub size: u64,
+    /// Starting thousands of streams may take long.
+    pub deadline: Deadline,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +49,7 @@ pub struct Deal {
 impl Family<'_> {
     /// None if the source cannot jump so far.
     fn member(&self, index: u64, remarks: &Remarks) -> Result<Option<Values>> {
+        self.deadline.check()?;
         let source = &self.sources[if self.scheme == Scheme::Given { index as usize } else { 0 }];
         let setup = match self.scheme {
             Scheme::Seeds => source.setup(self.seed.wrapping_add(index)),
@@ -52,7 +57,7 @@ impl Family<'_> {
             Scheme::Jump(_) | Scheme::Blocks(_) => source.setup(self.seed),
         };
         let mut values =
-            source.values(&setup, None, remarks).with_context(|| self.name_of(index))?;
+            source.values(&setup, self.deadline, remarks).with_context(|| self.name_of(index))?;
         let has_jumped = match self.scheme {
             Scheme::Jump(distance) => values.feed.jump(
                 index
@@ -147,6 +152,7 @@ impl Family<'_> {
             turn: 0,
             dealt: 0,
             left,
+            deadline: self.deadline,
             scratch: vec![T::zeroed(); PIECE],
         })))
     }
@@ -167,6 +173,7 @@ struct Dealer<T> {
     turn: usize,
     dealt: usize,
     left: u64,
+    deadline: Deadline,
     scratch: Vec<T>,
 }
 
@@ -213,6 +220,11 @@ impl<T: Native> Feed<T> for Dealer<T> {
         let (most, mut count) = (self.left.min(out.len() as u64) as usize, 0);
         while count < most {
             let Some(value) = self.queues[self.turn].pop_front() else {
+                // The next number of a stream may lie behind millions of the others'.
+                if count > 0 && self.deadline.has_passed() {
+                    break;
+                }
+                self.deadline.check()?;
                 if self.refill()? { continue } else { break }
             };
             (out[count], count, self.dealt) = (value, count + 1, self.dealt + 1);
@@ -248,7 +260,7 @@ mod tests {
                 (Scheme::Blocks(7), 5, &|stream| cut(7, 5, stream)),
             ];
             for (scheme, size, stream) in cases {
-                let family = Family { sources, scheme, seed: 5, size };
+                let family = Family { sources, scheme, seed: 5, size, deadline: Deadline::NONE };
                 assert_eq!(
                     family.is_offered().unwrap(),
                     name == "pcg32" || scheme != Scheme::Jump(1000)

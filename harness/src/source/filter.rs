@@ -5,6 +5,7 @@ use std::ops::DerefMut;
 use anyhow::{Result, bail};
 
 use crate::feed::{Domain, Feed, Native};
+use crate::os::clock::Deadline;
 use crate::simd::vectorized;
 
 /// The most values that a filter asks for at once: they should stay in the first-level cache.
@@ -82,12 +83,13 @@ pub struct Every<T, F> {
     step: u64,
     /// The values before the next one to keep.
     to_drop: u64,
+    deadline: Deadline,
     scratch: Vec<T>,
 }
 
 impl<T: Native, F> Every<T, F> {
-    pub fn new(inner: F, step: u64) -> Self {
-        Self { inner, step, to_drop: 0, scratch: vec![T::zeroed(); PIECE] }
+    pub fn new(inner: F, step: u64, deadline: Deadline) -> Self {
+        Self { inner, step, to_drop: 0, deadline, scratch: vec![T::zeroed(); PIECE] }
     }
 }
 
@@ -111,6 +113,8 @@ impl<T: Native, F: DerefMut<Target: Feed<T>> + Send> Feed<T> for Every<T, F> {
             if written > 0 || count == 0 {
                 return Ok(written as usize);
             }
+            // One long step may take seconds.
+            self.deadline.check()?;
         }
     }
 

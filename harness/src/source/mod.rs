@@ -17,7 +17,7 @@ mod view;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use rngprobe_sdk::Setup;
@@ -35,6 +35,7 @@ pub use self::stream::{NativeForm, Stream};
 use crate::feed::Values;
 use crate::generators::Builtin;
 use crate::keys::Keys;
+use crate::os::clock::Deadline;
 
 const COMMON_KEYS: [&str; 3] = ["every", "view", "label"];
 
@@ -50,6 +51,8 @@ pub struct Source {
     shape: Shape,
     keys: Keys,
     timeout: Duration,
+    /// The user's limit on a run, which holds for a plugin that has stalled too.
+    time: Option<Duration>,
     /// Why its plugin could not even start, so that nobody waits for that twice.
     crash: OnceLock<Crash>,
 }
@@ -102,12 +105,17 @@ impl Source {
             shape,
             keys,
             timeout: TIMEOUT,
+            time: None,
             crash: OnceLock::new(),
         }
     }
 
     pub fn with_timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
+    }
+
+    pub fn with_time(self, time: Option<Duration>) -> Self {
+        Self { time, ..self }
     }
 
     fn setup(&self, seed: u64) -> Setup {
@@ -132,7 +140,9 @@ impl Source {
     ) -> Result<T> {
         match (&self.origin, self.crash.get()) {
             (_, Some(crash)) => bail!(crash.clone()),
-            (Origin::Plugin(_), None) => plugin::isolated(self.timeout, work),
+            (Origin::Plugin(_), None) => {
+                plugin::isolated(self.timeout, Deadline::after(self.time), work, plugin::unload_all)
+            }
             _ => work(),
         }
     }
@@ -153,22 +163,17 @@ impl Source {
     }
 
     pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
-        self.open_until(seed, None)
+        self.open_until(seed, Deadline::NONE)
     }
 
     /// Waiting for input past `deadline` is an error for which [`is_out_of_time`] holds.
-    pub fn open_until(&self, seed: u64, deadline: Option<Instant>) -> Result<Box<dyn Stream>> {
+    pub fn open_until(&self, seed: u64, deadline: Deadline) -> Result<Box<dyn Stream>> {
         let remarks = Remarks::default();
         Ok(stream::of(self.values(&self.setup(seed), deadline, &remarks)?, remarks))
     }
 
-    fn values(
-        &self,
-        setup: &Setup,
-        deadline: Option<Instant>,
-        remarks: &Remarks,
-    ) -> Result<Values> {
-        self.shape.apply(match &self.origin {
+    fn values(&self, setup: &Setup, deadline: Deadline, remarks: &Remarks) -> Result<Values> {
+        let values = match &self.origin {
             Origin::Builtin(builtin) => builtin.start(setup)?,
             Origin::Plugin(path) => self.generator(path, self.keys.text("name"))?.start(setup)?,
             Origin::Input(input, layout) => input::open(
@@ -177,7 +182,8 @@ impl Source {
                 Patience { timeout: self.timeout, deadline },
                 remarks,
             )?,
-        })
+        };
+        self.shape.apply(values, deadline)
     }
 
     fn generator(&self, path: &Path, name: Option<&str>) -> Result<PluginGenerator> {
@@ -256,9 +262,12 @@ impl Source {
 
 /// The stream of values that no spec names.
 pub fn stream_of(values: Values) -> Result<Box<dyn Stream>> {
-    Ok(stream::of(Shape::PLAIN.apply(values)?, Remarks::default()))
+    Ok(stream::of(Shape::PLAIN.apply(values, Deadline::NONE)?, Remarks::default()))
 }
 
 pub fn is_out_of_time(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
+    error.downcast_ref::<Crash>().is_some_and(|crash| crash.is_out_of_time)
+        || error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
 }

@@ -31,6 +31,11 @@ impl Scale {
         Self { min: 0, levels: 1 << REAL_BITS, grid: Some(grid) }
     }
 
+    /// See [`Grid::as_saved`].
+    pub fn as_saved(self, saved: Resolution) -> Self {
+        Self { grid: self.grid.map(|grid| grid.as_saved(saved).unwrap_or(grid)), ..self }
+    }
+
     pub fn resolution(self) -> Resolution {
         self.grid.map_or(Resolution::of_integers(self.levels), |grid| grid.resolution)
     }
@@ -116,7 +121,7 @@ mod tests {
     fn reals_are_cut_and_one_is_the_last_word() {
         let reals = [0.0, 0.75, 0.999_999_999_999, 1.0];
         assert_eq!(
-            words(Scale::of_reals(Grid::of(&reals)), &reals),
+            words(Scale::of_reals(Grid::unknown()), &reals),
             [0, 0xC000_0000, u32::MAX, u32::MAX]
         );
     }

@@ -12,10 +12,14 @@ use super::scale::Scale;
 use super::view::{VIEWS, View};
 use crate::feed::{AnyFeed, Domain, Feed, Native, Values};
 use crate::keys::Keys;
+use crate::os::clock::Deadline;
 use crate::resolution::Resolution;
 
 pub trait Stream: Send {
     fn resolution(&self) -> Resolution;
+
+    /// Takes on a checkpoint's resolution, if that is what an earlier release made of these numbers.
+    fn keep_to(&mut self, saved: Resolution);
 
     /// Writes at least one word and says how many; 0 means that the input has ended. The source's
     /// own bits for each are appended to `bits`.
@@ -28,6 +32,8 @@ pub trait Stream: Send {
     fn jump(&mut self, steps: u64) -> Result<bool>;
 
     /// As for a [`Feed`].
+    fn has_read_ahead(&self) -> bool;
+
     fn save(&mut self) -> Result<Option<Vec<u8>>>;
 
     fn restore(&mut self, state: &[u8]) -> Result<bool>;
@@ -65,18 +71,23 @@ impl Shape {
         self.every == 1 && self.view.is_none()
     }
 
-    pub fn apply(&self, values: Values) -> Result<Values> {
+    pub fn apply(&self, values: Values, deadline: Deadline) -> Result<Values> {
         match values.feed {
-            AnyFeed::U32(feed) => self.apply_to(feed, values.domain),
-            AnyFeed::U64(feed) => self.apply_to(feed, values.domain),
-            AnyFeed::F64(feed) => self.apply_to(feed, values.domain),
+            AnyFeed::U32(feed) => self.apply_to(feed, values.domain, deadline),
+            AnyFeed::U64(feed) => self.apply_to(feed, values.domain, deadline),
+            AnyFeed::F64(feed) => self.apply_to(feed, values.domain, deadline),
         }
     }
 
-    fn apply_to<T: Native>(&self, feed: Box<dyn Feed<T>>, domain: Domain) -> Result<Values> {
+    fn apply_to<T: Native>(
+        &self,
+        feed: Box<dyn Feed<T>>,
+        domain: Domain,
+        deadline: Deadline,
+    ) -> Result<Values> {
         let mut feed = filter::checked(feed, domain);
         if self.every > 1 {
-            feed = Box::new(Every::new(feed, self.every));
+            feed = Box::new(Every::new(feed, self.every, deadline));
         }
         match self.view {
             Some(view) => view.apply(feed, domain),
@@ -102,9 +113,8 @@ fn scaled<T: Native>(
     let scale = match domain {
         Domain::Integers { min, max } => Scale::of_integers(min, max),
         Domain::Reals { .. } => {
-            let ahead = Ahead::new(feed, grid::EVIDENCE);
-            let grid =
-                Grid::of(&ahead.values().iter().map(|value| value.real()).collect::<Vec<_>>());
+            let mut ahead = Ahead::new(feed, grid::EVIDENCE);
+            let grid = Grid::of(&mut ahead);
             feed = Box::new(ahead);
             remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());
             Scale::of_reals(grid)
@@ -129,6 +139,12 @@ impl<'a, T: Native> Words<'a, T> {
 impl<T: Native> Stream for Words<'_, T> {
     fn resolution(&self) -> Resolution {
         self.scale.resolution()
+    }
+
+    fn keep_to(&mut self, saved: Resolution) {
+        if saved != self.resolution() {
+            self.scale = self.scale.as_saved(saved);
+        }
     }
 
     fn read_numbers(&mut self, words: &mut [u32], bits: Option<&mut Vec<u64>>) -> Result<usize> {
@@ -164,6 +180,10 @@ impl<T: Native> Stream for Words<'_, T> {
         self.feed.jump(steps)
     }
 
+    fn has_read_ahead(&self) -> bool {
+        self.feed.has_read_ahead()
+    }
+
     fn save(&mut self) -> Result<Option<Vec<u8>>> {
         self.feed.save()
     }
@@ -174,7 +194,7 @@ impl<T: Native> Stream for Words<'_, T> {
 
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_> {
         Box::new(Words::new(
-            Box::new(Every::new(self.feed.as_mut(), step)),
+            Box::new(Every::new(self.feed.as_mut(), step, Deadline::NONE)),
             self.scale,
             self.remarks.clone(),
         ))

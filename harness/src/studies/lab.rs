@@ -246,9 +246,9 @@ pub fn estimate(experiments: &[Experiment], threads: usize) -> Result<Duration> 
         threads,
         threads,
         |Experiment { origin, plan, numbers }| {
-            let Origin::Own(source) = origin else { return 0.0 };
+            let Origin::Own(source) = origin else { return Some(0.0) };
             let trial = engine::run(source, &Plan { time: Some(PILOT), ..plan.clone() }, &|_| ());
-            trial.seconds * *numbers as f64 / trial.numbers.max(1) as f64
+            Some(trial.seconds * *numbers as f64 / trial.numbers.max(1) as f64)
         },
     )?;
     let evenly = seconds.iter().sum::<f64>() / threads as f64;

@@ -11,6 +11,7 @@ use anyhow::Result;
 
 use crate::battery::{Finding, Relation, TestSpec};
 use crate::engine::{self, Plan, Watcher};
+use crate::os::clock::Deadline;
 use crate::report::location::{Decimation, Estimate, Location};
 use crate::report::{Ending, Run, TestReport, Verdict, summary};
 use crate::simd::Kernels;
@@ -90,7 +91,7 @@ impl Search<'_> {
     pub fn run(&self) -> Result<Run> {
         let mut stages = Stages {
             search: self,
-            stream: self.source.open_until(self.seed, Instant::now().checked_add(self.time))?,
+            stream: self.source.open_until(self.seed, Deadline::after(Some(self.time)))?,
             began: Instant::now(),
             numbers: 0,
             stopped: None,
@@ -99,9 +100,11 @@ impl Search<'_> {
         let mut run = stages.run(&tests_at(&SURVEYED), 1, self.numbers, true, 0.5)?;
         let mut location =
             Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
-        location.estimates = estimates(&run.tests);
+        location.estimates = estimates(&run);
 
-        if let Some(needed) = run.first_failed_at().filter(|_| stages.stopped.is_none()) {
+        let sound = run.tests.iter().filter(|test| !run.is_spoilt(test));
+        let needed = sound.filter_map(|test| test.first_failed_at).min();
+        if let Some(needed) = needed.filter(|_| stages.stopped.is_none()) {
             run.ending = Ending::Complete;
             if let Some(hint) = location.earliest() {
                 let mut lengths = AROUND
@@ -116,25 +119,18 @@ impl Search<'_> {
                     false,
                     0.3,
                 )?;
-                let finer = estimates(&closer.tests);
+                let finer = estimates(&closer);
                 location
                     .estimates
                     .retain(|rough| finer.iter().all(|fine| fine.method != rough.method));
                 location.estimates.extend(finer);
-                run.tests.extend(closer.tests);
+                run.tests
+                    .extend(closer.tests.iter().filter(|test| !closer.is_spoilt(test)).cloned());
             }
             try_decimations(&mut stages, &run.tests, needed, &mut location)?;
         }
-        let relation = ruled.tests.first().and_then(|test| shortest_rule(&test.finding));
-        let exact = relation.filter(|relation| !relation.is_weak && !relation.is_in_low_bits());
-        let exact = exact.map(|relation| Estimate {
-            method: "relation".into(),
-            length: relation.span as f64,
-            error: 0.0,
-        });
-        location.estimates.extend(exact);
-        location.relation = relation.cloned();
-        location.conclude();
+        conclude(&mut location, ruled.tests.first().map(|test| &test.finding));
+        run.repetition = run.repetition.or(ruled.repetition);
         if let (None, Err(error)) = (&stages.stopped, stages.stream.remarks().conclude()) {
             stages.stopped = Some((Ending::Error, Some(error.to_string())));
         }
@@ -149,6 +145,21 @@ impl Search<'_> {
         run.summary = summary::sentences(&run);
         Ok(run)
     }
+}
+
+/// Adds what the search for a rule found, and settles the onset.
+fn conclude(location: &mut Location, found: Option<&Finding>) {
+    let all = found.iter().flat_map(|found| found.relation.iter().chain(&found.other_relations));
+    let leading: Vec<&Relation> = all.filter(|rule| !rule.is_in_low_bits()).collect();
+    let tied = leading.iter().map(|rule| rule.span).min();
+    let is_onset = |rule: &&&Relation| Some(rule.span) == tied && rule.is_shortest_of_its_kind();
+    location.estimates.extend(leading.iter().find(is_onset).map(|rule| Estimate {
+        method: "relation".into(),
+        length: rule.span as f64,
+        error: 0.0,
+    }));
+    location.relation = found.and_then(shortest_rule).cloned();
+    location.conclude(tied.map(|span| span as u64));
 }
 
 /// Of the rules as strong as the best, the one whose lags are the shortest.
@@ -185,10 +196,12 @@ fn try_decimations(
         // A pass on fewer numbers than the failure took says nothing.
         let is_too_short = run.verdict == Verdict::Pass && run.numbers / 2 < needed;
         let ruled = stages.run(&[RELATION.to_owned()], every, numbers, false, share)?;
+        let is_search_cut_short = ruled.ending != Ending::Complete;
         let relation = ruled.tests.into_iter().find_map(|test| test.finding.relation);
         location.decimations.push(Decimation {
             every,
             relation,
+            is_search_cut_short,
             verdict: if is_too_short { Verdict::Skipped } else { run.verdict },
             numbers: run.numbers,
             log10_p: run.tests.iter().filter_map(|test| test.log10_p).reduce(f64::min),
@@ -207,7 +220,8 @@ fn longest(tests: &[TestReport]) -> u64 {
         .unwrap_or(0)
 }
 
-fn estimates(tests: &[TestReport]) -> Vec<Estimate> {
+fn estimates(run: &Run) -> Vec<Estimate> {
+    let tests: Vec<&TestReport> = run.tests.iter().filter(|test| !run.is_spoilt(test)).collect();
     let resonances =
         tests.iter().filter_map(|test| Some(test.finding.measures.get("first_resonance")?.value));
     // A resonance is one length wide.
@@ -218,17 +232,17 @@ fn estimates(tests: &[TestReport]) -> Vec<Estimate> {
     });
     resonance
         .into_iter()
-        .chain(SCANS.into_iter().filter_map(|method| scanned(method, tests)))
+        .chain(SCANS.into_iter().filter_map(|method| scanned(method, &tests)))
         .collect()
 }
 
 /// Midway between the last length that shows nothing and the first of those that all do.
-fn scanned(method: &'static str, tests: &[TestReport]) -> Option<Estimate> {
+fn scanned(method: &'static str, tests: &[&TestReport]) -> Option<Estimate> {
     let point = |test: &TestReport| {
         Some((test.params.count("n").ok()? as f64, test.finding.log10_p(), test.verdict))
     };
     let points: Vec<(f64, f64, Verdict)> =
-        tests.iter().filter(|test| test.name == method).filter_map(point).collect();
+        tests.iter().copied().filter(|test| test.name == method).filter_map(point).collect();
     let failing = points.iter().position(|&(.., verdict)| verdict == Verdict::Fail);
     let sure =
         failing.or_else(|| points.iter().position(|&(.., verdict)| verdict == Verdict::Suspect))?;

@@ -8,8 +8,9 @@ use anyhow::Result;
 
 use crate::battery::TestSpec;
 use crate::engine::{self, Plan, Watcher};
+use crate::os::clock::Deadline;
 use crate::report::{Ending, Run, Split, TestReport, Verdict, summary};
-use crate::source::{Deal, Family, Scheme};
+use crate::source::{Deal, Family, Scheme, is_out_of_time};
 
 /// The most streams that are open at once.
 const MOST_OPEN: u64 = 1024;
@@ -133,17 +134,46 @@ fn repeats(test: &TestReport, family: &Family) -> Option<String> {
     })
 }
 
+fn names(plan: &Plan) -> String {
+    plan.tests.iter().map(TestSpec::name).collect::<Vec<_>>().join(", ")
+}
+
 /// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
 pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher) -> Result<Run> {
-    let (source, began) = (&family.sources[0], Instant::now());
+    let (source, began, deadline) = (&family.sources[0], Instant::now(), battery.deadline());
     let mut whole =
         Run { ending: Ending::Complete, ..Run::new(&source.spec, &source.label, family.seed) };
-    for (index, Stage { name, deal, plan }) in stages(family, battery)?.into_iter().enumerate() {
-        // The first two are brief, and the last two share the time.
-        let time = plan.time.filter(|_| index >= 2).map(|time| time / 2);
-        let plan = Plan { other_tests: all_tests - plan.tests.len(), time, ..plan };
-        let mut stream = family.deal(deal)?;
+    let stages = match stages(&Family { deadline, ..*family }, battery) {
+        Err(error) if is_out_of_time(&error) => {
+            return Ok(engine::broken(source, family.seed, &error));
+        }
+        stages => stages?,
+    };
+    let last = stages.len() - 1;
+    for (index, Stage { name, deal, plan }) in stages.into_iter().enumerate() {
+        // The first two are usually brief, and the last two then share the time.
+        let time = deadline.left().map(|left| if index == last { left } else { left / 2 });
+        let family = &Family { deadline: Deadline::after(time), ..*family };
+        let mut stream = match family.deal(deal) {
+            Err(error) if is_out_of_time(&error) => {
+                whole.ending = whole.ending.max(engine::broken(source, family.seed, &error).ending);
+                if whole.ending == Ending::Interrupted {
+                    break;
+                }
+                whole.notes.push(format!(
+                    "there was no time to start {} streams for {}",
+                    deal.streams,
+                    if index == last { "the battery".to_owned() } else { names(&plan) },
+                ));
+                continue;
+            }
+            stream => stream?,
+        };
+        let (other_tests, time) = (all_tests - plan.tests.len(), family.deadline.left());
+        // Streams that are copies of one another repeat too, and have a test of their own.
+        let plan = Plan { other_tests, time, finds_repetition: index == last, ..plan };
         let run = engine::run_on(stream.as_mut(), source, &plan, watcher);
+        whole.repetition = run.repetition;
         whole
             .notes
             .extend(run.tests.iter().filter_map(|test| repeats(test, family)).chain(run.notes));

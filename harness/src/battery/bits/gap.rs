@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::{BITWISE_USE, Field, Probe, bits_at_fault, screen};
 use crate::battery::definition::Parameter;
+use crate::battery::run_lengths::FirstRun;
 use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::simd::vectorized;
 use crate::stats::fit::{multinomial, worst_cell};
@@ -40,10 +41,16 @@ struct Gap {
     /// By length; the last counts those cut off.
     gaps: Vec<u64>,
     open: usize,
+    first: FirstRun,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let probe = |field: Field| Gap { field, gaps: vec![0; (LONGEST << field.width) + 1], open: 0 };
+    let probe = |field: Field| Gap {
+        field,
+        gaps: vec![0; (LONGEST << field.width) + 1],
+        open: 0,
+        first: FirstRun::default(),
+    };
     Ok(screen(
         Field::ends(params.count("bits")? as u32, context).into_iter().map(probe),
         params,
@@ -69,6 +76,7 @@ impl Probe for Gap {
 
     fn count(&mut self, values: &[u64]) {
         let mask = ((1 << self.field.width) - 1) << self.field.shift;
+        self.first.watch(&self.gaps, self.open, values.iter().map(|value| value & mask == 0));
         for values in values.chunks(64) {
             let mut hits = vectorized(
                 #[inline(always)]
@@ -92,7 +100,8 @@ impl Probe for Gap {
 
     fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
         ledger.sum("gaps", &mut self.gaps)?;
-        ledger.keep("open gap", &mut self.open)
+        ledger.keep("open gap", &mut self.open)?;
+        self.first.record(ledger, &mut self.gaps, &mut self.open).map(drop)
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {

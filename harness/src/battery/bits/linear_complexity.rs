@@ -4,10 +4,13 @@
 //! It catches every generator that is linear over GF(2) in one of those bits and has fewer than
 //! n / 2 bits of state. Rueppel 1986, "Analysis and Design of Stream Ciphers".
 
+use std::collections::VecDeque;
+
 use anyhow::Result;
 
 use super::{Field, LEAST_NUMBERS, Probe, screen};
 use crate::battery::definition::Parameter;
+use crate::battery::pace::{self, AT_ONCE};
 use crate::battery::shift_register::ShiftRegister;
 use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
 use crate::stats::multiplicity::corrected;
@@ -28,6 +31,8 @@ pub const DEFINITION: Definition = Definition {
 struct Complexity {
     field: Field,
     register: ShiftRegister,
+    /// The bits that the register has yet to take.
+    waiting: VecDeque<bool>,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -37,6 +42,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let probe = |(name, shift)| Complexity {
         field: Field { name, shift, width: 1 },
         register: ShiftRegister::new(numbers),
+        waiting: VecDeque::new(),
     };
     Ok(screen(places.into_iter().map(probe), params, context))
 }
@@ -58,15 +64,29 @@ impl Probe for Complexity {
     }
 
     fn count(&mut self, values: &[u64]) {
-        values.iter().for_each(|&value| self.register.push(self.field.of(value) == 1));
+        for bit in values.iter().map(|&value| self.field.of(value) == 1) {
+            if self.register.seen() < AT_ONCE {
+                self.register.push(bit);
+            } else {
+                self.waiting.push_back(bit);
+            }
+        }
+    }
+
+    fn do_deferred(&mut self, position: u64) -> bool {
+        let due = pace::due(self.register.seen(), self.waiting.len(), position);
+        self.waiting.drain(..due).for_each(|bit| self.register.push(bit));
+        due > 0
     }
 
     fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
-        ledger.keep("register", &mut self.register)
+        ledger.keep("register", &mut self.register)?;
+        if ledger.has("waiting") { ledger.keep("waiting", &mut self.waiting) } else { Ok(()) }
     }
 
-    fn judge(&self, numbers: u64, finding: Finding) -> Finding {
-        let length = self.register.length();
+    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+        let (length, numbers) = (self.register.length(), self.register.seen() as u64);
+        let finding = Finding { samples: numbers, ..finding };
         let log10_p = corrected(log10_tail(length, numbers as usize), 2);
         finding.with(
             self.field.name,

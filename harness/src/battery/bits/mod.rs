@@ -38,6 +38,11 @@ trait Probe: Send + 'static {
     /// `values` may begin and end anywhere in a sample.
     fn count(&mut self, values: &[u64]);
 
+    /// As for a [`Part`].
+    fn do_deferred(&mut self, _position: u64) -> bool {
+        false
+    }
+
     fn record(&mut self, ledger: &mut Ledger) -> Result<()>;
 
     /// Adds its measures to `finding`.
@@ -133,6 +138,10 @@ impl<P: Probe> Part for Screened<P> {
         self.probe.count(values);
         self.kept += values.len() as u64;
         bits.len()
+    }
+
+    fn do_deferred(&mut self, position: u64) -> bool {
+        self.probe.do_deferred(position)
     }
 
     fn wants_bits(&self) -> bool {

@@ -63,6 +63,10 @@ struct IsingWolff {
     resolution: Resolution,
     /// What replicas have observed, and from how many numbers.
     merged: Option<(Observations, u64)>,
+    /// The clusters that a replica measures, if it has a limit.
+    limit: Option<u64>,
+    /// How many of the merged replicas ran out of numbers as they were measuring.
+    cut_off: u64,
 }
 
 /// The lattices that one thread grows together.
@@ -107,6 +111,8 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         schedule,
         resolution: context.resolution,
         merged: None,
+        limit,
+        cut_off: 0,
     }))
 }
 
@@ -172,6 +178,8 @@ impl Test for IsingWolff {
         {
             let (mut all, numbers) = self.observations();
             all.merge(&theirs);
+            self.cut_off +=
+                u64::from((1..self.limit.unwrap_or(u64::MAX)).contains(&theirs.clusters));
             self.merged = Some((all, numbers + their_numbers));
         }
         Ok(())
@@ -185,6 +193,20 @@ impl Test for IsingWolff {
             // A quarter more, for the lattice with the largest clusters.
             let numbers = numbers_for((samples + warm_up * LATTICES as u64) * 5 / 4, size);
             return Err(Unjudged::too_few(samples, numbers));
+        }
+        // The cluster that the end cuts off on each lattice is likelier to be a large one. With this
+        // many others, leaving those out shifts no mean by more than about one standard error.
+        let least = (self.cut_off * LATTICES as u64 / 2).pow(2);
+        if seen.clusters < least {
+            let clusters = least + self.cut_off * LATTICES as u64 * warm_up;
+            let reason = format!(
+                "the ends of {} replicas would bias it; needs fewer --replicas, or {least} samples",
+                self.cut_off
+            );
+            return Err(Unjudged {
+                reason,
+                ..Unjudged::too_few(least, numbers_for(clusters, size))
+            });
         }
         // A coarse source simulates a slightly different temperature, and is held to that one.
         let coupling = -0.5 * libm::log(1.0 - self.resolution.chance_below(bond_chance(), numbers));

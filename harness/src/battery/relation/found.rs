@@ -90,6 +90,19 @@ impl Relation {
         matches!(self.law, Law::Xor { bit, width, every_bit: false, .. } if bit + 1 < width)
     }
 
+    /// Whether the search that finds such a rule has tried every shorter range first.
+    ///
+    /// The lattice search looks for small coefficients anywhere in its window, and says nothing of the
+    /// range. An xor of many terms is what one bit shows of a state whose bits mix over a shorter one.
+    pub fn is_shortest_of_its_kind(&self) -> bool {
+        match self.law {
+            Law::Sum { .. } => {
+                self.terms.len() <= 3 && self.terms.iter().all(|(_, c)| c.abs() == 1)
+            }
+            Law::Xor { .. } => self.terms.len() <= 9,
+        }
+    }
+
     /// With the middle left out, if there are more than `most` terms.
     pub fn written(&self, most: usize) -> String {
         let (letter, plus, end) = match self.law {

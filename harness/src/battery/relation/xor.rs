@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::found::{Law, Record, Relation, span};
 use super::{Outcome, Search, Settings};
+use crate::battery::pace::{self, AT_ONCE};
 use crate::battery::shift_register::ShiftRegister;
 use crate::battery::{Ledger, Numbers, Part};
 use crate::resolution::{Bits, Fit};
@@ -71,31 +72,60 @@ impl XorSearch {
         if self.has_own_bits { self.settings.resolution.bits().width } else { 1 }
     }
 
+    /// How many values are kept that the search has yet to take.
+    fn waiting(&self) -> usize {
+        let kept = self.values.len().min(Self::searched(self.settings));
+        if self.trial.is_some() { 0 } else { kept - self.register.seen() }
+    }
+
     fn add(&mut self, value: u64) {
         self.values.push(value);
         match &mut self.trial {
-            Some(trial) if self.values.len() > trial.first => {
-                let wrong = xor(&trial.terms, &self.values) ^ trial.constant.wrapping_neg();
-                trial.held += !wrong >> self.bit & 1;
-                trial.broken |= wrong;
-            }
-            Some(_) => {}
-            None => {
-                self.register.push(value >> self.bit & 1 == 1);
-                if self.register.seen() >= 2 * self.register.length() + FORETOLD {
-                    let lags = without_difference(self.register.lags());
-                    let terms: Vec<(usize, i32)> = lags.into_iter().map(|lag| (lag, 1)).collect();
-                    let constant = xor(&terms, &self.values) >> self.bit & 1;
-                    let first = self.values.len() + span(&terms);
-                    self.trial = Some(Trial { terms, constant, first, held: 0, broken: 0 });
-                }
-            }
+            Some(trial) => trial.add(&self.values, self.bit),
+            None if self.values.len() <= AT_ONCE => self.search_next(),
+            None => {}
         }
     }
 
+    /// Gives the register one more value, and tries what it proposes on those kept since.
+    fn search_next(&mut self) {
+        self.register.push(self.values[self.register.seen()] >> self.bit & 1 == 1);
+        let seen = self.register.seen();
+        if seen < 2 * self.register.length() + FORETOLD {
+            return;
+        }
+        let lags = without_difference(self.register.lags());
+        let terms: Vec<(usize, i32)> = lags.into_iter().map(|lag| (lag, 1)).collect();
+        let constant = xor(&terms, &self.values[..seen]) >> self.bit & 1;
+        let first = seen + span(&terms);
+        let mut trial = Trial { terms, constant, first, held: 0, broken: 0 };
+        self.values.truncate(first + self.settings.windows as usize);
+        (first..self.values.len()).for_each(|n| trial.add(&self.values[..=n], self.bit));
+        self.trial = Some(trial);
+    }
+
     fn lacking(&self) -> usize {
-        let needed = self.trial.as_ref().map(|trial| trial.first + self.settings.windows as usize);
-        needed.unwrap_or(Self::searched(self.settings)) - self.values.len()
+        let (searched, windows) = (Self::searched(self.settings), self.settings.windows as usize);
+        let needed = match &self.trial {
+            Some(trial) => trial.first + windows,
+            // A search that is put off cannot ask for more later, so it keeps enough for any trial.
+            None if searched > AT_ONCE && self.register.seen() < searched => {
+                searched + self.settings.max_lag + 1 + windows
+            }
+            None => searched,
+        };
+        needed.saturating_sub(self.values.len())
+    }
+}
+
+impl Trial {
+    /// The last of `values` is x(n).
+    fn add(&mut self, values: &[u64], bit: u32) {
+        if values.len() > self.first {
+            let wrong = xor(&self.terms, values) ^ self.constant.wrapping_neg();
+            self.held += !wrong >> bit & 1;
+            self.broken |= wrong;
+        }
     }
 }
 
@@ -107,6 +137,16 @@ impl Part for XorSearch {
             taken += 1;
         }
         taken
+    }
+
+    fn do_deferred(&mut self, position: u64) -> bool {
+        let due = pace::due(self.register.seen(), self.waiting(), position);
+        for _ in 0..due {
+            if self.trial.is_none() {
+                self.search_next();
+            }
+        }
+        due > 0
     }
 
     fn wants_bits(&self) -> bool {
@@ -127,7 +167,8 @@ impl Search for XorSearch {
 
     fn outcome(&self) -> Option<Outcome> {
         let Some(Trial { terms, constant, first, held, broken }) = &self.trial else {
-            return (self.lacking() == 0).then_some(Outcome::NOTHING);
+            return (self.register.seen() == Self::searched(self.settings))
+                .then_some(Outcome::NOTHING);
         };
         // Words that were scaled from fewer bits end in a stuck one, which would hide their own rule.
         if terms.len() == 1 && self.bit + 1 < self.width() {

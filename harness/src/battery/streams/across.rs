@@ -47,7 +47,7 @@ struct Across {
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let test = Across { positions: params.count("positions")? as usize };
     Ok(context
-        .too_uneven_for(BINS as u128, 1 << 16)
+        .too_uneven_for_differences(BINS as u128, 1 << 16)
         .unwrap_or_else(|| test.into_test(params, context)))
 }
 

@@ -104,11 +104,10 @@ impl<M: Model> Sweeps<M> {
             point.mean =
                 Measure { log10_p: log10_p(1), ..point.mean.expecting(independent.mean()) };
             point.fluctuation = point.fluctuation.expecting(factor * variance_of(1)?.mean());
-            point.omitting =
-                Some(omitted).filter(|means| means.batches() >= 2).map(|omitted| Measure {
-                    log10_p: log10_p(2),
-                    ..Measure::mean_of(&omitted).expecting(means.mean())
-                });
+            // Its p is for the gap from the main chain, which may well be the wrong one of the two.
+            point.omitting = Some(omitted)
+                .filter(|means| means.batches() >= 2)
+                .map(|omitted| Measure { log10_p: log10_p(2), ..Measure::mean_of(&omitted) });
         }
         Some(point)
     }

@@ -58,7 +58,10 @@ fn conclusion(run: &Run) -> impl Iterator<Item = Block> {
 fn single(run: &Run, in_full: bool) -> String {
     let row = |test: &TestReport| {
         let p = test.log10_p.map(probability).unwrap_or_default();
-        let evidence = summary::evidence(test).unwrap_or_default();
+        let evidence = match run.is_spoilt(test) {
+            true => "the stream repeats".to_owned(),
+            false => summary::evidence(test).unwrap_or_default(),
+        };
         [test.title().into(), Cell::verdict(test.verdict), p.into(), evidence.into()]
     };
     let mut blocks = heading(run);
@@ -103,8 +106,13 @@ fn side_by_side(runs: &[&Run]) -> String {
         let skipped = run.tests.iter().filter(|_| run.numbers > 0 && run.error.is_none());
         let skips = skipped
             .filter_map(|test| Some(format!("{} {}", test.title(), summary::shortfall(test)?)));
-        for remark in
-            summary::reading(run).into_iter().chain(rules).chain(summary::remarks(run)).chain(skips)
+        let repetition = run.repetition.map(summary::repeating);
+        for remark in summary::reading(run)
+            .into_iter()
+            .chain(repetition)
+            .chain(rules)
+            .chain(summary::remarks(run))
+            .chain(skips)
         {
             text += &format!("\n{}", table::wrapped(&format!("{}: {remark}", column.title)));
         }
@@ -132,8 +140,9 @@ fn streams(runs: &[&Run]) -> String {
 fn location(run: &Run) -> String {
     let mut blocks = Vec::new();
     if let Some(location) = &run.location {
+        blocks.extend(run.repetition.and(run.summary.first().cloned()).map(Block::Paragraph));
         blocks.extend(location.relation.iter().map(summary::rule).map(Block::Paragraph));
-        blocks.extend(location.blocks(run.verdict));
+        blocks.extend(location.blocks(run));
     }
     blocks.extend(notes(run));
     [heading(run), blocks].map(|blocks| table::blocks(&blocks)).join("\n\n").trim_end().to_owned()

@@ -3,13 +3,14 @@
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use rngprobe_sdk::Setup;
 
 use super::Program;
-use crate::os::{self, interrupt};
+use crate::os;
+use crate::os::clock::{Deadline, TICK, Wait};
 use crate::source::Remarks;
 
 #[derive(Clone)]
@@ -34,8 +35,7 @@ impl Input {
 pub struct Patience {
     /// Silence for this long is an error.
     pub timeout: Duration,
-    /// Waiting past this, or past an interrupt, gives [`ErrorKind::TimedOut`], which is no fault of the source.
-    pub deadline: Option<Instant>,
+    pub deadline: Deadline,
 }
 
 pub struct Bytes {
@@ -90,26 +90,22 @@ impl Bytes {
         if !self.may_stall {
             return Ok(true);
         }
-        let (began, program) = (Instant::now(), &mut self.remarks.get().program);
+        let (mut wait, program) = (Wait::begin(), &mut self.remarks.get().program);
         loop {
             let errors = program.as_ref().and_then(Program::errors);
-            let [is_ready, has_errors] = os::readable(
-                &self.file,
-                errors,
-                limit.saturating_sub(began.elapsed()).min(Duration::from_millis(100)),
-            )?;
+            let left = self.patience.deadline.left().unwrap_or(TICK);
+            let tick = limit.saturating_sub(wait.elapsed()).min(left).min(TICK);
+            let [is_ready, has_errors] = os::readable(&self.file, errors, tick)?;
             program.iter_mut().filter(|_| has_errors).try_for_each(Program::read_errors)?;
-            if is_ready || began.elapsed() >= limit || interrupt::has_come() {
+            if is_ready || wait.elapsed() >= limit || self.patience.deadline.has_passed() {
                 return Ok(is_ready);
             }
         }
     }
 
     fn stall(&self) -> io::Error {
-        if self.patience.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            || interrupt::has_come()
-        {
-            return ErrorKind::TimedOut.into();
+        if let Err(out_of_time) = self.patience.deadline.check() {
+            return out_of_time;
         }
         let what = format!(
             "stalled for {} (--timeout allows longer)",
@@ -124,11 +120,8 @@ impl Bytes {
 
     fn read_more(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let Patience { timeout, deadline } = self.patience;
-        let limit = deadline.map_or(timeout, |deadline| {
-            timeout.min(deadline.saturating_duration_since(Instant::now()))
-        });
         while !self.has_ended && !out.is_empty() {
-            if !self.is_ready_within(limit)? {
+            if !self.is_ready_within(timeout)? {
                 return Err(self.stall());
             }
             match self.file.read(out) {
@@ -148,7 +141,7 @@ impl Bytes {
                 .get()
                 .program
                 .as_mut()
-                .map_or(Ok(true), |program| program.wait(timeout))?;
+                .map_or(Ok(true), |program| program.wait(timeout, deadline))?;
             if !has_exited {
                 return Err(self.stall());
             }

@@ -2,11 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::process::{Child, Stdio};
+use std::process::Child;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::os;
+use crate::os::clock::{Deadline, Wait};
 
 /// How much of its error output is kept.
 const TAIL: usize = 400;
@@ -24,11 +25,7 @@ pub struct Program {
 impl Program {
     /// With its standard output.
     pub fn start(line: &str) -> io::Result<(Self, File)> {
-        let mut child = os::shell(line)
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()?;
+        let mut child = os::start_group(line)?;
         let output = child.stdout.take().map(os::into_file).ok_or(io::ErrorKind::BrokenPipe)?;
         let errors = child.stderr.take().map(os::into_file);
         Ok((Self { child, errors, tail: Vec::new() }, output))
@@ -59,14 +56,15 @@ impl Program {
     }
 
     /// Waits at most `limit` for it to end, and says whether it did. Ending badly is an error.
-    pub fn wait(&mut self, limit: Duration) -> io::Result<bool> {
-        let began = Instant::now();
+    pub fn wait(&mut self, limit: Duration, deadline: Deadline) -> io::Result<bool> {
+        let mut wait = Wait::begin();
         loop {
             let status = self.child.try_wait()?;
             let has_errors = self
                 .errors()
                 .map_or(Ok([false; 2]), |errors| os::readable(errors, None, Duration::ZERO))?[0];
-            let is_late = began.elapsed() >= limit;
+            let waited = wait.elapsed();
+            let is_late = waited >= limit || waited >= GRACE && deadline.has_passed();
             match status {
                 _ if has_errors && !is_late => self.read_errors()?,
                 Some(status) if status.success() => return Ok(true),
@@ -78,7 +76,7 @@ impl Program {
     }
 
     pub fn check_briefly(&mut self) -> io::Result<()> {
-        self.wait(GRACE).map(drop)
+        self.wait(GRACE, Deadline::NONE).map(drop)
     }
 }
 

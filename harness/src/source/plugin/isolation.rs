@@ -4,12 +4,13 @@
 use std::fmt;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::os::clock::{Deadline, TICK, Wait};
 use crate::os::{self, Fate};
 
 /// The calls into a plugin that have begun, those that have ended, and the latest.
@@ -41,20 +42,52 @@ impl Call {
 
 /// A plugin crashed, exited or stalled.
 #[derive(Clone, Debug)]
-pub struct Crash(String);
+pub struct Crash {
+    what: String,
+    /// Whether the time ran out or a signal came before the stall was long enough to be an error.
+    pub is_out_of_time: bool,
+}
 
 impl fmt::Display for Crash {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "the plugin {}", self.0)
+        write!(formatter, "the plugin {}", self.what)
     }
 }
 
 impl std::error::Error for Crash {}
 
-/// Call this while no pool of threads is alive.
+/// How long a call may take once the run should have stopped, unless earlier calls were slow too.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Follows the counters of the calls from outside the copy.
+struct StallWatch {
+    counters: [u64; 3],
+    since_change: Wait,
+    /// The longest that a call has been seen to take and then return.
+    slowest: Duration,
+}
+
+impl StallWatch {
+    /// How long the plugin has been within one call.
+    fn stalled_for(&mut self, counters @ [begun, ended, _]: [u64; 3]) -> Duration {
+        let waited = self.since_change.elapsed();
+        if counters == self.counters {
+            return if begun > ended { waited } else { Duration::ZERO };
+        }
+        if self.counters[0] > self.counters[1] {
+            self.slowest = self.slowest.max(waited);
+        }
+        (self.counters, self.since_change) = (counters, Wait::begin());
+        Duration::ZERO
+    }
+}
+
+/// Call this while no pool of threads is alive. `tidy_up` runs in the copy, after `work`.
 pub fn isolated<T: Serialize + DeserializeOwned>(
     timeout: Duration,
+    deadline: Deadline,
     work: impl FnOnce() -> Result<T>,
+    tidy_up: fn(),
 ) -> Result<T> {
     if CALLS.get().is_none() {
         let _ = CALLS.set(os::shared_counters()?);
@@ -62,31 +95,36 @@ pub fn isolated<T: Serialize + DeserializeOwned>(
     let calls = CALLS.get().context("no counters")?;
     calls.iter().for_each(|counter| counter.store(0, Relaxed));
     let read = || calls.each_ref().map(|counter| counter.load(Relaxed));
-    let mut last_change = (read(), Instant::now());
+    let mut watch =
+        StallWatch { counters: read(), since_change: Wait::begin(), slowest: Duration::ZERO };
+    let mut is_out_of_time = false;
     let has_stalled = || {
-        let now @ [begun, ended, _] = read();
-        if now != last_change.0 {
-            last_change = (now, Instant::now());
-        }
-        begun > ended && last_change.1.elapsed() >= timeout
+        let stalled = watch.stalled_for(read());
+        // A slow plugin is let finish its call, since stopping it loses the results.
+        is_out_of_time |= deadline.has_passed() && stalled >= GRACE.max(3 * watch.slowest);
+        is_out_of_time || stalled > Duration::ZERO && stalled >= timeout
     };
     let encoded = || {
         rmp_serde::to_vec_named(&work().map_err(|error| format!("{error:#}"))).unwrap_or_default()
     };
-    let fate =
-        os::in_a_copy(encoded, has_stalled).context("cannot start a process for the plugin")?;
+    let fate = os::in_a_copy(encoded, tidy_up, TICK, has_stalled)
+        .context("cannot start a process for the plugin")?;
     let [begun, ended, latest] = read();
     let place = PLACES.get(latest as usize).filter(|_| begun > ended).unwrap_or(&"between calls");
-    match fate {
+    let what = match fate {
         Fate::Returned(bytes) => {
             let result: Result<T, String> =
                 rmp_serde::from_slice(&bytes).context("the plugin garbled the results")?;
-            result.map_err(|message| anyhow!(message))
+            return result.map_err(|message| anyhow!(message));
         }
-        Fate::Died(status) => Err(Crash(format!("{} {place}", os::ending(status))).into()),
+        Fate::Died(status) => format!("{} {place}", os::ending(status)),
+        Fate::Stopped if is_out_of_time => {
+            format!("had stalled {place}, so it was stopped and its tests have no results")
+        }
         Fate::Stopped => {
             let timeout = humantime::format_duration(timeout);
-            Err(Crash(format!("stalled {place} for {timeout} (--timeout allows longer)")).into())
+            format!("stalled {place} for {timeout} (--timeout allows longer)")
         }
-    }
+    };
+    Err(Crash { what, is_out_of_time }.into())
 }

@@ -9,9 +9,9 @@ mod stable;
 
 use std::error::Error;
 use std::ffi::{CStr, c_char};
-use std::mem::ManuallyDrop;
 use std::path::{self, Path};
 use std::slice;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use libloading::Library;
@@ -22,6 +22,15 @@ pub use self::checks::{CHECKS, Check, Kept};
 use self::isolation::Call;
 pub use self::isolation::{Crash, isolated};
 use crate::suggest::unknown;
+
+/// Each stays loaded to the end of the work, so that its tables last as long.
+static LOADED: Mutex<Vec<Library>> = Mutex::new(Vec::new());
+
+/// Has the plugins, and their languages' runtimes, write out what they hold. Nothing of a plugin may
+/// be used afterwards.
+pub fn unload_all() {
+    LOADED.lock().unwrap_or_else(PoisonError::into_inner).clear();
+}
 
 pub struct Plugin {
     pub generators: Vec<PluginGenerator>,
@@ -54,8 +63,9 @@ impl Plugin {
             let cause = cause.replace(&format!("{}: ", path.display()), "");
             anyhow!("cannot be loaded as a plugin: {cause}")
         })?;
-        // Never unloaded, so its tables live for ever.
-        let library = ManuallyDrop::new(library);
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        loaded.push(library);
+        let library = &loaded[loaded.len() - 1];
 
         type Entry = unsafe extern "C" fn() -> *const abi::PluginTable;
         let symbol = abi::ENTRY_SYMBOL.to_string_lossy();
@@ -74,7 +84,7 @@ impl Plugin {
             "the plugin has ABI version {version}, and this rngprobe reads version {}",
             abi::VERSION
         );
-        let checked = stable::checked_table(&library, &path)?;
+        let checked = stable::checked_table(library, &path)?;
         // SAFETY: a table of version 1, which lasts as long as its library.
         Self::read(checked.unwrap_or(unsafe { &*table }))
     }

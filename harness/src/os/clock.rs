@@ -1,0 +1,55 @@
+//! When to stop, and how long something has kept us waiting.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use super::interrupt;
+
+/// How often a wait wakes to look at the time and for signals.
+pub const TICK: Duration = Duration::from_millis(50);
+
+/// The moment at which work must stop. Ctrl-C or SIGTERM brings any deadline forward to now.
+#[derive(Clone, Copy)]
+pub struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub const NONE: Self = Self(None);
+
+    pub fn after(time: Option<Duration>) -> Self {
+        Self(time.and_then(|time| Instant::now().checked_add(time)))
+    }
+
+    /// None if there is no limit of time.
+    pub fn left(self) -> Option<Duration> {
+        Some(self.0?.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn has_passed(self) -> bool {
+        interrupt::has_come() || self.left() == Some(Duration::ZERO)
+    }
+
+    /// [`io::ErrorKind::TimedOut`] once it has passed, which is no fault of the source.
+    pub fn check(self) -> io::Result<()> {
+        if self.has_passed() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(()) }
+    }
+}
+
+/// Measures a wait without the time in which this process was stopped, as by Ctrl-Z or a batch
+/// system. The source was most likely stopped too, so that time is no stall.
+pub struct Wait {
+    waited: Duration,
+    asked: Instant,
+}
+
+impl Wait {
+    pub fn begin() -> Self {
+        Self { waited: Duration::ZERO, asked: Instant::now() }
+    }
+
+    /// Ask once a [`TICK`] or more often, since a longer gap is taken for a stop.
+    pub fn elapsed(&mut self) -> Duration {
+        let now = Instant::now();
+        self.waited += (now - std::mem::replace(&mut self.asked, now)).min(2 * TICK);
+        self.waited
+    }
+}

@@ -1,0 +1,69 @@
+//! The programs that this process starts, none of which may outlive it.
+//!
+//! Each has a process group of its own, so that all of a pipeline can be ended. Ctrl-C therefore does
+//! not reach it, and the groups are listed here to be ended from the signal handler.
+
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustix::process::{self, Pid, Signal};
+
+use super::memory::shared_counters;
+use super::signals;
+
+/// Each is 0, or a group in its low half and the process that started it in its high half. There
+/// are more than the streams and threads that any command has open.
+static GROUPS: OnceLock<&[AtomicU64; 4096]> = OnceLock::new();
+
+/// Call this before starting any process.
+pub fn prepare() -> io::Result<()> {
+    if GROUPS.get().is_none() && GROUPS.set(shared_counters()?).is_ok() {
+        // Some launchers pass this on, and the system then throws away each child's exit status.
+        if signals::action(libc::SIGCHLD) == libc::SIG_IGN {
+            signals::restore_default(libc::SIGCHLD);
+        }
+        signals::before_death(|| end_listed(|_| true));
+    }
+    Ok(())
+}
+
+fn slots() -> impl Iterator<Item = &'static AtomicU64> {
+    GROUPS.get().into_iter().copied().flatten()
+}
+
+/// Runs in a signal handler too.
+fn end_listed(is_chosen: impl Fn(u64) -> bool) {
+    for slot in slots().filter(|slot| is_chosen(slot.load(Relaxed))) {
+        if let Some(group) = Pid::from_raw(slot.swap(0, Relaxed) as i32) {
+            // It may well have ended by itself.
+            let _ = process::kill_process_group(group, Signal::KILL);
+        }
+    }
+}
+
+/// Starts `line` in a shell, with no input and with pipes for both its outputs.
+pub fn start_group(line: &str) -> io::Result<Child> {
+    prepare()?;
+    let mut shell = Command::new("sh");
+    shell.args(["-c", line]).process_group(0);
+    let child = shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let entry = u64::from(std::process::id()) << 32 | u64::from(child.id());
+    slots().any(|slot| slot.compare_exchange(0, entry, Relaxed, Relaxed).is_ok());
+    Ok(child)
+}
+
+/// Ends what [`start_group`] started.
+pub fn end_group(child: &mut Child) {
+    end_listed(|entry| entry as u32 == child.id());
+    // The list may have been full.
+    let _ = process::kill_process_group(Pid::from_child(child), Signal::KILL);
+    let _ = child.wait();
+}
+
+/// Ends what a copy of this process, now dead, had started.
+pub fn end_groups_of(copy: Pid) {
+    end_listed(|entry| (entry >> 32) as i32 == copy.as_raw_pid());
+}

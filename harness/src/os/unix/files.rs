@@ -1,0 +1,41 @@
+//! Files and pipes that are read with a time limit.
+
+use std::fs::{File, OpenOptions};
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::retry_on_intr;
+
+/// Without the standard handle's buffer.
+pub fn unbuffered(handle: impl AsFd) -> io::Result<File> {
+    handle.as_fd().try_clone_to_owned().map(File::from)
+}
+
+pub fn into_file(pipe: impl Into<OwnedFd>) -> File {
+    File::from(pipe.into())
+}
+
+/// A named pipe would otherwise wait here for its writer, with no time limit.
+pub fn open_without_waiting(path: &Path) -> io::Result<File> {
+    OpenOptions::new().read(true).custom_flags(libc::O_NONBLOCK).open(path)
+}
+
+/// The usual 64 KiB stalls the producer whenever the reader is busy.
+pub fn widen_pipe(_pipe: &File) {
+    // This fails harmlessly on anything that is no pipe.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(_pipe, 1 << 20);
+}
+
+/// Waits at most `limit` for either to have bytes or to end, and says which has.
+pub fn readable(file: &File, other: Option<&File>, limit: Duration) -> io::Result<[bool; 2]> {
+    let mut polled = [file, other.unwrap_or(file)].map(|file| PollFd::new(file, PollFlags::IN));
+    let limit = Timespec::try_from(limit).unwrap_or_default();
+    retry_on_intr(|| poll(&mut polled, Some(&limit)))?;
+    let [first, second] = polled.map(|polled| !polled.revents().is_empty());
+    Ok([first, second && other.is_some()])
+}

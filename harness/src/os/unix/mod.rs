@@ -1,0 +1,13 @@
+#![allow(unsafe_code)]
+
+mod children;
+mod files;
+mod fork;
+mod memory;
+mod signals;
+
+pub use children::{end_group, start_group};
+pub use files::{into_file, open_without_waiting, readable, unbuffered, widen_pipe};
+pub use fork::in_a_copy;
+pub use memory::shared_counters;
+pub use signals::on_interrupt;
