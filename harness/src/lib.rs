@@ -25,21 +25,20 @@
 mod battery;
 mod cli;
 mod engine;
-mod feed;
 mod generators;
-mod keys;
+mod jobs;
 mod library;
 mod os;
 mod report;
-mod resolution;
-mod simd;
+mod results;
 mod source;
 mod stats;
 mod studies;
-mod suggest;
 #[cfg(test)]
 mod testing;
+mod text;
 mod theory;
+mod values;
 
 pub use cli::main;
 pub use library::{Battery, Error, Number, Report};

@@ -8,10 +8,10 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs_io::DecodeReaderBytes;
 use toml::{Table, Value};
 
-use super::Share;
+use super::framework::Share;
 use super::selection::{Length, Selection};
-use crate::keys::count_within;
-use crate::suggest::unknown;
+use crate::text::keys::count_within;
+use crate::text::suggest::unknown;
 
 const FORMAT: u64 = 1;
 const KEYS: [&str; 4] = ["format", "numbers", "fail-fast", "tests"];

@@ -1,6 +1,6 @@
 //! The batteries.
 
-use super::Share;
+use super::framework::Share;
 
 pub struct Preset {
     pub name: &'static str,

@@ -1,12 +1,12 @@
 //! A battery, built in or a user's own, and the tests that it comes to.
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 
-use super::presets::{self, Preset};
-use super::{Context, Share, TestSpec};
-use crate::resolution::Resolution;
-use crate::simd::Kernels;
-use crate::suggest::unknown;
+use super::framework::{Context, Share};
+use super::presets::Preset;
+use super::spec::TestSpec;
+use crate::os::simd::Kernels;
+use crate::values::resolution::Resolution;
 
 #[derive(Default)]
 pub struct Selection {
@@ -36,17 +36,6 @@ impl From<&Preset> for Selection {
 }
 
 impl Selection {
-    /// A preset, or else a file.
-    pub fn named(name: &str) -> Result<Self> {
-        if let Some(preset) = presets::ALL.iter().find(|preset| preset.name == name) {
-            return Ok(preset.into());
-        }
-        if name.contains(['.', '/']) || std::path::Path::new(name).is_file() {
-            return super::file::read(name.as_ref()).with_context(|| name.to_owned());
-        }
-        Err(unknown("battery", name, &presets::ALL.map(|preset| preset.name)))
-    }
-
     /// Adds tests that see every number.
     pub fn with(mut self, tests: &[String]) -> Self {
         self.tests.extend(tests.iter().map(|text| (text.clone(), Share::ALL)));
@@ -85,6 +74,7 @@ impl Selection {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::battery::presets;
 
     /// `deep` would otherwise fall behind `standard`.
     #[test]
@@ -104,7 +94,7 @@ mod tests {
     fn every_preset_starts_and_they_hold_every_test_of_one_stream() {
         for preset in &presets::ALL {
             let specs = Selection::from(preset).specs().unwrap();
-            let left_out = super::super::ALL.iter().map(|test| test.name);
+            let left_out = crate::battery::ALL.iter().map(|test| test.name);
             let left_out = left_out.filter(|name| specs.iter().all(|spec| spec.name() != *name));
             assert_eq!(left_out.collect::<Vec<_>>(), ["across-streams", "overlap"]);
         }

@@ -4,9 +4,10 @@ use std::fmt;
 
 use anyhow::{Context as _, Result};
 
-use super::{ALL, Context, Definition, Finding, Params, Share, Test};
-use crate::keys::Keys;
-use crate::suggest::unknown;
+use super::framework::{Context, Definition, Finding, Params, Share, Test, unsuited};
+use super::list::ALL;
+use crate::text::keys::Keys;
+use crate::text::suggest::unknown;
 
 #[derive(Clone)]
 pub struct TestSpec {
@@ -53,7 +54,7 @@ impl TestSpec {
 
     pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
         if context.resolution.bits().width == 0 {
-            return Ok(super::unsuited("needs reals with 3 or more significant bits".to_owned()));
+            return Ok(unsuited("needs reals with 3 or more significant bits".to_owned()));
         }
         (self.definition.start)(&self.params, context).context(self.name())
     }

@@ -3,10 +3,11 @@
 use proptest::prelude::*;
 use rayon::prelude::*;
 
-use super::{ALL, Context, Finding, Numbers, Page, Unjudged};
-use crate::resolution::Resolution;
-use crate::simd::Kernels;
+use super::framework::{Context, Finding, Numbers, SavedState, Unjudged};
+use super::list::ALL;
+use crate::os::simd::Kernels;
 use crate::testing::{bits_of, context, feed, seeded, start, words};
+use crate::values::resolution::Resolution;
 
 /// Small cases of every test, with parameters on both sides of the kernels' widths.
 const CASES: &[&str] = &[
@@ -118,9 +119,9 @@ fn a_test_goes_on_from_its_saved_state_with_other_threads_and_kernels() {
         let mut test = start(case, contexts[0]);
         let cuts = [0, 1, 1777, 50_003, 140_001, 300_000, 777_777, words.len()];
         for (cut, &context) in cuts.windows(2).zip(contexts.iter().rev().cycle()) {
-            let page = Page::state_of(test.as_mut()).unwrap();
+            let saved = SavedState::state_of(test.as_mut()).unwrap();
             test = start(case, context);
-            page.restore(test.as_mut()).unwrap();
+            saved.restore(test.as_mut()).unwrap();
             feed(test.as_mut(), numbers, cut[0]..cut[1]);
         }
         assert!(test.judge() == judged(case, contexts[0], words, &[usize::MAX]), "{case}");
@@ -140,7 +141,7 @@ fn the_tallies_of_replicas_add_up() {
                 Numbers { words, bits: &bits_of(words, Resolution::FULL) },
                 0..words.len(),
             );
-            let Some(page) = Page::tallies_of(replica.as_mut()).unwrap() else {
+            let Some(saved) = SavedState::tallies_of(replica.as_mut()).unwrap() else {
                 assert!(
                     ["relation", "linear-complexity", "overlap"]
                         .iter()
@@ -148,7 +149,7 @@ fn the_tallies_of_replicas_add_up() {
                 );
                 break;
             };
-            page.merge_into(merged.as_mut()).unwrap();
+            saved.merge_into(merged.as_mut()).unwrap();
             let (all, own) = (merged.judge().unwrap(), replica.judge().unwrap());
             samples += own.samples;
             assert!(
@@ -165,7 +166,11 @@ fn merged_from(case: &str, replicas: &[&[u32]]) -> Result<Finding, Unjudged> {
     for &words in replicas {
         let (mut replica, bits) = (start(case, context), &bits_of(words, Resolution::FULL));
         feed(replica.as_mut(), Numbers { words, bits }, 0..words.len());
-        Page::tallies_of(replica.as_mut()).unwrap().unwrap().merge_into(merged.as_mut()).unwrap();
+        SavedState::tallies_of(replica.as_mut())
+            .unwrap()
+            .unwrap()
+            .merge_into(merged.as_mut())
+            .unwrap();
     }
     merged.judge()
 }

@@ -6,16 +6,17 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::job::Tests;
 use super::options::{Choice, Threads, count_from};
 use super::output::print;
 use super::progress::Bar;
 use super::status::Status;
 use super::trials::Record;
 use crate::battery::presets;
-use crate::engine::{self, Joined, Plan};
+use crate::engine::{self, CombinedProgress, Plan};
+use crate::jobs::{Tests, in_parallel};
 use crate::os::interrupt;
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
+use crate::report::calibration::text;
 use crate::source::Source;
 use crate::studies::calibration::{self, Trial};
 
@@ -61,7 +62,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
 
     interrupt::listen()?;
     let (bar, kept) = (Bar::new(&source.label, None), Mutex::new((done, record)));
-    let (joined, threads) = (Joined::default(), args.threads.count());
+    let (joined, threads) = (CombinedProgress::default(), args.threads.count());
     let total = length.checked_mul(pending.len() as u64);
     let try_seed = |seed| {
         let (plan, show) = (Plan { seed, ..plan.clone() }, |all| bar.show(all));
@@ -77,7 +78,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         }
         Ok(())
     };
-    let outcomes = engine::side_by_side(&pending, threads, threads, |&seed| {
+    let outcomes = in_parallel(&pending, threads, threads, |&seed| {
         (!interrupt::has_come()).then(|| try_seed(seed))
     })?;
     drop(bar);
@@ -89,7 +90,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         print("No test had the numbers that it needs.\n")?;
         return Ok(Status::TooShort);
     }
-    print(&found.text())?;
+    print(&text(&found))?;
     Ok(match found.holds() {
         false => Status::Failed,
         true if found.runs < args.runs => Status::TooShort,

@@ -4,11 +4,11 @@ use anyhow::{Context, Result};
 use comfy_table::{Cell, Color};
 
 use super::options::Opening;
-use super::output::{complain, print};
+use super::output::{print, print_error};
 use super::status::Status;
-use crate::report::document::harmless;
 use crate::report::terminal::table;
-use crate::source::{CHECKS, Check, Crash, Kept, Listing, Source};
+use crate::source::{CHECKS, Check, CheckResult, Crash, Listing, Source};
+use crate::text::sanitize::sanitized;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -28,15 +28,15 @@ pub fn execute(args: &Args) -> Result<Status> {
         for (title, check) in CHECKS {
             let found = source.check_generator(&name, check, args.opening.seed);
             let (word, colour, detail) = match &found {
-                Ok(Kept::Yes(detail)) => ("ok", Color::Green, detail.clone()),
-                Ok(Kept::Doubtfully(detail)) => ("doubtful", Color::Yellow, detail.clone()),
-                Ok(Kept::NotOffered) => ("not offered", Color::DarkGrey, String::new()),
+                Ok(CheckResult::Yes(detail)) => ("ok", Color::Green, detail.clone()),
+                Ok(CheckResult::Doubtfully(detail)) => ("doubtful", Color::Yellow, detail.clone()),
+                Ok(CheckResult::NotOffered) => ("not offered", Color::DarkGrey, String::new()),
                 Err(error) => ("FAILED", Color::Red, format!("{error:#}")),
             };
             table.add_row([
                 Cell::new(title),
                 Cell::new(word).fg(colour),
-                Cell::new(harmless(&detail)),
+                Cell::new(sanitized(&detail)),
             ]);
             if let Err(error) = found {
                 broken.push(format!("{name}: {title}: {detail}"));
@@ -53,6 +53,6 @@ pub fn execute(args: &Args) -> Result<Status> {
     let Some(first) = broken.first() else { return Ok(Status::Clean) };
     let more =
         if broken.len() > 1 { format!(", and {} more", broken.len() - 1) } else { String::new() };
-    complain(&format!("{}: {first}{more}", args.plugin));
+    print_error(&format!("{}: {first}{more}", args.plugin));
     Ok(Status::Broken)
 }

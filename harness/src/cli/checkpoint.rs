@@ -10,17 +10,15 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::forms::Drawings;
-use super::job::Job;
-use super::output::{Destination, complain};
-use crate::engine::packing::{packed, unpacked};
-use crate::engine::{Entries, Shard, Sink};
+use super::output::{Destination, print_error};
+use crate::jobs::{Entries, Job, Shard, Sink, packed, unpacked};
 
 const NAME: &str = "rngprobe checkpoint, format ";
 const FORMAT: u32 = 1;
 
 /// The job, and how it was being done.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Orders {
+pub struct SavedJob {
     pub job: Job,
     pub shard: Option<Shard>,
     pub strict: bool,
@@ -38,12 +36,13 @@ pub struct Orders {
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint<O, E> {
-    pub orders: O,
+    #[serde(rename = "orders")]
+    pub saved: O,
     pub entries: E,
     pub is_finished: bool,
 }
 
-pub fn read(path: &Path) -> Result<Checkpoint<Orders, Entries>> {
+pub fn read(path: &Path) -> Result<Checkpoint<SavedJob, Entries>> {
     let read = || {
         let (mut file, mut bytes) = (File::open(path).context("cannot open the file")?, Vec::new());
         file.by_ref()
@@ -87,16 +86,18 @@ pub fn ensure_free(path: &Path) -> Result<()> {
     Ok(())
 }
 
-pub fn sink(orders: Orders, destination: Destination) -> Result<Sink> {
+pub fn sink(saved: SavedJob, destination: Destination) -> Result<Sink> {
     ensure!(matches!(destination, Destination::File(_)), "a checkpoint must be an ordinary file");
     let warned = Once::new();
     Ok(Box::new(move |entries, is_finished| {
-        let contents = packed(&Checkpoint { orders: &orders, entries, is_finished })?;
+        let contents = packed(&Checkpoint { saved: &saved, entries, is_finished })?;
         let written = destination
             .write(|out| writeln!(out, "{NAME}{FORMAT}").and_then(|()| out.write_all(&contents)));
         written.inspect_err(|error| {
             if !entries.is_empty() && !is_finished {
-                warned.call_once(|| complain(&format!("{error:#}; the earlier checkpoint stands")));
+                warned.call_once(|| {
+                    print_error(&format!("{error:#}; the earlier checkpoint stands"))
+                });
             }
         })
     }))

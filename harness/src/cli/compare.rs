@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 
-use super::conduct::{Spread, Start, conduct};
-use super::job::{Job, Tests, Work};
+use super::conduct::{ClusterArgs, Start, conduct};
 use super::options::Options;
 use super::status::Status;
 use crate::battery::presets;
-use crate::simd::Kernels;
+use crate::jobs::{Job, Tests, Work};
+use crate::os::simd::Kernels;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -19,12 +19,12 @@ pub struct Args {
     options: Options,
 
     #[command(flatten)]
-    spread: Spread,
+    cluster: ClusterArgs,
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let ranks = args.spread.ranks()?;
+    let ranks = args.cluster.ranks()?;
     let plan = args.options.plan(&presets::STANDARD, kernels)?;
     let job = Job::new(Work::Compare(Tests::of(&plan, false)), &args.sources, plan.seed);
-    conduct(job, &args.options.common, &args.spread, ranks, Start::Afresh, kernels)
+    conduct(job, &args.options.common, &args.cluster, ranks, Start::Afresh, kernels)
 }

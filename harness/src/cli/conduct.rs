@@ -6,23 +6,24 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::checkpoint::{self, Orders};
-use super::job::{Job, Tests, Work};
+use super::checkpoint::{self, SavedJob};
 use super::options::{Common, count_from, duration};
-use super::output::{Destination, complain};
+use super::output::{Destination, print_error};
 use super::progress::Bar;
 use super::session::Session;
 use super::status::Status;
 use super::{merge, reproduce};
-use crate::engine::{Crew, Entries, Journal, MOST_REPLICAS, Ranks, Shard, Task};
+use crate::jobs::{
+    Entries, Job, Journal, MOST_REPLICAS, Ranks, Scheduler, Shard, Task, Tests, Work,
+};
 use crate::os::interrupt;
-use crate::report::{Layout, Report, Verdict};
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
+use crate::results::{Layout, Report, Verdict};
 
 /// The flags for long runs and clusters.
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Long runs and clusters")]
-pub struct Spread {
+pub struct ClusterArgs {
     /// Save the run here at intervals, for `rngprobe resume`
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
@@ -40,7 +41,7 @@ pub struct Spread {
     pub shard: Option<Shard>,
 }
 
-impl Spread {
+impl ClusterArgs {
     /// Call this first, so that any error can end the whole MPI job.
     pub fn ranks(&self) -> Result<Option<Ranks>> {
         if self.shard.is_some() { Ok(None) } else { Ranks::join(self.replicas.is_some()) }
@@ -117,7 +118,7 @@ fn journal(
     job: &Job,
     session: &Session,
     common: &Common,
-    spread: &Spread,
+    cluster: &ClusterArgs,
     start: Start,
 ) -> Result<Journal> {
     let (entries, has_fresh_input, is_new) = match start {
@@ -125,7 +126,7 @@ fn journal(
         Start::Resuming { entries, has_fresh_input, .. } => (entries, has_fresh_input, false),
         Start::Merging(entries) => (entries, false, false),
     };
-    let Some(path) = &spread.checkpoint else { return Ok(Journal::of(entries)) };
+    let Some(path) = &cluster.checkpoint else { return Ok(Journal::of(entries)) };
     let destination =
         Destination::check(path, session.sources.iter().filter_map(|source| source.path()))?;
     session.writer.ensure_apart("--checkpoint", &destination)?;
@@ -134,29 +135,29 @@ fn journal(
             .sources
             .iter()
             .any(|source| source.is_plugin() || source.is_input() && !source.is_standard_input());
-    let orders = Orders {
+    let saved = SavedJob {
         job: job.clone(),
-        shard: spread.shard,
+        shard: cluster.shard,
         strict: common.strict,
         timeout: common.opening.timeout,
-        interval: spread.checkpoint_every,
+        interval: cluster.checkpoint_every,
         json: common.forms.json.clone(),
         drawings: common.forms.drawings.clone(),
         command: Some(session.command.clone()),
         folder: std::env::current_dir().ok().filter(|_| has_paths),
     };
-    let sink = checkpoint::sink(orders, destination)?;
+    let sink = checkpoint::sink(saved, destination)?;
     if is_new {
         checkpoint::ensure_free(path)?;
         sink(&entries, false)?;
     }
-    Ok(Journal::new(entries, Some(sink), spread.checkpoint_every, has_fresh_input))
+    Ok(Journal::new(entries, Some(sink), cluster.checkpoint_every, has_fresh_input))
 }
 
 pub fn conduct(
     mut job: Job,
     common: &Common,
-    spread: &Spread,
+    cluster: &ClusterArgs,
     ranks: Option<Ranks>,
     start: Start,
     kernels: Kernels,
@@ -171,11 +172,11 @@ pub fn conduct(
         session.command.clone_from(command);
     }
     ensure!(
-        ranks.is_none() || spread.checkpoint.is_none(),
+        ranks.is_none() || cluster.checkpoint.is_none(),
         "ranks cannot share a checkpoint; use --shard, with a checkpoint for each"
     );
-    let part = spread.shard.or(ranks.as_ref().map(Ranks::shard));
-    job.replicas = job.replicas.or(spread.replicas).or(part.map(|part| part.count));
+    let part = cluster.shard.or(ranks.as_ref().map(Ranks::shard));
+    job.replicas = job.replicas.or(cluster.replicas).or(part.map(|part| part.count));
     let shard = part.unwrap_or(Shard::WHOLE);
     if !is_merging {
         check_replicas(&job, &session, shard)?;
@@ -184,9 +185,9 @@ pub fn conduct(
     }
     ranks.iter().try_for_each(|ranks| ensure_same_job(&job, ranks))?;
     let (journal, outcomes) =
-        (journal(&job, &session, common, spread, start)?, spread.shard.map(|_| Mutex::default()));
+        (journal(&job, &session, common, cluster, start)?, cluster.shard.map(|_| Mutex::default()));
     let is_reporting = ranks.is_none() || shard.index == 1;
-    let crew = Crew {
+    let scheduler = Scheduler {
         threads: session.threads,
         replicas: job.replicas,
         shard,
@@ -203,7 +204,7 @@ pub fn conduct(
             *full,
             job.seed,
             &session,
-            &crew,
+            &scheduler,
             !is_merging && is_reporting,
             kernels,
         )?,
@@ -211,25 +212,25 @@ pub fn conduct(
             &job,
             tests,
             &session,
-            &crew,
-            is_reporting && spread.shard.is_none(),
+            &scheduler,
+            is_reporting && cluster.shard.is_none(),
             kernels,
         )?,
     };
-    crew.ranks.into_iter().for_each(Ranks::leave);
+    scheduler.ranks.into_iter().for_each(Ranks::leave);
     if !is_reporting {
         return Ok(Status::Clean);
     }
     let is_finished = report.runs.iter().all(|run| run.ending.is_final());
-    let saved = crew.journal.close(is_finished);
-    let outcomes = crew.outcomes.and_then(|outcomes| outcomes.into_inner().ok());
+    let saved = scheduler.journal.close(is_finished);
+    let outcomes = scheduler.outcomes.and_then(|outcomes| outcomes.into_inner().ok());
     report.partial = outcomes.map(|outcomes| merge::partial(&job, shard, &outcomes)).transpose()?;
     session.finish(report)?;
     saved?;
     if let Some(path) =
-        spread.checkpoint.as_ref().filter(|_| !is_finished && status != Status::Broken)
+        cluster.checkpoint.as_ref().filter(|_| !is_finished && status != Status::Broken)
     {
-        complain(&format!("go on with `rngprobe resume {}`", path.display()));
+        print_error(&format!("go on with `rngprobe resume {}`", path.display()));
     }
     Ok(status)
 }
@@ -239,7 +240,7 @@ fn test_each(
     job: &Job,
     tests: &Tests,
     session: &Session,
-    crew: &Crew,
+    scheduler: &Scheduler,
     saves_drafts: bool,
     kernels: Kernels,
 ) -> Result<Results> {
@@ -257,7 +258,7 @@ fn test_each(
         }
         let bar = Bar::new(&source.label, plan.time);
         report.runs.extend(
-            crew.perform(&[Task { number, source, plan: plan.clone() }], &|progress| {
+            scheduler.perform(&[Task { number, source, plan: plan.clone() }], &|progress| {
                 bar.show(progress)
             })?,
         );

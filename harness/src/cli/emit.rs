@@ -6,11 +6,11 @@ use std::io::{self, IsTerminal, Write};
 use anyhow::{Context, Result, ensure};
 
 use super::options::{Opening, count_from};
-use super::output::{complain, still_read};
+use super::output::{print_error, still_read};
 use super::status::Status;
 use crate::os;
-use crate::resolution::WORDS;
 use crate::source::{NativeForm, Source};
+use crate::values::resolution::WORDS;
 
 const PIECE: usize = 1 << 14;
 
@@ -59,7 +59,7 @@ pub fn execute(args: &Args) -> Result<Status> {
 fn emit(source: &Source, args: &Args, mut out: File) -> Result<Status> {
     let mut stream = source.open(args.opening.seed)?;
     let remarks = stream.remarks().clone();
-    let tell = |remark: &str| complain(&format!("{}: {remark}", args.source));
+    let tell = |remark: &str| print_error(&format!("{}: {remark}", args.source));
     let tell_notes = || remarks.get().notes.drain(..).for_each(|note| tell(&note));
     remarks.get().reading.iter().for_each(|reading| tell(&format!("read as {reading}")));
     tell_notes();

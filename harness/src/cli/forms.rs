@@ -6,7 +6,8 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::output::{Destination, print};
-use crate::report::{Report, csv, html, json, markdown, terminal};
+use crate::report::{csv, html, markdown, terminal};
+use crate::results::{Report, json};
 
 pub const HEADING: &str = "Reports (a FILE of - is standard output, which then gets nothing else)";
 

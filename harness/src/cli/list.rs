@@ -8,11 +8,11 @@ use super::status::Status;
 use crate::battery::{self, Selection, presets};
 use crate::engine::{self, Plan};
 use crate::generators;
-use crate::report::document::harmless;
-use crate::report::numbers::count;
+use crate::os::simd::Kernels;
 use crate::report::terminal::table;
-use crate::simd::Kernels;
+use crate::results::numbers::count;
 use crate::source::Source;
+use crate::text::sanitize::sanitized;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -55,7 +55,7 @@ fn plugin(path: &str) -> Result<String> {
     let mut table = table::with_header(["generator", "keys", "description"]);
     for generator in Source::resolve(path)?.generators().with_context(|| path.to_owned())? {
         let cells = [generator.name, generator.keys.join(", "), generator.description];
-        table.add_row(cells.map(|text| harmless(&text)));
+        table.add_row(cells.map(|text| sanitized(&text)));
     }
     Ok(table.trim_fmt())
 }

@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::options::{Common, count_from, duration};
 use super::session::Session;
 use super::status::Status;
-use crate::report::{Layout, Report};
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
+use crate::results::{Layout, Report};
 use crate::studies::locate::Search;
 
 const SURVEY: u64 = 1 << 31;
@@ -36,8 +36,8 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let source = &session.sources[0];
     let (seed, numbers, time) =
         (args.common.opening.seed, args.numbers.unwrap_or(SURVEY), args.time);
-    let run = session.attempt(source, seed, Some(time), |watcher| {
-        Search { source, seed, numbers, time, kernels, watcher }.run()
+    let run = session.attempt(source, seed, Some(time), |on_progress| {
+        Search { source, seed, numbers, time, kernels, on_progress }.run()
     });
     let status = session.status(&run, None, args.numbers.is_some());
     session.finish(Report::new(Layout::Location, vec![run]))?;

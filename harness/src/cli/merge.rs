@@ -9,15 +9,13 @@ use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::conduct::{Spread, Start, conduct};
+use super::conduct::{ClusterArgs, Start, conduct};
 use super::forms::Forms;
-use super::job::Job;
 use super::options::{Common, Opening, Threads};
 use super::status::Status;
-use crate::engine::packing::{packed, unpacked};
-use crate::engine::{Entries, Entry, Outcomes, Shard};
-use crate::report::{Ending, json};
-use crate::simd::Kernels;
+use crate::jobs::{Entries, Entry, Job, Outcomes, Shard, packed, unpacked};
+use crate::os::simd::Kernels;
+use crate::results::{Ending, json};
 use crate::source::TIMEOUT;
 
 const FORMAT: u64 = 1;
@@ -120,5 +118,5 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         strict: args.strict,
         forms: args.forms.clone(),
     };
-    conduct(job, &common, &Spread::default(), None, Start::Merging(entries), kernels)
+    conduct(job, &common, &ClusterArgs::default(), None, Start::Merging(entries), kernels)
 }

@@ -9,7 +9,6 @@ mod conduct;
 mod emit;
 mod forms;
 mod help;
-mod job;
 mod list;
 mod locate;
 mod merge;
@@ -33,10 +32,10 @@ use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::output::complain;
+use self::output::print_error;
 use self::status::Status;
-use crate::engine::Ranks;
-use crate::simd::Kernels;
+use crate::jobs::Ranks;
+use crate::os::simd::Kernels;
 
 /// Find out whether a random number generator will corrupt a simulation, and why.
 #[derive(Parser)]
@@ -86,13 +85,13 @@ fn command() -> clap::Command {
 pub fn main() -> ExitCode {
     // A bug must not look like a failed generator, nor bury the user in a backtrace.
     panic::set_hook(Box::new(|info| {
-        complain(&format!("internal error, please report it: {info}"))
+        print_error(&format!("internal error, please report it: {info}"))
     }));
     match panic::catch_unwind(AssertUnwindSafe(execute)) {
         Ok(Ok(status)) => return status.into(),
         Ok(Err(error)) => {
             let rank = Ranks::own().map_or(String::new(), |rank| format!("rank {rank}: "));
-            complain(&format!("{rank}{error:#}"));
+            print_error(&format!("{rank}{error:#}"));
         }
         Err(_) => {}
     }
@@ -134,7 +133,7 @@ fn explain(error: &clap::Error) -> Status {
         let parts = text.trim_start_matches("error: ").split("\n\n").filter(is_cause);
         let lines: Vec<String> =
             parts.map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-        complain(&lines.join("; "));
+        print_error(&lines.join("; "));
     } else {
         // There is nowhere left to report a failure to print.
         let _ = error.print();

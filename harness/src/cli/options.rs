@@ -9,7 +9,7 @@ use super::forms::Forms;
 use crate::battery::presets::Preset;
 use crate::battery::{Length, Selection};
 use crate::engine::{self, Plan};
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
 use crate::source::TIMEOUT;
 
 const MAX_THREADS: u64 = 1024;

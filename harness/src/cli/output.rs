@@ -7,22 +7,22 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::report::document::harmless;
-use crate::report::{Report, Run};
+use crate::results::{Report, Run};
+use crate::text::sanitize::sanitized;
 
 /// One line on standard error.
-pub fn complain(message: &str) {
+pub fn print_error(message: &str) {
     // There is nowhere left to report a failure to print.
-    let _ = writeln!(io::stderr(), "rngprobe: {}", harmless(message));
+    let _ = writeln!(io::stderr(), "rngprobe: {}", sanitized(message));
 }
 
 /// A line for each source that broke.
-pub fn complain_of(report: &Report) {
+pub fn print_source_errors(report: &Report) {
     let error = |run: &Run| Some(format!("{}: {}", run.source, run.error.as_ref()?));
     let mut errors: Vec<String> = report.runs.iter().filter_map(error).collect();
     // One source may serve many runs.
     errors.dedup();
-    errors.iter().for_each(|error| complain(error));
+    errors.iter().for_each(|error| print_error(error));
 }
 
 /// Whether anyone still reads standard output. A reader that leaves, as `head` does, is no error.

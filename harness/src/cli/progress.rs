@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
 use crate::engine::Progress;
-use crate::report::document::harmless;
+use crate::text::sanitize::sanitized;
 
 const BOUNDED: &str = "{msg} [{wide_bar}] {percent:>3}% {pace}";
 const ENDLESS: &str = "{msg} {spinner} {elapsed}, {pace}";
@@ -60,7 +60,7 @@ fn style(template: &str, limit: Option<Duration>) -> ProgressStyle {
 impl Bar {
     /// The work stops after `limit`, if there is one.
     pub fn new(label: &str, limit: Option<Duration>) -> Self {
-        let label: String = harmless(label).chars().take(24).collect();
+        let label: String = sanitized(label).chars().take(24).collect();
         let bar = ProgressBar::no_length().with_style(style(ENDLESS, limit)).with_message(label);
         Self { bar: bar.with_finish(ProgressFinish::AndClear), limit }
     }

@@ -6,11 +6,12 @@ use super::options::count_from;
 use super::output::Destination;
 use super::progress::Bar;
 use super::status::Status;
-use crate::battery::{TestSpec, reference};
+use crate::battery::TestSpec;
 use crate::engine::{self, Plan};
-use crate::report::json;
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
+use crate::results::json;
 use crate::source::Source;
+use crate::studies::reference;
 
 #[derive(clap::Args)]
 pub struct Args {

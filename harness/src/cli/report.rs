@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::forms::{Drawings, Forms};
-use super::output::{complain_of, print};
+use super::output::{print, print_source_errors};
 use super::status::Status;
-use crate::report::{Report, Verdict, json};
+use crate::results::{Report, Verdict, json};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -45,7 +45,7 @@ pub fn execute(args: &Args) -> Result<Status> {
     let read = |path: &&Path| read(path).with_context(|| path.display().to_string());
     let reports = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
     writer.write(&reports)?;
-    reports.iter().for_each(complain_of);
+    reports.iter().for_each(print_source_errors);
     let objects =
         reports.iter().flat_map(|report| &report.runs).any(|run| run.verdict > Verdict::Pass);
     Ok(if args.strict && objects { Status::Failed } else { Status::Clean })

@@ -3,20 +3,18 @@
 use anyhow::Result;
 use indicatif::HumanDuration;
 
-use super::conduct::{Results, Spread, Start, conduct};
-use super::job::{Job, Work};
+use super::conduct::{ClusterArgs, Results, Start, conduct};
 use super::options::Common;
-use super::output::complain;
+use super::output::print_error;
 use super::progress::Bar;
 use super::session::Session;
 use super::status::Status;
-use crate::engine::Crew;
-use crate::report::reproduction::Reproduction;
-use crate::report::{Layout, Report};
-use crate::simd::Kernels;
-use crate::studies::lab::{self, Lab};
+use crate::jobs::{Job, Scheduler, Work};
+use crate::os::simd::Kernels;
+use crate::results::{Layout, Report, Reproduction};
 use crate::studies::papers::{self, Paper};
-use crate::suggest::unknown;
+use crate::studies::{Experiments, estimate};
+use crate::text::suggest::unknown;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,7 +33,7 @@ pub struct Args {
     common: Common,
 
     #[command(flatten)]
-    spread: Spread,
+    cluster: ClusterArgs,
 }
 
 fn paper(name: &str) -> Result<&'static Paper> {
@@ -44,38 +42,38 @@ fn paper(name: &str) -> Result<&'static Paper> {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let ranks = args.spread.ranks()?;
+    let ranks = args.cluster.ranks()?;
     let work = Work::Reproduce { paper: paper(&args.name)?.name.to_owned(), full: args.full };
     let job = Job::new(work, &args.sources, args.common.opening.seed);
-    conduct(job, &args.common, &args.spread, ranks, Start::Afresh, kernels)
+    conduct(job, &args.common, &args.cluster, ranks, Start::Afresh, kernels)
 }
 
-/// `foretells` is whether to say how long the paper's own sizes will take.
+/// `announces` is whether to say how long the paper's own sizes will take.
 pub fn perform(
     name: &str,
     full: bool,
     seed: u64,
     session: &Session,
-    crew: &Crew,
-    foretells: bool,
+    scheduler: &Scheduler,
+    announces: bool,
     kernels: Kernels,
 ) -> Result<Results> {
     let paper = paper(name)?;
-    let mut lab = Lab::new(full, seed, kernels, &session.sources);
-    (paper.sections)(&lab);
-    let experiments = lab.experiments()?;
-    if full && foretells {
+    let mut experiments = Experiments::new(full, seed, kernels, &session.sources);
+    (paper.sections)(&experiments);
+    let planned = experiments.planned()?;
+    if full && announces {
         let threads = session.threads;
-        let time = HumanDuration(lab::estimate(&experiments, threads)? / crew.shard.count as u32);
+        let time = HumanDuration(estimate(&planned, threads)? / scheduler.shard.count as u32);
         let extras =
             if session.sources.is_empty() { "" } else { ", and then the sources you added" };
-        complain(&format!("this will take about {time} on {threads} threads{extras}"));
+        print_error(&format!("this will take about {time} on {threads} threads{extras}"));
     }
     let bar = Bar::new(paper.name, None);
-    lab.perform(&experiments, crew, &|progress| bar.show(progress))?;
+    experiments.perform(&planned, scheduler, &|progress| bar.show(progress))?;
     drop(bar);
 
-    let sections = (paper.sections)(&lab);
+    let sections = (paper.sections)(&experiments);
     let reproduction = Reproduction {
         name: paper.name.to_owned(),
         paper: paper.citation.to_owned(),
@@ -83,7 +81,7 @@ pub fn perform(
         seed: seed.to_string(),
         sections,
     };
-    let mut report = Report::new(Layout::Verdicts, lab.into_runs()?);
+    let mut report = Report::new(Layout::Verdicts, experiments.into_runs()?);
     report.reproduction = Some(reproduction);
     // Some experiments only measure, so a run with no verdict falls short only if its input ended.
     let statuses = report.runs.iter().map(|run| match session.status(run, None, true) {

@@ -6,15 +6,15 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::checkpoint::{self, Checkpoint, Orders};
-use super::conduct::{Spread, Start, conduct};
+use super::checkpoint::{self, Checkpoint, SavedJob};
+use super::conduct::{ClusterArgs, Start, conduct};
 use super::forms::Forms;
 use super::options::{Common, Opening, Threads, duration};
-use super::output::complain;
+use super::output::print_error;
 use super::status::Status;
-use crate::engine::{Entries, Entry};
-use crate::report::numbers::count;
-use crate::simd::Kernels;
+use crate::jobs::{Entries, Entry};
+use crate::os::simd::Kernels;
+use crate::results::numbers::count;
 use crate::source::Source;
 
 #[derive(clap::Args)]
@@ -43,9 +43,9 @@ pub struct Args {
 }
 
 /// Says what each pipe that was part of the way through must give.
-fn explain_pipes(orders: &Orders, entries: &Entries) -> Result<()> {
+fn explain_pipes(saved: &SavedJob, entries: &Entries) -> Result<()> {
     for (&(task, _), entry) in entries {
-        let pipe = orders
+        let pipe = saved
             .job
             .sources
             .get(task)
@@ -59,25 +59,24 @@ fn explain_pipes(orders: &Orders, entries: &Entries) -> Result<()> {
                 count(snapshot.position())
             );
             ensure!(!(pipe.is_standard_input() && io::stdin().is_terminal()), need);
-            complain(&need);
+            print_error(&need);
         }
     }
     Ok(())
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let Checkpoint { mut orders, entries, .. } = checkpoint::read(&args.file)?;
+    let Checkpoint { mut saved, entries, .. } = checkpoint::read(&args.file)?;
     // These are meant from here, and the saved paths from where the run was started.
     let file = path::absolute(&args.file)?;
-    let earlier =
-        Forms { json: orders.json.take(), drawings: std::mem::take(&mut orders.drawings) };
+    let earlier = Forms { json: saved.json.take(), drawings: std::mem::take(&mut saved.drawings) };
     let forms = args.forms.clone().or(earlier)?;
     // If the folder is gone, the files may have moved here with the checkpoint.
-    let _ = orders.folder.as_ref().map(std::env::set_current_dir);
-    if !args.fresh_input && orders.job.tests().is_some() {
-        explain_pipes(&orders, &entries)?;
+    let _ = saved.folder.as_ref().map(std::env::set_current_dir);
+    if !args.fresh_input && saved.job.tests().is_some() {
+        explain_pipes(&saved, &entries)?;
     }
-    let Orders { mut job, shard, strict, timeout, interval, command, .. } = orders;
+    let SavedJob { mut job, shard, strict, timeout, interval, command, .. } = saved;
     job.set_time(args.time.or(job.tests().and_then(|tests| tests.time)));
     let common = Common {
         opening: Opening { seed: job.seed, timeout },
@@ -85,7 +84,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         strict: strict || args.strict,
         forms,
     };
-    let spread = Spread {
+    let cluster = ClusterArgs {
         checkpoint: Some(file),
         checkpoint_every: interval,
         replicas: job.replicas,
@@ -94,8 +93,8 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     conduct(
         job,
         &common,
-        &spread,
-        spread.ranks()?,
+        &cluster,
+        cluster.ranks()?,
         Start::Resuming { entries, has_fresh_input: args.fresh_input, command },
         kernels,
     )

@@ -7,11 +7,11 @@ use anyhow::{Context, Result, ensure};
 
 use super::forms::Writer;
 use super::options::Common;
-use super::output::complain_of;
+use super::output::print_source_errors;
 use super::progress::Bar;
 use super::status::Status;
-use crate::engine::{self, Watcher};
-use crate::report::{Report, Run, Verdict};
+use crate::engine::{self, OnProgress};
+use crate::results::{Report, Run, Verdict};
 use crate::source::Source;
 
 pub struct Session {
@@ -67,7 +67,7 @@ impl Session {
         source: &Source,
         seed: u64,
         time: Option<Duration>,
-        work: impl FnOnce(Watcher) -> Result<Run> + Send,
+        work: impl FnOnce(OnProgress) -> Result<Run> + Send,
     ) -> Run {
         let bar = Bar::new(&source.label, time);
         let done = source.guarded(|| {
@@ -80,7 +80,7 @@ impl Session {
     pub fn finish(&self, mut report: Report) -> Result<()> {
         report.command = Some(self.command.clone());
         let written = self.writer.write(std::slice::from_ref(&report));
-        complain_of(&report);
+        print_source_errors(&report);
         written
     }
 

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use crate::report::{Ending, Run, Verdict};
+use crate::results::{Ending, Run, Verdict};
 
 /// In rising order of precedence.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]

@@ -8,9 +8,9 @@ use super::status::Status;
 use crate::battery::presets;
 use crate::os::clock::Deadline;
 use crate::os::interrupt;
-use crate::report::{Layout, Report, Run, Verdict};
-use crate::simd::Kernels;
-use crate::source::{Family, Scheme, Source};
+use crate::os::simd::Kernels;
+use crate::results::{Layout, Report, Run, Verdict};
+use crate::source::{Scheme, Source, StreamSet};
 use crate::studies::streams::{OWN_TESTS, split_of, study};
 
 #[derive(clap::Args)]
@@ -53,7 +53,7 @@ enum Way {
 const LONGEST_ROUND: u64 = 1 << 24;
 
 impl Args {
-    fn family<'a>(&self, sources: &'a [Source], way: Way) -> Family<'a> {
+    fn set<'a>(&self, sources: &'a [Source], way: Way) -> StreamSet<'a> {
         let scheme = match way {
             Way::Seeds => Scheme::Seeds,
             Way::Native => Scheme::Native,
@@ -63,7 +63,7 @@ impl Args {
         };
         let are_programs = sources[0].is_input() && matches!(way, Way::Seeds | Way::Native);
         let size = self.streams.unwrap_or(if are_programs { 8 } else { 64 });
-        Family {
+        StreamSet {
             sources,
             scheme,
             seed: self.options.common.opening.seed,
@@ -72,7 +72,7 @@ impl Args {
         }
     }
 
-    fn families<'a>(&self, sources: &'a [Source]) -> Result<Vec<Family<'a>>> {
+    fn sets<'a>(&self, sources: &'a [Source]) -> Result<Vec<StreamSet<'a>>> {
         if let Some(pipe) = sources.iter().find(|source| source.is_pipe()) {
             anyhow::bail!(
                 "{}: each stage opens the streams anew, which a pipe does not allow; use a file or exec:",
@@ -85,42 +85,42 @@ impl Args {
                 "several sources are the streams themselves, so --split and --streams do not apply"
             );
             ensure!(sources.len() <= 1024, "at most 1024 sources can be the streams");
-            return Ok(vec![Family {
+            return Ok(vec![StreamSet {
                 scheme: Scheme::Given,
                 size: sources.len() as u64,
-                ..self.family(sources, Way::Seeds)
+                ..self.set(sources, Way::Seeds)
             }]);
         }
         let all = <Way as clap::ValueEnum>::value_variants();
-        let mut families = Vec::new();
+        let mut sets = Vec::new();
         for &way in all.iter().filter(|way| self.split.is_empty() || self.split.contains(way)) {
-            let family = self.family(sources, way);
-            if let Scheme::Blocks(block) = family.scheme {
+            let set = self.set(sources, way);
+            if let Scheme::Blocks(block) = set.scheme {
                 ensure!(
-                    block <= LONGEST_ROUND / family.size.min(4096),
+                    block <= LONGEST_ROUND / set.size.min(4096),
                     "blocks are held in memory, so --block times --streams may be 2^24 at most; try --split jump"
                 );
             }
             // A plugin that breaks is reported by its run.
-            let is_offered = sources[0].guarded(|| family.is_offered()).unwrap_or(true);
+            let is_offered = sources[0].guarded(|| set.is_offered()).unwrap_or(true);
             let lack = match way {
                 Way::Seeds => "takes no seed; a program needs {seed} in its line",
                 Way::Native => "has no streams of its own; a program needs {stream} in its line",
                 _ => "cannot jump ahead",
             };
             ensure!(is_offered || self.split.is_empty(), "{} {lack}", sources[0].spec);
-            families.extend(is_offered.then_some(family));
+            sets.extend(is_offered.then_some(set));
         }
-        Ok(families)
+        Ok(sets)
     }
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let plan = args.options.plan(&presets::QUICK, kernels)?;
     let session = Session::start(&args.sources, &args.options.common, plan.time)?;
-    let families = args.families(&session.sources)?;
+    let sets = args.sets(&session.sources)?;
     interrupt::listen()?;
-    let all_tests = families.len() * (plan.tests.len() + OWN_TESTS);
+    let all_tests = sets.len() * (plan.tests.len() + OWN_TESTS);
     // Any plugin among the sources makes the whole run a guarded one.
     let guard = session
         .sources
@@ -128,21 +128,20 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         .find(|source| source.is_plugin())
         .or(session.sources.first())
         .context("no source")?;
-    let run_of = |family: &Family| {
-        let mut run = session.attempt(guard, plan.seed, plan.time, |watcher| {
-            study(family, &plan, all_tests, watcher)
+    let run_of = |set: &StreamSet| {
+        let mut run = session.attempt(guard, plan.seed, plan.time, |on_progress| {
+            study(set, &plan, all_tests, on_progress)
         });
-        if family.scheme == Scheme::Given {
+        if set.scheme == Scheme::Given {
             let joined = |text: fn(&Source) -> &str| {
-                family.sources.iter().map(text).collect::<Vec<_>>().join(" ")
+                set.sources.iter().map(text).collect::<Vec<_>>().join(" ")
             };
             (run.source, run.label) =
                 (joined(|source| &source.spec), joined(|source| &source.label));
         }
-        Run { split: Some(split_of(family)), ..run }
+        Run { split: Some(split_of(set)), ..run }
     };
-    let runs: Vec<Run> =
-        families.iter().take_while(|_| !interrupt::has_come()).map(run_of).collect();
+    let runs: Vec<Run> = sets.iter().take_while(|_| !interrupt::has_come()).map(run_of).collect();
     let length_asked = args.options.choice.numbers.is_some();
     let status =
         runs.iter().map(|run| session.status(run, Some(Verdict::Fail), length_asked)).max();

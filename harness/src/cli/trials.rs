@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use super::job::Tests;
+use crate::jobs::Tests;
 use crate::studies::calibration::Trial;
 
 const FORMAT: u64 = 1;

@@ -8,7 +8,7 @@ const COST: f64 = 0.3e-9;
 
 /// How far keeping the tests may fall behind. An interrupt, or blocks left over from the other
 /// threads, should not look like a dear test.
-const PATIENCE: f64 = 500e-6;
+const GREATEST_LOSS: f64 = 500e-6;
 
 /// How many blocks go to other threads before the tests are timed again.
 const BLOCKS: u32 = 256;
@@ -34,7 +34,7 @@ impl HandOff {
         let began = Instant::now();
         task();
         self.loss = (self.loss + began.elapsed().as_secs_f64() - COST * words as f64).max(0.0);
-        if self.loss > PATIENCE {
+        if self.loss > GREATEST_LOSS {
             *self = Self { blocks_to_go: BLOCKS, loss: 0.0 };
         }
     }

@@ -15,8 +15,9 @@ use rayon::Yield;
 use rayon::prelude::*;
 
 use super::hand_off::HandOff;
+use super::part_input::{PartInput, WantedPositions};
 use super::reader::{Block, LEAST_JUMP, Reader};
-use super::slot::{Appetite, Feeder, Slot};
+use super::running_test::RunningTest;
 
 /// Words in a block. It fits in a core's second-level cache, and holds a turn of any test's part.
 const BLOCK: usize = 1 << 17;
@@ -28,33 +29,33 @@ const OPENING: u64 = 1 << 20;
 pub struct Pipeline {
     /// The most recently used is on top, as it is the most likely to be in a cache.
     free: Vec<Block>,
-    home: Sender<Block>,
+    free_sender: Sender<Block>,
     returned: Receiver<Block>,
 }
 
 /// A block that goes home when the last test has done with it.
-struct Loan {
+struct SharedBlock {
     block: Block,
-    home: Sender<Block>,
+    free_sender: Sender<Block>,
 }
 
-impl Drop for Loan {
+impl Drop for SharedBlock {
     fn drop(&mut self) {
         // The pipeline outlives its loans, so this cannot fail.
-        let _ = self.home.send(std::mem::take(&mut self.block));
+        let _ = self.free_sender.send(std::mem::take(&mut self.block));
     }
 }
 
 struct Consumer<'a> {
-    appetite: Appetite,
+    wanted: WantedPositions,
     wants_bits: bool,
-    feeder: Mutex<Feeder<'a>>,
+    input: Mutex<PartInput<'a>>,
     inbox: Mutex<Inbox>,
 }
 
 #[derive(Default)]
 struct Inbox {
-    loans: VecDeque<Arc<Loan>>,
+    blocks: VecDeque<Arc<SharedBlock>>,
     /// The position of the latest block whose task has come by.
     due: u64,
     is_busy: bool,
@@ -66,7 +67,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Consumer<'_> {
     fn wants_any(&self, positions: Range<u64>) -> bool {
-        self.appetite.next_run(positions.start).is_some_and(|run| run.start < positions.end)
+        self.wanted.next_run(positions.start).is_some_and(|run| run.start < positions.end)
     }
 
     /// Has the test take the blocks up to the one at `position`. If another task is busy with it,
@@ -77,10 +78,12 @@ impl Consumer<'_> {
         if std::mem::replace(&mut inbox.is_busy, true) {
             return;
         }
-        while inbox.loans.front().is_some_and(|loan| loan.block.position <= inbox.due) {
-            let loan = inbox.loans.pop_front();
+        while inbox.blocks.front().is_some_and(|shared| shared.block.position <= inbox.due) {
+            let shared = inbox.blocks.pop_front();
             drop(inbox);
-            loan.inspect(|loan| lock(&self.feeder).feed(loan.block.position, loan.block.numbers()));
+            shared.inspect(|shared| {
+                lock(&self.input).feed(shared.block.position, shared.block.numbers())
+            });
             inbox = lock(&self.inbox);
         }
         inbox.is_busy = false;
@@ -94,8 +97,8 @@ impl Pipeline {
             1 => 1,
             threads => (8 * threads).min(64),
         };
-        let (home, returned) = mpsc::channel();
-        Self { free: (0..count).map(|_| Block::new(BLOCK)).collect(), home, returned }
+        let (free_sender, returned) = mpsc::channel();
+        Self { free: (0..count).map(|_| Block::new(BLOCK)).collect(), free_sender, returned }
     }
 
     /// Reads up to position `end`, or until the reader halts, and returns once the tests have had
@@ -103,17 +106,17 @@ impl Pipeline {
     pub fn advance(
         &mut self,
         reader: &mut Reader,
-        slots: &mut [Slot],
+        running_tests: &mut [RunningTest],
         end: u64,
         on_block: &dyn Fn(u64),
     ) {
-        let consumers: Vec<Consumer> = slots
+        let consumers: Vec<Consumer> = running_tests
             .iter_mut()
-            .flat_map(Slot::feeders)
-            .map(|feeder| Consumer {
-                appetite: feeder.appetite.bridging(LEAST_JUMP),
-                wants_bits: feeder.wants_bits(),
-                feeder: Mutex::new(feeder),
+            .flat_map(RunningTest::inputs)
+            .map(|input| Consumer {
+                wanted: input.wanted.bridging(LEAST_JUMP),
+                wants_bits: input.wants_bits(),
+                input: Mutex::new(input),
                 inbox: Mutex::default(),
             })
             .collect();
@@ -125,7 +128,7 @@ impl Pipeline {
                 let runs = || {
                     consumers
                         .iter()
-                        .filter_map(|consumer| consumer.appetite.next_run(reader.position()))
+                        .filter_map(|consumer| consumer.wanted.next_run(reader.position()))
                 };
                 let from = runs().map(|run| run.start).min().unwrap_or(end).min(end);
                 let until =
@@ -141,13 +144,13 @@ impl Pipeline {
                 on_block(reader.position());
 
                 let position = block.position;
-                let loan = Arc::new(Loan { block, home: self.home.clone() });
+                let shared = Arc::new(SharedBlock { block, free_sender: self.free_sender.clone() });
                 for consumer in consumers {
                     if consumer.wants_any(position..reader.position()) {
-                        lock(&consumer.inbox).loans.push_back(Arc::clone(&loan));
+                        lock(&consumer.inbox).blocks.push_back(Arc::clone(&shared));
                     }
                 }
-                drop(loan);
+                drop(shared);
                 let catch_up = move |consumer: &Consumer| consumer.catch_up(position);
                 // Threads that begin at opposite ends tend to keep to the same tests, whose tables
                 // then stay in one core's cache.
@@ -174,7 +177,7 @@ impl Pipeline {
             if let Some(block) = self.free.pop() {
                 return Some(block);
             }
-            if consumers.iter().any(|consumer| consumer.feeder.is_poisoned()) {
+            if consumers.iter().any(|consumer| consumer.input.is_poisoned()) {
                 return None;
             }
             if rayon::yield_now() != Some(Yield::Executed) {

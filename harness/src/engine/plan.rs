@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::battery::TestSpec;
 use crate::os::clock::Deadline;
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
 
 #[derive(Clone)]
 pub struct Plan {

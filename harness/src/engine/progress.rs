@@ -1,6 +1,7 @@
 //! How far a run has got, or several together.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub struct Progress {
     pub numbers: u64,
@@ -8,19 +9,19 @@ pub struct Progress {
     pub total: Option<u64>,
 }
 
-pub type Watcher<'a> = &'a (dyn Fn(Progress) + Sync);
+pub type OnProgress<'a> = &'a (dyn Fn(Progress) + Sync);
 
 /// Adds up the progress of several runs.
 #[derive(Default)]
-pub struct Joined(AtomicU64);
+pub struct CombinedProgress(AtomicU64);
 
-impl Joined {
-    /// The watcher of one of the runs. It shows `watcher` the numbers of them all, out of `total`.
-    pub fn part(&self, watcher: Watcher, total: Option<u64>) -> impl Fn(Progress) + Sync {
+impl CombinedProgress {
+    /// The watcher of one of the runs. It shows `on_progress` the numbers of them all, out of `total`.
+    pub fn part(&self, on_progress: OnProgress, total: Option<u64>) -> impl Fn(Progress) + Sync {
         let reached = AtomicU64::new(0);
         move |progress| {
             let step = progress.numbers - reached.swap(progress.numbers, Relaxed);
-            watcher(Progress { numbers: self.0.fetch_add(step, Relaxed) + step, total });
+            on_progress(Progress { numbers: self.0.fetch_add(step, Relaxed) + step, total });
         }
     }
 }

@@ -74,7 +74,7 @@ pub const OPENING: usize = 128;
 
 /// How far a stream has been read.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Place {
+pub struct ReadState {
     /// How many numbers have been read or jumped over.
     pub position: u64,
     /// Its first words, and those just before `position`.
@@ -86,7 +86,7 @@ pub struct Place {
     pub repetition: RepetitionSearch,
 }
 
-impl Place {
+impl ReadState {
     fn pass(&mut self, words: &[u32]) {
         if self.position == self.opening.len() as u64 {
             self.opening.extend(words.iter().take(OPENING - self.opening.len()));
@@ -106,7 +106,7 @@ impl Place {
 
 pub struct Reader<'a> {
     stream: &'a mut dyn Stream,
-    place: Place,
+    place: ReadState,
     deadline: Deadline,
     pause: Option<Instant>,
     halt: Option<Halt>,
@@ -115,7 +115,7 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(stream: &'a mut dyn Stream, place: Place, deadline: Deadline) -> Self {
+    pub fn new(stream: &'a mut dyn Stream, place: ReadState, deadline: Deadline) -> Self {
         Self { stream, place, deadline, pause: None, halt: None, spent: Default::default() }
     }
 
@@ -184,7 +184,7 @@ impl<'a> Reader<'a> {
         self.halt.take()
     }
 
-    pub fn place(&self) -> &Place {
+    pub fn place(&self) -> &ReadState {
         &self.place
     }
 

@@ -1,15 +1,15 @@
 //! Notices a stream that has begun to repeat, and finds its period.
 //!
-//! A page of numbers is kept at the start and each time the length doubles, as in Brent 1980, "An
-//! improved Monte Carlo factorization algorithm". The end of every later page is looked up in those,
-//! so a period shows within a page of their first return, and most numbers are never touched.
+//! A chunk of numbers is kept at the start and each time the length doubles, as in Brent 1980, "An
+//! improved Monte Carlo factorization algorithm". The end of every later chunk is looked up in those,
+//! so a period shows within a chunk of their first return, and most numbers are never touched.
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::report::Repetition;
+use crate::results::Repetition;
 
-const PAGE: u64 = 1 << 12;
+const CHUNK: u64 = 1 << 12;
 
 /// So many equal numbers in a row are no accident, even if each holds a single bit.
 const WINDOW: usize = 128;
@@ -18,7 +18,7 @@ type Window = [u32; WINDOW];
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct RepetitionSearch {
-    /// The kept pages, each with the window before it, and last the numbers being gathered.
+    /// The kept chunks, each with the window before it, and last the numbers being gathered.
     stretches: Vec<Stretch>,
     found: Option<Found>,
     /// By its hash, where each kept window last ended.
@@ -41,8 +41,8 @@ struct Found {
     is_periodic: bool,
 }
 
-fn is_kept(page: u64) -> bool {
-    page == 0 || page.is_power_of_two()
+fn is_kept(chunk: u64) -> bool {
+    chunk == 0 || chunk.is_power_of_two()
 }
 
 fn hash(window: &[u32]) -> u32 {
@@ -66,7 +66,7 @@ impl RepetitionSearch {
         for stretch in &self.stretches {
             let ends = (stretch.start..=stretch.end()).skip(WINDOW);
             for (end, window) in ends.zip(stretch.words.windows(WINDOW)) {
-                if is_kept((end - 1) / PAGE) {
+                if is_kept((end - 1) / CHUNK) {
                     self.ends.insert(hash(window), end);
                 }
             }
@@ -77,29 +77,29 @@ impl RepetitionSearch {
     /// `words` begin at `position`, which is past all that came before.
     pub fn see(&mut self, mut position: u64, mut words: &[u32]) {
         while !words.is_empty() {
-            let left = (PAGE - position % PAGE) as usize;
+            let left = (CHUNK - position % CHUNK) as usize;
             let count = left.min(words.len());
-            let (page, end) = (position / PAGE, position + count as u64);
-            let ends_page = count == left;
+            let (chunk, end) = (position / CHUNK, position + count as u64);
+            let ends_chunk = count == left;
             match words[..count].last_chunk() {
-                // Nearly every page, and so with no copying.
-                Some(window) if ends_page && !is_kept(page) && !is_kept(page + 1) => {
+                // Nearly every chunk, and so with no copying.
+                Some(window) if ends_chunk && !is_kept(chunk) && !is_kept(chunk + 1) => {
                     self.look_up(window, end);
                 }
-                _ => self.see_part_of_page(position, &words[..count]),
+                _ => self.see_part_of_chunk(position, &words[..count]),
             }
             (position, words) = (end, &words[count..]);
         }
     }
 
-    fn see_part_of_page(&mut self, position: u64, words: &[u32]) {
-        let (keeps, end) = (is_kept(position / PAGE), position + words.len() as u64);
-        let last_window = (position + 1).next_multiple_of(PAGE) - WINDOW as u64;
+    fn see_part_of_chunk(&mut self, position: u64, words: &[u32]) {
+        let (keeps, end) = (is_kept(position / CHUNK), position + words.len() as u64);
+        let last_window = (position + 1).next_multiple_of(CHUNK) - WINDOW as u64;
         let from = if keeps { position } else { position.max(last_window) };
         if from < end {
             self.gather(from, &words[(from - position) as usize..]);
         }
-        for end in (from + 1..=end).filter(|end| keeps || end.is_multiple_of(PAGE)) {
+        for end in (from + 1..=end).filter(|end| keeps || end.is_multiple_of(CHUNK)) {
             let Some(&window) = self.stretches.last().and_then(|last| last.window(end)) else {
                 continue;
             };
@@ -141,7 +141,7 @@ impl RepetitionSearch {
                 is_periodic: true,
             }),
             Some(found) => {
-                // A cycle that begins within a kept page may first show at a multiple of its period.
+                // A cycle that begins within a kept chunk may first show at a multiple of its period.
                 let divides = |&distance: &u64| found.period.is_multiple_of(distance);
                 let period = distance.filter(divides).unwrap_or(found.period);
                 // One stretch that comes again is no period, so later ones are compared too.
@@ -156,8 +156,8 @@ impl RepetitionSearch {
     /// What was found within the first `numbers`.
     pub fn within(&self, numbers: u64) -> Option<Repetition> {
         let Found { end, seen_at, period, is_periodic } = self.found?;
-        // The cycle had not begun by the page kept before, or that one would have shown it.
-        let kept_before = (end - 1) / PAGE / 2 * PAGE;
+        // The cycle had not begun by the chunk kept before, or that one would have shown it.
+        let kept_before = (end - 1) / CHUNK / 2 * CHUNK;
         (seen_at <= numbers).then_some(Repetition {
             period,
             is_periodic,
@@ -198,7 +198,7 @@ mod tests {
         ) {
             let mut words = words("chacha20", 1, lead + period);
             prop_assert!(found(&words, cut).is_none());
-            for at in lead..2 * lead + 3 * PAGE as usize {
+            for at in lead..2 * lead + 3 * CHUNK as usize {
                 words.push(words[at]);
             }
             let cycle = found(&words, cut).unwrap();

@@ -6,19 +6,20 @@ use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
-use super::reader::Place;
-use super::slot::SlotState;
+use super::reader::ReadState;
+use super::running_test::RunningTestState;
 use crate::os::clock::Deadline;
-use crate::resolution::Resolution;
 use crate::source::Stream;
+use crate::values::resolution::Resolution;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Snapshot {
-    pub(super) place: Place,
+    pub(super) place: ReadState,
     pub(super) resolution: Resolution,
     /// The source's own state, if it can give one. It only spares drawing the numbers again.
     pub(super) source: Option<ByteBuf>,
-    pub(super) slots: Vec<SlotState>,
+    #[serde(rename = "slots")]
+    pub(super) running_tests: Vec<RunningTestState>,
     pub(super) seconds: f64,
     /// The position of the latest look.
     #[serde(default)]
@@ -26,7 +27,7 @@ pub struct Snapshot {
 }
 
 /// Where a run's snapshots come from and go to.
-pub trait Keeper: Sync {
+pub trait SnapshotStore: Sync {
     /// The one to go on from, and whether the input goes on from there instead of starting again.
     fn earlier(&self) -> Option<(Snapshot, bool)>;
 
@@ -69,7 +70,7 @@ impl Snapshot {
 
     /// Brings a stream that has just been opened to where this was taken.
     pub(super) fn catch_up(&self, stream: &mut dyn Stream) -> Result<()> {
-        let Place { position, opening, latest, .. } = &self.place;
+        let ReadState { position, opening, latest, .. } = &self.place;
         expect(stream, opening)?;
         if self.source.as_ref().map_or(Ok(false), |state| stream.restore(state))? {
             return Ok(());

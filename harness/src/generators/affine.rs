@@ -1,6 +1,6 @@
 //! The arithmetic of x <- (a x + c) mod m: stepping it quickly, and jumping ahead.
 
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
 
 /// A generator that is one such sequence and nothing more.
 pub trait Congruential {

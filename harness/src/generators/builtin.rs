@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::affine::Congruential;
-use crate::feed::{Feed, Native, Values};
+use crate::values::feed::{Feed, Native, Values};
 
 pub struct Builtin {
     pub name: &'static str,

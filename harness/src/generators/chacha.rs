@@ -9,7 +9,7 @@ use rngprobe_sdk::{Error, Generator, Setup};
 
 use super::counter::{BATCH, Counter};
 use super::pcg::Pcg32;
-use crate::simd;
+use crate::os::simd;
 
 const CONSTANTS: [u32; 4] = [0x6170_7865, 0x3320_646E, 0x7962_2D32, 0x6B20_6574];
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::seeding::{lags, powers_of_69069, start_words};
 use super::window::{LANES, Window};
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
 
 /// Any lags, with start words from splitmix64.
 #[derive(Serialize, Deserialize)]

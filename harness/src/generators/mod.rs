@@ -29,8 +29,8 @@ mod window;
 mod xor_jump;
 mod xorshift;
 
-pub use builtin::Builtin;
-pub use chacha::ChaCha20;
+pub use self::builtin::Builtin;
+pub use self::chacha::ChaCha20;
 
 #[rustfmt::skip]
 pub const ALL: &[Builtin] = &[

@@ -4,7 +4,7 @@
 use rngprobe_sdk::{Error, Generator, Setup};
 
 use super::counter::{BATCH, Counter};
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
 
 const BLOCKS: usize = BATCH / 4;
 

@@ -8,7 +8,7 @@ use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
 use super::window::Window;
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
 
 const MASK: u32 = (1 << 24) - 1;
 const MODULUS: u32 = 16_777_213;

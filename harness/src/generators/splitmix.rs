@@ -4,7 +4,7 @@ use std::iter;
 
 use rngprobe_sdk::{Error, Generator, Setup};
 
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
 
 const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
 

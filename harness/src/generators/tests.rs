@@ -1,8 +1,8 @@
 use rngprobe_sdk::Setup;
 use serde::Deserialize;
 
-use super::*;
-use crate::feed::{AnyFeed, Domain, Feed, Native};
+use super::{ALL, find};
+use crate::values::feed::{AnyFeed, Domain, Feed, Native};
 
 /// A family needs parameters; these serve the tests that go through every generator.
 fn examples() -> impl Iterator<Item = (&'static str, Vec<(&'static str, &'static str)>)> {

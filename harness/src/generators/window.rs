@@ -5,7 +5,7 @@ use std::array;
 
 use serde::{Deserialize, Serialize};
 
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
 
 /// The terms that one vector step makes.
 pub const LANES: usize = 16;

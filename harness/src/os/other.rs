@@ -8,7 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
-use super::outcome::Fate;
+use super::outcome::CopyExit;
 
 pub fn unbuffered(handle: impl AsHandle) -> io::Result<File> {
     handle.as_handle().try_clone_to_owned().map(File::from)
@@ -51,6 +51,6 @@ pub fn in_a_copy(
     _tidy_up: fn(),
     _tick: Duration,
     _must_stop: impl FnMut() -> bool,
-) -> io::Result<Fate> {
-    Ok(Fate::Returned(work()))
+) -> io::Result<CopyExit> {
+    Ok(CopyExit::Returned(work()))
 }

@@ -3,7 +3,7 @@
 use std::process::ExitStatus;
 
 /// How a copy of this process came to its end.
-pub enum Fate {
+pub enum CopyExit {
     /// With what its work returned.
     Returned(Vec<u8>),
     Died(ExitStatus),

@@ -4,16 +4,17 @@ use std::io::{self, Write};
 
 use csv::{QuoteStyle, WriterBuilder};
 
-use super::document::harmless;
 use super::matrix::{columns, told_apart};
-use super::{Report, Run, TestReport};
+use crate::battery::Measure;
+use crate::results::{Report, Run, TestReport};
+use crate::text::sanitize::sanitized;
 
 const HEADER: [&str; 10] =
     ["source", "seed", "test", "params", "verdict", "curve", "x", "y", "error", "expected"];
 
 /// A spreadsheet takes text that begins with one of these for a formula.
 fn inert(text: &str) -> String {
-    let text = harmless(text);
+    let text = sanitized(text);
     let is_live = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     if is_live { format!("'{text}") } else { text }
 }
@@ -30,9 +31,7 @@ fn number(number: Option<f64>) -> String {
 /// Each with its curve's name, and its x, y, error and expected value.
 fn points(test: &TestReport) -> impl Iterator<Item = (String, [Option<f64>; 4])> {
     let curves = test.finding.curves.iter().flat_map(|(name, curve)| {
-        let numbers = |(x, at): (f64, crate::battery::Measure)| {
-            [Some(x), Some(at.value), at.error, at.expected]
-        };
+        let numbers = |(x, at): (f64, Measure)| [Some(x), Some(at.value), at.error, at.expected];
         curve.points().map(move |point| (name.clone(), numbers(point)))
     });
     let looks = test.looks.iter().map(|look| {

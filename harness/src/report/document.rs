@@ -1,6 +1,6 @@
 //! Headings, paragraphs and tables, which the terminal, Markdown and HTML each set in their own way.
 
-use super::Verdict;
+use crate::results::Verdict;
 
 pub enum Block {
     Heading(String),
@@ -40,11 +40,4 @@ impl Block {
         let header = header.into_iter().map(Into::into).collect();
         Self::Table { header, rows: rows.into_iter().map(cells).collect() }
     }
-}
-
-/// Text from a user, a plugin or a file, kept to one line and free of escape codes and of the marks
-/// that reverse what follows them.
-pub fn harmless(text: &str) -> String {
-    let reorders = |c| matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.replace(|c: char| c.is_control() || reorders(c), " ")
 }

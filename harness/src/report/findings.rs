@@ -1,8 +1,10 @@
 //! What a page says before its matrix, and after its plots. Markdown and HTML share this.
 
 use super::document::Block;
-use super::matrix::{Matrix, TOTALS};
-use super::{Report, summary};
+use super::location::location_blocks;
+use super::matrix::{Column, Matrix, TOTALS};
+use super::reproduction::{differences, tally};
+use crate::results::{Report, summary};
 
 pub fn title(reports: &[Report], matrix: &Matrix) -> String {
     let papers = reports.iter().flat_map(|report| &report.reproduction).map(|paper| &paper.name);
@@ -18,13 +20,12 @@ pub fn title(reports: &[Report], matrix: &Matrix) -> String {
 pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
     let mut blocks = Vec::new();
     for paper in reports.iter().flat_map(|report| &report.reproduction) {
-        blocks.extend([paper.paper.clone(), paper.tally()].map(Block::Paragraph));
-        blocks.extend(paper.differences());
+        blocks.extend([paper.paper.clone(), tally(paper)].map(Block::Paragraph));
+        blocks.extend(differences(paper));
     }
     if !matrix.columns.is_empty() {
-        let row = |column: &super::matrix::Column| {
-            [column.title.clone().into()].into_iter().chain(column.totals())
-        };
+        let row =
+            |column: &Column| [column.title.clone().into()].into_iter().chain(column.totals());
         blocks.push(Block::table(
             ["source"].into_iter().chain(TOTALS),
             matrix.columns.iter().map(row),
@@ -36,7 +37,7 @@ pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
         let said = run.summary.iter().cloned().chain(run.error.clone());
         let notes = summary::reading(run).into_iter().chain(summary::remarks(run));
         blocks.extend(said.chain(notes.map(|note| format!("Note: {note}."))).map(Block::Paragraph));
-        blocks.extend(run.location.iter().flat_map(|location| location.blocks(run)));
+        blocks.extend(run.location.iter().flat_map(|location| location_blocks(location, run)));
     }
     blocks
 }

@@ -1,13 +1,16 @@
 //! The report as Markdown, with GitHub's tables.
 
-use super::document::{Block, Cell, harmless};
+use super::document::{Block, Cell};
+use super::findings;
 use super::matrix::{Matrix, verdict_and_p};
-use super::numbers::count;
-use super::{Report, TestReport, findings};
+use super::reproduction::paper_blocks;
+use crate::results::numbers::count;
+use crate::results::{Report, TestReport};
+use crate::text::sanitize::sanitized;
 
 fn escaped(text: &str) -> String {
     let mut escaped = String::new();
-    let text = harmless(text);
+    let text = sanitized(text);
     for (index, c) in text.trim().char_indices() {
         // A colon before // would begin a link, and the first mark of a line a list.
         let begins = c == ':' && text.trim()[index..].starts_with("://")
@@ -55,10 +58,10 @@ pub fn text(reports: &[Report]) -> String {
         parts.push(set(&Block::table(["test"].into_iter().chain(titles), rows)));
     }
     let papers = reports.iter().flat_map(|report| &report.reproduction);
-    parts.extend(papers.flat_map(|paper| paper.blocks()).map(|block| set(&block)));
+    parts.extend(papers.flat_map(paper_blocks).map(|block| set(&block)));
     parts.push("## How it was made".to_owned());
     for report in reports {
-        parts.extend(report.command.iter().map(|command| format!("    {}", harmless(command))));
+        parts.extend(report.command.iter().map(|command| format!("    {}", sanitized(command))));
         parts.push(escaped(&findings::provenance(report)));
     }
     parts.join("\n\n") + "\n"

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::document::Cell;
-use super::numbers::{count, plain, probability};
-use super::{Report, Run, TestReport, Verdict};
+use crate::results::numbers::{count, plain, probability};
+use crate::results::{Report, Run, TestReport, Verdict};
 
 pub struct Matrix<'a> {
     pub columns: Vec<Column<'a>>,

@@ -4,9 +4,9 @@ use std::ops::DerefMut;
 
 use anyhow::{Result, bail};
 
-use crate::feed::{Domain, Feed, Native};
 use crate::os::clock::Deadline;
-use crate::simd::vectorized;
+use crate::os::simd::vectorized;
+use crate::values::feed::{Domain, Feed, Native};
 
 /// The most values that a filter asks for at once: they should stay in the first-level cache.
 pub const PIECE: usize = 4096;

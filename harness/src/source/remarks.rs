@@ -4,13 +4,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 
-use super::input::Program;
+use super::program::Program;
 
 #[derive(Clone, Default)]
-pub struct Remarks(Arc<Mutex<Said>>);
+pub struct Remarks(Arc<Mutex<RemarkList>>);
 
 #[derive(Default)]
-pub struct Said {
+pub struct RemarkList {
     /// How the input was understood, in one line.
     pub reading: Option<String>,
     pub notes: Vec<String>,
@@ -18,7 +18,7 @@ pub struct Said {
 }
 
 impl Remarks {
-    pub fn get(&self) -> MutexGuard<'_, Said> {
+    pub fn get(&self) -> MutexGuard<'_, RemarkList> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -4,9 +4,9 @@
 //! real u becomes floor(u 2^32).
 
 use super::grid::Grid;
-use crate::feed::{Native, REAL_BITS};
-use crate::resolution::{Bits, Fit, Resolution};
-use crate::simd::{nearest_whole, vectorized};
+use crate::os::simd::{nearest_whole, vectorized};
+use crate::values::feed::{Native, REAL_BITS};
+use crate::values::resolution::{Bits, Fit, Resolution};
 
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -97,8 +97,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::resolution::NO_BITS;
     use crate::testing::seeded;
+    use crate::values::resolution::NO_BITS;
 
     fn words<T: Native>(scale: Scale, values: &[T]) -> Vec<u32> {
         let mut words = vec![0; values.len()];

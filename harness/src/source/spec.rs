@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::COMMON_KEYS;
 use super::input::{self, Input, Raw};
 use crate::generators::{self, Builtin};
-use crate::keys::Keys;
-use crate::suggest::nearest;
+use crate::text::keys::Keys;
+use crate::text::suggest::nearest;
 
 const STANDARD_INPUT: [(&str, Option<Raw>); 4] =
     [("-", None), ("stdin", None), ("stdin32", Some(Raw::U32)), ("stdin64", Some(Raw::U64))];
@@ -97,3 +96,5 @@ fn is_library(path: &Path) -> Result<bool> {
     let extension = path.extension().and_then(|extension| extension.to_str());
     Ok(is_elf || matches!(extension, Some("so" | "dylib" | "dll")))
 }
+
+pub const COMMON_KEYS: [&str; 3] = ["every", "view", "label"];

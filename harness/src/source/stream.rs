@@ -4,16 +4,16 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::Remarks;
-use super::ahead::Ahead;
 use super::filter::{self, Every, PIECE};
 use super::grid::{self, Grid};
+use super::read_ahead::ReadAhead;
+use super::remarks::Remarks;
 use super::scale::Scale;
 use super::view::{VIEWS, View};
-use crate::feed::{AnyFeed, Domain, Feed, Native, Values};
-use crate::keys::Keys;
 use crate::os::clock::Deadline;
-use crate::resolution::Resolution;
+use crate::text::keys::Keys;
+use crate::values::feed::{AnyFeed, Domain, Feed, Native, Values};
+use crate::values::resolution::Resolution;
 
 pub trait Stream: Send {
     fn resolution(&self) -> Resolution;
@@ -113,7 +113,7 @@ fn scaled<T: Native>(
     let scale = match domain {
         Domain::Integers { min, max } => Scale::of_integers(min, max),
         Domain::Reals { .. } => {
-            let mut ahead = Ahead::new(feed, grid::EVIDENCE);
+            let mut ahead = ReadAhead::new(feed, grid::EVIDENCE);
             let grid = Grid::of(&mut ahead);
             feed = Box::new(ahead);
             remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());

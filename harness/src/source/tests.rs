@@ -1,6 +1,7 @@
 use std::io::Write;
 
-use super::{NativeForm, Source};
+use super::resolved::Source;
+use super::stream::NativeForm;
 use crate::testing::words;
 
 fn natives(spec: &str, count: usize) -> Vec<u64> {

@@ -4,8 +4,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::filter::{self, PIECE};
 use super::scale::bit_offset;
-use crate::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
-use crate::resolution::{self, Fit};
+use crate::values::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
+use crate::values::resolution::{self, Fit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum View {

@@ -4,8 +4,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::report::calibration::{Calibration, Shape, Spread, Statistic};
-use crate::report::{Run, Verdict};
+use crate::results::{Calibration, PValueCounts, Run, Shape, Statistic, Verdict};
 use crate::stats::binomial::Binomial;
 use crate::stats::multiplicity::corrected;
 
@@ -46,12 +45,12 @@ fn excess(log10_ps: &[f32]) -> f64 {
     corrected(LEVELS.map(at).into_iter().fold(0.0, f64::min), LEVELS.len())
 }
 
-fn spread(log10_ps: &[f32]) -> Spread {
+fn counts_of(log10_ps: &[f32]) -> PValueCounts {
     let trials = log10_ps.len() as u64;
     let lacks = |&level: &f64| {
         Binomial { trials, chance: 1.0 - level }.upper(trials - below(log10_ps, level)) < -3.0
     };
-    Spread {
+    PValueCounts {
         count: trials,
         below: [0.1, 0.01, 1e-3, 1e-4, 1e-5].map(|level| below(log10_ps, level)),
         shape: if LEVELS.iter().any(lacks) { Shape::Conservative } else { Shape::Uniform },
@@ -77,8 +76,8 @@ pub fn judge(trials: &[Trial]) -> Calibration {
         let log10_p = corrected(worst, tries);
         Statistic {
             name: (*name).to_owned(),
-            first: spread(&looks[0]),
-            last: spread(&looks[looks.len() - 1]),
+            first: counts_of(&looks[0]),
+            last: counts_of(&looks[looks.len() - 1]),
             least: looks.iter().flatten().fold(0.0, |least, &log10_p| log10_p.min(least)).into(),
             excess: (Verdict::of(log10_p) != Verdict::Pass).then_some(log10_p),
         }

@@ -10,11 +10,10 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use crate::battery::{Finding, Relation, TestSpec};
-use crate::engine::{self, Plan, Watcher};
+use crate::engine::{self, OnProgress, Plan};
 use crate::os::clock::Deadline;
-use crate::report::location::{Decimation, Estimate, Location};
-use crate::report::{Ending, Run, TestReport, Verdict, summary};
-use crate::simd::Kernels;
+use crate::os::simd::Kernels;
+use crate::results::{Decimation, Ending, Estimate, Location, Run, TestReport, Verdict, summary};
 use crate::source::{Source, Stream};
 
 const WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];
@@ -38,7 +37,7 @@ pub struct Search<'a> {
     /// For all the stages together.
     pub time: Duration,
     pub kernels: Kernels,
-    pub watcher: Watcher<'a>,
+    pub on_progress: OnProgress<'a>,
 }
 
 struct Stages<'a> {
@@ -60,7 +59,7 @@ impl Stages<'_> {
         fail_fast: bool,
         share: f64,
     ) -> Result<Run> {
-        let Search { source, seed, time, kernels, watcher, .. } = *self.search;
+        let Search { source, seed, time, kernels, on_progress, .. } = *self.search;
         let tests = TestSpec::parse_all(tests)?;
         let time = Some(time.saturating_sub(self.began.elapsed()).mul_f64(share));
         let plan = Plan {
@@ -71,7 +70,7 @@ impl Stages<'_> {
             fail_fast,
             ..Plan::of(tests, kernels)
         };
-        let run = engine::run_on(self.stream.as_mut(), source, &plan, watcher);
+        let run = engine::run_on(self.stream.as_mut(), source, &plan, on_progress);
         self.numbers += run.numbers * every;
         if matches!(run.ending, Ending::InputEnded | Ending::Constant | Ending::Error) {
             self.stopped.get_or_insert((run.ending, run.error.clone()));
@@ -102,7 +101,7 @@ impl Search<'_> {
             Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
         location.estimates = estimates(&run);
 
-        let sound = run.tests.iter().filter(|test| !run.is_spoilt(test));
+        let sound = run.tests.iter().filter(|test| !run.failed_on_repeats(test));
         let needed = sound.filter_map(|test| test.first_failed_at).min();
         if let Some(needed) = needed.filter(|_| stages.stopped.is_none()) {
             run.ending = Ending::Complete;
@@ -124,8 +123,9 @@ impl Search<'_> {
                     .estimates
                     .retain(|rough| finer.iter().all(|fine| fine.method != rough.method));
                 location.estimates.extend(finer);
-                run.tests
-                    .extend(closer.tests.iter().filter(|test| !closer.is_spoilt(test)).cloned());
+                run.tests.extend(
+                    closer.tests.iter().filter(|test| !closer.failed_on_repeats(test)).cloned(),
+                );
             }
             try_decimations(&mut stages, &run.tests, needed, &mut location)?;
         }
@@ -221,7 +221,8 @@ fn longest(tests: &[TestReport]) -> u64 {
 }
 
 fn estimates(run: &Run) -> Vec<Estimate> {
-    let tests: Vec<&TestReport> = run.tests.iter().filter(|test| !run.is_spoilt(test)).collect();
+    let tests: Vec<&TestReport> =
+        run.tests.iter().filter(|test| !run.failed_on_repeats(test)).collect();
     let resonances =
         tests.iter().filter_map(|test| Some(test.finding.measures.get("first_resonance")?.value));
     // A resonance is one length wide.

@@ -7,10 +7,10 @@ use std::time::Instant;
 use anyhow::Result;
 
 use crate::battery::TestSpec;
-use crate::engine::{self, Plan, Watcher};
+use crate::engine::{self, OnProgress, Plan};
 use crate::os::clock::Deadline;
-use crate::report::{Ending, Run, Split, TestReport, Verdict, summary};
-use crate::source::{Deal, Family, Scheme, is_out_of_time};
+use crate::results::{Ending, Run, Split, TestReport, Verdict, summary};
+use crate::source::{Interleaving, Scheme, StreamSet, is_out_of_time};
 
 /// The most streams that are open at once.
 const MOST_OPEN: u64 = 1024;
@@ -36,16 +36,18 @@ pub const OWN_TESTS: usize = WALKERS.len() + 2;
 
 struct Stage {
     name: &'static str,
-    deal: Deal,
+    interleaving: Interleaving,
     plan: Plan,
 }
 
 /// Files may be short, so `most` is halved until each of the streams has that many.
-fn common_length(family: &Family, streams: u64, most: usize) -> Result<usize> {
+fn common_length(set: &StreamSet, streams: u64, most: usize) -> Result<usize> {
     let (mut length, mut words) = (most, [0; 4096]);
     while length >= 256 {
-        let (mut stream, mut read) =
-            (family.deal(Deal { streams, hand: length, length: Some(length) })?, 0);
+        let (mut stream, mut read) = (
+            set.interleave(Interleaving { streams, turn_length: length, length: Some(length) })?,
+            0,
+        );
         while let count @ 1.. = stream.read_numbers(&mut words, None)? {
             read += count;
         }
@@ -57,26 +59,26 @@ fn common_length(family: &Family, streams: u64, most: usize) -> Result<usize> {
     Ok(length)
 }
 
-fn stages(family: &Family, battery: &Plan) -> Result<[Stage; 4]> {
-    let (source, open) = (&family.sources[0], family.size.min(MOST_OPEN));
-    let scanned = match family.scheme {
-        Scheme::Given | Scheme::Blocks(_) => family.size.min(SCANNED),
-        _ if source.is_input() => family.size.clamp(SCANNED_PROGRAMS, SCANNED),
+fn stages(set: &StreamSet, battery: &Plan) -> Result<[Stage; 4]> {
+    let (source, open) = (&set.sources[0], set.size.min(MOST_OPEN));
+    let scanned = match set.scheme {
+        Scheme::Given | Scheme::Blocks(_) => set.size.min(SCANNED),
+        _ if source.is_input() => set.size.clamp(SCANNED_PROGRAMS, SCANNED),
         _ => SCANNED,
     };
-    let is_cut = matches!(family.scheme, Scheme::Blocks(_));
+    let is_cut = matches!(set.scheme, Scheme::Blocks(_));
     let held = (HELD / open) as usize;
-    let searched =
-        if family.sources.iter().any(|source| source.is_input() && source.path().is_some()) {
-            common_length(family, open, held)?
-        } else {
-            held
-        };
-    let length = (!is_cut && family.sources.iter().any(|source| source.has_global_state()))
+    let searched = if set.sources.iter().any(|source| source.is_input() && source.path().is_some())
+    {
+        common_length(set, open, held)?
+    } else {
+        held
+    };
+    let length = (!is_cut && set.sources.iter().any(|source| source.has_global_state()))
         .then_some(held / OMEGA * OMEGA);
     // Where numbers are drawn only to be dropped, fewer are tested.
-    let can_jump = Family { scheme: Scheme::Jump(1), ..*family }.is_offered()?;
-    let thinning = if is_cut && !can_jump { family.size.div_ceil(open) } else { 1 };
+    let can_jump = StreamSet { scheme: Scheme::Jump(1), ..*set }.is_offered()?;
+    let thinning = if is_cut && !can_jump { set.size.div_ceil(open) } else { 1 };
     let own = |tests: &[String], numbers| {
         anyhow::Ok(Plan { tests: TestSpec::parse_all(tests)?, numbers, ..battery.clone() })
     };
@@ -87,12 +89,20 @@ fn stages(family: &Family, battery: &Plan) -> Result<[Stage; 4]> {
     Ok([
         Stage {
             name: "starts",
-            deal: Deal { streams: open, hand: searched, length: Some(searched) },
+            interleaving: Interleaving {
+                streams: open,
+                turn_length: searched,
+                length: Some(searched),
+            },
             plan: own(&[format!("overlap:length={searched},samples={open}")], None)?,
         },
         Stage {
             name: "starts",
-            deal: Deal { streams: scanned, hand: POSITIONS, length: Some(POSITIONS) },
+            interleaving: Interleaving {
+                streams: scanned,
+                turn_length: POSITIONS,
+                length: Some(POSITIONS),
+            },
             plan: own(
                 &[format!("across-streams:positions={POSITIONS},samples={}", (scanned / 4).max(1))],
                 None,
@@ -100,7 +110,7 @@ fn stages(family: &Family, battery: &Plan) -> Result<[Stage; 4]> {
         },
         Stage {
             name: "walkers",
-            deal: Deal { streams: open, hand: OMEGA, length },
+            interleaving: Interleaving { streams: open, turn_length: OMEGA, length },
             plan: own(
                 &WALKERS.map(str::to_owned),
                 Some((walked / thinning).max(walked.min(1 << 22))),
@@ -108,19 +118,19 @@ fn stages(family: &Family, battery: &Plan) -> Result<[Stage; 4]> {
         },
         Stage {
             name: "interleaved",
-            deal: Deal { streams: open, hand: 1, length },
+            interleaving: Interleaving { streams: open, turn_length: 1, length },
             plan: battery.clone(),
         },
     ])
 }
 
 /// Names the first few pairs.
-fn repeats(test: &TestReport, family: &Family) -> Option<String> {
+fn repeats(test: &TestReport, set: &StreamSet) -> Option<String> {
     let (pairs, offsets) =
         (test.finding.curves.get("repeats")?, test.finding.curves.get("offset")?);
     let pair = |index: usize| {
         let [later, earlier] =
-            [pairs.x[index], pairs.y[index]].map(|stream| family.name_of(stream as u64));
+            [pairs.x[index], pairs.y[index]].map(|stream| set.name_of(stream as u64));
         match offsets.y[index] {
             0.0 => format!("{later} is identical to {earlier}"),
             offset => format!("{later} is {earlier} shifted by {offset}"),
@@ -139,44 +149,47 @@ fn names(plan: &Plan) -> String {
 }
 
 /// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
-pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher) -> Result<Run> {
-    let (source, began, deadline) = (&family.sources[0], Instant::now(), battery.deadline());
+pub fn study(
+    set: &StreamSet,
+    battery: &Plan,
+    all_tests: usize,
+    on_progress: OnProgress,
+) -> Result<Run> {
+    let (source, began, deadline) = (&set.sources[0], Instant::now(), battery.deadline());
     let mut whole =
-        Run { ending: Ending::Complete, ..Run::new(&source.spec, &source.label, family.seed) };
-    let stages = match stages(&Family { deadline, ..*family }, battery) {
+        Run { ending: Ending::Complete, ..Run::new(&source.spec, &source.label, set.seed) };
+    let stages = match stages(&StreamSet { deadline, ..*set }, battery) {
         Err(error) if is_out_of_time(&error) => {
-            return Ok(engine::broken(source, family.seed, &error));
+            return Ok(engine::broken(source, set.seed, &error));
         }
         stages => stages?,
     };
     let last = stages.len() - 1;
-    for (index, Stage { name, deal, plan }) in stages.into_iter().enumerate() {
+    for (index, Stage { name, interleaving, plan }) in stages.into_iter().enumerate() {
         // The first two are usually brief, and the last two then share the time.
         let time = deadline.left().map(|left| if index == last { left } else { left / 2 });
-        let family = &Family { deadline: Deadline::after(time), ..*family };
-        let mut stream = match family.deal(deal) {
+        let set = &StreamSet { deadline: Deadline::after(time), ..*set };
+        let mut stream = match set.interleave(interleaving) {
             Err(error) if is_out_of_time(&error) => {
-                whole.ending = whole.ending.max(engine::broken(source, family.seed, &error).ending);
+                whole.ending = whole.ending.max(engine::broken(source, set.seed, &error).ending);
                 if whole.ending == Ending::Interrupted {
                     break;
                 }
                 whole.notes.push(format!(
                     "there was no time to start {} streams for {}",
-                    deal.streams,
+                    interleaving.streams,
                     if index == last { "the battery".to_owned() } else { names(&plan) },
                 ));
                 continue;
             }
             stream => stream?,
         };
-        let (other_tests, time) = (all_tests - plan.tests.len(), family.deadline.left());
+        let (other_tests, time) = (all_tests - plan.tests.len(), set.deadline.left());
         // Streams that are copies of one another repeat too, and have a test of their own.
         let plan = Plan { other_tests, time, finds_repetition: index == last, ..plan };
-        let run = engine::run_on(stream.as_mut(), source, &plan, watcher);
+        let run = engine::run_on(stream.as_mut(), source, &plan, on_progress);
         whole.repetition = run.repetition;
-        whole
-            .notes
-            .extend(run.tests.iter().filter_map(|test| repeats(test, family)).chain(run.notes));
+        whole.notes.extend(run.tests.iter().filter_map(|test| repeats(test, set)).chain(run.notes));
         whole.tests.extend(
             run.tests.into_iter().map(|test| TestReport { stage: Some(name.to_owned()), ..test }),
         );
@@ -184,7 +197,7 @@ pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher
             (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
         whole.source_ns = run.source_ns;
         (whole.bits, whole.reading, whole.error) = (run.bits, run.reading, run.error);
-        if index >= 2 && deal.length.is_some() && run.ending == Ending::InputEnded {
+        if index >= 2 && interleaving.length.is_some() && run.ending == Ending::InputEnded {
             whole.notes.push(format!("the generator has global state, so only {HELD} numbers of its streams can be held at once"));
         } else if index >= 2 || run.ending != Ending::InputEnded {
             whole.ending = whole.ending.max(run.ending);
@@ -196,7 +209,7 @@ pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher
             break;
         }
     }
-    if family.size > MOST_OPEN {
+    if set.size > MOST_OPEN {
         whole.notes.push(format!("the walkers and the search for overlaps took the first {MOST_OPEN} streams, and the scan {SCANNED}"));
     }
     whole.notes.dedup();
@@ -205,8 +218,8 @@ pub fn study(family: &Family, battery: &Plan, all_tests: usize, watcher: Watcher
 }
 
 /// As reports name it.
-pub fn split_of(family: &Family) -> Split {
-    let (scheme, block) = match family.scheme {
+pub fn split_of(set: &StreamSet) -> Split {
+    let (scheme, block) = match set.scheme {
         Scheme::Seeds => ("seeds", None),
         Scheme::Native => ("native", None),
         Scheme::Jump(distance) => ("jump", Some(distance)),
@@ -214,5 +227,5 @@ pub fn split_of(family: &Family) -> Split {
         Scheme::Blocks(length) => ("blocks", Some(length)),
         Scheme::Given => ("given", None),
     };
-    Split { scheme: scheme.to_owned(), streams: family.size, block }
+    Split { scheme: scheme.to_owned(), streams: set.size, block }
 }

@@ -6,10 +6,11 @@
 
 use anyhow::Result;
 
-use super::points::{self, Points, equal_pairs};
-use super::{Probe, poisson, screen, too_narrow_for};
-use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Ledger, Params, Test};
+use crate::battery::framework::bits::points;
+use crate::battery::framework::{
+    BitTest, Context, Definition, Finding, Parameter, Params, Points, StateVisitor, Test,
+    equal_pairs, poisson, start_bit_tests, too_narrow_for,
+};
 
 pub const DEFINITION: Definition = Definition {
     name: "collisions",
@@ -44,11 +45,12 @@ fn set_size(cell_bits: u32) -> usize {
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let probes = Points::at_each_end(params, context, set_size)?
+    let tests = Points::at_each_end(params, context, set_size)?
         .into_iter()
         .map(|points| Collisions { points, pairs: 0 });
     let least_width = LEAST_CELL_BITS.div_ceil(params.count("dim")? as u32);
-    Ok(too_narrow_for(least_width, context).unwrap_or_else(|| screen(probes, params, context)))
+    Ok(too_narrow_for(least_width, context)
+        .unwrap_or_else(|| start_bit_tests(tests, params, context)))
 }
 
 impl Collisions {
@@ -58,7 +60,7 @@ impl Collisions {
     }
 }
 
-impl Probe for Collisions {
+impl BitTest for Collisions {
     fn sample_length(&self) -> u64 {
         self.points.numbers_in_a_set()
     }
@@ -73,9 +75,9 @@ impl Probe for Collisions {
             .gather(values, |cells| self.pairs = self.pairs.saturating_add(equal_pairs(cells)));
     }
 
-    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
-        ledger.sum("pairs", &mut self.pairs)?;
-        self.points.record(ledger)
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.sum("pairs", &mut self.pairs)?;
+        self.points.visit_state(visitor)
     }
 
     fn judge(&self, sets: u64, finding: Finding) -> Finding {

@@ -5,13 +5,14 @@
 
 use anyhow::Result;
 
-use super::{Field, LEAST_NUMBERS, Probe, bits_at_fault, screen};
-use crate::battery::definition::Parameter;
-use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
-use crate::resolution::{Bits, Fit};
+use crate::battery::framework::{
+    BitTest, Context, Definition, Field, Finding, LEAST_NUMBERS, Measure, Parameter, Params,
+    StateVisitor, Test, bits_at_fault, start_bit_tests,
+};
 use crate::stats::binomial::Binomial;
 use crate::stats::fit::multinomial;
 use crate::stats::multiplicity::corrected;
+use crate::values::resolution::{Bits, Fit};
 
 pub const DEFINITION: Definition = Definition {
     name: "frequency",
@@ -19,7 +20,7 @@ pub const DEFINITION: Definition = Definition {
     parameters: &[Parameter::samples("numbers, or groups of them that fill 16 bits")],
     usual_numbers: 1 << 28,
     at_risk: "any program that relies on these bits",
-    range: |_, finding| match finding.most_telling()?.1.at {
+    range: |_, finding| match finding.most_significant()?.1.at {
         Some(bit) => Some(format!("in bit {bit}, counted from the lowest")),
         None => Some(format!("in {}", bits_at_fault(finding)?)),
     },
@@ -57,7 +58,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         carried: vec![0; 1 << field.width],
     };
     let groups = fields.into_iter().map(group).collect();
-    Ok(screen([Frequency { bits, joined, pending: (0, 0), groups }], params, context))
+    Ok(start_bit_tests([Frequency { bits, joined, pending: (0, 0), groups }], params, context))
 }
 
 impl Group {
@@ -97,7 +98,7 @@ fn extreme(counts: &[u64]) -> Option<Measure> {
     Measure::worst_of([judged(counts.iter().min()?), judged(counts.iter().max()?)])
 }
 
-impl Probe for Frequency {
+impl BitTest for Frequency {
     fn sample_length(&self) -> u64 {
         self.joined.into()
     }
@@ -118,13 +119,13 @@ impl Probe for Frequency {
         }
     }
 
-    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         for group in &mut self.groups {
             group.carried = group.counts();
             group.recent.fill(0);
-            ledger.sum("patterns", &mut group.carried)?;
+            visitor.sum("patterns", &mut group.carried)?;
         }
-        ledger.keep("pending", &mut self.pending)
+        visitor.keep("pending", &mut self.pending)
     }
 
     fn judge(&self, samples: u64, mut finding: Finding) -> Finding {
@@ -167,7 +168,7 @@ mod tests {
             let set = words.iter().filter(|&word| word >> bit & 1 == 1).count();
             assert_eq!(*share, set as f64 / 70_000.0);
         }
-        assert_eq!(found.most_telling().unwrap().1.at, Some(19.0));
+        assert_eq!(found.most_significant().unwrap().1.at, Some(19.0));
     }
 
     #[test]

@@ -6,11 +6,11 @@
 
 use anyhow::Result;
 
-use super::{BITWISE_USE, Field, Probe, bits_at_fault, screen};
-use crate::battery::definition::Parameter;
-use crate::battery::run_lengths::FirstRun;
-use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
-use crate::simd::vectorized;
+use crate::battery::framework::{
+    BITWISE_USE, BitTest, Context, Definition, Field, Finding, FirstRun, Measure, Parameter,
+    Params, StateVisitor, Test, bits_at_fault, start_bit_tests,
+};
+use crate::os::simd::vectorized;
 use crate::stats::fit::{multinomial, worst_cell};
 
 pub const DEFINITION: Definition = Definition {
@@ -24,7 +24,7 @@ pub const DEFINITION: Definition = Definition {
     at_risk: BITWISE_USE,
     range: |_, finding| {
         let at = finding
-            .most_telling()?
+            .most_significant()?
             .1
             .at
             .map_or(String::new(), |gap| format!(", at a gap of {gap}"));
@@ -45,14 +45,14 @@ struct Gap {
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let probe = |field: Field| Gap {
+    let test = |field: Field| Gap {
         field,
         gaps: vec![0; (LONGEST << field.width) + 1],
         open: 0,
         first: FirstRun::default(),
     };
-    Ok(screen(
-        Field::ends(params.count("bits")? as u32, context).into_iter().map(probe),
+    Ok(start_bit_tests(
+        Field::ends(params.count("bits")? as u32, context).into_iter().map(test),
         params,
         context,
     ))
@@ -69,7 +69,7 @@ impl Gap {
     }
 }
 
-impl Probe for Gap {
+impl BitTest for Gap {
     fn least_samples(&self) -> u64 {
         64 << self.field.width
     }
@@ -98,10 +98,10 @@ impl Probe for Gap {
         }
     }
 
-    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
-        ledger.sum("gaps", &mut self.gaps)?;
-        ledger.keep("open gap", &mut self.open)?;
-        self.first.record(ledger, &mut self.gaps, &mut self.open).map(drop)
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.sum("gaps", &mut self.gaps)?;
+        visitor.keep("open gap", &mut self.open)?;
+        self.first.visit_state(visitor, &mut self.gaps, &mut self.open).map(drop)
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {

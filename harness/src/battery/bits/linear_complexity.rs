@@ -8,11 +8,11 @@ use std::collections::VecDeque;
 
 use anyhow::Result;
 
-use super::{Field, LEAST_NUMBERS, Probe, screen};
-use crate::battery::definition::Parameter;
-use crate::battery::pace::{self, AT_ONCE};
-use crate::battery::shift_register::ShiftRegister;
-use crate::battery::{Context, Definition, Finding, Ledger, Measure, Params, Test};
+use crate::battery::framework::pace::{self, AT_ONCE};
+use crate::battery::framework::{
+    BitTest, Context, Definition, Field, Finding, LEAST_NUMBERS, Measure, Parameter, Params,
+    ShiftRegister, StateVisitor, Test, start_bit_tests,
+};
 use crate::stats::multiplicity::corrected;
 
 pub const DEFINITION: Definition = Definition {
@@ -22,7 +22,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 17,
     at_risk: "programs that combine many random bits by xor or count their parity; few others",
     range: |_, finding| {
-        let (name, measure) = finding.most_telling()?;
+        let (name, measure) = finding.most_significant()?;
         Some(format!("in the {name} bit, which a shift register of length {} gives", measure.value))
     },
     start,
@@ -39,12 +39,12 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let (width, numbers) = (context.resolution.bits().width, params.count("samples")? as usize);
     let mut places = vec![("top", width - 1), ("middle", width / 2), ("lowest", 0)];
     places.dedup_by_key(|(_, shift)| *shift);
-    let probe = |(name, shift)| Complexity {
+    let test = |(name, shift)| Complexity {
         field: Field { name, shift, width: 1 },
         register: ShiftRegister::new(numbers),
         waiting: VecDeque::new(),
     };
-    Ok(screen(places.into_iter().map(probe), params, context))
+    Ok(start_bit_tests(places.into_iter().map(test), params, context))
 }
 
 /// log10 of the tail that `length` lies in, for `n` bits. Of the 2^n sequences, 2^(2l - 1) have a
@@ -56,7 +56,7 @@ fn log10_tail(length: usize, n: usize) -> f64 {
         + libm::log10((1.0 + rest * 0.5_f64.powi(power as i32)) / 3.0)
 }
 
-impl Probe for Complexity {
+impl BitTest for Complexity {
     const MERGES: bool = false;
 
     fn least_samples(&self) -> u64 {
@@ -79,9 +79,9 @@ impl Probe for Complexity {
         due > 0
     }
 
-    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
-        ledger.keep("register", &mut self.register)?;
-        if ledger.has("waiting") { ledger.keep("waiting", &mut self.waiting) } else { Ok(()) }
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.keep("register", &mut self.register)?;
+        if visitor.has("waiting") { visitor.keep("waiting", &mut self.waiting) } else { Ok(()) }
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {

@@ -1,7 +1,5 @@
 //! Tests of how streams stand to one another. They take the stream to be the beginnings of many
 //! streams, one after the other, which is how `rngprobe streams` deals them.
 
-pub mod across;
+pub mod across_streams;
 pub mod overlap;
-
-const AT_RISK: &str = "parallel runs that hand out their streams in this way";

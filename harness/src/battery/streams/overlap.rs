@@ -7,10 +7,9 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 
-use crate::battery::definition::Parameter;
-use crate::battery::turns::Turns;
-use crate::battery::{
-    Context, Curve, Definition, Finding, Ledger, Measure, Numbers, Params, Part, Test, Unjudged,
+use crate::battery::framework::{
+    Context, Curve, Definition, Finding, Measure, Numbers, PARALLEL_RUNS, Parameter, Params, Part,
+    StateVisitor, Test, Turns, Unjudged,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -27,7 +26,7 @@ pub const DEFINITION: Definition = Definition {
         Parameter::count("samples", "streams", 2, 1 << 16, &["64"]),
     ],
     usual_numbers: 1 << 22,
-    at_risk: super::AT_RISK,
+    at_risk: PARALLEL_RUNS,
     range: |params, _| {
         Some(format!("within the first {} numbers of each stream", params.count("length").ok()?))
     },
@@ -101,10 +100,10 @@ impl Test for Overlap {
         vec![self]
     }
 
-    fn record(&mut self, ledger: &mut Ledger) -> Result<()> {
-        self.turns.record(ledger)?;
-        ledger.keep("kept", &mut self.kept)?;
-        ledger.keep("repeats", &mut self.repeats)
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        self.turns.visit_state(visitor)?;
+        visitor.keep("kept", &mut self.kept)?;
+        visitor.keep("repeats", &mut self.repeats)
     }
 
     fn judge(&self) -> Result<Finding, Unjudged> {

@@ -5,7 +5,7 @@
 //! for some y below m. Dropping a term divides y by b modulo m. The next 24 terms are the quotient in
 //! Montgomery's reduction of y, and for this m that takes only sums.
 
-use super::{MASK, ORDER, SHORT_LAG};
+use super::recurrence::{MASK, ORDER, SHORT_LAG};
 
 /// The digits in base b of `N` numbers, the lowest first. Terms are held the same way, the oldest first.
 pub type Digits<const N: usize> = [[u32; N]; ORDER];

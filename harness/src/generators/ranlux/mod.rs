@@ -5,6 +5,7 @@
 //! lane leaps to a stretch of blocks of its own.
 
 mod leap;
+mod recurrence;
 
 use std::array;
 use std::ops::RangeInclusive;
@@ -15,14 +16,11 @@ use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
 use self::leap::Digits;
+use self::recurrence::{MASK, ORDER, SHORT_LAG};
 use super::seeding::nonzero_residue;
 use super::window::{LANES, Window};
-use crate::simd::{self, transpose};
+use crate::os::simd::{self, transpose};
 
-/// The long lag, and also how many terms of a block are kept.
-const ORDER: usize = 24;
-const SHORT_LAG: usize = 10;
-const MASK: u32 = (1 << 24) - 1;
 const SEED_MODULUS: u64 = 2_147_483_563;
 
 /// The blocks in a lane's stretch.

@@ -30,14 +30,14 @@ pub fn prepare() -> io::Result<()> {
     Ok(())
 }
 
-fn slots() -> impl Iterator<Item = &'static AtomicU64> {
+fn entries() -> impl Iterator<Item = &'static AtomicU64> {
     GROUPS.get().into_iter().copied().flatten()
 }
 
 /// Runs in a signal handler too.
 fn end_listed(is_chosen: impl Fn(u64) -> bool) {
-    for slot in slots().filter(|slot| is_chosen(slot.load(Relaxed))) {
-        if let Some(group) = Pid::from_raw(slot.swap(0, Relaxed) as i32) {
+    for cell in entries().filter(|cell| is_chosen(cell.load(Relaxed))) {
+        if let Some(group) = Pid::from_raw(cell.swap(0, Relaxed) as i32) {
             // It may well have ended by itself.
             let _ = process::kill_process_group(group, Signal::KILL);
         }
@@ -51,7 +51,7 @@ pub fn start_group(line: &str) -> io::Result<Child> {
     shell.args(["-c", line]).process_group(0);
     let child = shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
     let entry = u64::from(std::process::id()) << 32 | u64::from(child.id());
-    slots().any(|slot| slot.compare_exchange(0, entry, Relaxed, Relaxed).is_ok());
+    entries().any(|cell| cell.compare_exchange(0, entry, Relaxed, Relaxed).is_ok());
     Ok(child)
 }
 

@@ -11,7 +11,7 @@ use rustix::process::{self, Pid, Signal, WaitOptions};
 
 use super::files::{into_file, readable};
 use super::{children, signals};
-use crate::os::outcome::Fate;
+use crate::os::outcome::CopyExit;
 
 /// How long the copy may take to tidy up once it has sent its result.
 const TIDYING: Duration = Duration::from_secs(1);
@@ -25,7 +25,7 @@ pub fn in_a_copy(
     tidy_up: fn(),
     tick: Duration,
     must_stop: impl FnMut() -> bool,
-) -> io::Result<Fate> {
+) -> io::Result<CopyExit> {
     children::prepare()?;
     let (reader, writer) = io::pipe()?;
     // SAFETY: the caller vouches for the locks, and the copy never returns from this function.
@@ -35,9 +35,9 @@ pub fn in_a_copy(
     }
     let Some(copy) = Pid::from_raw(forked) else { be_the_copy(work, tidy_up, writer) };
     drop(writer);
-    let fate = watch(copy, into_file(reader), tick, must_stop);
+    let exit = watch(copy, into_file(reader), tick, must_stop);
     children::end_groups_of(copy);
-    fate
+    exit
 }
 
 fn be_the_copy(work: impl FnOnce() -> Vec<u8>, tidy_up: fn(), mut writer: PipeWriter) -> ! {
@@ -74,7 +74,7 @@ fn watch(
     mut reader: File,
     tick: Duration,
     mut must_stop: impl FnMut() -> bool,
-) -> io::Result<Fate> {
+) -> io::Result<CopyExit> {
     let (mut received, mut piece) = (Vec::new(), [0; 1 << 16]);
     let mut receive = |received: &mut Vec<u8>, limit| {
         let count = if readable(&reader, None, limit)?[0] { reader.read(&mut piece)? } else { 0 };
@@ -98,8 +98,8 @@ fn watch(
     };
     while receive(&mut received, Duration::ZERO)? > 0 {}
     Ok(match whole(&received) {
-        Some(result) => Fate::Returned(result.to_vec()),
-        None if is_stopped => Fate::Stopped,
-        None => Fate::Died(status),
+        Some(result) => CopyExit::Returned(result.to_vec()),
+        None if is_stopped => CopyExit::Stopped,
+        None => CopyExit::Died(status),
     })
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::battery::Params;
-use crate::report::{Run, TestReport};
+use crate::results::{Run, TestReport};
 
 /// It follows from what a test returned, so a new test gets a plot without a word here.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

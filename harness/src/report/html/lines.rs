@@ -137,15 +137,15 @@ impl Lines {
         });
         upper.reverse();
         let band = svg::through(&lower) + &svg::through(&upper).replacen('M', " ", 1);
-        let (telling, others): (Vec<&Series>, Vec<&Series>) =
+        let (clearest, others): (Vec<&Series>, Vec<&Series>) =
             self.series.iter().partition(|series| series.is_telling);
         let levels = self.levels.iter().filter_map(|&(y, name)| Some((axes.1.pixel(y)?, name)));
         let contents = html! {
             (FRAME.x_axis(&axes.0))
             (FRAME.y_axis(&axes.1))
             @if !lower.is_empty() { path.band d=(band) {} }
-            @for series in &others { (axes.series(series, !telling.is_empty())) }
-            @for series in &telling { (axes.series(series, false)) }
+            @for series in &others { (axes.series(series, !clearest.is_empty())) }
+            @for series in &clearest { (axes.series(series, false)) }
             @for edge in [&lower, &upper].into_iter().filter(|edge| edge.len() > FEW) {
                 path.edge d=(svg::through(edge)) {}
             }

@@ -11,12 +11,16 @@ mod svg;
 use indexmap::IndexSet;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use self::figures::Figure;
+use self::figures::curves::evidence;
+use self::figures::figure::Figure;
 use self::groups::Groups;
-use super::document::{Block, Cell, harmless};
+use super::document::{Block, Cell};
+use super::findings;
 use super::matrix::{Matrix, Row, verdict_and_p};
-use super::numbers::count;
-use super::{Report, TestReport, Verdict, findings, summary};
+use super::reproduction::paper_blocks;
+use crate::results::numbers::count;
+use crate::results::{Report, TestReport, Verdict, summary};
+use crate::text::sanitize::sanitized;
 
 const STYLE: &str = include_str!("page.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
@@ -29,14 +33,14 @@ fn tone(verdict: Option<Verdict>) -> Option<String> {
 fn set(block: &Block) -> Markup {
     html! {
         @match block {
-            Block::Heading(text) => h3 { (harmless(text)) },
-            Block::Paragraph(text) => p { (harmless(text)) },
+            Block::Heading(text) => h3 { (sanitized(text)) },
+            Block::Paragraph(text) => p { (sanitized(text)) },
             Block::Table { header, rows } => div.scroll tabindex="0" {
                 table {
-                    thead { tr { @for title in header { th scope="col" { (harmless(title)) } } } }
+                    thead { tr { @for title in header { th scope="col" { (sanitized(title)) } } } }
                     tbody {
                         @for row in rows {
-                            tr { @for cell in row { td class=[tone(cell.tone)] { b { (harmless(&cell.text)) } } } }
+                            tr { @for cell in row { td class=[tone(cell.tone)] { b { (sanitized(&cell.text)) } } } }
                         }
                     }
                 }
@@ -70,7 +74,7 @@ fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
         p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the most telling measure." }
         div.scroll tabindex="0" {
             table #matrix .wide[matrix.columns.len() > 6] {
-                thead { tr { th scope="col" { "test" } @for column in &matrix.columns { th scope="col" { (harmless(&column.title)) } } } }
+                thead { tr { th scope="col" { "test" } @for column in &matrix.columns { th scope="col" { (sanitized(&column.title)) } } } }
                 tbody {
                     @for row in &matrix.rows {
                         tr {
@@ -121,10 +125,10 @@ fn chooser(names: &[String]) -> Markup {
 
 pub fn page(reports: &[Report]) -> String {
     let mut matrix = Matrix::of_reports(reports);
-    matrix.columns.iter_mut().for_each(|column| column.title = harmless(&column.title));
+    matrix.columns.iter_mut().for_each(|column| column.title = sanitized(&column.title));
     let papers = || reports.iter().filter(|report| report.reproduction.is_some());
     let experiments: Vec<_> =
-        papers().flat_map(|report| &report.runs).map(|run| (harmless(&run.label), run)).collect();
+        papers().flat_map(|report| &report.runs).map(|run| (sanitized(&run.label), run)).collect();
     let runs = || {
         let tested = matrix.columns.iter().map(|column| (column.title.as_str(), column.run));
         tested.chain(experiments.iter().map(|(label, run)| (label.as_str(), *run)))
@@ -132,7 +136,7 @@ pub fn page(reports: &[Report]) -> String {
     let names: IndexSet<&str> = runs().map(|(name, _)| name).collect();
     let groups =
         groups::of(runs().map(|(name, run)| (name, names.get_index_of(name).unwrap_or(0), run)));
-    let title = harmless(&findings::title(reports, &matrix));
+    let title = sanitized(&findings::title(reports, &matrix));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -154,7 +158,7 @@ pub fn page(reports: &[Report]) -> String {
                     h2 { "Tests" }
                     @if !matrix.rows.is_empty() { (matrix_table(&matrix, &groups)) }
                     @for paper in papers().flat_map(|report| &report.reproduction) {
-                        @for block in paper.blocks() { (set(&block)) }
+                        @for block in paper_blocks(paper) { (set(&block)) }
                     }
                 }
                 section #plots {
@@ -163,7 +167,7 @@ pub fn page(reports: &[Report]) -> String {
                         (chooser(&names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>()))
                     }
                     div.figures {
-                        (framed(None, figures::evidence(&matrix.columns)))
+                        (framed(None, evidence(&matrix.columns)))
                         @for (index, ((kind, title), group)) in groups.iter().enumerate() {
                             (framed(Some(index), figures::of(*kind, title, group)))
                         }
@@ -172,7 +176,7 @@ pub fn page(reports: &[Report]) -> String {
                 footer {
                     h2 { "How it was made" }
                     @for report in reports {
-                        @if let Some(command) = &report.command { pre { (harmless(command)) } }
+                        @if let Some(command) = &report.command { pre { (sanitized(command)) } }
                         p { (findings::provenance(report)) }
                     }
                 }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::svg::{self, WIDTH, short};
-use crate::report::TestReport;
+use crate::results::TestReport;
 
 const ORDERS: usize = 8;
 const CELL_HEIGHT: f64 = 8.0;

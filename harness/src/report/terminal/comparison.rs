@@ -3,7 +3,7 @@
 use super::table::{self, TITLE_ROOM};
 use crate::report::document::{Block, Cell};
 use crate::report::matrix::{Matrix, TOTALS, verdict_and_p};
-use crate::report::{TestReport, Verdict};
+use crate::results::{TestReport, Verdict};
 
 const KEY: &str = "The columns are the sources listed below. A dot is a pass, F a failure, s suspect, \
                    S structure and a dash skipped. F23 has p = 1e-23, and F++ p below 1e-99.";

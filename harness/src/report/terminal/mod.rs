@@ -4,9 +4,11 @@ mod comparison;
 pub mod table;
 
 use super::document::{Block, Cell};
+use super::location::location_blocks;
 use super::matrix::Matrix;
-use super::numbers::{self, count, expected, probability, titled};
-use super::{Layout, Report, Run, Split, TestReport, summary};
+use super::reproduction::{paper_blocks, tally};
+use crate::results::numbers::{self, count, expected, probability, titled};
+use crate::results::{Layout, Report, Run, Split, TestReport, summary};
 
 /// Papers, locations and streams each stand alone, and all other runs stand side by side.
 pub fn text(reports: &[Report]) -> String {
@@ -32,7 +34,7 @@ pub fn text(reports: &[Report]) -> String {
         [run] if layout != Layout::Comparison => {
             parts.push(single(run, layout == Layout::Measures))
         }
-        _ => parts.push(side_by_side(&plain)),
+        _ => parts.push(comparison_text(&plain)),
     }
     parts.iter().map(|part| format!("{part}\n")).collect::<Vec<_>>().join("\n")
 }
@@ -58,7 +60,7 @@ fn conclusion(run: &Run) -> impl Iterator<Item = Block> {
 fn single(run: &Run, in_full: bool) -> String {
     let row = |test: &TestReport| {
         let p = test.log10_p.map(probability).unwrap_or_default();
-        let evidence = match run.is_spoilt(test) {
+        let evidence = match run.failed_on_repeats(test) {
             true => "the stream repeats".to_owned(),
             false => summary::evidence(test).unwrap_or_default(),
         };
@@ -94,7 +96,7 @@ fn potencies(potencies: &[Option<u32>]) -> [Block; 2] {
     [Block::Heading(heading.to_owned()), Block::Paragraph(shown.join(" "))]
 }
 
-fn side_by_side(runs: &[&Run]) -> String {
+fn comparison_text(runs: &[&Run]) -> String {
     let matrix = Matrix::of(runs);
     let seeds: indexmap::IndexSet<&str> = runs.iter().map(|run| run.seed.as_str()).collect();
     let seeds = seeds.into_iter().collect::<Vec<_>>().join(", ");
@@ -142,7 +144,7 @@ fn location(run: &Run) -> String {
     if let Some(location) = &run.location {
         blocks.extend(run.repetition.and(run.summary.first().cloned()).map(Block::Paragraph));
         blocks.extend(location.relation.iter().map(summary::rule).map(Block::Paragraph));
-        blocks.extend(location.blocks(run));
+        blocks.extend(location_blocks(location, run));
     }
     blocks.extend(notes(run));
     [heading(run), blocks].map(|blocks| table::blocks(&blocks)).join("\n\n").trim_end().to_owned()
@@ -152,8 +154,8 @@ fn reproduction(report: &Report) -> String {
     let Some(paper) = &report.reproduction else { return String::new() };
     let mut blocks = vec![Block::Heading(paper.paper.clone())];
     blocks.push(Block::Paragraph(format!("seed {}", paper.seed)));
-    blocks.extend(paper.blocks());
-    blocks.push(Block::Heading(paper.tally()));
+    blocks.extend(paper_blocks(paper));
+    blocks.push(Block::Heading(tally(paper)));
     blocks.extend(report.runs.first().and_then(|run| run.replicas.as_ref()).map(|seeds| {
         let count = seeds.len();
         Block::Paragraph(format!(

@@ -3,8 +3,9 @@
 use comfy_table::{Attribute, Color, ColumnConstraint, ContentArrangement, Table, presets};
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::Verdict;
-use crate::report::document::{Block, Cell, harmless};
+use crate::report::document::{Block, Cell};
+use crate::results::Verdict;
+use crate::text::sanitize::sanitized;
 
 /// The room that there is: `COLUMNS`, or else the terminal's. A pipe has no edge.
 pub fn width() -> Option<usize> {
@@ -16,7 +17,7 @@ pub fn width() -> Option<usize> {
 /// A paragraph, broken between words if there is an edge. A script gets it on one line.
 pub fn wrapped(text: &str) -> String {
     let mut table = with_header([""; 0]);
-    table.add_row([harmless(text)]);
+    table.add_row([sanitized(text)]);
     table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 0)));
     table.trim_fmt().trim_start_matches('\n').to_owned()
 }
@@ -25,7 +26,7 @@ pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
     let mut table = Table::new();
     table.load_style(presets::NOTHING);
     let title =
-        |title: &str| comfy_table::Cell::new(harmless(title)).add_attribute(Attribute::Bold);
+        |title: &str| comfy_table::Cell::new(sanitized(title)).add_attribute(Attribute::Bold);
     table.set_header(titles.into_iter().map(|text| title(text.as_ref())));
     table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
     table.column_iter_mut().last().map(|column| column.set_padding((0, 0)));
@@ -39,7 +40,7 @@ pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
 }
 
 pub fn coloured(cell: &Cell) -> comfy_table::Cell {
-    let plain = comfy_table::Cell::new(harmless(&cell.text));
+    let plain = comfy_table::Cell::new(sanitized(&cell.text));
     match cell.tone {
         None => plain,
         Some(Verdict::Skipped) => plain.fg(Color::DarkGrey),
@@ -54,7 +55,7 @@ pub fn coloured(cell: &Cell) -> comfy_table::Cell {
 /// A test's title in lines of `room` at most, broken only between its parameters.
 fn broken(title: &str, room: usize) -> String {
     let mut lines = vec![String::new()];
-    for piece in harmless(title).split_inclusive([':', ',', ' ']) {
+    for piece in sanitized(title).split_inclusive([':', ',', ' ']) {
         match lines
             .last_mut()
             .filter(|line| line.is_empty() || line.width() + piece.trim_end().width() <= room)

@@ -1,7 +1,7 @@
 //! Whether reals were rounded down, up or to the nearest value, from how often 0 and 1 come.
 
 use super::spacing::{Kind, Spacing};
-use crate::resolution::Placement;
+use crate::values::resolution::Placement;
 
 /// In this many values for each step, rounding to the nearest gives 24 of each end. None then has
 /// a chance of 4e-11.

@@ -1,6 +1,6 @@
 //! Evenly spaced reals, and which of them some values lie on.
 
-use crate::feed::REAL_BITS;
+use crate::values::feed::REAL_BITS;
 
 /// What a division or a conversion from decimal may be off by.
 pub const ROUNDOFF: f64 = f64::EPSILON;

@@ -4,7 +4,7 @@
 //! floating point is coarsest. Beneath it there may be the generator's own grid, or a short float.
 
 use super::lattice::{Lattice, ROUNDOFF, binary_lattices, coarsest, usual_lattices};
-use crate::resolution::Printing;
+use crate::values::rounding::Printing;
 
 /// With fewer values above 1/2, some grid might fit by chance.
 const LEAST_EVIDENCE: usize = 64;

@@ -8,10 +8,10 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use rngprobe_sdk::Setup;
 
-use super::Program;
 use crate::os;
 use crate::os::clock::{Deadline, TICK, Wait};
-use crate::source::Remarks;
+use crate::source::program::Program;
+use crate::source::remarks::Remarks;
 
 #[derive(Clone)]
 pub enum Input {
@@ -32,7 +32,7 @@ impl Input {
 }
 
 #[derive(Clone, Copy)]
-pub struct Patience {
+pub struct WaitLimits {
     /// Silence for this long is an error.
     pub timeout: Duration,
     pub deadline: Deadline,
@@ -41,7 +41,7 @@ pub struct Patience {
 pub struct Bytes {
     file: File,
     may_stall: bool,
-    patience: Patience,
+    limits: WaitLimits,
     remarks: Remarks,
     /// What has been looked at, and is read first.
     head: Cursor<Vec<u8>>,
@@ -49,7 +49,7 @@ pub struct Bytes {
 }
 
 impl Bytes {
-    pub fn open(input: &Input, patience: Patience, remarks: &Remarks) -> Result<Self> {
+    pub fn open(input: &Input, limits: WaitLimits, remarks: &Remarks) -> Result<Self> {
         let file = match input {
             Input::Standard => os::unbuffered(io::stdin()).context("cannot read standard input")?,
             Input::File(path) => os::open_without_waiting(path).context("cannot open the file")?,
@@ -64,7 +64,7 @@ impl Bytes {
         Ok(Self {
             file,
             may_stall,
-            patience,
+            limits,
             remarks: remarks.clone(),
             head: Cursor::default(),
             has_ended: false,
@@ -93,23 +93,23 @@ impl Bytes {
         let (mut wait, program) = (Wait::begin(), &mut self.remarks.get().program);
         loop {
             let errors = program.as_ref().and_then(Program::errors);
-            let left = self.patience.deadline.left().unwrap_or(TICK);
+            let left = self.limits.deadline.left().unwrap_or(TICK);
             let tick = limit.saturating_sub(wait.elapsed()).min(left).min(TICK);
             let [is_ready, has_errors] = os::readable(&self.file, errors, tick)?;
             program.iter_mut().filter(|_| has_errors).try_for_each(Program::read_errors)?;
-            if is_ready || wait.elapsed() >= limit || self.patience.deadline.has_passed() {
+            if is_ready || wait.elapsed() >= limit || self.limits.deadline.has_passed() {
                 return Ok(is_ready);
             }
         }
     }
 
     fn stall(&self) -> io::Error {
-        if let Err(out_of_time) = self.patience.deadline.check() {
+        if let Err(out_of_time) = self.limits.deadline.check() {
             return out_of_time;
         }
         let what = format!(
             "stalled for {} (--timeout allows longer)",
-            humantime::format_duration(self.patience.timeout)
+            humantime::format_duration(self.limits.timeout)
         );
         let program = &self.remarks.get().program;
         program.as_ref().map_or_else(
@@ -119,7 +119,7 @@ impl Bytes {
     }
 
     fn read_more(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Patience { timeout, deadline } = self.patience;
+        let WaitLimits { timeout, deadline } = self.limits;
         while !self.has_ended && !out.is_empty() {
             if !self.is_ready_within(timeout)? {
                 return Err(self.stall());
@@ -158,3 +158,7 @@ impl Read for Bytes {
         }
     }
 }
+
+/// How many bytes it takes to tell the form, and how many are looked at if they come at once.
+pub const PREVIEW: usize = 1 << 10;
+pub const HEAD: usize = 1 << 16;

@@ -7,7 +7,7 @@ use memchr::memmem;
 
 use super::layout::{Layout, Raw};
 use super::text;
-use crate::source::Remarks;
+use crate::source::remarks::Remarks;
 
 /// The fewest values that anything is concluded from.
 const LEAST_VALUES: usize = 40;

@@ -3,8 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use rngprobe_sdk::parse_count;
 
-use super::text::Notation;
-use crate::keys::Keys;
+use crate::text::keys::Keys;
 
 pub const KEYS: [&str; 8] = ["format", "endian", "bits", "min", "max", "shift", "column", "skip"];
 
@@ -126,4 +125,22 @@ impl Layout {
             _ => Ok(()),
         }
     }
+}
+
+/// As in "integers ...".
+pub fn range_in_words(min: i128, max: i128) -> String {
+    if min == 0 && (max as u128 + 1).is_power_of_two() {
+        format!("of {} bits", max.count_ones())
+    } else {
+        format!("from {min} to {max}")
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    /// In this base.
+    Integers(u32),
+    Reals,
+    /// One string of digits in base 2 or 16, wherever the lines and the spaces fall.
+    Digits(u32),
 }

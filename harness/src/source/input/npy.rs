@@ -8,8 +8,8 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use super::bytes::Bytes;
 use super::layout::Layout;
 use super::numerals::{self, Next};
-use crate::feed::{REAL_BITS, Values};
-use crate::source::Remarks;
+use crate::source::remarks::Remarks;
+use crate::values::feed::{REAL_BITS, Values};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 

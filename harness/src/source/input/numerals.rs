@@ -3,9 +3,8 @@
 
 use anyhow::{Error, Result, bail, ensure};
 
-use super::layout::Layout;
-use super::range_in_words;
-use crate::feed::{Domain, Feed, Native, Values};
+use super::layout::{Layout, range_in_words};
+use crate::values::feed::{Domain, Feed, Native, Values};
 
 /// How many integers are looked at.
 const EVIDENCE: usize = 1 << 16;

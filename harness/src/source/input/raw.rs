@@ -5,12 +5,11 @@ use std::io::Read;
 use anyhow::{Result, ensure};
 use bytemuck::Pod;
 
-use super::bytes::Bytes;
+use super::bytes::{Bytes, HEAD};
 use super::hints::{self, Repeats};
-use super::layout::{FORMATS, Format, Layout, Raw};
-use super::{HEAD, range_in_words};
-use crate::feed::{Domain, Feed, Native, REAL_BITS, Values};
-use crate::source::Remarks;
+use super::layout::{FORMATS, Format, Layout, Raw, range_in_words};
+use crate::source::remarks::Remarks;
+use crate::values::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
 
 fn domain(raw: Raw, layout: &Layout) -> Result<Domain> {
     let width = match raw {
@@ -42,14 +41,15 @@ pub fn read(
     let head = bytes.peek(1, HEAD)?;
     hints::in_head(head, raw, layout).into_iter().for_each(|hint| remarks.note(hint));
     let repeats = Repeats::new(head, remarks);
-    let whole = Whole { bytes, repeats, big_endian, held: Vec::new(), remarks: remarks.clone() };
+    let reader =
+        RawReader { bytes, repeats, big_endian, held: Vec::new(), remarks: remarks.clone() };
     let feed = match raw {
-        Raw::U8 => widened(whole, |value: u8| u32::from(value)),
-        Raw::U16 => widened(whole, |value: u16| u32::from(value)),
-        Raw::F32 => widened(whole, |value: f32| f64::from(value)),
-        Raw::U32 => u32::erase(Box::new(whole)),
-        Raw::U64 => u64::erase(Box::new(whole)),
-        Raw::F64 => f64::erase(Box::new(whole)),
+        Raw::U8 => widened(reader, |value: u8| u32::from(value)),
+        Raw::U16 => widened(reader, |value: u16| u32::from(value)),
+        Raw::F32 => widened(reader, |value: f32| f64::from(value)),
+        Raw::U32 => u32::erase(Box::new(reader)),
+        Raw::U64 => u64::erase(Box::new(reader)),
+        Raw::F64 => f64::erase(Box::new(reader)),
     };
     let name =
         FORMATS.iter().find(|(_, format)| *format == Format::Raw(raw)).map_or("", |(name, _)| name);
@@ -70,7 +70,7 @@ pub fn read(
 }
 
 /// Reads whole values straight into their place.
-struct Whole {
+struct RawReader {
     bytes: Bytes,
     repeats: Repeats,
     big_endian: bool,
@@ -79,7 +79,7 @@ struct Whole {
     remarks: Remarks,
 }
 
-impl<T: Pod> Feed<T> for Whole {
+impl<T: Pod> Feed<T> for RawReader {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         let (out, size): (&mut [u8], _) = (bytemuck::cast_slice_mut(out), size_of::<T>());
         let mut filled = self.held.len();
@@ -106,14 +106,14 @@ impl<T: Pod> Feed<T> for Whole {
 }
 
 fn widened<S: Pod + Send, T: Native>(
-    whole: Whole,
+    reader: RawReader,
     widen: impl Fn(S) -> T + Send + 'static,
-) -> crate::feed::AnyFeed {
-    T::erase(Box::new(Widened { whole, widen, narrow: Vec::new() }))
+) -> AnyFeed {
+    T::erase(Box::new(Widened { reader, widen, narrow: Vec::new() }))
 }
 
 struct Widened<S, F> {
-    whole: Whole,
+    reader: RawReader,
     widen: F,
     narrow: Vec<S>,
 }
@@ -121,7 +121,7 @@ struct Widened<S, F> {
 impl<S: Pod + Send, T, F: Fn(S) -> T + Send> Feed<T> for Widened<S, F> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         self.narrow.resize(out.len(), S::zeroed());
-        let count = self.whole.read(&mut self.narrow)?;
+        let count = self.reader.read(&mut self.narrow)?;
         out.iter_mut()
             .zip(&self.narrow[..count])
             .for_each(|(wide, &narrow)| *wide = (self.widen)(narrow));

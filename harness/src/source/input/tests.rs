@@ -2,7 +2,8 @@ use std::io::Write;
 
 use proptest::prelude::*;
 
-use crate::source::Source;
+use super::bytes::Input;
+use crate::source::resolved::{Origin, Source};
 use crate::testing::{seeded, words};
 
 /// All the words of a file, and the line that says how it was read.
@@ -295,7 +296,7 @@ proptest! {
     fn a_programs_line_keeps_its_colons(line in "echo [a-z]{1,5}(:[/0-9A-Z]{0,4}(=1)?){0,3}", label in "[a-z]{1,8}") {
         let spec = format!("exec:{line}:format=u8,label={label}");
         let source = Source::resolve(&spec).unwrap();
-        let crate::source::Origin::Input(super::Input::Program(found), _) = &source.origin else { panic!("{spec}") };
+        let Origin::Input(Input::Program(found), _) = &source.origin else { panic!("{spec}") };
         prop_assert_eq!((found, &source.label), (&line, &label));
         prop_assert_eq!(Source::resolve(&format!("exec:{line}")).unwrap().keys.pairs().count(), 0);
     }

@@ -6,9 +6,9 @@ use anyhow::{Result, bail, ensure};
 use rngprobe_sdk::{Setup, Value, abi};
 use serde::{Deserialize, Serialize};
 
-use super::PluginGenerator;
 use super::instance::Instance;
-use crate::feed::{Feed, Native};
+use super::load::PluginGenerator;
+use crate::values::feed::{Feed, Native};
 
 #[derive(Clone, Copy)]
 pub enum Check {
@@ -39,7 +39,7 @@ pub const CHECKS: [(&str, Check); 10] = [
 
 /// What a check found, short of a broken promise.
 #[derive(Serialize, Deserialize)]
-pub enum Kept {
+pub enum CheckResult {
     Yes(String),
     Doubtfully(String),
     NotOffered,
@@ -49,12 +49,12 @@ pub enum Kept {
 const LENGTH: usize = 100_000;
 
 impl PluginGenerator {
-    pub fn check(&self, check: Check, setup: &Setup) -> Result<Kept> {
+    pub fn check(&self, check: Check, setup: &Setup) -> Result<CheckResult> {
         match self.table.value_type {
             abi::VALUE_U32 => Bench::<u32>::new(self, setup).check(check),
             abi::VALUE_U64 => Bench::<u64>::new(self, setup).check(check),
             abi::VALUE_F64 => Bench::<f64>::new(self, setup).check(check),
-            _ => self.start(setup).map(|_| Kept::NotOffered),
+            _ => self.start(setup).map(|_| CheckResult::NotOffered),
         }
     }
 }
@@ -103,12 +103,12 @@ impl<'a, T: Native + Value> Bench<'a, T> {
         draw(&mut self.start()?, count)
     }
 
-    fn check(&self, check: Check) -> Result<Kept> {
-        let yes = || Ok(Kept::Yes(String::new()));
+    fn check(&self, check: Check) -> Result<CheckResult> {
+        let yes = || Ok(CheckResult::Yes(String::new()));
         match check {
             Check::Abi => {
                 self.start()?;
-                Ok(Kept::Yes(format!(
+                Ok(CheckResult::Yes(format!(
                     "version {}, {} values",
                     abi::VERSION,
                     std::any::type_name::<T>()
@@ -127,7 +127,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
                 }
                 same(&pieces, &whole, "in fills of 1, 2, 3, ... values").and(yes())
             }
-            Check::Instances if self.generator.has_global_state() => Ok(Kept::NotOffered),
+            Check::Instances if self.generator.has_global_state() => Ok(CheckResult::NotOffered),
             Check::Instances => {
                 let (alone, mut one, mut other) =
                     (self.stream(1000)?, self.start()?, self.start()?);
@@ -141,12 +141,14 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             }
             Check::Jump => self.jump(),
             Check::State => self.state(),
-            Check::SelfTest => self.start()?.self_test()?.then(yes).unwrap_or(Ok(Kept::NotOffered)),
+            Check::SelfTest => {
+                self.start()?.self_test()?.then(yes).unwrap_or(Ok(CheckResult::NotOffered))
+            }
             Check::Speed => self.speed(),
         }
     }
 
-    fn range(&self) -> Result<Kept> {
+    fn range(&self) -> Result<CheckResult> {
         let mut instance = self.start()?;
         let ((min, max), values) = (instance.range()?, draw(&mut instance, LENGTH)?);
         let (low, high) = if T::TYPE == abi::VALUE_F64 { (0, 1) } else { (min, max) };
@@ -162,10 +164,10 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             unused <= (high - low) as f64 / 1000.0,
             "it is {low} to {high}, but {LENGTH} values lie within {least} to {most}"
         );
-        Ok(Kept::Yes(format!("{low} to {high}")))
+        Ok(CheckResult::Yes(format!("{low} to {high}")))
     }
 
-    fn other_seeds(&self) -> Result<Kept> {
+    fn other_seeds(&self) -> Result<CheckResult> {
         let seeds = [0, 1, 2, 3].map(|step| self.setup.seed().wrapping_add(step));
         let stream = |&seed: &u64| {
             let setup = self
@@ -180,15 +182,15 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             pairs.filter(|&(a, b)| first_difference(&streams[a], &streams[b]).is_none()).collect();
         ensure!(equal.len() < 6, "seeds {} to {} all give the same stream", seeds[0], seeds[3]);
         Ok(match equal.first() {
-            Some(&(a, b)) => Kept::Doubtfully(format!(
+            Some(&(a, b)) => CheckResult::Doubtfully(format!(
                 "seeds {} and {} give the same stream",
                 seeds[a], seeds[b]
             )),
-            None => Kept::Yes(String::new()),
+            None => CheckResult::Yes(String::new()),
         })
     }
 
-    fn jump(&self) -> Result<Kept> {
+    fn jump(&self) -> Result<CheckResult> {
         let (stepped, mut instance) = (self.stream(2 * LENGTH)?, self.start()?);
         let (mut at, mut has_jumped) = (0, false);
         for steps in [1, 2, 7, 64, 1001, 4096, 12_345, LENGTH] {
@@ -199,28 +201,32 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             same(&draw(&mut instance, 101)?, &stepped[at..], &when)?;
             at += 101;
         }
-        Ok(if has_jumped { Kept::Yes("agrees with stepping".to_owned()) } else { Kept::NotOffered })
+        Ok(if has_jumped {
+            CheckResult::Yes("agrees with stepping".to_owned())
+        } else {
+            CheckResult::NotOffered
+        })
     }
 
-    fn state(&self) -> Result<Kept> {
+    fn state(&self) -> Result<CheckResult> {
         let (stepped, mut instance) = (self.stream(LENGTH)?, self.start()?);
         draw(&mut instance, 1001)?;
-        let Some(state) = instance.save()? else { return Ok(Kept::NotOffered) };
+        let Some(state) = instance.save()? else { return Ok(CheckResult::NotOffered) };
         same(&draw(&mut instance, LENGTH - 1001)?, &stepped[1001..], "after saving")?;
         drop(instance);
         let mut restored = self.start()?;
         ensure!(restored.restore(&state)?, "it saves its state but cannot restore it");
         same(&draw(&mut restored, LENGTH - 1001)?, &stepped[1001..], "after restoring")?;
-        Ok(Kept::Yes(format!("{} bytes", state.len())))
+        Ok(CheckResult::Yes(format!("{} bytes", state.len())))
     }
 
-    fn speed(&self) -> Result<Kept> {
+    fn speed(&self) -> Result<CheckResult> {
         let (mut instance, mut values) = (self.start()?, vec![T::zeroed(); 4096]);
         let (began, mut drawn) = (Instant::now(), 0);
         while began.elapsed() < Duration::from_millis(100) {
             drawn += instance.read(&mut values)?;
         }
-        Ok(Kept::Yes(format!(
+        Ok(CheckResult::Yes(format!(
             "{:.2} ns a value",
             began.elapsed().as_secs_f64() * 1e9 / drawn as f64
         )))

@@ -7,8 +7,9 @@ use std::ptr::NonNull;
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use rngprobe_sdk::{Setup, Value, abi};
 
-use super::{Call, PluginGenerator};
-use crate::feed::{Feed, Native, Values};
+use super::isolation::Call;
+use super::load::PluginGenerator;
+use crate::values::feed::{Feed, Native, Values};
 
 impl PluginGenerator {
     pub fn start(&self, setup: &Setup) -> Result<Values> {

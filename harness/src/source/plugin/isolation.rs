@@ -3,7 +3,8 @@
 
 use std::fmt;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
@@ -11,7 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::os::clock::{Deadline, TICK, Wait};
-use crate::os::{self, Fate};
+use crate::os::{self, CopyExit};
 
 /// The calls into a plugin that have begun, those that have ended, and the latest.
 static CALLS: OnceLock<&[AtomicU64; 3]> = OnceLock::new();
@@ -107,21 +108,21 @@ pub fn isolated<T: Serialize + DeserializeOwned>(
     let encoded = || {
         rmp_serde::to_vec_named(&work().map_err(|error| format!("{error:#}"))).unwrap_or_default()
     };
-    let fate = os::in_a_copy(encoded, tidy_up, TICK, has_stalled)
+    let exit = os::in_a_copy(encoded, tidy_up, TICK, has_stalled)
         .context("cannot start a process for the plugin")?;
     let [begun, ended, latest] = read();
     let place = PLACES.get(latest as usize).filter(|_| begun > ended).unwrap_or(&"between calls");
-    let what = match fate {
-        Fate::Returned(bytes) => {
+    let what = match exit {
+        CopyExit::Returned(bytes) => {
             let result: Result<T, String> =
                 rmp_serde::from_slice(&bytes).context("the plugin garbled the results")?;
             return result.map_err(|message| anyhow!(message));
         }
-        Fate::Died(status) => format!("{} {place}", os::ending(status)),
-        Fate::Stopped if is_out_of_time => {
+        CopyExit::Died(status) => format!("{} {place}", os::ending(status)),
+        CopyExit::Stopped if is_out_of_time => {
             format!("had stalled {place}, so it was stopped and its tests have no results")
         }
-        Fate::Stopped => {
+        CopyExit::Stopped => {
             let timeout = humantime::format_duration(timeout);
             format!("stalled {place} for {timeout} (--timeout allows longer)")
         }

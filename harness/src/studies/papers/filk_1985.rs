@@ -1,36 +1,43 @@
 //! The paper gives its results as plots and in words, so most rows here are its claims.
 
-use super::Paper;
+use super::paper::Paper;
 use super::rows::{Number, Stance, cell, claim, differ, figure, line, section, words};
 use crate::battery::{Curve, Measure};
-use crate::report::numbers::{self, count};
-use crate::report::reproduction::Section;
-use crate::studies::lab::{Lab, Subject};
+use crate::results::Section;
+use crate::results::numbers::{self, count};
+use crate::studies::experiments::{Experiments, Subject};
 use crate::theory::potency::potency;
 
 pub const PAPER: Paper = Paper {
     name: "filk-1985",
     citation: "Filk, Marcu and Fredenhagen 1985, Long range correlations in random number generators and their influence on Monte Carlo simulations",
-    sections: |lab| {
-        vec![figure_2(lab), figure_3(lab), figure_4(lab), potencies(lab), padded(lab), updates(lab)]
+    sections: |experiments| {
+        vec![
+            figure_2(experiments),
+            figure_3(experiments),
+            figure_4(experiments),
+            potencies(experiments),
+            padded(experiments),
+            updates(experiments),
+        ]
     },
 };
 
 /// The paper gives no sample sizes, beyond runs of 2^28 numbers; a full run is this much longer.
 const FULL: f64 = 5.0;
 
-fn sweeps(lab: &Lab, usual: f64) -> u64 {
-    lab.size(usual, FULL * usual)
+fn sweeps(experiments: &Experiments, usual: f64) -> u64 {
+    experiments.size(usual, FULL * usual)
 }
 
 /// A thermal sweep of the gauge theory through its transition.
-fn gauge(lab: &Lab, size: u64) -> String {
+fn gauge(experiments: &Experiments, size: u64) -> String {
     let usual = match size {
         ..=8 => 2000.0,
         9..=16 => 1000.0,
         _ => 120.0,
     };
-    let sweeps = sweeps(lab, usual);
+    let sweeps = sweeps(experiments, usual);
     format!("z2-gauge:size={size},bh=0.14,to=0.17,steps=7,controls=no,samples={sweeps}")
 }
 
@@ -58,7 +65,7 @@ fn measured_shift(gap: Measure) -> Stance {
 
 /// Thermal sweeps with and without a number omitted after each sweep. Only L = 16 should care.
 fn thermal(
-    lab: &Lab,
+    experiments: &Experiments,
     title: &str,
     quantity: &str,
     sizes: &[u64],
@@ -75,15 +82,21 @@ fn thermal(
     );
     let mut columns: Vec<(String, &Curve)> = Vec::new();
     for (subject, size, published) in
-        published.chain(lab.extras().into_iter().map(|subject| (subject, 16, None)))
+        published.chain(experiments.extras().into_iter().map(|subject| (subject, 16, None)))
     {
-        let runs = ["", ",omit=1"].map(|omit| lab.run(&subject, &[test(size) + omit]));
+        let runs = ["", ",omit=1"].map(|omit| experiments.run(&subject, &[test(size) + omit]));
         let [plain, omitting] =
             runs.map(|run| run.test(0).filter(|_| run.is_complete())?.finding.curves.get(quantity));
         let measured =
             plain.zip(omitting).and_then(|(a, b)| clearest_gap(a, b)).map(measured_shift);
         let name = if published.is_some() { format!("L = {size}") } else { subject.label.clone() };
-        thermal.rows.push(claim(&subject, &format!("L = {size}"), published, measured, lab.full));
+        thermal.rows.push(claim(
+            &subject,
+            &format!("L = {size}"),
+            published,
+            measured,
+            experiments.full,
+        ));
         columns.extend(plain.map(|curve| (name.clone(), curve)));
         columns
             .extend(omitting.filter(|_| size == 16).map(|curve| (format!("{name}, omit"), curve)));
@@ -98,29 +111,31 @@ fn thermal(
     thermal
 }
 
-fn figure_2(lab: &Lab) -> Section {
+fn figure_2(experiments: &Experiments) -> Section {
     thermal(
-        lab,
+        experiments,
         "Figure 2: the gauge theory's susceptibility at bg = 0.5",
         "susceptibility",
         &[4, 6, 8, 12, 16],
-        |size| gauge(lab, size),
+        |size| gauge(experiments, size),
     )
 }
 
-fn figure_3(lab: &Lab) -> Section {
-    thermal(lab, "Figure 3: its thermal sweeps", "link", &[12, 16, 22], |size| gauge(lab, size))
+fn figure_3(experiments: &Experiments) -> Section {
+    thermal(experiments, "Figure 3: its thermal sweeps", "link", &[12, 16, 22], |size| {
+        gauge(experiments, size)
+    })
 }
 
-fn figure_4(lab: &Lab) -> Section {
+fn figure_4(experiments: &Experiments) -> Section {
     let test = |size| {
         format!(
             "ising-sweep:dim=4,size={size},coupling=0.13,to=0.17,steps=9,controls=no,samples={}",
-            sweeps(lab, 800.0)
+            sweeps(experiments, 800.0)
         )
     };
     thermal(
-        lab,
+        experiments,
         "Figure 4: thermal sweeps of the four-dimensional Ising model",
         "energy",
         &[12, 16],
@@ -128,11 +143,11 @@ fn figure_4(lab: &Lab) -> Section {
     )
 }
 
-fn potencies(lab: &Lab) -> Section {
+fn potencies(experiments: &Experiments) -> Section {
     let mut rows = Vec::new();
-    for (subject, is_ranf) in lab.subjects([("ranf", ())]) {
-        let congruence = lab.congruence(&subject);
-        let run = lab.run(&subject, &["stride:stride=22,samples=256".to_owned()]);
+    for (subject, is_ranf) in experiments.subjects([("ranf", ())]) {
+        let congruence = experiments.congruence(&subject);
+        let run = experiments.run(&subject, &["stride:stride=22,samples=256".to_owned()]);
         for k in [8, 10, 14, 16, 22] {
             let (quantity, measured) = (
                 format!("potency at 2^{k}"),
@@ -167,8 +182,8 @@ fn potencies(lab: &Lab) -> Section {
     )
 }
 
-fn padded(lab: &Lab) -> Section {
-    let sweeps = sweeps(lab, 1e6);
+fn padded(experiments: &Experiments) -> Section {
+    let sweeps = sweeps(experiments, 1e6);
     // The paper's second generator, ZPF, has a modulus of 2^31 and a multiplier that it does not give.
     let ranf = [16, 18, 20, 22]
         .map(|k| ("ranf", (k, 0, k >= 20)))
@@ -179,7 +194,7 @@ fn padded(lab: &Lab) -> Section {
         // A source that cannot jump has to make all of the padding.
         let (k, omit, sweeps) =
             published.map_or((16, 0, sweeps / 20), |(k, omit, _)| (k, omit, sweeps));
-        let run = lab.run(
+        let run = experiments.run(
             &subject,
             &[format!("ising-sweep:size=20,stride={k},omit={omit},samples={sweeps}")],
         );
@@ -193,7 +208,7 @@ fn padded(lab: &Lab) -> Section {
             &quantity,
             published.map(|(.., wrong)| (wrong, words(word(wrong)))),
             measured,
-            lab.full,
+            experiments.full,
         )
     };
     let note = format!(
@@ -203,17 +218,17 @@ fn padded(lab: &Lab) -> Section {
     section(
         "Section 4: a 20 x 20 lattice, each sweep padded to 2^k numbers",
         note,
-        lab.subjects(published).into_iter().map(row).collect(),
+        experiments.subjects(published).into_iter().map(row).collect(),
     )
 }
 
-fn updates(lab: &Lab) -> Section {
-    let sweeps = sweeps(lab, 10_000.0);
+fn updates(experiments: &Experiments) -> Section {
+    let sweeps = sweeps(experiments, 10_000.0);
     let mut rows = Vec::new();
-    for (subject, is_ranf) in lab.subjects([("ranf", ())]) {
+    for (subject, is_ranf) in experiments.subjects([("ranf", ())]) {
         let [bath, metropolis] = ["heat-bath", "metropolis"].map(|update| {
             let energy = |omit| {
-                lab.run(
+                experiments.run(
                     &subject,
                     &[format!(
                         "ising-sweep:dim=4,update={update},omit={omit},controls=no,samples={sweeps}"
@@ -229,7 +244,7 @@ fn updates(lab: &Lab) -> Section {
             "heat bath",
             is_ranf.map(|()| shift(true, "")),
             bath.map(measured_shift),
-            lab.full,
+            experiments.full,
         ));
         if is_ranf.is_none() {
             rows.push(claim(
@@ -237,7 +252,7 @@ fn updates(lab: &Lab) -> Section {
                 "Metropolis",
                 None,
                 metropolis.map(measured_shift),
-                lab.full,
+                experiments.full,
             ));
             continue;
         }
@@ -249,7 +264,7 @@ fn updates(lab: &Lab) -> Section {
             published: Some((0.1, 0.03)),
             theory: None,
             perfect: None,
-            at_full_size: lab.full,
+            at_full_size: experiments.full,
         };
         rows.push(number.row(&subject, "Metropolis's shift over that", ratio));
     }

@@ -1,17 +1,19 @@
-use super::Paper;
+use super::paper::Paper;
 use super::rows::{
     Number, cell, chi2_limit, claim, figure, line, section, thrice_judged, two_of_three, words,
 };
 use crate::battery::Measure;
-use crate::report::numbers::count;
-use crate::report::reproduction::{Agreement, Figure, Row, Section};
-use crate::studies::lab::{Lab, Outcome, Subject};
+use crate::results::numbers::count;
+use crate::results::{Agreement, Figure, Row, Section};
+use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 use crate::theory::hurst::SPREAD_LIMIT;
 
 pub const PAPER: Paper = Paper {
     name: "gammel-1997",
     citation: "Gammel 1997, Hurst's rescaled range statistical analysis for pseudorandom number generators used in physical simulations",
-    sections: |lab| vec![fingerprints(lab), table_1(lab), table_2(lab)],
+    sections: |experiments| {
+        vec![fingerprints(experiments), table_1(experiments), table_2(experiments)]
+    },
 };
 
 struct Published {
@@ -47,7 +49,7 @@ const GENERATORS: [(&str, Published); 10] = [
 ];
 
 /// The first lag at which R2 is five standard errors from a perfect generator's.
-fn first_departure(run: Outcome) -> Option<f64> {
+fn first_departure(run: ExperimentResult) -> Option<f64> {
     let curve = run.test(0)?.finding.curves.get("r2")?;
     let departs = |lag: &&f64| {
         curve
@@ -57,10 +59,12 @@ fn first_departure(run: Outcome) -> Option<f64> {
     curve.x.iter().find(departs).copied()
 }
 
-fn fingerprints(lab: &Lab) -> Section {
-    let windows = lab.size(200.0, 24_000.0);
-    let run = |subject: &Subject| lab.run(subject, &[format!("rescaled-range:samples={windows}")]);
-    let subjects = lab.subjects(GENERATORS);
+fn fingerprints(experiments: &Experiments) -> Section {
+    let windows = experiments.size(200.0, 24_000.0);
+    let run = |subject: &Subject| {
+        experiments.run(subject, &[format!("rescaled-range:samples={windows}")])
+    };
+    let subjects = experiments.subjects(GENERATORS);
     let mut rows = Vec::new();
     for (subject, published) in &subjects {
         let published =
@@ -70,7 +74,7 @@ fn fingerprints(lab: &Lab) -> Section {
         let measured = run(subject)
             .objects(0)
             .map(|departs| (departs, words(if departs { &place } else { "no" })));
-        rows.push(claim(subject, "R2 departs from 0", published, measured, lab.full));
+        rows.push(claim(subject, "R2 departs from 0", published, measured, experiments.full));
     }
     // A prefactor of 1.243 in place of 1.253, and a tenfold spread; both are read from the text.
     let (ggl, ran3) = (Subject::of("ggl"), Subject::of("ran3"));
@@ -78,14 +82,14 @@ fn fingerprints(lab: &Lab) -> Section {
         published: Some((-0.008, 0.002)),
         theory: None,
         perfect: Some(0.0),
-        at_full_size: lab.full,
+        at_full_size: experiments.full,
     };
     rows.push(prefactor.row(&ggl, "R2(2^16)", run(&ggl).point(0, "r2", 65536.0)));
     let spread = Number {
         published: Some((2.0, 0.2)),
         theory: Some(SPREAD_LIMIT),
         perfect: Some(SPREAD_LIMIT),
-        at_full_size: lab.full,
+        at_full_size: experiments.full,
     };
     rows.push(spread.row(&ran3, "relative spread at 512", run(&ran3).point(0, "spread", 512.0)));
 
@@ -107,10 +111,10 @@ fn fingerprints(lab: &Lab) -> Section {
     fingerprints
 }
 
-fn table_1(lab: &Lab) -> Section {
+fn table_1(experiments: &Experiments) -> Section {
     // This test passes over nearly all of its numbers, so the time is the generator's.
     let time = |subject: &Subject| {
-        let run = lab.run(subject, &["stride:stride=0,samples=65536".to_owned()]);
+        let run = experiments.run(subject, &["stride:stride=0,samples=65536".to_owned()]);
         run.0.filter(|_| run.is_complete()).map(|run| run.seconds)
     };
     let unit = time(&Subject::of("ggl"));
@@ -140,21 +144,27 @@ fn table_1(lab: &Lab) -> Section {
     section(
         "Table I: relative times",
         note.to_owned(),
-        lab.subjects(GENERATORS).into_iter().map(row).collect(),
+        experiments.subjects(GENERATORS).into_iter().map(row).collect(),
     )
 }
 
-fn table_2(lab: &Lab) -> Section {
-    let (walks, blocks) = (lab.size(5e5, 1e6), lab.size(7.5e5, 3e6));
+fn table_2(experiments: &Experiments) -> Section {
+    let (walks, blocks) = (experiments.size(5e5, 1e6), experiments.size(7.5e5, 3e6));
     let tests =
         [format!("random-walk:n=750,samples={walks}"), format!("n-block:n=500,samples={blocks}")];
     let mut rows = Vec::new();
-    for (subject, published) in lab.subjects(GENERATORS) {
-        let runs = lab.thrice(&subject, &tests);
+    for (subject, published) in experiments.subjects(GENERATORS) {
+        let runs = experiments.thrice(&subject, &tests);
         for (index, test) in ["random-walk", "n-block"].into_iter().enumerate() {
             let published =
                 published.as_ref().map(|row| two_of_three(row.chi2[index], chi2_limit(test)));
-            rows.push(claim(&subject, test, published, thrice_judged(runs, index), lab.full));
+            rows.push(claim(
+                &subject,
+                test,
+                published,
+                thrice_judged(runs, index),
+                experiments.full,
+            ));
         }
     }
     let note = format!(

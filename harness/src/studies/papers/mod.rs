@@ -2,6 +2,7 @@
 
 mod filk_1985;
 mod gammel_1997;
+mod paper;
 mod rows;
 mod shchur_1997;
 #[cfg(test)]
@@ -9,14 +10,7 @@ mod tests;
 mod vattulainen_1994;
 mod vattulainen_1999;
 
-use super::lab::Lab;
-use crate::report::reproduction::Section;
-
-pub struct Paper {
-    pub name: &'static str,
-    pub citation: &'static str,
-    pub sections: fn(&Lab) -> Vec<Section>,
-}
+pub use self::paper::Paper;
 
 pub const ALL: [Paper; 5] = [
     filk_1985::PAPER,

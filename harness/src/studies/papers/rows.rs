@@ -1,9 +1,8 @@
 //! When a measurement agrees with a paper.
 
 use crate::battery::Measure;
-use crate::report::numbers;
-use crate::report::reproduction::{Agreement, Figure, Row, Section};
-use crate::studies::lab::{Outcome, Subject};
+use crate::results::{Agreement, Figure, Row, Section, numbers};
+use crate::studies::experiments::{ExperimentResult, Subject};
 
 /// Two figures differ beyond this many of their combined standard errors. The five papers give some
 /// two hundred figures, so about one set in ten will have one differ by chance.
@@ -154,7 +153,7 @@ pub fn chi2_limit(test: &str) -> f64 {
 }
 
 /// [`two_of_three`] for test number `index` of three runs.
-pub fn thrice_judged(runs: [Outcome; 3], index: usize) -> Option<Stance> {
+pub fn thrice_judged(runs: [ExperimentResult; 3], index: usize) -> Option<Stance> {
     let [a, b, c] =
         runs.map(|run| Some(run.measure(index, "chi2").filter(|_| run.is_complete())?.value));
     Some(two_of_three([a?, b?, c?], chi2_limit(&runs[0].test(index)?.name)))

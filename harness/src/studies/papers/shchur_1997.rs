@@ -1,9 +1,9 @@
-use super::Paper;
+use super::paper::Paper;
 use super::rows::{Number, Published, cell, claim, differ, figure, line, section, words};
 use crate::battery::Measure;
-use crate::report::numbers::count;
-use crate::report::reproduction::Section;
-use crate::studies::lab::{Lab, Subject};
+use crate::results::Section;
+use crate::results::numbers::count;
+use crate::studies::experiments::{Experiments, Subject};
 
 pub const PAPER: Paper = Paper {
     name: "shchur-1997",
@@ -106,9 +106,10 @@ fn plots() -> [Plot; 5] {
     ]
 }
 
-fn sections(lab: &Lab) -> Vec<Section> {
-    let run =
-        |subject: &Subject| lab.run(subject, &[format!("directed-walk:mu=31/32,samples={WALKS}")]);
+fn sections(experiments: &Experiments) -> Vec<Section> {
+    let run = |subject: &Subject| {
+        experiments.run(subject, &[format!("directed-walk:mu=31/32,samples={WALKS}")])
+    };
     let delta_p = |subject: &Subject, rule, length: u16| {
         run(subject).point(usize::from(rule == 'n'), "delta_p", length.into())
     };
@@ -148,7 +149,7 @@ fn sections(lab: &Lab) -> Vec<Section> {
         ));
     }
     for (subject, rule) in
-        lab.extras().iter().flat_map(|subject| ['p', 'n'].map(|rule| (subject, rule)))
+        experiments.extras().iter().flat_map(|subject| ['p', 'n'].map(|rule| (subject, rule)))
     {
         let (outcome, index) = (run(subject), usize::from(rule == 'n'));
         let worst = outcome.measure(index, "delta_p").unwrap_or(Measure::plain(0.0));

@@ -1,26 +1,27 @@
-use super::*;
-use crate::engine::Crew;
-use crate::report::reproduction::Agreement;
-use crate::simd::Kernels;
+use super::ALL;
+use crate::jobs::Scheduler;
+use crate::os::simd::Kernels;
+use crate::results::{Agreement, Section};
 use crate::source::Source;
+use crate::studies::experiments::Experiments;
 
 /// Runs a paper's experiments on at most `numbers` each.
 fn sections(name: &str, extras: &[Source], numbers: u64) -> Vec<Section> {
     let paper = ALL.iter().find(|paper| paper.name == name).unwrap();
-    let mut lab = Lab::new(false, 1, Kernels::chosen().unwrap(), extras);
-    (paper.sections)(&lab);
-    let mut experiments = lab.experiments().unwrap();
-    experiments.iter_mut().for_each(|experiment| experiment.plan.numbers = Some(numbers));
-    lab.perform(&experiments, &Crew::of(2), &|_| ()).unwrap();
-    (paper.sections)(&lab)
+    let mut experiments = Experiments::new(false, 1, Kernels::chosen().unwrap(), extras);
+    (paper.sections)(&experiments);
+    let mut planned = experiments.planned().unwrap();
+    planned.iter_mut().for_each(|experiment| experiment.plan.numbers = Some(numbers));
+    experiments.perform(&planned, &Scheduler::of(2), &|_| ()).unwrap();
+    (paper.sections)(&experiments)
 }
 
 #[test]
 fn every_paper_has_valid_experiments_at_full_size() {
     for paper in ALL {
-        let mut lab = Lab::new(true, 1, Kernels::chosen().unwrap(), &[]);
-        (paper.sections)(&lab);
-        assert!(!lab.experiments().unwrap().is_empty());
+        let mut experiments = Experiments::new(true, 1, Kernels::chosen().unwrap(), &[]);
+        (paper.sections)(&experiments);
+        assert!(!experiments.planned().unwrap().is_empty());
     }
 }
 

@@ -1,14 +1,21 @@
-use super::Paper;
+use super::paper::Paper;
 use super::rows::{Number, Published, claim, pass_or_fail, section, thrice_judged, words};
 use crate::battery::Measure;
-use crate::report::numbers::{count, probability};
-use crate::report::reproduction::{Row, Section};
-use crate::studies::lab::{Lab, Subject};
+use crate::results::numbers::{count, probability};
+use crate::results::{Row, Section};
+use crate::studies::experiments::{Experiments, Subject};
 
 pub const PAPER: Paper = Paper {
     name: "vattulainen-1994",
     citation: "Vattulainen, Ala-Nissila and Kankaala 1994, Physical tests for random numbers in simulations",
-    sections: |lab| vec![table_1(lab), decimation_series(lab), table_2(lab), onsets(lab)],
+    sections: |experiments| {
+        vec![
+            table_1(experiments),
+            decimation_series(experiments),
+            table_2(experiments),
+            onsets(experiments),
+        ]
+    },
 };
 
 const QUANTITIES: [&str; 6] = [
@@ -41,11 +48,11 @@ const TABLE_1: [(&str, [Published; 6]); 13] = [
 const GOOD: [Published; 6] =
     [(1.45303, 7e-5), (0.545, 2e-3), (0.5452, 2e-4), (1.443, 5e-3), (1.227, 5e-3), (0.624, 4e-3)];
 
-fn table_1(lab: &Lab) -> Section {
-    let clusters = lab.size(2e6, 1e7);
+fn table_1(experiments: &Experiments) -> Section {
+    let clusters = experiments.size(2e6, 1e7);
     let mut rows = Vec::new();
-    for (subject, published) in lab.subjects(TABLE_1) {
-        let run = lab.run(&subject, &[format!("ising-wolff:samples={clusters}")]);
+    for (subject, published) in experiments.subjects(TABLE_1) {
+        let run = experiments.run(&subject, &[format!("ising-wolff:samples={clusters}")]);
         for (index, quantity) in QUANTITIES.into_iter().enumerate() {
             let measured = run.measure(0, quantity);
             let exact = measured.and_then(|measured| measured.expected);
@@ -54,12 +61,12 @@ fn table_1(lab: &Lab) -> Section {
                 published: published.map(|row| row[index]).or(stand_in),
                 theory: exact,
                 perfect: exact.or(Some(GOOD[index].0)),
-                at_full_size: lab.full,
+                at_full_size: experiments.full,
             };
             rows.push(number.row(&subject, quantity, measured));
         }
     }
-    let extras = if lab.extras().is_empty() {
+    let extras = if experiments.extras().is_empty() {
         ""
     } else {
         " Added sources stand beside the paper's RANMAR."
@@ -75,11 +82,11 @@ fn every(name: &str, k: u64) -> String {
     if k == 1 { name.to_owned() } else { format!("{name}:every={k}") }
 }
 
-fn decimation_series(lab: &Lab) -> Section {
-    let clusters = lab.size(5e5, 1e7);
+fn decimation_series(experiments: &Experiments) -> Section {
+    let clusters = experiments.size(5e5, 1e7);
     let series = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 16, 24, 32, 48, 64, 128, 256_u64];
     let row = |(subject, fails): (Subject, Option<bool>)| {
-        let run = lab.run(&subject, &[format!("ising-wolff:samples={clusters}")]);
+        let run = experiments.run(&subject, &[format!("ising-wolff:samples={clusters}")]);
         let p = run.test(0).and_then(|test| test.log10_p).map(probability).unwrap_or_default();
         let measured = run.objects(0).map(|fails| pass_or_fail(fails, &format!("(p = {p})")));
         claim(
@@ -87,11 +94,13 @@ fn decimation_series(lab: &Lab) -> Section {
             "ising-wolff",
             fails.map(|fails| pass_or_fail(fails, "")),
             measured,
-            lab.full,
+            experiments.full,
         )
     };
-    let rows =
-        lab.subjects(series.map(|k| (every("r250", k), k.is_power_of_two()))).into_iter().map(row);
+    let rows = experiments
+        .subjects(series.map(|k| (every("r250", k), k.is_power_of_two())))
+        .into_iter()
+        .map(row);
     let note = format!(
         "{} clusters. FAIL is a corrected p below 1e-3 against the exact values.",
         count(clusters)
@@ -99,7 +108,7 @@ fn decimation_series(lab: &Lab) -> Section {
     section("The decimations of R250", note, rows.collect())
 }
 
-fn table_2(lab: &Lab) -> Section {
+fn table_2(experiments: &Experiments) -> Section {
     let published: [(&str, &[u64], bool); 11] = [
         ("r31", &[1], true),
         ("r250", &[1, 2, 64], true),
@@ -117,19 +126,22 @@ fn table_2(lab: &Lab) -> Section {
         .into_iter()
         .flat_map(|(name, ks, fails)| ks.iter().map(move |&k| (every(name, k), (k, fails))));
     let row = |(subject, published): (Subject, Option<(u64, bool)>)| {
-        let walks =
-            if published.is_some_and(|(k, _)| k == 64) { lab.size(2e5, 1e6) } else { 1_000_000 };
-        let runs = lab.thrice(&subject, &[format!("random-walk:n=1000,samples={walks}")]);
+        let walks = if published.is_some_and(|(k, _)| k == 64) {
+            experiments.size(2e5, 1e6)
+        } else {
+            1_000_000
+        };
+        let runs = experiments.thrice(&subject, &[format!("random-walk:n=1000,samples={walks}")]);
         let published = published.map(|(_, fails)| pass_or_fail(fails, ""));
         claim(&subject, "chi2, three runs", published, thrice_judged(runs, 0), walks == 1_000_000)
     };
-    let fewer = if lab.full { "" } else { " (200,000 at every=64)" };
+    let fewer = if experiments.full { "" } else { " (200,000 at every=64)" };
     let note =
         format!("1,000,000 walks{fewer}, as in the paper. FAIL is two of three above 7.815.");
     section(
         "Table 2: the random walk of 1000 steps",
         note,
-        lab.subjects(each).into_iter().map(row).collect(),
+        experiments.subjects(each).into_iter().map(row).collect(),
     )
 }
 
@@ -152,7 +164,7 @@ const ONSETS: [Onset; 10] = [
 
 /// The first of `lengths` from which every one fails, or Some(None) if the longest passes.
 fn onset(
-    lab: &Lab,
+    experiments: &Experiments,
     subject: &Subject,
     test: &str,
     samples: u64,
@@ -160,21 +172,21 @@ fn onset(
 ) -> Option<Option<u64>> {
     let tests: Vec<String> =
         lengths.iter().map(|n| format!("{test}:n={n},samples={samples}")).collect();
-    let runs = lab.thrice(subject, &tests);
+    let runs = experiments.thrice(subject, &tests);
     let fails: Vec<bool> = (0..lengths.len())
         .map(|index| Some(thrice_judged(runs, index)?.0))
         .collect::<Option<_>>()?;
     Some(lengths.get(fails.iter().rposition(|fails| !fails).map_or(0, |last| last + 1)).copied())
 }
 
-fn onsets(lab: &Lab) -> Section {
+fn onsets(experiments: &Experiments) -> Section {
     let published = |(test, samples, lag, published, (first, step)): Onset| {
-        let (subject, size) = (Subject::of(&format!("r{lag}")), lab.size(1e6, samples));
+        let (subject, size) = (Subject::of(&format!("r{lag}")), experiments.size(1e6, samples));
         let lengths: Vec<u64> = (0..12).map(|index| first + index * step).collect();
         // The root of chi-square rises about linearly from the lag, and the median of three crosses
         // the limit give or take a third of the way.
         let measured = (size == samples as u64)
-            .then(|| onset(lab, &subject, test, size, &lengths))
+            .then(|| onset(experiments, &subject, test, size, &lengths))
             .flatten()
             .flatten();
         let measured = measured
@@ -184,12 +196,13 @@ fn onsets(lab: &Lab) -> Section {
         number.row(&subject, &format!("{test}, {samples:e} samples"), measured)
     };
     let mut rows: Vec<Row> = ONSETS.into_iter().map(published).collect();
-    for (subject, test) in lab
+    for (subject, test) in experiments
         .extras()
         .iter()
         .flat_map(|subject| ["random-walk", "n-block"].map(|test| (subject, test)))
     {
-        let found = onset(lab, subject, test, 1_000_000, &[16, 32, 64, 128, 256, 512, 1024, 2048]);
+        let found =
+            onset(experiments, subject, test, 1_000_000, &[16, 32, 64, 128, 256, 512, 1024, 2048]);
         let measured = found.map(|n| {
             (n.is_some(), words(n.map_or("none at 2048".to_owned(), |n| format!("by {n}"))))
         });

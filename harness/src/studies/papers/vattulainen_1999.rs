@@ -1,17 +1,17 @@
-use super::Paper;
+use super::paper::Paper;
 use super::rows::{Number, Published, cell, claim, line, pass_or_fail, section};
-use crate::report::numbers::{count, plain};
-use crate::report::reproduction::Section;
-use crate::studies::lab::{Lab, Outcome, Subject};
+use crate::results::Section;
+use crate::results::numbers::{count, plain};
+use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 
 pub const PAPER: Paper = Paper {
     name: "vattulainen-1999",
     citation: "Vattulainen 1999, Framework for testing random numbers in parallel calculations",
-    sections: |lab| {
+    sections: |experiments| {
         vec![
-            table_1(lab),
-            figure_1(lab, SITES, "Figure 1(a)"),
-            figure_1(lab, HEIGHT, "Figure 1(b)"),
+            table_1(experiments),
+            figure_1(experiments, SITES, "Figure 1(a)"),
+            figure_1(experiments, HEIGHT, "Figure 1(b)"),
         ]
     },
 };
@@ -39,23 +39,27 @@ const TABLE_1: [(&str, Row); 10] = [
     ("r89",      &[((0.4981, 1e-4), Some(3940.6)), ((0.4984, 2e-4), Some(277.9)), ((0.6205, 5e-4), Some(279.0))]),
 ];
 
-fn samples(lab: &Lab) -> [u64; 3] {
+fn samples(experiments: &Experiments) -> [u64; 3] {
     // The usual sizes take the same numbers in each test.
-    [0, 1, 2].map(|test| lab.size([1e6, 1e6, 5e5][test], TESTS[test].2))
+    [0, 1, 2].map(|test| experiments.size([1e6, 1e6, 5e5][test], TESTS[test].2))
 }
 
-fn run<'a>(lab: &'a Lab, subject: &Subject, published: Option<Row>) -> Outcome<'a> {
-    let tests = TESTS.iter().zip(samples(lab)).take(published.map_or(3, <[_]>::len));
-    lab.run(
+fn run<'a>(
+    experiments: &'a Experiments,
+    subject: &Subject,
+    published: Option<Row>,
+) -> ExperimentResult<'a> {
+    let tests = TESTS.iter().zip(samples(experiments)).take(published.map_or(3, <[_]>::len));
+    experiments.run(
         subject,
         &tests.map(|((test, ..), samples)| format!("{test}:samples={samples}")).collect::<Vec<_>>(),
     )
 }
 
-fn table_1(lab: &Lab) -> Section {
+fn table_1(experiments: &Experiments) -> Section {
     let mut rows = Vec::new();
-    for (subject, published) in lab.subjects(TABLE_1) {
-        let run = run(lab, &subject, published);
+    for (subject, published) in experiments.subjects(TABLE_1) {
+        let run = run(experiments, &subject, published);
         for (index, (test, exponent, _)) in
             TESTS.into_iter().enumerate().take(published.map_or(3, <[_]>::len))
         {
@@ -66,7 +70,7 @@ fn table_1(lab: &Lab) -> Section {
                 published: published.map(|(exponent, _)| exponent),
                 theory: perfect,
                 perfect,
-                at_full_size: lab.full,
+                at_full_size: experiments.full,
             };
             rows.push(number.row(&subject, &format!("{test} {exponent}"), measured));
 
@@ -83,11 +87,11 @@ fn table_1(lab: &Lab) -> Section {
                 &format!("{test} xi"),
                 published.and_then(|(_, xi)| xi).map(judged),
                 xi,
-                lab.full,
+                experiments.full,
             ));
         }
     }
-    let [sites, height, intersection] = samples(lab).map(count);
+    let [sites, height, intersection] = samples(experiments).map(count);
     let note = format!(
         "{sites}, {height} and {intersection} samples; the paper has 1e8, 1e7 and 1e8.\n\
          Exponents are slopes over the later half of each curve. FAIL is xi above 1; a defect's xi grows with the samples."
@@ -95,13 +99,13 @@ fn table_1(lab: &Lab) -> Section {
     section("Table I: exponents and xi", note, rows)
 }
 
-fn figure_1(lab: &Lab, test: usize, title: &str) -> Section {
-    let mut shown = lab.subjects(TABLE_1);
+fn figure_1(experiments: &Experiments, test: usize, title: &str) -> Section {
+    let mut shown = experiments.subjects(TABLE_1);
     shown.retain(|(subject, published)| {
         published.is_none() || ["ranlux4", "ranlux0", "r250", "r89"].contains(&&*subject.label)
     });
     let at = |(subject, published): &(Subject, Option<Row>), t: u16| {
-        run(lab, subject, *published).point(test, "running_exponent", t.into())
+        run(experiments, subject, *published).point(test, "running_exponent", t.into())
     };
     let mut figure = section(
         &format!("{title}: the running exponent of {}", TESTS[test].0),

@@ -2,15 +2,15 @@
 
 use indexmap::IndexMap;
 
-use super::{CHI2_BAND, Figure, chi2_at, chi2_band};
+use super::figure::{CHI2_BAND, Figure, chi2_at, chi2_band};
 use crate::battery::{Curve, Measure};
 use crate::report::html::axis::Scale;
 use crate::report::html::groups::Entry;
 use crate::report::html::lines::{Band, Lines, Point, Series};
 use crate::report::html::svg::STYLES;
 use crate::report::matrix::Column;
-use crate::report::numbers::count;
-use crate::report::{TestReport, Verdict};
+use crate::results::numbers::count;
+use crate::results::{TestReport, Verdict};
 use crate::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
 
 /// How a point of a curve is shown.

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{CHI2_BAND, Figure, chi2_at, chi2_band};
+use super::figure::{CHI2_BAND, Figure, chi2_at, chi2_band};
 use crate::battery::Measure;
 use crate::report::html::axis::Scale;
 use crate::report::html::dots::{Dots, Row};

@@ -1,38 +1,15 @@
 //! What each kind of plot shows, and what its caption says.
 
-mod curves;
+pub mod curves;
+pub mod figure;
 mod measures;
 
-use maud::Markup;
-use statrs::distribution::{ChiSquared, ContinuousCDF};
-
-pub use self::curves::evidence;
 use self::curves::{Subject, curves, relative, scan};
+use self::figure::Figure;
 use self::measures::{chi_square, measures};
 use super::axis::Scale;
 use super::groups::{Entry, Kind};
 use super::stride_map;
-use crate::battery::Measure;
-use crate::report::TestReport;
-
-pub struct Figure {
-    pub title: String,
-    pub caption: String,
-    pub drawing: Markup,
-}
-
-/// The 2.5% point, the mean and the 97.5% point.
-fn chi2_band(chi2: &Measure) -> Option<[f64; 3]> {
-    let freedom = chi2.expected.filter(|freedom| (0.5..1e6).contains(freedom))?;
-    let law = ChiSquared::new(freedom).ok()?;
-    Some([law.inverse_cdf(0.025), freedom, law.inverse_cdf(0.975)])
-}
-
-fn chi2_at(test: &TestReport) -> Option<(f64, Measure)> {
-    Some((test.params.count("n").ok()? as f64, *test.finding.measures.get("chi2")?))
-}
-
-const CHI2_BAND: &str = "A perfect generator stays in the band 19 times in 20.";
 
 pub fn of(kind: Kind, title: &str, group: &[Entry]) -> Vec<Figure> {
     let names = group.iter().flat_map(|entry| entry.test.finding.curves.keys());

@@ -3,9 +3,9 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::numeral::{self, Look, Notation};
+use super::numeral::{self, Look};
 use super::table::{Row, Table, is_number};
-use crate::source::input::layout::Layout;
+use crate::source::input::layout::{Layout, Notation};
 
 pub struct Dialect {
     pub separator: u8,

@@ -12,18 +12,16 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use self::dialect::Dialect;
-pub use self::numeral::Notation;
 use self::scanner::{Cell, LONGEST_CELL, LONGEST_GAP, Scanner};
-use super::GLIMPSE;
-use super::bytes::Bytes;
-use super::layout::Layout;
+use super::bytes::{Bytes, PREVIEW};
+use super::layout::{Layout, Notation};
 use super::numerals::{self, Next};
-use crate::feed::{Domain, REAL_BITS, Values};
-use crate::source::Remarks;
+use crate::source::remarks::Remarks;
+use crate::values::feed::{Domain, REAL_BITS, Values};
 
 /// By its byte-order mark, or by the zero in every other byte.
 fn utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let pairs = head[..head.len().min(GLIMPSE)].as_chunks::<2>().0;
+    let pairs = head[..head.len().min(PREVIEW)].as_chunks::<2>().0;
     let is_zero =
         |side: usize| 10 * pairs.iter().filter(|pair| pair[side] == 0).count() > 9 * pairs.len();
     match head {
@@ -36,8 +34,8 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 
 /// The start of the head, if it is mostly ASCII with hardly a control character. Random bytes pass
 /// with a chance below 1e-9 when there are 64 of them.
-fn glimpse(head: &[u8]) -> Option<Vec<u8>> {
-    let head = &head[..head.len().min(GLIMPSE)];
+fn text_preview(head: &[u8]) -> Option<Vec<u8>> {
+    let head = &head[..head.len().min(PREVIEW)];
     let text =
         utf16(head).map_or(head.to_vec(), |encoding| encoding.decode(head).0.bytes().collect());
     let is_control =
@@ -50,13 +48,13 @@ fn glimpse(head: &[u8]) -> Option<Vec<u8>> {
 
 /// One character over and over is a stuck stream, whatever it is.
 pub fn looks_like_text(head: &[u8]) -> bool {
-    glimpse(head).is_some_and(|text| text.iter().any(|&byte| byte != text[0]))
+    text_preview(head).is_some_and(|text| text.iter().any(|&byte| byte != text[0]))
 }
 
 pub fn looks_like_numbers(head: &[u8]) -> bool {
     let has_words_or_digits =
         |text: Vec<u8>| text.iter().any(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace());
-    looks_like_text(head) && glimpse(head).is_some_and(has_words_or_digits)
+    looks_like_text(head) && text_preview(head).is_some_and(has_words_or_digits)
 }
 
 /// The cells that hold values.
@@ -203,7 +201,7 @@ pub fn read(
     layout: &Layout,
     remarks: &Remarks,
 ) -> Result<(Values, String)> {
-    let encoding = utf16(bytes.peek(GLIMPSE, GLIMPSE)?);
+    let encoding = utf16(bytes.peek(PREVIEW, PREVIEW)?);
     let mut text = DecodeReaderBytesBuilder::new()
         .encoding(encoding)
         .utf8_passthru(true)

@@ -2,15 +2,6 @@
 
 use super::scanner::trimmed;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Notation {
-    /// In this base.
-    Integers(u32),
-    Reals,
-    /// One string of digits in base 2 or 16, wherever the lines and the spaces fall.
-    Digits(u32),
-}
-
 /// What a cell looks like, taken alone.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Look {

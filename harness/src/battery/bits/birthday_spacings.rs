@@ -1,0 +1,107 @@
+//! Put n points on a circle of k cells. How many pairs of the spacings between them are equal? The
+//! count is Poisson, with the mean n (n - 1)^2 (1 - n / 2k) / 4k.
+//!
+//! It catches points that lie on a lattice, as those of congruential, lagged and carry generators
+//! do. Marsaglia 1985, "A current view of random number generators".
+
+use anyhow::Result;
+
+use crate::battery::framework::bits::points;
+use crate::battery::framework::{
+    BitTest, Context, Definition, Finding, Parameter, Params, Points, StateVisitor, Test,
+    equal_pairs, poisson, start_bit_tests, too_narrow_for,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "birthday-spacings",
+    summary: "equal spacings between points made from high or low bits",
+    parameters: &[
+        points::dim(&["1", "2", "3", "8"]),
+        Parameter::count(
+            "bits",
+            "bits that number a cell, shared among the coordinates",
+            32,
+            64,
+            &["48"],
+        ),
+        Parameter::samples("sets of points"),
+    ],
+    usual_numbers: 1 << 25,
+    at_risk: "sampling in several dimensions, as in integration and ray tracing",
+    range: points::range,
+    start,
+};
+
+/// On a smaller grid the count is no longer Poisson.
+const LEAST_CELL_BITS: u32 = 24;
+
+struct Birthday {
+    points: Points,
+    pairs: u64,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    // About four pairs in each set.
+    let ends = Points::at_each_end(params, context, |bits| {
+        libm::exp2(f64::from(bits + 4) / 3.0).round() as usize
+    })?;
+    let least_width = LEAST_CELL_BITS.div_ceil(params.count("dim")? as u32);
+    let tests = ends.into_iter().map(|points| Birthday { points, pairs: 0 });
+    let is_small = |test: &Birthday| test.points.cell_bits() < LEAST_CELL_BITS;
+    let tests: Vec<Birthday> = tests.collect();
+    anyhow::ensure!(
+        context.resolution.bits().width < least_width || !tests.iter().any(is_small),
+        "dim leaves fewer than {LEAST_CELL_BITS} of the bits in use; make bits a multiple of it"
+    );
+    Ok(too_narrow_for(least_width, context)
+        .unwrap_or_else(|| start_bit_tests(tests, params, context)))
+}
+
+impl BitTest for Birthday {
+    fn sample_length(&self) -> u64 {
+        self.points.numbers_in_a_set()
+    }
+
+    fn least_samples(&self) -> u64 {
+        1
+    }
+
+    fn count(&mut self, values: &[u64]) {
+        let last_cell = u64::MAX >> (64 - self.points.cell_bits());
+        self.points.gather(values, |cells| {
+            let mut before = cells[cells.len() - 1];
+            for cell in cells.iter_mut() {
+                (*cell, before) = (cell.wrapping_sub(before) & last_cell, *cell);
+            }
+            cells.sort_unstable();
+            self.pairs = self.pairs.saturating_add(equal_pairs(cells));
+        });
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.sum("pairs", &mut self.pairs)?;
+        self.points.visit_state(visitor)
+    }
+
+    fn judge(&self, sets: u64, finding: Finding) -> Finding {
+        let (n, k) = (self.points.size as f64, libm::exp2(f64::from(self.points.cell_bits())));
+        let mean = n * (n - 1.0).powi(2) * (1.0 - n / (2.0 * k)) / (4.0 * k);
+        finding.with(
+            &format!("{}_pairs", self.points.field.name),
+            poisson(self.pairs, sets as f64 * mean),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::finding;
+
+    /// 16,000 pairs put the mean to the test within a hundredth.
+    #[test]
+    fn a_good_source_has_the_mean_and_a_lattice_far_more() {
+        let good = finding("chacha20", "birthday-spacings:dim=1,bits=32,samples=4000").measures["all_pairs"];
+        assert!((good.value - 16_000.0).abs() < 400.0);
+        assert!(finding("ggl", "birthday-spacings:dim=2,samples=1").log10_p() < -1000.0);
+    }
+}

@@ -1,0 +1,148 @@
+//! Does the number of set bits in a value depend on whether the 8 values before it had few, a
+//! middling number, or many?
+//!
+//! It catches generators whose steps change too few bits, such as sums of xorshift words. After
+//! Blackman and Vigna 2022, "A new test for Hamming-weight dependencies": the excess weights are
+//! summed by history, and a Kronecker transform gathers a dependence that is spread over many
+//! histories into one contrast. Here each contrast is divided by its own exact conditional error.
+
+use anyhow::Result;
+
+use crate::battery::framework::{
+    BitTest, Context, Definition, Finding, Measure, Parameter, Params, StateVisitor, Test,
+    start_bit_tests, too_narrow_for,
+};
+use crate::os::simd::vectorized;
+use crate::stats::binomial::Binomial;
+use crate::stats::multiplicity::corrected;
+use crate::stats::tails::normal;
+
+pub const DEFINITION: Definition = Definition {
+    name: "hamming-weight",
+    summary: "whether the number of set bits depends on those of the 8 numbers before",
+    parameters: &[Parameter::samples("numbers")],
+    usual_numbers: 1 << 30,
+    at_risk: "programs that count set bits, as multispin codes do",
+    range: |_, finding| {
+        Some(format!("over a range of {} numbers", finding.measures.get("lag")?.value + 1.0))
+    },
+    start,
+};
+
+const DEPTH: u32 = 8;
+const HISTORIES: usize = 3_usize.pow(DEPTH);
+
+struct Hamming {
+    width: u32,
+    /// For each weight: 0 for few, 1 for middling, 2 for many.
+    classes: [u8; 65],
+    middling_chance: f64,
+    /// The latest classes as digits, the latest last: in base 3, and in base 4 to read the oldest from.
+    history: (usize, usize),
+    /// By history: how many values followed it, and their set bits.
+    sums: Vec<[u64; 2]>,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let width = context.resolution.bits().width;
+    let law = Binomial { trials: width.into(), chance: 0.5 };
+    let below = |weight: u32| law.split_at(weight.into())[0];
+    // The middling weights are those that come nearest to being half of all.
+    let least = (0..=width / 2)
+        .min_by(|&a, &b| (below(a) - 0.25).abs().total_cmp(&(below(b) - 0.25).abs()))
+        .unwrap_or(0);
+    let classes = std::array::from_fn(|weight| {
+        u8::from(weight as u32 >= least) + u8::from(weight as u32 > width - least)
+    });
+    let test = Hamming {
+        width,
+        classes,
+        middling_chance: 1.0 - 2.0 * below(least),
+        history: (0, 0),
+        sums: vec![[0; 2]; HISTORIES],
+    };
+    Ok(too_narrow_for(8, context).unwrap_or_else(|| start_bit_tests([test], params, context)))
+}
+
+/// Applies `matrix` to each digit of the index.
+fn transform(mut values: Vec<f64>, matrix: [[f64; 3]; 3]) -> Vec<f64> {
+    for step in (0..DEPTH).map(|digit| 3_usize.pow(digit)) {
+        for first in (0..HISTORIES).filter(|index| (index / step).is_multiple_of(3)) {
+            let old = [0, 1, 2].map(|class| values[first + class * step]);
+            for (class, row) in matrix.iter().enumerate() {
+                values[first + class * step] = row[0] * old[0] + row[1] * old[1] + row[2] * old[2];
+            }
+        }
+    }
+    values
+}
+
+impl BitTest for Hamming {
+    /// Enough for the rarest contrast to be close to normal.
+    fn least_samples(&self) -> u64 {
+        1 << 14
+    }
+
+    fn count(&mut self, values: &[u64]) {
+        let (mut history, mut digits) = self.history;
+        vectorized(
+            #[inline(always)]
+            || {
+                for value in values {
+                    let weight = value.count_ones();
+                    let [count, set] = &mut self.sums[history];
+                    (*count, *set) = (*count + 1, *set + u64::from(weight));
+                    let (class, oldest) =
+                        (usize::from(self.classes[weight as usize]), digits >> (2 * DEPTH - 2) & 3);
+                    history = (3 * history).wrapping_add(class.wrapping_sub(oldest * HISTORIES));
+                    digits = digits << 2 | class;
+                }
+            },
+        );
+        self.history = (history, digits);
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        let mut sums = self.sums.as_flattened().to_vec();
+        visitor.sum("sums", &mut sums)?;
+        self.sums = sums.as_chunks().0.to_vec();
+        visitor.keep("history", &mut self.history)
+    }
+
+    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+        let (middling, width) = (self.middling_chance, f64::from(self.width));
+        let contrasts = [[1.0, 1.0, 1.0], [-1.0, 0.0, 1.0], [middling, middling - 1.0, middling]];
+        let excess = self.sums.iter().map(|&[count, set]| set as f64 - count as f64 * width / 2.0);
+        let variance = self.sums.iter().map(|&[count, _]| count as f64 * width / 4.0);
+        let excess = transform(excess.collect(), contrasts);
+        let variance =
+            transform(variance.collect(), contrasts.map(|row| row.map(|entry| entry * entry)));
+        let scores = excess
+            .iter()
+            .zip(variance)
+            .map(|(excess, variance)| excess / variance.max(1e-9).sqrt());
+        let (contrast, z) =
+            scores.enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default();
+        let lag = contrast.checked_ilog(3).map_or(0, |digit| digit + 1);
+        finding
+            .with("z", Measure::estimate(z, 1.0).judged(0.0, corrected(normal(z), HISTORIES)))
+            .with("lag", Measure::plain(lag.into()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{finding_of_words, words};
+
+    #[test]
+    fn bits_kept_from_five_numbers_back_are_found_at_that_lag() {
+        let mut words = words("chacha20", 1, 1 << 18);
+        for n in 5..words.len() {
+            words[n] = words[n] & !1 | words[n - 5] >> 31;
+        }
+        let found = finding_of_words("hamming-weight", &words);
+        // The weights have a correlation of 1/32, so z is at most 2^9 / 32.
+        assert!((11.0..19.0).contains(&found.measures["z"].value));
+        assert_eq!(found.measures["lag"].value, 5.0);
+    }
+}

@@ -1,0 +1,191 @@
+//! The rank over GF(2) of square matrices filled with all the bits, and with the low 8 of each
+//! number. The chance of each rank is exact.
+//!
+//! It catches any xor rule among bits less than a row apart, even one that mixes different bits.
+//! Marsaglia and Tsay 1985, "Matrices and the structure of random number sequences".
+
+use anyhow::Result;
+
+use crate::battery::framework::{
+    BitTest, Context, Definition, Field, Finding, Measure, Parameter, Params, StateVisitor, Test,
+    bits_at_fault, start_bit_tests,
+};
+use crate::os::simd::vectorized;
+use crate::stats::fit::multinomial;
+use crate::stats::multiplicity::corrected;
+
+pub const DEFINITION: Definition = Definition {
+    name: "matrix-rank",
+    summary: "the rank of matrices of bits",
+    parameters: &[
+        Parameter::count("size", "rows and columns", 32, 8192, &["1024"]),
+        Parameter::samples("matrices"),
+    ],
+    usual_numbers: 1 << 24,
+    at_risk: "programs that do linear algebra on random bits",
+    range: |params, finding| {
+        Some(format!("in rows of {} of {}", params.count("size").ok()?, bits_at_fault(finding)?))
+    },
+    start,
+};
+
+/// Rows are padded to whole vectors.
+type Vector = [u64; 8];
+
+struct Rank {
+    field: Field,
+    size: usize,
+    matrix: Vec<Vector>,
+    /// The row and the column that are filled next.
+    place: (usize, usize),
+    /// The matrices whose rank falls short by 0, by 1, and by more.
+    short_by: [u64; 3],
+    shortest: usize,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let size = params.count("size")? as usize;
+    let fields =
+        Field::ends(64, context).into_iter().chain(Field::ends(8, context).into_iter().skip(1));
+    let test = |field| Rank {
+        field,
+        size,
+        matrix: Vec::new(),
+        place: (0, 0),
+        short_by: [0; 3],
+        shortest: 0,
+    };
+    Ok(start_bit_tests(fields.map(test), params, context))
+}
+
+/// Gaussian elimination.
+#[inline(always)]
+fn rank(matrix: &mut [Vector], size: usize) -> usize {
+    let (width, mut rank) = (matrix.len() / size, 0);
+    for column in 0..size {
+        let first = column / 512;
+        let bit = |row: &[Vector]| row[first][column / 64 % 8] >> (column % 64) & 1;
+        let Some(found) = matrix[rank * width..].chunks_exact(width).position(|row| bit(row) == 1)
+        else {
+            continue;
+        };
+        (0..width)
+            .for_each(|index| matrix.swap(rank * width + index, (rank + found) * width + index));
+        let (pivot, below) = matrix[rank * width..].split_at_mut(width);
+        for row in below.chunks_exact_mut(width) {
+            let mask = bit(row).wrapping_neg();
+            for (mine, pivot) in row[first..].iter_mut().zip(&pivot[first..]) {
+                *mine = std::array::from_fn(|lane| mine[lane] ^ pivot[lane] & mask);
+            }
+        }
+        rank += 1;
+    }
+    rank
+}
+
+/// log10 of the chance that the rank of a matrix of this size falls short by `short`.
+fn log10_chance(size: usize, short: usize) -> f64 {
+    let term = |power: usize| libm::log10(1.0 - 0.5_f64.powi(power as i32));
+    let product: f64 =
+        (short + 1..=size).map(|power| 2.0 * term(power) - term(power - short)).sum();
+    product - (short * short) as f64 * libm::log10(2.0)
+}
+
+impl Rank {
+    fn finish_matrix(&mut self) {
+        let short = self.size
+            - vectorized(
+                #[inline(always)]
+                || rank(&mut self.matrix, self.size),
+            );
+        self.short_by[short.min(2)] += 1;
+        self.shortest = self.shortest.max(short);
+        self.matrix.fill([0; 8]);
+    }
+}
+
+impl BitTest for Rank {
+    fn sample_length(&self) -> u64 {
+        (self.size * self.size.div_ceil(self.field.width as usize)) as u64
+    }
+
+    fn least_samples(&self) -> u64 {
+        1
+    }
+
+    fn count(&mut self, values: &[u64]) {
+        let width = self.size.div_ceil(512);
+        self.matrix.resize(self.size * width, [0; 8]);
+        for &value in values {
+            let (row, column) = self.place;
+            let words = self.matrix[row * width..][..width].as_flattened_mut();
+            let bits = u128::from(self.field.of(value)) << (column % 64);
+            words[column / 64] |= bits as u64;
+            // Bits past the last column are never looked at.
+            words
+                .get_mut(column / 64 + 1)
+                .into_iter()
+                .for_each(|word| *word |= (bits >> 64) as u64);
+            self.place.1 += self.field.width as usize;
+            if self.place.1 >= self.size {
+                self.place = ((row + 1) % self.size, 0);
+                if self.place.0 == 0 {
+                    self.finish_matrix();
+                }
+            }
+        }
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.sum("shortfalls", &mut self.short_by)?;
+        visitor.keep("greatest shortfall", &mut self.shortest)?;
+        self.shortest = self
+            .shortest
+            .max(visitor.outcome("greatest shortfall", || self.shortest)?.unwrap_or(0));
+        visitor.keep("matrix", &mut self.matrix)?;
+        visitor.keep("place", &mut self.place)
+    }
+
+    fn judge(&self, matrices: u64, finding: Finding) -> Finding {
+        let [full, one_short] = [0, 1].map(|short| libm::pow(10.0, log10_chance(self.size, short)));
+        let fit = multinomial(&self.short_by, &[full, one_short, 1.0 - full - one_short]);
+        // From 2 on, each chance is over 20 times the next.
+        let tail = if self.shortest < 2 {
+            0.0
+        } else {
+            log10_chance(self.size, self.shortest) + libm::log10(1.05)
+        };
+        let least = Measure::plain((self.size - self.shortest) as f64)
+            .with_p(corrected(tail, matrices as usize));
+        let name = self.field.name;
+        finding
+            .with(&format!("{name}_rank"), least)
+            .with(&format!("{name}_chi2"), fit.map(Measure::chi2))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::log10_chance;
+    use crate::testing::{assert_close, finding};
+
+    /// Of the 512 matrices of size 3, 168 are regular, 294 have rank 2 and 49 rank 1.
+    #[test]
+    fn the_chances_match_a_count() {
+        for (short, count) in [168.0, 294.0, 49.0, 1.0].into_iter().enumerate() {
+            assert_close(512.0 * libm::pow(10.0, log10_chance(3, short)), count, 1e-9);
+        }
+    }
+
+    /// No matrix has a greater rank than the generator has bits of state.
+    #[test]
+    fn taus88_has_rank_88() {
+        for size in [100, 600] {
+            let found = finding("taus88", &format!("matrix-rank:size={},samples=1", size * 2));
+            assert_eq!(
+                (found.measures["all_rank"].value, found.measures["low_rank"].value),
+                (88.0, 88.0)
+            );
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Some neighbouring bits of the source's values.
+
+use crate::battery::framework::finding::Finding;
+use crate::battery::framework::test::Context;
+
+/// Some neighbouring bits of a value.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub name: &'static str,
+    pub shift: u32,
+    pub width: u32,
+}
+
+impl Field {
+    /// The top `width` bits of the source and the lowest, or all that it has if those are no more.
+    pub fn ends(width: u32, context: &Context) -> Vec<Self> {
+        let has = context.resolution.bits().width;
+        if width >= has {
+            return vec![Self { name: "all", shift: 0, width: has }];
+        }
+        vec![
+            Self { name: "high", shift: has - width, width },
+            Self { name: "low", shift: 0, width },
+        ]
+    }
+
+    #[inline(always)]
+    pub fn of(self, value: u64) -> u64 {
+        value >> self.shift & u64::MAX >> (64 - self.width)
+    }
+}
+
+/// The range of a test whose measures are named for their fields.
+pub fn bits_at_fault(finding: &Finding) -> Option<&'static str> {
+    let (name, _) = finding.most_significant()?;
+    Some(match name.split('_').next()? {
+        "high" => "the high bits",
+        "middle" => "the middle bits",
+        "low" => "the low bits",
+        _ => "the bits",
+    })
+}

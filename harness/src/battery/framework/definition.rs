@@ -1,0 +1,23 @@
+//! How a test declares itself: its name, its parameters with their limits, and how to start it.
+
+use anyhow::Result;
+
+use super::finding::Finding;
+use super::params::{Parameter, Params};
+use super::test::{Context, Test};
+
+pub struct Definition {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub parameters: &'static [Parameter],
+    /// How many numbers `--test` gives it when nothing else says.
+    pub usual_numbers: u64,
+    /// The kind of program that a failure puts at risk.
+    pub at_risk: &'static str,
+    /// Where the finding was made, as in "in blocks of 500 numbers".
+    pub range: fn(&Params, &Finding) -> Option<String>,
+    pub start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
+}
+
+/// What a failure of a test of streams is a danger to.
+pub const PARALLEL_RUNS: &str = "parallel runs that hand out their streams in this way";

@@ -1,0 +1,43 @@
+//! What a test is, and the machinery that several tests share.
+
+pub mod bits;
+mod definition;
+mod finding;
+pub mod pace;
+mod params;
+mod pattern;
+mod relation;
+mod run_lengths;
+mod sampled;
+mod saved_state;
+mod shift_register;
+mod sweeps;
+mod tally;
+mod test;
+mod turns;
+mod visitor;
+mod walkers;
+
+pub use self::bits::{
+    BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Points, bits_at_fault, equal_pairs, poisson,
+    start_bit_tests, too_narrow_for,
+};
+pub use self::definition::{Definition, PARALLEL_RUNS};
+pub use self::finding::{Curve, Finding, Measure, Unjudged};
+pub use self::params::{Limits, Parameter, Params};
+pub use self::pattern::{Pattern, Share};
+pub use self::relation::{Law, Record, Relation, norm, span};
+pub use self::run_lengths::FirstRun;
+pub use self::sampled::Sampled;
+pub use self::saved_state::SavedState;
+pub use self::shift_register::ShiftRegister;
+pub use self::sweeps::{
+    CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, heat_bath, start_sweeps,
+};
+pub use self::tally::Tally;
+pub use self::test::{Context, Numbers, Part, Test, unsuited};
+pub use self::turns::Turns;
+pub use self::visitor::StateVisitor;
+pub use self::walkers::{
+    Lanes, MAX_OMEGA, Measured, Paths, RUN, Walkers, checkpoints, next_bit, omega, spans,
+};

@@ -1,0 +1,36 @@
+//! Counts that add up.
+
+use std::ops::AddAssign;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// What a test has counted. Merging the tallies of disjoint samples gives the tally of them all.
+pub trait Tally: Clone + Send + Sync + Serialize + DeserializeOwned {
+    fn merge(&mut self, other: &Self);
+}
+
+pub fn add_counts<T: Copy + AddAssign>(mine: &mut [T], theirs: &[T]) {
+    mine.iter_mut().zip(theirs).for_each(|(mine, &theirs)| *mine += theirs);
+}
+
+impl Tally for u64 {
+    fn merge(&mut self, other: &Self) {
+        *self = self.saturating_add(*other);
+    }
+}
+
+impl<const N: usize> Tally for [u64; N]
+where
+    Self: Serialize + DeserializeOwned,
+{
+    fn merge(&mut self, other: &Self) {
+        add_counts(self, other);
+    }
+}
+
+impl<T: Copy + AddAssign + Send + Sync + Serialize + DeserializeOwned> Tally for Vec<T> {
+    fn merge(&mut self, other: &Self) {
+        add_counts(self, other);
+    }
+}

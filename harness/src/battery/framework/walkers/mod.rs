@@ -1,0 +1,17 @@
+//! The tests of Vattulainen 1999, "Framework for testing random numbers in parallel calculations".
+//! Each walker has its own sequence: the next block of omega numbers.
+
+mod batch;
+mod curve;
+mod lanes;
+mod model;
+mod paths;
+mod sampling;
+mod sums;
+#[cfg(test)]
+mod tests;
+
+pub use self::curve::{Measured, checkpoints, spans};
+pub use self::lanes::{Lanes, RUN, next_bit};
+pub use self::model::{MAX_OMEGA, Walkers, omega};
+pub use self::paths::Paths;

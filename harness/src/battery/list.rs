@@ -1,0 +1,38 @@
+//! Every test, in the order in which they are listed.
+
+use super::bits::{
+    birthday_spacings, collisions, frequency, gap, hamming_weight, linear_complexity, matrix_rank,
+};
+use super::framework::Definition;
+use super::rules::{relation, stride};
+use super::simulations::{
+    directed_walk, height, hull_walk, intersection, ising_sweep, ising_wolff, n_block, random_walk,
+    rescaled_range, sites_visited, triplet, z2_gauge,
+};
+use super::streams::{across_streams, overlap};
+
+pub const ALL: &[Definition] = &[
+    ising_wolff::DEFINITION,
+    random_walk::DEFINITION,
+    n_block::DEFINITION,
+    directed_walk::DEFINITION,
+    rescaled_range::DEFINITION,
+    stride::DEFINITION,
+    ising_sweep::DEFINITION,
+    z2_gauge::DEFINITION,
+    height::DEFINITION,
+    sites_visited::DEFINITION,
+    intersection::DEFINITION,
+    hull_walk::DEFINITION,
+    triplet::DEFINITION,
+    relation::DEFINITION,
+    frequency::DEFINITION,
+    gap::DEFINITION,
+    birthday_spacings::DEFINITION,
+    collisions::DEFINITION,
+    matrix_rank::DEFINITION,
+    linear_complexity::DEFINITION,
+    hamming_weight::DEFINITION,
+    across_streams::DEFINITION,
+    overlap::DEFINITION,
+];

@@ -1,0 +1,152 @@
+//! The Ising model in two to four dimensions, by heat bath or Metropolis. In two the energy is
+//! known exactly.
+//!
+//! It catches dependence among numbers one sweep apart, above all the kind that a congruential
+//! generator with a power-of-two modulus has when a sweep takes a power of two.
+
+mod spin_rows;
+
+use anyhow::{Result, ensure};
+
+use self::spin_rows::SpinRows;
+use crate::battery::framework::{
+    CONTROLS, Context, Definition, Exact, Limits, Model, OMIT, Parameter, Params, SAMPLES, STEPS,
+    STRIDE, StateVisitor, Test, heat_bath, start_sweeps,
+};
+use crate::os::simd::Kernels;
+use crate::theory::ising::{self, CRITICAL_COUPLING};
+
+const COUPLINGS: Limits = Limits::Real(0.05, 1.0);
+
+pub const DEFINITION: Definition = Definition {
+    name: "ising-sweep",
+    summary: "the Ising model, updated site by site",
+    parameters: &[
+        Parameter {
+            key: "dim",
+            meaning: "the dimension",
+            limits: Limits::Count(2, 4),
+            defaults: &["2"],
+        },
+        Parameter {
+            key: "size",
+            meaning: "the side L of the lattice",
+            limits: Limits::Count(4, 64),
+            defaults: &["16"],
+        },
+        Parameter {
+            key: "coupling",
+            meaning: "K; the critical one unless given",
+            limits: COUPLINGS,
+            defaults: &[],
+        },
+        Parameter {
+            key: "update",
+            meaning: "heat-bath unless given",
+            limits: Limits::Choice(&["heat-bath", "metropolis"]),
+            defaults: &[],
+        },
+        STRIDE,
+        OMIT,
+        Parameter {
+            key: "to",
+            meaning: "the last K of a thermal sweep",
+            limits: COUPLINGS,
+            defaults: &[],
+        },
+        STEPS,
+        CONTROLS,
+        SAMPLES,
+    ],
+    usual_numbers: 1 << 30,
+    at_risk: "lattices of that size that are swept in order",
+    range: |params, _| {
+        let (size, dim) = (params.count("size").ok()?, params.count("dim").ok()?);
+        Some(format!("on a lattice of {size}^{dim} sites"))
+    },
+    start,
+};
+
+const MAX_SITES: usize = 1 << 21;
+
+#[derive(Clone)]
+struct Ising {
+    spins: SpinRows,
+    metropolis: bool,
+    kernels: Kernels,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let (dim, size) = (params.count("dim")? as usize, params.count("size")? as usize);
+    ensure!(size.pow(dim as u32) <= MAX_SITES, "size^dim is past its limit, 2^21");
+    let metropolis = params.choice("update").ok() == Some("metropolis");
+    // Some striped states flip for ever under sequential Metropolis and cannot be reached from the
+    // others. On a tiny lattice their missing weight would shift the energy.
+    ensure!(!metropolis || size >= 8, "update=metropolis needs a size of 8 or more");
+    let coupling =
+        params.real("coupling").unwrap_or([CRITICAL_COUPLING, 0.221_654_6, 0.1497][dim - 2]);
+    let model = Ising { spins: SpinRows::new(dim, size), metropolis, kernels: context.kernels };
+    let test = start_sweeps(model, size, coupling, params, context)?;
+    Ok(context.too_coarse_for(256).unwrap_or(test))
+}
+
+impl Model for Ising {
+    const MEASURES: [&'static str; 2] = ["energy", "specific_heat"];
+
+    fn numbers_per_sweep(&self) -> usize {
+        self.spins.sites()
+    }
+
+    fn set_coupling(&mut self, coupling: f64) {
+        self.spins.set_flip_chances(&self.chances(coupling));
+    }
+
+    fn sweep(&mut self, words: &[u32]) -> f64 {
+        match self.kernels {
+            Kernels::Plain => self.spins.sweep_plain(words),
+            Kernels::Tuned(level) => self.spins.sweep(level, words),
+        }
+        self.spins.bond_sum() as f64 / self.spins.sites() as f64
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.keep_slice("spins", &mut self.spins.rows)
+    }
+
+    fn fluctuation_factor(&self, coupling: f64) -> f64 {
+        coupling * coupling * self.spins.sites() as f64
+    }
+
+    fn is_brisk(&self) -> bool {
+        self.metropolis
+    }
+
+    fn exact(&self, coupling: f64) -> Option<Exact> {
+        let exact = (self.spins.dim == 2).then(|| ising::exact(self.spins.size, coupling))?;
+        Some(Exact {
+            mean: exact.energy,
+            fluctuation: exact.specific_heat,
+            chances: self.chances(coupling),
+        })
+    }
+}
+
+impl Ising {
+    /// Of a flip, with 0, 1, ... neighbours alike.
+    fn chances(&self, coupling: f64) -> Vec<f64> {
+        let neighbours = 2 * self.spins.dim;
+        let fields =
+            (0..=neighbours).map(|alike| coupling * (2.0 * alike as f64 - neighbours as f64));
+        fields
+            .map(
+                |field| {
+                    if self.metropolis {
+                        libm::exp(-2.0 * field).min(1.0)
+                    } else {
+                        heat_bath(field)
+                    }
+                },
+            )
+            .collect()
+    }
+}

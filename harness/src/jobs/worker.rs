@@ -1,0 +1,150 @@
+//! Does the runs and replicas that fall to this process.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::journal::{Entry, Journal, Unit};
+use super::parallel::in_parallel;
+use super::replicas;
+use super::shard::Shard;
+use super::task::{Outcomes, Task};
+use crate::engine::{
+    CombinedProgress, OnProgress, Outcome, Plan, broken, length, not_begun, run_with_snapshots,
+};
+use crate::os::clock::Deadline;
+use crate::os::interrupt;
+use crate::results::Ending;
+use crate::source::Source;
+
+type Queue<'a> = Vec<(&'a Task<'a>, Unit)>;
+
+/// What this process does of a crew's work.
+pub struct Worker<'a> {
+    pub threads: usize,
+    pub replicas: Option<u64>,
+    pub shard: Shard,
+    pub journal: &'a Journal,
+    pub on_progress: OnProgress<'a>,
+}
+
+impl Worker<'_> {
+    fn units(&self, task: &Task) -> impl Iterator<Item = Unit> {
+        self.shard.of(self.replicas.unwrap_or(1)).map(|replica| (task.number, replica))
+    }
+
+    pub fn done(&self, tasks: &[&Task]) -> Outcomes {
+        let units = tasks.iter().flat_map(|task| self.units(task));
+        units.filter_map(|unit| Some((unit, self.journal.done(unit)?))).collect()
+    }
+
+    /// The units that the journal does not have as done.
+    fn pending(&self, task: &Task) -> impl Iterator<Item = Unit> {
+        self.units(task).filter(|&unit| !self.journal.is_done(unit))
+    }
+
+    pub fn work_guarded(&self, task: &Task) -> Outcomes {
+        let Some(first) = self.pending(task).next() else { return Outcomes::new() };
+        match task.source.guarded(|| Ok((self.work(&[task])?, self.journal.changes(task.number)))) {
+            Ok((outcomes, changes)) => {
+                self.journal.adopt(changes);
+                outcomes
+            }
+            Err(error) => {
+                let run = broken(task.source, task.plan.seed, &error);
+                Outcomes::from([(first, Outcome { run, replica: None })])
+            }
+        }
+    }
+
+    /// The pending units, with the numbers that they will read if that has an end. The longest go
+    /// first, so that no thread is left alone with one at the end.
+    fn queue<'t>(&self, tasks: &[&'t Task]) -> Result<(Queue<'t>, Option<u64>)> {
+        let mut queue: Vec<_> = tasks
+            .iter()
+            .flat_map(|&task| self.pending(task).map(move |unit| (task, unit)))
+            .collect();
+        if queue.len() <= 1 {
+            return Ok((queue, None));
+        }
+        let mut lengths = BTreeMap::new();
+        for task in tasks {
+            lengths.insert(task.number, length(&task.plan_with(self.replicas))?);
+        }
+        queue.sort_by_key(|(task, _)| Reverse(lengths[&task.number]));
+        let total = queue
+            .iter()
+            .fold(0_u64, |total, (task, _)| total.saturating_add(lengths[&task.number]));
+        Ok((queue, (total < u64::MAX).then_some(total)))
+    }
+
+    /// Does the pending units, or as many as there is time for.
+    pub fn work(&self, tasks: &[&Task]) -> Result<Outcomes> {
+        let deadline = tasks.first().map_or(Deadline::NONE, |task| task.plan.deadline());
+        let (queue, total) = self.queue(tasks)?;
+        let is_exclusive =
+            !queue.is_empty() && tasks.iter().any(|task| task.source.has_global_state());
+        let at_once = if is_exclusive { 1 } else { self.threads };
+        let (begun, joined) = (AtomicUsize::new(0), CombinedProgress::default());
+        let done = in_parallel(&queue, self.threads, at_once, |&(task, unit)| {
+            let before = begun.fetch_add(1, Relaxed);
+            // With no time at all, the first still lists its tests.
+            if interrupt::has_come() || before > 0 && deadline.has_passed() {
+                return None;
+            }
+            let rounds = (queue.len() - before / at_once * at_once).div_ceil(at_once);
+            let time = deadline.left().map(|left| time_for_one(left, rounds, &task.plan));
+            let plan =
+                Plan { seed: self.seed_of(task, unit), time, ..task.plan_with(self.replicas) };
+            let part = joined.part(self.on_progress, total);
+            let on_progress = if queue.len() == 1 { self.on_progress } else { &part };
+            Some((unit, self.do_unit(task.source, &plan, unit, on_progress)))
+        })?;
+        let mut outcomes: Outcomes = done.into_iter().collect();
+        tasks.iter().for_each(|task| self.note_not_begun(task, &mut outcomes));
+        Ok(outcomes)
+    }
+
+    fn seed_of(&self, task: &Task, (_, replica): Unit) -> u64 {
+        self.replicas.map_or(task.plan.seed, |_| replicas::seed_of(task.plan.seed, replica))
+    }
+
+    /// The first unit that never began stands for them all, since there may be a million.
+    fn note_not_begun(&self, task: &Task, outcomes: &mut Outcomes) {
+        let Some(unit) = self.pending(task).find(|unit| !outcomes.contains_key(unit)) else {
+            return;
+        };
+        let mut run = not_begun(task.source, self.seed_of(task, unit));
+        if let (Some(replicas), Ending::Time) = (self.replicas, run.ending) {
+            run.notes.push(format!(
+                "there was no time to begin all {replicas} replicas; give more --time or fewer --replicas"
+            ));
+        }
+        outcomes.insert(unit, Outcome { run, replica: None });
+    }
+
+    fn do_unit(
+        &self,
+        source: &Source,
+        plan: &Plan,
+        unit: Unit,
+        on_progress: OnProgress,
+    ) -> Outcome {
+        let snapshots = self.journal.snapshots(unit, source.is_input());
+        let outcome = run_with_snapshots(source, plan, Some(&snapshots), on_progress);
+        if outcome.run.ending.is_final() {
+            self.journal.enter(unit, Entry::Done(outcome.clone().into()));
+        }
+        outcome
+    }
+}
+
+/// An equal part of the time that is `left`, but enough to outweigh starting and merging the tests.
+fn time_for_one(left: Duration, rounds: usize, plan: &Plan) -> Duration {
+    const LEAST_FOR_A_TEST: Duration = Duration::from_millis(20);
+    (left / rounds as u32).max(LEAST_FOR_A_TEST * plan.tests.len() as u32).min(left)
+}

@@ -1,0 +1,52 @@
+//! All that a command found.
+
+use serde::{Deserialize, Serialize};
+
+use super::reproduction::Reproduction;
+use super::run::Run;
+
+pub const FORMAT: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Report {
+    format: u64,
+    pub version: String,
+    /// As it was typed, quoted for a shell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    #[serde(default)]
+    pub layout: Layout,
+    pub runs: Vec<Run>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reproduction: Option<Reproduction>,
+    /// What `merge` needs of a shard.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub partial: Option<serde_json::Value>,
+}
+
+/// How the terminal shows the runs, where they do not tell that themselves.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Layout {
+    /// With each test's measures, since the user named the tests.
+    Measures,
+    Comparison,
+    Location,
+    #[default]
+    #[serde(other)]
+    Verdicts,
+}
+
+impl Report {
+    pub fn new(layout: Layout, runs: Vec<Run>) -> Self {
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            command: None,
+            layout,
+            runs,
+            reproduction: None,
+            partial: None,
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! A paper's results beside the measured ones.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Reproduction {
+    pub name: String,
+    pub paper: String,
+    /// Whether the paper's own sample sizes were used.
+    pub full: bool,
+    pub seed: String,
+    pub sections: Vec<Section>,
+}
+
+/// One of the paper's tables or figures.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Section {
+    pub title: String,
+    /// The sample sizes, and how to read the rows.
+    pub note: String,
+    /// Measured figures with nothing printed to compare with; the first line is the header.
+    pub grid: Vec<Vec<String>>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Row {
+    pub source: String,
+    pub quantity: String,
+    pub published: Option<Figure>,
+    /// An exact value or a closed formula.
+    pub theory: Option<Figure>,
+    pub measured: Option<Figure>,
+    pub status: Agreement,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Figure {
+    pub text: String,
+    pub value: Option<f64>,
+    pub error: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Agreement {
+    #[serde(rename = "agrees")]
+    Agrees,
+    #[serde(rename = "differs")]
+    Differs,
+    #[serde(rename = "too few samples")]
+    TooFewSamples,
+}

@@ -1,0 +1,127 @@
+//! Loading a plugin and reading its tables. Nothing in them is trusted further than it must be.
+
+use std::error::Error;
+use std::ffi::{CStr, c_char};
+use std::path::{self, Path};
+use std::slice;
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use libloading::Library;
+use rngprobe_sdk::abi;
+use serde::{Deserialize, Serialize};
+
+use super::isolation::Call;
+use super::stable;
+use crate::text::suggest::unknown;
+
+/// Each stays loaded to the end of the work, so that its tables last as long.
+static LOADED: Mutex<Vec<Library>> = Mutex::new(Vec::new());
+
+/// Has the plugins, and their languages' runtimes, write out what they hold. Nothing of a plugin may
+/// be used afterwards.
+pub fn unload_all() {
+    LOADED.lock().unwrap_or_else(PoisonError::into_inner).clear();
+}
+
+pub struct Plugin {
+    pub generators: Vec<PluginGenerator>,
+}
+
+pub struct PluginGenerator {
+    pub listing: Listing,
+    pub table: &'static abi::GeneratorTable,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Listing {
+    pub name: String,
+    pub description: String,
+    pub keys: Vec<String>,
+}
+
+impl Plugin {
+    /// Runs the library's own code, so call this only within [`isolated`].
+    pub fn load(path: &Path) -> Result<Self> {
+        Call::Load.watched(|| Self::load_unwatched(path))
+    }
+
+    fn load_unwatched(path: &Path) -> Result<Self> {
+        // The loader would search the system's folders for a bare name.
+        let path = path::absolute(path)?;
+        // SAFETY: none can be given. A plugin is native code that the user chose to run.
+        let library = unsafe { Library::new(&path) }.map_err(|error| {
+            let cause = error.source().map_or(error.to_string(), ToString::to_string);
+            let cause = cause.replace(&format!("{}: ", path.display()), "");
+            anyhow!("cannot be loaded as a plugin: {cause}")
+        })?;
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        loaded.push(library);
+        let library = &loaded[loaded.len() - 1];
+
+        type Entry = unsafe extern "C" fn() -> *const abi::PluginTable;
+        let symbol = abi::ENTRY_SYMBOL.to_string_lossy();
+        // SAFETY: the ABI gives this symbol this type.
+        let entry = unsafe { library.get::<Entry>(abi::ENTRY_SYMBOL) }.map_err(|_| {
+            anyhow!("this library is not an rngprobe plugin: it does not export {symbol}")
+        })?;
+        // SAFETY: as above; every version's table starts with its version number.
+        let (table, version) = unsafe {
+            let table = entry();
+            ensure!(!table.is_null(), "the plugin's {symbol} returned null");
+            (table, table.cast::<u32>().read())
+        };
+        ensure!(
+            version == abi::VERSION,
+            "the plugin has ABI version {version}, and this rngprobe reads version {}",
+            abi::VERSION
+        );
+        let checked = stable::checked_table(library, &path)?;
+        // SAFETY: a table of version 1, which lasts as long as its library.
+        Self::read(checked.unwrap_or(unsafe { &*table }))
+    }
+
+    fn read(table: &'static abi::PluginTable) -> Result<Self> {
+        let count = table.generator_count as usize;
+        ensure!(count > 0 && !table.generators.is_null(), "the plugin holds no generator");
+        // SAFETY: the ABI promises `generator_count` tables.
+        let tables = unsafe { slice::from_raw_parts(table.generators, count) };
+        Ok(Self { generators: tables.iter().map(PluginGenerator::read).collect::<Result<_>>()? })
+    }
+
+    pub fn select(mut self, name: Option<&str>) -> Result<PluginGenerator> {
+        let names: Vec<&str> =
+            self.generators.iter().map(|generator| &*generator.listing.name).collect();
+        let index = match name {
+            Some(name) => {
+                let found = names.iter().position(|known| *known == name);
+                found.ok_or_else(|| unknown("generator", name, &names))?
+            }
+            None if names.len() == 1 => 0,
+            None => bail!("the plugin holds {}; choose one with name=", names.join(", ")),
+        };
+        Ok(self.generators.swap_remove(index))
+    }
+}
+
+impl PluginGenerator {
+    pub fn has_global_state(&self) -> bool {
+        self.table.flags & abi::FLAG_GLOBAL_STATE != 0
+    }
+
+    fn read(table: &'static abi::GeneratorTable) -> Result<Self> {
+        let text = |text: *const c_char| {
+            // SAFETY: the ABI promises a C string wherever the pointer is not null.
+            (!text.is_null())
+                .then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+        };
+        let keys = text(table.keys).unwrap_or_default();
+        let keys = keys.split(',').map(str::trim).filter(|key| !key.is_empty());
+        let listing = Listing {
+            name: text(table.name).context("one of the plugin's generators has no name")?,
+            description: text(table.description).unwrap_or_default(),
+            keys: keys.map(str::to_owned).collect(),
+        };
+        Ok(Self { listing, table })
+    }
+}

@@ -1,0 +1,254 @@
+//! A source whose spec has been resolved, and which can be opened.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use rngprobe_sdk::Setup;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::input::{self, Input, Layout, WaitLimits};
+use super::plugin::{self, Check, CheckResult, Crash, Listing, Plugin, PluginGenerator};
+use super::remarks::Remarks;
+use super::spec::{COMMON_KEYS, Kind, Spec};
+use super::stream::{self, Shape, Stream};
+use crate::generators::Builtin;
+use crate::os::clock::Deadline;
+use crate::text::keys::Keys;
+use crate::values::feed::Values;
+
+/// How long a source may stay silent, unless the user says.
+pub const TIMEOUT: Duration = Duration::from_secs(60);
+
+/// A source that has been found, but not read or loaded.
+pub struct Source {
+    pub spec: String,
+    /// What reports call it: its `label=`, or else its spec.
+    pub label: String,
+    pub origin: Origin,
+    shape: Shape,
+    pub keys: Keys,
+    timeout: Duration,
+    /// The user's limit on a run, which holds for a plugin that has stalled too.
+    time: Option<Duration>,
+    /// Why its plugin could not even start, so that nobody waits for that twice.
+    crash: OnceLock<Crash>,
+}
+
+pub enum Origin {
+    Builtin(&'static Builtin),
+    Plugin(PathBuf),
+    Input(Input, Layout),
+}
+
+impl Source {
+    pub fn resolve(spec: &str) -> Result<Self> {
+        Self::resolve_unlabelled(spec).with_context(|| spec.to_owned())
+    }
+
+    fn resolve_unlabelled(spec: &str) -> Result<Self> {
+        let Spec { kind, keys } = Spec::parse(spec)?;
+        let allow = |own: &[&str]| keys.allow_only(&[own, &COMMON_KEYS].concat());
+        let origin = match kind {
+            Kind::Builtin(builtin) => {
+                allow(builtin.keys)?;
+                Origin::Builtin(builtin)
+            }
+            Kind::Plugin(path) => Origin::Plugin(path),
+            Kind::Input(input, implied_format) => {
+                allow(&input::KEYS)?;
+                Origin::Input(input, Layout::from_keys(&keys, implied_format)?)
+            }
+        };
+        Ok(Self::new(spec, origin, Shape::from_keys(&keys)?, keys))
+    }
+
+    /// One that is only named in a report. Its plugin need not be on this machine.
+    pub fn of_record(spec: &str) -> Self {
+        Self::resolve(spec).unwrap_or_else(|_| {
+            let keys = spec
+                .rsplit_once(':')
+                .and_then(|(_, keys)| Keys::parse(keys).ok())
+                .unwrap_or_default();
+            Self::new(spec, Origin::Plugin(spec.into()), Shape::PLAIN, keys)
+        })
+    }
+
+    fn new(spec: &str, origin: Origin, shape: Shape, keys: Keys) -> Self {
+        let label = keys.text("label").unwrap_or(spec).to_owned();
+        Self {
+            spec: spec.to_owned(),
+            label,
+            origin,
+            shape,
+            keys,
+            timeout: TIMEOUT,
+            time: None,
+            crash: OnceLock::new(),
+        }
+    }
+
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    pub fn with_time(self, time: Option<Duration>) -> Self {
+        Self { time, ..self }
+    }
+
+    pub fn setup(&self, seed: u64) -> Setup {
+        let own_keys =
+            self.keys.pairs().filter(|(key, _)| *key != "name" && !COMMON_KEYS.contains(key));
+        own_keys.fold(Setup::new(seed), |setup, (key, value)| setup.with(key, value))
+    }
+
+    /// The multiplier and the modulus, if this is a built-in congruential generator as it comes.
+    pub fn congruence(&self) -> Option<(u64, u128)> {
+        match self.origin {
+            Origin::Builtin(builtin) if self.shape.is_plain() => builtin.congruence(&self.setup(1)),
+            _ => None,
+        }
+    }
+
+    /// Does `work`, which may open this source. A plugin's crash or stall is a [`Crash`] error.
+    /// Call this while no pool of threads is alive.
+    pub fn guarded<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        match (&self.origin, self.crash.get()) {
+            (_, Some(crash)) => bail!(crash.clone()),
+            (Origin::Plugin(_), None) => {
+                plugin::isolated(self.timeout, Deadline::after(self.time), work, plugin::unload_all)
+            }
+            _ => work(),
+        }
+    }
+
+    /// Tries the seed and the keys, and reads nothing that could not be read again. A crash is no
+    /// mistake of the user's, so it is kept for the run to report.
+    pub fn check(&self, seed: u64) -> Result<()> {
+        if let Origin::Input(input, _) = &self.origin {
+            let is_terminal = matches!(input, Input::Standard) && io::stdin().is_terminal();
+            ensure!(
+                !is_terminal,
+                "standard input is a terminal; pipe the numbers in, or name a file"
+            );
+            return Ok(());
+        }
+        let opened = self.guarded(|| self.open(seed).map(drop));
+        opened.or_else(|error| error.downcast().map(|crash| _ = self.crash.set(crash)))
+    }
+
+    pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
+        self.open_until(seed, Deadline::NONE)
+    }
+
+    /// Waiting for input past `deadline` is an error for which [`is_out_of_time`] holds.
+    pub fn open_until(&self, seed: u64, deadline: Deadline) -> Result<Box<dyn Stream>> {
+        let remarks = Remarks::default();
+        Ok(stream::of(self.values(&self.setup(seed), deadline, &remarks)?, remarks))
+    }
+
+    pub fn values(&self, setup: &Setup, deadline: Deadline, remarks: &Remarks) -> Result<Values> {
+        let values = match &self.origin {
+            Origin::Builtin(builtin) => builtin.start(setup)?,
+            Origin::Plugin(path) => self.generator(path, self.keys.text("name"))?.start(setup)?,
+            Origin::Input(input, layout) => input::open(
+                &input.filled_in(setup),
+                layout,
+                WaitLimits { timeout: self.timeout, deadline },
+                remarks,
+            )?,
+        };
+        self.shape.apply(values, deadline)
+    }
+
+    fn generator(&self, path: &Path, name: Option<&str>) -> Result<PluginGenerator> {
+        let generator = Plugin::load(path)?.select(name)?;
+        let own = generator.listing.keys.iter().map(String::as_str);
+        self.keys.allow_only(&own.chain(["name"]).chain(COMMON_KEYS).collect::<Vec<_>>())?;
+        Ok(generator)
+    }
+
+    fn plugin_path(&self) -> Result<&Path> {
+        match &self.origin {
+            Origin::Plugin(path) => Ok(path),
+            _ => bail!("this is no plugin; name a library, such as ./libmine.so"),
+        }
+    }
+
+    /// The plugin's generators, or the one that `name=` selects.
+    pub fn generators(&self) -> Result<Vec<Listing>> {
+        let path = self.plugin_path()?;
+        self.guarded(|| match self.keys.text("name") {
+            Some(name) => Ok(vec![self.generator(path, Some(name))?.listing]),
+            None => Ok(Plugin::load(path)?
+                .generators
+                .into_iter()
+                .map(|generator| generator.listing)
+                .collect()),
+        })
+    }
+
+    pub fn check_generator(&self, name: &str, check: Check, seed: u64) -> Result<CheckResult> {
+        self.guarded(|| {
+            self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
+        })
+    }
+
+    pub fn is_plugin(&self) -> bool {
+        matches!(self.origin, Origin::Plugin(_))
+    }
+
+    /// Whether it is a file, a pipe or a program.
+    pub fn is_input(&self) -> bool {
+        matches!(self.origin, Origin::Input(..))
+    }
+
+    /// Whether opening it again would not start it again.
+    pub fn is_pipe(&self) -> bool {
+        self.is_standard_input()
+            || self.is_input() && self.path().is_some_and(|path| !path.is_file())
+    }
+
+    /// Whether `{seed}` or `{stream}` reaches it.
+    pub fn takes(&self, placeholder: &str) -> bool {
+        matches!(&self.origin, Origin::Input(Input::Program(line), _) if line.contains(placeholder))
+            || !self.is_input()
+    }
+
+    /// Whether only one stream of it may be open at a time. Call this within [`Self::guarded`].
+    pub fn has_global_state(&self) -> bool {
+        let generator =
+            self.plugin_path().and_then(|path| self.generator(path, self.keys.text("name")));
+        generator.is_ok_and(|generator| generator.has_global_state())
+    }
+
+    pub fn is_standard_input(&self) -> bool {
+        matches!(self.origin, Origin::Input(Input::Standard, _))
+    }
+
+    /// The file or library that this source reads.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::Plugin(path) | Origin::Input(Input::File(path), _) => Some(path),
+            Origin::Builtin(_) | Origin::Input(..) => None,
+        }
+    }
+}
+
+/// The stream of values that no spec names.
+pub fn stream_of(values: Values) -> Result<Box<dyn Stream>> {
+    Ok(stream::of(Shape::PLAIN.apply(values, Deadline::NONE)?, Remarks::default()))
+}
+
+pub fn is_out_of_time(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<Crash>().is_some_and(|crash| crash.is_out_of_time)
+        || error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
+}

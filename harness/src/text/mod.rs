@@ -1,0 +1,5 @@
+//! The text that users type, and that is shown back to them.
+
+pub mod keys;
+pub mod sanitize;
+pub mod suggest;
