@@ -30,12 +30,12 @@ fn row(source: &str) -> Result<String> {
     let run = &report["runs"][0];
     let tests = run["tests"].as_array().context("a run has no tests")?;
     let verdict = run["verdict"].as_str().unwrap_or_default();
-    let mut telling: Vec<&str> = tests
+    let mut strongest: Vec<&str> = tests
         .iter()
         .filter(|test| verdict != "pass" && test["verdict"] == verdict)
         .filter_map(|test| test["name"].as_str())
         .collect();
-    telling.dedup();
+    strongest.dedup();
     let relation = tests.iter().find_map(|test| test.get("relation"));
     let relation = relation.map(|found| {
         let norm = found["norm"].as_f64().unwrap_or_default();
@@ -50,7 +50,7 @@ fn row(source: &str) -> Result<String> {
     let seconds = if verdict == "fail" { format!("{seconds:.2}") } else { String::new() };
     Ok(format!(
         "| `{source}` | {verdict} | {} | 2^{:.0} | {seconds} | {} |",
-        telling.join(", "),
+        strongest.join(", "),
         libm::log2(numbers),
         relation.unwrap_or_default()
     ))

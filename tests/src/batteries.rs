@@ -26,6 +26,24 @@ fn a_battery_file_of_format_1_runs_its_tests_with_their_shares() {
     assert_eq!(tests[2]["measures"], named["tests"][0]["measures"]);
 }
 
+/// The sweep takes 256 of every 1,024 numbers, and the share gives it 5 * 2^20 of the first 2^23.
+#[test]
+fn a_test_that_picks_its_own_numbers_picks_from_its_share() {
+    let scratch = Scratch::new();
+    let file = scratch.file("mine.toml");
+    fs::write(
+        &file,
+        "numbers = '2^23'\ntests = [{ name = 'ising-sweep', stride = 10, share = 8 }]",
+    )
+    .unwrap();
+    let tests = |source| {
+        with_paths(&format!("run {source} --battery {{}} --json -"), &[&file]).first_run()["tests"]
+            .take()
+    };
+    // One of them can jump.
+    assert!(["pcg32", "mt19937"].map(tests).iter().all(|tests| tests[0]["numbers"] == 5 << 18));
+}
+
 #[test]
 fn a_battery_file_may_come_from_windows_and_a_bad_one_is_named() {
     let scratch = Scratch::new();

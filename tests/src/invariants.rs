@@ -6,7 +6,7 @@ use crate::support::{
     Outcome, classics, command, finish, rngprobe, rust_plugin, with_input, with_paths,
 };
 
-/// Long enough for a dear test to be down to its share, and not a round number.
+/// Long enough for a slow test to be down to its share, and not a round number.
 const LENGTH: &str = "--numbers 9000001";
 
 fn tests(outcome: Outcome) -> Value {

@@ -121,3 +121,22 @@ fn everything_listed_can_be_run() {
         rngprobe(&format!("run chacha20 --test {test}{small} --numbers 2^23")).exits(0);
     }
 }
+
+#[test]
+fn each_test_has_its_group_in_the_json_and_in_the_list() {
+    let line = "run pcg32 --battery quick --test overlap --numbers 999 --json -";
+    let (run, listed) = (rngprobe(line).first_run(), rngprobe("list tests"));
+    for test in run["tests"].as_array().unwrap() {
+        let name = test["name"].as_str().unwrap();
+        let group = match name {
+            "relation" | "stride" => "rule",
+            "frequency" | "gap" | "birthday-spacings" | "collisions" => "bits",
+            "matrix-rank" | "linear-complexity" | "hamming-weight" => "bits",
+            "overlap" => "streams",
+            _ => "simulation",
+        };
+        assert_eq!(test["group"], group, "{name}");
+        let entry = listed.text().lines().find(|line| line.starts_with(&format!("{name}:")));
+        assert!(entry.unwrap().contains(&format!("group {group}")), "{name}");
+    }
+}

@@ -36,3 +36,7 @@ pub const ALL: &[Definition] = &[
     across_streams::DEFINITION,
     overlap::DEFINITION,
 ];
+
+pub fn find(name: &str) -> Option<&'static Definition> {
+    ALL.iter().find(|definition| definition.name == name)
+}

@@ -20,7 +20,7 @@ pub use self::framework::{
     Context, Curve, Definition, Finding, Measure, Numbers, Params, Part, Pattern, Relation,
     SavedState, Share, Tally, Test, Unjudged,
 };
-pub use self::list::ALL;
+pub use self::list::{ALL, find};
 pub use self::selection::{Length, Selection};
 pub use self::simulations::{MAX_OMEGA, Trails};
 pub use self::spec::TestSpec;

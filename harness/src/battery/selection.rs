@@ -2,11 +2,9 @@
 
 use anyhow::Result;
 
-use super::framework::{Context, Share};
+use super::framework::Share;
 use super::presets::Preset;
 use super::spec::TestSpec;
-use crate::os::simd::Kernels;
-use crate::values::resolution::Resolution;
 
 #[derive(Default)]
 pub struct Selection {
@@ -44,17 +42,9 @@ impl Selection {
 
     /// A test that comes twice stands in its later place, with its later share.
     pub fn specs(&self) -> Result<Vec<TestSpec>> {
-        let context = Context {
-            resolution: Resolution::FULL,
-            kernels: Kernels::Plain,
-            threads: 1,
-            replicas: 1,
-        };
         let mut specs: Vec<TestSpec> = Vec::new();
         for &(ref text, share) in &self.tests {
             for mut spec in TestSpec::parse(text)? {
-                // Parameters that are wrong only together show when the test starts.
-                spec.start(&context)?;
                 let length = match self.length {
                     Length::Usual => Some(spec.usual_numbers()),
                     Length::Numbers(numbers) => Some(numbers),

@@ -4,8 +4,8 @@ use std::fmt;
 
 use anyhow::{Context as _, Result};
 
-use super::framework::{Context, Definition, Finding, Params, Share, Test, unsuited};
-use super::list::ALL;
+use super::framework::{Context, Definition, Finding, Group, Params, Share, Test, unsuited};
+use super::list::{ALL, find};
 use crate::text::keys::Keys;
 use crate::text::suggest::unknown;
 
@@ -21,14 +21,8 @@ pub struct TestSpec {
 impl TestSpec {
     pub fn parse(text: &str) -> Result<Vec<Self>> {
         let (name, keys) = text.split_once(':').unwrap_or((text, ""));
-        let definition =
-            ALL.iter().find(|definition| definition.name == name).ok_or_else(|| {
-                unknown(
-                    "test",
-                    name,
-                    &ALL.iter().map(|definition| definition.name).collect::<Vec<_>>(),
-                )
-            })?;
+        let names = || ALL.iter().map(|definition| definition.name).collect::<Vec<_>>();
+        let definition = find(name).ok_or_else(|| unknown("test", name, &names()))?;
         let ladder = ladder(definition, keys).context(definition.name)?;
         Ok(ladder
             .into_iter()
@@ -42,6 +36,10 @@ impl TestSpec {
 
     pub fn name(&self) -> &'static str {
         self.definition.name
+    }
+
+    pub fn group(&self) -> Group {
+        self.definition.group
     }
 
     pub fn usual_numbers(&self) -> u64 {
@@ -82,6 +80,7 @@ fn ladder(definition: &Definition, keys: &str) -> Result<Vec<Params>> {
         };
         ladder = ladder.into_iter().flat_map(extend).collect();
     }
+    ladder.iter().try_for_each(definition.check)?;
     Ok(ladder)
 }
 

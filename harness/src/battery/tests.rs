@@ -54,7 +54,7 @@ const CASES: &[&str] = &[
     RELATION,
 ];
 
-/// It is dear, and its p-values are only bounds, so its own tests see to false alarms.
+/// It is slow, and its p-values are only bounds, so its own tests see to false alarms.
 const RELATION: &str = "relation:ladder=short,max-lag=2000";
 
 fn judged(

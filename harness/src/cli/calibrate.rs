@@ -1,24 +1,20 @@
 //! `rngprobe calibrate`.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::Result;
 
-use super::options::{Choice, Threads, count_from};
-use super::output::print;
-use super::progress::Bar;
-use super::status::Status;
-use super::trials::Record;
+use super::common::options::{Choice, Threads, count_from};
+use super::common::output::print;
+use super::common::progress::Bar;
+use super::common::status::Status;
 use crate::battery::presets;
-use crate::engine::{self, CombinedProgress, Plan};
-use crate::jobs::{Tests, in_parallel};
+use crate::engine::Plan;
 use crate::os::interrupt;
 use crate::os::simd::Kernels;
 use crate::report::calibration::text;
 use crate::source::Source;
-use crate::studies::calibration::{self, Trial};
+use crate::studies::calibration::calibrate;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -47,45 +43,12 @@ pub struct Args {
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let plan = Plan { fail_fast: false, ..args.choice.plan(&presets::QUICK, None, kernels)? };
-    let (source, length) = (Source::resolve(&args.source)?, engine::length(&plan)?);
-    ensure!(!source.is_plugin() && !source.is_input(), "calibrate takes a built-in generator");
-    ensure!(length < u64::MAX, "each run needs an end; give --numbers");
-    let open = |path: &PathBuf| {
-        Record::open(path, &source.spec, &Tests::of(&plan, false))
-            .with_context(|| path.display().to_string())
-    };
-    let (record, earlier) = args.record.as_ref().map(open).transpose()?.unzip();
-    let seeds = args.seed..args.seed + args.runs;
-    let earlier = earlier.into_iter().flatten().filter(|trial| seeds.contains(&trial.seed));
-    let done: BTreeMap<u64, Trial> = earlier.map(|trial| (trial.seed, trial)).collect();
-    let pending: Vec<u64> = seeds.filter(|seed| !done.contains_key(seed)).collect();
-
+    let (source, seeds) = (Source::resolve(&args.source)?, args.seed..args.seed + args.runs);
     interrupt::listen()?;
-    let (bar, kept) = (Bar::new(&source.label, None), Mutex::new((done, record)));
-    let (joined, threads) = (CombinedProgress::default(), args.threads.count());
-    let total = length.checked_mul(pending.len() as u64);
-    let try_seed = |seed| {
-        let (plan, show) = (Plan { seed, ..plan.clone() }, |all| bar.show(all));
-        let run = engine::run(&source, &plan, &joined.part(&show, total));
-        if let Some(error) = &run.error {
-            bail!("{}, seed {seed}: {error}", source.spec);
-        }
-        if run.ending.is_final() {
-            let trial = Trial::of(seed, &run);
-            let (done, record) = &mut *kept.lock().unwrap_or_else(PoisonError::into_inner);
-            record.iter_mut().try_for_each(|record| record.add(&trial))?;
-            done.insert(seed, trial);
-        }
-        Ok(())
-    };
-    let outcomes = in_parallel(&pending, threads, threads, |&seed| {
-        (!interrupt::has_come()).then(|| try_seed(seed))
+    let (bar, record) = (Bar::new(&source.label, None), args.record.as_deref());
+    let found = calibrate(&source, &plan, seeds, record, args.threads.count(), &move |progress| {
+        bar.show(progress)
     })?;
-    drop(bar);
-    outcomes.into_iter().collect::<Result<()>>()?;
-
-    let (done, _) = kept.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let found = calibration::judge(&done.into_values().collect::<Vec<_>>());
     if found.statistics.is_empty() {
         print("No test had the numbers that it needs.\n")?;
         return Ok(Status::TooShort);

@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 
-use super::conduct::{ClusterArgs, Start, conduct};
-use super::options::Options;
-use super::status::Status;
+use super::common::cluster::ClusterArgs;
+use super::common::options::Options;
+use super::common::session::Session;
+use super::common::status::Status;
 use crate::battery::presets;
-use crate::jobs::{Job, Tests, Work};
+use crate::jobs::{Job, Start, TestList, Work};
 use crate::os::simd::Kernels;
 
 #[derive(clap::Args)]
@@ -23,8 +24,15 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let ranks = args.cluster.ranks()?;
+    let ranks = args.cluster.join_ranks()?;
     let plan = args.options.plan(&presets::STANDARD, kernels)?;
-    let job = Job::new(Work::Compare(Tests::of(&plan, false)), &args.sources, plan.seed);
-    conduct(job, &args.options.common, &args.cluster, ranks, Start::Afresh, kernels)
+    let work = Work::Compare(TestList::of(&plan, false));
+    let job = Job::new(work, &args.sources, plan.seed, args.cluster.replicas);
+    Session::for_job(&job, &args.options.common)?.run_job(
+        job,
+        &args.cluster,
+        ranks,
+        Start::Afresh,
+        kernels,
+    )
 }

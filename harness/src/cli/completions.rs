@@ -5,8 +5,8 @@ use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command};
 use clap_complete::Shell;
 
-use super::output::print;
-use super::status::Status;
+use super::common::output::print;
+use super::common::status::Status;
 use crate::battery::{self, presets};
 use crate::generators;
 use crate::studies::papers;

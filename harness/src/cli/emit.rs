@@ -5,14 +5,11 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result, ensure};
 
-use super::options::{Opening, count_from};
-use super::output::{print_error, still_read};
-use super::status::Status;
+use super::common::options::{Opening, count_from};
+use super::common::output::{print_error, still_read};
+use super::common::status::Status;
 use crate::os;
-use crate::source::{NativeForm, Source};
-use crate::values::resolution::WORDS;
-
-const PIECE: usize = 1 << 14;
+use crate::source::{Encoder, Encoding, NativeForm, Source};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -63,30 +60,15 @@ fn emit(source: &Source, args: &Args, mut out: File) -> Result<Status> {
     let tell_notes = || remarks.get().notes.drain(..).for_each(|note| tell(&note));
     remarks.get().reading.iter().for_each(|reading| tell(&format!("read as {reading}")));
     tell_notes();
-    let (mut words, mut reals, mut natives) = (vec![0; PIECE], Vec::new(), Vec::new());
+    let mut encoder = Encoder::new(match args.form {
+        Form::Words => Encoding::Words,
+        Form::F64 => Encoding::Doubles,
+        Form::Native => Encoding::Native(NativeForm::Text),
+        Form::U64 => Encoding::Native(NativeForm::U64),
+    });
     let (mut written, most) = (0, args.numbers.unwrap_or(u64::MAX));
     while written < most {
-        let wanted = (most - written).min(PIECE as u64) as usize;
-        natives.clear();
-        let read = match args.form {
-            Form::Native => stream.read_native(wanted, NativeForm::Text, &mut natives),
-            Form::U64 => stream.read_native(wanted, NativeForm::U64, &mut natives),
-            Form::Words | Form::F64 => stream.read_numbers(&mut words[..wanted], None),
-        };
-        let count = read?;
-        let words = &mut words[..count];
-        let bytes = match args.form {
-            Form::Native | Form::U64 => &natives,
-            Form::Words => {
-                words.iter_mut().for_each(|word| *word = word.to_le());
-                bytemuck::cast_slice(words)
-            }
-            Form::F64 => {
-                reals.clear();
-                reals.extend(words.iter().map(|&word| (f64::from(word) / WORDS).to_le_bytes()));
-                reals.as_flattened()
-            }
-        };
+        let (count, bytes) = encoder.read(stream.as_mut(), most - written)?;
         if !still_read(out.write_all(bytes))? {
             return Ok(Status::Clean);
         }

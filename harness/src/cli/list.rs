@@ -1,18 +1,11 @@
 //! `rngprobe list`.
 
 use anyhow::{Context, Result, bail};
-use indicatif::HumanBytes;
 
-use super::output::print;
-use super::status::Status;
-use crate::battery::{self, Selection, presets};
-use crate::engine::{self, Plan};
-use crate::generators;
-use crate::os::simd::Kernels;
-use crate::report::terminal::table;
-use crate::results::numbers::count;
+use super::common::output::print;
+use super::common::status::Status;
+use crate::report::terminal::lists;
 use crate::source::Source;
-use crate::text::sanitize::sanitized;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,96 +18,22 @@ pub struct Args {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum What {
     Generators,
-    Tests,
+    TestList,
     Batteries,
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
     let text = match (args.what, &args.plugin) {
-        (What::Generators, Some(path)) => plugin(path)?,
-        (What::Generators, None) => builtins(),
-        (What::Tests, None) => tests(),
-        (What::Batteries, None) => batteries()?,
+        (What::Generators, Some(path)) => {
+            lists::plugin(Source::resolve(path)?.generators().with_context(|| path.clone())?)
+        }
+        (What::Generators, None) => lists::builtins(),
+        (What::TestList, None) => lists::tests(),
+        (What::Batteries, None) => lists::batteries()?,
         (_, Some(_)) => {
             bail!("a plugin holds only generators; try `rngprobe list generators PLUGIN`")
         }
     };
     print(&(text + "\n"))?;
     Ok(Status::Clean)
-}
-
-fn builtins() -> String {
-    let mut table = table::with_header(["generator", "description"]);
-    table.add_rows(
-        generators::ALL.iter().map(|builtin| [builtin.name.to_owned(), builtin.description()]),
-    );
-    table.trim_fmt()
-}
-
-fn plugin(path: &str) -> Result<String> {
-    let mut table = table::with_header(["generator", "keys", "description"]);
-    for generator in Source::resolve(path)?.generators().with_context(|| path.to_owned())? {
-        let cells = [generator.name, generator.keys.join(", "), generator.description];
-        table.add_row(cells.map(|text| sanitized(&text)));
-    }
-    Ok(table.trim_fmt())
-}
-
-fn tests() -> String {
-    let describe = |definition: &battery::Definition| {
-        let usual = count(definition.usual_numbers);
-        let mut text =
-            format!("{}: {}; {usual} numbers unless told", definition.name, definition.summary);
-        for parameter in definition.parameters {
-            let default = match parameter.defaults {
-                [] => String::new(),
-                [one] => format!("; default {one}"),
-                ladder => format!("; default each of {}", ladder.join(", ")),
-            };
-            text += &format!(
-                "\n  {:<10}{} ({}{default})",
-                parameter.key, parameter.meaning, parameter.limits
-            );
-        }
-        text
-    };
-    battery::ALL.iter().map(describe).collect::<Vec<_>>().join("\n\n")
-}
-
-/// Two digits are enough to size a file by.
-fn about(numbers: u64) -> String {
-    if numbers.is_power_of_two() || numbers < 10_000 {
-        count(numbers)
-    } else {
-        format!("{:.1e}", numbers as f64)
-    }
-}
-
-fn batteries() -> Result<String> {
-    let describe = |preset: &presets::Preset| {
-        let (mut table, mut most) = (table::with_header(["  test", "share", "reads up to"]), 0);
-        for spec in Selection::from(preset).specs()? {
-            let (title, share) = (
-                format!("  {spec}"),
-                if spec.share.parts == 1 {
-                    "all".to_owned()
-                } else {
-                    format!("1/{}", spec.share.parts)
-                },
-            );
-            let length = engine::length(&Plan::of(vec![spec], Kernels::Plain))?;
-            table.add_row([
-                title,
-                share,
-                if length == u64::MAX { "the end".to_owned() } else { about(length) },
-            ]);
-            most = most.max(length);
-        }
-        let needs = match most {
-            u64::MAX => String::new(),
-            _ => format!(" ({} numbers, or {} of 32-bit words)", about(most), HumanBytes(4 * most)),
-        };
-        Ok(format!("{}{needs}: {}\n{}", preset.name, preset.summary, table.trim_fmt()))
-    };
-    Ok(presets::ALL.iter().map(describe).collect::<Result<Vec<_>>>()?.join("\n\n"))
 }

@@ -4,11 +4,10 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::options::{Common, count_from, duration};
-use super::session::Session;
-use super::status::Status;
+use super::common::options::{Common, count_from, duration};
+use super::common::session::Session;
+use super::common::status::Status;
 use crate::os::simd::Kernels;
-use crate::results::{Layout, Report};
 use crate::studies::locate::Search;
 
 const SURVEY: u64 = 1 << 31;
@@ -33,13 +32,15 @@ pub struct Args {
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let session =
         Session::start(std::slice::from_ref(&args.source), &args.common, Some(args.time))?;
-    let source = &session.sources[0];
-    let (seed, numbers, time) =
-        (args.common.opening.seed, args.numbers.unwrap_or(SURVEY), args.time);
-    let run = session.attempt(source, seed, Some(time), |on_progress| {
-        Search { source, seed, numbers, time, kernels, on_progress }.run()
-    });
-    let status = session.status(&run, None, args.numbers.is_some());
-    session.finish(Report::new(Layout::Location, vec![run]))?;
+    let search = Search {
+        source: &session.sources[0],
+        seed: args.common.opening.seed,
+        numbers: args.numbers.unwrap_or(SURVEY),
+        time: args.time,
+        kernels,
+    };
+    let report = search.run(args.common.threads.count(), &session);
+    let status = Status::of_report(&report, None, args.common.strict, args.numbers.is_some());
+    session.finish(report)?;
     Ok(status)
 }

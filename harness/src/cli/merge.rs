@@ -1,24 +1,17 @@
-//! `rngprobe merge`, and the partial results that it joins.
+//! `rngprobe merge`.
 
-use std::collections::BTreeMap;
-use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
-use base64::prelude::*;
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use anyhow::Result;
 
-use super::conduct::{ClusterArgs, Start, conduct};
-use super::forms::Forms;
-use super::options::{Common, Opening, Threads};
-use super::status::Status;
-use crate::jobs::{Entries, Entry, Job, Outcomes, Shard, packed, unpacked};
+use super::common::cluster::ClusterArgs;
+use super::common::forms::Forms;
+use super::common::options::{Common, Opening, Threads};
+use super::common::session::Session;
+use super::common::status::Status;
+use crate::jobs::{Start, partial};
 use crate::os::simd::Kernels;
-use crate::results::{Ending, json};
 use crate::source::TIMEOUT;
-
-const FORMAT: u64 = 1;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,89 +27,20 @@ pub struct Args {
     forms: Forms,
 }
 
-/// What a shard's report has beside its runs.
-#[derive(Serialize, Deserialize)]
-struct Partial {
-    format: u64,
-    shard: u64,
-    shards: u64,
-    /// The job, the shard and its replicas' outcomes, packed and in base 64.
-    contents: String,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Contents<J, O> {
-    job: J,
-    shard: Shard,
-    outcomes: O,
-}
-
-pub fn partial(job: &Job, shard: Shard, outcomes: &Outcomes) -> Result<Value> {
-    let contents = BASE64_STANDARD.encode(packed(&Contents { job, shard, outcomes })?);
-    Ok(serde_json::to_value(Partial {
-        format: FORMAT,
-        shard: shard.index,
-        shards: shard.count,
-        contents,
-    })?)
-}
-
-fn read(path: &Path) -> Result<Contents<Job, Outcomes>> {
-    let partial =
-        json::read_value(File::open(path).context("cannot open the file")?)?["partial"].take();
-    ensure!(!partial.is_null(), "this is no partial result; those come from --shard");
-    let format = partial["format"].as_u64().context("it is damaged")?;
-    ensure!(
-        format <= FORMAT,
-        "it has format {format}, from a newer rngprobe; this one reads up to {FORMAT}"
-    );
-    let Partial { contents, .. } = serde_json::from_value(partial).ok().context("it is damaged")?;
-    let contents: Contents<Job, Outcomes> =
-        unpacked(&BASE64_STANDARD.decode(contents).ok().context("it is damaged")?)?;
-    let is_whole =
-        contents.outcomes.values().all(|outcome| outcome.run.ending != Ending::Interrupted);
-    ensure!(is_whole, "shard {} was interrupted; resume it, or run it again", contents.shard.index);
-    Ok(contents)
-}
-
-/// As in "2, 5-9".
-fn in_ranges(numbers: &[u64]) -> String {
-    let range = |run: &[u64]| {
-        if let [first, .., last] = run { format!("{first}-{last}") } else { run[0].to_string() }
-    };
-    numbers.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(", ")
-}
-
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     args.forms.check(&args.files.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-    let (mut first, mut found, mut entries) = (None, BTreeMap::new(), Entries::new());
-    for path in &args.files {
-        let name = path.display();
-        let Contents { mut job, shard, outcomes } = read(path).with_context(|| name.to_string())?;
-        // Each shard may have been given its own time.
-        job.set_time(None);
-        let (first_job, shards, first_name) =
-            first.get_or_insert_with(|| (job.clone(), shard.count, name.to_string()));
-        if let Some(what) =
-            job.difference(first_job).or((shard.count != *shards).then_some("numbers of shards"))
-        {
-            bail!("{first_name} and {name} are not of one run: they have different {what}");
-        }
-        if let Some(earlier) = found.insert(shard.index, path) {
-            bail!("{} and {name} are both shard {}", earlier.display(), shard.index);
-        }
-        entries.extend(
-            outcomes.into_iter().map(|(unit, outcome)| (unit, Entry::Done(outcome.into()))),
-        );
-    }
-    let (job, shards, _) = first.context("no file was given")?;
-    let missing: Vec<u64> = (1..=shards).filter(|index| !found.contains_key(index)).collect();
-    ensure!(missing.is_empty(), "of {shards} shards, these are missing: {}", in_ranges(&missing));
+    let (job, entries) = partial::join(&args.files)?;
     let common = Common {
         opening: Opening { seed: job.seed, timeout: TIMEOUT },
         threads: Threads::default(),
         strict: args.strict,
         forms: args.forms.clone(),
     };
-    conduct(job, &common, &ClusterArgs::default(), None, Start::Merging(entries), kernels)
+    Session::of_record(&job.sources, &common)?.run_job(
+        job,
+        &ClusterArgs::default(),
+        None,
+        Start::Merging(entries),
+        kernels,
+    )
 }

@@ -2,28 +2,19 @@
 
 mod calibrate;
 mod check_plugin;
-mod checkpoint;
+mod common;
 mod compare;
 mod completions;
-mod conduct;
 mod emit;
-mod forms;
-mod help;
 mod list;
 mod locate;
 mod merge;
-mod options;
-mod output;
-mod progress;
 mod reference;
 mod report;
 mod reproduce;
 mod resume;
 mod run;
-mod session;
-mod status;
 mod streams;
-mod trials;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -32,8 +23,9 @@ use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::output::print_error;
-use self::status::Status;
+use self::common::help;
+use self::common::output::print_error;
+use self::common::status::Status;
 use crate::jobs::Ranks;
 use crate::os::simd::Kernels;
 
@@ -77,7 +69,7 @@ enum Command {
     Completions(completions::Args),
 }
 
-fn command() -> clap::Command {
+pub fn command() -> clap::Command {
     help::with_examples(Cli::command())
 }
 

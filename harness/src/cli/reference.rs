@@ -1,16 +1,13 @@
 //! `rngprobe reference`: makes a reference table again.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::options::count_from;
-use super::output::Destination;
-use super::progress::Bar;
-use super::status::Status;
-use crate::battery::TestSpec;
-use crate::engine::{self, Plan};
+use super::common::options::count_from;
+use super::common::output::Destination;
+use super::common::progress::Bar;
+use super::common::status::Status;
 use crate::os::simd::Kernels;
 use crate::results::json;
-use crate::source::Source;
 use crate::studies::reference;
 
 #[derive(clap::Args)]
@@ -29,23 +26,16 @@ enum Table {
 }
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let samples = args.samples;
-    let command = |name| format!("rngprobe reference {name} --samples {samples}");
     match args.table {
         Table::Intersection => {
-            let table = reference::first_meetings(samples, command("intersection"))?;
+            let table = reference::first_meetings(args.samples)?;
             Destination::StandardOutput.write(|out| json::write(&table, out))?;
         }
         Table::RescaledRange => {
-            let tests = TestSpec::parse(&format!("rescaled-range:max-lag=256,samples={samples}"))?;
-            let (source, bar) = (Source::resolve("chacha20")?, Bar::new("chacha20", None));
-            let plan = Plan { seed: reference::SEED, ..Plan::of(tests, kernels) };
-            let run = engine::with_threads(0, || {
-                engine::run(&source, &plan, &|progress| bar.show(progress))
+            let bar = Bar::new("chacha20", None);
+            let table = reference::rescaled_ranges(args.samples, kernels, &move |progress| {
+                bar.show(progress)
             })?;
-            let test = run.tests.first().context("the run broke")?;
-            let table =
-                reference::rescaled_ranges(&test.finding, test.numbers, command("rescaled-range"))?;
             Destination::StandardOutput.write(|out| json::write(&table, out))?;
         }
     }

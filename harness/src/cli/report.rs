@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::forms::{Drawings, Forms};
-use super::output::{print, print_source_errors};
-use super::status::Status;
+use super::common::forms::{Drawings, Forms, HEADING};
+use super::common::output::{print, print_source_errors};
+use super::common::status::Status;
 use crate::results::{Report, Verdict, json};
 
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long)]
     strict: bool,
 
-    #[command(flatten, next_help_heading = super::forms::HEADING)]
+    #[command(flatten, next_help_heading = HEADING)]
     drawings: Drawings,
 }
 

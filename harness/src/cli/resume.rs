@@ -6,13 +6,14 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::checkpoint::{self, Checkpoint, SavedJob};
-use super::conduct::{ClusterArgs, Start, conduct};
-use super::forms::Forms;
-use super::options::{Common, Opening, Threads, duration};
-use super::output::print_error;
-use super::status::Status;
-use crate::jobs::{Entries, Entry};
+use super::common::cluster::ClusterArgs;
+use super::common::forms::Forms;
+use super::common::options::{Common, Opening, Threads, duration};
+use super::common::output::print_error;
+use super::common::session::Session;
+use super::common::status::Status;
+use crate::jobs::checkpoint::{self, Checkpoint, SavedJob};
+use crate::jobs::{Entries, Entry, Start};
 use crate::os::simd::Kernels;
 use crate::results::numbers::count;
 use crate::source::Source;
@@ -69,7 +70,8 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let Checkpoint { mut saved, entries, .. } = checkpoint::read(&args.file)?;
     // These are meant from here, and the saved paths from where the run was started.
     let file = path::absolute(&args.file)?;
-    let earlier = Forms { json: saved.json.take(), drawings: std::mem::take(&mut saved.drawings) };
+    let earlier =
+        Forms { json: saved.json.take(), drawings: std::mem::take(&mut saved.drawings).into() };
     let forms = args.forms.clone().or(earlier)?;
     // If the folder is gone, the files may have moved here with the checkpoint.
     let _ = saved.folder.as_ref().map(std::env::set_current_dir);
@@ -90,12 +92,8 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         replicas: job.replicas,
         shard,
     };
-    conduct(
-        job,
-        &common,
-        &cluster,
-        cluster.ranks()?,
-        Start::Resuming { entries, has_fresh_input: args.fresh_input, command },
-        kernels,
-    )
+    let (ranks, mut session) = (cluster.join_ranks()?, Session::for_job(&job, &common)?);
+    session.command = command.unwrap_or(session.command);
+    let start = Start::Resuming { entries, has_fresh_input: args.fresh_input };
+    session.run_job(job, &cluster, ranks, start, kernels)
 }

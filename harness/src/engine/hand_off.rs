@@ -7,7 +7,7 @@ use std::time::Instant;
 const COST: f64 = 0.3e-9;
 
 /// How far keeping the tests may fall behind. An interrupt, or blocks left over from the other
-/// threads, should not look like a dear test.
+/// threads, should not look like a slow test.
 const GREATEST_LOSS: f64 = 500e-6;
 
 /// How many blocks go to other threads before the tests are timed again.

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::battery::SavedState;
 use crate::results::Run;
-use crate::source::Stream;
 use crate::values::resolution::Resolution;
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::battery::{Numbers, Part, Pattern};
 
 /// The positions of the stream that a test would see.

@@ -23,7 +23,7 @@ use super::running_test::RunningTest;
 const BLOCK: usize = 1 << 17;
 
 /// Up to here the looks are too close for many blocks to be under way, and the searches are at their
-/// dearest, so the threads share out the tests of each block instead.
+/// slowest, so the threads share out the tests of each block instead.
 const OPENING: u64 = 1 << 20;
 
 pub struct Pipeline {
@@ -33,7 +33,7 @@ pub struct Pipeline {
     returned: Receiver<Block>,
 }
 
-/// A block that goes home when the last test has done with it.
+/// A block that is freed when the last test has done with it.
 struct SharedBlock {
     block: Block,
     free_sender: Sender<Block>,
@@ -41,7 +41,7 @@ struct SharedBlock {
 
 impl Drop for SharedBlock {
     fn drop(&mut self) {
-        // The pipeline outlives its loans, so this cannot fail.
+        // The pipeline outlives its blocks, so this cannot fail.
         let _ = self.free_sender.send(std::mem::take(&mut self.block));
     }
 }
@@ -90,6 +90,14 @@ impl Consumer<'_> {
     }
 }
 
+/// Where the next numbers that any test wants begin and end, between `position` and `end`.
+fn next_wanted(consumers: &[Consumer], position: u64, end: u64) -> (u64, u64) {
+    let runs = || consumers.iter().filter_map(|consumer| consumer.wanted.next_run(position));
+    let from = runs().map(|run| run.start).min().unwrap_or(end).min(end);
+    let until = runs().filter(|run| run.start == from).map(|run| run.end).max().unwrap_or(end);
+    (from, until.min(end))
+}
+
 impl Pipeline {
     pub fn new() -> Self {
         // Several threads need slack, within the cache that they share.
@@ -125,15 +133,8 @@ impl Pipeline {
         rayon::in_place_scope_fifo(|scope| {
             while reader.position() < end && !reader.has_halted() {
                 let Some(mut block) = self.free_block(consumers) else { break };
-                let runs = || {
-                    consumers
-                        .iter()
-                        .filter_map(|consumer| consumer.wanted.next_run(reader.position()))
-                };
-                let from = runs().map(|run| run.start).min().unwrap_or(end).min(end);
-                let until =
-                    runs().filter(|run| run.start == from).map(|run| run.end).max().unwrap_or(end);
-                let until = until.min(end).min(block.end_from(from));
+                let (from, until) = next_wanted(consumers, reader.position(), end);
+                let until = until.min(block.end_from(from));
                 let with_bits = consumers.iter().any(|consumer| {
                     consumer.wants_bits && consumer.wants_any(reader.position()..until)
                 });
@@ -144,13 +145,7 @@ impl Pipeline {
                 on_block(reader.position());
 
                 let position = block.position;
-                let shared = Arc::new(SharedBlock { block, free_sender: self.free_sender.clone() });
-                for consumer in consumers {
-                    if consumer.wants_any(position..reader.position()) {
-                        lock(&consumer.inbox).blocks.push_back(Arc::clone(&shared));
-                    }
-                }
-                drop(shared);
+                self.post(block, reader.position(), consumers);
                 let catch_up = move |consumer: &Consumer| consumer.catch_up(position);
                 // Threads that begin at opposite ends tend to keep to the same tests, whose tables
                 // then stay in one core's cache.
@@ -168,6 +163,15 @@ impl Pipeline {
                 }
             }
         });
+    }
+
+    /// Puts a block that ends at `end` in the inbox of each test that wants some of it.
+    fn post(&self, block: Block, end: u64, consumers: &[Consumer]) {
+        let positions = block.position..end;
+        let shared = Arc::new(SharedBlock { block, free_sender: self.free_sender.clone() });
+        for consumer in consumers.iter().filter(|consumer| consumer.wants_any(positions.clone())) {
+            lock(&consumer.inbox).blocks.push_back(Arc::clone(&shared));
+        }
     }
 
     /// None if a test has panicked, and so will never return its blocks.

@@ -42,6 +42,12 @@ impl Plan {
         }
     }
 
+    /// Whether some test has no limit of samples, numbers or time.
+    pub fn is_endless(&self) -> bool {
+        let has_no_end = |test: &TestSpec| test.length.is_none() && test.params.samples().is_none();
+        self.numbers.is_none() && self.time.is_none() && self.tests.iter().any(has_no_end)
+    }
+
     /// For a run that begins now.
     pub fn deadline(&self) -> Deadline {
         Deadline::after(self.time)

@@ -1,4 +1,4 @@
-//! The course of one run: reading on, looking at the tests each time the length doubles, and stopping.
+//! The loop of one run: it reads on, judges the tests each time the length doubles, and stops.
 
 use std::time::Instant;
 
@@ -196,7 +196,7 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Fills in `run`, with what there is so far if the source breaks. A replica gives its harvest.
+    /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.
     pub fn run(mut self, on_progress: OnProgress, run: &mut Run) -> Result<Option<ReplicaTallies>> {
         let ending = self.drive(on_progress);
         self.look();

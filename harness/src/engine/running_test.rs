@@ -9,10 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::part_input::{PartInput, WantedPositions};
 use super::plan::Plan;
-use crate::battery::{Context, Finding, Part, SavedState, Test, TestSpec, Unjudged};
+use crate::battery::{Context, Finding, SavedState, Test, TestSpec, Unjudged};
 use crate::os::clock::Deadline;
 use crate::results::{Look, TestReport, Verdict};
-use crate::source::Stream;
 use crate::stats::multiplicity::{LOOKS, corrected};
 use crate::values::resolution::Resolution;
 
@@ -28,7 +27,7 @@ pub struct RunningTest {
     has_worked: bool,
 }
 
-/// What a slot has come to.
+/// What a checkpoint holds of one.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RunningTestState {
     title: String,
@@ -173,7 +172,7 @@ impl RunningTest {
 
     /// Makes one report, as one of `tests`, from the reports and tallies of some of `count` replicas.
     ///
-    /// The merged tallies are one look. The looks of the most telling replica count too, corrected for
+    /// The merged tallies are one look. The looks of the worst replica count too, corrected for
     /// the choice, since one bad seed would be lost in the sum and a search has no sum.
     pub fn merged(
         mut self,
@@ -231,6 +230,7 @@ impl RunningTest {
         let verdict = self.looks.iter().map(|look| look.verdict).max().unwrap_or(Verdict::Skipped);
         TestReport {
             name: self.spec.name().to_owned(),
+            group: self.spec.group().name().to_owned(),
             range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
             params: self.spec.params,
             stage: None,

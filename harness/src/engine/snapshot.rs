@@ -10,6 +10,7 @@ use super::reader::ReadState;
 use super::running_test::RunningTestState;
 use crate::os::clock::Deadline;
 use crate::source::Stream;
+use crate::values::feed::read_fully;
 use crate::values::resolution::Resolution;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,12 +39,10 @@ pub trait SnapshotStore: Sync {
 }
 
 fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
-    let (mut words, mut filled) = (vec![0; expected.len()], 0);
-    while filled < words.len() {
-        let count = stream.read_numbers(&mut words[filled..], None)?;
-        ensure!(count > 0, "the input ended too soon");
-        filled += count;
-    }
+    let mut words = vec![0; expected.len()];
+    let (filled, result) = read_fully(&mut words, |out| stream.read_numbers(out, None));
+    result?;
+    ensure!(filled == words.len(), "the input ended too soon");
     ensure!(words == expected, "the numbers are not those of the saved run");
     Ok(())
 }

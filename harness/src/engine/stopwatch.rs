@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use crate::stats::median::median;
+
 /// Long enough to even out a source that works in bursts.
 const LAP: usize = 1 << 20;
 const LAPS_KEPT: usize = 255;
@@ -32,9 +34,7 @@ impl Stopwatch {
     }
 
     pub fn ns(&self) -> Option<f64> {
-        let mut laps = Vec::from(self.laps.clone());
-        laps.sort_by(f64::total_cmp);
-        laps.get(laps.len() / 2).copied().or_else(|| (self.words > 0).then(|| self.open_ns()))
+        median(self.laps.iter().copied()).or_else(|| (self.words > 0).then(|| self.open_ns()))
     }
 }
 

@@ -25,13 +25,13 @@ pub struct Job {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Work {
-    Run(Tests),
-    Compare(Tests),
+    Run(TestList),
+    Compare(TestList),
     Reproduce { paper: String, full: bool },
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Tests {
+pub struct TestList {
     entries: Vec<Entry>,
     pub numbers: Option<u64>,
     pub time: Option<Duration>,
@@ -49,7 +49,7 @@ struct Entry {
     length: Option<u64>,
 }
 
-impl Tests {
+impl TestList {
     pub fn of(plan: &Plan, in_full: bool) -> Self {
         let entry = |spec: &TestSpec| Entry {
             test: spec.to_string(),
@@ -81,30 +81,15 @@ impl Tests {
             ..Plan::of(tests, kernels)
         })
     }
-
-    /// The least length of stream that a test of this name is given, if any has one.
-    pub fn length_of(&self, name: &str) -> Option<u64> {
-        let named = self.entries.iter().filter(|entry| entry.test.split(':').next() == Some(name));
-        named.filter_map(|entry| self.numbers.or(entry.length)).min()
-    }
-
-    pub fn is_endless(&self) -> bool {
-        let has_samples =
-            |specs: Vec<TestSpec>| specs.iter().all(|spec| spec.params.samples().is_some());
-        let has_no_end = |entry: &Entry| {
-            entry.length.is_none() && !TestSpec::parse(&entry.test).is_ok_and(has_samples)
-        };
-        self.numbers.is_none() && self.time.is_none() && self.entries.iter().any(has_no_end)
-    }
 }
 
 impl Job {
     /// Its plugins are filled in once they have been found.
-    pub fn new(work: Work, sources: &[String], seed: u64) -> Self {
-        Self { work, sources: sources.to_vec(), plugins: Vec::new(), seed, replicas: None }
+    pub fn new(work: Work, sources: &[String], seed: u64, replicas: Option<u64>) -> Self {
+        Self { work, sources: sources.to_vec(), plugins: Vec::new(), seed, replicas }
     }
 
-    pub fn tests(&self) -> Option<&Tests> {
+    pub fn tests(&self) -> Option<&TestList> {
         match &self.work {
             Work::Run(tests) | Work::Compare(tests) => Some(tests),
             Work::Reproduce { .. } => None,

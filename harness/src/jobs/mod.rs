@@ -1,9 +1,15 @@
 //! Many runs: replicas, shards, MPI ranks, checkpoints and merging.
 
+pub mod checkpoint;
+mod checks;
+mod guarded;
 mod job;
 mod journal;
+mod observer;
+mod open_job;
 mod packing;
 mod parallel;
+pub mod partial;
 mod ranks;
 mod replicas;
 mod scheduler;
@@ -11,11 +17,13 @@ mod shard;
 mod task;
 mod worker;
 
-pub use self::job::{Job, Tests, Work};
-pub use self::journal::{Entries, Entry, Journal, Sink};
-pub use self::packing::{packed, unpacked};
+pub use self::guarded::run_guarded;
+pub use self::job::{Job, TestList, Work};
+pub use self::journal::{Entries, Entry};
+pub use self::observer::Observer;
+pub use self::open_job::{FinishedJob, JobOptions, OpenJob, Start};
 pub use self::parallel::in_parallel;
 pub use self::ranks::Ranks;
 pub use self::scheduler::Scheduler;
 pub use self::shard::{MOST_REPLICAS, Shard};
-pub use self::task::{Outcomes, Task};
+pub use self::task::Task;

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use anyhow::{Context as _, Result, bail, ensure};
+use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use crate::engine::{OPENING, Outcome, Plan, ReplicaTallies, start_tests};
-use crate::results::{Ending, Repetition, Run, Verdict, summary};
+use crate::results::{Ending, Repetition, Run, TestReport, Verdict, summary};
 
 /// The seeds are all different, odd and below 2^29, since many old generators ignore the lowest bit
 /// or the highest ones. They are scattered, since neighbouring seeds give some related streams.
@@ -25,78 +26,80 @@ pub fn seed_of(seed: u64, replica: u64) -> u64 {
 
 /// Judges the merged tallies, taking the replicas in their order so that sums of reals round alike.
 pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
-    let runs = || replicas.iter().map(|(_, outcome)| &outcome.run);
-    let mut merged =
-        Run { tests: Vec::new(), ..runs().next().context("there is no replica")?.clone() };
-    let begun = replicas.iter().filter(|(_, outcome)| outcome.replica.is_some());
-    merged.seed = plan.seed.to_string();
-    merged.replicas = Some(begun.map(|(_, outcome)| outcome.run.seed.clone()).collect());
-    // The looks of a replica count the numbers of them all.
-    merged.repetition = runs().find_map(|run| run.repetition).map(|again| Repetition {
-        sound_until: again.sound_until.saturating_mul(plan.replicas.unwrap_or(1)),
-        ..again
-    });
-    (merged.numbers, merged.seconds) =
-        (runs().map(|run| run.numbers).sum(), runs().map(|run| run.seconds).sum());
-    merged.ending = runs().map(|run| run.ending).max().unwrap_or(Ending::Complete);
-    let speeds: Vec<f64> = runs().filter_map(|run| run.source_ns).collect();
-    merged.source_ns =
-        (!speeds.is_empty()).then(|| speeds.iter().sum::<f64>() / speeds.len() as f64);
-    merged.notes = runs()
-        .flat_map(|run| run.notes.clone())
-        .collect::<indexmap::IndexSet<_>>()
-        .into_iter()
-        .collect();
-    if let Some((index, outcome)) = replicas.iter().find(|(_, outcome)| outcome.run.error.is_some())
-    {
-        bail!(
-            "replica {}, with seed {}: {}",
-            index + 1,
-            outcome.run.seed,
-            outcome.run.error.as_deref().unwrap_or_default()
-        );
+    for (index, Outcome { run, .. }) in replicas {
+        if let Some(error) = &run.error {
+            bail!("replica {}, with seed {}: {error}", index + 1, run.seed);
+        }
     }
+    let runs: Vec<&Run> = replicas.iter().map(|(_, outcome)| &outcome.run).collect();
     // One that was stopped before it began has nothing to give.
-    let begun_runs: Vec<(&Run, &ReplicaTallies)> = replicas
+    let begun: Vec<(&Run, &ReplicaTallies)> = replicas
         .iter()
         .filter_map(|(_, outcome)| Some((&outcome.run, outcome.replica.as_ref()?)))
         .collect();
-    if let Some(&(_, first)) = begun_runs.first() {
-        let mut openings = HashMap::new();
-        for (run, replica) in &begun_runs {
-            ensure!(
-                replica.resolution == first.resolution,
-                "the replicas' numbers differ in their range; declare it"
-            );
-            let twin = openings
-                .insert(&replica.opening, &run.seed)
-                .filter(|_| replica.opening.len() == OPENING && run.ending != Ending::Constant);
-            if let Some(twin) = twin {
-                bail!(
-                    "the seeds {twin} and {} give the same numbers, so the replicas are not independent",
-                    run.seed
-                );
-            }
-        }
-        let (tests, count) = (plan.tests.len(), plan.replicas.unwrap_or(1));
-        let judged = start_tests(plan, first.resolution, 1)?.into_par_iter().enumerate().map(
-            |(index, test)| {
-                let own = begun_runs.iter().map(|(run, replica)| {
-                    Some((run.tests.get(index)?, replica.tallies.get(index)?.as_ref()))
-                });
-                test.merged(
-                    &own.collect::<Option<Vec<_>>>().context("a replica has other tests")?,
-                    count,
-                    tests,
-                )
-            },
-        );
-        merged.tests = judged.collect::<Result<_>>()?;
-    }
-    let is_stuck = runs().any(|run| run.verdict > run.worst_verdict());
-    merged.verdict = if is_stuck { Verdict::Fail } else { merged.worst_verdict() };
+    ensure_independent(&begun)?;
+    let mut merged = totals(plan, &runs)?;
+    merged.replicas = Some(begun.iter().map(|(run, _)| run.seed.clone()).collect());
+    merged.tests = merged_tests(plan, &begun)?;
+    // A stream that sticks or repeats fails with no test to show for it.
+    let has_failed = runs.iter().any(|run| run.verdict > run.worst_verdict());
+    merged.verdict = if has_failed { Verdict::Fail } else { merged.worst_verdict() };
     merged.summary = summary::sentences(&merged);
     Ok(merged)
+}
+
+fn ensure_independent(replicas: &[(&Run, &ReplicaTallies)]) -> Result<()> {
+    let mut seeds_by_opening = HashMap::new();
+    for (run, replica) in replicas {
+        ensure!(
+            replica.resolution == replicas[0].1.resolution,
+            "the replicas' numbers differ in their range; declare it"
+        );
+        if let Some(twin) = seeds_by_opening.insert(&replica.opening, &run.seed)
+            && replica.opening.len() == OPENING
+            && run.ending != Ending::Constant
+        {
+            bail!(
+                "the seeds {twin} and {} give the same numbers, so the replicas are not independent",
+                run.seed
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The run that they come to together, but for its tests and its verdict.
+fn totals(plan: &Plan, runs: &[&Run]) -> Result<Run> {
+    let speeds: Vec<f64> = runs.iter().filter_map(|run| run.source_ns).collect();
+    let notes: IndexSet<String> = runs.iter().flat_map(|run| run.notes.clone()).collect();
+    // The looks of a replica count the numbers of them all.
+    let repetition = runs.iter().find_map(|run| run.repetition).map(|again| Repetition {
+        sound_until: again.sound_until.saturating_mul(plan.replicas.unwrap_or(1)),
+        ..again
+    });
+    Ok(Run {
+        seed: plan.seed.to_string(),
+        numbers: runs.iter().map(|run| run.numbers).sum(),
+        seconds: runs.iter().map(|run| run.seconds).sum(),
+        source_ns: (!speeds.is_empty()).then(|| speeds.iter().sum::<f64>() / speeds.len() as f64),
+        ending: runs.iter().map(|run| run.ending).max().unwrap_or(Ending::Complete),
+        notes: notes.into_iter().collect(),
+        repetition,
+        ..(*runs.first().context("there is no replica")?).clone()
+    })
+}
+
+fn merged_tests(plan: &Plan, replicas: &[(&Run, &ReplicaTallies)]) -> Result<Vec<TestReport>> {
+    let Some((_, first)) = replicas.first() else { return Ok(Vec::new()) };
+    let tests = start_tests(plan, first.resolution, 1)?.into_par_iter().enumerate();
+    let merged = tests.map(|(index, test)| {
+        let own = replicas.iter().map(|(run, replica)| {
+            Some((run.tests.get(index)?, replica.tallies.get(index)?.as_ref()))
+        });
+        let own: Vec<_> = own.collect::<Option<_>>().context("a replica has other tests")?;
+        test.merged(&own, plan.replicas.unwrap_or(1), plan.tests.len())
+    });
+    merged.collect()
 }
 
 #[cfg(test)]
@@ -104,7 +107,7 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
-    use crate::jobs::Shard;
+    use crate::jobs::shard::Shard;
 
     #[test]
     fn seeds_are_distinct_odd_and_small() {

@@ -1,5 +1,5 @@
-//! Doing runs with the threads, replicas and ranks that there are, and leaving out what a journal
-//! says is done.
+//! Shares out tasks among threads, replicas and MPI ranks, and puts their results together. What the
+//! journal has as done is left out.
 
 use std::sync::Mutex;
 
@@ -45,61 +45,65 @@ impl Scheduler {
         }
     }
 
-    /// A run for each task. Those of built-in generators go side by side.
+    /// A run for each task.
     pub fn perform(&self, tasks: &[Task], on_progress: OnProgress) -> Result<Vec<Run>> {
-        let (plugins, others): (Vec<&Task>, Vec<&Task>) =
-            tasks.iter().partition(|task| task.source.is_plugin());
-        let worker = Worker {
-            threads: self.threads,
-            replicas: self.replicas,
-            shard: self.shard,
-            journal: &self.journal,
-            on_progress,
+        let mut outcomes = self.do_own_part(tasks, on_progress)?;
+        self.gather_from_ranks(&mut outcomes)?;
+        tasks.iter().try_for_each(|task| ensure_own_tests(task, &outcomes))?;
+        let mut runs: Vec<Run> = if self.replicas.is_some() {
+            with_threads(self.threads, || {
+                tasks.iter().map(|task| self.merged(task, &outcomes)).collect()
+            })?
+        } else {
+            let run_of = |task: &Task| Some(outcomes.remove(&(task.number, 0))?.run);
+            tasks.iter().map(run_of).collect::<Option<_>>().context("a run is missing")?
         };
-        let mut outcomes = worker.done(&tasks.iter().collect::<Vec<_>>());
-        if !self.is_done {
-            outcomes.extend(worker.work(&others)?);
-            plugins.into_iter().for_each(|task| outcomes.extend(worker.work_guarded(task)));
-        }
-        if let Some(ranks) = &self.ranks {
-            let error = |outcome: &Outcome| {
-                Some(format!("{}: {}", outcome.run.source, outcome.run.error.as_ref()?))
-            };
-            ranks
-                .wait_for_all(outcomes.values().find_map(error).filter(|_| self.has_one_source))?;
-            outcomes.extend(ranks.gather(&outcomes)?.into_iter().flatten());
-        }
-        // What was saved is matched to its task by number alone.
-        for task in tasks {
-            let is_its_own = |run: &Run| {
-                run.tests
-                    .iter()
-                    .zip(&task.plan.tests)
-                    .all(|(test, spec)| test.title() == spec.to_string())
-            };
-            let mut own = outcomes.range(units_of(task.number));
-            ensure!(
-                own.all(|(_, outcome)| is_its_own(&outcome.run)),
-                "the saved results are of other tests"
-            );
-        }
-        if self.replicas.is_none() {
-            return tasks
-                .iter()
-                .map(|task| Ok(outcomes.remove(&(task.number, 0)).context("a run is missing")?.run))
-                .collect();
-        }
-        let merged = |task: &Task| {
-            let own: Vec<(u64, &Outcome)> = outcomes
-                .range(units_of(task.number))
-                .map(|(unit, outcome)| (unit.1, outcome))
-                .collect();
-            let plan = task.plan_with(self.replicas);
-            replicas::merge(&plan, &own)
-                .unwrap_or_else(|error| broken(task.source, plan.seed, &error))
-        };
-        let runs = with_threads(self.threads, || tasks.iter().map(merged).collect())?;
+        // An earlier release may have saved them.
+        runs.iter_mut().for_each(Run::fill_in_groups);
         self.outcomes.iter().flat_map(Mutex::lock).for_each(|mut kept| kept.append(&mut outcomes));
         Ok(runs)
     }
+
+    /// The tasks of a plugin go one at a time, each in its own process, and all others at once.
+    fn do_own_part(&self, tasks: &[Task], on_progress: OnProgress) -> Result<Outcomes> {
+        let Self { threads, replicas, shard, ref journal, .. } = *self;
+        let worker = Worker { threads, replicas, shard, journal, on_progress };
+        let mut outcomes = worker.done(tasks);
+        if !self.is_done {
+            let (plugins, others): (Vec<&Task>, Vec<&Task>) =
+                tasks.iter().partition(|task| task.source.is_plugin());
+            outcomes.extend(worker.work(&others)?);
+            plugins.into_iter().for_each(|task| outcomes.extend(worker.work_guarded(task)));
+        }
+        Ok(outcomes)
+    }
+
+    fn gather_from_ranks(&self, outcomes: &mut Outcomes) -> Result<()> {
+        let Some(ranks) = &self.ranks else { return Ok(()) };
+        let error = |Outcome { run, .. }: &Outcome| {
+            Some(format!("{}: {}", run.source, run.error.as_ref()?))
+        };
+        ranks.wait_for_all(outcomes.values().find_map(error).filter(|_| self.has_one_source))?;
+        outcomes.extend(ranks.gather(outcomes)?.into_iter().flatten());
+        Ok(())
+    }
+
+    fn merged(&self, task: &Task, outcomes: &Outcomes) -> Run {
+        let own = outcomes.range(units_of(task.number)).map(|(unit, outcome)| (unit.1, outcome));
+        let plan = task.plan_with(self.replicas);
+        replicas::merge(&plan, &own.collect::<Vec<_>>())
+            .unwrap_or_else(|error| broken(task.source, plan.seed, &error))
+    }
+}
+
+/// What was saved is matched to its task by number alone.
+fn ensure_own_tests(task: &Task, outcomes: &Outcomes) -> Result<()> {
+    for (_, Outcome { run, .. }) in outcomes.range(units_of(task.number)) {
+        let mut pairs = run.tests.iter().zip(&task.plan.tests);
+        ensure!(
+            pairs.all(|(test, spec)| test.title() == spec.to_string()),
+            "the saved results are of other tests"
+        );
+    }
+    Ok(())
 }

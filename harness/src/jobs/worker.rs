@@ -23,7 +23,7 @@ use crate::source::Source;
 
 type Queue<'a> = Vec<(&'a Task<'a>, Unit)>;
 
-/// What this process does of a crew's work.
+/// What this process does of the scheduler's work.
 pub struct Worker<'a> {
     pub threads: usize,
     pub replicas: Option<u64>,
@@ -37,7 +37,7 @@ impl Worker<'_> {
         self.shard.of(self.replicas.unwrap_or(1)).map(|replica| (task.number, replica))
     }
 
-    pub fn done(&self, tasks: &[&Task]) -> Outcomes {
+    pub fn done(&self, tasks: &[Task]) -> Outcomes {
         let units = tasks.iter().flat_map(|task| self.units(task));
         units.filter_map(|unit| Some((unit, self.journal.done(unit)?))).collect()
     }

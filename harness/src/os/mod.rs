@@ -1,6 +1,7 @@
 //! What the standard library lacks: waiting with a time limit, signals, a process to crash in, and
 //! the choice of vector instructions.
 
+pub mod atomic_file;
 pub mod clock;
 pub mod interrupt;
 #[cfg(not(unix))]

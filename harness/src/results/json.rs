@@ -56,6 +56,7 @@ pub fn read(input: impl Read) -> Result<Report> {
             curves.all(|curve| curve.is_whole()),
             "it is damaged: a curve's arrays differ in length"
         );
+        run.fill_in_groups();
         if run.summary.is_empty() {
             run.summary = summary::sentences(run);
         }

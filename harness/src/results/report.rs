@@ -7,7 +7,7 @@ use super::run::Run;
 
 pub const FORMAT: u64 = 1;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Report {
     format: u64,
     pub version: String,

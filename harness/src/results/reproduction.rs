@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Reproduction {
     pub name: String,
     pub paper: String,
@@ -13,7 +13,7 @@ pub struct Reproduction {
 }
 
 /// One of the paper's tables or figures.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Section {
     pub title: String,
     /// The sample sizes, and how to read the rows.
@@ -23,7 +23,7 @@ pub struct Section {
     pub rows: Vec<Row>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Row {
     pub source: String,
     pub quantity: String,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::location::Location;
 use super::test_report::{Look, TestReport};
 use super::verdict::Verdict;
+use crate::battery;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Run {
@@ -110,6 +111,13 @@ impl Run {
             repetition: None,
             location: None,
             tests: Vec::new(),
+        }
+    }
+
+    /// For tests that an earlier release saved.
+    pub fn fill_in_groups(&mut self) {
+        for test in self.tests.iter_mut().filter(|test| test.group.is_empty()) {
+            test.group.extend(battery::find(&test.name).map(|definition| definition.group.name()));
         }
     }
 

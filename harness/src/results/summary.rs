@@ -109,7 +109,7 @@ fn skipped(run: &Run) -> Option<String> {
 }
 
 fn findings(run: &Run) -> Vec<String> {
-    // Related streams and a relation name the cause, so they come first; then the gravest, and the soonest of those.
+    // Related streams and a relation name the cause, so they come first; then the worst, and the soonest of those.
     let is_notable =
         |test: &&TestReport| test.verdict > Verdict::Pass && !run.failed_on_repeats(test);
     let mut notable: Vec<&TestReport> = run.tests.iter().filter(is_notable).collect();
@@ -145,7 +145,7 @@ fn about(test: &TestReport) -> String {
         .map_or(String::new(), |stage| format!(" ({stage})"));
     let (name, range) =
         (&test.name, test.range.as_ref().map_or(String::new(), |range| format!(", {range}")));
-    let definition = battery::ALL.iter().find(|definition| definition.name == name);
+    let definition = battery::find(name);
     let risk =
         definition.map_or(String::new(), |definition| format!(" At risk: {}.", definition.at_risk));
     let evidence = evidence(test).unwrap_or_default();
@@ -183,7 +183,7 @@ pub fn rule(relation: &Relation) -> String {
     )
 }
 
-/// The most telling measure, or else why there is none.
+/// The most significant measure, or else why there is none.
 pub fn evidence(test: &TestReport) -> Option<String> {
     let Some((name, measure)) = test.finding.most_significant() else { return shortfall(test) };
     Some(beside_omitting(&test.finding, name, measure).unwrap_or(numbers::evidence(name, measure)))

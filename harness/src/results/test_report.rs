@@ -8,8 +8,11 @@ use crate::battery::{Finding, Params};
 #[derive(Clone, Serialize, Deserialize)]
 pub struct TestReport {
     pub name: String,
+    /// Empty only as an earlier release saved it.
+    #[serde(default)]
+    pub group: String,
     pub params: Params,
-    /// In `streams`: how the streams were dealt to it.
+    /// In `streams`: the stage that ran it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stage: Option<String>,
     pub numbers: u64,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
 
-/// In rising order of gravity; a run has the gravest verdict of its tests.
+/// From the best to the worst; a run has the worst verdict of its tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {

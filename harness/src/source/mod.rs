@@ -1,5 +1,6 @@
 //! A spec such as `r250:every=3` becomes one stream of words, whatever kind of source it names.
 
+mod encoder;
 mod filter;
 mod grid;
 mod input;
@@ -16,7 +17,8 @@ mod stream_set;
 mod tests;
 mod view;
 
-pub use self::plugin::{CHECKS, Check, CheckResult, Crash, Listing};
+pub use self::encoder::{Encoder, Encoding};
+pub use self::plugin::{CheckResult, Crash, Listing};
 pub use self::resolved::{Source, TIMEOUT, is_out_of_time, stream_of};
 pub use self::stream::{NativeForm, Stream};
 pub use self::stream_set::{Interleaving, Scheme, StreamSet};

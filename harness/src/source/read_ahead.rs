@@ -2,7 +2,7 @@
 
 use anyhow::{Error, Result};
 
-use crate::values::feed::{Feed, Native};
+use crate::values::feed::{Feed, Native, read_fully};
 
 /// A slow plugin should not look stalled.
 const MOST_AT_ONCE: usize = 1 << 16;
@@ -25,17 +25,18 @@ impl<T: Native> ReadAhead<T> {
 
     /// Reads `count` values more, and says whether there were as many.
     pub fn read_more(&mut self, count: usize) -> bool {
-        let (mut filled, wanted) = (self.values.len(), self.values.len() + count);
-        self.values.resize(wanted, T::zeroed());
-        while filled < wanted && self.error.is_none() {
-            match self.inner.read(&mut self.values[filled..wanted.min(filled + MOST_AT_ONCE)]) {
-                Ok(0) => break,
-                Ok(count) => filled += count,
-                Err(cause) => self.error = Some(cause),
-            }
+        if self.error.is_some() {
+            return false;
         }
-        self.values.truncate(filled);
-        filled == wanted
+        let held = self.values.len();
+        self.values.resize(held + count, T::zeroed());
+        let (filled, result) = read_fully(&mut self.values[held..], |out| {
+            let most = out.len().min(MOST_AT_ONCE);
+            self.inner.read(&mut out[..most])
+        });
+        self.values.truncate(held + filled);
+        self.error = result.err();
+        filled == count
     }
 
     pub fn into_values(self) -> Result<Vec<T>> {

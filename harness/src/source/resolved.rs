@@ -11,7 +11,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::input::{self, Input, Layout, WaitLimits};
-use super::plugin::{self, Check, CheckResult, Crash, Listing, Plugin, PluginGenerator};
+use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Listing, Plugin, PluginGenerator};
 use super::remarks::Remarks;
 use super::spec::{COMMON_KEYS, Kind, Spec};
 use super::stream::{self, Shape, Stream};
@@ -95,8 +95,26 @@ impl Source {
         Self { timeout, ..self }
     }
 
-    pub fn with_time(self, time: Option<Duration>) -> Self {
-        Self { time, ..self }
+    /// Finds the sources of one command, and tries their seed and keys, so that a mistake in the last
+    /// does not wait for the others to finish.
+    pub fn resolve_all(
+        specs: &[String],
+        seed: u64,
+        timeout: Duration,
+        time: Option<Duration>,
+    ) -> Result<Vec<Self>> {
+        let resolve = |spec: &String| Ok(Self { timeout, time, ..Self::resolve(spec)? });
+        let sources = specs.iter().map(resolve).collect::<Result<Vec<_>>>()?;
+        let piped = sources.iter().filter(|source| source.is_standard_input()).count();
+        ensure!(piped <= 1, "standard input can be only one of the sources");
+        for source in &sources {
+            source.check(seed).with_context(|| source.spec.clone())?;
+        }
+        Ok(sources)
+    }
+
+    pub fn time(&self) -> Option<Duration> {
+        self.time
     }
 
     pub fn setup(&self, seed: u64) -> Setup {
@@ -194,10 +212,27 @@ impl Source {
         })
     }
 
-    pub fn check_generator(&self, name: &str, check: Check, seed: u64) -> Result<CheckResult> {
-        self.guarded(|| {
-            self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
-        })
+    /// Each check of one of the plugin's generators, by its title, as far as they can be made.
+    pub fn check_generator(
+        &self,
+        name: &str,
+        seed: u64,
+    ) -> Vec<(&'static str, Result<CheckResult>)> {
+        let mut results = Vec::new();
+        for (title, check) in CHECKS {
+            let result = self.guarded(|| {
+                self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
+            });
+            // The later checks would only meet the same end.
+            let is_last = result.as_ref().is_err_and(|error| {
+                matches!(check, Check::Abi) || matches!(check, Check::Range) && error.is::<Crash>()
+            });
+            results.push((title, result));
+            if is_last {
+                break;
+            }
+        }
+        results
     }
 
     pub fn is_plugin(&self) -> bool {

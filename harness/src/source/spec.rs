@@ -91,7 +91,7 @@ fn is_library(path: &Path) -> Result<bool> {
     let mut start = Vec::new();
     let file = File::open(path).context("cannot open the file")?;
     file.take(7).read_to_end(&mut start).context("cannot read the file")?;
-    // A versioned name such as libmine.so.1 has no telling extension, but it has an ELF header.
+    // A versioned name such as libmine.so.1 has no known extension, but it has an ELF header.
     let is_elf = matches!(start[..], [0x7F, b'E', b'L', b'F', 1 | 2, 1 | 2, 1]);
     let extension = path.extension().and_then(|extension| extension.to_str());
     Ok(is_elf || matches!(extension, Some("so" | "dylib" | "dll")))

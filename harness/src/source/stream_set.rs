@@ -1,4 +1,4 @@
-//! Many streams made from a source as a user would hand them out, and dealt into one.
+//! Many streams made from a source as a user would hand them out, and interleaved into one.
 
 use std::collections::VecDeque;
 
@@ -39,7 +39,7 @@ pub struct StreamSet<'a> {
 
 #[derive(Clone, Copy)]
 pub struct Interleaving {
-    /// The first so many of the family.
+    /// The first so many of the set.
     pub streams: u64,
     /// How many numbers each gives at its turn.
     pub turn_length: usize,
@@ -176,7 +176,7 @@ struct Interleaver<T> {
     supply: Supply<T>,
     queues: Vec<VecDeque<T>>,
     turn_length: usize,
-    /// Whose turn it is, and how much of its hand it has given.
+    /// Whose turn it is, and how many numbers it has given in this turn.
     turn: usize,
     given: usize,
     left: u64,

@@ -78,7 +78,7 @@ pub fn worst_cell(counts: &[u64], chances: &[f64]) -> Option<(usize, f64)> {
 pub fn first_failing_cell(counts: &[u64], chances: &[f64]) -> Option<usize> {
     let trials: u64 = counts.iter().sum();
     counts.iter().zip(chances).position(|(&count, &chance)| {
-        // The exact tail is dear, and far from failing unless the deviance is large.
+        // The exact tail is expensive, and far from failing unless the deviance is large.
         deviance(count as f64, chance * trials as f64) > 15.0
             && is_decisive(corrected(Binomial { trials, chance }.two_sided(count), counts.len()))
     })

@@ -7,5 +7,6 @@ pub mod binomial;
 pub mod fit;
 pub mod growing_batches;
 pub mod mean;
+pub mod median;
 pub mod multiplicity;
 pub mod tails;

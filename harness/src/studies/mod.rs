@@ -1,10 +1,12 @@
 //! Questions that take several runs to answer.
 
 pub mod calibration;
+mod dispatch;
 mod experiments;
 pub mod locate;
 pub mod papers;
 pub mod reference;
+mod reproduction;
 pub mod streams;
 
-pub use self::experiments::{Experiments, estimate};
+pub use self::dispatch::run_job;

@@ -4,15 +4,19 @@ use anyhow::{Context as _, Result};
 use rayon::prelude::*;
 use rngprobe_sdk::{Generator, Setup};
 
-use crate::battery::{Finding, MAX_OMEGA, Tally, Trails};
+use crate::battery::{MAX_OMEGA, Tally, TestSpec, Trails};
+use crate::engine::{self, OnProgress, Plan};
 use crate::generators::ChaCha20;
+use crate::os::simd::Kernels;
+use crate::results::TestReport;
+use crate::source::Source;
 use crate::theory::reference::{FirstMeetings, RescaledRange, RescaledRanges};
 
 /// Far from any seed that a user would try, so that no run is compared with itself.
-pub const SEED: u64 = 0x7AB1_E500_0000_0000;
+const SEED: u64 = 0x7AB1_E500_0000_0000;
 
 /// Most pairs meet within a few steps, so directions are drawn only as they are needed.
-pub fn first_meetings(samples: u64, command: String) -> Result<FirstMeetings> {
+pub fn first_meetings(samples: u64) -> Result<FirstMeetings> {
     const PER_SEED: u64 = 1 << 20;
     let tally = |index: u64| {
         let mut generator = ChaCha20::new(&Setup::new(SEED + index))?;
@@ -36,11 +40,24 @@ pub fn first_meetings(samples: u64, command: String) -> Result<FirstMeetings> {
             Ok(all)
         },
     )?;
-    Ok(FirstMeetings { command, samples, counts })
+    Ok(FirstMeetings { command: command("intersection", samples), samples, counts })
 }
 
-/// From a run of `rescaled-range` on `numbers` numbers.
-pub fn rescaled_ranges(finding: &Finding, numbers: u64, command: String) -> Result<RescaledRanges> {
+fn command(table: &str, samples: u64) -> String {
+    format!("rngprobe reference {table} --samples {samples}")
+}
+
+pub fn rescaled_ranges(
+    samples: u64,
+    kernels: Kernels,
+    on_progress: OnProgress,
+) -> Result<RescaledRanges> {
+    let tests = TestSpec::parse(&format!("rescaled-range:max-lag=256,samples={samples}"))?;
+    let (source, plan) =
+        (Source::resolve("chacha20")?, Plan { seed: SEED, ..Plan::of(tests, kernels) });
+    let run = engine::with_threads(0, || engine::run(&source, &plan, on_progress))?;
+    let TestReport { finding, numbers, .. } = run.tests.first().context("the run broke")?;
+    let command = command("rescaled-range", samples);
     let curve = |name| finding.curves.get(name).context("too few samples for a table");
     let (means, spreads) = (curve("rs")?, curve("spread")?);
     let row = |(index, &lag): (usize, &f64)| RescaledRange {

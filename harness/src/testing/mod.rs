@@ -8,7 +8,7 @@ use crate::battery::{Context, Finding, Numbers, Test, TestSpec};
 use crate::engine::{self, Plan};
 use crate::os::simd::Kernels;
 use crate::source::{Source, Stream};
-use crate::values::feed::{Feed, Native};
+use crate::values::feed::{Feed, Native, read_fully};
 use crate::values::resolution::{Resolution, WORDS};
 
 #[track_caller]
@@ -26,10 +26,7 @@ pub fn seeded(cases: u32) -> Config {
 
 pub fn read(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
     let mut words = vec![0; count];
-    let mut filled = 0;
-    while filled < count {
-        filled += stream.read_numbers(&mut words[filled..], None).unwrap();
-    }
+    assert_eq!(read_fully(&mut words, |out| stream.read_numbers(out, None)).0, count);
     words
 }
 

@@ -165,3 +165,20 @@ impl Native for f64 {
         Domain::Reals { bits: REAL_BITS }
     }
 }
+
+/// Calls `read` until `out` is full, the input ends or an error comes. Gives how many values were
+/// written, and the error if there was one.
+pub fn read_fully<T>(
+    out: &mut [T],
+    mut read: impl FnMut(&mut [T]) -> Result<usize>,
+) -> (usize, Result<()>) {
+    let mut filled = 0;
+    while filled < out.len() {
+        match read(&mut out[filled..]) {
+            Ok(0) => break,
+            Ok(count) => filled += count,
+            Err(error) => return (filled, Err(error)),
+        }
+    }
+    (filled, Ok(()))
+}

@@ -4,16 +4,17 @@
 //! It catches points that lie on a lattice, as those of congruential, lagged and carry generators
 //! do. Marsaglia 1985, "A current view of random number generators".
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
-    BitTest, Context, Definition, Finding, Parameter, Params, Points, StateVisitor, Test,
+    BitTest, Context, Definition, Finding, Group, Parameter, Params, Points, StateVisitor, Test,
     equal_pairs, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
     name: "birthday-spacings",
+    group: Group::Bits,
     summary: "equal spacings between points made from high or low bits",
     parameters: &[
         points::dim(&["1", "2", "3", "8"]),
@@ -29,6 +30,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 25,
     at_risk: "sampling in several dimensions, as in integration and ray tracing",
     range: points::range,
+    check,
     start,
 };
 
@@ -40,6 +42,15 @@ struct Birthday {
     pairs: u64,
 }
 
+fn check(params: &Params) -> Result<()> {
+    let (dim, bits) = (params.count("dim")?, params.count("bits")?);
+    ensure!(
+        dim * (bits / dim).max(1) >= LEAST_CELL_BITS.into(),
+        "dim leaves fewer than {LEAST_CELL_BITS} of the bits in use; make bits a multiple of it"
+    );
+    Ok(())
+}
+
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     // About four pairs in each set.
     let ends = Points::at_each_end(params, context, |bits| {
@@ -47,12 +58,6 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     })?;
     let least_width = LEAST_CELL_BITS.div_ceil(params.count("dim")? as u32);
     let tests = ends.into_iter().map(|points| Birthday { points, pairs: 0 });
-    let is_small = |test: &Birthday| test.points.cell_bits() < LEAST_CELL_BITS;
-    let tests: Vec<Birthday> = tests.collect();
-    anyhow::ensure!(
-        context.resolution.bits().width < least_width || !tests.iter().any(is_small),
-        "dim leaves fewer than {LEAST_CELL_BITS} of the bits in use; make bits a multiple of it"
-    );
     Ok(too_narrow_for(least_width, context)
         .unwrap_or_else(|| start_bit_tests(tests, params, context)))
 }

@@ -8,12 +8,13 @@ use anyhow::Result;
 
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
-    BitTest, Context, Definition, Finding, Parameter, Params, Points, StateVisitor, Test,
+    BitTest, Context, Definition, Finding, Group, Parameter, Params, Points, StateVisitor, Test,
     equal_pairs, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
     name: "collisions",
+    group: Group::Bits,
     summary: "points made from high or low bits that fall in one cell",
     parameters: &[
         points::dim(&["1", "8"]),
@@ -29,6 +30,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 26,
     at_risk: "sampling in fine cells, and programs that count coincidences",
     range: points::range,
+    check: |_| Ok(()),
     start,
 };
 

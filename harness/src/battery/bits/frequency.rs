@@ -6,7 +6,7 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BitTest, Context, Definition, Field, Finding, LEAST_NUMBERS, Measure, Parameter, Params,
+    BitTest, Context, Definition, Field, Finding, Group, LEAST_NUMBERS, Measure, Parameter, Params,
     StateVisitor, Test, bits_at_fault, start_bit_tests,
 };
 use crate::stats::binomial::Binomial;
@@ -16,6 +16,7 @@ use crate::values::resolution::{Bits, Fit};
 
 pub const DEFINITION: Definition = Definition {
     name: "frequency",
+    group: Group::Bits,
     summary: "how often each bit and each group of 16 bits comes",
     parameters: &[Parameter::samples("numbers, or groups of them that fill 16 bits")],
     usual_numbers: 1 << 28,
@@ -24,6 +25,7 @@ pub const DEFINITION: Definition = Definition {
         Some(bit) => Some(format!("in bit {bit}, counted from the lowest")),
         None => Some(format!("in {}", bits_at_fault(finding)?)),
     },
+    check: |_| Ok(()),
     start,
 };
 
@@ -34,11 +36,11 @@ struct Frequency {
     /// How many values of a narrow source are joined into one sample.
     joined: u32,
     pending: (u64, u32),
-    groups: Vec<Group>,
+    groups: Vec<FieldCounts>,
 }
 
 /// A count is `carried` + `recent`. The bytes alone are touched for most numbers, and fit in a cache.
-struct Group {
+struct FieldCounts {
     field: Field,
     recent: Box<[u8; 1 << GROUP]>,
     carried: Vec<u64>,
@@ -52,7 +54,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let middles = [("middle_16", 16), ("middle_32", 32)].into_iter();
     let middles = middles.filter(|(_, shift)| shift + GROUP < bits.width);
     fields.extend(middles.map(|(name, shift)| Field { name, shift, width: GROUP }));
-    let group = |field: Field| Group {
+    let group = |field: Field| FieldCounts {
         field,
         recent: Box::new([0; _]),
         carried: vec![0; 1 << field.width],
@@ -61,7 +63,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     Ok(start_bit_tests([Frequency { bits, joined, pending: (0, 0), groups }], params, context))
 }
 
-impl Group {
+impl FieldCounts {
     fn count(&mut self, values: &[u64]) {
         for &value in values {
             let pattern = usize::from(self.field.of(value) as u16);

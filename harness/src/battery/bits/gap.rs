@@ -7,7 +7,7 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BITWISE_USE, BitTest, Context, Definition, Field, Finding, FirstRun, Measure, Parameter,
+    BITWISE_USE, BitTest, Context, Definition, Field, Finding, FirstRun, Group, Measure, Parameter,
     Params, StateVisitor, Test, bits_at_fault, start_bit_tests,
 };
 use crate::os::simd::vectorized;
@@ -15,6 +15,7 @@ use crate::stats::fit::{multinomial, worst_cell};
 
 pub const DEFINITION: Definition = Definition {
     name: "gap",
+    group: Group::Bits,
     summary: "the gaps between numbers whose high or low bits are all 0",
     parameters: &[
         Parameter::count("bits", "how many bits must be 0", 1, 12, &["6"]),
@@ -30,6 +31,7 @@ pub const DEFINITION: Definition = Definition {
             .map_or(String::new(), |gap| format!(", at a gap of {gap}"));
         Some(format!("in {}{at}", bits_at_fault(finding)?))
     },
+    check: |_| Ok(()),
     start,
 };
 

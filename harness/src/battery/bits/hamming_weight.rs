@@ -9,7 +9,7 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BitTest, Context, Definition, Finding, Measure, Parameter, Params, StateVisitor, Test,
+    BitTest, Context, Definition, Finding, Group, Measure, Parameter, Params, StateVisitor, Test,
     start_bit_tests, too_narrow_for,
 };
 use crate::os::simd::vectorized;
@@ -19,6 +19,7 @@ use crate::stats::tails::normal;
 
 pub const DEFINITION: Definition = Definition {
     name: "hamming-weight",
+    group: Group::Bits,
     summary: "whether the number of set bits depends on those of the 8 numbers before",
     parameters: &[Parameter::samples("numbers")],
     usual_numbers: 1 << 30,
@@ -26,6 +27,7 @@ pub const DEFINITION: Definition = Definition {
     range: |_, finding| {
         Some(format!("over a range of {} numbers", finding.measures.get("lag")?.value + 1.0))
     },
+    check: |_| Ok(()),
     start,
 };
 

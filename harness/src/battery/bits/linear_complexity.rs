@@ -10,13 +10,14 @@ use anyhow::Result;
 
 use crate::battery::framework::pace::{self, AT_ONCE};
 use crate::battery::framework::{
-    BitTest, Context, Definition, Field, Finding, LEAST_NUMBERS, Measure, Parameter, Params,
+    BitTest, Context, Definition, Field, Finding, Group, LEAST_NUMBERS, Measure, Parameter, Params,
     ShiftRegister, StateVisitor, Test, start_bit_tests,
 };
 use crate::stats::multiplicity::corrected;
 
 pub const DEFINITION: Definition = Definition {
     name: "linear-complexity",
+    group: Group::Bits,
     summary: "the shortest shift register that gives the top, middle or lowest bit",
     parameters: &[Parameter::count("samples", "numbers", LEAST_NUMBERS, 1 << 22, &["2^17"])],
     usual_numbers: 1 << 17,
@@ -25,6 +26,7 @@ pub const DEFINITION: Definition = Definition {
         let (name, measure) = finding.most_significant()?;
         Some(format!("in the {name} bit, which a shift register of length {} gives", measure.value))
     },
+    check: |_| Ok(()),
     start,
 };
 

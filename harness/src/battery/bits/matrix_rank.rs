@@ -7,8 +7,8 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BitTest, Context, Definition, Field, Finding, Measure, Parameter, Params, StateVisitor, Test,
-    bits_at_fault, start_bit_tests,
+    BitTest, Context, Definition, Field, Finding, Group, Measure, Parameter, Params, StateVisitor,
+    Test, bits_at_fault, start_bit_tests,
 };
 use crate::os::simd::vectorized;
 use crate::stats::fit::multinomial;
@@ -16,6 +16,7 @@ use crate::stats::multiplicity::corrected;
 
 pub const DEFINITION: Definition = Definition {
     name: "matrix-rank",
+    group: Group::Bits,
     summary: "the rank of matrices of bits",
     parameters: &[
         Parameter::count("size", "rows and columns", 32, 8192, &["1024"]),
@@ -26,6 +27,7 @@ pub const DEFINITION: Definition = Definition {
     range: |params, finding| {
         Some(format!("in rows of {} of {}", params.count("size").ok()?, bits_at_fault(finding)?))
     },
+    check: |_| Ok(()),
     start,
 };
 

@@ -8,6 +8,7 @@ use super::test::{Context, Test};
 
 pub struct Definition {
     pub name: &'static str,
+    pub group: Group,
     pub summary: &'static str,
     pub parameters: &'static [Parameter],
     /// How many numbers `--test` gives it when nothing else says.
@@ -16,8 +17,31 @@ pub struct Definition {
     pub at_risk: &'static str,
     /// Where the finding was made, as in "in blocks of 500 numbers".
     pub range: fn(&Params, &Finding) -> Option<String>,
+    /// Refuses parameters that are wrong only together. `start` gets none that this has refused.
+    pub check: fn(&Params) -> Result<()>,
     pub start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
 }
 
 /// What a failure of a test of streams is a danger to.
 pub const PARALLEL_RUNS: &str = "parallel runs that hand out their streams in this way";
+
+/// Each has a folder of its own.
+#[derive(Clone, Copy)]
+pub enum Group {
+    Simulation,
+    Rule,
+    Bits,
+    Streams,
+}
+
+impl Group {
+    /// As in the JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Simulation => "simulation",
+            Self::Rule => "rule",
+            Self::Bits => "bits",
+            Self::Streams => "streams",
+        }
+    }
+}

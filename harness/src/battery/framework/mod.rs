@@ -22,7 +22,7 @@ pub use self::bits::{
     BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Points, bits_at_fault, equal_pairs, poisson,
     start_bit_tests, too_narrow_for,
 };
-pub use self::definition::{Definition, PARALLEL_RUNS};
+pub use self::definition::{Definition, Group, PARALLEL_RUNS};
 pub use self::finding::{Curve, Finding, Measure, Unjudged};
 pub use self::params::{Limits, Parameter, Params};
 pub use self::pattern::{Pattern, Share};
@@ -32,7 +32,7 @@ pub use self::sampled::Sampled;
 pub use self::saved_state::SavedState;
 pub use self::shift_register::ShiftRegister;
 pub use self::sweeps::{
-    CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, heat_bath, start_sweeps,
+    CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, check_sweeps, heat_bath, start_sweeps,
 };
 pub use self::tally::Tally;
 pub use self::test::{Context, Numbers, Part, Test, unsuited};

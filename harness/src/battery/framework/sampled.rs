@@ -1,5 +1,5 @@
 //! What all tests with independent samples of a fixed length share: cutting the stream into
-//! samples, dealing them to one part for each thread, and merging the tallies.
+//! samples, sharing them among one part for each thread, and merging the tallies.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ const TURN: usize = 1 << 17;
 const MOST_PARTS: usize = 8;
 
 pub trait Sampled: Send + Sync + Sized + 'static {
-    /// Whole numbers only, so that it does not matter how the samples were dealt.
+    /// Whole numbers only, so that it does not matter how the samples were shared out.
     type Tally: Tally;
 
     /// The fewest samples that it will judge.

@@ -9,7 +9,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use crate::battery::framework::{
-    Context, Curve, Definition, Finding, Limits, Measure, Numbers, Parameter, Params, Part,
+    Context, Curve, Definition, Finding, Group, Limits, Measure, Numbers, Parameter, Params, Part,
     StateVisitor, Tally, Test, Unjudged,
 };
 use crate::stats::fit::worst_cell;
@@ -17,6 +17,7 @@ use crate::stats::multiplicity::{corrected, is_decisive};
 
 pub const DEFINITION: Definition = Definition {
     name: "stride",
+    group: Group::Rule,
     summary: "differences of numbers a power of two apart",
     parameters: &[
         Parameter {
@@ -33,6 +34,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 28,
     at_risk: "lattices and parallel streams whose size is a power of two",
     range: |_, finding| Some(format!("between numbers 2^{} apart", finding.at("order")?)),
+    check: |_| Ok(()),
     start,
 };
 

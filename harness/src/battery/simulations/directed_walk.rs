@@ -9,8 +9,8 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, FirstRun, Limits, Measure, Numbers, Parameter, Params, Part,
-    StateVisitor, Test, Unjudged,
+    Context, Definition, Finding, FirstRun, Group, Limits, Measure, Numbers, Parameter, Params,
+    Part, StateVisitor, Test, Unjudged,
 };
 use crate::os::simd::{Kernels, bits_below};
 use crate::stats::fit::{first_failing_cell, multinomial, worst_cell};
@@ -18,6 +18,7 @@ use crate::values::resolution::{nearest_chance, threshold};
 
 pub const DEFINITION: Definition = Definition {
     name: "directed-walk",
+    group: Group::Simulation,
     summary: "the lengths of walks that stop with a fixed chance at each number",
     parameters: &[
         Parameter {
@@ -40,6 +41,7 @@ pub const DEFINITION: Definition = Definition {
         let first = finding.measures.get("first_resonance").map(|measure| measure.value);
         Some(format!("in walks of length {}", first.or(finding.at("delta_p"))?))
     },
+    check: |_| Ok(()),
     start,
 };
 

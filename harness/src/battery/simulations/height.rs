@@ -10,19 +10,21 @@ use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
 use crate::battery::framework::{
-    Context, Definition, Lanes, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled, Test, Walkers,
-    next_bit, omega,
+    Context, Definition, Group, Lanes, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled, Test,
+    Walkers, next_bit, omega,
 };
 use crate::theory;
 use crate::values::resolution::{Resolution, threshold};
 
 pub const DEFINITION: Definition = Definition {
     name: "height",
+    group: Group::Simulation,
     summary: "the mean distance between two walkers on a line",
     parameters: &[omega(MAX_OMEGA, &["2000"]), Parameter::samples("pairs of walks")],
     usual_numbers: 1 << 32,
     at_risk: "parallel walkers that take consecutive blocks of one stream",
     range: |_, finding| Some(format!("after {} steps", finding.at("height")?)),
+    check: |_| Ok(()),
     start,
 };
 
@@ -30,7 +32,7 @@ const THIRDS: [f64; 2] = [1.0 / 3.0, 2.0 / 3.0];
 
 struct Height {
     resolution: Resolution,
-    /// The latest exact curve, with the chances that it is for. It is dear, and seldom changes.
+    /// The latest exact curve, with the chances that it is for. It is expensive, and seldom changes.
     known: Mutex<([f64; 3], Vec<f64>)>,
 }
 

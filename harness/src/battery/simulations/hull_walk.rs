@@ -10,13 +10,14 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Measure, Numbers, Parameter, Params, Part, StateVisitor, Test,
-    Unjudged, unsuited,
+    Context, Definition, Finding, Group, Measure, Numbers, Parameter, Params, Part, StateVisitor,
+    Test, Unjudged, unsuited,
 };
 use crate::stats::binomial::Binomial;
 
 pub const DEFINITION: Definition = Definition {
     name: "hull-walk",
+    group: Group::Simulation,
     summary: "the side of a square that a percolation hull reaches first",
     parameters: &[
         Parameter::count("size", "the side of the square, which is even", 2, 4096, &["256"]),
@@ -25,6 +26,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 29,
     at_risk: "percolation, and walks that avoid their own trail",
     range: |params, _| Some(format!("on a square of side {}", params.count("size").ok()?)),
+    check,
     start,
 };
 
@@ -54,9 +56,14 @@ struct Walker {
     left: isize,
 }
 
+fn check(params: &Params) -> Result<()> {
+    let size = params.count("size")?;
+    ensure!(size.is_multiple_of(2), "size={size} is odd, and a walk could then end in the corner");
+    Ok(())
+}
+
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let size = params.count("size")? as usize;
-    ensure!(size.is_multiple_of(2), "size={size} is odd, and a walk could then end in the corner");
     if (context.resolution.exact_chance_below(0.5) - 0.5).abs() > 1e-6 {
         return Ok(unsuited(
             "needs a source whose values fall evenly on both sides of 1/2".to_owned(),

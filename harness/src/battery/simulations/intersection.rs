@@ -7,8 +7,8 @@
 use anyhow::{Context as _, Result};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Measure, Measured, Parameter, Params, Sampled, Test, checkpoints,
-    omega, spans,
+    Context, Definition, Finding, Group, Measure, Measured, Parameter, Params, Sampled, Test,
+    checkpoints, omega, spans,
 };
 use crate::stats::fit::homogeneity;
 use crate::stats::mean::Mean;
@@ -19,11 +19,13 @@ pub const MAX_OMEGA: usize = 4000;
 
 pub const DEFINITION: Definition = Definition {
     name: "intersection",
+    group: Group::Simulation,
     summary: "how long two walkers on the square lattice keep their paths apart",
     parameters: &[omega(MAX_OMEGA as u64, &["4000"]), Parameter::samples("pairs of walks")],
     usual_numbers: 1 << 32,
     at_risk: "parallel walkers that take consecutive blocks of one stream",
     range: |_, finding| Some(format!("after {} steps", finding.at("survival")?)),
+    check: |_| Ok(()),
     start,
 };
 

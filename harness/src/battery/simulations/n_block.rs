@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x16};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Limits, Measure, Parameter, Params, Sampled, Test,
+    Context, Definition, Finding, Group, Limits, Measure, Parameter, Params, Sampled, Test,
 };
 use crate::os::simd::{Kernels, for_each_vector};
 use crate::stats::binomial::Binomial;
@@ -18,6 +18,7 @@ use crate::values::resolution::{WORDS, nearest_chance};
 
 pub const DEFINITION: Definition = Definition {
     name: "n-block",
+    group: Group::Simulation,
     summary: "how often the mean of n numbers is above one half",
     parameters: &[
         Parameter {
@@ -31,6 +32,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "averages over that many numbers",
     range: |params, _| Some(format!("in blocks of {} numbers", params.count("n").ok()?)),
+    check: |_| Ok(()),
     start,
 };
 

@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x16};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Limits, Measure, Parameter, Params, Sampled, Test,
+    Context, Definition, Finding, Group, Limits, Measure, Parameter, Params, Sampled, Test,
 };
 use crate::os::simd::{Kernels, for_each_vector};
 use crate::stats::binomial::Binomial;
@@ -19,6 +19,7 @@ use crate::theory::quadrants::{self, ORIGIN};
 
 pub const DEFINITION: Definition = Definition {
     name: "random-walk",
+    group: Group::Simulation,
     summary: "the quadrant in which a walk on the square lattice ends",
     parameters: &[
         Parameter {
@@ -32,6 +33,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "diffusion, and any sum of that many numbers",
     range: |params, _| Some(format!("in walks of {} steps", params.count("n").ok()?)),
+    check: |_| Ok(()),
     start,
 };
 

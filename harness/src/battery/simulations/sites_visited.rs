@@ -10,13 +10,14 @@ use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
 use crate::battery::framework::{
-    Context, Definition, Lanes, Limits, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled, Test,
-    Walkers, next_bit, omega,
+    Context, Definition, Group, Lanes, Limits, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled,
+    Test, Walkers, next_bit, omega,
 };
 use crate::theory;
 
 pub const DEFINITION: Definition = Definition {
     name: "sites-visited",
+    group: Group::Simulation,
     summary: "the mean number of sites that several walkers on a line have visited",
     parameters: &[
         Parameter {
@@ -31,6 +32,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 32,
     at_risk: "parallel walkers that take consecutive blocks of one stream",
     range: |_, finding| Some(format!("after {} steps", finding.at("sites")?)),
+    check,
     start,
 };
 
@@ -44,9 +46,14 @@ struct SitesVisited {
     exact: OnceLock<Vec<f64>>,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+fn check(params: &Params) -> Result<()> {
     let (walkers, omega) = (params.count("walkers")? as usize, params.count("omega")? as usize);
     ensure!(walkers * omega <= MAX_SAMPLE, "walkers times omega is past its limit, 2^23");
+    Ok(())
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let (walkers, omega) = (params.count("walkers")? as usize, params.count("omega")? as usize);
     let paths =
         Paths::new(SitesVisited { walkers, exact: OnceLock::new() }, omega, context.kernels);
     // A drift changes the curve only in second order, which at 20 bits no run can resolve.

@@ -8,7 +8,7 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Measure, Parameter, Params, Sampled, Test,
+    Context, Definition, Finding, Group, Measure, Parameter, Params, Sampled, Test,
 };
 use crate::os::simd::vectorized;
 use crate::stats::mean::Mean;
@@ -16,6 +16,7 @@ use crate::stats::multiplicity::corrected;
 
 pub const DEFINITION: Definition = Definition {
     name: "triplet",
+    group: Group::Simulation,
     summary: "the mean product of three numbers, at every pair of lags",
     parameters: &[
         Parameter::count("max-lag", "the longest lag", 2, 2048, &["512"]),
@@ -27,6 +28,7 @@ pub const DEFINITION: Definition = Definition {
         let long = finding.measures.get("lag")?.value;
         Some(format!("at the lags {} and {long}", finding.most_significant()?.1.at?))
     },
+    check: |_| Ok(()),
     start,
 };
 

@@ -6,8 +6,8 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    CONTROLS, Context, Definition, Limits, Model, OMIT, Parameter, Params, SAMPLES, STEPS, STRIDE,
-    StateVisitor, Test, heat_bath, start_sweeps,
+    CONTROLS, Context, Definition, Group, Limits, Model, OMIT, Parameter, Params, SAMPLES, STEPS,
+    STRIDE, StateVisitor, Test, check_sweeps, heat_bath, start_sweeps,
 };
 use crate::values::resolution::threshold;
 
@@ -15,6 +15,7 @@ const COUPLINGS: Limits = Limits::Real(0.0, 1.0);
 
 pub const DEFINITION: Definition = Definition {
     name: "z2-gauge",
+    group: Group::Simulation,
     summary: "the four-dimensional Z2 gauge theory with matter",
     parameters: &[
         Parameter {
@@ -50,6 +51,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "gauge theories on lattices of that size",
     range: |params, _| Some(format!("on a lattice of {}^4 sites", params.count("size").ok()?)),
+    check,
     start,
 };
 
@@ -65,6 +67,10 @@ struct Z2Gauge {
     spin_flips: [u32; 9],
     /// The same for a link, by its six plaquettes and then its one matter term.
     link_flips: [[u32; 2]; 8],
+}
+
+fn check(params: &Params) -> Result<()> {
+    check_sweeps(5 * params.count("size")?.pow(4), params)
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -170,11 +176,11 @@ impl Model for Z2Gauge {
         1.0 - 2.0 * f64::from(negative) / self.fluctuation_factor(0.0)
     }
 
-    /// The number of links.
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.keep_slice("cells", &mut self.cells)
     }
 
+    /// The number of links.
     fn fluctuation_factor(&self, _matter: f64) -> f64 {
         4.0 * self.cells.len() as f64
     }

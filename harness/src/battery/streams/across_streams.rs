@@ -7,13 +7,14 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Measure, PARALLEL_RUNS, Parameter, Params, Sampled, Test,
+    Context, Definition, Finding, Group, Measure, PARALLEL_RUNS, Parameter, Params, Sampled, Test,
 };
 use crate::stats::fit::worst_cell;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
 pub const DEFINITION: Definition = Definition {
     name: "across-streams",
+    group: Group::Streams,
     summary: "differences between neighbouring streams, at each early position",
     parameters: &[
         Parameter::count("positions", "numbers from the start of each stream", 1, 4096, &["256"]),
@@ -31,6 +32,7 @@ pub const DEFINITION: Definition = Definition {
         };
         Some(format!("at output positions up to {last}{end}"))
     },
+    check: |_| Ok(()),
     start,
 };
 

@@ -8,12 +8,13 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 
 use crate::battery::framework::{
-    Context, Curve, Definition, Finding, Measure, Numbers, PARALLEL_RUNS, Parameter, Params, Part,
-    StateVisitor, Test, Turns, Unjudged,
+    Context, Curve, Definition, Finding, Group, Measure, Numbers, PARALLEL_RUNS, Parameter, Params,
+    Part, StateVisitor, Test, Turns, Unjudged,
 };
 
 pub const DEFINITION: Definition = Definition {
     name: "overlap",
+    group: Group::Streams,
     summary: "streams that are identical, or shifted copies of one another",
     parameters: &[
         Parameter::count(
@@ -30,6 +31,7 @@ pub const DEFINITION: Definition = Definition {
     range: |params, _| {
         Some(format!("within the first {} numbers of each stream", params.count("length").ok()?))
     },
+    check,
     start,
 };
 
@@ -49,9 +51,14 @@ struct Overlap {
     repeats: BTreeMap<u64, (u64, i64)>,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+fn check(params: &Params) -> Result<()> {
     let (length, streams) = (params.count("length")?, params.count("samples")?);
     ensure!(length * streams <= 1 << 28, "length times samples is past its limit, 2^28");
+    Ok(())
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let (length, streams) = (params.count("length")?, params.count("samples")?);
     let levels = context.resolution.levels().min(1 << 32) as f64;
     let stretch = (128.0 / libm::log2(levels)).ceil();
     let (turns, log10_chance) = (Turns::new(0, 1), -stretch * libm::log10(levels));

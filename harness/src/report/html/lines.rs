@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::axis::{Axis, Scale};
 use super::svg::{self, Frame, Pixel, WIDTH, short};
+use crate::stats::median::median;
 
 const FRAME: Frame = Frame { left: 72.0, right: WIDTH - 12.0, top: 10.0, bottom: 246.0 };
 
@@ -51,12 +52,9 @@ impl Axes {
         let placed: Vec<Pixel> =
             points.iter().filter_map(|point| self.place(point.x, point.y)).collect();
         // Where several runs share an x, the line goes through their median.
-        let median = |same: &[Point]| {
-            let mut ys: Vec<f64> = same.iter().map(|point| point.y).collect();
-            ys.sort_by(f64::total_cmp);
-            self.place(same[0].x, ys[ys.len() / 2])
-        };
-        let line: Vec<Pixel> = points.chunk_by(|a, b| a.x == b.x).filter_map(median).collect();
+        let middle =
+            |same: &[Point]| self.place(same[0].x, median(same.iter().map(|point| point.y))?);
+        let line: Vec<Pixel> = points.chunk_by(|a, b| a.x == b.x).filter_map(middle).collect();
         let is_dense = line.len() > FEW;
         // Each source has its markers at other places, so that none hides another's.
         let spaced = (0..4).filter_map(|quarter| {

@@ -1,6 +1,8 @@
 //! The report as text.
 
 mod comparison;
+pub mod lists;
+pub mod plugin_checks;
 pub mod table;
 
 use super::document::{Block, Cell};
@@ -67,7 +69,7 @@ fn single(run: &Run, in_full: bool) -> String {
         [test.title().into(), Cell::verdict(test.verdict), p.into(), evidence.into()]
     };
     let mut blocks = heading(run);
-    let header = ["test", "verdict", "p", "most telling measure"];
+    let header = ["test", "verdict", "p", "strongest evidence"];
     blocks.push(Block::table(header, run.tests.iter().map(row)));
     let judged = run.tests.iter().filter(|test| in_full && !test.finding.measures.is_empty());
     blocks.extend(judged.flat_map(measures));

@@ -40,8 +40,8 @@ pub const CHECKS: [(&str, Check); 10] = [
 /// What a check found, short of a broken promise.
 #[derive(Serialize, Deserialize)]
 pub enum CheckResult {
-    Yes(String),
-    Doubtfully(String),
+    Passed(String),
+    Doubtful(String),
     NotOffered,
 }
 
@@ -104,11 +104,11 @@ impl<'a, T: Native + Value> Bench<'a, T> {
     }
 
     fn check(&self, check: Check) -> Result<CheckResult> {
-        let yes = || Ok(CheckResult::Yes(String::new()));
+        let yes = || Ok(CheckResult::Passed(String::new()));
         match check {
             Check::Abi => {
                 self.start()?;
-                Ok(CheckResult::Yes(format!(
+                Ok(CheckResult::Passed(format!(
                     "version {}, {} values",
                     abi::VERSION,
                     std::any::type_name::<T>()
@@ -164,7 +164,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             unused <= (high - low) as f64 / 1000.0,
             "it is {low} to {high}, but {LENGTH} values lie within {least} to {most}"
         );
-        Ok(CheckResult::Yes(format!("{low} to {high}")))
+        Ok(CheckResult::Passed(format!("{low} to {high}")))
     }
 
     fn other_seeds(&self) -> Result<CheckResult> {
@@ -182,11 +182,11 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             pairs.filter(|&(a, b)| first_difference(&streams[a], &streams[b]).is_none()).collect();
         ensure!(equal.len() < 6, "seeds {} to {} all give the same stream", seeds[0], seeds[3]);
         Ok(match equal.first() {
-            Some(&(a, b)) => CheckResult::Doubtfully(format!(
+            Some(&(a, b)) => CheckResult::Doubtful(format!(
                 "seeds {} and {} give the same stream",
                 seeds[a], seeds[b]
             )),
-            None => CheckResult::Yes(String::new()),
+            None => CheckResult::Passed(String::new()),
         })
     }
 
@@ -202,7 +202,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
             at += 101;
         }
         Ok(if has_jumped {
-            CheckResult::Yes("agrees with stepping".to_owned())
+            CheckResult::Passed("agrees with stepping".to_owned())
         } else {
             CheckResult::NotOffered
         })
@@ -217,7 +217,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
         let mut restored = self.start()?;
         ensure!(restored.restore(&state)?, "it saves its state but cannot restore it");
         same(&draw(&mut restored, LENGTH - 1001)?, &stepped[1001..], "after restoring")?;
-        Ok(CheckResult::Yes(format!("{} bytes", state.len())))
+        Ok(CheckResult::Passed(format!("{} bytes", state.len())))
     }
 
     fn speed(&self) -> Result<CheckResult> {
@@ -226,7 +226,7 @@ impl<'a, T: Native + Value> Bench<'a, T> {
         while began.elapsed() < Duration::from_millis(100) {
             drawn += instance.read(&mut values)?;
         }
-        Ok(CheckResult::Yes(format!(
+        Ok(CheckResult::Passed(format!(
             "{:.2} ns a value",
             began.elapsed().as_secs_f64() * 1e9 / drawn as f64
         )))

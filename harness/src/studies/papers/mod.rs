@@ -10,7 +10,10 @@ mod tests;
 mod vattulainen_1994;
 mod vattulainen_1999;
 
-pub use self::paper::Paper;
+use anyhow::Result;
+
+use self::paper::Paper;
+use crate::text::suggest::unknown;
 
 pub const ALL: [Paper; 5] = [
     filk_1985::PAPER,
@@ -19,3 +22,8 @@ pub const ALL: [Paper; 5] = [
     gammel_1997::PAPER,
     vattulainen_1999::PAPER,
 ];
+
+pub fn find(name: &str) -> Result<&'static Paper> {
+    let paper = ALL.iter().find(|paper| paper.name == name);
+    paper.ok_or_else(|| unknown("paper", name, &ALL.map(|paper| paper.name)))
+}

@@ -13,4 +13,4 @@ mod setup;
 mod tests;
 
 pub use self::model::{Exact, Model, heat_bath};
-pub use self::setup::{CONTROLS, OMIT, SAMPLES, STEPS, STRIDE, start_sweeps};
+pub use self::setup::{CONTROLS, OMIT, SAMPLES, STEPS, STRIDE, check_sweeps, start_sweeps};

@@ -38,6 +38,22 @@ pub const SAMPLES: Parameter = Parameter {
     ..Parameter::samples("sweeps measured at each coupling")
 };
 
+/// For a model whose sweep takes so many `numbers`.
+pub fn check_sweeps(numbers: u64, params: &Params) -> Result<()> {
+    let padded = params.count("stride").map_or(numbers, |k| 1 << k);
+    ensure!(padded >= numbers, "a sweep takes {numbers} numbers, which is more than 2^stride");
+    let is_thermal = params.real("to").is_ok();
+    ensure!(
+        is_thermal || params.count("steps").is_err(),
+        "steps is for a thermal sweep, which needs to= as well"
+    );
+    ensure!(
+        !is_thermal || params.samples().is_some(),
+        "a thermal sweep needs samples=, the sweeps at each coupling"
+    );
+    Ok(())
+}
+
 /// `size` is the lattice's side, and `coupling` the first of a thermal sweep.
 pub fn start_sweeps<M: Model>(
     model: M,
@@ -48,10 +64,9 @@ pub fn start_sweeps<M: Model>(
 ) -> Result<Box<dyn Test>> {
     let numbers = model.numbers_per_sweep() as u64;
     let padded = params.count("stride").map_or(numbers, |k| 1 << k);
-    ensure!(padded >= numbers, "a sweep takes {numbers} numbers, which is more than 2^stride");
     let period = padded + params.count("omit").unwrap_or(0);
     let schedule =
-        Schedule::new(size, couplings(coupling, params)?, params.samples(), context.replicas);
+        Schedule::new(size, couplings(coupling, params), params.samples(), context.replicas);
 
     let chain =
         |period| Chain::new(model.clone(), schedule.clone(), Pattern::padded(numbers, period));
@@ -63,21 +78,11 @@ pub fn start_sweeps<M: Model>(
     Ok(Box::new(Sweeps { main, controls, resolution, replicas: Vec::new() }))
 }
 
-pub fn couplings(first: f64, params: &Params) -> Result<Vec<f64>> {
-    let Ok(last) = params.real("to") else {
-        ensure!(
-            params.count("steps").is_err(),
-            "steps is for a thermal sweep, which needs to= as well"
-        );
-        return Ok(vec![first]);
-    };
-    ensure!(
-        params.samples().is_some(),
-        "a thermal sweep needs samples=, the sweeps at each coupling"
-    );
+pub fn couplings(first: f64, params: &Params) -> Vec<f64> {
+    let Ok(last) = params.real("to") else { return vec![first] };
     let gaps = params.count("steps").unwrap_or(11) - 1;
     // Rounded, so that a coupling that should be 0.15 is not shown as 0.15000000000000002.
-    Ok((0..=gaps)
+    (0..=gaps)
         .map(|step| ((first + (last - first) * step as f64 / gaps as f64) * 1e12).round() / 1e12)
-        .collect())
+        .collect()
 }

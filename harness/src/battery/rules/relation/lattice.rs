@@ -25,7 +25,7 @@ pub struct Rung {
     pub spacing: u64,
 }
 
-/// The search ends early once its best row has foretold so many windows in a row.
+/// The search ends early once its best row has predicted so many windows in a row.
 const PREDICTED: usize = 10;
 
 /// The longest period that is looked for.

@@ -24,13 +24,14 @@ use self::search::{Search, Settings};
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use crate::battery::framework::{
-    Context, Definition, Finding, Limits, Measure, Parameter, Params, Part, Relation, StateVisitor,
-    Test, Unjudged,
+    Context, Definition, Finding, Group, Limits, Measure, Parameter, Params, Part, Relation,
+    StateVisitor, Test, Unjudged,
 };
 use crate::stats::multiplicity::{corrected, is_decisive};
 
 pub const DEFINITION: Definition = Definition {
     name: "relation",
+    group: Group::Rule,
     summary: "a linear rule that the numbers obey, found from the numbers alone",
     parameters: &[
         Parameter {
@@ -65,6 +66,7 @@ pub const DEFINITION: Definition = Definition {
     range: |_, finding| {
         Some(format!("over a range of {} numbers", finding.relation.as_ref()?.span + 1))
     },
+    check: |_| Ok(()),
     start,
 };
 

@@ -10,7 +10,7 @@ use crate::battery::framework::{
 };
 use crate::values::resolution::{Bits, Fit};
 
-/// The bits that a register must foretell to be proposed.
+/// The bits that a register must predict to be proposed.
 const PREDICTED: usize = 64;
 
 pub struct XorSearch {

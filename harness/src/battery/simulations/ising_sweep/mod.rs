@@ -10,8 +10,8 @@ use anyhow::{Result, ensure};
 
 use self::spin_rows::SpinRows;
 use crate::battery::framework::{
-    CONTROLS, Context, Definition, Exact, Limits, Model, OMIT, Parameter, Params, SAMPLES, STEPS,
-    STRIDE, StateVisitor, Test, heat_bath, start_sweeps,
+    CONTROLS, Context, Definition, Exact, Group, Limits, Model, OMIT, Parameter, Params, SAMPLES,
+    STEPS, STRIDE, StateVisitor, Test, check_sweeps, heat_bath, start_sweeps,
 };
 use crate::os::simd::Kernels;
 use crate::theory::ising::{self, CRITICAL_COUPLING};
@@ -20,6 +20,7 @@ const COUPLINGS: Limits = Limits::Real(0.05, 1.0);
 
 pub const DEFINITION: Definition = Definition {
     name: "ising-sweep",
+    group: Group::Simulation,
     summary: "the Ising model, updated site by site",
     parameters: &[
         Parameter {
@@ -64,10 +65,11 @@ pub const DEFINITION: Definition = Definition {
         let (size, dim) = (params.count("size").ok()?, params.count("dim").ok()?);
         Some(format!("on a lattice of {size}^{dim} sites"))
     },
+    check,
     start,
 };
 
-const MAX_SITES: usize = 1 << 21;
+const MAX_SITES: u64 = 1 << 21;
 
 #[derive(Clone)]
 struct Ising {
@@ -76,13 +78,23 @@ struct Ising {
     kernels: Kernels,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let (dim, size) = (params.count("dim")? as usize, params.count("size")? as usize);
-    ensure!(size.pow(dim as u32) <= MAX_SITES, "size^dim is past its limit, 2^21");
-    let metropolis = params.choice("update").ok() == Some("metropolis");
+fn is_metropolis(params: &Params) -> bool {
+    params.choice("update").ok() == Some("metropolis")
+}
+
+fn check(params: &Params) -> Result<()> {
+    let size = params.count("size")?;
+    let sites = size.pow(params.count("dim")? as u32);
+    ensure!(sites <= MAX_SITES, "size^dim is past its limit, 2^21");
     // Some striped states flip for ever under sequential Metropolis and cannot be reached from the
     // others. On a tiny lattice their missing weight would shift the energy.
-    ensure!(!metropolis || size >= 8, "update=metropolis needs a size of 8 or more");
+    ensure!(!is_metropolis(params) || size >= 8, "update=metropolis needs a size of 8 or more");
+    check_sweeps(sites, params)
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let (dim, size) = (params.count("dim")? as usize, params.count("size")? as usize);
+    let metropolis = is_metropolis(params);
     let coupling =
         params.real("coupling").unwrap_or([CRITICAL_COUPLING, 0.221_654_6, 0.1497][dim - 2]);
     let model = Ising { spins: SpinRows::new(dim, size), metropolis, kernels: context.kernels };

@@ -22,8 +22,8 @@ use self::chain::{Chain, Observations, Schedule};
 use self::interleaved::{GROUP, Shape};
 use self::lattice::{Lattice, MAX_SIZE};
 use crate::battery::framework::{
-    Context, Definition, Finding, Limits, Measure, Numbers, Parameter, Params, Part, StateVisitor,
-    Tally, Test, Turns, Unjudged,
+    Context, Definition, Finding, Group, Limits, Measure, Numbers, Parameter, Params, Part,
+    StateVisitor, Tally, Test, Turns, Unjudged,
 };
 use crate::os::simd::Kernels;
 use crate::stats::autocorrelation::LagSums;
@@ -33,6 +33,7 @@ use crate::values::resolution::{Resolution, threshold};
 
 pub const DEFINITION: Definition = Definition {
     name: "ising-wolff",
+    group: Group::Simulation,
     summary: "a cluster simulation of the critical Ising model, against its exact solution",
     parameters: &[
         Parameter {
@@ -46,6 +47,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "cluster algorithms",
     range: |params, _| Some(format!("on a lattice of side {}", params.count("size").ok()?)),
+    check: |_| Ok(()),
     start,
 };
 
@@ -57,7 +59,7 @@ const MAX_STRETCH: usize = 1 << 15;
 const LEAST_BATCH: u64 = 32;
 
 struct IsingWolff {
-    groups: Vec<Group>,
+    groups: Vec<LatticeGroup>,
     schedule: Schedule,
     resolution: Resolution,
     /// What replicas have observed, and from how many numbers.
@@ -69,7 +71,7 @@ struct IsingWolff {
 }
 
 /// The lattices that one thread grows together.
-struct Group {
+struct LatticeGroup {
     lattices: Vec<Lattice>,
     turns: Turns,
     shape: Arc<Shape>,
@@ -99,7 +101,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     };
     let shape = Arc::new(Shape::new(size));
     let lattice = |index: usize| Lattice::new(Chain::new(schedule, share(index as u64)));
-    let groups = (0..LATTICES / GROUP).map(|index| Group {
+    let groups = (0..LATTICES / GROUP).map(|index| LatticeGroup {
         lattices: (index * GROUP..).take(GROUP).map(lattice).collect(),
         turns: Turns::new(index, LATTICES / GROUP),
         shape: Arc::clone(&shape),
@@ -120,7 +122,7 @@ fn numbers_for(clusters: u64, size: usize) -> u64 {
     (clusters as f64 * 1.9 * libm::pow(size as f64, 1.75)) as u64
 }
 
-impl Part for Group {
+impl Part for LatticeGroup {
     fn take(&mut self, Numbers { words, .. }: Numbers) -> usize {
         // Short stretches at first let a short input be used; long ones later make it rare for a
         // cluster to span two.

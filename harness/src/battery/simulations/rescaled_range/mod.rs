@@ -17,14 +17,15 @@ use self::lag::Lag;
 use self::parts::{Joint, Separate};
 use self::sums::Sums;
 use crate::battery::framework::{
-    Context, Curve, Definition, Finding, Limits, Measure, Parameter, Params, Part, StateVisitor,
-    Test, Unjudged,
+    Context, Curve, Definition, Finding, Group, Limits, Measure, Parameter, Params, Part,
+    StateVisitor, Test, Unjudged,
 };
 use crate::os::simd::Kernels;
 use crate::theory::{hurst, reference};
 
 pub const DEFINITION: Definition = Definition {
     name: "rescaled-range",
+    group: Group::Simulation,
     summary: "Hurst's rescaled range of windows of every length",
     parameters: &[
         Parameter {
@@ -38,6 +39,7 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "time series and their scaling exponents",
     range: |_, finding| Some(format!("at a lag of {}", finding.at("r2")?)),
+    check,
     start,
 };
 
@@ -49,9 +51,14 @@ struct Lags {
     long: Option<Joint>,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+fn check(params: &Params) -> Result<()> {
     let max_lag = params.count("max-lag")?;
     ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is no power of two");
+    Ok(())
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let max_lag = params.count("max-lag")?;
     let end = context.samples(params).map(|windows| windows * (max_lag + 1));
     let table = reference::rescaled_ranges()?.lags;
     let lags = (2..=max_lag.ilog2()).map(|power| Lag {

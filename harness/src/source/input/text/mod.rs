@@ -145,7 +145,7 @@ fn refusal(Cell { text, line, is_cut, .. }: Cell, what: &str) -> Error {
         return anyhow!("line {line}: a value is longer than the limit of {LONGEST_CELL} bytes");
     }
     anyhow!(
-        "line {line}: '{}' is not {what}; mend the line, or pass skip=, column= or format= if it was misread",
+        "line {line}: '{}' is not {what}; correct the line, or pass skip=, column= or format= if it was misread",
         shown(text)
     )
 }

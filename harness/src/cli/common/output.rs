@@ -1,12 +1,12 @@
 //! Where results go: standard output, or a file that is either whole or untouched.
 
-use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::os::atomic_file::replace;
 use crate::results::{Report, Run};
 use crate::text::sanitize::sanitized;
 
@@ -78,21 +78,4 @@ impl Destination {
         };
         written.with_context(|| format!("cannot write {}", path.display()))
     }
-}
-
-/// A process that is killed as it saves leaves this behind, and the next save takes its place.
-fn draft_of(path: &Path) -> PathBuf {
-    let mut name = OsString::from(".");
-    name.extend([path.file_name().unwrap_or_default(), ".draft".as_ref()]);
-    path.with_file_name(name)
-}
-
-fn replace(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let draft = draft_of(path);
-    // Usually there is none.
-    let _ = fs::remove_file(&draft);
-    let mut file = File::create_new(&draft)?;
-    let replaced =
-        contents(&mut file).and_then(|()| file.sync_all()).and_then(|()| fs::rename(&draft, path));
-    replaced.inspect_err(|_| _ = fs::remove_file(&draft))
 }

@@ -7,8 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use crate::jobs::Tests;
-use crate::studies::calibration::Trial;
+use super::uniformity::Trial;
+use crate::jobs::TestList;
 
 const FORMAT: u64 = 1;
 
@@ -16,7 +16,7 @@ pub struct Record(File);
 
 impl Record {
     /// Opens or makes it, and gives the runs that it has.
-    pub fn open(path: &Path, source: &str, tests: &Tests) -> Result<(Self, Vec<Trial>)> {
+    pub fn open(path: &Path, source: &str, tests: &TestList) -> Result<(Self, Vec<Trial>)> {
         ensure!(path.is_file() || !path.exists(), "it must be an ordinary file");
         let file = OpenOptions::new().read(true).append(true).create(true).open(path);
         let (mut file, mut bytes) = (file.context("cannot open the file")?, Vec::new());

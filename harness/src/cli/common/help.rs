@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn every_command_has_an_example_and_every_example_parses() {
-        let all = super::super::command();
+        let all = crate::cli::command();
         assert!(
             all.get_subcommands().all(|command| examples_of(command.get_name()).next().is_some())
         );

@@ -9,9 +9,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::forms::Drawings;
-use super::output::{Destination, print_error};
-use crate::jobs::{Entries, Job, Shard, Sink, packed, unpacked};
+use super::job::Job;
+use super::journal::{Entries, Sink};
+use super::packing::{packed, unpacked};
+use super::shard::Shard;
+use crate::os::atomic_file::replace;
 
 const NAME: &str = "rngprobe checkpoint, format ";
 const FORMAT: u32 = 1;
@@ -26,12 +28,28 @@ pub struct SavedJob {
     pub interval: Option<Duration>,
     pub json: Option<PathBuf>,
     #[serde(default)]
-    pub drawings: Drawings,
+    pub drawings: DrawingPaths,
     /// The command that started it.
     #[serde(default)]
     pub command: Option<String>,
     /// Where it was started, if any of its paths needs that.
     pub folder: Option<PathBuf>,
+}
+
+/// Where the forms of the report other than JSON go.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct DrawingPaths {
+    pub html: Option<PathBuf>,
+    pub csv: Option<PathBuf>,
+    pub markdown: Option<PathBuf>,
+}
+
+/// Where a job is to be saved, and with what.
+pub struct CheckpointFile {
+    pub path: PathBuf,
+    pub saved: SavedJob,
+    /// Is told of the first save that fails while the work goes on.
+    pub warn: fn(&str),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -86,19 +104,17 @@ pub fn ensure_free(path: &Path) -> Result<()> {
     Ok(())
 }
 
-pub fn sink(saved: SavedJob, destination: Destination) -> Result<Sink> {
-    ensure!(matches!(destination, Destination::File(_)), "a checkpoint must be an ordinary file");
+pub fn sink(CheckpointFile { path, saved, warn }: CheckpointFile) -> Sink {
     let warned = Once::new();
-    Ok(Box::new(move |entries, is_finished| {
+    Box::new(move |entries, is_finished| {
         let contents = packed(&Checkpoint { saved: &saved, entries, is_finished })?;
-        let written = destination
-            .write(|out| writeln!(out, "{NAME}{FORMAT}").and_then(|()| out.write_all(&contents)));
-        written.inspect_err(|error| {
+        let written = replace(&path, |out| {
+            writeln!(out, "{NAME}{FORMAT}").and_then(|()| out.write_all(&contents))
+        });
+        written.with_context(|| format!("cannot write {}", path.display())).inspect_err(|error| {
             if !entries.is_empty() && !is_finished {
-                warned.call_once(|| {
-                    print_error(&format!("{error:#}; the earlier checkpoint stands"))
-                });
+                warned.call_once(|| warn(&format!("{error:#}; the earlier checkpoint stands")));
             }
         })
-    }))
+    })
 }

@@ -3,16 +3,16 @@
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use serde::{Deserialize, Serialize};
 
 use super::output::{Destination, print};
+use crate::jobs::checkpoint::DrawingPaths;
 use crate::report::{csv, html, markdown, terminal};
 use crate::results::{Report, json};
 
 pub const HEADING: &str = "Reports (a FILE of - is standard output, which then gets nothing else)";
 
 /// The flags of every command that draws a report.
-#[derive(clap::Args, Clone, Default, Serialize, Deserialize)]
+#[derive(clap::Args, Clone, Default)]
 pub struct Drawings {
     /// Write the report as one page with plots, which works offline
     #[arg(long, value_name = "FILE")]
@@ -25,6 +25,18 @@ pub struct Drawings {
     /// Write the findings and tables as Markdown
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
+}
+
+impl From<DrawingPaths> for Drawings {
+    fn from(DrawingPaths { html, csv, markdown }: DrawingPaths) -> Self {
+        Self { html, csv, markdown }
+    }
+}
+
+impl From<Drawings> for DrawingPaths {
+    fn from(Drawings { html, csv, markdown }: Drawings) -> Self {
+        Self { html, csv, markdown }
+    }
 }
 
 #[derive(clap::Args, Clone, Default)]

@@ -1,4 +1,4 @@
-//! Is the way in which a user hands out streams sound? Four stages each deal the streams in their own
+//! Is the way in which a user hands out streams sound? Four stages each take the streams in their own
 //! order, and their tests make one run. Vattulainen 1999, "Framework for testing random numbers in
 //! parallel calculations".
 
@@ -31,8 +31,11 @@ const SCANNED_PROGRAMS: u64 = 256;
 /// stream may be open at a time.
 const HELD: u64 = 1 << 22;
 
-/// The tests of a family besides its battery's.
+/// The tests of a scheme besides its battery's.
 pub const OWN_TESTS: usize = WALKERS.len() + 2;
+
+const STARTS: &str = "starts";
+const INTERLEAVED: &str = "interleaved";
 
 struct Stage {
     name: &'static str,
@@ -88,7 +91,7 @@ fn stages(set: &StreamSet, battery: &Plan) -> Result<[Stage; 4]> {
         .unwrap_or(1 << 33);
     Ok([
         Stage {
-            name: "starts",
+            name: STARTS,
             interleaving: Interleaving {
                 streams: open,
                 turn_length: searched,
@@ -97,7 +100,7 @@ fn stages(set: &StreamSet, battery: &Plan) -> Result<[Stage; 4]> {
             plan: own(&[format!("overlap:length={searched},samples={open}")], None)?,
         },
         Stage {
-            name: "starts",
+            name: STARTS,
             interleaving: Interleaving {
                 streams: scanned,
                 turn_length: POSITIONS,
@@ -117,7 +120,7 @@ fn stages(set: &StreamSet, battery: &Plan) -> Result<[Stage; 4]> {
             )?,
         },
         Stage {
-            name: "interleaved",
+            name: INTERLEAVED,
             interleaving: Interleaving { streams: open, turn_length: 1, length },
             plan: battery.clone(),
         },
@@ -148,6 +151,54 @@ fn names(plan: &Plan) -> String {
     plan.tests.iter().map(TestSpec::name).collect::<Vec<_>>().join(", ")
 }
 
+fn run_stage(
+    set: &StreamSet,
+    stage: &Stage,
+    all_tests: usize,
+    on_progress: OnProgress,
+) -> Result<Run> {
+    let (source, is_battery) = (&set.sources[0], stage.name == INTERLEAVED);
+    let mut stream = match set.interleave(stage.interleaving) {
+        Err(error) if is_out_of_time(&error) => {
+            let mut run = engine::broken(source, set.seed, &error);
+            let tests = if is_battery { "the battery".to_owned() } else { names(&stage.plan) };
+            let note = format!(
+                "there was no time to start {} streams for {tests}",
+                stage.interleaving.streams
+            );
+            run.notes.extend((run.ending == Ending::Time).then_some(note));
+            return Ok(run);
+        }
+        stream => stream?,
+    };
+    let plan = Plan {
+        other_tests: all_tests - stage.plan.tests.len(),
+        time: set.deadline.left(),
+        // Streams that are copies of one another repeat too, and have a test of their own.
+        finds_repetition: is_battery,
+        ..stage.plan.clone()
+    };
+    Ok(engine::run_on(stream.as_mut(), source, &plan, on_progress))
+}
+
+fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
+    whole.notes.extend(run.tests.iter().filter_map(|test| repeats(test, set)).chain(run.notes));
+    let staged = |test| TestReport { stage: Some(stage.name.to_owned()), ..test };
+    whole.tests.extend(run.tests.into_iter().map(staged));
+    (whole.numbers, whole.verdict) = (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
+    (whole.repetition, whole.error) = (run.repetition, run.error);
+    if run.bits.is_some() {
+        (whole.bits, whole.reading, whole.source_ns) = (run.bits, run.reading, run.source_ns);
+    }
+    match run.ending {
+        Ending::InputEnded if stage.name == STARTS => {}
+        Ending::InputEnded if stage.interleaving.length.is_some() => whole.notes.push(format!(
+            "the generator has global state, so only {HELD} numbers of its streams can be held at once"
+        )),
+        ending => whole.ending = whole.ending.max(ending),
+    }
+}
+
 /// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
 pub fn study(
     set: &StreamSet,
@@ -165,47 +216,17 @@ pub fn study(
         stages => stages?,
     };
     let last = stages.len() - 1;
-    for (index, Stage { name, interleaving, plan }) in stages.into_iter().enumerate() {
+    for (index, stage) in stages.into_iter().enumerate() {
         // The first two are usually brief, and the last two then share the time.
         let time = deadline.left().map(|left| if index == last { left } else { left / 2 });
         let set = &StreamSet { deadline: Deadline::after(time), ..*set };
-        let mut stream = match set.interleave(interleaving) {
-            Err(error) if is_out_of_time(&error) => {
-                whole.ending = whole.ending.max(engine::broken(source, set.seed, &error).ending);
-                if whole.ending == Ending::Interrupted {
-                    break;
-                }
-                whole.notes.push(format!(
-                    "there was no time to start {} streams for {}",
-                    interleaving.streams,
-                    if index == last { "the battery".to_owned() } else { names(&plan) },
-                ));
-                continue;
-            }
-            stream => stream?,
-        };
-        let (other_tests, time) = (all_tests - plan.tests.len(), set.deadline.left());
-        // Streams that are copies of one another repeat too, and have a test of their own.
-        let plan = Plan { other_tests, time, finds_repetition: index == last, ..plan };
-        let run = engine::run_on(stream.as_mut(), source, &plan, on_progress);
-        whole.repetition = run.repetition;
-        whole.notes.extend(run.tests.iter().filter_map(|test| repeats(test, set)).chain(run.notes));
-        whole.tests.extend(
-            run.tests.into_iter().map(|test| TestReport { stage: Some(name.to_owned()), ..test }),
-        );
-        (whole.numbers, whole.verdict) =
-            (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
-        whole.source_ns = run.source_ns;
-        (whole.bits, whole.reading, whole.error) = (run.bits, run.reading, run.error);
-        if index >= 2 && interleaving.length.is_some() && run.ending == Ending::InputEnded {
-            whole.notes.push(format!("the generator has global state, so only {HELD} numbers of its streams can be held at once"));
-        } else if index >= 2 || run.ending != Ending::InputEnded {
-            whole.ending = whole.ending.max(run.ending);
-        }
-        if run.verdict == Verdict::Fail && plan.fail_fast {
+        let run = run_stage(set, &stage, all_tests, on_progress)?;
+        let stops = run.verdict == Verdict::Fail && battery.fail_fast;
+        add_stage(&mut whole, run, &stage, set);
+        if stops {
             whole.ending = whole.ending.max(Ending::FirstFailure);
         }
-        if whole.ending >= Ending::Interrupted || run.verdict == Verdict::Fail && plan.fail_fast {
+        if stops || whole.ending >= Ending::Interrupted {
             break;
         }
     }

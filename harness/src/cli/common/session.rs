@@ -1,0 +1,152 @@
+//! What every command that runs tests does: check everything first, and report at the end.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::cluster::ClusterArgs;
+use super::forms::Writer;
+use super::options::Common;
+use super::output::{Destination, print_error, print_source_errors};
+use super::progress::Bar;
+use super::status::Status;
+use crate::engine::Progress;
+use crate::jobs::checkpoint::{CheckpointFile, SavedJob};
+use crate::jobs::{Job, JobOptions, Observer, Ranks, Start};
+use crate::os::interrupt;
+use crate::os::simd::Kernels;
+use crate::results::Report;
+use crate::source::Source;
+use crate::studies;
+
+pub struct Session<'a> {
+    pub sources: Vec<Source>,
+    /// What the report says that it was made by.
+    pub command: String,
+    flags: &'a Common,
+    writer: Writer,
+}
+
+/// With quotes only where a shell needs them.
+fn command_line() -> String {
+    let quoted = |word: std::ffi::OsString| {
+        let word = word.to_string_lossy();
+        let is_plain = !word.is_empty()
+            && word.chars().all(|c| c.is_ascii_alphanumeric() || "+-./:=,_@%".contains(c));
+        if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    };
+    let words = std::env::args_os().skip(1).map(quoted);
+    ["rngprobe".to_owned()].into_iter().chain(words).collect::<Vec<_>>().join(" ")
+}
+
+impl<'a> Session<'a> {
+    pub fn start(specs: &[String], flags: &'a Common, time: Option<Duration>) -> Result<Self> {
+        Self::of(
+            Source::resolve_all(specs, flags.opening.seed, flags.opening.timeout, time)?,
+            flags,
+        )
+    }
+
+    pub fn for_job(job: &Job, flags: &'a Common) -> Result<Self> {
+        Self::start(&job.sources, flags, job.tests().and_then(|tests| tests.time))
+    }
+
+    /// For sources that are only reported on.
+    pub fn of_record(specs: &[String], flags: &'a Common) -> Result<Self> {
+        Self::of(specs.iter().map(|spec| Source::of_record(spec)).collect(), flags)
+    }
+
+    fn of(sources: Vec<Source>, flags: &'a Common) -> Result<Self> {
+        let inputs: Vec<&Path> = sources.iter().filter_map(Source::path).collect();
+        let writer = flags.forms.check(&inputs)?;
+        Ok(Self { sources, command: command_line(), flags, writer })
+    }
+
+    /// Does `job`, which names this session's sources, and reports it.
+    pub fn run_job(
+        &self,
+        job: Job,
+        cluster: &ClusterArgs,
+        ranks: Option<Ranks>,
+        start: Start,
+        kernels: Kernels,
+    ) -> Result<Status> {
+        let checkpoint =
+            cluster.checkpoint.as_ref().map(|path| self.checkpoint_file(path, &job, cluster));
+        let (checkpoint, threads) = (checkpoint.transpose()?, self.flags.threads.count());
+        if !matches!(start, Start::Merging(_)) {
+            interrupt::listen()?;
+        }
+        let (work, shard) = (job.work.clone(), cluster.shard);
+        let options = JobOptions { start, threads, kernels, shard, ranks, checkpoint };
+        let Some(finished) = studies::run_job(job, &self.sources, options, self)? else {
+            return Ok(Status::Clean);
+        };
+        let status = Status::of_job(&work, &finished.report, self.flags.strict);
+        self.finish(finished.report)?;
+        finished.saved?;
+        if let Some(path) = cluster
+            .checkpoint
+            .as_ref()
+            .filter(|_| !finished.is_complete && status != Status::Broken)
+        {
+            print_error(&format!("go on with `rngprobe resume {}`", path.display()));
+        }
+        Ok(status)
+    }
+
+    fn checkpoint_file(
+        &self,
+        path: &Path,
+        job: &Job,
+        cluster: &ClusterArgs,
+    ) -> Result<CheckpointFile> {
+        let destination = Destination::check(path, self.sources.iter().filter_map(Source::path))?;
+        self.writer.ensure_apart("--checkpoint", &destination)?;
+        let Destination::File(path) = destination else {
+            bail!("a checkpoint must be an ordinary file")
+        };
+        let has_path = |source: &Source| {
+            source.is_plugin() || source.is_input() && !source.is_standard_input()
+        };
+        let has_paths = !self.writer.is_empty() || self.sources.iter().any(has_path);
+        let saved = SavedJob {
+            job: job.clone(),
+            shard: cluster.shard,
+            strict: self.flags.strict,
+            timeout: self.flags.opening.timeout,
+            interval: cluster.checkpoint_every,
+            json: self.flags.forms.json.clone(),
+            drawings: self.flags.forms.drawings.clone().into(),
+            command: Some(self.command.clone()),
+            folder: std::env::current_dir().ok().filter(|_| has_paths),
+        };
+        Ok(CheckpointFile { path, saved, warn: print_error })
+    }
+
+    /// Writes the report in each form asked for, and the errors of the sources that broke.
+    pub fn finish(&self, mut report: Report) -> Result<()> {
+        report.command = Some(self.command.clone());
+        let written = self.writer.write(std::slice::from_ref(&report));
+        print_source_errors(&report);
+        written
+    }
+}
+
+impl Observer for Session<'_> {
+    fn progress(&self, label: &str, time: Option<Duration>) -> Box<dyn Fn(Progress) + Sync> {
+        let bar = Bar::new(label, time);
+        Box::new(move |progress| bar.show(progress))
+    }
+
+    fn draft(&self, report: &Report) {
+        let mut draft = report.clone();
+        draft.command = Some(self.command.clone());
+        self.writer.save_draft(&draft);
+    }
+
+    fn notice(&self, message: &str) {
+        print_error(message);
+    }
+}

@@ -1,0 +1,152 @@
+//! A job from its checks to its report: afresh or from what was saved, and alone, as a shard or as a
+//! rank.
+
+use anyhow::{Result, ensure};
+
+use super::checkpoint::{self, CheckpointFile};
+use super::checks::{check_replicas, check_same_on_all_ranks};
+use super::job::{Job, TestList, Work};
+use super::journal::{Entries, Journal};
+use super::observer::Observer;
+use super::partial;
+use super::ranks::Ranks;
+use super::scheduler::Scheduler;
+use super::shard::Shard;
+use super::task::Task;
+use crate::os::simd::Kernels;
+use crate::results::{Layout, Report};
+use crate::source::Source;
+
+pub enum Start {
+    Afresh,
+    Resuming {
+        entries: Entries,
+        /// Whether files and pipes go on with new numbers, instead of starting again.
+        has_fresh_input: bool,
+    },
+    /// With all the work done.
+    Merging(Entries),
+}
+
+/// How a job is done. None of this changes its results.
+pub struct JobOptions {
+    pub start: Start,
+    pub threads: usize,
+    pub kernels: Kernels,
+    /// The part to do, for a partial result.
+    pub shard: Option<Shard>,
+    pub ranks: Option<Ranks>,
+    pub checkpoint: Option<CheckpointFile>,
+}
+
+pub struct OpenJob<'a> {
+    pub job: Job,
+    pub sources: &'a [Source],
+    pub scheduler: Scheduler,
+    pub kernels: Kernels,
+}
+
+pub struct FinishedJob {
+    pub report: Report,
+    /// Whether resuming could add nothing.
+    pub is_complete: bool,
+    /// How the last save of the checkpoint went. The report stands either way.
+    pub saved: Result<()>,
+}
+
+fn open_journal(job: &Job, start: Start, checkpoint: Option<CheckpointFile>) -> Result<Journal> {
+    let (entries, has_fresh_input, is_new) = match start {
+        Start::Afresh => (Entries::new(), false, true),
+        Start::Resuming { entries, has_fresh_input } => (entries, has_fresh_input, false),
+        Start::Merging(entries) => (entries, false, false),
+    };
+    let Some(mut file) = checkpoint else { return Ok(Journal::of(entries)) };
+    if is_new {
+        checkpoint::ensure_free(&file.path)?;
+    }
+    file.saved.job = job.clone();
+    let (interval, sink) = (file.saved.interval, checkpoint::sink(file));
+    if is_new {
+        sink(&entries, false)?;
+    }
+    Ok(Journal::new(entries, Some(sink), interval, has_fresh_input))
+}
+
+impl<'a> OpenJob<'a> {
+    /// `sources` are the job's, in its order.
+    pub fn new(mut job: Job, sources: &'a [Source], options: JobOptions) -> Result<Self> {
+        let JobOptions { start, threads, kernels, shard, ranks, checkpoint } = options;
+        ensure!(
+            ranks.is_none() || checkpoint.is_none(),
+            "ranks cannot share a checkpoint; use --shard, with a checkpoint for each"
+        );
+        let own_part = shard.or(ranks.as_ref().map(Ranks::shard));
+        job.replicas = job.replicas.or(own_part.map(|part| part.count));
+        let (own_part, is_done) =
+            (own_part.unwrap_or(Shard::WHOLE), matches!(start, Start::Merging(_)));
+        if !is_done {
+            if let Some(replicas) = job.replicas {
+                let plan = job.tests().map(|tests| tests.plan(job.seed, kernels)).transpose()?;
+                check_replicas(replicas, own_part, sources, plan.as_ref())?;
+            }
+            job.pin_plugins(sources)?;
+        }
+        if let Some(ranks) = &ranks {
+            check_same_on_all_ranks(&job, ranks)?;
+        }
+        let scheduler = Scheduler {
+            threads,
+            replicas: job.replicas,
+            shard: own_part,
+            ranks,
+            journal: open_journal(&job, start, checkpoint)?,
+            is_done,
+            has_one_source: matches!(job.work, Work::Run(_)),
+            outcomes: shard.map(|_| Default::default()),
+        };
+        Ok(Self { job, sources, scheduler, kernels })
+    }
+
+    /// Of the ranks of an MPI job, only the first reports.
+    pub fn is_reporting(&self) -> bool {
+        self.scheduler.ranks.is_none() || self.scheduler.shard.index == 1
+    }
+
+    /// The whole of `run` and `compare`: the same tests on each source in turn.
+    pub fn test_each_source(&self, tests: &TestList, observer: &dyn Observer) -> Result<Report> {
+        let layout = match self.job.work {
+            Work::Compare(_) => Layout::Comparison,
+            _ if tests.in_full => Layout::Measures,
+            _ => Layout::Verdicts,
+        };
+        let (plan, mut report) =
+            (tests.plan(self.job.seed, self.kernels)?, Report::new(layout, Vec::new()));
+        // A draft of a partial result could not be merged.
+        let has_drafts = self.is_reporting() && self.scheduler.outcomes.is_none();
+        for (number, source) in self.sources.iter().enumerate() {
+            if number > 0 && has_drafts {
+                observer.draft(&report);
+            }
+            let task = Task { number, source, plan: plan.clone() };
+            let on_progress = observer.progress(&source.label, plan.time);
+            report.runs.extend(self.scheduler.perform(&[task], &on_progress)?);
+        }
+        Ok(report)
+    }
+
+    /// None on a rank that does not report.
+    pub fn finish(self, mut report: Report) -> Result<Option<FinishedJob>> {
+        let is_reporting = self.is_reporting();
+        let Scheduler { ranks, journal, shard, outcomes, .. } = self.scheduler;
+        ranks.into_iter().for_each(Ranks::leave);
+        if !is_reporting {
+            return Ok(None);
+        }
+        let is_complete = report.runs.iter().all(|run| run.ending.is_final());
+        let saved = journal.close(is_complete);
+        if let Some(outcomes) = outcomes.and_then(|outcomes| outcomes.into_inner().ok()) {
+            report.partial = Some(partial::of(&self.job, shard, &outcomes)?);
+        }
+        Ok(Some(FinishedJob { report, is_complete, saved }))
+    }
+}

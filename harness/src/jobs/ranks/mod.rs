@@ -1,0 +1,12 @@
+//! The ranks of an MPI job. Each takes a shard of the replicas, and sends rank 0 what it found.
+
+mod launcher;
+#[cfg(feature = "mpi")]
+mod with_mpi;
+#[cfg(not(feature = "mpi"))]
+mod without_mpi;
+
+#[cfg(feature = "mpi")]
+pub use self::with_mpi::Ranks;
+#[cfg(not(feature = "mpi"))]
+pub use self::without_mpi::Ranks;
