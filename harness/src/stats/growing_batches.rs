@@ -1,5 +1,7 @@
-//! Batches that double in length as a series grows, for a series whose autocorrelation time is not
-//! known beforehand. They keep the sums of squares too, for a susceptibility.
+//! Batches that double in length as a series grows, so that their correlation matters less and
+//! less. They keep the sums of squares too, for a susceptibility.
+//!
+//! `tau` is the longest autocorrelation time that the series may have, at most half the first batch.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,8 +12,6 @@ const MOST: usize = 128;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GrowingBatches {
-    /// The shortest batch that could be trusted: two autocorrelation times.
-    first_length: u64,
     length: u64,
     /// Of the values and of their squares.
     sums: Vec<[f64; 2]>,
@@ -20,14 +20,8 @@ pub struct GrowingBatches {
 }
 
 impl GrowingBatches {
-    /// `length` must be at least two autocorrelation times.
     pub fn new(length: u64) -> Self {
-        Self { first_length: length, length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
-    }
-
-    /// For a series of which `length` is at least three autocorrelation times.
-    pub fn brisk(length: u64) -> Self {
-        Self { first_length: (2 * length).div_ceil(3), ..Self::new(length) }
+        Self { length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
     }
 
     pub fn push(&mut self, x: f64) {
@@ -55,15 +49,15 @@ impl GrowingBatches {
 
     /// Where correlations decay as exp(-t / tau), batches of k tau miss the share (1 - exp(-k)) / k
     /// of the true variance. The worst case is allowed for.
-    fn no_means(&self, length: u64) -> BatchMeans {
-        let times = 2.0 * length as f64 / self.first_length as f64;
+    fn no_means(length: u64, tau: f64) -> BatchMeans {
+        let times = length as f64 / tau;
         let missed = -libm::expm1(-times) / times;
         BatchMeans::with_excess(missed / (1.0 - missed))
     }
 
     /// `term` gives a batch's sum from its sum of values, its sum of squares and its length.
-    fn means_of(&self, term: impl Fn(f64, f64, f64) -> f64) -> BatchMeans {
-        let mut means = self.no_means(self.length);
+    fn means_of(&self, tau: f64, term: impl Fn(f64, f64, f64) -> f64) -> BatchMeans {
+        let mut means = Self::no_means(self.length, tau);
         self.sums.iter().for_each(|&[sum, squares]| {
             means.add_batch(term(sum, squares, self.length as f64), self.length)
         });
@@ -74,22 +68,22 @@ impl GrowingBatches {
         means
     }
 
-    pub fn means(&self) -> BatchMeans {
-        self.means_of(|sum, _, _| sum)
+    pub fn means(&self, tau: f64) -> BatchMeans {
+        self.means_of(tau, |sum, _, _| sum)
     }
 
     /// Of the squared deviations from `mean`.
-    pub fn variance(&self, mean: f64) -> BatchMeans {
-        self.means_of(|sum, squares, length| squares - 2.0 * mean * sum + length * mean * mean)
+    pub fn variance(&self, mean: f64, tau: f64) -> BatchMeans {
+        self.means_of(tau, |sum, squares, length| squares - 2.0 * mean * sum + length * mean * mean)
     }
 
     /// This series less another that began with the same length, batch by batch. When both have the
     /// same law the differences are symmetric, and any bias from the start cancels.
-    pub fn less(&self, other: &Self) -> BatchMeans {
+    pub fn less(&self, other: &Self, tau: f64) -> BatchMeans {
         let length = self.length.max(other.length);
         let [mine, theirs] =
             [self, other].map(|series| series.joined((length / series.length) as usize));
-        let mut means = self.no_means(length);
+        let mut means = Self::no_means(length, tau);
         mine.zip(theirs).for_each(|(mine, theirs)| means.add_batch(mine[0] - theirs[0], length));
         means
     }
@@ -113,7 +107,7 @@ mod tests {
                     x = SLOWEST * x + u - 0.5;
                     series.push(x);
                 }
-                series.means().error().powi(2)
+                series.means(15.0).error().powi(2)
             };
             let exact = 1.0 / (12.0 * (1.0 - SLOWEST).powi(2) * 30.0 * batches as f64);
             assert_close((0..300).map(variance).sum::<f64>() / 300.0 / exact, 1.0, 0.035);
@@ -131,7 +125,7 @@ mod tests {
                     x = SLOWEST * x + u - 0.5;
                     series.push(x);
                 }
-                series.means().compare_with_symmetry(0.0) < -2.0
+                series.means(15.0).compare_with_symmetry(0.0) < -2.0
             };
             let alarms = (0..2000).filter(is_alarm).count();
             // 20 are due.
@@ -152,12 +146,12 @@ mod tests {
         // For this autoregression the variance is 1 / (12 (1 - 0.99^2)), and that of the mean 1e4 / (12 n).
         let (long, short) = (series(1, 1_100_000), series(2, 1_000_000));
         assert_eq!(long.samples(), 1_100_000);
-        assert_close(long.means().error(), (1e4_f64 / 12.0 / 1.1e6).sqrt(), 0.005);
+        assert_close(long.means(2.0).error(), (1e4_f64 / 12.0 / 1.1e6).sqrt(), 0.005);
         assert_close(
-            long.variance(long.means().mean()).mean(),
+            long.variance(long.means(2.0).mean(), 2.0).mean(),
             1.0 / (12.0 * 0.0199),
-            3.5 * long.variance(long.means().mean()).error(),
+            3.5 * long.variance(long.means(2.0).mean(), 2.0).error(),
         );
-        assert_close(long.less(&short).error(), (2e4_f64 / 12.0 / 1e6).sqrt(), 0.008);
+        assert_close(long.less(&short, 2.0).error(), (2e4_f64 / 12.0 / 1e6).sqrt(), 0.008);
     }
 }

@@ -21,8 +21,7 @@ pub struct Schedule {
     /// At each coupling.
     pub samples: Option<u64>,
     pub warm_up: u64,
-    /// The shortest batch that can be trusted. At a continuous transition the slowest mode takes
-    /// up to L^2 / 2 sweeps to decay. The most is in four dimensions: 0.41 L^2 at L = 6, and 0.43 at 8.
+    /// The shortest batch that can be trusted: two autocorrelation times of the slowest model.
     pub batch: u64,
     /// The length that batches begin with: shorter in a run that is too short to be judged.
     first_batch: u64,
@@ -106,6 +105,12 @@ impl<M: Model> Chain<M> {
         self.turns.visit_state(visitor)
     }
 
+    /// The autocorrelation time that the errors allow for. A run too short to be judged has shorter
+    /// batches, and no allowance could make its errors right.
+    pub fn tau(&self) -> f64 {
+        self.model.autocorrelation_time() * self.schedule.first_batch as f64
+    }
+
     /// Makes it a control that chacha20 drives, in step with the source.
     pub fn with_own_numbers(self, resolution: Resolution) -> Self {
         Self { own_numbers: Some(OwnNumbers { key: None, resolution, words: Vec::new() }), ..self }
@@ -119,9 +124,7 @@ impl<M: Model> Part for Chain<M> {
             let at_coupling = self.sweeps % self.schedule.sweeps_per_coupling().unwrap_or(u64::MAX);
             if at_coupling == 0 {
                 self.model.set_coupling(self.schedule.couplings[self.series.len()]);
-                let begin =
-                    if self.model.is_brisk() { GrowingBatches::brisk } else { GrowingBatches::new };
-                self.series.push(begin(self.schedule.first_batch));
+                self.series.push(GrowingBatches::new(self.schedule.first_batch));
             }
             let value = self.model.sweep(
                 self.own_numbers.as_mut().map_or(words, |own| own.in_place_of(words, self.sweeps)),

@@ -59,14 +59,14 @@ impl<M: Model> Sweeps<M> {
 
     /// None until there are two batches.
     fn point(&self, replicas: &[Replica], index: usize) -> Option<Point> {
-        let Chain { model, schedule, .. } = &self.main;
+        let (Chain { model, schedule, .. }, tau) = (&self.main, self.main.tau());
         let all = |chain: usize| {
             replicas.iter().filter_map(move |replica| replica.get(chain)?.get(index))
         };
-        let means_of = |chain| pooled(all(chain).map(GrowingBatches::means));
+        let means_of = |chain| pooled(all(chain).map(|series| series.means(tau)));
         let variance_of = |chain| {
             let mean = means_of(chain)?.mean();
-            pooled(all(chain).map(|series| series.variance(mean)))
+            pooled(all(chain).map(|series| series.variance(mean, tau)))
         };
         let (means, coupling) =
             (means_of(0).filter(|means| means.batches() >= 2)?, schedule.couplings[index]);
@@ -97,7 +97,7 @@ impl<M: Model> Sweeps<M> {
         if let (Some(independent), Some(omitted)) = (means_of(1), means_of(2)) {
             let log10_p = |control: usize| {
                 let gap = |replica: &Replica| {
-                    Some(replica[0].get(index)?.less(replica[control].get(index)?))
+                    Some(replica[0].get(index)?.less(replica[control].get(index)?, tau))
                 };
                 pooled(replicas.iter().filter_map(gap))
                     .filter(is_long)

@@ -22,10 +22,8 @@ pub trait Model: Clone + Send + 'static {
     /// What the variance of that quantity is multiplied by.
     fn fluctuation_factor(&self, coupling: f64) -> f64;
 
-    /// Whether it forgets within L^2 / 3 sweeps, so that its errors need a smaller allowance.
-    fn is_brisk(&self) -> bool {
-        false
-    }
+    /// The most sweeps that its slowest mode takes to decay, as a multiple of L^2. It is at most 1/2.
+    fn autocorrelation_time(&self) -> f64;
 
     fn exact(&self, _coupling: f64) -> Option<Exact> {
         None
