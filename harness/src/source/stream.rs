@@ -18,7 +18,7 @@ use crate::values::resolution::Resolution;
 pub trait Stream: Send {
     fn resolution(&self) -> Resolution;
 
-    /// Takes on a checkpoint's resolution, if that is what an earlier release made of these numbers.
+    /// Takes on a checkpoint's resolution, if these same numbers could have given it.
     fn keep_to(&mut self, saved: Resolution);
 
     /// Writes at least one word and says how many; 0 means that the input has ended. The source's

@@ -109,6 +109,10 @@ impl Resolution {
         (WORDS / self.levels as f64).max(1.0)
     }
 
+    pub fn placement(self) -> Placement {
+        self.placement
+    }
+
     pub fn format(self) -> Format {
         self.format
     }

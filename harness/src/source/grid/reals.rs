@@ -73,16 +73,22 @@ impl Grid {
             placement if lattice.steps >= FINER_THAN_WORDS => (Format::default(), placement),
             placement => (Format { radix, printing, doubt: doubt(spacing, ends) }, placement),
         };
-        let is_cut = placement == Placement::LowerEnd && printing.is_none();
         match kind {
             _ if placement == Placement::Sliding => {
                 Self::exact(lattice, lattice.steps + 1, placement, format)
             }
             Kind::Integers => Self::exact(lattice, lattice.steps, placement, format),
-            Kind::Floating(radix) if !is_cut && lattice.steps < NEARLY_EVEN => {
-                Self::sifted(lattice.steps, radix, placement, format)
+            Kind::Fixed | Kind::Floating(_) => Self::inexact(lattice.steps, placement, format),
+        }
+    }
+
+    fn inexact(steps: u64, placement: Placement, format: Format) -> Self {
+        let is_cut = placement == Placement::LowerEnd && format.printing.is_none();
+        match format.radix {
+            Some(radix) if !is_cut && steps < NEARLY_EVEN => {
+                Self::sifted(steps, radix, placement, format)
             }
-            Kind::Fixed | Kind::Floating(_) => Self::rounded(lattice.steps, placement, format),
+            _ => Self::rounded(steps, placement, format),
         }
     }
 
@@ -129,18 +135,22 @@ impl Grid {
         }
     }
 
-    /// The grid of these same reals as a checkpoint has it, from a release that knew only even ones.
+    /// The grid of these same reals as a checkpoint has it. That may come from fewer values, or from a
+    /// release that knew only even grids.
     pub fn as_saved(self, saved: Resolution) -> Option<Self> {
         let levels = u64::try_from(saved.levels()).ok().filter(|&levels| levels >= 2)?;
-        if saved.format() != Format::default() {
+        let (format, own) = (saved.format(), self.resolution.format());
+        let is_same_spacing = levels.abs_diff(self.steps as u64) <= 1;
+        let is_same_format =
+            is_same_spacing && (format.radix, format.printing) == (own.radix, own.printing);
+        if !is_same_format && format != Format::default() {
             return None;
         }
-        let rounded = Self::rounded(levels, Placement::NearerEnd, Format::default());
-        let is_exact = self.pooled == 1 && saved.bits() == Bits::of(saved.levels());
-        let grid = if is_exact && levels.abs_diff(self.steps as u64) <= 1 {
-            self
+        let grid = if is_same_spacing && saved.bits() == Bits::of(saved.levels()) {
+            Self { first: 0, pooled: 1, ..self }
         } else {
-            Some(rounded).filter(|rounded| rounded.resolution.bits() == saved.bits())?
+            Some(Self::inexact(levels, saved.placement(), format))
+                .filter(|grid| grid.resolution == saved)?
         };
         Some(Self { resolution: saved, ..grid })
     }
@@ -234,6 +244,22 @@ mod tests {
         assert_eq!(resolution(|u| printed(u, 2)).exact_chance_below(0.5), 0.495);
         assert_eq!(resolution(|u| (u * 100.0).floor() / 100.0).exact_chance_below(0.5), 0.5);
         assert_eq!(resolution(|u| (u * 6000.0).floor() / 6000.0).levels(), 6000);
+    }
+
+    /// As when a pipe ended early, and the run is resumed on more of it.
+    #[test]
+    fn the_grid_of_the_first_values_can_be_had_again_from_more() {
+        let reals: Vec<f64> = crate::testing::uniforms(1, 600_000).collect();
+        let cut: [fn(f64) -> f64; 3] = [
+            |u| (u * 1e4).floor() / 1e4,
+            |u| (u * 8192.0).floor() / 8192.0,
+            |u| f64::from_bits(u.to_bits() >> 40 << 40),
+        ];
+        for cut in cut {
+            let reals: Vec<f64> = reals.iter().copied().map(cut).collect();
+            let (early, late) = (grid_of(&reals[..70_000]), grid_of(&reals));
+            assert!(early != late && late.as_saved(early.resolution) == Some(early));
+        }
     }
 
     #[test]
