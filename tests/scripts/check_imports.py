@@ -8,10 +8,23 @@ from pathlib import Path
 SOURCE = Path(__file__).parents[2] / "harness/src"
 
 # As in docs/architecture.md, from the top down.
-LAYERS = (
-    "cli library studies jobs report engine results battery source generators theory stats "
-    "values text os"
-).split()
+LAYERS = [
+    "cli",
+    "library",
+    "studies",
+    "jobs",
+    "report",
+    "engine",
+    "results",
+    "battery",
+    "source",
+    "generators",
+    "theory",
+    "stats",
+    "values",
+    "text",
+    "os",
+]
 MAY_DRAW = {"cli", "library", "report"}
 
 

@@ -18,7 +18,7 @@ pub struct Args {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum What {
     Generators,
-    TestList,
+    Tests,
     Batteries,
 }
 
@@ -28,7 +28,7 @@ pub fn execute(args: &Args) -> Result<Status> {
             lists::plugin(Source::resolve(path)?.generators().with_context(|| path.clone())?)
         }
         (What::Generators, None) => lists::builtins(),
-        (What::TestList, None) => lists::tests(),
+        (What::Tests, None) => lists::tests(),
         (What::Batteries, None) => lists::batteries()?,
         (_, Some(_)) => {
             bail!("a plugin holds only generators; try `rngprobe list generators PLUGIN`")
