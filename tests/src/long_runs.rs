@@ -196,16 +196,31 @@ fn a_run_that_stops_in_a_long_search_ends_as_an_unbroken_one() {
     assert!(tests(&resumed) == tests(&rngprobe(&format!("{line} --json -")).json()));
 }
 
-/// It was made from the first 70,000 of these, by a release that took them for an even grid.
-#[test]
-fn a_checkpoint_of_reals_goes_on_with_the_grid_that_it_began_with() {
+/// Resumes a checkpoint that was made from the first 70,000 of these reals.
+fn resumed_on_reals(checkpoint: &str, decimals: usize) -> (Value, String) {
     let (scratch, words) = (Scratch::new(), rngprobe("emit chacha20 --numbers 1e5").stdout);
     let real = |word: &[u8; 4]| f64::from(u32::from_le_bytes(*word)) / 4_294_967_296.0;
     let text: String =
-        words.as_chunks().0.iter().map(|word| format!("{:.3e}\n", real(word))).collect();
+        words.as_chunks().0.iter().map(|word| format!("{:.decimals$e}\n", real(word))).collect();
     let file = scratch.file("saved");
-    fs::copy(root().join("tests/frozen/format-1/reals.checkpoint"), &file).unwrap();
-    let run =
-        finish(&mut command("resume {} --json -", &[&file]), text.as_bytes()).exits(0).first_run();
+    fs::copy(root().join("tests/frozen").join(checkpoint), &file).unwrap();
+    (
+        finish(&mut command("resume {} --json -", &[&file]), text.as_bytes()).exits(0).first_run(),
+        text,
+    )
+}
+
+/// The release that made it took these reals for an even grid.
+#[test]
+fn a_checkpoint_of_reals_goes_on_with_the_grid_that_it_began_with() {
+    let (run, _) = resumed_on_reals("format-1/reals.checkpoint", 3);
     assert!(run["numbers"] == 100_000 && run["verdict"] == "pass");
+}
+
+#[test]
+fn a_checkpoint_of_a_floating_format_still_resumes() {
+    let (run, text) = resumed_on_reals("format-1-floating/floating.checkpoint", 2);
+    let line = "run - --numbers 1e5 --test gap --test frequency --test n-block:n=9 \
+                --test directed-walk:mu=7/8,rule=p --test linear-complexity --json -";
+    assert!(run["tests"] == finish(&mut command(line, &[]), text.as_bytes()).first_run()["tests"]);
 }

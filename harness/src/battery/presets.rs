@@ -93,7 +93,7 @@ pub const STANDARD: Preset = Preset {
 };
 
 /// It has the standard battery's tests at their usual pace. The longer ones are spread so thinly that
-/// they add about a quarter to the time.
+/// they take about a third of the time.
 pub const DEEP: Preset = Preset {
     name: "deep",
     summary: "longer ranges too; doubles until a test fails, or until --numbers or --time",

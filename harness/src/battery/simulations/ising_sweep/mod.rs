@@ -129,7 +129,7 @@ impl Model for Ising {
         coupling * coupling * self.spins.sites() as f64
     }
 
-    /// At the critical point, with a margin. docs/tests/ising-sweep.md has the measurements.
+    /// At the critical point, where it is longest. docs/tests/ising-sweep.md has the measurements.
     fn autocorrelation_time(&self) -> f64 {
         let heat_bath = [0.18, 0.35, 0.5][self.spins.dim - 2];
         if self.metropolis { heat_bath / 3.0 } else { heat_bath }
