@@ -23,36 +23,43 @@ fn built_in() -> Result<Vec<String>> {
     Ok(listed.lines().skip(1).filter_map(name).collect())
 }
 
-fn row(source: &str) -> Result<String> {
+fn run(source: &str, flags: &[&str]) -> Result<Value> {
+    let report = rngprobe(&[&["run", source, "--json", "-"], flags].concat())?;
+    let mut report: Value = serde_json::from_str(&report).context(source.to_owned())?;
+    Ok(report["runs"][0].take())
+}
+
+/// The tests that failed first, after how many numbers, and the seconds until the run stopped.
+fn first_failure(source: &str) -> Result<String> {
     // With one thread, the time of the run is its CPU time.
-    let report = rngprobe(&["run", source, "--fail-fast", "--threads", "1", "--json", "-"])?;
-    let report: Value = serde_json::from_str(&report).context(source.to_owned())?;
-    let run = &report["runs"][0];
+    let run = run(source, &["--fail-fast", "--threads", "1"])?;
     let tests = run["tests"].as_array().context("a run has no tests")?;
-    let verdict = run["verdict"].as_str().unwrap_or_default();
-    let mut strongest: Vec<&str> = tests
-        .iter()
-        .filter(|test| verdict != "pass" && test["verdict"] == verdict)
-        .filter_map(|test| test["name"].as_str())
-        .collect();
-    strongest.dedup();
-    let relation = tests.iter().find_map(|test| test.get("relation"));
-    let relation = relation.map(|found| {
-        let norm = found["norm"].as_f64().unwrap_or_default();
+    let failed_at = |test: &Value| test["first_failed_at"].as_u64().map(u64::next_power_of_two);
+    let first = tests.iter().filter_map(failed_at).min().context("no test failed")?;
+    let soonest = tests.iter().filter(|test| failed_at(test) == Some(first));
+    let mut names: Vec<&str> = soonest.filter_map(|test| test["name"].as_str()).collect();
+    names.dedup();
+    let seconds = run["seconds"].as_f64().unwrap_or_default();
+    Ok(format!("{} | 2^{} | {seconds:.2}", names.join(", "), first.ilog2()))
+}
+
+fn row(source: &str) -> Result<String> {
+    let run = run(source, &[])?;
+    let (verdict, found) = (run["verdict"].as_str().unwrap_or_default(), &run["simulations"]);
+    let tests = run["tests"].as_array().context("a run has no tests")?;
+    let rule = tests.iter().find_map(|test| test.get("relation")).map(|rule| {
         format!(
-            "{}, norm {norm:.1}, span {}",
-            found["kind"].as_str().unwrap_or_default(),
-            found["span"]
+            "{}, {} terms | 1e{:.1}",
+            rule["kind"].as_str().unwrap_or_default(),
+            rule["terms"].as_array().map_or(0, Vec::len),
+            rule["log10_samples"].as_f64().unwrap_or_default()
         )
     });
-    let [numbers, seconds] =
-        ["numbers", "seconds"].map(|field| run[field].as_f64().unwrap_or_default());
-    let seconds = if verdict == "fail" { format!("{seconds:.2}") } else { String::new() };
     Ok(format!(
-        "| `{source}` | {verdict} | {} | 2^{:.0} | {seconds} | {} |",
-        strongest.join(", "),
-        libm::log2(numbers),
-        relation.unwrap_or_default()
+        "| `{source}` | {} | {verdict} | {} | {} |",
+        found["verdict"].as_str().unwrap_or_default(),
+        rule.unwrap_or(" | ".to_owned()),
+        if verdict == "fail" { first_failure(source)? } else { " |  | ".to_owned() }
     ))
 }
 
@@ -64,9 +71,9 @@ fn main() -> Result<()> {
     let named: Vec<String> =
         env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     println!(
-        "| generator | verdict | first tests to object | numbers | CPU seconds to fail | relation |"
+        "| generator | simulations | verdict | rule | samples | first tests to fail | after | CPU seconds |"
     );
-    println!("|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|---|");
     for source in if named.is_empty() { built_in()? } else { named } {
         println!("{}", row(&source)?);
     }

@@ -17,10 +17,21 @@ FLAGS = [
 ]
 
 
+def check_first_screen(page):
+    page.set_viewport_size({"width": 1400, "height": 800})
+    answers = page.inner_text("#answer")
+    assert all(run["simulations"]["verdict"] in answers for run in REPORT["runs"])
+    plots = page.locator("#answer svg.plot").all()
+    assert len(plots) == 2 and all(plot.bounding_box()["y"] < 700 for plot in plots)
+    assert not page.locator("#matrix").is_visible()
+    for folded in page.locator("details:not([open]) summary").element_handles():
+        folded.click()
+
+
 def check_content(page):
     runs = REPORT["runs"]
     headings = page.locator("h2").all_inner_texts()
-    assert headings == ["Verdicts", "Tests", "Plots", "How it was made"], headings
+    assert headings == ["Findings", "Tests", "Plots", "How it was made"], headings
     assert page.locator("#matrix thead th").all_inner_texts()[1:] == [run["label"] for run in runs]
     findings = page.inner_text("#verdicts")
     for column, run in enumerate(runs, 2):
@@ -65,6 +76,7 @@ with sync_playwright() as playwright:
         page.on("request", lambda request, events=events: events.append(request.url))
         page.on("console", lambda message, events=events: events.append(message.text))
         page.goto(PAGE, wait_until="load")
+        check_first_screen(page)
         check_content(page)
         check_layout(page)
         assert events == [PAGE], events

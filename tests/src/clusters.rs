@@ -129,6 +129,14 @@ fn partial_results_of_format_1_still_merge() {
             assert!(
                 ["samples", "numbers", "verdict"].iter().all(|&field| old[field] == new[field])
             );
+        } else if old["name"] == "relation" {
+            // They hold a period of 1 for a rule that is true at only some places of 24.
+            for field in ["verdict", "log10_p", "measures", "looks"] {
+                assert!(is_same_but_for_rounding(&old[field], &new[field]), "{field}");
+            }
+            for field in ["terms", "held", "log10_samples"] {
+                assert!(is_same_but_for_rounding(&old["relation"][field], &new["relation"][field]));
+            }
         } else {
             assert!(is_same_but_for_rounding(old, new), "{}", old["name"]);
         }

@@ -53,14 +53,12 @@ fn a_good_source_of_any_range_passes() {
 }
 
 #[test]
-fn the_run_ends_with_what_failed_and_what_is_at_risk() {
+fn the_run_says_what_failed_and_why() {
     let outcome = rngprobe("run ranlux0 --numbers 2^21").exits(1);
     let line = |start| outcome.text().lines().find(|line| line.starts_with(start)).unwrap();
-    assert!(
-        line("relation failed after 2^12 numbers").contains("u[n] - u[n-10] + u[n-24] = 0 mod 1")
-    );
-    assert!(line("directed-walk failed after").contains("in walks of length 24"));
-    assert!(line("directed-walk failed after").contains("At risk: "));
+    assert!(line("Flaw: ").contains("u[n] - u[n-10] + u[n-24] = 0 mod 1"));
+    assert!(line("FAIL: ").contains("the first after 2^12 numbers"));
+    assert!(line("  directed-walk").contains("a walk lasts 24 steps"));
 
     let passed = rngprobe("run chacha20 --numbers 2^16 --json -").exits(0).first_run();
     assert!(passed["summary"][0].as_str().unwrap().contains("not proof"));

@@ -117,7 +117,7 @@ fn a_label_stays_text_in_every_form() {
 #[test]
 fn twelve_sources_fit_eighty_columns_and_a_pipe_has_no_edge() {
     let sources = "r31 r89 r250:every=3 ran3 ranmar ranlux0 ggl randu mt19937 philox4x32-10 xoshiro256++ chacha20";
-    let all = written(&format!("compare {sources} --battery quick --numbers 2^16"), &[]);
+    let all = written(&format!("compare {sources} --battery quick --numbers 2^16 --all"), &[]);
     assert_eq!(
         all.text
             .lines()
@@ -129,7 +129,7 @@ fn twelve_sources_fit_eighty_columns_and_a_pipe_has_no_edge() {
     );
     assert!(all.text.contains("\nsource, ns a number "));
     for width in [80, 60] {
-        let mut narrow = command("report {}", &[&all.scratch.file("json")]);
+        let mut narrow = command("report {} --all", &[&all.scratch.file("json")]);
         let narrow = finish(narrow.env("COLUMNS", width.to_string()), &[]).exits(0);
         assert!(
             narrow.text().lines().all(|line| line.chars().count() <= width),
@@ -147,7 +147,7 @@ fn saved_results_of_other_batteries_stand_side_by_side() {
     let [first, second] = ["--test n-block:n=99", "--test gap --test n-block:n=99 --seed 2"]
         .map(|flags| written(&format!("run r31 --numbers 2^22 {flags}"), &[]));
     let files = [&*first.scratch.file("json"), &second.scratch.file("json")];
-    let both = with_paths("report {} {}", &files).exits(0);
+    let both = with_paths("report {} {} --all", &files).exits(0);
     let row = |title| both.text().lines().find(|line| line.starts_with(title)).unwrap();
     assert!(row("test").contains("r31, seed 1  ") && row("test").ends_with("r31, seed 2"));
     assert_eq!(

@@ -2,16 +2,19 @@
 
 #![cfg(test)]
 
+mod answer;
 mod bad_input;
 mod batteries;
 mod calibration;
 mod clusters;
+mod commentary;
 mod defects;
 mod emit;
 mod examples;
 mod forms;
 mod inputs;
 mod invariants;
+mod keys;
 mod long_runs;
 mod plugins;
 mod repetition;

@@ -102,7 +102,10 @@ fn a_wrong_energy_is_not_shown_as_the_true_one() {
     let run = outcome.first_run();
     assert!(run["tests"][0]["measures"]["energy_omitting"]["expected"].is_null());
     let said = run["summary"][1].as_str().unwrap();
-    assert!(said.contains("energy 0.9") && !said.contains("vs 0.9"), "{said}");
+    assert!(
+        said.contains("too high: 0.9") && said.contains("a sound generator gives 0.7"),
+        "{said}"
+    );
 }
 
 #[test]

@@ -17,8 +17,9 @@ mod streams;
 mod tests;
 
 pub use self::framework::{
-    Context, Curve, Definition, Finding, Measure, Numbers, Params, Part, Pattern, Relation,
-    SavedState, Share, Tally, Test, Unjudged,
+    Context, Curve, Definition, Event, EventCounter, Evidence, Extent, Finding, Flaw, Group,
+    Measure, Numbers, Params, Part, Pattern, Quantity, Relation, SavedState, Share, Tally, Test,
+    Unjudged,
 };
 pub use self::list::{ALL, find};
 pub use self::selection::{Length, Selection};

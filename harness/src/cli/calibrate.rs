@@ -43,7 +43,9 @@ pub struct Args {
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let plan = Plan { fail_fast: false, ..args.choice.plan(&presets::QUICK, None, kernels)? };
-    let (source, seeds) = (Source::resolve(&args.source)?, args.seed..args.seed + args.runs);
+    let source = Source::resolve(&args.source)?;
+    let first = source.seed_or(args.seed).min(u64::MAX - args.runs);
+    let seeds = first..first + args.runs;
     interrupt::listen()?;
     let (bar, record) = (Bar::new(&source.label, None), args.record.as_deref());
     let found = calibrate(&source, &plan, seeds, record, args.threads.count(), &move |progress| {

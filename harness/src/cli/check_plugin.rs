@@ -19,10 +19,10 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
-    let source = Source::resolve(&args.plugin)?.with_timeout(args.opening.timeout);
+    let source = Source::resolve_within(&args.plugin, args.opening.timeout, None)?;
     let mut broken = Vec::new();
     for Listing { name, .. } in source.generators().with_context(|| args.plugin.clone())? {
-        let results = source.check_generator(&name, args.opening.seed);
+        let results = source.check_generator(&name, source.seed_or(args.opening.seed));
         print(&plugin_checks::text(&name, &results))?;
         for (title, result) in results {
             broken.extend(result.err().map(|error| format!("{name}: {title}: {error:#}")));

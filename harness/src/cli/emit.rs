@@ -41,20 +41,21 @@ enum Form {
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
-    let source = Source::resolve(&args.source)?.with_timeout(args.opening.timeout);
+    let source = Source::resolve_within(&args.source, args.opening.timeout, None)?;
     ensure!(
         args.form == Form::Native || !io::stdout().is_terminal(),
         "raw bytes would garble the terminal; pipe them, or pass --as native"
     );
     // The standard handle buffers by lines, and would split every write at its last 0x0A byte.
     let out = os::unbuffered(io::stdout()).context("cannot write to standard output")?;
-    let emitted =
-        source.check(args.opening.seed).and_then(|()| source.guarded(|| emit(&source, args, out)));
+    let emitted = source
+        .check(source.seed_or(args.opening.seed))
+        .and_then(|()| source.guarded(|| emit(&source, args, out)));
     emitted.with_context(|| args.source.clone())
 }
 
 fn emit(source: &Source, args: &Args, mut out: File) -> Result<Status> {
-    let mut stream = source.open(args.opening.seed)?;
+    let mut stream = source.open(source.seed_or(args.opening.seed))?;
     let remarks = stream.remarks().clone();
     let tell = |remark: &str| print_error(&format!("{}: {remark}", args.source));
     let tell_notes = || remarks.get().notes.drain(..).for_each(|note| tell(&note));

@@ -34,7 +34,7 @@ pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
         Session::start(std::slice::from_ref(&args.source), &args.common, Some(args.time))?;
     let search = Search {
         source: &session.sources[0],
-        seed: args.common.opening.seed,
+        seed: session.sources[0].seed_or(args.common.opening.seed),
         numbers: args.numbers.unwrap_or(SURVEY),
         time: args.time,
         kernels,

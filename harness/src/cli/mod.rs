@@ -105,7 +105,7 @@ fn execute() -> Result<Status> {
         Command::Locate(args) => locate::execute(&args, kernels),
         Command::Reproduce(args) => reproduce::execute(&args, kernels),
         Command::Streams(args) => streams::execute(&args, kernels),
-        Command::Report(args) => report::execute(&args),
+        Command::Report(args) => report::execute(&args, kernels),
         Command::Completions(args) => completions::execute(&args, command()),
         Command::Resume(args) => resume::execute(&args, kernels),
         Command::Merge(args) => merge::execute(&args, kernels),

@@ -9,11 +9,14 @@ use anyhow::{Context, Result};
 use super::common::forms::{Drawings, Forms, HEADING};
 use super::common::output::{print, print_source_errors};
 use super::common::status::Status;
+use crate::jobs::checkpoint;
+use crate::os::simd::Kernels;
 use crate::results::{Report, Verdict, json};
+use crate::studies;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What --json wrote, or - for standard input; several stand side by side
+    /// What --json or --checkpoint wrote, or - for standard input; several stand side by side
     #[arg(required_unless_present = "schema", value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -29,21 +32,24 @@ pub struct Args {
     drawings: Drawings,
 }
 
-fn read(path: &Path) -> Result<Report> {
+fn read(path: &Path, kernels: Kernels) -> Result<Report> {
     if path == Path::new("-") {
-        return json::read(io::stdin().lock());
+        return json::read(io::stdin().lock()).context("-");
     }
-    json::read(File::open(path).context("cannot open the file")?)
+    if checkpoint::is_one(path) {
+        return studies::report_so_far(checkpoint::read(path)?, kernels);
+    }
+    let file = File::open(path).context("cannot open the file");
+    file.and_then(json::read).with_context(|| path.display().to_string())
 }
 
-pub fn execute(args: &Args) -> Result<Status> {
+pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     if args.schema {
         return print(json::SCHEMA).map(|()| Status::Clean);
     }
     let paths: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
     let writer = Forms { json: None, drawings: args.drawings.clone() }.check(&paths)?;
-    let read = |path: &&Path| read(path).with_context(|| path.display().to_string());
-    let reports = paths.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let reports = paths.iter().map(|path| read(path, kernels)).collect::<Result<Vec<_>>>()?;
     writer.write(&reports)?;
     reports.iter().for_each(print_source_errors);
     let objects =

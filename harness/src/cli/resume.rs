@@ -15,8 +15,8 @@ use super::common::status::Status;
 use crate::jobs::checkpoint::{self, Checkpoint, SavedJob};
 use crate::jobs::{Entries, Entry, Start};
 use crate::os::simd::Kernels;
-use crate::results::numbers::count;
 use crate::source::Source;
+use crate::text::numbers::count;
 
 #[derive(clap::Args)]
 pub struct Args {

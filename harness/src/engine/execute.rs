@@ -4,13 +4,14 @@ use std::time::Instant;
 
 use anyhow::{Error, Result};
 
+use super::findings::Findings;
 use super::outcome::Outcome;
 use super::plan::Plan;
-use super::progress::OnProgress;
+use super::progress::{OnLook, OnProgress};
 use super::runner::{Runner, out_of_time};
 use super::running_test::{RunningTest, start_tests};
-use super::snapshot::SnapshotStore;
-use crate::results::{Ending, Run, Verdict, summary};
+use super::snapshot::{Snapshot, SnapshotStore};
+use crate::results::{Ending, Run, Verdict, conclude};
 use crate::source::{Crash, Source, Stream, is_out_of_time};
 use crate::theory::potency::potency;
 use crate::values::resolution::Resolution;
@@ -18,7 +19,7 @@ use crate::values::resolution::Resolution;
 /// Call this within [`with_threads`], and for a plugin within [`Source::guarded`]. A source that
 /// breaks gives a run with the verdict `error`.
 pub fn run(source: &Source, plan: &Plan, on_progress: OnProgress) -> Run {
-    run_with_snapshots(source, plan, None, on_progress).run
+    run_with_snapshots(source, plan, None, on_progress, None).run
 }
 
 pub fn run_with_snapshots(
@@ -26,11 +27,16 @@ pub fn run_with_snapshots(
     plan: &Plan,
     snapshots: Option<&dyn SnapshotStore>,
     on_progress: OnProgress,
+    on_look: OnLook,
 ) -> Outcome {
     let (deadline, mut replica) = (plan.deadline(), None);
     let mut run = reported(source, plan, |run| {
         let mut stream = source.open_until(plan.seed, deadline)?;
-        replica = Runner::new(stream.as_mut(), plan, deadline, snapshots)?.run(on_progress, run)?;
+        replica = Runner::new(stream.as_mut(), plan, deadline, snapshots)?.run(
+            on_progress,
+            on_look,
+            run,
+        )?;
         stream.remarks().conclude()
     });
     // What follows from the tallies would only double what a replica has to send.
@@ -42,7 +48,22 @@ pub fn run_with_snapshots(
     Outcome { run, replica }
 }
 
-/// The same on a stream of `source` that is already open, from wherever it has got to.
+/// What a run had found when its snapshot was taken. This reads no numbers.
+pub fn outcome_so_far(source: &Source, plan: &Plan, snapshot: Snapshot) -> Outcome {
+    let mut replica = None;
+    let run = reported(source, plan, |run| {
+        let mut findings = Findings::start(plan, snapshot.resolution)?;
+        (run.seconds, run.ending) = (snapshot.seconds, Ending::Unfinished);
+        let place = snapshot.restore(&mut findings)?;
+        findings.look(&place);
+        findings.fill_in(run, &place);
+        replica = findings.tallies(&place)?;
+        Ok(())
+    });
+    Outcome { run, replica }
+}
+
+/// The same as [`run`] on a stream of `source` that is already open, from wherever it has got to.
 pub fn run_on(
     stream: &mut dyn Stream,
     source: &Source,
@@ -57,7 +78,7 @@ pub fn run_on(
         decimated.as_mut()
     };
     reported(source, plan, |run| {
-        Runner::new(stream, plan, plan.deadline(), None)?.run(on_progress, run).map(drop)
+        Runner::new(stream, plan, plan.deadline(), None)?.run(on_progress, None, run).map(drop)
     })
 }
 
@@ -70,7 +91,7 @@ pub fn not_begun(source: &Source, seed: u64) -> Run {
 pub fn broken(source: &Source, seed: u64, error: &Error) -> Run {
     let mut run = Run::new(&source.spec, &source.label, seed);
     record_error(&mut run, error);
-    run.summary = summary::sentences(&run);
+    conclude(&mut run);
     run
 }
 
@@ -105,7 +126,7 @@ fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Resu
     {
         run.potency = Some((0..=24).map(|k| potency(a, m, k)).collect());
     }
-    run.summary = summary::sentences(&run);
+    conclude(&mut run);
     run.seconds += began.elapsed().as_secs_f64();
     run
 }

@@ -3,7 +3,9 @@
 //! The stream is read once. Tests see their words in order and do not depend on the cuts, so
 //! neither threads nor block sizes change a result.
 
+mod event_watch;
 mod execute;
+mod findings;
 mod hand_off;
 mod outcome;
 mod part_input;
@@ -18,10 +20,12 @@ mod snapshot;
 mod stopwatch;
 mod threads;
 
-pub use self::execute::{broken, length, not_begun, run, run_on, run_with_snapshots};
+pub use self::execute::{
+    broken, length, not_begun, outcome_so_far, run, run_on, run_with_snapshots,
+};
 pub use self::outcome::{Outcome, ReplicaTallies};
 pub use self::plan::Plan;
-pub use self::progress::{CombinedProgress, OnProgress, Progress};
+pub use self::progress::{CombinedProgress, OnLook, OnProgress, Progress};
 pub use self::reader::OPENING;
 pub use self::running_test::start_tests;
 pub use self::snapshot::{Snapshot, SnapshotStore};

@@ -14,6 +14,7 @@ use std::time::Duration;
 use rayon::Yield;
 use rayon::prelude::*;
 
+use super::findings::Findings;
 use super::hand_off::HandOff;
 use super::part_input::{PartInput, WantedPositions};
 use super::reader::{Block, LEAST_JUMP, Reader};
@@ -114,13 +115,15 @@ impl Pipeline {
     pub fn advance(
         &mut self,
         reader: &mut Reader,
-        running_tests: &mut [RunningTest],
+        findings: &mut Findings,
         end: u64,
         on_block: &dyn Fn(u64),
     ) {
-        let consumers: Vec<Consumer> = running_tests
+        let consumers: Vec<Consumer> = findings
+            .running_tests
             .iter_mut()
             .flat_map(RunningTest::inputs)
+            .chain(findings.events.input())
             .map(|input| Consumer {
                 wanted: input.wanted.bridging(LEAST_JUMP),
                 wants_bits: input.wants_bits(),

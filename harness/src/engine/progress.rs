@@ -3,6 +3,8 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::results::Run;
+
 pub struct Progress {
     pub numbers: u64,
     /// An estimate; None for a run with no end in sight.
@@ -10,6 +12,9 @@ pub struct Progress {
 }
 
 pub type OnProgress<'a> = &'a (dyn Fn(Progress) + Sync);
+
+/// Is given the unfinished run each time its length has doubled.
+pub type OnLook<'a> = Option<&'a (dyn Fn(Run) + Sync)>;
 
 /// Adds up the progress of several runs.
 #[derive(Default)]

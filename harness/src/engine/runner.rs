@@ -2,21 +2,21 @@
 
 use std::time::Instant;
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result};
 use rayon::prelude::*;
 
+use super::findings::Findings;
 use super::outcome::ReplicaTallies;
 use super::pipeline::Pipeline;
 use super::plan::Plan;
-use super::progress::{OnProgress, Progress};
+use super::progress::{OnLook, OnProgress, Progress};
 use super::reader::{Halt, ReadState, Reader};
-use super::running_test::{RunningTest, start_tests};
+use super::running_test::RunningTest;
 use super::snapshot::{Snapshot, SnapshotStore};
 use crate::os::clock::Deadline;
 use crate::os::interrupt;
-use crate::results::{Ending, Repetition, Run, Verdict};
+use crate::results::{Ending, Run, Verdict};
 use crate::source::Stream;
-use crate::values::resolution::Resolution;
 
 const FIRST_LOOK: u64 = 1 << 12;
 
@@ -26,16 +26,17 @@ const STUCK: u64 = 1 << 12;
 /// How long a stuck stream may run in the hope that a test will put a figure on it.
 const LONGEST_STUCK: u64 = 1 << 20;
 
+/// A run that is to stop at a failure goes on this far while a search may still name a better cause.
+const LONGEST_SEARCH: u64 = 1 << 19;
+
 /// Why a deadline has passed.
 pub fn out_of_time() -> Ending {
     if interrupt::has_come() { Ending::Interrupted } else { Ending::Time }
 }
 
 pub struct Runner<'a> {
-    plan: &'a Plan,
     reader: Reader<'a>,
-    resolution: Resolution,
-    running_tests: Vec<RunningTest>,
+    findings: Findings<'a>,
     snapshots: Option<&'a dyn SnapshotStore>,
     deadline: Deadline,
     /// The position of the latest look.
@@ -57,8 +58,7 @@ impl<'a> Runner<'a> {
         let earlier =
             snapshots.and_then(SnapshotStore::earlier).filter(|(saved, _)| saved.position() > 0);
         earlier.iter().for_each(|(saved, _)| stream.keep_to(saved.resolution));
-        let resolution = stream.resolution();
-        let mut running_tests = start_tests(plan, resolution, rayon::current_num_threads())?;
+        let mut findings = Findings::start(plan, stream.resolution())?;
         let (mut place, mut looked_at, mut earlier_seconds): (ReadState, _, _) = Default::default();
         if let Some((snapshot, is_fresh)) = earlier {
             if !is_fresh {
@@ -66,65 +66,45 @@ impl<'a> Runner<'a> {
                     format!("cannot pass over the {} numbers already tested", snapshot.position())
                 })?;
             }
-            ensure!(
-                snapshot.resolution == resolution,
-                "the numbers have another range than those of the saved run"
-            );
-            ensure!(
-                snapshot.running_tests.len() == running_tests.len(),
-                "the saved run has other tests"
-            );
-            running_tests
-                .iter_mut()
-                .zip(snapshot.running_tests)
-                .try_for_each(|(test, state)| test.restore(state))?;
-            (place, looked_at, earlier_seconds) =
-                (snapshot.place, snapshot.looked_at, snapshot.seconds);
-            place.repetition = place.repetition.restored();
+            (looked_at, earlier_seconds) = (snapshot.looked_at, snapshot.seconds);
+            place = snapshot.restore(&mut findings)?;
         }
-        Ok(Self {
-            plan,
-            reader: Reader::new(stream, place, deadline),
-            resolution,
-            running_tests,
-            snapshots,
-            deadline,
-            looked_at,
-            began,
-            earlier_seconds,
-        })
-    }
-
-    fn wanted_until(&mut self) -> u64 {
-        self.running_tests.iter_mut().map(RunningTest::wanted_until).max().unwrap_or(0)
-    }
-
-    /// What was read ahead for a test that then finished does not count.
-    fn numbers(&mut self) -> u64 {
-        self.reader.position().min(self.wanted_until())
-    }
-
-    fn look(&mut self) {
-        let (numbers, tests) = (self.numbers(), self.running_tests.len() + self.plan.other_tests);
-        self.running_tests.par_iter_mut().for_each(|test| test.look(numbers, tests));
+        let reader = Reader::new(stream, place, deadline);
+        Ok(Self { reader, findings, snapshots, deadline, looked_at, began, earlier_seconds })
     }
 
     /// False if the time ran out first.
     fn do_deferred(&mut self, position: u64) -> bool {
-        self.running_tests.par_iter_mut().all(|test| test.do_deferred(position, self.deadline))
+        self.findings
+            .running_tests
+            .par_iter_mut()
+            .all(|test| test.do_deferred(position, self.deadline))
     }
 
     fn take_snapshot(&mut self) -> Result<()> {
         let Some(snapshots) = self.snapshots.filter(|snapshots| snapshots.due().is_some()) else {
             return Ok(());
         };
-        let running_tests =
-            self.running_tests.par_iter_mut().map(RunningTest::state).collect::<Result<_>>()?;
+        let running_tests = self
+            .findings
+            .running_tests
+            .par_iter_mut()
+            .map(RunningTest::state)
+            .collect::<Result<_>>()?;
         let (place, source) =
             (self.reader.place().clone(), self.reader.stream().save()?.map(Into::into));
         let seconds = self.earlier_seconds + self.began.elapsed().as_secs_f64();
-        let (resolution, looked_at) = (self.resolution, self.looked_at);
-        snapshots.keep(Snapshot { place, resolution, source, running_tests, seconds, looked_at });
+        let (resolution, events) = (self.findings.resolution, self.findings.events.clone());
+        let looked_at = self.looked_at;
+        snapshots.keep(Snapshot {
+            place,
+            resolution,
+            source,
+            running_tests,
+            seconds,
+            looked_at,
+            events,
+        });
         Ok(())
     }
 
@@ -139,32 +119,39 @@ impl<'a> Runner<'a> {
         if !self.do_deferred(position) {
             return self.stop_for_time().map(Some);
         }
-        self.look();
+        let (place, findings) = (self.reader.place(), &mut self.findings);
+        findings.look(place);
+        findings.follow_rule(position);
         self.looked_at = position;
-        let (place, failed) =
-            (self.reader.place(), self.running_tests.iter().any(RunningTest::has_failed));
-        if place.repeats >= if failed { STUCK } else { LONGEST_STUCK } {
+        let any = |holds: fn(&RunningTest) -> bool| findings.running_tests.iter().any(holds);
+        let has_failed = any(RunningTest::has_failed);
+        if place.repeats >= if has_failed { STUCK } else { LONGEST_STUCK } {
             return Ok(Some(Ending::Constant));
         }
-        let failed = failed || self.repetition().is_some();
-        Ok((failed && self.plan.fail_fast).then_some(Ending::FirstFailure))
+        let is_searching = position < LONGEST_SEARCH && any(RunningTest::is_searching);
+        let is_settled = has_failed && !is_searching || findings.repetition(place).is_some();
+        Ok((is_settled && findings.plan.fail_fast).then_some(Ending::FirstFailure))
     }
 
-    fn repetition(&mut self) -> Option<Repetition> {
-        let numbers = self.numbers();
-        self.reader.place().repetition.within(numbers).filter(|_| self.plan.finds_repetition)
+    /// `blank` is the run before it has found anything.
+    fn so_far(&mut self, blank: &Run) -> Run {
+        let mut run = Run { ending: Ending::Unfinished, ..blank.clone() };
+        self.fill_in(&mut run);
+        run.seconds += self.began.elapsed().as_secs_f64();
+        run
     }
 
-    fn drive(&mut self, on_progress: OnProgress) -> Result<Ending> {
+    fn drive(&mut self, on_progress: OnProgress, on_look: OnLook, blank: &Run) -> Result<Ending> {
         let mut pipeline = Pipeline::new();
         loop {
-            let (total, position) = (self.wanted_until(), self.reader.position());
-            if position >= FIRST_LOOK
-                && position.is_power_of_two()
-                && position > self.looked_at
-                && let Some(ending) = self.scheduled_look(position)?
-            {
-                return Ok(ending);
+            let (total, position) = (self.findings.wanted_until(), self.reader.position());
+            if position >= FIRST_LOOK && position.is_power_of_two() && position > self.looked_at {
+                if let Some(ending) = self.scheduled_look(position)? {
+                    return Ok(ending);
+                }
+                if let Some(on_look) = on_look.filter(|_| position < total) {
+                    on_look(self.so_far(blank));
+                }
             }
             if total <= position {
                 let is_done = self.do_deferred(u64::MAX);
@@ -192,26 +179,28 @@ impl<'a> Runner<'a> {
             };
             self.reader.pause_at(self.snapshots.and_then(SnapshotStore::due));
             let end = next_look.min(position + stride);
-            pipeline.advance(&mut self.reader, &mut self.running_tests, end, &on_block);
+            pipeline.advance(&mut self.reader, &mut self.findings, end, &on_block);
         }
     }
 
-    /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.
-    pub fn run(mut self, on_progress: OnProgress, run: &mut Run) -> Result<Option<ReplicaTallies>> {
-        let ending = self.drive(on_progress);
-        self.look();
-
+    fn fill_in(&mut self, run: &mut Run) {
         let remarks = self.reader.stream().remarks().clone();
-        run.bits = Some(libm::log2(self.resolution.levels() as f64));
         run.reading = remarks.get().reading.clone();
         run.notes = remarks.get().notes.clone();
         (run.seconds, run.source_ns) = (self.earlier_seconds, self.reader.source_ns());
-        (run.numbers, run.repetition) = (self.numbers(), self.repetition());
-        let tallies = self.plan.replicas.map(|_| {
-            self.running_tests.iter_mut().map(RunningTest::tallies).collect::<Result<_>>()
-        });
-        run.tests = self.running_tests.into_iter().map(RunningTest::into_report).collect();
-        run.verdict = if run.repetition.is_some() { Verdict::Fail } else { run.worst_verdict() };
+        self.findings.fill_in(run, self.reader.place());
+    }
+
+    /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.
+    pub fn run(
+        mut self,
+        on_progress: OnProgress,
+        on_look: OnLook,
+        run: &mut Run,
+    ) -> Result<Option<ReplicaTallies>> {
+        let ending = self.drive(on_progress, on_look, run);
+        self.findings.look(self.reader.place());
+        self.fill_in(run);
         run.ending = ending?;
         // Past the end of a complete run there may be numbers that no test asked for.
         let place = self.reader.place();
@@ -221,11 +210,6 @@ impl<'a> Runner<'a> {
             run.verdict = Verdict::Fail;
             run.notes.push(format!("the last {} numbers are all the same", place.repeats));
         }
-        let replica = |tallies| ReplicaTallies {
-            resolution: self.resolution,
-            opening: place.opening.clone(),
-            tallies,
-        };
-        Ok(tallies.transpose()?.map(replica))
+        self.findings.tallies(place)
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::part_input::{PartInput, WantedPositions};
 use super::plan::Plan;
-use crate::battery::{Context, Finding, SavedState, Test, TestSpec, Unjudged};
+use crate::battery::{Context, Finding, Relation, SavedState, Test, TestSpec, Unjudged};
 use crate::os::clock::Deadline;
 use crate::results::{Look, TestReport, Verdict};
 use crate::stats::multiplicity::{LOOKS, corrected};
@@ -210,16 +210,21 @@ impl RunningTest {
         } else if clearest.reason.is_none() {
             self.latest = Ok(clearest.finding.clone());
         }
-        Ok(TestReport {
-            numbers: reports().map(|report| report.numbers).sum(),
-            ..self.into_report()
-        })
+        Ok(TestReport { numbers: reports().map(|report| report.numbers).sum(), ..self.report() })
     }
 
-    pub fn into_report(self) -> TestReport {
+    pub fn is_searching(&self) -> bool {
+        self.test.is_searching()
+    }
+
+    /// As of the latest look.
+    pub fn rule(&self) -> Option<&Relation> {
+        self.latest.as_ref().ok()?.relation.as_ref()
+    }
+
+    pub fn report(&self) -> TestReport {
         let log10_p = self.looks.iter().map(|look| look.log10_p).reduce(f64::min);
-        let first_failed_at = self.first_failed_at();
-        let (finding, reason, needs) = match self.latest {
+        let (finding, reason, needs) = match self.latest.clone() {
             Ok(finding) => (finding, None, None),
             Err(Unjudged { reason, needs, so_far }) => (
                 *so_far,
@@ -232,16 +237,16 @@ impl RunningTest {
             name: self.spec.name().to_owned(),
             group: self.spec.group().name().to_owned(),
             range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
-            params: self.spec.params,
+            params: self.spec.params.clone(),
             stage: None,
             numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),
             verdict,
             log10_p,
-            first_failed_at,
+            first_failed_at: self.first_failed_at(),
             reason,
             needs,
             finding,
-            looks: self.looks,
+            looks: self.looks.clone(),
         }
     }
 }

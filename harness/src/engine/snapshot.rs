@@ -6,6 +6,8 @@ use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
+use super::event_watch::EventWatch;
+use super::findings::Findings;
 use super::reader::ReadState;
 use super::running_test::RunningTestState;
 use crate::os::clock::Deadline;
@@ -25,6 +27,8 @@ pub struct Snapshot {
     /// The position of the latest look.
     #[serde(default)]
     pub(super) looked_at: u64,
+    #[serde(default)]
+    pub(super) events: EventWatch,
 }
 
 /// Where a run's snapshots come from and go to.
@@ -65,6 +69,22 @@ fn pass_over(stream: &mut dyn Stream, mut count: u64) -> Result<()> {
 impl Snapshot {
     pub fn position(&self) -> u64 {
         self.place.position
+    }
+
+    /// `findings` have just been started. This gives where the stream had got to.
+    pub(super) fn restore(self, findings: &mut Findings) -> Result<ReadState> {
+        let Self { mut place, resolution, running_tests: states, events, .. } = self;
+        ensure!(
+            resolution == findings.resolution,
+            "the numbers have another range than those of the saved run"
+        );
+        ensure!(states.len() == findings.running_tests.len(), "the saved run has other tests");
+        for (test, state) in findings.running_tests.iter_mut().zip(states) {
+            test.restore(state)?;
+        }
+        findings.events = events;
+        place.repetition = place.repetition.restored();
+        Ok(place)
     }
 
     /// Brings a stream that has just been opened to where this was taken.

@@ -60,6 +60,14 @@ pub struct Checkpoint<O, E> {
     pub is_finished: bool,
 }
 
+/// Whether the file begins as one. A pipe is not looked into, since that would take from it.
+pub fn is_one(path: &Path) -> bool {
+    let mut start = [0; NAME.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == NAME.as_bytes()
+}
+
 pub fn read(path: &Path) -> Result<Checkpoint<SavedJob, Entries>> {
     let read = || {
         let (mut file, mut bytes) = (File::open(path).context("cannot open the file")?, Vec::new());

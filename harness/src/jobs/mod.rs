@@ -2,6 +2,7 @@
 
 pub mod checkpoint;
 mod checks;
+mod commentary;
 mod guarded;
 mod job;
 mod journal;
@@ -17,10 +18,11 @@ mod shard;
 mod task;
 mod worker;
 
+pub use self::commentary::News;
 pub use self::guarded::run_guarded;
 pub use self::job::{Job, TestList, Work};
 pub use self::journal::{Entries, Entry};
-pub use self::observer::Observer;
+pub use self::observer::{Observer, Silent};
 pub use self::open_job::{FinishedJob, JobOptions, OpenJob, Start};
 pub use self::parallel::in_parallel;
 pub use self::ranks::Ranks;

@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 
 use super::checkpoint::{self, CheckpointFile};
 use super::checks::{check_replicas, check_same_on_all_ranks};
+use super::commentary::News;
 use super::job::{Job, TestList, Work};
 use super::journal::{Entries, Journal};
 use super::observer::Observer;
@@ -13,8 +14,9 @@ use super::ranks::Ranks;
 use super::scheduler::Scheduler;
 use super::shard::Shard;
 use super::task::Task;
+use crate::engine::Plan;
 use crate::os::simd::Kernels;
-use crate::results::{Layout, Report};
+use crate::results::{Ending, Layout, Report};
 use crate::source::Source;
 
 pub enum Start {
@@ -24,7 +26,7 @@ pub enum Start {
         /// Whether files and pipes go on with new numbers, instead of starting again.
         has_fresh_input: bool,
     },
-    /// With all the work done.
+    /// With all the work that will be done.
     Merging(Entries),
 }
 
@@ -122,14 +124,29 @@ impl<'a> OpenJob<'a> {
         let (plan, mut report) =
             (tests.plan(self.job.seed, self.kernels)?, Report::new(layout, Vec::new()));
         // A draft of a partial result could not be merged.
-        let has_drafts = self.is_reporting() && self.scheduler.outcomes.is_none();
+        let has_drafts =
+            self.is_reporting() && self.scheduler.outcomes.is_none() && !self.scheduler.is_done;
         for (number, source) in self.sources.iter().enumerate() {
             if number > 0 && has_drafts {
-                observer.draft(&report);
+                observer.draft(report.clone());
             }
-            let task = Task { number, source, plan: plan.clone() };
-            let on_progress = observer.progress(&source.label, plan.time);
-            report.runs.extend(self.scheduler.perform(&[task], &on_progress)?);
+            let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
+            let (label, is_whole) = (&source.label, self.job.replicas.is_none());
+            let on_progress = observer.progress(label, plan.time);
+            let on_news = |news: News| {
+                // One replica is not the run, so it is told by its seed and makes no draft.
+                if has_drafts && is_whole {
+                    let mut draft = report.clone();
+                    draft.runs.push(news.run.clone());
+                    observer.draft(draft);
+                }
+                let seed =
+                    if is_whole { String::new() } else { format!(", seed {}", news.run.seed) };
+                observer.news(&format!("{label}{seed}"), &news);
+            };
+            let task = Task { number, source, plan };
+            let runs = self.scheduler.perform(&[task], &on_progress, Some(&on_news))?;
+            report.runs.extend(runs);
         }
         Ok(report)
     }
@@ -143,6 +160,7 @@ impl<'a> OpenJob<'a> {
             return Ok(None);
         }
         let is_complete = report.runs.iter().all(|run| run.ending.is_final());
+        report.is_unfinished = report.runs.iter().any(|run| run.ending == Ending::Unfinished);
         let saved = journal.close(is_complete);
         if let Some(outcomes) = outcomes.and_then(|outcomes| outcomes.into_inner().ok()) {
             report.partial = Some(partial::of(&self.job, shard, &outcomes)?);

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use crate::engine::{OPENING, Outcome, Plan, ReplicaTallies, start_tests};
-use crate::results::{Ending, Repetition, Run, TestReport, Verdict, summary};
+use crate::results::{Ending, Repetition, Run, TestReport, Verdict, conclude};
 
 /// The seeds are all different, odd and below 2^29, since many old generators ignore the lowest bit
 /// or the highest ones. They are scattered, since neighbouring seeds give some related streams.
@@ -44,7 +44,10 @@ pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
     // A stream that sticks or repeats fails with no test to show for it.
     let has_failed = runs.iter().any(|run| run.verdict > run.worst_verdict());
     merged.verdict = if has_failed { Verdict::Fail } else { merged.worst_verdict() };
-    merged.summary = summary::sentences(&merged);
+    merged.event = runs.iter().filter_map(|run| run.event.clone()).find(|event| {
+        merged.tests.iter().flat_map(|test| &test.finding.relation).any(|r| r.terms == event.terms)
+    });
+    conclude(&mut merged);
     Ok(merged)
 }
 

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
 
+use super::commentary::OnNews;
 use super::journal::{Journal, units_of};
 use super::ranks::Ranks;
 use super::replicas;
@@ -12,7 +13,7 @@ use super::shard::Shard;
 use super::task::{Outcomes, Task};
 use super::worker::Worker;
 use crate::engine::{OnProgress, Outcome, broken, with_threads};
-use crate::results::Run;
+use crate::results::{Run, bring_up_to_date};
 
 pub struct Scheduler {
     pub threads: usize,
@@ -20,7 +21,7 @@ pub struct Scheduler {
     pub shard: Shard,
     pub ranks: Option<Ranks>,
     pub journal: Journal,
-    /// Whether the journal holds all that there is, as when shards are merged.
+    /// Whether no numbers are to be read, as when shards are merged or a checkpoint is drawn.
     pub is_done: bool,
     /// Whether a source that breaks leaves nothing else to do.
     pub has_one_source: bool,
@@ -46,11 +47,17 @@ impl Scheduler {
     }
 
     /// A run for each task.
-    pub fn perform(&self, tasks: &[Task], on_progress: OnProgress) -> Result<Vec<Run>> {
-        let mut outcomes = self.do_own_part(tasks, on_progress)?;
+    pub fn perform(
+        &self,
+        tasks: &[Task],
+        on_progress: OnProgress,
+        on_news: Option<OnNews>,
+    ) -> Result<Vec<Run>> {
+        let mut outcomes = self.do_own_part(tasks, on_progress, on_news)?;
         self.gather_from_ranks(&mut outcomes)?;
         tasks.iter().try_for_each(|task| ensure_own_tests(task, &outcomes))?;
-        let mut runs: Vec<Run> = if self.replicas.is_some() {
+        outcomes.values_mut().for_each(|outcome| bring_up_to_date(&mut outcome.run));
+        let runs: Vec<Run> = if self.replicas.is_some() {
             with_threads(self.threads, || {
                 tasks.iter().map(|task| self.merged(task, &outcomes)).collect()
             })?
@@ -58,18 +65,29 @@ impl Scheduler {
             let run_of = |task: &Task| Some(outcomes.remove(&(task.number, 0))?.run);
             tasks.iter().map(run_of).collect::<Option<_>>().context("a run is missing")?
         };
-        // An earlier release may have saved them.
-        runs.iter_mut().for_each(Run::fill_in_groups);
         self.outcomes.iter().flat_map(Mutex::lock).for_each(|mut kept| kept.append(&mut outcomes));
         Ok(runs)
     }
 
     /// The tasks of a plugin go one at a time, each in its own process, and all others at once.
-    fn do_own_part(&self, tasks: &[Task], on_progress: OnProgress) -> Result<Outcomes> {
+    fn do_own_part(
+        &self,
+        tasks: &[Task],
+        on_progress: OnProgress,
+        on_news: Option<OnNews>,
+    ) -> Result<Outcomes> {
         let Self { threads, replicas, shard, ref journal, .. } = *self;
-        let worker = Worker { threads, replicas, shard, journal, on_progress };
+        let worker = Worker { threads, replicas, shard, journal, on_progress, on_news };
         let mut outcomes = worker.done(tasks);
-        if !self.is_done {
+        if self.is_done {
+            // A shard that ran out of time has said so already.
+            if outcomes.values().any(|outcome| !outcome.run.ending.is_final()) {
+                return Ok(outcomes);
+            }
+            let unfinished =
+                || tasks.iter().flat_map(|task| worker.unfinished(task)).collect::<Vec<_>>();
+            outcomes.extend(with_threads(threads, unfinished)?);
+        } else {
             let (plugins, others): (Vec<&Task>, Vec<&Task>) =
                 tasks.iter().partition(|task| task.source.is_plugin());
             outcomes.extend(worker.work(&others)?);

@@ -8,17 +8,19 @@ use std::time::Duration;
 
 use anyhow::Result;
 
+use super::commentary::{OnNews, with_commentary};
 use super::journal::{Entry, Journal, Unit};
 use super::parallel::in_parallel;
 use super::replicas;
 use super::shard::Shard;
 use super::task::{Outcomes, Task};
 use crate::engine::{
-    CombinedProgress, OnProgress, Outcome, Plan, broken, length, not_begun, run_with_snapshots,
+    CombinedProgress, OnProgress, Outcome, Plan, SnapshotStore, broken, length, not_begun,
+    outcome_so_far, run_with_snapshots,
 };
 use crate::os::clock::Deadline;
 use crate::os::interrupt;
-use crate::results::Ending;
+use crate::results::{Ending, Run};
 use crate::source::Source;
 
 type Queue<'a> = Vec<(&'a Task<'a>, Unit)>;
@@ -30,6 +32,7 @@ pub struct Worker<'a> {
     pub shard: Shard,
     pub journal: &'a Journal,
     pub on_progress: OnProgress<'a>,
+    pub on_news: Option<OnNews<'a>>,
 }
 
 impl Worker<'_> {
@@ -40,6 +43,22 @@ impl Worker<'_> {
     pub fn done(&self, tasks: &[Task]) -> Outcomes {
         let units = tasks.iter().flat_map(|task| self.units(task));
         units.filter_map(|unit| Some((unit, self.journal.done(unit)?))).collect()
+    }
+
+    /// What the units that are not done had found when they were saved.
+    pub fn unfinished(&self, task: &Task) -> Outcomes {
+        let so_far = |unit| {
+            let (snapshot, _) = self.journal.snapshots(unit, false).earlier()?;
+            let plan = Plan { seed: self.seed_of(task, unit), ..task.plan_with(self.replicas) };
+            Some((unit, outcome_so_far(task.source, &plan, snapshot)))
+        };
+        let mut outcomes: Outcomes = self.pending(task).filter_map(so_far).collect();
+        if let Some(unit) = self.pending(task).find(|unit| !outcomes.contains_key(unit)) {
+            let blank = Run::new(&task.source.spec, &task.source.label, self.seed_of(task, unit));
+            let run = Run { ending: Ending::Unfinished, ..blank };
+            outcomes.insert(unit, Outcome { run, replica: None });
+        }
+        outcomes
     }
 
     /// The units that the journal does not have as done.
@@ -135,7 +154,9 @@ impl Worker<'_> {
         on_progress: OnProgress,
     ) -> Outcome {
         let snapshots = self.journal.snapshots(unit, source.is_input());
-        let outcome = run_with_snapshots(source, plan, Some(&snapshots), on_progress);
+        let outcome = with_commentary(self.on_news, |on_look| {
+            run_with_snapshots(source, plan, Some(&snapshots), on_progress, on_look)
+        });
         if outcome.run.ending.is_final() {
             self.journal.enter(unit, Entry::Done(outcome.clone().into()));
         }

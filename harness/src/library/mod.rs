@@ -12,7 +12,7 @@ use crate::battery::Selection;
 use crate::engine::{self, Plan};
 use crate::os::simd::Kernels;
 use crate::report::{html, terminal};
-use crate::results::{self, Layout, Verdict, json};
+use crate::results::{self, Layout, UNKNOWN_SEED, Verdict, conclude, json};
 use crate::source::{self, Source};
 use crate::values::feed::{Native, Values};
 
@@ -111,7 +111,8 @@ impl Battery {
         if let Some(error) = run.error {
             return Err(anyhow!(error));
         }
-        run.seed = "unknown".to_owned();
+        run.seed = UNKNOWN_SEED.to_owned();
+        conclude(&mut run);
         let layout = if self.name.is_some() { Layout::Verdicts } else { Layout::Measures };
         Ok(results::Report::new(layout, vec![run]))
     }
@@ -139,7 +140,7 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&terminal::text(std::slice::from_ref(&self.0)))
+        formatter.write_str(&terminal::text(std::slice::from_ref(&self.0), false))
     }
 }
 

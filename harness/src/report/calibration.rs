@@ -2,8 +2,8 @@
 
 use super::document::Block;
 use super::terminal::table;
-use crate::results::numbers::{count, probability};
 use crate::results::{Calibration, PValueCounts, Shape, Statistic};
+use crate::text::numbers::{count, probability};
 
 fn percentages(counts: &PValueCounts) -> String {
     let share = |index: usize| 100.0 * counts.below[index] as f64 / counts.count as f64;

@@ -5,7 +5,12 @@ use crate::results::Verdict;
 pub enum Block {
     Heading(String),
     Paragraph(String),
-    Table { header: Vec<String>, rows: Vec<Vec<Cell>> },
+    /// A paragraph that stands out.
+    Answer(Cell),
+    Table {
+        header: Vec<String>,
+        rows: Vec<Vec<Cell>>,
+    },
 }
 
 /// Its text says all; the tone only colours it.

@@ -4,6 +4,7 @@ use super::document::Block;
 use super::location::location_blocks;
 use super::matrix::{Column, Matrix, TOTALS};
 use super::reproduction::{differences, tally};
+use super::{answer, groups};
 use crate::results::{Report, summary};
 
 pub fn title(reports: &[Report], matrix: &Matrix) -> String {
@@ -16,28 +17,47 @@ pub fn title(reports: &[Report], matrix: &Matrix) -> String {
     }
 }
 
-/// The verdicts, and then each source's findings in words.
+/// The papers' tallies, and the answer for one source or a table of the answers for several.
 pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
     let mut blocks = Vec::new();
+    if reports.iter().any(|report| report.is_unfinished) {
+        blocks.push(Block::Paragraph("Unfinished: this is what had been found so far.".to_owned()));
+    }
     for paper in reports.iter().flat_map(|report| &report.reproduction) {
         blocks.extend([paper.paper.clone(), tally(paper)].map(Block::Paragraph));
         blocks.extend(differences(paper));
     }
-    if !matrix.columns.is_empty() {
-        let row =
-            |column: &Column| [column.title.clone().into()].into_iter().chain(column.totals());
-        blocks.push(Block::table(
-            ["source"].into_iter().chain(TOTALS),
-            matrix.columns.iter().map(row),
-        ));
+    match &matrix.columns[..] {
+        [] => {}
+        [only] => blocks.extend(answer::blocks(only.run)),
+        columns => {
+            let row =
+                |column: &Column| [column.title.clone().into()].into_iter().chain(column.totals());
+            blocks
+                .push(Block::table(["source"].into_iter().chain(TOTALS), columns.iter().map(row)));
+            blocks.extend(answer::choice(columns).map(Block::Paragraph));
+        }
     }
-    for column in &matrix.columns {
-        let run = column.run;
-        blocks.push(Block::Heading(column.title.clone()));
+    blocks
+}
+
+/// Each source's findings in words, with a row for each group and each test that did not pass.
+pub fn details(matrix: &Matrix) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    for Column { title, run } in &matrix.columns {
+        if matrix.columns.len() > 1 {
+            blocks.push(Block::Heading(title.clone()));
+            blocks.extend(answer::blocks(run));
+        }
         let said = run.summary.iter().cloned().chain(run.error.clone());
         let notes = summary::reading(run).into_iter().chain(summary::remarks(run));
         blocks.extend(said.chain(notes.map(|note| format!("Note: {note}."))).map(Block::Paragraph));
         blocks.extend(run.location.iter().flat_map(|location| location_blocks(location, run)));
+        let rows = groups::of(run).into_iter().flat_map(|group| {
+            let objections = group.objections().into_iter().map(|found| found.row(run));
+            [group.row()].into_iter().chain(objections)
+        });
+        blocks.extend((!run.tests.is_empty()).then(|| Block::table(groups::HEADER, rows)));
     }
     blocks
 }

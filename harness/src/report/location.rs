@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::document::{Block, Cell};
-use crate::results::numbers::{count, probability};
 use crate::results::{Decimation, Estimate, Location, Run, Verdict};
+use crate::text::numbers::{count, probability};
 
 /// What the walks and scans came to, if they show no length.
 fn about_walks(location: &Location, run: &Run) -> Option<String> {

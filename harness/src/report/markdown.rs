@@ -4,8 +4,8 @@ use super::document::{Block, Cell};
 use super::findings;
 use super::matrix::{Matrix, verdict_and_p};
 use super::reproduction::paper_blocks;
-use crate::results::numbers::count;
 use crate::results::{Report, TestReport};
+use crate::text::numbers::count;
 use crate::text::sanitize::sanitized;
 
 fn escaped(text: &str) -> String {
@@ -29,6 +29,7 @@ fn set(block: &Block) -> String {
     match block {
         Block::Heading(text) => format!("### {}", escaped(text)),
         Block::Paragraph(text) => escaped(text),
+        Block::Answer(cell) => format!("**{}**", escaped(&cell.text)),
         Block::Table { header, rows } => {
             let rows = rows.iter().map(|row| line(row.iter().map(|cell| &cell.text)));
             let top = [line(header.iter()), "|---".repeat(header.len()) + "|"];
@@ -47,8 +48,10 @@ fn cell(test: Option<&TestReport>) -> Cell {
 pub fn text(reports: &[Report]) -> String {
     let matrix = Matrix::of_reports(reports);
     let mut parts = vec![format!("# rngprobe: {}", escaped(&findings::title(reports, &matrix)))];
-    parts.push("## Verdicts".to_owned());
+    parts.push("## Answer".to_owned());
     parts.extend(findings::opening(reports, &matrix).iter().map(set));
+    parts.push("## Findings".to_owned());
+    parts.extend(findings::details(&matrix).iter().map(set));
     parts.push("## Tests".to_owned());
     if !matrix.rows.is_empty() {
         let titles = matrix.columns.iter().map(|column| column.title.as_str());

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::document::Cell;
-use crate::results::numbers::{count, plain, probability};
 use crate::results::{Report, Run, TestReport, Verdict};
+use crate::text::numbers::{count, magnitude, plain, probability};
 
 pub struct Matrix<'a> {
     pub columns: Vec<Column<'a>>,
@@ -23,8 +23,10 @@ pub struct Row<'a> {
 }
 
 /// What stands under each column. A comparison's speeds are of the source alone.
-pub const TOTALS: [&str; 6] = [
+pub const TOTALS: [&str; 8] = [
     "verdict",
+    "simulations",
+    "samples to see a rule",
     "tests skipped",
     "first failure after",
     "numbers",
@@ -89,12 +91,15 @@ impl<'a> Matrix<'a> {
 
 impl Column<'_> {
     /// In the order of [`TOTALS`].
-    pub fn totals(&self) -> [Cell; 6] {
+    pub fn totals(&self) -> [Cell; 8] {
         let (run, or_dash) = (self.run, |text: Option<String>| text.unwrap_or("-".to_owned()));
+        let found = &run.simulations;
         let skipped = run.tests.iter().filter(|test| test.verdict == Verdict::Skipped).count();
         let speed = |ns: f64| if ns < 100.0 { format!("{ns:.2}") } else { plain(ns.round()) };
         [
             Cell::verdict(run.verdict),
+            Cell::toned(found.verdict.word(), found.verdict.tone()),
+            or_dash(found.log10_samples.map(magnitude)).into(),
             skipped.to_string().into(),
             or_dash(run.first_failed_at().map(count)).into(),
             count(run.numbers).into(),

@@ -7,8 +7,8 @@ use encoding_rs_io::DecodeReaderBytes;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::answer::bring_up_to_date;
 use super::report::{FORMAT, Report};
-use super::summary;
 use super::verdict::Verdict;
 use crate::text::sanitize::sanitized;
 
@@ -56,10 +56,7 @@ pub fn read(input: impl Read) -> Result<Report> {
             curves.all(|curve| curve.is_whole()),
             "it is damaged: a curve's arrays differ in length"
         );
-        run.fill_in_groups();
-        if run.summary.is_empty() {
-            run.summary = summary::sentences(run);
-        }
+        bring_up_to_date(run);
     }
     Ok(report)
 }

@@ -1,20 +1,27 @@
 //! What a run found, as data. These types' fields are the JSON's.
 
+mod answer;
 mod calibration;
+mod causes;
+pub mod evidence;
 pub mod json;
 mod location;
-pub mod numbers;
+pub mod measures;
+mod next_step;
 mod report;
 mod reproduction;
 mod run;
+mod simulations;
 pub mod summary;
 mod test_report;
 mod verdict;
 
+pub use self::answer::{bring_up_to_date, conclude};
 pub use self::calibration::{Calibration, PValueCounts, Shape, Statistic};
 pub use self::location::{Decimation, Estimate, Location};
 pub use self::report::{Layout, Report};
 pub use self::reproduction::{Agreement, Figure, Reproduction, Row, Section};
-pub use self::run::{Ending, Repetition, Run, Split};
+pub use self::run::{Ending, Repetition, Run, Split, UNKNOWN_SEED};
+pub use self::simulations::{LOG10_REACH, SimulationVerdict};
 pub use self::test_report::{Look, TestReport};
 pub use self::verdict::Verdict;

@@ -16,6 +16,9 @@ pub struct Report {
     pub command: Option<String>,
     #[serde(default)]
     pub layout: Layout,
+    /// Whether more was still to come when it was written.
+    #[serde(default, rename = "unfinished", skip_serializing_if = "std::ops::Not::not")]
+    pub is_unfinished: bool,
     pub runs: Vec<Run>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<Reproduction>,
@@ -44,6 +47,7 @@ impl Report {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             command: None,
             layout,
+            is_unfinished: false,
             runs,
             reproduction: None,
             partial: None,

@@ -3,9 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::location::Location;
+use super::simulations::Simulations;
 use super::test_report::{Look, TestReport};
 use super::verdict::Verdict;
-use crate::battery;
+use crate::battery::Event;
+
+/// The seed of a generator that was handed to the library.
+pub const UNKNOWN_SEED: &str = "unknown";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Run {
@@ -29,6 +33,9 @@ pub struct Run {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source_ns: Option<f64>,
     pub verdict: Verdict,
+    /// Empty only as an earlier release saved it.
+    #[serde(default)]
+    pub simulations: Simulations,
     pub ending: Ending,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -41,6 +48,8 @@ pub struct Run {
     pub potency: Option<Vec<Option<u32>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repetition: Option<Repetition>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub event: Option<Event>,
     #[serde(flatten)]
     pub location: Option<Location>,
     pub tests: Vec<TestReport>,
@@ -77,6 +86,8 @@ pub enum Ending {
     Constant,
     InputEnded,
     Time,
+    /// It was still going on.
+    Unfinished,
     Interrupted,
     Error,
 }
@@ -103,22 +114,23 @@ impl Run {
             seconds: 0.0,
             source_ns: None,
             verdict: Verdict::Skipped,
+            simulations: Simulations::default(),
             ending: Ending::Error,
             error: None,
             notes: Vec::new(),
             summary: Vec::new(),
             potency: None,
             repetition: None,
+            event: None,
             location: None,
             tests: Vec::new(),
         }
     }
 
-    /// For tests that an earlier release saved.
-    pub fn fill_in_groups(&mut self) {
-        for test in self.tests.iter_mut().filter(|test| test.group.is_empty()) {
-            test.group.extend(battery::find(&test.name).map(|definition| definition.group.name()));
-        }
+    /// Whether its last numbers are all the same.
+    pub fn is_stuck(&self) -> bool {
+        let has_no_other_cause = self.repetition.is_none() && self.worst_verdict() < Verdict::Fail;
+        self.ending == Ending::Constant || self.verdict == Verdict::Fail && has_no_other_cause
     }
 
     /// Of its tests.

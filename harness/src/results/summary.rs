@@ -1,23 +1,25 @@
-//! A run in a few plain sentences. They state what was measured, and no more.
+//! What the tests of a run found, in a few plain sentences. They state what was measured, and no more.
 
-use super::numbers::{self, count, probability};
+use super::evidence;
 use super::run::{Ending, Repetition, Run};
 use super::test_report::TestReport;
 use super::verdict::Verdict;
-use crate::battery::{self, Finding, Measure, Relation};
+use crate::battery::Relation;
+use crate::text::numbers::{count, magnitude, probability};
 
 /// How many tests get a sentence of their own.
 const TOLD: usize = 3;
-
-/// How many terms of a relation are written out.
-const TERMS: usize = 7;
 
 pub fn sentences(run: &Run) -> Vec<String> {
     if run.verdict == Verdict::Error {
         return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
     }
-    let (on_repeats, skipped) = (on_repeats(run), skipped(run));
-    [headline(run)].into_iter().chain(findings(run)).chain(on_repeats).chain(skipped).collect()
+    [headline(run)].into_iter().chain(findings(run)).chain(caveats(run)).collect()
+}
+
+/// What the verdicts of the tests do not show.
+pub fn caveats(run: &Run) -> impl Iterator<Item = String> {
+    on_repeats(run).into_iter().chain(skipped(run))
 }
 
 fn tests(count: usize) -> String {
@@ -116,7 +118,7 @@ fn findings(run: &Run) -> Vec<String> {
     notable.sort_by_key(|test| {
         (
             test.stage.as_deref() != Some("starts"),
-            test.finding.relation.is_none(),
+            evidence::strongest_rule(test).is_none(),
             std::cmp::Reverse(test.verdict),
             test.first_failed_at,
         )
@@ -143,69 +145,35 @@ fn about(test: &TestReport) -> String {
         .as_ref()
         .filter(|&stage| stage != "starts")
         .map_or(String::new(), |stage| format!(" ({stage})"));
-    let (name, range) =
-        (&test.name, test.range.as_ref().map_or(String::new(), |range| format!(", {range}")));
-    let definition = battery::find(name);
-    let risk =
-        definition.map_or(String::new(), |definition| format!(" At risk: {}.", definition.at_risk));
-    let evidence = evidence(test).unwrap_or_default();
-    match (test.first_failed_at.map(count), &test.finding.relation) {
+    let (name, evidence) = (&test.name, evidence::in_full(test));
+    match (test.first_failed_at.map(count), evidence::strongest_rule(test)) {
         (Some(after), Some(relation)) => {
-            format!("{name}{stage} failed after {after} numbers. {}{risk}", rule(relation))
+            format!("{name}{stage} failed after {after} numbers. {}", rule(relation))
         }
         (Some(after), None) => {
-            format!("{name}{stage} failed after {after} numbers{range}: {evidence}.{risk}")
+            let range = test.range.as_ref().map_or(String::new(), |range| format!(", {range}"));
+            format!("{name}{stage} failed after {after} numbers{range}: {evidence}.")
         }
-        (None, Some(relation)) if test.verdict == Verdict::Structure => {
-            format!(
-                "{} The rule is certain, but one with so large a norm is unlikely to touch a simulation.",
-                rule(relation)
-            )
-        }
+        (None, Some(relation)) if test.verdict == Verdict::Structure => rule(relation),
         (None, _) => format!(
-            "{name}{stage} is suspect{range}, with p = {}.",
+            "{name}{stage} is suspect, with p = {}: {evidence}.",
             test.log10_p.map(probability).unwrap_or_default()
         ),
     }
 }
 
 pub fn rule(relation: &Relation) -> String {
-    let Relation { terms, span, norm, record, .. } = relation;
+    let record = relation.record;
     let by_chance = format!(", where chance gives {:.0}", record.chance * record.windows as f64);
     format!(
-        "The numbers obey {}. That ties {} of {} in a row, has norm {norm:.1}, and held in {} of {} fresh windows{}.",
-        relation.written(TERMS),
-        terms.len(),
-        span.saturating_add(1),
+        "The numbers obey {}. It held in {} of {} fresh windows{}, and a simulation could notice it \
+         in about {} samples.",
+        evidence::rule(relation),
         record.held,
         record.windows,
         if relation.holds_as_a_rule() { "" } else { &by_chance },
+        magnitude(relation.log10_samples),
     )
-}
-
-/// The most significant measure, or else why there is none.
-pub fn evidence(test: &TestReport) -> Option<String> {
-    let Some((name, measure)) = test.finding.most_significant() else { return shortfall(test) };
-    Some(beside_omitting(&test.finding, name, measure).unwrap_or(numbers::evidence(name, measure)))
-}
-
-/// A sweep's control that omits a number is evidence only beside the run itself.
-fn beside_omitting(finding: &Finding, name: &str, omitting: &Measure) -> Option<String> {
-    let name = name.strip_suffix("_omitting")?;
-    let own = match omitting.at {
-        Some(at) => Measure { at: Some(at), ..finding.curves.get(name)?.point(at)? },
-        None => *finding.measures.get(name)?,
-    };
-    Some(format!(
-        "{}; {} with one number dropped after each sweep",
-        numbers::evidence(name, &own),
-        numbers::measure(omitting)
-    ))
-}
-
-pub fn shortfall(test: &TestReport) -> Option<String> {
-    let reason = test.reason.as_ref()?;
-    Some(test.needs.map_or(reason.clone(), |needs| format!("{reason}, {} numbers", count(needs))))
 }
 
 pub fn reading(run: &Run) -> Option<String> {
@@ -219,6 +187,9 @@ pub fn remarks(run: &Run) -> impl Iterator<Item = String> {
         Ending::Complete | Ending::Constant | Ending::Error => None,
         Ending::InputEnded => Some(format!("the input ended after {numbers} numbers")),
         Ending::Time => Some(format!("the time ran out after {numbers} numbers")),
+        Ending::Unfinished => {
+            Some(format!("unfinished: the run had read {numbers} numbers so far"))
+        }
         Ending::Interrupted => Some(format!("interrupted after {numbers} numbers")),
         Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
     };

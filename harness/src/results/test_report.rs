@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
-use crate::battery::{Finding, Params};
+use crate::battery::{Finding, Group, Params};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct TestReport {
@@ -57,6 +57,10 @@ impl Look {
 }
 
 impl TestReport {
+    pub fn is_in(&self, group: Group) -> bool {
+        self.group == group.name()
+    }
+
     /// As `--test` would take it.
     pub fn title(&self) -> String {
         self.params.title(&self.name)

@@ -1,4 +1,4 @@
-//! Feeds that pass on another's values: checked against the declared range, or decimated.
+//! Feeds that pass on another's values: checked against the declared range, or with some dropped.
 
 use std::ops::DerefMut;
 
@@ -74,6 +74,54 @@ impl<T: Native> Feed<T> for Checked<T> {
             .restore(inner)?
             .then(|| self.position = u128::from_le_bytes(position))
             .is_some())
+    }
+}
+
+/// Drops the first values of a feed, once some later one is wanted.
+pub struct Discarding<T> {
+    inner: Box<dyn Feed<T>>,
+    to_drop: u64,
+    deadline: Deadline,
+}
+
+impl<T: Native> Discarding<T> {
+    pub fn new(inner: Box<dyn Feed<T>>, to_drop: u64, deadline: Deadline) -> Self {
+        Self { inner, to_drop, deadline }
+    }
+
+    fn drop_first(&mut self) -> Result<()> {
+        if self.to_drop >= PIECE as u64 && self.inner.jump(self.to_drop)? {
+            self.to_drop = 0;
+        }
+        let mut dropped = vec![T::zeroed(); self.to_drop.min(PIECE as u64) as usize];
+        while self.to_drop > 0 {
+            self.deadline.check()?;
+            match self.inner.read(&mut dropped[..self.to_drop.min(PIECE as u64) as usize])? {
+                0 => break,
+                count => self.to_drop -= count as u64,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<T: Native> Feed<T> for Discarding<T> {
+    fn read(&mut self, out: &mut [T]) -> Result<usize> {
+        self.drop_first()?;
+        self.inner.read(out)
+    }
+
+    /// The order of dropping and jumping makes no difference.
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        self.inner.jump(steps)
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        if self.to_drop == 0 { self.inner.save() } else { Ok(None) }
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        Ok(self.inner.restore(state)?.then(|| self.to_drop = 0).is_some())
     }
 }
 

@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 use super::input::{self, Input, Layout, WaitLimits};
 use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Listing, Plugin, PluginGenerator};
 use super::remarks::Remarks;
-use super::spec::{COMMON_KEYS, Kind, Spec};
+use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
 use super::stream::{self, Shape, Stream};
 use crate::generators::Builtin;
 use crate::os::clock::Deadline;
@@ -30,7 +30,10 @@ pub struct Source {
     pub label: String,
     pub origin: Origin,
     shape: Shape,
+    seed: Option<u64>,
     pub keys: Keys,
+    /// Those of the shared keys that its plugin takes itself.
+    plugin_keys: Vec<&'static str>,
     timeout: Duration,
     /// The user's limit on a run, which holds for a plugin that has stalled too.
     time: Option<Duration>,
@@ -45,11 +48,17 @@ pub enum Origin {
 }
 
 impl Source {
+    /// Call this while no pool of threads is alive, since a plugin may be asked for its keys.
     pub fn resolve(spec: &str) -> Result<Self> {
-        Self::resolve_unlabelled(spec).with_context(|| spec.to_owned())
+        Self::resolve_within(spec, TIMEOUT, None)
     }
 
-    fn resolve_unlabelled(spec: &str) -> Result<Self> {
+    pub fn resolve_within(spec: &str, timeout: Duration, time: Option<Duration>) -> Result<Self> {
+        let resolve = || Self { timeout, time, ..Self::find(spec)? }.with_keys_read();
+        resolve().with_context(|| spec.to_owned())
+    }
+
+    fn find(spec: &str) -> Result<Self> {
         let Spec { kind, keys } = Spec::parse(spec)?;
         let allow = |own: &[&str]| keys.allow_only(&[own, &COMMON_KEYS].concat());
         let origin = match kind {
@@ -63,36 +72,58 @@ impl Source {
                 Origin::Input(input, Layout::from_keys(&keys, implied_format)?)
             }
         };
-        Ok(Self::new(spec, origin, Shape::from_keys(&keys)?, keys))
+        Ok(Self::new(spec, origin, keys))
     }
 
-    /// One that is only named in a report. Its plugin need not be on this machine.
+    fn with_keys_read(mut self) -> Result<Self> {
+        let given = || SHARED_KEYS.into_iter().filter(|key| self.keys.text(key).is_some());
+        if let Some(path) = self.path().filter(|_| self.is_plugin() && given().next().is_some()) {
+            let declared =
+                self.guarded(|| Ok(self.generator(path, self.keys.text("name"))?.listing.keys))?;
+            self.plugin_keys =
+                given().filter(|key| declared.iter().any(|own| own == key)).collect();
+        }
+        let keys = self.keys.without(&self.plugin_keys);
+        (self.shape, self.seed) = (Shape::from_keys(&keys)?, keys.count("seed", 0..=u64::MAX)?);
+        ensure!(
+            self.seed.is_none() || self.takes("{seed}"),
+            "seed= is for a generator, a plugin, or a program with {{seed}} in its line"
+        );
+        Ok(self)
+    }
+
+    /// One that is only named in a report. Its plugin need not be on this machine, and is not loaded.
     pub fn of_record(spec: &str) -> Self {
-        Self::resolve(spec).unwrap_or_else(|_| {
+        let found = Self::find(spec).ok().filter(|source| !source.is_plugin());
+        found.and_then(|source| source.with_keys_read().ok()).unwrap_or_else(|| {
             let keys = spec
                 .rsplit_once(':')
                 .and_then(|(_, keys)| Keys::parse(keys).ok())
                 .unwrap_or_default();
-            Self::new(spec, Origin::Plugin(spec.into()), Shape::PLAIN, keys)
+            let seed = keys.count("seed", 0..=u64::MAX).unwrap_or_default();
+            Self { seed, ..Self::new(spec, Origin::Plugin(spec.into()), keys) }
         })
     }
 
-    fn new(spec: &str, origin: Origin, shape: Shape, keys: Keys) -> Self {
+    fn new(spec: &str, origin: Origin, keys: Keys) -> Self {
         let label = keys.text("label").unwrap_or(spec).to_owned();
         Self {
             spec: spec.to_owned(),
             label,
             origin,
-            shape,
+            shape: Shape::PLAIN,
+            seed: None,
             keys,
+            plugin_keys: Vec::new(),
             timeout: TIMEOUT,
             time: None,
             crash: OnceLock::new(),
         }
     }
 
-    pub fn with_timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
+    /// Its own seed, or else the command's.
+    pub fn seed_or(&self, seed: u64) -> u64 {
+        self.seed.unwrap_or(seed)
     }
 
     /// Finds the sources of one command, and tries their seed and keys, so that a mistake in the last
@@ -103,12 +134,12 @@ impl Source {
         timeout: Duration,
         time: Option<Duration>,
     ) -> Result<Vec<Self>> {
-        let resolve = |spec: &String| Ok(Self { timeout, time, ..Self::resolve(spec)? });
+        let resolve = |spec: &String| Self::resolve_within(spec, timeout, time);
         let sources = specs.iter().map(resolve).collect::<Result<Vec<_>>>()?;
         let piped = sources.iter().filter(|source| source.is_standard_input()).count();
         ensure!(piped <= 1, "standard input can be only one of the sources");
         for source in &sources {
-            source.check(seed).with_context(|| source.spec.clone())?;
+            source.check(source.seed_or(seed)).with_context(|| source.spec.clone())?;
         }
         Ok(sources)
     }
@@ -118,8 +149,9 @@ impl Source {
     }
 
     pub fn setup(&self, seed: u64) -> Setup {
+        let is_ours = |key| key == "name" || COMMON_KEYS.contains(&key);
         let own_keys =
-            self.keys.pairs().filter(|(key, _)| *key != "name" && !COMMON_KEYS.contains(key));
+            self.keys.pairs().filter(|(key, _)| !is_ours(*key) || self.plugin_keys.contains(key));
         own_keys.fold(Setup::new(seed), |setup, (key, value)| setup.with(key, value))
     }
 

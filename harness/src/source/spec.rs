@@ -97,4 +97,7 @@ fn is_library(path: &Path) -> Result<bool> {
     Ok(is_elf || matches!(extension, Some("so" | "dylib" | "dll")))
 }
 
-pub const COMMON_KEYS: [&str; 3] = ["every", "view", "label"];
+pub const COMMON_KEYS: [&str; 6] = ["every", "view", "label", "seed", "discard", "take"];
+
+/// These came after the first plugins, so a plugin that declares one keeps it.
+pub const SHARED_KEYS: [&str; 3] = ["seed", "discard", "take"];

@@ -1,15 +1,15 @@
-//! The one path from values to words: check the range, decimate, take the view, scale.
+//! The one path from values to words: check the range, discard, decimate, take the view, scale.
 
 use std::io::Write;
 
 use anyhow::Result;
 
-use super::filter::{self, Every, PIECE};
+use super::filter::{self, Discarding, Every, PIECE};
 use super::grid::{self, Grid};
 use super::read_ahead::ReadAhead;
 use super::remarks::Remarks;
 use super::scale::Scale;
-use super::view::{VIEWS, View};
+use super::view::{BitRange, VIEWS, View};
 use crate::os::clock::Deadline;
 use crate::text::keys::Keys;
 use crate::values::feed::{AnyFeed, Domain, Feed, Native, Values};
@@ -54,21 +54,27 @@ pub enum NativeForm {
 
 /// The keys that reshape any source.
 pub struct Shape {
+    discard: u64,
     every: u64,
+    take: Option<BitRange>,
     view: Option<View>,
 }
 
 impl Shape {
-    pub const PLAIN: Self = Self { every: 1, view: None };
+    pub const PLAIN: Self = Self { discard: 0, every: 1, take: None, view: None };
 
     pub fn from_keys(keys: &Keys) -> Result<Self> {
-        let every = keys.count("every", 1..=1 << 30)?.unwrap_or(1);
-        Ok(Self { every, view: keys.choice("view", &VIEWS)?.flatten() })
+        Ok(Self {
+            discard: keys.count("discard", 0..=1 << 62)?.unwrap_or(0),
+            every: keys.count("every", 1..=1 << 30)?.unwrap_or(1),
+            take: keys.text("take").map(BitRange::parse).transpose()?,
+            view: keys.choice("view", &VIEWS)?.flatten(),
+        })
     }
 
-    /// Whether it leaves the values as they are.
+    /// Whether it leaves the values as they are, wherever they begin.
     pub fn is_plain(&self) -> bool {
-        self.every == 1 && self.view.is_none()
+        self.every == 1 && self.take.is_none() && self.view.is_none()
     }
 
     pub fn apply(&self, values: Values, deadline: Deadline) -> Result<Values> {
@@ -86,12 +92,18 @@ impl Shape {
         deadline: Deadline,
     ) -> Result<Values> {
         let mut feed = filter::checked(feed, domain);
+        if self.discard > 0 {
+            feed = Box::new(Discarding::new(feed, self.discard, deadline));
+        }
         if self.every > 1 {
             feed = Box::new(Every::new(feed, self.every, deadline));
         }
-        match self.view {
-            Some(view) => view.apply(feed, domain),
-            None => Ok(Values { feed: T::erase(feed), domain }),
+        match (self.take, self.view) {
+            (Some(range), view) => {
+                Self { view, ..Self::PLAIN }.apply(range.apply(feed, domain)?, deadline)
+            }
+            (None, Some(view)) => view.apply(feed, domain),
+            (None, None) => Ok(Values { feed: T::erase(feed), domain }),
         }
     }
 }

@@ -54,7 +54,8 @@ impl StreamSet<'_> {
         let source = &self.sources[if self.scheme == Scheme::Given { index as usize } else { 0 }];
         let setup = match self.scheme {
             Scheme::Seeds => source.setup(self.seed.wrapping_add(index)),
-            Scheme::Native | Scheme::Given => source.setup(self.seed).with_stream(index),
+            Scheme::Native => source.setup(self.seed).with_stream(index),
+            Scheme::Given => source.setup(source.seed_or(self.seed)).with_stream(index),
             Scheme::Jump(_) | Scheme::Blocks(_) => source.setup(self.seed),
         };
         let mut values =

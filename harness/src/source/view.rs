@@ -37,7 +37,8 @@ struct Bits {
 }
 
 impl Bits {
-    fn of(domain: Domain) -> Result<Self> {
+    /// `user` is what needs them, for the message.
+    fn of(domain: Domain, user: &str) -> Result<Self> {
         let (min, max) = match domain {
             Domain::Reals { bits } => return Ok(Self::leading(bits)),
             Domain::Integers { min, max } => (min, max),
@@ -45,7 +46,7 @@ impl Bits {
         let resolution::Bits { width, fit } = resolution::Bits::of(u128::from(max - min) + 1);
         ensure!(
             fit != Fit::Over,
-            "this view needs whole bits, and the range {min} to {max} is no power of two"
+            "{user} needs whole bits, and the range {min} to {max} is no power of two"
         );
         Ok(Self { offset: bit_offset(min, max), shift: 0, width })
     }
@@ -57,7 +58,7 @@ impl Bits {
 
 impl View {
     pub fn apply<T: Native>(self, inner: Box<dyn Feed<T>>, domain: Domain) -> Result<Values> {
-        let bits = Bits::of(domain)?;
+        let bits = Bits::of(domain, "this view")?;
         let width = bits.width;
         Ok(match self {
             Self::Low => mapped(inner, bits, width.min(32), |value| value & 0xFFFF_FFFF),
@@ -73,6 +74,35 @@ impl View {
     }
 }
 
+/// Bits `low` to `high` of a value, both included.
+#[derive(Clone, Copy)]
+pub struct BitRange {
+    low: u32,
+    high: u32,
+}
+
+impl BitRange {
+    pub fn parse(text: &str) -> Result<Self> {
+        let ends = text.split_once("..").and_then(|(low, high)| {
+            Some(Self { low: low.trim().parse().ok()?, high: high.trim().parse().ok()? })
+        });
+        ends.filter(|range| range.low <= range.high).with_context(|| {
+            format!("take={text} is no range of bits; write the lowest first, as in take=0..7")
+        })
+    }
+
+    pub fn apply<T: Native>(self, inner: Box<dyn Feed<T>>, domain: Domain) -> Result<Values> {
+        let (Self { low, high }, bits) = (self, Bits::of(domain, "take")?);
+        ensure!(
+            high < bits.width,
+            "take={low}..{high} includes both ends, and this source has only the bits 0 to {}",
+            bits.width - 1
+        );
+        let width = high - low + 1;
+        Ok(mapped(inner, bits, width, move |value| value >> low & u64::MAX >> (64 - width)))
+    }
+}
+
 /// Turns reals into the integers of their first `width` bits.
 pub fn leading_bits_of_reals(values: Values, width: u32) -> Values {
     let AnyFeed::F64(reals) = values.feed else { return values };
@@ -81,7 +111,7 @@ pub fn leading_bits_of_reals(values: Values, width: u32) -> Values {
 
 /// Drops bits that are only padding.
 pub fn without_low_bits(values: Values, shift: u32) -> Result<Values> {
-    let bits = Bits::of(values.domain).ok().filter(|bits| shift < bits.width);
+    let bits = Bits::of(values.domain, "shift").ok().filter(|bits| shift < bits.width);
     let bits = bits.context("shift needs a range of whole bits, and more of them than it drops")?;
     let (bits, width) = (Bits { shift, ..bits }, bits.width - shift);
     Ok(match values.feed {

@@ -1,9 +1,13 @@
 //! Does a job of any kind.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::reproduction::reproduce;
-use crate::jobs::{FinishedJob, Job, JobOptions, Observer, OpenJob, Work};
+use crate::engine::cores;
+use crate::jobs::checkpoint::{Checkpoint, SavedJob};
+use crate::jobs::{Entries, FinishedJob, Job, JobOptions, Observer, OpenJob, Silent, Start, Work};
+use crate::os::simd::Kernels;
+use crate::results::Report;
 use crate::source::Source;
 
 /// None on an MPI rank that does not report.
@@ -19,4 +23,20 @@ pub fn run_job(
         Work::Reproduce { paper, full } => reproduce(&open, paper, *full, observer)?,
     };
     open.finish(report)
+}
+
+/// What a saved job had found. This opens no source.
+pub fn report_so_far(
+    checkpoint: Checkpoint<SavedJob, Entries>,
+    kernels: Kernels,
+) -> Result<Report> {
+    let Checkpoint { saved: SavedJob { job, shard, command, .. }, entries, .. } = checkpoint;
+    let sources: Vec<Source> = job.sources.iter().map(|spec| Source::of_record(spec)).collect();
+    let start = Start::Merging(entries);
+    let options =
+        JobOptions { start, threads: cores(), kernels, shard, ranks: None, checkpoint: None };
+    let mut report =
+        run_job(job, &sources, options, &Silent)?.context("there is no report")?.report;
+    (report.command, report.partial) = (command, None);
+    Ok(report)
 }

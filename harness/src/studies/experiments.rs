@@ -145,10 +145,9 @@ impl<'a> Experiments<'a> {
         let requests = self.requests.get_mut().ok().context("an experiment broke")?;
         let experiment = |Request { subject, tests, repeat }: &Request| {
             let tests = TestSpec::parse_all(tests)?;
-            let seed = if subject.extra.is_some() {
-                self.seed
-            } else {
-                self.seed.wrapping_add(repeat * SEED_STEP)
+            let seed = match subject.extra {
+                Some(index) => self.extras[index].seed_or(self.seed),
+                None => self.seed.wrapping_add(repeat * SEED_STEP),
             };
             let origin = match subject.extra {
                 Some(index) => Origin::Extra(index),
@@ -174,12 +173,13 @@ impl<'a> Experiments<'a> {
             Origin::Extra(index) => Some(index),
             Origin::Own(_) => None,
         };
-        // Replicas open their sources anew, each with its own seed.
+        // Replicas open their sources anew, each with its own seed; a saved job opens none.
+        let are_tasks = scheduler.replicas.is_some() || scheduler.is_done;
         let tasks =
             planned.iter().enumerate().filter_map(|(number, Experiment { origin, plan, .. })| {
                 let source = match origin {
                     Origin::Own(source) => source,
-                    Origin::Extra(index) => scheduler.replicas.map(|_| &self.extras[*index])?,
+                    Origin::Extra(index) => are_tasks.then(|| &self.extras[*index])?,
                 };
                 // The experiments of an extra source would otherwise all get the same numbers.
                 let seed = plan.seed.wrapping_add(if matches!(origin, Origin::Extra(_)) {
@@ -193,12 +193,10 @@ impl<'a> Experiments<'a> {
         let mut runs: BTreeMap<usize, Run> = tasks
             .iter()
             .map(|task| task.number)
-            .zip(scheduler.perform(&tasks, on_progress)?)
+            .zip(scheduler.perform(&tasks, on_progress, None)?)
             .collect();
         // A pipe can be read only once, so each of these is one stream that its experiments take in turn.
-        for (index, extra) in
-            self.extras.iter().enumerate().filter(|_| scheduler.replicas.is_none())
-        {
+        for (index, extra) in self.extras.iter().enumerate().filter(|_| !are_tasks) {
             let own = || {
                 planned
                     .iter()
@@ -206,7 +204,7 @@ impl<'a> Experiments<'a> {
                     .filter(|(_, experiment)| source(experiment) == Some(index))
             };
             let in_turn = || {
-                let mut stream = extra.open(self.seed)?;
+                let mut stream = extra.open(extra.seed_or(self.seed))?;
                 let done: Vec<(usize, Run)> = own()
                     .map(|(number, experiment)| {
                         (

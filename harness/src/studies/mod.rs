@@ -9,4 +9,4 @@ pub mod reference;
 mod reproduction;
 pub mod streams;
 
-pub use self::dispatch::run_job;
+pub use self::dispatch::{report_so_far, run_job};

@@ -31,6 +31,10 @@ impl Keys {
         self.0.iter().map(|(key, value)| (key.as_str(), value.as_str()))
     }
 
+    pub fn without(&self, unwanted: &[&str]) -> Self {
+        Self(self.0.iter().filter(|(key, _)| !unwanted.contains(&key.as_str())).cloned().collect())
+    }
+
     pub fn allow_only(&self, known: &[&str]) -> Result<()> {
         match self.pairs().find(|(key, _)| !known.contains(key)) {
             Some((key, _)) => Err(unknown("key", key, known)),

@@ -8,8 +8,8 @@ use anyhow::{Result, ensure};
 
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
-    BitTest, Context, Definition, Finding, Group, Parameter, Params, Points, StateVisitor, Test,
-    equal_pairs, poisson, start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Points,
+    StateVisitor, Test, equal_pairs, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -30,6 +30,9 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 25,
     at_risk: "sampling in several dimensions, as in integration and ray tracing",
     range: points::range,
+    evidence: Evidence::Flaw(|params, finding, name| {
+        points::flaw("equal spacings", params, finding, name)
+    }),
     check,
     start,
 };

@@ -8,8 +8,8 @@ use anyhow::Result;
 
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
-    BitTest, Context, Definition, Finding, Group, Parameter, Params, Points, StateVisitor, Test,
-    equal_pairs, poisson, start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Points,
+    StateVisitor, Test, equal_pairs, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -30,6 +30,9 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 26,
     at_risk: "sampling in fine cells, and programs that count coincidences",
     range: points::range,
+    evidence: Evidence::Flaw(|params, finding, name| {
+        points::flaw("equal values", params, finding, name)
+    }),
     check: |_| Ok(()),
     start,
 };

@@ -6,12 +6,14 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BitTest, Context, Definition, Field, Finding, Group, LEAST_NUMBERS, Measure, Parameter, Params,
-    StateVisitor, Test, bits_at_fault, start_bit_tests,
+    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, LEAST_NUMBERS,
+    Measure, Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, extent_named,
+    start_bit_tests,
 };
 use crate::stats::binomial::Binomial;
 use crate::stats::fit::multinomial;
 use crate::stats::multiplicity::corrected;
+use crate::text::numbers::with_error;
 use crate::values::resolution::{Bits, Fit};
 
 pub const DEFINITION: Definition = Definition {
@@ -25,9 +27,34 @@ pub const DEFINITION: Definition = Definition {
         Some(bit) => Some(format!("in bit {bit}, counted from the lowest")),
         None => Some(format!("in {}", bits_at_fault(finding)?)),
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let measure = finding.measures.get(name)?;
+    let Some(bit) = measure.at else {
+        let words =
+            format!("the patterns of {} do not come as chance would have it", bits_named(name));
+        return Flaw::new(words, extent_named(name, GROUP.into()));
+    };
+    let width = finding.curves.get(name)?.x.len() as f64;
+    let which = match bit {
+        _ if bit + 1.0 == width => "the top bit".to_owned(),
+        0.0 => "the lowest bit".to_owned(),
+        _ => format!("bit {bit} of {width}, counted from 0 for the lowest,"),
+    };
+    let words = match measure.value {
+        0.0 | 1.0 => format!("{which} is always {}", measure.value),
+        share => {
+            let share = with_error(100.0 * share, 100.0 * measure.error?);
+            format!("{which} is biased: it is 1 in {share}% of the numbers, not 50%")
+        }
+    };
+    let depth = (width - bit) as u32;
+    Flaw::new(words, if depth <= GROUP { Extent::Leading(depth) } else { Extent::Low })
+}
 
 const GROUP: u32 = 16;
 

@@ -7,11 +7,13 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BITWISE_USE, BitTest, Context, Definition, Field, Finding, FirstRun, Group, Measure, Parameter,
-    Params, StateVisitor, Test, bits_at_fault, start_bit_tests,
+    BITWISE_USE, BitTest, Context, Definition, Evidence, Field, Finding, FirstRun, Flaw, Group,
+    Measure, Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, extent_named,
+    start_bit_tests,
 };
 use crate::os::simd::vectorized;
 use crate::stats::fit::{multinomial, worst_cell};
+use crate::text::numbers::roughly;
 
 pub const DEFINITION: Definition = Definition {
     name: "gap",
@@ -31,9 +33,22 @@ pub const DEFINITION: Definition = Definition {
             .map_or(String::new(), |gap| format!(", at a gap of {gap}"));
         Some(format!("in {}{at}", bits_at_fault(finding)?))
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let (measure, bits) = (finding.measures.get(name)?, bits_named(name));
+    let words = match measure.at.zip(measure.expected) {
+        Some((gap, expected)) => {
+            let [seen, expected] = [measure.value, expected].map(roughly);
+            format!("in {bits}, a gap of {gap} between zeros comes {seen} times, not {expected}")
+        }
+        None => format!("in {bits}, the gaps between zeros have the wrong lengths"),
+    };
+    Flaw::new(words, extent_named(name, params.count("bits").ok()?))
+}
 
 /// A gap is cut off at this many times the mean, so that a stream with no zeros is judged too.
 const LONGEST: usize = 24;

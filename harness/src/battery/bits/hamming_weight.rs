@@ -9,8 +9,8 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BitTest, Context, Definition, Finding, Group, Measure, Parameter, Params, StateVisitor, Test,
-    start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter,
+    Params, StateVisitor, Test, start_bit_tests, too_narrow_for,
 };
 use crate::os::simd::vectorized;
 use crate::stats::binomial::Binomial;
@@ -27,9 +27,19 @@ pub const DEFINITION: Definition = Definition {
     range: |_, finding| {
         Some(format!("over a range of {} numbers", finding.measures.get("lag")?.value + 1.0))
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(_: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
+    let words = match finding.measures.get("lag")?.value {
+        0.0 => "the numbers have too many or too few bits set".to_owned(),
+        1.0 => "how many bits a number has set depends on the number before it".to_owned(),
+        lag => format!("how many bits a number has set depends on the {lag} numbers before it"),
+    };
+    Flaw::new(words, Extent::WHOLE)
+}
 
 const DEPTH: u32 = 8;
 const HISTORIES: usize = 3_usize.pow(DEPTH);

@@ -10,10 +10,11 @@ use anyhow::Result;
 
 use crate::battery::framework::pace::{self, AT_ONCE};
 use crate::battery::framework::{
-    BitTest, Context, Definition, Field, Finding, Group, LEAST_NUMBERS, Measure, Parameter, Params,
-    ShiftRegister, StateVisitor, Test, start_bit_tests,
+    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, LEAST_NUMBERS,
+    Measure, Parameter, Params, ShiftRegister, StateVisitor, Test, start_bit_tests,
 };
 use crate::stats::multiplicity::corrected;
+use crate::text::numbers::count;
 
 pub const DEFINITION: Definition = Definition {
     name: "linear-complexity",
@@ -26,9 +27,20 @@ pub const DEFINITION: Definition = Definition {
         let (name, measure) = finding.most_significant()?;
         Some(format!("in the {name} bit, which a shift register of length {} gives", measure.value))
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let words = match finding.measures.get(name)?.value {
+        ..2.0 => format!("the {name} bit never changes"),
+        length => {
+            format!("the {name} bit follows by xor from the {} before it", count(length as u64))
+        }
+    };
+    Flaw::new(words, Extent::Linearity)
+}
 
 struct Complexity {
     field: Field,

@@ -7,8 +7,8 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    BitTest, Context, Definition, Field, Finding, Group, Measure, Parameter, Params, StateVisitor,
-    Test, bits_at_fault, start_bit_tests,
+    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, Measure,
+    Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, start_bit_tests,
 };
 use crate::os::simd::vectorized;
 use crate::stats::fit::multinomial;
@@ -27,9 +27,17 @@ pub const DEFINITION: Definition = Definition {
     range: |params, finding| {
         Some(format!("in rows of {} of {}", params.count("size").ok()?, bits_at_fault(finding)?))
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let (size, bits) = (params.count("size").ok()?, bits_named(name));
+    let rank = finding.measures.get(&name.replace("_chi2", "_rank"))?.value;
+    let words = format!("{size} x {size} matrices of {bits} have ranks as low as {rank}");
+    Flaw::new(words, Extent::Linearity)
+}
 
 /// Rows are padded to whole vectors.
 type Vector = [u64; 8];

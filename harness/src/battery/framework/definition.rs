@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::evidence::Evidence;
 use super::finding::Finding;
 use super::params::{Parameter, Params};
 use super::test::{Context, Test};
@@ -17,6 +18,7 @@ pub struct Definition {
     pub at_risk: &'static str,
     /// Where the finding was made, as in "in blocks of 500 numbers".
     pub range: fn(&Params, &Finding) -> Option<String>,
+    pub evidence: Evidence,
     /// Refuses parameters that are wrong only together. `start` gets none that this has refused.
     pub check: fn(&Params) -> Result<()>,
     pub start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
@@ -26,7 +28,7 @@ pub struct Definition {
 pub const PARALLEL_RUNS: &str = "parallel runs that hand out their streams in this way";
 
 /// Each has a folder of its own.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Group {
     Simulation,
     Rule,

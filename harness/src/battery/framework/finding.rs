@@ -112,7 +112,11 @@ impl Finding {
 
     /// Whether the departure, however certain, is too faint to count as a failure.
     pub fn is_weak(&self) -> bool {
-        self.relation.as_ref().is_some_and(|relation| relation.is_weak)
+        self.relation.is_some() && self.relations().all(|relation| relation.is_weak)
+    }
+
+    pub fn relations(&self) -> impl Iterator<Item = &Relation> {
+        self.relation.iter().chain(&self.other_relations)
     }
 
     /// The judged measure to show first. A point of a curve says where the defect is, so it is the

@@ -2,6 +2,8 @@
 
 pub mod bits;
 mod definition;
+mod event;
+mod evidence;
 mod finding;
 pub mod pace;
 mod params;
@@ -19,10 +21,12 @@ mod visitor;
 mod walkers;
 
 pub use self::bits::{
-    BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Points, bits_at_fault, equal_pairs, poisson,
-    start_bit_tests, too_narrow_for,
+    BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Points, bits_at_fault, bits_named, equal_pairs,
+    extent_named, poisson, start_bit_tests, too_narrow_for,
 };
 pub use self::definition::{Definition, Group, PARALLEL_RUNS};
+pub use self::event::{Event, EventCounter};
+pub use self::evidence::{Evidence, Extent, Flaw, Quantity, along_curve};
 pub use self::finding::{Curve, Finding, Measure, Unjudged};
 pub use self::params::{Limits, Parameter, Params};
 pub use self::pattern::{Pattern, Share};
@@ -33,6 +37,7 @@ pub use self::saved_state::SavedState;
 pub use self::shift_register::ShiftRegister;
 pub use self::sweeps::{
     CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, check_sweeps, heat_bath, start_sweeps,
+    sweep_quantities,
 };
 pub use self::tally::Tally;
 pub use self::test::{Context, Numbers, Part, Test, unsuited};

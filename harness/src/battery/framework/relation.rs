@@ -1,5 +1,7 @@
 //! A confirmed relation, as data and in a form that one can read.
 
+use std::f64::consts::{FRAC_2_PI, LOG10_2, LOG10_E, PI};
+
 use serde::{Deserialize, Serialize};
 
 use crate::stats::binomial::Binomial;
@@ -21,6 +23,9 @@ pub struct Relation {
     pub record: Record,
     #[serde(rename = "weak")]
     pub is_weak: bool,
+    /// How many samples a simulation would need to notice it.
+    #[serde(default)]
+    pub log10_samples: f64,
 }
 
 /// How a rule did on fresh numbers.
@@ -47,6 +52,48 @@ pub enum Law {
     Xor { constant: u8, bit: u32, width: u32, every_bit: bool },
 }
 
+/// How much a rule matters. A simulation compares numbers with thresholds, so this is of the event of
+/// that kind which the rule distorts most: each of its numbers falls in a chosen interval.
+pub struct Distortion {
+    /// The event's chance for a perfect source.
+    pub log10_chance: f64,
+    /// How much too often it comes, as a share of that.
+    pub log10_excess: f64,
+}
+
+impl Distortion {
+    pub fn of(rule: &Relation) -> Self {
+        let (Record { windows, held, chance }, terms) = (rule.record, rule.terms.len() as f64);
+        let share = (held as f64 / windows.max(1) as f64 - chance) / (1.0 - chance);
+        let log10_share = libm::log10(share.max(1e-9));
+        match rule.law {
+            // Each interval is half a period of its term.
+            Law::Sum { spread, .. } => {
+                let periods =
+                    rule.terms.iter().map(|&(_, c)| libm::log10(2.0 * f64::from(c).abs()));
+                let blur = -2.0 * (PI * spread).powi(2) * LOG10_E;
+                Self {
+                    log10_chance: -periods.sum::<f64>(),
+                    log10_excess: LOG10_2 + terms * libm::log10(FRAC_2_PI) + blur + log10_share,
+                }
+            }
+            // An interval that fixes a bit is no longer than that bit's weight.
+            Law::Xor { bit, width, .. } => {
+                let depth = if rule.is_in_low_bits() { width - bit } else { 1 };
+                Self {
+                    log10_chance: -terms * f64::from(depth) * LOG10_2,
+                    log10_excess: log10_share,
+                }
+            }
+        }
+    }
+
+    /// The samples after which the event's count is five standard errors off.
+    pub fn log10_samples(&self) -> f64 {
+        libm::log10(25.0) - self.log10_chance - 2.0 * self.log10_excess
+    }
+}
+
 pub fn norm(terms: &[(usize, i32)]) -> f64 {
     terms.iter().map(|&(_, c)| f64::from(c).powi(2)).sum::<f64>().sqrt()
 }
@@ -60,7 +107,7 @@ impl Relation {
     pub fn new(law: Law, terms: &[(usize, i32)], record: Record, norm_limit: f64) -> Self {
         let (norm, span, terms) = (norm(terms), span(terms), terms.to_vec());
         let is_weak = norm > norm_limit;
-        let bare = Self {
+        let mut bare = Self {
             text: String::new(),
             law,
             terms,
@@ -70,8 +117,15 @@ impl Relation {
             offset: 0,
             record,
             is_weak,
+            log10_samples: 0.0,
         };
+        bare.fill_in_samples();
         bare.holding_at(0, 1)
+    }
+
+    /// An earlier release saved rules without them.
+    pub fn fill_in_samples(&mut self) {
+        self.log10_samples = Distortion::of(self).log10_samples();
     }
 
     pub fn holding_at(mut self, n: u64, period: u64) -> Self {
@@ -152,6 +206,24 @@ fn rounded(constant: f64, spread: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// 25 / (P r^2), worked by hand.
+    #[test]
+    fn a_rule_needs_more_samples_if_it_is_long_blurred_partial_or_low() {
+        let samples = |law, terms: &[(usize, i32)], held| {
+            let record = Record { windows: 400, held, chance: 0.5 };
+            libm::pow(10.0, Relation::new(law, terms, record, 16.0).log10_samples).round()
+        };
+        let three = [(0, 1), (3, 1), (7, 1)];
+        let xor = |bit| Law::Xor { constant: 0, bit, width: 4, every_bit: false };
+        assert_eq!(samples(xor(3), &three, 400), 200.0);
+        assert_eq!(samples(xor(3), &three, 300), 800.0);
+        assert_eq!(samples(xor(0), &three, 400), 25.0 * 4096.0);
+        let sum = |spread| Law::Sum { constant: 0.0, spread };
+        assert_eq!(samples(sum(0.0), &three, 400), 751.0);
+        assert_eq!(samples(sum(0.0), &[(0, 1), (3, -5), (7, 1)], 400), 3755.0);
+        assert_eq!(samples(sum(0.1), &three, 400), 1115.0);
+    }
 
     #[test]
     fn relations_read_as_formulas() {

@@ -33,6 +33,11 @@ pub trait Test: Send {
 
     /// Merges the tallies of the parts, once all have come to the same place in the stream, and judges.
     fn judge(&self) -> Result<Finding, Unjudged>;
+
+    /// Whether it may yet name a better cause for a failure.
+    fn is_searching(&self) -> bool {
+        false
+    }
 }
 
 /// A stretch of the stream.

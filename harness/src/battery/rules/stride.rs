@@ -9,8 +9,8 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use crate::battery::framework::{
-    Context, Curve, Definition, Finding, Group, Limits, Measure, Numbers, Parameter, Params, Part,
-    StateVisitor, Tally, Test, Unjudged,
+    Context, Curve, Definition, Evidence, Extent, Finding, Flaw, Group, Limits, Measure, Numbers,
+    Parameter, Params, Part, StateVisitor, Tally, Test, Unjudged,
 };
 use crate::stats::fit::worst_cell;
 use crate::stats::multiplicity::{corrected, is_decisive};
@@ -34,9 +34,20 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 28,
     at_risk: "lattices and parallel streams whose size is a power of two",
     range: |_, finding| Some(format!("between numbers 2^{} apart", finding.at("order")?)),
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let order = finding.measures.get(name)?;
+    let differences = match order.value {
+        1.0 => "the differences".to_owned(),
+        order => format!("the differences of order {order}"),
+    };
+    let words = format!("{differences} of numbers 2^{} apart are not uniform", order.at?);
+    Flaw::new(words, Extent::Leading(BINS.ilog2()))
+}
 
 const ORDERS: usize = 8;
 

@@ -9,8 +9,8 @@ use anyhow::Result;
 use fearless_simd::{Simd, dispatch};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, FirstRun, Group, Limits, Measure, Numbers, Parameter, Params,
-    Part, StateVisitor, Test, Unjudged,
+    Context, Definition, Evidence, Finding, FirstRun, Group, Limits, Measure, Numbers, Parameter,
+    Params, Part, Quantity, StateVisitor, Test, Unjudged,
 };
 use crate::os::simd::{Kernels, bits_below};
 use crate::stats::fit::{first_failing_cell, multinomial, worst_cell};
@@ -41,9 +41,37 @@ pub const DEFINITION: Definition = Definition {
         let first = finding.measures.get("first_resonance").map(|measure| measure.value);
         Some(format!("in walks of length {}", first.or(finding.at("delta_p"))?))
     },
+    evidence: Evidence::Quantities(|params, finding| {
+        resonance(params, finding).into_iter().collect()
+    }),
     check: |_| Ok(()),
     start,
 };
+
+/// The chance of the first length that fails, or else of the worst.
+fn resonance(params: &Params, finding: &Finding) -> Option<Quantity> {
+    let first = finding
+        .measures
+        .get("first_resonance")
+        .and_then(|first| Some((first.value, finding.curves.get("delta_p")?.point(first.value)?)));
+    let worst = finding.measures.get("delta_p")?;
+    let ((length, delta_p), mu) = (first.or(worst.at.zip(Some(*worst)))?, params.real("mu").ok()?);
+    let (name, chance) = match libm::pow(mu, length - 1.0) {
+        outlasting if length > longest(mu) as f64 => {
+            (format!("{length} steps or more"), outlasting)
+        }
+        outlasting => (format!("{length} steps"), outlasting * (1.0 - mu)),
+    };
+    let measure = Measure::estimate(chance * (1.0 + delta_p.value), chance * delta_p.error?);
+    let name = format!("chance that a walk lasts {name}");
+    let setting = format!("1 step in {:.0} is the last", (1.0 - mu).recip());
+    Quantity::new(&name, &setting, Some(&measure.expecting(chance))).map(Quantity::worst_of_many)
+}
+
+/// Walks are cut off at this length.
+fn longest(mu: f64) -> usize {
+    (libm::log(RARITY_OF_CUT) / -libm::log(mu)).ceil() as usize
+}
 
 const LEAST_WALKS: u64 = 200;
 
@@ -82,10 +110,9 @@ struct Walker {
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let mu = params.real("mu")?;
     let stops_below = params.choice("rule")? == "n";
-    let longest = (libm::log(RARITY_OF_CUT) / -libm::log(mu)).ceil() as usize;
     let test = DirectedWalk {
         rule: Rule { boundary: if stops_below { 1.0 - mu } else { mu }, stops_below },
-        walker: Walker { lengths: vec![0; longest + 1], walks: 0, so_far: 0 },
+        walker: Walker { lengths: vec![0; longest(mu) + 1], walks: 0, so_far: 0 },
         first: FirstRun::default(),
         numbers: 0,
         limit: context.samples(params),
@@ -244,7 +271,9 @@ impl Test for DirectedWalk {
         chances.push(outlasting(longest));
         let delta_p = |cell: usize| {
             let expected = chances[cell] * walks as f64;
-            let error = ((1.0 - chances[cell]) / expected).sqrt();
+            // One walk of a length that is all but never expected is 1 +- 1, and no resonance.
+            let seen = if expected < LEAST_EXPECTED { lengths[cell] as f64 } else { 0.0 };
+            let error = ((1.0 - chances[cell]) / expected * (seen / expected).max(1.0)).sqrt();
             Measure::estimate(lengths[cell] as f64 / expected - 1.0, error).expecting(0.0)
         };
         let plotted =

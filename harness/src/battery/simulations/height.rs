@@ -10,8 +10,8 @@ use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
 use crate::battery::framework::{
-    Context, Definition, Group, Lanes, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled, Test,
-    Walkers, next_bit, omega,
+    Context, Definition, Evidence, Group, Lanes, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled,
+    Test, Walkers, along_curve, next_bit, omega,
 };
 use crate::theory;
 use crate::values::resolution::{Resolution, threshold};
@@ -24,6 +24,9 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 32,
     at_risk: "parallel walkers that take consecutive blocks of one stream",
     range: |_, finding| Some(format!("after {} steps", finding.at("height")?)),
+    evidence: Evidence::Quantities(|_, finding| {
+        along_curve(finding, "height", "mean distance between two walkers")
+    }),
     check: |_| Ok(()),
     start,
 };

@@ -10,8 +10,8 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Measure, Numbers, Parameter, Params, Part, StateVisitor,
-    Test, Unjudged, unsuited,
+    Context, Definition, Evidence, Finding, Group, Measure, Numbers, Parameter, Params, Part,
+    Quantity, StateVisitor, Test, Unjudged, unsuited,
 };
 use crate::stats::binomial::Binomial;
 
@@ -26,9 +26,16 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 29,
     at_risk: "percolation, and walks that avoid their own trail",
     range: |params, _| Some(format!("on a square of side {}", params.count("size").ok()?)),
+    evidence: Evidence::Quantities(quantities),
     check,
     start,
 };
+
+fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
+    let setting = format!("a square of side {}", params.count("size").unwrap_or_default());
+    let name = "chance of crossing in percolation";
+    Quantity::new(name, &setting, finding.measures.get("top")).into_iter().collect()
+}
 
 const LEAST_WALKS: u64 = 64;
 

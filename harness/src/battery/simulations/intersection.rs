@@ -7,8 +7,8 @@
 use anyhow::{Context as _, Result};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Measure, Measured, Parameter, Params, Sampled, Test,
-    checkpoints, omega, spans,
+    Context, Definition, Evidence, Finding, Group, Measure, Measured, Parameter, Params, Sampled,
+    Test, along_curve, checkpoints, omega, spans,
 };
 use crate::stats::fit::homogeneity;
 use crate::stats::mean::Mean;
@@ -25,6 +25,9 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 32,
     at_risk: "parallel walkers that take consecutive blocks of one stream",
     range: |_, finding| Some(format!("after {} steps", finding.at("survival")?)),
+    evidence: Evidence::Quantities(|_, finding| {
+        along_curve(finding, "survival", "chance that two walkers' paths have not met")
+    }),
     check: |_| Ok(()),
     start,
 };

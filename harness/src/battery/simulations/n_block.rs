@@ -9,7 +9,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x16};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Limits, Measure, Parameter, Params, Sampled, Test,
+    Context, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Quantity,
+    Sampled, Test,
 };
 use crate::os::simd::{Kernels, for_each_vector};
 use crate::stats::binomial::Binomial;
@@ -32,9 +33,16 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "averages over that many numbers",
     range: |params, _| Some(format!("in blocks of {} numbers", params.count("n").ok()?)),
+    evidence: Evidence::Quantities(quantities),
     check: |_| Ok(()),
     start,
 };
+
+fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
+    let setting = format!("{} numbers each", params.count("n").unwrap_or_default());
+    let name = "share of averages that lie above 1/2";
+    Quantity::new(name, &setting, finding.measures.get("above")).into_iter().collect()
+}
 
 struct NBlock {
     length: usize,

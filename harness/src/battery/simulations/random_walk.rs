@@ -10,7 +10,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x16};
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Limits, Measure, Parameter, Params, Sampled, Test,
+    Context, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Quantity,
+    Sampled, Test,
 };
 use crate::os::simd::{Kernels, for_each_vector};
 use crate::stats::binomial::Binomial;
@@ -33,9 +34,20 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "diffusion, and any sum of that many numbers",
     range: |params, _| Some(format!("in walks of {} steps", params.count("n").ok()?)),
+    evidence: Evidence::Quantities(quantities),
     check: |_| Ok(()),
     start,
 };
+
+fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
+    let setting = format!("{} steps", params.count("n").unwrap_or_default());
+    let named = [
+        ("quadrant", "share of random walks that end in one quadrant"),
+        ("returns", "number of random walks that end at the origin"),
+    ];
+    let quantity = |(key, name)| Quantity::new(name, &setting, finding.measures.get::<str>(key));
+    named.into_iter().filter_map(quantity).collect()
+}
 
 struct RandomWalk {
     steps: usize,
@@ -128,9 +140,17 @@ impl Sampled for RandomWalk {
             Measure::estimate(cells[ORIGIN] as f64, (expected * (1.0 - home)).sqrt())
                 .judged(expected, log10_p)
         });
+        let ended = (walks - cells[ORIGIN]) as f64;
+        let shares = cells.iter().zip(&away).filter(|_| ended > 0.0).map(|(&count, &chance)| {
+            let error = (chance * (1.0 - chance) / ended).sqrt();
+            Measure::estimate(count as f64 / ended, error).expecting(chance)
+        });
+        let distance = |share: &Measure| (share.value - share.expected.unwrap_or_default()).abs();
+        let furthest = shares.max_by(|a, b| distance(a).total_cmp(&distance(b)));
         Finding::of(walks)
             .with("chi2", multinomial(&cells[..ORIGIN], &away).map(Measure::chi2))
             .with("returns", returns)
+            .with("quadrant", furthest)
     }
 }
 

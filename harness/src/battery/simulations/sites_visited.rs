@@ -10,8 +10,8 @@ use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
 use crate::battery::framework::{
-    Context, Definition, Group, Lanes, Limits, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled,
-    Test, Walkers, next_bit, omega,
+    Context, Definition, Evidence, Group, Lanes, Limits, MAX_OMEGA, Parameter, Params, Paths, RUN,
+    Sampled, Test, Walkers, along_curve, next_bit, omega,
 };
 use crate::theory;
 
@@ -32,6 +32,9 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 32,
     at_risk: "parallel walkers that take consecutive blocks of one stream",
     range: |_, finding| Some(format!("after {} steps", finding.at("sites")?)),
+    evidence: Evidence::Quantities(|_, finding| {
+        along_curve(finding, "sites", "number of sites that walkers visit")
+    }),
     check,
     start,
 };

@@ -8,7 +8,8 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Measure, Parameter, Params, Sampled, Test,
+    Context, Definition, Evidence, Finding, Group, Measure, Parameter, Params, Quantity, Sampled,
+    Test,
 };
 use crate::os::simd::vectorized;
 use crate::stats::mean::Mean;
@@ -28,9 +29,20 @@ pub const DEFINITION: Definition = Definition {
         let long = finding.measures.get("lag")?.value;
         Some(format!("at the lags {} and {long}", finding.most_significant()?.1.at?))
     },
+    evidence: Evidence::Quantities(quantities),
     check: |_| Ok(()),
     start,
 };
+
+fn quantities(_: &Params, finding: &Finding) -> Vec<Quantity> {
+    let measure = |name: &str| finding.measures.get(name);
+    let product = finding.at("triplet").zip(measure("lag")).and_then(|(short, long)| {
+        let setting = format!("lags {short} and {}", long.value);
+        Quantity::new("mean product of three numbers", &setting, measure("triplet"))
+    });
+    let variance = Quantity::new("variance of the numbers", "one by one", measure("variance"));
+    product.map(Quantity::worst_of_many).into_iter().chain(variance).collect()
+}
 
 /// u - 1/2 is taken to the middle of one of 256 cells, in this unit.
 const UNIT: f64 = 1.0 / 512.0;

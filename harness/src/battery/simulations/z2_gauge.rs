@@ -6,8 +6,9 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    CONTROLS, Context, Definition, Group, Limits, Model, OMIT, Parameter, Params, SAMPLES, STEPS,
-    STRIDE, StateVisitor, Test, check_sweeps, heat_bath, start_sweeps,
+    CONTROLS, Context, Definition, Evidence, Finding, Group, Limits, Model, OMIT, Parameter,
+    Params, Quantity, SAMPLES, STEPS, STRIDE, StateVisitor, Test, check_sweeps, heat_bath,
+    start_sweeps, sweep_quantities,
 };
 use crate::values::resolution::threshold;
 
@@ -51,9 +52,15 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "gauge theories on lattices of that size",
     range: |params, _| Some(format!("on a lattice of {}^4 sites", params.count("size").ok()?)),
+    evidence: Evidence::Quantities(quantities),
     check,
     start,
 };
+
+fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
+    let setting = format!("sweeps, {}^4 sites", params.count("size").unwrap_or_default());
+    sweep_quantities(finding, "link", "mean link of a gauge theory", &setting)
+}
 
 /// In a cell, bits 0 to 3 are the links that leave a site, and this is its spin. 1 stands for -1.
 const SPIN: usize = 4;

@@ -7,7 +7,8 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Measure, PARALLEL_RUNS, Parameter, Params, Sampled, Test,
+    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, PARALLEL_RUNS, Parameter,
+    Params, Sampled, Test,
 };
 use crate::stats::fit::worst_cell;
 use crate::stats::multiplicity::{corrected, is_decisive};
@@ -32,9 +33,19 @@ pub const DEFINITION: Definition = Definition {
         };
         Some(format!("at output positions up to {last}{end}"))
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let tied = finding.measures.get(name)?;
+    let words = match tied.value {
+        1.0 => format!("number {} is not uniform from stream to stream", tied.at?),
+        streams => format!("number {} of {streams} neighbouring streams is related", tied.at?),
+    };
+    Flaw::new(words, Extent::Leading(BINS.ilog2()))
+}
 
 const GROUP: usize = 4;
 const BINS: usize = 64;

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 
 use crate::battery::framework::{
-    Context, Curve, Definition, Finding, Group, Measure, Numbers, PARALLEL_RUNS, Parameter, Params,
-    Part, StateVisitor, Test, Turns, Unjudged,
+    Context, Curve, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Numbers,
+    PARALLEL_RUNS, Parameter, Params, Part, StateVisitor, Test, Turns, Unjudged,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -31,9 +31,16 @@ pub const DEFINITION: Definition = Definition {
     range: |params, _| {
         Some(format!("within the first {} numbers of each stream", params.count("length").ok()?))
     },
+    evidence: Evidence::Flaw(flaw),
     check,
     start,
 };
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let how = if name == "identical" { "are copies of" } else { "overlap" };
+    let (streams, all) = (finding.measures.get(name)?.value, finding.samples);
+    Flaw::new(format!("{streams} of {all} streams {how} an earlier one"), Extent::Leading(1))
+}
 
 /// One stretch in 2 to this power is kept.
 const RARITY: u32 = 8;

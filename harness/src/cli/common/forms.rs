@@ -25,16 +25,20 @@ pub struct Drawings {
     /// Write the findings and tables as Markdown
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
+
+    /// Print a row for every test, and not only for those that did not pass
+    #[arg(long)]
+    all: bool,
 }
 
 impl From<DrawingPaths> for Drawings {
     fn from(DrawingPaths { html, csv, markdown }: DrawingPaths) -> Self {
-        Self { html, csv, markdown }
+        Self { html, csv, markdown, all: false }
     }
 }
 
 impl From<Drawings> for DrawingPaths {
-    fn from(Drawings { html, csv, markdown }: Drawings) -> Self {
+    fn from(Drawings { html, csv, markdown, .. }: Drawings) -> Self {
         Self { html, csv, markdown }
     }
 }
@@ -59,6 +63,15 @@ enum Form {
 }
 
 impl Form {
+    fn write(self, reports: &[Report], destination: &Destination) -> Result<()> {
+        destination.write(|out| match self {
+            Self::Json => reports.iter().try_for_each(|report| json::write(report, &mut *out)),
+            Self::Html => out.write_all(html::page(reports).as_bytes()),
+            Self::Csv => csv::write(reports, out),
+            Self::Markdown => out.write_all(markdown::text(reports).as_bytes()),
+        })
+    }
+
     fn flag(self) -> &'static str {
         match self {
             Self::Json => "--json",
@@ -71,7 +84,7 @@ impl Form {
 
 impl Forms {
     fn paths(&mut self) -> [(Form, &mut Option<PathBuf>); 4] {
-        let Drawings { html, csv, markdown } = &mut self.drawings;
+        let Drawings { html, csv, markdown, .. } = &mut self.drawings;
         [
             (Form::Json, &mut self.json),
             (Form::Html, html),
@@ -94,55 +107,51 @@ impl Forms {
 
     /// Finds out, before any work is done, that each can be written and is none of `inputs`.
     pub fn check(&self, inputs: &[&Path]) -> Result<Writer> {
-        let mut writer = Writer(Vec::new());
+        let mut writer = Writer { forms: Vec::new(), lists_all: self.drawings.all };
         for (form, path) in self.clone().paths() {
             let Some(path) = path else { continue };
             let destination = Destination::check(path, inputs.iter().copied())?;
             writer.ensure_apart(form.flag(), &destination)?;
-            writer.0.push((form, destination));
+            writer.forms.push((form, destination));
         }
         Ok(writer)
     }
 }
 
-pub struct Writer(Vec<(Form, Destination)>);
+pub struct Writer {
+    forms: Vec<(Form, Destination)>,
+    lists_all: bool,
+}
 
 impl Writer {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.forms.is_empty()
     }
 
     /// `flag` names `destination` too.
     pub fn ensure_apart(&self, flag: &str, destination: &Destination) -> Result<()> {
         for (form, taken) in
-            self.0.iter().filter(|(_, taken)| !matches!(taken, Destination::Stream(_)))
+            self.forms.iter().filter(|(_, taken)| !matches!(taken, Destination::Stream(_)))
         {
             ensure!(taken != destination, "{flag} and {} name the same file", form.flag());
         }
         Ok(())
     }
 
-    /// Saves the JSON so far, if it goes to a file, so that a late crash loses nothing.
+    /// Replaces each form that goes to a file, so that a run that is killed leaves what it had found.
     pub fn save_draft(&self, report: &Report) {
-        if let Some((Form::Json, file @ Destination::File(_))) = self.0.first() {
+        for (form, file) in self.forms.iter().filter(|(_, to)| matches!(to, Destination::File(_))) {
             // A cause that lasts is reported by the final save.
-            let _ = file.write(|out| json::write(report, out));
+            let _ = form.write(std::slice::from_ref(report), file);
         }
     }
 
     /// Writes every form, even after one has failed, and the text unless a form has taken its place.
     pub fn write(&self, reports: &[Report]) -> Result<()> {
-        let write = |(form, destination): &(Form, Destination)| {
-            destination.write(|out| match form {
-                Form::Json => reports.iter().try_for_each(|report| json::write(report, &mut *out)),
-                Form::Html => out.write_all(html::page(reports).as_bytes()),
-                Form::Csv => csv::write(reports, out),
-                Form::Markdown => out.write_all(markdown::text(reports).as_bytes()),
-            })
-        };
-        let written: Vec<Result<()>> = self.0.iter().map(write).collect();
-        if self.0.iter().all(|(_, destination)| *destination != Destination::StandardOutput) {
-            print(&terminal::text(reports))?;
+        let written: Vec<Result<()>> =
+            self.forms.iter().map(|(form, to)| form.write(reports, to)).collect();
+        if self.forms.iter().all(|(_, destination)| *destination != Destination::StandardOutput) {
+            print(&terminal::text(reports, self.lists_all))?;
         }
         written.into_iter().collect()
     }

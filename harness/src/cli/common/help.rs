@@ -9,7 +9,8 @@ A SOURCE is NAME[:key=value,...]:
   -, stdin64, data.bin        raw bytes; keys format, endian, bits, min, max, shift
   numbers.csv:column=2        text or .npy, from a file or a pipe; also the keys column, skip
   'exec:python3 gen.py'       a program's output; {seed} and {stream} are filled in
-Any source takes every=K, view=high|low|reversed|split|packed and label=TEXT.
+Any source takes seed=S, discard=N (drop the first N), every=K (keep one in K),
+take=LO..HI (keep those bits), view=high|low|reversed|split|packed and label=TEXT.
 
 Exit status: 0 no test failed, 1 a test failed, 2 bad input, 3 too few numbers.";
 
@@ -21,6 +22,7 @@ const EXAMPLES: &[&str] = &[
     "run 'exec:python3 gen.py {seed}' --battery mine.toml",
     "compare r250 ranlux4 xoshiro256++ --battery quick --html report.html",
     "compare r250 r250:every=3 --test random-walk --csv walks.csv",
+    "compare pcg32:seed={1..8} --battery quick",
     "locate r250",
     "locate numbers.bin --time 5m --html onset.html",
     "streams drand48 --split seeds",
@@ -29,6 +31,7 @@ const EXAMPLES: &[&str] = &[
     "reproduce shchur-1997 ./libmine.so",
     "report monday.json tuesday.json --html both.html",
     "report run.json --markdown -",
+    "report long.checkpoint --all",
     "resume long.checkpoint --time 2h",
     "merge part-*.json --json whole.json",
     "emit ranlux4 --numbers 5 --as native",

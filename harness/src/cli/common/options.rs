@@ -46,7 +46,7 @@ pub struct Options {
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     pub time: Option<Duration>,
 
-    /// Stop at the first look at which a test has failed
+    /// Stop once a test has failed, and the search for its cause has had a moment
     #[arg(long)]
     fail_fast: bool,
 

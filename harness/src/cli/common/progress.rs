@@ -1,16 +1,32 @@
 //! The progress bar. It is drawn on standard error, and only when that is a terminal.
 
 use std::fmt::Write;
+use std::io::{self, Write as _};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
+use indicatif::{
+    HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle, WeakProgressBar,
+};
 
 use crate::engine::Progress;
 use crate::text::sanitize::sanitized;
 
 const BOUNDED: &str = "{msg} [{wide_bar}] {percent:>3}% {pace}";
 const ENDLESS: &str = "{msg} {spinner} {elapsed}, {pace}";
+
+/// The bar that is being shown, which a line must not be written through.
+static SHOWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
+
+/// One line on standard error, whether or not that is a terminal.
+pub fn print_above_bar(line: &str) {
+    // There is nowhere to report a failure to print.
+    let print = || _ = io::stderr().write_all(format!("{}\n", sanitized(line)).as_bytes());
+    match SHOWN.lock().ok().and_then(|shown| shown.as_ref()?.upgrade()) {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}
 
 /// Clears itself when dropped.
 pub struct Bar {
@@ -62,6 +78,7 @@ impl Bar {
     pub fn new(label: &str, limit: Option<Duration>) -> Self {
         let label: String = sanitized(label).chars().take(24).collect();
         let bar = ProgressBar::no_length().with_style(style(ENDLESS, limit)).with_message(label);
+        *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.downgrade());
         Self { bar: bar.with_finish(ProgressFinish::AndClear), limit }
     }
 

@@ -9,16 +9,18 @@ use super::cluster::ClusterArgs;
 use super::forms::Writer;
 use super::options::Common;
 use super::output::{Destination, print_error, print_source_errors};
-use super::progress::Bar;
+use super::progress::{Bar, print_above_bar};
 use super::status::Status;
 use crate::engine::Progress;
 use crate::jobs::checkpoint::{CheckpointFile, SavedJob};
-use crate::jobs::{Job, JobOptions, Observer, Ranks, Start};
+use crate::jobs::{Job, JobOptions, News, Observer, Ranks, Start};
 use crate::os::interrupt;
 use crate::os::simd::Kernels;
+use crate::report::terminal;
 use crate::results::Report;
 use crate::source::Source;
 use crate::studies;
+use crate::text::shell::quoted;
 
 pub struct Session<'a> {
     pub sources: Vec<Source>,
@@ -28,15 +30,8 @@ pub struct Session<'a> {
     writer: Writer,
 }
 
-/// With quotes only where a shell needs them.
 fn command_line() -> String {
-    let quoted = |word: std::ffi::OsString| {
-        let word = word.to_string_lossy();
-        let is_plain = !word.is_empty()
-            && word.chars().all(|c| c.is_ascii_alphanumeric() || "+-./:=,_@%".contains(c));
-        if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-    };
-    let words = std::env::args_os().skip(1).map(quoted);
+    let words = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
     ["rngprobe".to_owned()].into_iter().chain(words).collect::<Vec<_>>().join(" ")
 }
 
@@ -140,10 +135,15 @@ impl Observer for Session<'_> {
         Box::new(move |progress| bar.show(progress))
     }
 
-    fn draft(&self, report: &Report) {
-        let mut draft = report.clone();
-        draft.command = Some(self.command.clone());
-        self.writer.save_draft(&draft);
+    fn draft(&self, mut report: Report) {
+        (report.command, report.is_unfinished) = (Some(self.command.clone()), true);
+        self.writer.save_draft(&report);
+    }
+
+    fn news(&self, label: &str, news: &News) {
+        if news.is_worth_a_line {
+            print_above_bar(&terminal::news::line(label, news.run, &news.failures));
+        }
     }
 
     fn notice(&self, message: &str) {

@@ -11,8 +11,10 @@ const ROW: f64 = 20.0;
 pub struct Row<'a> {
     pub name: String,
     pub style: usize,
-    /// Each with its measure's name.
+    /// Each with its measure's name, which is empty if there is only one.
     pub values: Vec<(&'a str, f64)>,
+    /// It stands to the right of the frame.
+    pub note: String,
 }
 
 pub struct Dots<'a> {
@@ -24,13 +26,17 @@ pub struct Dots<'a> {
 
 impl Dots<'_> {
     pub fn draw(&self, title: &str) -> Markup {
-        let names: Vec<String> =
-            self.rows.iter().map(|row| svg::shortened(&row.name, 26)).collect();
+        let names: Vec<String> = self
+            .rows
+            .iter()
+            .map(|row| svg::shortened(&row.name, if row.note.is_empty() { 26 } else { 18 }))
+            .collect();
         let longest = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+        let widest_note = self.rows.iter().map(|row| row.note.chars().count()).max().unwrap_or(0);
         let (top, left) = (6.0, 14.0 + 7.0 * longest as f64);
         let frame = Frame {
             left,
-            right: WIDTH - 18.0,
+            right: WIDTH - 18.0 - 6.5 * widest_note as f64,
             top,
             bottom: top + 6.0 + ROW * self.rows.len() as f64,
         };
@@ -48,6 +54,7 @@ impl Dots<'_> {
                 path.grid d={ "M" (left) " " (y) "H" (frame.right) } {}
                 g class=(svg::class(row.style)) {
                     text.end x=(left - 6.0) y=(y + 4.0) { title { (row.name) } (name) }
+                    @if !row.note.is_empty() { text x=(frame.right + 8.0) y=(y + 4.0) { (row.note) } }
                     @for (shape, measure) in measures.iter().enumerate() {
                         @let own = row.values.iter().filter(|(name, _)| name == measure);
                         (svg::markers(shape, own.filter_map(|&(_, value)| Some((axis.pixel(value)?, y)))))
@@ -57,7 +64,9 @@ impl Dots<'_> {
         };
         html! {
             (frame.around(title, contents))
-            ul.legend { @for (shape, name) in measures.iter().enumerate() { li { (svg::key(None, shape, name)) } } }
+            @if measures.iter().any(|name| !name.is_empty()) {
+                ul.legend { @for (shape, name) in measures.iter().enumerate() { li { (svg::key(None, shape, name)) } } }
+            }
         }
     }
 }

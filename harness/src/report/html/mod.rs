@@ -13,13 +13,15 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use self::figures::curves::evidence;
 use self::figures::figure::Figure;
-use self::groups::Groups;
+use self::figures::overview;
+use self::groups::{Entry, Groups};
 use super::document::{Block, Cell};
 use super::findings;
 use super::matrix::{Matrix, Row, verdict_and_p};
 use super::reproduction::paper_blocks;
-use crate::results::numbers::count;
-use crate::results::{Report, TestReport, Verdict, summary};
+use crate::results::evidence::in_brief;
+use crate::results::{Report, TestReport, Verdict};
+use crate::text::numbers::count;
 use crate::text::sanitize::sanitized;
 
 const STYLE: &str = include_str!("page.css");
@@ -35,6 +37,7 @@ fn set(block: &Block) -> Markup {
         @match block {
             Block::Heading(text) => h3 { (sanitized(text)) },
             Block::Paragraph(text) => p { (sanitized(text)) },
+            Block::Answer(cell) => p.answer.(tone(cell.tone).unwrap_or_default()) { b { (sanitized(&cell.text)) } },
             Block::Table { header, rows } => div.scroll tabindex="0" {
                 table {
                     thead { tr { @for title in header { th scope="col" { (sanitized(title)) } } } }
@@ -60,7 +63,7 @@ fn matrix_cell(test: Option<&TestReport>) -> Markup {
         td class=[tone(verdict)] {
             b { (text) }
             @if let Some(after) = test.and_then(|test| test.first_failed_at) { span { "after " (count(after)) } }
-            @if let Some(evidence) = test.and_then(summary::evidence) { small { (evidence) } }
+            @if let Some(test) = test { small { (in_brief(test)) } }
         }
     }
 }
@@ -71,7 +74,7 @@ fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
         tests.find_map(|(test, column)| groups.get_index_of(&groups::key((*test)?, column.run)))
     };
     html! {
-        p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the most telling measure." }
+        p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the evidence." }
         div.scroll tabindex="0" {
             table #matrix .wide[matrix.columns.len() > 6] {
                 thead { tr { th scope="col" { "test" } @for column in &matrix.columns { th scope="col" { (sanitized(&column.title)) } } } }
@@ -123,6 +126,30 @@ fn chooser(names: &[String]) -> Markup {
     }
 }
 
+fn has_objection(group: &[Entry]) -> bool {
+    group.iter().any(|entry| entry.test.verdict > Verdict::Pass)
+}
+
+/// The one or two plots that show why.
+fn first_figures(matrix: &Matrix, groups: &Groups) -> Vec<Figure> {
+    let [only] = &matrix.columns[..] else {
+        let is_of_sources = matrix.columns.iter().all(|column| column.run.split.is_none());
+        let speeds = overview::speeds(&matrix.columns).into_iter().filter(|_| is_of_sources);
+        return overview::rules(&matrix.columns).into_iter().chain(speeds).collect();
+    };
+    let failed = groups.iter().filter(|(_, group)| has_objection(group));
+    let failed = failed.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
+    let why = overview::rules(&matrix.columns).into_iter().chain(failed).take(1);
+    overview::simulations(only.run).into_iter().chain(why).collect()
+}
+
+fn plots(groups: &Groups, is_wanted: impl Fn(&[Entry]) -> bool) -> Markup {
+    let wanted = groups.iter().enumerate().filter(|(_, (_, group))| is_wanted(group));
+    html! {
+        @for (index, ((kind, title), group)) in wanted { (framed(Some(index), figures::of(*kind, title, group))) }
+    }
+}
+
 pub fn page(reports: &[Report]) -> String {
     let mut matrix = Matrix::of_reports(reports);
     matrix.columns.iter_mut().for_each(|column| column.title = sanitized(&column.title));
@@ -137,6 +164,8 @@ pub fn page(reports: &[Report]) -> String {
     let groups =
         groups::of(runs().map(|(name, run)| (name, names.get_index_of(name).unwrap_or(0), run)));
     let title = sanitized(&findings::title(reports, &matrix));
+    // A paper's plots are its result, whatever the verdicts.
+    let is_open = |group: &[Entry]| has_objection(group) || !experiments.is_empty();
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -150,13 +179,22 @@ pub fn page(reports: &[Report]) -> String {
             }
             body {
                 h1 { small { "rngprobe " } (title) }
-                section #verdicts {
-                    h2 { "Verdicts" }
+                section #answer {
                     @for block in findings::opening(reports, &matrix) { (set(&block)) }
+                    div.figures { (framed(None, first_figures(&matrix, &groups))) }
+                }
+                section #verdicts {
+                    @if !matrix.columns.is_empty() { h2 { "Findings" } }
+                    @for block in findings::details(&matrix) { (set(&block)) }
                 }
                 section #tests {
                     h2 { "Tests" }
-                    @if !matrix.rows.is_empty() { (matrix_table(&matrix, &groups)) }
+                    @if !matrix.rows.is_empty() {
+                        details {
+                            summary { "All " (matrix.rows.len()) " tests" }
+                            (matrix_table(&matrix, &groups))
+                        }
+                    }
                     @for paper in papers().flat_map(|report| &report.reproduction) {
                         @for block in paper_blocks(paper) { (set(&block)) }
                     }
@@ -166,10 +204,14 @@ pub fn page(reports: &[Report]) -> String {
                     @if experiments.is_empty() && (2..=svg::STYLES).contains(&names.len()) {
                         (chooser(&names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>()))
                     }
-                    div.figures {
-                        (framed(None, evidence(&matrix.columns)))
-                        @for (index, ((kind, title), group)) in groups.iter().enumerate() {
-                            (framed(Some(index), figures::of(*kind, title, group)))
+                    div.figures { (plots(&groups, is_open)) }
+                    @if experiments.is_empty() {
+                        details {
+                            summary { "The tests that passed, and the evidence as the run went on" }
+                            div.figures {
+                                (plots(&groups, |group| !is_open(group)))
+                                (framed(None, evidence(&matrix.columns)))
+                            }
                         }
                     }
                 }

@@ -1,8 +1,9 @@
 //! The matrix on the terminal: in full if it fits, and else with a few marks for each cell.
 
+use super::overview;
 use super::table::{self, TITLE_ROOM};
 use crate::report::document::{Block, Cell};
-use crate::report::matrix::{Matrix, TOTALS, verdict_and_p};
+use crate::report::matrix::{Matrix, verdict_and_p};
 use crate::results::{TestReport, Verdict};
 
 const KEY: &str = "The columns are the sources listed below. A dot is a pass, F a failure, s suspect, \
@@ -12,17 +13,13 @@ const KEY: &str = "The columns are the sources listed below. A dot is a pass, F 
 const MARK_WIDTH: usize = 4;
 
 fn in_full(matrix: &Matrix) -> comfy_table::Table {
-    let titles = matrix.columns.iter().map(|column| column.title.clone());
-    let header: Vec<String> = ["test".to_owned()].into_iter().chain(titles).collect();
+    let header = overview::header("test", &matrix.columns);
     let line = |title: &str, cells: Vec<Cell>| [vec![title.into()], cells].concat();
     let cells = |tests: &[Option<&TestReport>]| tests.iter().copied().map(verdict_and_p).collect();
     let mut rows: Vec<_> =
         matrix.rows.iter().map(|row| line(&row.title, cells(&row.tests))).collect();
     rows.push(vec![Cell::default()]);
-    let totals: Vec<_> = matrix.columns.iter().map(|column| column.totals()).collect();
-    for (index, title) in TOTALS.into_iter().enumerate() {
-        rows.push(line(title, totals.iter().map(|totals| totals[index].clone()).collect()));
-    }
+    rows.extend(overview::total_rows(&matrix.columns));
     table::set(&header, &rows)
 }
 
@@ -60,11 +57,11 @@ fn in_marks(matrix: &Matrix, width: usize) -> String {
         table.column_mut(0).map(|column| column.set_padding((0, 0)));
         parts.push(table.trim_fmt());
     }
-    let sources = matrix.columns.iter().zip(1..).map(|(column, number)| {
-        [format!("{number:<2} {}", column.title).into()].into_iter().chain(column.totals())
+    let sources = overview::by_source(&matrix.columns, |index, column| {
+        format!("{:<2} {}", index + 1, column.title)
     });
-    let header = ["source", "verdict", "first failure", "numbers", "seconds", "ns a number"];
-    parts.push(table::blocks(&[Block::Paragraph(KEY.to_owned()), Block::table(header, sources)]));
+    let [marks, totals] = [KEY, overview::KEY].map(|key| Block::Paragraph(key.to_owned()));
+    parts.push(table::blocks(&[marks, sources, totals]));
     parts.join("\n\n")
 }
 

@@ -8,8 +8,8 @@ use crate::battery::{self, Selection, presets};
 use crate::engine::{self, Plan};
 use crate::generators;
 use crate::os::simd::Kernels;
-use crate::results::numbers::count;
 use crate::source::Listing;
+use crate::text::numbers::count;
 use crate::text::sanitize::sanitized;
 
 pub fn builtins() -> String {

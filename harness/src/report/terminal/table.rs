@@ -16,8 +16,12 @@ pub fn width() -> Option<usize> {
 
 /// A paragraph, broken between words if there is an edge. A script gets it on one line.
 pub fn wrapped(text: &str) -> String {
+    paragraph(comfy_table::Cell::new(sanitized(text)))
+}
+
+fn paragraph(cell: comfy_table::Cell) -> String {
     let mut table = with_header([""; 0]);
-    table.add_row([sanitized(text)]);
+    table.add_row([cell]);
     table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 0)));
     table.trim_fmt().trim_start_matches('\n').to_owned()
 }
@@ -111,6 +115,7 @@ pub fn blocks(blocks: &[Block]) -> String {
     for block in blocks {
         let (part, is_prose) = match block {
             Block::Heading(words) | Block::Paragraph(words) => (wrapped(words), true),
+            Block::Answer(cell) => (paragraph(coloured(cell).add_attribute(Attribute::Bold)), true),
             Block::Table { header, rows } => (set(header, rows).trim_fmt(), false),
         };
         let gap = if runs_on && matches!(block, Block::Paragraph(_)) { "\n" } else { "\n\n" };

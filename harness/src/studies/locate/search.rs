@@ -16,7 +16,7 @@ use crate::jobs::{Observer, run_guarded};
 use crate::os::clock::Deadline;
 use crate::os::simd::Kernels;
 use crate::results::{
-    Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict, summary,
+    self, Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict,
 };
 use crate::source::{Source, Stream};
 
@@ -88,7 +88,7 @@ impl Stages<'_> {
             (run.ending, run.error) = (ending, error);
         }
         (run.numbers, run.seconds) = (self.numbers, self.began.elapsed().as_secs_f64());
-        run.summary = summary::sentences(&run);
+        results::conclude(&mut run);
         run
     }
 }
@@ -130,7 +130,7 @@ impl Search<'_> {
         }
         conclude(&mut location, ruled.tests.first().map(|test| &test.finding));
         run.location = Some(location);
-        run.repetition = run.repetition.or(ruled.repetition);
+        (run.repetition, run.event) = (run.repetition.or(ruled.repetition), ruled.event);
         run.verdict = run.verdict.max(ruled.verdict);
         run.tests.extend(ruled.tests);
         Ok(stages.finish(run))

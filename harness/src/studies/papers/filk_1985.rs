@@ -4,8 +4,9 @@ use super::paper::Paper;
 use super::rows::{Number, Stance, cell, claim, differ, figure, line, section, words};
 use crate::battery::{Curve, Measure};
 use crate::results::Section;
-use crate::results::numbers::{self, count};
+use crate::results::measures;
 use crate::studies::experiments::{Experiments, Subject};
+use crate::text::numbers::count;
 use crate::theory::potency::potency;
 
 pub const PAPER: Paper = Paper {
@@ -60,7 +61,7 @@ fn clearest_gap(plain: &Curve, omitting: &Curve) -> Option<Measure> {
 }
 
 fn measured_shift(gap: Measure) -> Stance {
-    shift(differ(gap, Measure::plain(0.0)), &format!(": {}", numbers::measure(&gap)))
+    shift(differ(gap, Measure::plain(0.0)), &format!(": {}", measures::value(&gap)))
 }
 
 /// Thermal sweeps with and without a number omitted after each sweep. Only L = 16 should care.

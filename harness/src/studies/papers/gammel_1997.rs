@@ -3,9 +3,9 @@ use super::rows::{
     Number, cell, chi2_limit, claim, figure, line, section, thrice_judged, two_of_three, words,
 };
 use crate::battery::Measure;
-use crate::results::numbers::count;
 use crate::results::{Agreement, Figure, Row, Section};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
+use crate::text::numbers::count;
 use crate::theory::hurst::SPREAD_LIMIT;
 
 pub const PAPER: Paper = Paper {

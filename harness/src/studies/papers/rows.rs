@@ -1,8 +1,9 @@
 //! When a measurement agrees with a paper.
 
 use crate::battery::Measure;
-use crate::results::{Agreement, Figure, Row, Section, numbers};
+use crate::results::{Agreement, Figure, Row, Section, measures};
 use crate::studies::experiments::{ExperimentResult, Subject};
+use crate::text::numbers;
 
 /// Two figures differ beyond this many of their combined standard errors. The five papers give some
 /// two hundred figures, so about one set in ten will have one differ by chance.
@@ -20,7 +21,7 @@ pub fn words(text: impl Into<String>) -> Figure {
 }
 
 pub fn figure(measure: Measure) -> Figure {
-    Figure { text: numbers::measure(&measure), value: Some(measure.value), error: measure.error }
+    Figure { text: measures::value(&measure), value: Some(measure.value), error: measure.error }
 }
 
 /// With an error of one digit, as all five papers write it.
@@ -38,7 +39,7 @@ fn as_printed((value, error): Published) -> Figure {
 
 /// A cell of a grid.
 pub fn cell(measure: Option<Measure>) -> String {
-    measure.as_ref().map_or("-".to_owned(), numbers::measure)
+    measure.as_ref().map_or("-".to_owned(), measures::value)
 }
 
 /// A line of a grid.

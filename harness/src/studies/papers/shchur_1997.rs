@@ -2,8 +2,8 @@ use super::paper::Paper;
 use super::rows::{Number, Published, cell, claim, differ, figure, line, section, words};
 use crate::battery::Measure;
 use crate::results::Section;
-use crate::results::numbers::count;
 use crate::studies::experiments::{Experiments, Subject};
+use crate::text::numbers::count;
 
 pub const PAPER: Paper = Paper {
     name: "shchur-1997",

@@ -1,9 +1,9 @@
 use super::paper::Paper;
 use super::rows::{Number, Published, claim, pass_or_fail, section, thrice_judged, words};
 use crate::battery::Measure;
-use crate::results::numbers::{count, probability};
 use crate::results::{Row, Section};
 use crate::studies::experiments::{Experiments, Subject};
+use crate::text::numbers::{count, probability};
 
 pub const PAPER: Paper = Paper {
     name: "vattulainen-1994",

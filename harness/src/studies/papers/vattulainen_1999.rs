@@ -1,8 +1,8 @@
 use super::paper::Paper;
 use super::rows::{Number, Published, cell, claim, line, pass_or_fail, section};
 use crate::results::Section;
-use crate::results::numbers::{count, plain};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
+use crate::text::numbers::{count, plain};
 
 pub const PAPER: Paper = Paper {
     name: "vattulainen-1999",

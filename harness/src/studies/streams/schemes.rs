@@ -7,7 +7,7 @@ use crate::engine::Plan;
 use crate::jobs::{Observer, run_guarded};
 use crate::os::clock::Deadline;
 use crate::os::interrupt;
-use crate::results::{Layout, Report, Run};
+use crate::results::{Layout, Report, conclude};
 use crate::source::{Scheme, Source, StreamSet};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +50,8 @@ impl<'a> StreamsStudy<'a> {
         let are_programs =
             sources[0].is_input() && matches!(kind, SchemeKind::Seeds | SchemeKind::Native);
         let size = self.streams.unwrap_or(if are_programs { 8 } else { 64 });
-        StreamSet { sources, scheme, seed: self.plan.seed, size, deadline: Deadline::NONE }
+        let seed = if let [only] = sources { only.seed_or(self.plan.seed) } else { self.plan.seed };
+        StreamSet { sources, scheme, seed, size, deadline: Deadline::NONE }
     }
 
     fn sets(&self) -> Result<Vec<StreamSet<'a>>> {
@@ -108,7 +109,7 @@ impl<'a> StreamsStudy<'a> {
         let guard = plugin.or(self.sources.first()).context("no source")?;
         let mut runs = Vec::new();
         for set in sets.iter().take_while(|_| !interrupt::has_come()) {
-            let mut run = run_guarded(guard, self.plan.seed, threads, observer, |on_progress| {
+            let mut run = run_guarded(guard, set.seed, threads, observer, |on_progress| {
                 study(set, &self.plan, all_tests, on_progress)
             });
             if set.scheme == Scheme::Given {
@@ -118,7 +119,9 @@ impl<'a> StreamsStudy<'a> {
                 (run.source, run.label) =
                     (joined(|source| &source.spec), joined(|source| &source.label));
             }
-            runs.push(Run { split: Some(split_of(set)), ..run });
+            run.split = Some(split_of(set));
+            conclude(&mut run);
+            runs.push(run);
         }
         Ok(Report::new(Layout::Comparison, runs))
     }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use crate::battery::TestSpec;
 use crate::engine::{self, OnProgress, Plan};
 use crate::os::clock::Deadline;
-use crate::results::{Ending, Run, Split, TestReport, Verdict, summary};
+use crate::results::{Ending, Run, Split, TestReport, Verdict};
 use crate::source::{Interleaving, Scheme, StreamSet, is_out_of_time};
 
 /// The most streams that are open at once.
@@ -186,7 +186,7 @@ fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
     let staged = |test| TestReport { stage: Some(stage.name.to_owned()), ..test };
     whole.tests.extend(run.tests.into_iter().map(staged));
     (whole.numbers, whole.verdict) = (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
-    (whole.repetition, whole.error) = (run.repetition, run.error);
+    (whole.repetition, whole.event, whole.error) = (run.repetition, run.event, run.error);
     if run.bits.is_some() {
         (whole.bits, whole.reading, whole.source_ns) = (run.bits, run.reading, run.source_ns);
     }
@@ -234,7 +234,7 @@ pub fn study(
         whole.notes.push(format!("the walkers and the search for overlaps took the first {MOST_OPEN} streams, and the scan {SCANNED}"));
     }
     whole.notes.dedup();
-    (whole.seconds, whole.summary) = (began.elapsed().as_secs_f64(), summary::sentences(&whole));
+    whole.seconds = began.elapsed().as_secs_f64();
     Ok(whole)
 }
 

@@ -1,5 +1,6 @@
 //! Some neighbouring bits of the source's values.
 
+use crate::battery::framework::evidence::Extent;
 use crate::battery::framework::finding::Finding;
 use crate::battery::framework::test::Context;
 
@@ -30,13 +31,26 @@ impl Field {
     }
 }
 
+/// The bits that a measure is named for, as `high_chi2` is.
+pub fn bits_named(measure: &str) -> &'static str {
+    match measure.split('_').next() {
+        Some("high") => "the high bits",
+        Some("middle") => "the middle bits",
+        Some("low") => "the low bits",
+        _ => "the bits",
+    }
+}
+
+/// The same, where the high field has `width` bits.
+pub fn extent_named(measure: &str, width: u64) -> Extent {
+    match measure.split('_').next() {
+        Some("high") => Extent::Leading(width as u32),
+        Some("middle" | "low") => Extent::Low,
+        _ => Extent::WHOLE,
+    }
+}
+
 /// The range of a test whose measures are named for their fields.
 pub fn bits_at_fault(finding: &Finding) -> Option<&'static str> {
-    let (name, _) = finding.most_significant()?;
-    Some(match name.split('_').next()? {
-        "high" => "the high bits",
-        "middle" => "the middle bits",
-        "low" => "the low bits",
-        _ => "the bits",
-    })
+    finding.most_significant().map(|(name, _)| bits_named(name))
 }

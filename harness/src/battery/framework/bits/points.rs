@@ -2,22 +2,36 @@
 
 use anyhow::Result;
 
-use super::field::{Field, bits_at_fault};
+use super::field::{Field, bits_at_fault, bits_named, extent_named};
+use crate::battery::framework::evidence::Flaw;
 use crate::battery::framework::finding::Finding;
 use crate::battery::framework::params::{Parameter, Params};
 use crate::battery::framework::test::Context;
 use crate::battery::framework::visitor::StateVisitor;
+use crate::text::numbers::roughly;
 
 pub const fn dim(defaults: &'static [&'static str]) -> Parameter {
     Parameter::count("dim", "numbers that make a point", 1, 32, defaults)
 }
 
-pub fn range(params: &Params, finding: &Finding) -> Option<String> {
-    let bits = bits_at_fault(finding)?;
+fn place(params: &Params, bits: &str) -> Option<String> {
     Some(match params.count("dim").ok()? {
         1 => format!("in {bits} of single numbers"),
         dim => format!("in {bits} of {dim} numbers in a row"),
     })
+}
+
+pub fn range(params: &Params, finding: &Finding) -> Option<String> {
+    place(params, bits_at_fault(finding)?)
+}
+
+/// For a measure that counts `pairs`.
+pub fn flaw(pairs: &str, params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let (measure, place) = (finding.measures.get(name)?, place(params, bits_named(name))?);
+    let [seen, expected] = [measure.value, measure.expected?].map(roughly);
+    let width = (params.count("bits").ok()? / params.count("dim").ok()?.max(1)).max(1);
+    let words = format!("{place}, {pairs} come {seen} times, where chance gives {expected}");
+    Flaw::new(words, extent_named(name, width))
 }
 
 pub struct Points {

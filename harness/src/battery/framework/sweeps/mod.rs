@@ -8,9 +8,11 @@
 mod chain;
 mod judgement;
 mod model;
+mod quantities;
 mod setup;
 #[cfg(test)]
 mod tests;
 
 pub use self::model::{Exact, Model, heat_bath};
+pub use self::quantities::sweep_quantities;
 pub use self::setup::{CONTROLS, OMIT, SAMPLES, STEPS, STRIDE, check_sweeps, start_sweeps};

@@ -173,8 +173,14 @@ impl Search for LatticeSearch {
             return matches!(self.stage, Stage::FoundNothing).then_some(Outcome::NOTHING);
         };
         let trial = &trials[0].1;
-        let period =
-            trials[1..].iter().find(|(_, other)| trial.is_matched_by(other, self.settings));
+        let holds = |other: &Trial, share| trial.is_matched_by(other, share, self.settings);
+        // A rule may hold at the next few places of a block and not at the rest. The many multiples
+        // are held to less, so that noise rejects none.
+        let is_period = |(shift, other): &&(usize, Trial)| {
+            let mut multiples = trials.iter().filter(|(further, _)| further.is_multiple_of(*shift));
+            holds(other, 0.75) && multiples.all(|(_, other)| holds(other, 0.25))
+        };
+        let period = trials[1..].iter().find(is_period);
         let period = period.map_or(self.rung.spacing, |&(shift, _)| shift as u64);
         let outcome = trial.outcome(self.settings);
         Some(Outcome {

@@ -3,8 +3,8 @@
 //! Marcu and Fredenhagen 1985). This test finds the rule from the output alone.
 //!
 //! Three kinds of search each propose one rule, which is then tried on fresh numbers. A confirmed
-//! rule is a certain departure from randomness, and the smaller its norm, the likelier a simulation
-//! is to feel it.
+//! rule is a certain departure from randomness, and the fewer and smaller its terms, the sooner a
+//! simulation can notice it.
 
 mod lattice;
 mod lll;
@@ -20,12 +20,12 @@ use std::collections::HashSet;
 use anyhow::Result;
 
 use self::lattice::{LatticeSearch, Rung};
-use self::search::{Search, Settings};
+use self::search::{Outcome, Search, Settings};
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Limits, Measure, Parameter, Params, Part, Relation,
-    StateVisitor, Test, Unjudged,
+    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Limits, Measure, Parameter,
+    Params, Part, Relation, StateVisitor, Test, Unjudged,
 };
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -66,6 +66,7 @@ pub const DEFINITION: Definition = Definition {
     range: |_, finding| {
         Some(format!("over a range of {} numbers", finding.relation.as_ref()?.span + 1))
     },
+    evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
@@ -86,6 +87,21 @@ const SHORT_LADDER: usize = 4;
 
 /// With fewer values, short sums come near a constant by chance too often to search for.
 const LEAST_LEVELS: u128 = 1 << 12;
+
+/// No rule of three terms needs more samples than this, and a shorter one would have been found first.
+const LOG10_FEWEST_SAMPLES: f64 = 3.0;
+
+/// A rule speaks for itself, so this is for what is no rule.
+fn flaw(_: &Params, finding: &Finding, measure: &str) -> Option<Flaw> {
+    match (measure, finding.relations().map(|rule| rule.terms.len()).max()) {
+        ("uneven_low", _) => Flaw::new("the lowest bit is biased", Extent::Low),
+        // Earlier releases gave a rule of one term.
+        ("uneven_high", _) | (_, Some(1)) => {
+            Flaw::new("single numbers are not spread evenly from 0 to 1", Extent::Leading(1))
+        }
+        _ => None,
+    }
+}
 
 struct Searches(Vec<Box<dyn Search>>, Settings);
 
@@ -120,41 +136,73 @@ impl Test for Searches {
 
     fn judge(&self) -> Result<Finding, Unjudged> {
         let Self(searches, settings) = self;
-        let outcomes = searches.iter().filter_map(|search| search.outcome());
-        let outcomes: Vec<(f64, Option<Relation>)> = outcomes
-            .map(|outcome| (corrected(outcome.log10_p, searches.len()), outcome.relation))
-            .collect();
-        let Some(least) = outcomes.iter().map(|&(log10_p, _)| log10_p).reduce(f64::min) else {
+        let outcomes = self.outcomes();
+        let Some(least) = outcomes.iter().map(|outcome| outcome.log10_p).reduce(f64::min) else {
             return Err(Unjudged::too_few(settings.windows, 2 * settings.max_lag as u64 + 100));
         };
         let finished = Measure::plain(outcomes.len() as f64).expecting(searches.len() as f64);
-        let confirmed = outcomes.into_iter().filter_map(|(log10_p, relation)| {
-            Some((log10_p, relation.filter(|_| is_decisive(log10_p))?))
-        });
-        let mut confirmed: Vec<(f64, Relation)> = confirmed.collect();
-        confirmed.sort_by_key(|(_, found)| {
-            (
-                found.is_weak,
-                found.is_in_low_bits(),
-                !found.holds_as_a_rule(),
-                found.norm.to_bits(),
-                found.span,
-            )
-        });
-        let mut seen = HashSet::new();
-        let mut confirmed =
-            confirmed.into_iter().filter(|(_, found)| seen.insert(found.terms.clone()));
-        let Some((log10_p, relation)) = confirmed.next() else {
-            return Ok(Finding::of(settings.windows)
-                .with("confirmed", Measure::plain(0.0).with_p(least))
-                .with("searches", finished));
+        let (uneven, rules) = (confirmed(&outcomes, true), confirmed(&outcomes, false));
+        // The verdict rests on a rule whose norm fails, if there is one.
+        let decider = rules.iter().find(|(_, rule)| !rule.is_weak).or(rules.first());
+        let unevenness = uneven.iter().find(|(_, found)| !found.is_weak);
+        let finding = match (decider, unevenness) {
+            (Some((log10_p, rule)), _) if !rule.is_weak || unevenness.is_none() => {
+                with_rules(&rules, *log10_p)
+            }
+            (_, Some((log10_p, found))) => {
+                let name = if found.is_in_low_bits() { "uneven_low" } else { "uneven_high" };
+                let share = found.record.held as f64 / found.record.windows as f64;
+                Finding::of(found.record.windows).with(name, Measure::plain(share).with_p(*log10_p))
+            }
+            // What is left of the evidence once faint unevenness, which is for `frequency`, is out.
+            _ => {
+                let log10_p = if uneven.is_empty() { least } else { 0.0 };
+                Finding::of(settings.windows).with("confirmed", Measure::plain(0.0).with_p(log10_p))
+            }
         };
-        let other_relations = confirmed.map(|(_, found)| found).collect();
-        let finding = Finding::of(relation.record.windows)
-            .with("norm", Measure::plain(relation.norm).with_p(log10_p))
-            .with("span", Measure::plain(relation.span as f64))
-            .with("terms", Measure::plain(relation.terms.len() as f64))
-            .with("searches", finished);
-        Ok(Finding { relation: Some(relation), other_relations, ..finding })
+        Ok(finding.with("searches", finished))
     }
+
+    fn is_searching(&self) -> bool {
+        let outcomes = self.outcomes();
+        let best = confirmed(&outcomes, false).first().map(|(_, rule)| rule.log10_samples);
+        self.0.iter().any(|search| search.outcome().is_none() || search.remaining() != Some(0))
+            && best.is_none_or(|best| best > LOG10_FEWEST_SAMPLES)
+    }
+}
+
+impl Searches {
+    /// Of those that have finished, corrected for the number of them all.
+    fn outcomes(&self) -> Vec<Outcome> {
+        let outcomes = self.0.iter().filter_map(|search| search.outcome());
+        let tries = self.0.len();
+        outcomes
+            .map(|found| Outcome { log10_p: corrected(found.log10_p, tries), ..found })
+            .collect()
+    }
+}
+
+/// Each with its p-value, from the one that a simulation would notice soonest.
+fn confirmed(outcomes: &[Outcome], is_unevenness: bool) -> Vec<(f64, &Relation)> {
+    let mut confirmed: Vec<(f64, &Relation)> = outcomes
+        .iter()
+        .filter(|outcome| is_decisive(outcome.log10_p) && outcome.is_unevenness == is_unevenness)
+        .filter_map(|outcome| Some((outcome.log10_p, outcome.relation.as_ref()?)))
+        .collect();
+    // In steps, so that noise in the spread does not choose between rules of one form.
+    confirmed.sort_by_key(|(_, rule)| ((100.0 * rule.log10_samples).round() as i64, rule.span));
+    let mut seen = HashSet::new();
+    confirmed.retain(|(_, rule)| seen.insert(&rule.terms));
+    confirmed
+}
+
+/// The first of `rules` is the one shown.
+fn with_rules(rules: &[(f64, &Relation)], log10_p: f64) -> Finding {
+    let (shown, others) = (rules[0].1, &rules[1..]);
+    let finding = Finding::of(shown.record.windows)
+        .with("norm", Measure::plain(shown.norm).with_p(log10_p))
+        .with("span", Measure::plain(shown.span as f64))
+        .with("terms", Measure::plain(shown.terms.len() as f64));
+    let other_relations = others.iter().map(|&(_, rule)| rule.clone()).collect();
+    Finding { relation: Some(shown.clone()), other_relations, ..finding }
 }

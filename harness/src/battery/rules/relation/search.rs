@@ -25,8 +25,10 @@ pub struct Outcome {
     pub log10_p: f64,
     /// As proposed, whether or not it has held.
     pub relation: Option<Relation>,
+    /// Whether it holds only because single numbers are not uniform, and so ties nothing.
+    pub is_unevenness: bool,
 }
 
 impl Outcome {
-    pub const NOTHING: Self = Self { log10_p: 0.0, relation: None };
+    pub const NOTHING: Self = Self { log10_p: 0.0, relation: None, is_unevenness: false };
 }

@@ -73,11 +73,11 @@ impl Trial {
         })
     }
 
-    /// Whether `other`, the same rule at another place, holds about as well as this one.
-    pub fn is_matched_by(&self, other: &Self, settings: Settings) -> bool {
+    /// Whether `other`, the same rule at another place, holds at least `share` as well as this one.
+    pub fn is_matched_by(&self, other: &Self, share: f64, settings: Settings) -> bool {
         let excess = |record: Record| record.held as f64 - record.chance * record.windows as f64;
         let band = self.clearest_band(settings);
-        excess(other.records(settings)[band]) >= 0.75 * excess(self.records(settings)[band])
+        excess(other.records(settings)[band]) >= share * excess(self.records(settings)[band])
     }
 
     /// The wide band if the sum nearly always falls in it and the narrow one misses some of those;
@@ -100,6 +100,7 @@ impl Trial {
         Outcome {
             log10_p: corrected(records[0].log10_p().min(records[1].log10_p()), BANDS.len()),
             relation: Some(Relation::new(law, &self.terms, records[clearest], settings.norm_limit)),
+            is_unevenness: self.terms.len() == 1,
         }
     }
 }

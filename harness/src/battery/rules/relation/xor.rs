@@ -181,6 +181,11 @@ impl Search for XorSearch {
         let chance = 0.5 + (self.settings.resolution.exact_chance_below(0.5) - 0.5).abs();
         let record = Record { windows, held: *held, chance };
         let relation = Relation::new(law, terms, record, self.settings.norm_limit);
-        Some(Outcome { log10_p: record.log10_p(), relation: Some(relation) })
+        // Independent bits that lean this far would obey the rule with that much of an excess.
+        let ones = self.values.iter().filter(|&value| value >> self.bit & 1 == 1).count();
+        let leaning = (2.0 * ones as f64 / self.values.len() as f64 - 1.0).abs();
+        let excess = 2.0 * *held as f64 / windows.max(1) as f64 - 1.0;
+        let is_unevenness = terms.len() == 1 || leaning.powi(terms.len() as i32) > 0.5 * excess;
+        Some(Outcome { log10_p: record.log10_p(), relation: Some(relation), is_unevenness })
     }
 }

@@ -10,8 +10,9 @@ use anyhow::{Result, ensure};
 
 use self::spin_rows::SpinRows;
 use crate::battery::framework::{
-    CONTROLS, Context, Definition, Exact, Group, Limits, Model, OMIT, Parameter, Params, SAMPLES,
-    STEPS, STRIDE, StateVisitor, Test, check_sweeps, heat_bath, start_sweeps,
+    CONTROLS, Context, Definition, Evidence, Exact, Finding, Group, Limits, Model, OMIT, Parameter,
+    Params, Quantity, SAMPLES, STEPS, STRIDE, StateVisitor, Test, check_sweeps, heat_bath,
+    start_sweeps, sweep_quantities,
 };
 use crate::os::simd::Kernels;
 use crate::theory::ising::{self, CRITICAL_COUPLING};
@@ -65,9 +66,15 @@ pub const DEFINITION: Definition = Definition {
         let (size, dim) = (params.count("size").ok()?, params.count("dim").ok()?);
         Some(format!("on a lattice of {size}^{dim} sites"))
     },
+    evidence: Evidence::Quantities(quantities),
     check,
     start,
 };
+
+fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
+    let [size, dim] = ["size", "dim"].map(|key| params.count(key).unwrap_or_default());
+    sweep_quantities(finding, "energy", "Ising energy", &format!("sweeps, {size}^{dim} sites"))
+}
 
 const MAX_SITES: u64 = 1 << 21;
 

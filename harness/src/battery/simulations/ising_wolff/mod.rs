@@ -22,8 +22,8 @@ use self::chain::{Chain, Observations, Schedule};
 use self::interleaved::{GROUP, Shape};
 use self::lattice::{Lattice, MAX_SIZE};
 use crate::battery::framework::{
-    Context, Definition, Finding, Group, Limits, Measure, Numbers, Parameter, Params, Part,
-    StateVisitor, Tally, Test, Turns, Unjudged,
+    Context, Definition, Evidence, Finding, Group, Limits, Measure, Numbers, Parameter, Params,
+    Part, Quantity, StateVisitor, Tally, Test, Turns, Unjudged,
 };
 use crate::os::simd::Kernels;
 use crate::stats::autocorrelation::LagSums;
@@ -47,9 +47,21 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "cluster algorithms",
     range: |params, _| Some(format!("on a lattice of side {}", params.count("size").ok()?)),
+    evidence: Evidence::Quantities(quantities),
     check: |_| Ok(()),
     start,
 };
+
+fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
+    let setting = format!("Wolff clusters, {}^2 sites", params.count("size").unwrap_or_default());
+    let named = [
+        ("energy", "Ising energy"),
+        ("specific_heat", "Ising specific heat"),
+        ("cluster_gap", "gap between the mean cluster size and the susceptibility"),
+    ];
+    let quantity = |(key, name)| Quantity::new(name, &setting, finding.measures.get::<str>(key));
+    named.into_iter().filter_map(quantity).collect()
+}
 
 const LATTICES: usize = 16;
 const MIN_STRETCH: usize = 1 << 10;

@@ -17,8 +17,8 @@ use self::lag::Lag;
 use self::parts::{Joint, Separate};
 use self::sums::Sums;
 use crate::battery::framework::{
-    Context, Curve, Definition, Finding, Group, Limits, Measure, Parameter, Params, Part,
-    StateVisitor, Test, Unjudged,
+    Context, Curve, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Part,
+    Quantity, StateVisitor, Test, Unjudged,
 };
 use crate::os::simd::Kernels;
 use crate::theory::{hurst, reference};
@@ -39,9 +39,17 @@ pub const DEFINITION: Definition = Definition {
     usual_numbers: 1 << 30,
     at_risk: "time series and their scaling exponents",
     range: |_, finding| Some(format!("at a lag of {}", finding.at("r2")?)),
+    evidence: Evidence::Quantities(|_, finding| worst_lag(finding).into_iter().collect()),
     check,
     start,
 };
+
+fn worst_lag(finding: &Finding) -> Option<Quantity> {
+    let lag = finding.at("r2")?;
+    let (setting, point) = (format!("lag {lag}"), finding.curves.get("rs")?.point(lag));
+    let quantity = Quantity::new("rescaled range of a time series", &setting, point.as_ref());
+    quantity.map(Quantity::worst_of_many)
+}
 
 /// A lag with fewer windows is left out.
 const LEAST_WINDOWS: u64 = 8;

@@ -9,9 +9,9 @@ use crate::report::html::groups::Entry;
 use crate::report::html::lines::{Band, Lines, Point, Series};
 use crate::report::html::svg::STYLES;
 use crate::report::matrix::Column;
-use crate::results::numbers::count;
 use crate::results::{TestReport, Verdict};
 use crate::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
+use crate::text::numbers::count;
 
 /// How a point of a curve is shown.
 type View = fn(Measure) -> Option<Measure>;

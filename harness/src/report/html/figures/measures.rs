@@ -12,7 +12,12 @@ fn rows<'a>(group: &[Entry<'a>], value: impl Fn(&str, &Measure) -> Option<f64>) 
     let mut rows: IndexMap<String, Row> = IndexMap::new();
     for entry in group {
         let name = entry.name(group);
-        let new = || Row { name: name.clone(), style: entry.style, values: Vec::new() };
+        let new = || Row {
+            name: name.clone(),
+            style: entry.style,
+            values: Vec::new(),
+            note: String::new(),
+        };
         let measures = entry.test.finding.measures.iter();
         let values =
             measures.filter_map(|(name, measure)| Some((name.as_str(), value(name, measure)?)));
@@ -21,7 +26,7 @@ fn rows<'a>(group: &[Entry<'a>], value: impl Fn(&str, &Measure) -> Option<f64>) 
     rows.into_values().filter(|row| !row.values.is_empty()).collect()
 }
 
-fn dotted(title: &str, caption: &str, dots: Dots) -> Vec<Figure> {
+pub fn dotted(title: &str, caption: &str, dots: Dots) -> Vec<Figure> {
     let figure = || Figure {
         title: title.to_owned(),
         caption: caption.to_owned(),

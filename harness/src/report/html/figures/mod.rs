@@ -3,6 +3,7 @@
 pub mod curves;
 pub mod figure;
 mod measures;
+pub mod overview;
 
 use self::curves::{Subject, curves, relative, scan};
 use self::figure::Figure;

@@ -1,28 +1,5 @@
 //! Numbers as people read them.
 
-use crate::battery::Measure;
-
-pub fn measure(measure: &Measure) -> String {
-    with_error(measure.value, measure.error.unwrap_or(0.0))
-}
-
-pub fn expected(measure: &Measure) -> Option<String> {
-    let expected = measure.expected?;
-    Some(match measure.error {
-        Some(error) if error > 0.0 && expected != 0.0 => fixed(expected, decimals_for(error)),
-        _ => plain(expected),
-    })
-}
-
-pub fn titled(name: &str, measure: &Measure) -> String {
-    measure.at.map_or(name.to_owned(), |x| format!("{name}({x})"))
-}
-
-pub fn evidence(name: &str, measure: &Measure) -> String {
-    let against = expected(measure).map_or(String::new(), |expected| format!(" vs {expected}"));
-    format!("{} {}{against}", titled(name, measure), self::measure(measure))
-}
-
 /// 1048576 as 2^20, and 1000000 as 1,000,000.
 pub fn count(count: u64) -> String {
     if count.is_power_of_two() && count >= 1 << 12 {
@@ -74,6 +51,48 @@ pub fn plain(value: f64) -> String {
     }
 }
 
+/// A count, or a mean of counts.
+pub fn roughly(value: f64) -> String {
+    match value {
+        10.0..1e15 => indicatif::HumanCount(value.round() as u64).to_string(),
+        _ if value.fract() == 0.0 => plain(value),
+        _ => significant(value, 2),
+    }
+}
+
+/// To so many digits, without an exponent.
+fn significant(value: f64, digits: i32) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value);
+    rounded.to_string()
+}
+
+/// 0.0362 as 3.6%.
+pub fn percent(share: f64) -> String {
+    format!("{}%", significant(100.0 * share, 2))
+}
+
+/// The same, rounded up to one digit, as a bound must be.
+pub fn percent_at_most(share: f64) -> String {
+    let step = libm::pow(10.0, libm::log10(share).floor());
+    if step > 0.0 { percent((share / step).ceil() * step) } else { percent(0.0) }
+}
+
+/// An order of magnitude, from its logarithm: 200, 1e8.
+pub fn magnitude(log10: f64) -> String {
+    match log10 {
+        ..4.0 => significant(libm::pow(10.0, log10), 1),
+        _ => format!("1e{log10:.0}"),
+    }
+}
+
+/// As in "a, b and c".
+pub fn listed(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -86,6 +105,14 @@ mod tests {
         assert_eq!(with_error(64_000.0, 252.0), "64000(252)");
         assert_eq!(with_error(2.0, 0.0), "2");
         assert_eq!(with_error(-0.01, 0.5), "0.0(5)");
+    }
+
+    #[test]
+    fn shares_and_magnitudes_keep_only_their_sure_digits() {
+        assert_eq!([0.0362, 1.0, 0.000_312].map(percent), ["3.6%", "100%", "0.031%"]);
+        assert_eq!([0.000_312, 0.0095, 0.0].map(percent_at_most), ["0.04%", "1%", "0%"]);
+        assert_eq!([2.3, 2.88, 42.04].map(magnitude), ["200", "800", "1e42"]);
+        assert_eq!([0.0, 0.031_25, 12_345.6].map(roughly), ["0", "0.031", "12,346"]);
     }
 
     #[test]

@@ -1,0 +1,126 @@
+//! What one test found, in words and units.
+
+use super::measures::true_value;
+use super::test_report::TestReport;
+use super::verdict::Verdict;
+use crate::battery::{self, Evidence, Flaw, Quantity, Relation};
+use crate::stats::multiplicity::is_decisive;
+use crate::text::numbers::{count, magnitude, percent, percent_at_most, roughly, with_error};
+
+/// A rule with more terms than this is described, and not written out.
+const MOST_TERMS: usize = 9;
+
+/// A quantity that is so many standard errors off stands for its test's failure.
+const CLEAR: f64 = 5.0;
+
+pub fn quantities(test: &TestReport) -> Vec<Quantity> {
+    match battery::find(&test.name).map(|definition| definition.evidence) {
+        Some(Evidence::Quantities(quantities)) => quantities(&test.params, &test.finding),
+        _ => Vec::new(),
+    }
+}
+
+/// Of the quantities that are clearly off, the furthest; or else the least likely.
+pub fn worst_quantity(test: &TestReport) -> Option<Quantity> {
+    let rank = |quantity: &Quantity| match quantity.standard_errors().abs() {
+        CLEAR.. => (CLEAR, quantity.relative_error().unwrap_or_default().abs()),
+        unclear => (unclear, 0.0),
+    };
+    quantities(test).into_iter().rev().max_by(|a, b| {
+        let (a, b) = (rank(a), rank(b));
+        a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
+    })
+}
+
+/// One for the most significant measure, and then one for each other that fails.
+pub fn flaws(test: &TestReport) -> Vec<Flaw> {
+    let evidence = battery::find(&test.name).map(|definition| definition.evidence);
+    let (Some(Evidence::Flaw(flaw)), Some((first, _))) =
+        (evidence, test.finding.most_significant())
+    else {
+        return Vec::new();
+    };
+    let others = test.finding.judged().filter(|&(name, p)| name != first && is_decisive(p));
+    let names = [first].into_iter().chain(others.map(|(name, _)| name));
+    names.filter_map(|name| flaw(&test.params, &test.finding, name)).collect()
+}
+
+/// The one that a simulation would notice soonest.
+pub fn strongest_rule(test: &TestReport) -> Option<&Relation> {
+    let rules = test.finding.relations().filter(|rule| rule.terms.len() > 1);
+    rules.min_by_key(|rule| (100.0 * rule.log10_samples).round() as i64)
+}
+
+/// As in "3.6% too low".
+pub fn how_far_off(quantity: &Quantity) -> String {
+    match quantity.relative_error() {
+        None => format!("{:.0} standard errors from 0", quantity.standard_errors().abs()),
+        Some(excess @ 9.0..) => format!("{} times too high", roughly(excess + 1.0)),
+        Some(excess @ 0.0..) => format!("{} too high", percent(excess)),
+        Some(lack) => format!("{} too low", percent(-lack)),
+    }
+}
+
+/// A clause with the measured and the true value.
+pub fn bias(quantity: &Quantity) -> String {
+    let Quantity { name, setting, value, error, expected, is_exact, remark, .. } = quantity;
+    let truth = if *is_exact { "the true value is" } else { "a sound generator gives" };
+    format!(
+        "the {name} ({setting}) is {}: {}, where {truth} {}{}",
+        how_far_off(quantity),
+        with_error(*value, if *value == 0.0 { 0.0 } else { *error }),
+        true_value(*expected, *error),
+        remark.as_ref().map_or(String::new(), |remark| format!("; it is {remark}"))
+    )
+}
+
+pub fn bound(name: &str, within: f64) -> String {
+    format!("the {name} is right to {}", percent_at_most(within))
+}
+
+/// What follows "obey".
+pub fn rule(rule: &Relation) -> String {
+    if rule.terms.len() <= MOST_TERMS {
+        return rule.written(MOST_TERMS);
+    }
+    let place = if rule.is_in_low_bits() { ", in their lowest bit," } else { "" };
+    let (terms, range) = (rule.terms.len(), count((rule.span as u64).saturating_add(1)));
+    format!("a linear rule{place} that ties {terms} of every {range} in a row")
+}
+
+/// Why a test was skipped.
+pub fn shortfall(test: &TestReport) -> Option<String> {
+    let reason = test.reason.as_ref()?;
+    Some(test.needs.map_or(reason.clone(), |needs| format!("{reason}, {} numbers", count(needs))))
+}
+
+/// A clause about a test that did not pass, with `worded` for a quantity that is off.
+fn objection(test: &TestReport, worded: fn(&Quantity) -> String) -> String {
+    let of_rule = strongest_rule(test).map(|rule| {
+        let (terms, samples) = (rule.terms.len(), magnitude(rule.log10_samples));
+        format!("a rule of {terms} terms, which {samples} samples could show")
+    });
+    // A whole distribution can be wrong while no single value is clearly so.
+    let quantity = worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0);
+    of_rule
+        .or(quantity.as_ref().map(worded))
+        .or(flaws(test).into_iter().next().map(|flaw| flaw.words))
+        .unwrap_or("its outcomes do not come in the true proportions".to_owned())
+}
+
+pub fn in_full(test: &TestReport) -> String {
+    objection(test, bias)
+}
+
+/// For a row of a table. Empty for a pass that bounds nothing.
+pub fn in_brief(test: &TestReport) -> String {
+    match test.verdict {
+        Verdict::Skipped | Verdict::Error => shortfall(test).unwrap_or_default(),
+        Verdict::Pass => {
+            let quantities = quantities(test).into_iter();
+            let mut bounds = quantities.filter_map(|own| Some(bound(&own.name, own.bound()?)));
+            bounds.next().unwrap_or_default()
+        }
+        _ => objection(test, |off| format!("the {} is {}", off.name, how_far_off(off))),
+    }
+}

@@ -1,0 +1,8 @@
+//! Words as a shell takes them.
+
+/// With quotes only where a shell needs them.
+pub fn quoted(word: &str) -> String {
+    let is_plain = !word.is_empty()
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "+-./:=,_@%".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
