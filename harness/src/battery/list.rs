@@ -2,9 +2,10 @@
 
 use super::bits::{
     birthday_spacings, collisions, frequency, gap, hamming_weight, linear_complexity, matrix_rank,
+    value_gaps,
 };
 use super::framework::Definition;
-use super::rules::{relation, stride};
+use super::rules::{differences, parities, relation, residues, returns, stride};
 use super::simulations::{
     directed_walk, height, hull_walk, intersection, ising_sweep, ising_wolff, n_block, random_walk,
     rescaled_range, sites_visited, triplet, z2_gauge,
@@ -26,6 +27,10 @@ pub const ALL: &[Definition] = &[
     hull_walk::DEFINITION,
     triplet::DEFINITION,
     relation::DEFINITION,
+    returns::DEFINITION,
+    parities::DEFINITION,
+    differences::DEFINITION,
+    residues::DEFINITION,
     frequency::DEFINITION,
     gap::DEFINITION,
     birthday_spacings::DEFINITION,
@@ -33,6 +38,7 @@ pub const ALL: &[Definition] = &[
     matrix_rank::DEFINITION,
     linear_complexity::DEFINITION,
     hamming_weight::DEFINITION,
+    value_gaps::DEFINITION,
     across_streams::DEFINITION,
     overlap::DEFINITION,
 ];

@@ -18,8 +18,8 @@ mod tests;
 
 pub use self::framework::{
     Context, Curve, Definition, Event, EventCounter, Evidence, Extent, Finding, Flaw, Group,
-    Measure, Numbers, Params, Part, Pattern, Quantity, Relation, SavedState, Share, Tally, Test,
-    Unjudged,
+    LOG10_REACH, Measure, Numbers, Params, Part, Pattern, Quantity, Relation, SavedState, Share,
+    Tally, Test, Unjudged, regrouped_flaw,
 };
 pub use self::list::{ALL, find};
 pub use self::selection::{Length, Selection};

@@ -4,7 +4,9 @@ use std::fmt;
 
 use anyhow::{Context as _, Result};
 
-use super::framework::{Context, Definition, Finding, Group, Params, Share, Test, unsuited};
+use super::framework::{
+    Context, Definition, Finding, Group, Params, Regrouped, Share, Test, WIDTH, unsuited,
+};
 use super::list::{ALL, find};
 use crate::text::keys::Keys;
 use crate::text::suggest::unknown;
@@ -54,17 +56,22 @@ impl TestSpec {
         if context.resolution.bits().width == 0 {
             return Ok(unsuited("needs reals with 3 or more significant bits".to_owned()));
         }
-        (self.definition.start)(&self.params, context).context(self.name())
+        let start = |context: &Context| (self.definition.start)(&self.params, context);
+        match self.params.count(WIDTH.key) {
+            Ok(width) => Regrouped::start(width as u32, context, start),
+            Err(_) => start(context),
+        }
+        .context(self.name())
     }
 }
 
 fn ladder(definition: &Definition, keys: &str) -> Result<Vec<Params>> {
     let keys = Keys::parse(keys)?;
     keys.allow_only(
-        &definition.parameters.iter().map(|parameter| parameter.key).collect::<Vec<_>>(),
+        &definition.all_parameters().map(|parameter| parameter.key).collect::<Vec<_>>(),
     )?;
     let mut ladder = vec![Params::default()];
-    for parameter in definition.parameters {
+    for parameter in definition.all_parameters() {
         let texts =
             keys.text(parameter.key).map_or(parameter.defaults.to_vec(), |given| vec![given]);
         let settings = texts.iter().map(|text| parameter.read(text)).collect::<Result<Vec<_>>>()?;

@@ -219,7 +219,7 @@ impl RunningTest {
 
     /// As of the latest look.
     pub fn rule(&self) -> Option<&Relation> {
-        self.latest.as_ref().ok()?.relation.as_ref()
+        self.latest.as_ref().ok().filter(|finding| !finding.is_regrouped())?.relation.as_ref()
     }
 
     pub fn report(&self) -> TestReport {

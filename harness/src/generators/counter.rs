@@ -1,22 +1,22 @@
-//! What philox and chacha share: output is a function of a block counter, made many blocks at a
+//! What philox, threefry and chacha share: output is a function of a block counter, made many blocks at a
 //! time, so any position can be reached at once.
 
 /// The words that one call of a cipher makes.
 pub const BATCH: usize = 256;
 
-pub struct Counter {
+pub struct Counter<T = u32> {
     /// The index of the next word.
     position: u128,
     /// The last batch of which only a part was wanted, and its number.
-    held: Option<(u128, [u32; BATCH])>,
+    held: Option<(u128, [T; BATCH])>,
 }
 
-impl Counter {
+impl<T: Copy + Default> Counter<T> {
     pub const START: Self = Self { position: 0, held: None };
 
     /// `make(n, words)` must write batch number n of the stream.
     #[inline(always)]
-    pub fn fill(&mut self, mut out: &mut [u32], make: impl Fn(u128, &mut [u32; BATCH])) {
+    pub fn fill(&mut self, mut out: &mut [T], make: impl Fn(u128, &mut [T; BATCH])) {
         while !out.is_empty() {
             let number = self.position / BATCH as u128;
             let offset = (self.position % BATCH as u128) as usize;
@@ -27,7 +27,7 @@ impl Counter {
             } else {
                 self.held.take_if(|(held, _)| *held != number);
                 let (_, words) = self.held.get_or_insert_with(|| {
-                    let mut words = [0; BATCH];
+                    let mut words = [T::default(); BATCH];
                     make(number, &mut words);
                     (number, words)
                 });

@@ -12,6 +12,7 @@ mod counter;
 mod gfsr;
 mod lfib;
 mod mersenne;
+mod mixmax;
 mod mzran;
 mod pcg;
 mod philox;
@@ -24,10 +25,12 @@ mod splitmix;
 mod taus;
 #[cfg(test)]
 mod tests;
+mod threefry;
 mod tt800;
 mod window;
 mod xor_jump;
 mod xorshift;
+mod xorwow;
 
 pub use self::builtin::Builtin;
 pub use self::chacha::ChaCha20;
@@ -47,6 +50,10 @@ pub const ALL: &[Builtin] = &[
     Builtin::member::<ranlux::Ranlux>("ranlux2", "block", "97"),
     Builtin::member::<ranlux::Ranlux>("ranlux3", "block", "223"),
     Builtin::member::<ranlux::Ranlux>("ranlux4", "block", "389"),
+    Builtin::saved::<ranlux::Ranlux24>(),
+    Builtin::saved::<ranlux::Ranlux48>(),
+    Builtin::saved::<ranlux::RanluxPlusPlus>(),
+    Builtin::saved::<mixmax::Mixmax>(),
     Builtin::saved::<mzran::Mzran>(),
     Builtin::saved::<mzran::Mzran13>(),
     Builtin::of::<combined::Cmrg>(),
@@ -68,13 +75,17 @@ pub const ALL: &[Builtin] = &[
     Builtin::saved::<tt800::Tt800>(),
     Builtin::saved::<mersenne::Mt19937>(),
     Builtin::saved::<mersenne::Mt19937x64>(),
+    Builtin::saved::<xorwow::Xorwow>(),
     Builtin::of::<splitmix::SplitMix64>(),
     Builtin::of::<xorshift::Xorshift128Plus>(),
     Builtin::of::<xorshift::Xoshiro256PlusPlus>(),
+    Builtin::of::<xorshift::Xoshiro256StarStar>(),
     Builtin::of::<pcg::Lcg128>(),
     Builtin::of::<pcg::Pcg32>(),
     Builtin::of::<pcg::Pcg64>(),
+    Builtin::of::<pcg::Pcg64Dxsm>(),
     Builtin::of::<philox::Philox>(),
+    Builtin::of::<threefry::Threefry>(),
     Builtin::of::<chacha::ChaCha20>(),
     Builtin::saved::<gfsr::Gfsr>(),
     Builtin::saved::<lfib::Lfib>(),

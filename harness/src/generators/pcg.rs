@@ -122,3 +122,45 @@ impl Generator for Pcg64 {
         true
     }
 }
+
+/// DXSM: a stronger permutation of the state before the step, and a multiplier of only 64 bits.
+pub struct Pcg64Dxsm {
+    x: u128,
+    increment: u128,
+}
+
+impl Pcg64Dxsm {
+    const MULTIPLIER: u64 = 0xDA94_2042_E4DD_58B5;
+
+    fn step(&mut self) {
+        self.x = self.x.wrapping_mul(Self::MULTIPLIER.into()).wrapping_add(self.increment);
+    }
+}
+
+impl Generator for Pcg64Dxsm {
+    type Value = u64;
+    const NAME: &str = "pcg64-dxsm";
+    const DESCRIPTION: &str =
+        "O'Neill's permuted congruential generator that NumPy calls PCG64DXSM";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        let increment = Pcg64::INCREMENT.wrapping_add(u128::from(setup.stream()) << 1);
+        let mut generator = Self { x: increment.wrapping_add(setup.seed().into()), increment };
+        generator.step();
+        Ok(generator)
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        for value in out {
+            let high = (self.x >> 64) as u64;
+            let mixed = (high ^ high >> 32).wrapping_mul(Self::MULTIPLIER);
+            *value = (mixed ^ mixed >> 48).wrapping_mul(self.x as u64 | 1);
+            self.step();
+        }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.x = advance(self.x, Self::MULTIPLIER.into(), self.increment, steps);
+        true
+    }
+}

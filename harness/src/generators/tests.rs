@@ -59,7 +59,7 @@ struct Vector {
 #[test]
 fn outputs_match_the_vectors() {
     let vectors: Vec<Vector> = serde_json::from_str(include_str!("vectors.json")).unwrap();
-    assert_eq!(vectors.len(), 64);
+    assert_eq!(vectors.len(), 81);
     for vector in vectors {
         let values = outputs(&vector.name, vector.seed.parse().unwrap(), &[], 10_000);
         let first: Vec<String> = values[..5].iter().map(u64::to_string).collect();
@@ -79,6 +79,8 @@ fn outputs_match_the_published_checks() {
         ("mt19937", 5489, 4_123_659_995),
         ("mt19937-64", 5489, 9_981_545_732_273_789_042),
         ("philox4x32-10", 20_111_115, 1_955_073_260),
+        ("ranlux24", 19_780_503, 9_901_578),
+        ("ranlux48", 19_780_503, 249_142_670_248_501),
         ("mzran13", 0, 3_198_298_668),
     ] {
         assert_eq!(outputs(name, seed, &[], 10_000)[9999], at_10000, "{name}");

@@ -1,4 +1,4 @@
-//! Vigna's xorshift128+ and Blackman and Vigna's xoshiro256++, seeded from splitmix64 as their
+//! Vigna's xorshift128+ and Blackman and Vigna's xoshiro256++ and xoshiro256**, seeded from splitmix64 as their
 //! authors advise.
 
 use rngprobe_sdk::{Error, Generator, Setup};
@@ -74,5 +74,30 @@ impl Generator for Xoshiro256PlusPlus {
         static JUMP: XorJump<4> = XorJump::new();
         self.0 = JUMP.jump(self.0, steps, Self::step);
         true
+    }
+}
+
+/// The state of xoshiro256++, with another scrambler.
+pub struct Xoshiro256StarStar(Xoshiro256PlusPlus);
+
+impl Generator for Xoshiro256StarStar {
+    type Value = u64;
+    const NAME: &str = "xoshiro256**";
+    const DESCRIPTION: &str = "Blackman and Vigna's generator that gfortran and .NET use";
+
+    fn new(setup: &Setup) -> Result<Self, Error> {
+        Xoshiro256PlusPlus::new(setup).map(Self)
+    }
+
+    fn fill(&mut self, out: &mut [u64]) {
+        let state = &mut self.0.0;
+        for value in out {
+            *value = state[1].wrapping_mul(5).rotate_left(7).wrapping_mul(9);
+            *state = Xoshiro256PlusPlus::step(*state);
+        }
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.0.jump(steps)
     }
 }

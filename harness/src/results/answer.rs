@@ -6,11 +6,11 @@ use super::causes::{self, Cause, Detail, Kind};
 use super::evidence::{self, quantities, worst_quantity};
 use super::next_step::next_step;
 use super::run::Run;
-use super::simulations::{Deviation, LOG10_REACH, SimulationVerdict, Simulations};
+use super::simulations::{Deviation, SimulationVerdict, Simulations};
 use super::summary::{self, repeating};
 use super::test_report::TestReport;
 use super::verdict::Verdict;
-use crate::battery::{self, Group, Relation};
+use crate::battery::{self, Group, LOG10_REACH, Relation};
 use crate::text::numbers::{listed, magnitude, percent, probability, with_error};
 
 fn simulation_tests(run: &Run, verdict: Verdict) -> impl Iterator<Item = &TestReport> {
@@ -99,7 +99,7 @@ fn some_bounds(bounds: &[Deviation]) -> Option<String> {
 }
 
 fn about_rule(run: &Run, rule: &Relation) -> String {
-    let (obey, samples) = (evidence::rule(rule), magnitude(rule.log10_samples));
+    let (obey, samples) = (rule.in_words(), magnitude(rule.log10_samples));
     if rule.log10_samples > LOG10_REACH {
         return format!(
             "The numbers obey {obey}. A simulation would need about {samples} samples to notice \

@@ -2,10 +2,9 @@
 
 use super::evidence::{flaws, in_full, strongest_rule};
 use super::run::{Repetition, Run};
-use super::simulations::LOG10_REACH;
 use super::test_report::TestReport;
 use super::verdict::Verdict;
-use crate::battery::{Extent, Flaw, Group, Relation};
+use crate::battery::{Extent, Flaw, Group, LOG10_REACH, Relation};
 
 pub struct Cause<'a> {
     pub kind: Kind,
@@ -56,7 +55,7 @@ fn of_tests(run: &Run) -> Vec<Cause<'_>> {
     let (stuck, width) = stuck_bits(run).unwrap_or((0, run.bits.unwrap_or(32.0).round() as u32));
     // A test that reaches bits which are known to be flawed says nothing about those above them.
     let has_low_flaw = found.iter().any(|(_, flaw)| flaw.extent == Extent::Low);
-    let unflawed = width.saturating_sub(stuck.max(1)).max(LEADING_BITS);
+    let unflawed = width.saturating_sub(stuck.max(1)).max(Extent::LEADING_BITS);
     let cause = |(test, flaw): (_, Flaw)| {
         let kind = match flaw.extent {
             _ if TestReport::is_in(test, Group::Streams) => Kind::RelatedStreams,
@@ -80,9 +79,6 @@ fn of_tests(run: &Run) -> Vec<Cause<'_>> {
         });
     found.into_iter().map(cause).chain(rule).chain(suspects).collect()
 }
-
-/// The bits that decide nearly every comparison with a threshold.
-const LEADING_BITS: u32 = 16;
 
 pub fn of(run: &Run) -> Vec<Cause<'_>> {
     let repeats =

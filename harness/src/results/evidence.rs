@@ -3,12 +3,9 @@
 use super::measures::true_value;
 use super::test_report::TestReport;
 use super::verdict::Verdict;
-use crate::battery::{self, Evidence, Flaw, Quantity, Relation};
+use crate::battery::{self, Evidence, Flaw, Quantity, Relation, regrouped_flaw};
 use crate::stats::multiplicity::is_decisive;
 use crate::text::numbers::{count, magnitude, percent, percent_at_most, roughly, with_error};
-
-/// A rule with more terms than this is described, and not written out.
-const MOST_TERMS: usize = 9;
 
 /// A quantity that is so many standard errors off stands for its test's failure.
 const CLEAR: f64 = 5.0;
@@ -42,12 +39,16 @@ pub fn flaws(test: &TestReport) -> Vec<Flaw> {
     };
     let others = test.finding.judged().filter(|&(name, p)| name != first && is_decisive(p));
     let names = [first].into_iter().chain(others.map(|(name, _)| name));
-    names.filter_map(|name| flaw(&test.params, &test.finding, name)).collect()
+    let flaws = names.filter_map(|name| flaw(&test.params, &test.finding, name));
+    flaws.map(|flaw| regrouped_flaw(flaw, &test.finding)).collect()
 }
 
 /// The one that a simulation would notice soonest.
 pub fn strongest_rule(test: &TestReport) -> Option<&Relation> {
-    let rules = test.finding.relations().filter(|rule| rule.terms.len() > 1);
+    let rules = test
+        .finding
+        .relations()
+        .filter(|rule| rule.terms.len() > 1 && !test.finding.is_regrouped());
     rules.min_by_key(|rule| (100.0 * rule.log10_samples).round() as i64)
 }
 
@@ -76,16 +77,6 @@ pub fn bias(quantity: &Quantity) -> String {
 
 pub fn bound(name: &str, within: f64) -> String {
     format!("the {name} is right to {}", percent_at_most(within))
-}
-
-/// What follows "obey".
-pub fn rule(rule: &Relation) -> String {
-    if rule.terms.len() <= MOST_TERMS {
-        return rule.written(MOST_TERMS);
-    }
-    let place = if rule.is_in_low_bits() { ", in their lowest bit," } else { "" };
-    let (terms, range) = (rule.terms.len(), count((rule.span as u64).saturating_add(1)));
-    format!("a linear rule{place} that ties {terms} of every {range} in a row")
 }
 
 /// Why a test was skipped.

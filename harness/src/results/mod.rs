@@ -22,6 +22,6 @@ pub use self::location::{Decimation, Estimate, Location};
 pub use self::report::{Layout, Report};
 pub use self::reproduction::{Agreement, Figure, Reproduction, Row, Section};
 pub use self::run::{Ending, Repetition, Run, Split, UNKNOWN_SEED};
-pub use self::simulations::{LOG10_REACH, SimulationVerdict};
+pub use self::simulations::SimulationVerdict;
 pub use self::test_report::{Look, TestReport};
 pub use self::verdict::Verdict;

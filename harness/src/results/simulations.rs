@@ -5,10 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::verdict::Verdict;
 use crate::battery::Quantity;
 
-/// A rule that needs more samples than this to be noticed is out of a simulation's reach. That is a
-/// convention.
-pub const LOG10_REACH: f64 = 15.0;
-
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Simulations {
     pub verdict: SimulationVerdict,

@@ -168,7 +168,7 @@ pub fn rule(relation: &Relation) -> String {
     format!(
         "The numbers obey {}. It held in {} of {} fresh windows{}, and a simulation could notice it \
          in about {} samples.",
-        evidence::rule(relation),
+        relation.in_words(),
         record.held,
         record.windows,
         if relation.holds_as_a_rule() { "" } else { &by_chance },

@@ -77,6 +77,13 @@ pub fn percent_at_most(share: f64) -> String {
     if step > 0.0 { percent((share / step).ceil() * step) } else { percent(0.0) }
 }
 
+/// Two shares as percentages, with the digits that it takes to tell them apart.
+pub fn percent_apart(first: f64, second: f64) -> [String; 2] {
+    let relative = (first - second).abs() / first.max(second);
+    let digits = (2.0 - libm::log10(relative).ceil()).clamp(2.0, 9.0) as i32;
+    [first, second].map(|share| format!("{}%", significant(100.0 * share, digits.max(2))))
+}
+
 /// An order of magnitude, from its logarithm: 200, 1e8.
 pub fn magnitude(log10: f64) -> String {
     match log10 {
@@ -111,6 +118,7 @@ mod tests {
     fn shares_and_magnitudes_keep_only_their_sure_digits() {
         assert_eq!([0.0362, 1.0, 0.000_312].map(percent), ["3.6%", "100%", "0.031%"]);
         assert_eq!([0.000_312, 0.0095, 0.0].map(percent_at_most), ["0.04%", "1%", "0%"]);
+        assert_eq!(percent_apart(0.500_312, 0.5), ["50.031%", "50%"]);
         assert_eq!([2.3, 2.88, 42.04].map(magnitude), ["200", "800", "1e42"]);
         assert_eq!([0.0, 0.031_25, 12_345.6].map(roughly), ["0", "0.031", "12,346"]);
     }

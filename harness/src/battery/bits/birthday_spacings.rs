@@ -8,8 +8,8 @@ use anyhow::{Result, ensure};
 
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
-    BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Points,
-    StateVisitor, Test, equal_pairs, poisson, start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Pattern, Points,
+    StateVisitor, Test, equal_pairs, fill, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -24,6 +24,14 @@ pub const DEFINITION: Definition = Definition {
             32,
             64,
             &["48"],
+        ),
+        Parameter::count("step", "the numbers of a point are 2 to this power apart", 1, 40, &[]),
+        Parameter::count(
+            "columns",
+            "with step: the most points that are gathered side by side; 1 unless given",
+            1,
+            1 << 20,
+            &[],
         ),
         Parameter::samples("sets of points"),
     ],
@@ -43,6 +51,17 @@ const LEAST_CELL_BITS: u32 = 24;
 struct Birthday {
     points: Points,
     pairs: u64,
+    step: Option<Step>,
+}
+
+/// Points whose numbers lie far apart. Gathering several side by side takes fewer numbers, but
+/// blurs a lattice that depends on where a point begins.
+struct Step {
+    length: u64,
+    dim: usize,
+    columns: usize,
+    /// The first `columns` numbers of each step so far.
+    rows: Vec<u64>,
 }
 
 fn check(params: &Params) -> Result<()> {
@@ -60,9 +79,33 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         libm::exp2(f64::from(bits + 4) / 3.0).round() as usize
     })?;
     let least_width = LEAST_CELL_BITS.div_ceil(params.count("dim")? as u32);
-    let tests = ends.into_iter().map(|points| Birthday { points, pairs: 0 });
+    let (step, dim) = (params.count("step").ok(), params.count("dim")? as usize);
+    let tests = ends.into_iter().map(|points| {
+        let step = step.map(|power| {
+            // A divisor of the size of a set, so that a set ends where a pass does.
+            let most = (points.size as u64)
+                .min(1 << power)
+                .min(params.count("columns").unwrap_or(1)) as usize;
+            let columns =
+                (1..=most).rfind(|&columns| points.size.is_multiple_of(columns)).unwrap_or(1);
+            Step { length: 1 << power, dim, columns, rows: Vec::new() }
+        });
+        Birthday { points, pairs: 0, step }
+    });
     Ok(too_narrow_for(least_width, context)
         .unwrap_or_else(|| start_bit_tests(tests, params, context)))
+}
+
+fn count_pairs(points: &mut Points, values: &[u64], pairs: &mut u64) {
+    let last_cell = u64::MAX >> (64 - points.cell_bits());
+    points.gather(values, |cells| {
+        let mut before = cells[cells.len() - 1];
+        for cell in cells.iter_mut() {
+            (*cell, before) = (cell.wrapping_sub(before) & last_cell, *cell);
+        }
+        cells.sort_unstable();
+        *pairs = pairs.saturating_add(equal_pairs(cells));
+    });
 }
 
 impl BitTest for Birthday {
@@ -74,20 +117,27 @@ impl BitTest for Birthday {
         1
     }
 
-    fn count(&mut self, values: &[u64]) {
-        let last_cell = u64::MAX >> (64 - self.points.cell_bits());
-        self.points.gather(values, |cells| {
-            let mut before = cells[cells.len() - 1];
-            for cell in cells.iter_mut() {
-                (*cell, before) = (cell.wrapping_sub(before) & last_cell, *cell);
-            }
-            cells.sort_unstable();
-            self.pairs = self.pairs.saturating_add(equal_pairs(cells));
-        });
+    fn pattern(&self) -> Pattern {
+        self.step
+            .as_ref()
+            .map_or(Pattern::ALL, |step| Pattern::padded(step.columns as u64, step.length))
+    }
+
+    fn count(&mut self, mut values: &[u64]) {
+        let Self { points, pairs, step } = self;
+        let Some(Step { dim, columns, rows, .. }) = step else {
+            return count_pairs(points, values, pairs);
+        };
+        while fill(rows, *dim * *columns, &mut values) {
+            let by_point = (0..*columns).flat_map(|column| rows[column..].iter().step_by(*columns));
+            count_pairs(points, &by_point.copied().collect::<Vec<_>>(), pairs);
+            rows.clear();
+        }
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.sum("pairs", &mut self.pairs)?;
+        self.step.iter_mut().try_for_each(|step| visitor.keep("rows", &mut step.rows))?;
         self.points.visit_state(visitor)
     }
 

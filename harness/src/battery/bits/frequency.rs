@@ -52,8 +52,7 @@ fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
             format!("{which} is biased: it is 1 in {share}% of the numbers, not 50%")
         }
     };
-    let depth = (width - bit) as u32;
-    Flaw::new(words, if depth <= GROUP { Extent::Leading(depth) } else { Extent::Low })
+    Flaw::new(words, Extent::of_depth((width - bit) as u32))
 }
 
 const GROUP: u32 = 16;

@@ -21,22 +21,41 @@ pub const DEFINITION: Definition = Definition {
     name: "hamming-weight",
     group: Group::Bits,
     summary: "whether the number of set bits depends on those of the 8 numbers before",
-    parameters: &[Parameter::samples("numbers")],
+    parameters: &[
+        Parameter::count(
+            "block",
+            "weigh as many numbers together as fill this many bits",
+            64,
+            4096,
+            &[],
+        ),
+        Parameter::samples("numbers, or blocks"),
+    ],
     usual_numbers: 1 << 30,
     at_risk: "programs that count set bits, as multispin codes do",
-    range: |_, finding| {
-        Some(format!("over a range of {} numbers", finding.measures.get("lag")?.value + 1.0))
+    range: |params, finding| {
+        Some(format!(
+            "over a range of {} {}s",
+            finding.measures.get("lag")?.value + 1.0,
+            unit(params)
+        ))
     },
     evidence: Evidence::Flaw(flaw),
     check: |_| Ok(()),
     start,
 };
 
-fn flaw(_: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
+/// What is weighed.
+fn unit(params: &Params) -> String {
+    params.count("block").map_or("number".to_owned(), |bits| format!("{bits}-bit block"))
+}
+
+fn flaw(params: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
+    let unit = unit(params);
     let words = match finding.measures.get("lag")?.value {
         0.0 => "the numbers have too many or too few bits set".to_owned(),
-        1.0 => "how many bits a number has set depends on the number before it".to_owned(),
-        lag => format!("how many bits a number has set depends on the {lag} numbers before it"),
+        1.0 => format!("how many bits are set in a {unit} depends on the one before it"),
+        lag => format!("how many bits are set in a {unit} depends on the {lag} before it"),
     };
     Flaw::new(words, Extent::WHOLE)
 }
@@ -45,9 +64,13 @@ const DEPTH: u32 = 8;
 const HISTORIES: usize = 3_usize.pow(DEPTH);
 
 struct Hamming {
+    /// Of a block, which is so many numbers.
     width: u32,
+    joined: usize,
+    /// The weights of the numbers of an unfinished block.
+    weights: Vec<u16>,
     /// For each weight: 0 for few, 1 for middling, 2 for many.
-    classes: [u8; 65],
+    classes: Vec<u8>,
     middling_chance: f64,
     /// The latest classes as digits, the latest last: in base 3, and in base 4 to read the oldest from.
     history: (usize, usize),
@@ -56,24 +79,29 @@ struct Hamming {
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let width = context.resolution.bits().width;
+    let own = context.resolution.bits().width;
+    let joined = params.count("block").map_or(1, |bits| bits as u32 / own);
+    let width = joined * own;
     let law = Binomial { trials: width.into(), chance: 0.5 };
     let below = |weight: u32| law.split_at(weight.into())[0];
     // The middling weights are those that come nearest to being half of all.
     let least = (0..=width / 2)
         .min_by(|&a, &b| (below(a) - 0.25).abs().total_cmp(&(below(b) - 0.25).abs()))
         .unwrap_or(0);
-    let classes = std::array::from_fn(|weight| {
-        u8::from(weight as u32 >= least) + u8::from(weight as u32 > width - least)
-    });
+    let classes = (0..=width)
+        .map(|weight| u8::from(weight >= least) + u8::from(weight > width - least))
+        .collect();
     let test = Hamming {
         width,
+        joined: joined as usize,
+        weights: Vec::new(),
         classes,
         middling_chance: 1.0 - 2.0 * below(least),
         history: (0, 0),
         sums: vec![[0; 2]; HISTORIES],
     };
-    Ok(too_narrow_for(8, context).unwrap_or_else(|| start_bit_tests([test], params, context)))
+    Ok(too_narrow_for(8_u32.div_ceil(joined), context)
+        .unwrap_or_else(|| start_bit_tests([test], params, context)))
 }
 
 /// Applies `matrix` to each digit of the index.
@@ -90,27 +118,34 @@ fn transform(mut values: Vec<f64>, matrix: [[f64; 3]; 3]) -> Vec<f64> {
 }
 
 impl BitTest for Hamming {
+    fn sample_length(&self) -> u64 {
+        self.joined as u64
+    }
+
     /// Enough for the rarest contrast to be close to normal.
     fn least_samples(&self) -> u64 {
         1 << 14
     }
 
     fn count(&mut self, values: &[u64]) {
-        let (mut history, mut digits) = self.history;
         vectorized(
             #[inline(always)]
-            || {
-                for value in values {
-                    let weight = value.count_ones();
-                    let [count, set] = &mut self.sums[history];
-                    (*count, *set) = (*count + 1, *set + u64::from(weight));
-                    let (class, oldest) =
-                        (usize::from(self.classes[weight as usize]), digits >> (2 * DEPTH - 2) & 3);
-                    history = (3 * history).wrapping_add(class.wrapping_sub(oldest * HISTORIES));
-                    digits = digits << 2 | class;
-                }
-            },
+            || self.weights.extend(values.iter().map(|value| value.count_ones() as u16)),
         );
+        let (mut history, mut digits) = self.history;
+        let mut add = |weight: u16| {
+            let [count, set] = &mut self.sums[history];
+            (*count, *set) = (*count + 1, *set + u64::from(weight));
+            let (class, oldest) =
+                (usize::from(self.classes[usize::from(weight)]), digits >> (2 * DEPTH - 2) & 3);
+            history = (3 * history).wrapping_add(class.wrapping_sub(oldest * HISTORIES));
+            digits = digits << 2 | class;
+        };
+        match self.joined {
+            1 => self.weights.iter().copied().for_each(add),
+            joined => self.weights.chunks_exact(joined).for_each(|block| add(block.iter().sum())),
+        }
+        self.weights.drain(..self.weights.len() / self.joined * self.joined);
         self.history = (history, digits);
     }
 
@@ -118,7 +153,8 @@ impl BitTest for Hamming {
         let mut sums = self.sums.as_flattened().to_vec();
         visitor.sum("sums", &mut sums)?;
         self.sums = sums.as_chunks().0.to_vec();
-        visitor.keep("history", &mut self.history)
+        visitor.keep("history", &mut self.history)?;
+        if self.joined > 1 { visitor.keep("weights", &mut self.weights) } else { Ok(()) }
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {

@@ -20,6 +20,7 @@ pub const DEFINITION: Definition = Definition {
     summary: "the rank of matrices of bits",
     parameters: &[
         Parameter::count("size", "rows and columns", 32, 8192, &["1024"]),
+        Parameter::count("low", "fill them with only so many of the lowest bits", 1, 32, &[]),
         Parameter::samples("matrices"),
     ],
     usual_numbers: 1 << 24,
@@ -55,8 +56,10 @@ struct Rank {
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let size = params.count("size")? as usize;
-    let fields =
-        Field::ends(64, context).into_iter().chain(Field::ends(8, context).into_iter().skip(1));
+    let fields = match params.count("low") {
+        Ok(low) => Field::ends(low as u32, context).pop().into_iter().collect(),
+        Err(_) => [&Field::ends(64, context)[..], &Field::ends(8, context)[1..]].concat(),
+    };
     let test = |field| Rank {
         field,
         size,
@@ -65,7 +68,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         short_by: [0; 3],
         shortest: 0,
     };
-    Ok(start_bit_tests(fields.map(test), params, context))
+    Ok(start_bit_tests(fields.into_iter().map(test), params, context))
 }
 
 /// Gaussian elimination.

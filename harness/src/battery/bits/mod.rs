@@ -8,3 +8,4 @@ pub mod gap;
 pub mod hamming_weight;
 pub mod linear_complexity;
 pub mod matrix_rank;
+pub mod value_gaps;

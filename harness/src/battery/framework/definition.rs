@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::evidence::Evidence;
 use super::finding::Finding;
 use super::params::{Parameter, Params};
+use super::regrouped::WIDTH;
 use super::test::{Context, Test};
 
 pub struct Definition {
@@ -34,6 +35,14 @@ pub enum Group {
     Rule,
     Bits,
     Streams,
+}
+
+impl Definition {
+    /// Its own, and those of its group.
+    pub fn all_parameters(&self) -> impl Iterator<Item = &Parameter> {
+        let is_of_bits = matches!(self.group, Group::Rule | Group::Bits);
+        self.parameters.iter().chain(is_of_bits.then_some(&WIDTH))
+    }
 }
 
 impl Group {

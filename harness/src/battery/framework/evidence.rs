@@ -82,6 +82,10 @@ pub fn along_curve(finding: &Finding, curve: &str, name: &str) -> Vec<Quantity> 
     worst.map(Quantity::worst_of_many).into_iter().chain(last).collect()
 }
 
+/// A rule that needs more samples than this to be noticed is out of a simulation's reach. That is a
+/// convention.
+pub const LOG10_REACH: f64 = 15.0;
+
 pub struct Flaw {
     /// A clause, as in "bit 0 is always 1".
     pub words: String,
@@ -94,12 +98,20 @@ pub enum Extent {
     /// Somewhere among so many, from the top.
     Leading(u32),
     Low,
-    /// The bits follow from earlier ones by xor, and nothing more is known.
+    /// Some bits follow from others by xor, and nothing shows that a simulation could feel it.
     Linearity,
 }
 
 impl Extent {
     pub const WHOLE: Self = Self::Leading(u32::MAX);
+
+    /// The bits that decide nearly every comparison with a threshold.
+    pub const LEADING_BITS: u32 = 16;
+
+    /// Of one bit. The top one has a depth of 1.
+    pub fn of_depth(depth: u32) -> Self {
+        if depth <= Self::LEADING_BITS { Self::Leading(depth) } else { Self::Low }
+    }
 }
 
 impl Flaw {

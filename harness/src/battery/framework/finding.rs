@@ -115,6 +115,11 @@ impl Finding {
         self.relation.is_some() && self.relations().all(|relation| relation.is_weak)
     }
 
+    /// Whether it is of the source's bits cut into other numbers.
+    pub fn is_regrouped(&self) -> bool {
+        self.measures.contains_key("regrouped")
+    }
+
     pub fn relations(&self) -> impl Iterator<Item = &Relation> {
         self.relation.iter().chain(&self.other_relations)
     }

@@ -8,6 +8,7 @@ mod finding;
 pub mod pace;
 mod params;
 mod pattern;
+mod regrouped;
 mod relation;
 mod run_lengths;
 mod sampled;
@@ -21,15 +22,17 @@ mod visitor;
 mod walkers;
 
 pub use self::bits::{
-    BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Points, bits_at_fault, bits_named, equal_pairs,
-    extent_named, poisson, start_bit_tests, too_narrow_for,
+    BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Likeness, PairCounts, Points, bits_at_fault,
+    bits_named, equal_pairs, extent_named, fill, least_likely, most_extreme, poisson,
+    start_bit_tests, too_narrow_for,
 };
 pub use self::definition::{Definition, Group, PARALLEL_RUNS};
 pub use self::event::{Event, EventCounter};
-pub use self::evidence::{Evidence, Extent, Flaw, Quantity, along_curve};
+pub use self::evidence::{Evidence, Extent, Flaw, LOG10_REACH, Quantity, along_curve};
 pub use self::finding::{Curve, Finding, Measure, Unjudged};
 pub use self::params::{Limits, Parameter, Params};
 pub use self::pattern::{Pattern, Share};
+pub use self::regrouped::{Regrouped, WIDTH, regrouped_flaw};
 pub use self::relation::{Law, Record, Relation, norm, span};
 pub use self::run_lengths::FirstRun;
 pub use self::sampled::Sampled;

@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_2_PI, LOG10_2, LOG10_E, PI};
 use serde::{Deserialize, Serialize};
 
 use crate::stats::binomial::Binomial;
+use crate::text::numbers::count;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
@@ -155,6 +156,17 @@ impl Relation {
             }
             Law::Xor { .. } => self.terms.len() <= 9,
         }
+    }
+
+    /// What follows "obey". A long rule is described, and not written out.
+    pub fn in_words(&self) -> String {
+        const MOST_TERMS: usize = 9;
+        if self.terms.len() <= MOST_TERMS {
+            return self.written(MOST_TERMS);
+        }
+        let place = if self.is_in_low_bits() { ", in their lowest bit," } else { "" };
+        let (terms, range) = (self.terms.len(), count((self.span as u64).saturating_add(1)));
+        format!("a linear rule{place} that ties {terms} of every {range} in a row")
     }
 
     /// With the middle left out, if there are more than `most` terms.

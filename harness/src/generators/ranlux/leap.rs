@@ -91,17 +91,23 @@ pub fn after(terms: &[u32; ORDER], borrow: bool) -> Digits<1> {
     carried(&sums).0
 }
 
-/// The factor that drops `count` terms: b^(24 - count).
-pub fn over(count: u64) -> Digits<1> {
-    // b^24 is b^10 - 1.
-    let (mut factor, mut one_term) = ([[0]; ORDER], [[0]; ORDER]);
-    factor[..SHORT_LAG].fill([MASK]);
-    one_term[ORDER - 1] = [1];
-    for bit in (0..=count.ilog2()).rev() {
-        factor = times(&factor, &factor);
+/// The factor that does `count` times what `factor` does.
+pub fn power(factor: &Digits<1>, count: u64) -> Digits<1> {
+    // b^24, which does nothing, is b^10 - 1.
+    let mut product = [[0]; ORDER];
+    product[..SHORT_LAG].fill([MASK]);
+    for bit in (0..u64::BITS - count.leading_zeros()).rev() {
+        product = times(&product, &product);
         if count >> bit & 1 == 1 {
-            factor = times(&factor, &one_term);
+            product = times(&product, factor);
         }
     }
-    factor
+    product
+}
+
+/// The factor that drops `count` terms: b^(24 - count).
+pub fn over(count: u64) -> Digits<1> {
+    let mut one_term = [[0]; ORDER];
+    one_term[ORDER - 1] = [1];
+    power(&one_term, count)
 }

@@ -38,7 +38,7 @@ pub fn tests() -> String {
             definition.summary,
             definition.group.name()
         );
-        for parameter in definition.parameters {
+        for parameter in definition.all_parameters() {
             let default = match parameter.defaults {
                 [] => String::new(),
                 [one] => format!("; default {one}"),

@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use crate::battery::framework::finding::{Finding, Measure, Unjudged};
 use crate::battery::framework::params::Params;
+use crate::battery::framework::pattern::Pattern;
 use crate::battery::framework::test::{Context, Numbers, Part, Test, unsuited};
 use crate::battery::framework::visitor::StateVisitor;
 use crate::stats::binomial::Binomial;
@@ -31,6 +32,11 @@ pub trait BitTest: Send + 'static {
 
     /// `values` may begin and end anywhere in a sample.
     fn count(&mut self, values: &[u64]);
+
+    /// As for a [`Part`].
+    fn pattern(&self) -> Pattern {
+        Pattern::ALL
+    }
 
     /// As for a [`Part`].
     fn do_deferred(&mut self, _position: u64) -> bool {
@@ -100,6 +106,10 @@ impl<P: BitTest> Part for BitTestPart<P> {
         self.test.do_deferred(position)
     }
 
+    fn pattern(&self) -> Pattern {
+        self.test.pattern()
+    }
+
     fn wants_bits(&self) -> bool {
         true
     }
@@ -134,8 +144,16 @@ impl<P: BitTest> Test for Vec<BitTestPart<P>> {
             // Up to half of the values may be sifted out.
             let numbers =
                 test.least_samples() * test.sample_length() * if sifted.is_some() { 2 } else { 1 };
-            return Err(Unjudged::too_few(test.least_samples(), numbers));
+            return Err(Unjudged::too_few(test.least_samples(), test.pattern().span(numbers)));
         };
         Ok(ready.fold(Finding::of(most), |finding, part| part.test.judge(samples(part), finding)))
     }
+}
+
+/// Moves values to `buffer` until it has `length`, and says whether it has.
+pub fn fill(buffer: &mut Vec<u64>, length: usize, values: &mut &[u64]) -> bool {
+    let (taken, rest) = values.split_at(values.len().min(length.saturating_sub(buffer.len())));
+    buffer.extend(taken);
+    *values = rest;
+    buffer.len() >= length
 }

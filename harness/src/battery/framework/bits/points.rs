@@ -17,7 +17,10 @@ pub const fn dim(defaults: &'static [&'static str]) -> Parameter {
 fn place(params: &Params, bits: &str) -> Option<String> {
     Some(match params.count("dim").ok()? {
         1 => format!("in {bits} of single numbers"),
-        dim => format!("in {bits} of {dim} numbers in a row"),
+        dim => match params.count("step") {
+            Ok(power) => format!("in {bits} of {dim} numbers 2^{power} apart"),
+            Err(_) => format!("in {bits} of {dim} numbers in a row"),
+        },
     })
 }
 

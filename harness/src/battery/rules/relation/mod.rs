@@ -24,8 +24,8 @@ use self::search::{Outcome, Search, Settings};
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use crate::battery::framework::{
-    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Limits, Measure, Parameter,
-    Params, Part, Relation, StateVisitor, Test, Unjudged,
+    Context, Definition, Evidence, Extent, Finding, Flaw, Group, LOG10_REACH, Limits, Measure,
+    Parameter, Params, Part, Relation, StateVisitor, Test, Unjudged,
 };
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -36,8 +36,8 @@ pub const DEFINITION: Definition = Definition {
     parameters: &[
         Parameter {
             key: "ladder",
-            meaning: "which lattice searches to make",
-            limits: Limits::Choice(&["short", "whole"]),
+            meaning: "which lattice searches to make; primes is for blocks of a prime length, and makes no other search",
+            limits: Limits::Choice(&["none", "short", "whole", "primes"]),
             defaults: &["whole"],
         },
         Parameter::count(
@@ -85,13 +85,20 @@ const LADDER: [Rung; 7] = [
 
 const SHORT_LADDER: usize = 4;
 
+/// For generators that drop numbers in blocks of any prime length from 13 to 47 that the others lack.
+const PRIME_LADDER: [Rung; 3] = [
+    Rung { width: 40, depth: 24, unit: 1 << 8, spacing: 13 * 17 * 19 },
+    Rung { width: 72, depth: 24, unit: 1 << 8, spacing: 29 * 31 * 37 },
+    Rung { width: 96, depth: 24, unit: 1 << 8, spacing: 41 * 43 * 47 },
+];
+
 /// With fewer values, short sums come near a constant by chance too often to search for.
 const LEAST_LEVELS: u128 = 1 << 12;
 
 /// No rule of three terms needs more samples than this, and a shorter one would have been found first.
 const LOG10_FEWEST_SAMPLES: f64 = 3.0;
 
-/// A rule speaks for itself, so this is for what is no rule.
+/// A rule among the source's own numbers speaks for itself, so this is for all else.
 fn flaw(_: &Params, finding: &Finding, measure: &str) -> Option<Flaw> {
     match (measure, finding.relations().map(|rule| rule.terms.len()).max()) {
         ("uneven_low", _) => Flaw::new("the lowest bit is biased", Extent::Low),
@@ -99,7 +106,12 @@ fn flaw(_: &Params, finding: &Finding, measure: &str) -> Option<Flaw> {
         ("uneven_high", _) | (_, Some(1)) => {
             Flaw::new("single numbers are not spread evenly from 0 to 1", Extent::Leading(1))
         }
-        _ => None,
+        _ => {
+            let rule = finding.relation.as_ref().filter(|_| finding.is_regrouped())?;
+            let extent =
+                if rule.log10_samples <= LOG10_REACH { Extent::WHOLE } else { Extent::Linearity };
+            Flaw::new(format!("they obey {}", rule.in_words()), extent)
+        }
     }
 }
 
@@ -113,13 +125,21 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         windows: params.samples().unwrap_or(300),
     };
     let mut searches: Vec<Box<dyn Search>> = Vec::new();
+    let (rungs, has_other_searches): (&[Rung], _) = match params.choice("ladder")? {
+        "none" => (&[], true),
+        "short" => (&LADDER[..SHORT_LADDER], true),
+        "primes" => (&PRIME_LADDER, false),
+        _ => (&LADDER, true),
+    };
     if context.resolution.levels() >= LEAST_LEVELS {
-        let rungs =
-            if params.choice("ladder")? == "short" { &LADDER[..SHORT_LADDER] } else { &LADDER };
-        searches.push(Box::new(ThreeTerm::new(settings)));
+        searches.extend(has_other_searches.then(|| Box::new(ThreeTerm::new(settings)) as _));
         searches.extend(rungs.iter().map(|rung| Box::new(LatticeSearch::new(rung, settings)) as _));
     }
-    searches.extend(XorSearch::at_each_end(settings).map(|search| Box::new(search) as _));
+    if has_other_searches {
+        searches.extend(XorSearch::at_each_end(settings).map(|search| Box::new(search) as _));
+    } else if let Some(unsuited) = context.too_coarse_for(LEAST_LEVELS) {
+        return Ok(unsuited);
+    }
     Ok(context
         .too_uneven_for(2, LEAST_LEVELS)
         .unwrap_or_else(|| Box::new(Searches(searches, settings))))

@@ -4,12 +4,12 @@ use indexmap::IndexMap;
 
 use super::figure::Figure;
 use super::measures::dotted;
-use crate::battery::Quantity;
+use crate::battery::{LOG10_REACH, Quantity};
 use crate::report::html::axis::Scale;
 use crate::report::html::dots::{Dots, Row};
 use crate::report::matrix::Column;
 use crate::results::evidence::{how_far_off, quantities, worst_quantity};
-use crate::results::{LOG10_REACH, Run, TestReport, Verdict};
+use crate::results::{Run, TestReport, Verdict};
 use crate::text::numbers::{magnitude, percent_at_most};
 
 /// A rule that needs more samples is drawn here, to leave room for those that matter.
