@@ -20,6 +20,10 @@ const REJECTIONS: &[(&str, &str)] = &[
     ("hull-walk:size=64", "r31"),
     ("triplet", "r250"),
     ("relation:ladder=short", "ranlux2"),
+    ("returns", "randu"),
+    ("parities", "drand48"),
+    ("differences", "drand48"),
+    ("residues", "lfib:lags=7+3"),
     ("frequency", "randu"),
     ("gap", "r31"),
     ("birthday-spacings:dim=2", "ggl"),
@@ -27,6 +31,7 @@ const REJECTIONS: &[(&str, &str)] = &[
     ("matrix-rank", "taus88"),
     ("linear-complexity", "mt19937"),
     ("hamming-weight", "randu"),
+    ("value-gaps", "drand48"),
     ("across-streams:positions=4", "ranf:every=4096"),
     ("overlap:length=4000,samples=64", "lcg:a=3533,c=1,m=2^16"),
 ];

@@ -68,3 +68,42 @@ fn the_run_says_what_failed_and_why() {
 fn the_hull_walk_feels_a_three_term_xor_rule() {
     rngprobe("run r31 --test hull-walk:size=64,samples=2e4").exits(1);
 }
+
+/// Only the lowest bit of xorshift128+ is linear, and each narrower source takes one such bit too.
+#[test]
+fn a_width_that_was_not_declared_hides_no_flaw() {
+    let values = |source: &str| {
+        let bytes = rngprobe(&format!("emit {source} --numbers 2^19 --as u64")).stdout;
+        bytes.as_chunks().0.iter().map(|bytes| u64::from_le_bytes(*bytes)).collect::<Vec<_>>()
+    };
+    let (linear, good) = (values("xorshift128+"), values("threefry4x64-20"));
+    for (bytes, bit) in [(8, 0), (2, 15), (1, 4)] {
+        let mixed =
+            linear.iter().zip(&good).map(|(linear, good)| good & !(1 << bit) | (linear & 1) << bit);
+        let raw: Vec<u8> =
+            mixed.flat_map(|value| value.to_le_bytes().into_iter().take(bytes)).collect();
+        let run = with_input("run - --battery quick --json -", &raw).exits(1).first_run();
+        let tests = run["tests"].as_array().unwrap().iter();
+        let mut failed = tests.filter(|test| test["verdict"] == "fail");
+        assert!(failed.any(|test| test["params"]["width"] == 8 * bytes), "{bytes} bytes");
+    }
+}
+
+/// Subtract with borrow, x[n] = x[n-7] - x[n-13] - borrow, keeping 13 numbers of every 26.
+#[test]
+fn a_rule_within_blocks_of_a_prime_length_is_found() {
+    let seeds = rngprobe("emit chacha20 --numbers 13").stdout;
+    let mut terms: Vec<u32> =
+        seeds.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word)).collect();
+    let mut borrow = 0;
+    for n in 13..1 << 21 {
+        let difference = i64::from(terms[n - 7]) - i64::from(terms[n - 13]) - borrow;
+        borrow = i64::from(difference < 0);
+        terms.push(difference as u32);
+    }
+    let kept = terms.chunks(26).flat_map(|block| block.iter().take(13));
+    let bytes: Vec<u8> = kept.flat_map(|term| term.to_le_bytes()).collect();
+    let run =
+        with_input("run - --test relation:ladder=primes --json -", &bytes).exits(1).first_run();
+    assert_eq!(run["tests"][0]["relation"]["period"], 13);
+}

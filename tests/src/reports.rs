@@ -129,9 +129,9 @@ fn each_test_has_its_group_in_the_json_and_in_the_list() {
     for test in run["tests"].as_array().unwrap() {
         let name = test["name"].as_str().unwrap();
         let group = match name {
-            "relation" | "stride" => "rule",
+            "relation" | "stride" | "returns" | "parities" | "differences" | "residues" => "rule",
             "frequency" | "gap" | "birthday-spacings" | "collisions" => "bits",
-            "matrix-rank" | "linear-complexity" | "hamming-weight" => "bits",
+            "matrix-rank" | "linear-complexity" | "hamming-weight" | "value-gaps" => "bits",
             "overlap" => "streams",
             _ => "simulation",
         };

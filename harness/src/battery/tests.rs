@@ -49,6 +49,17 @@ const CASES: &[&str] = &[
     "matrix-rank:size=600,samples=2",
     "linear-complexity:samples=3001",
     "hamming-weight:samples=1e5",
+    "hamming-weight:block=128,samples=3e4",
+    "hamming-weight:samples=1e5,width=8",
+    "birthday-spacings:dim=8,bits=32,step=4,columns=8,samples=2",
+    "matrix-rank:size=32,low=2,samples=300",
+    "linear-complexity:samples=3001,width=64",
+    "value-gaps",
+    "returns:memory=20,samples=2^20",
+    "parities:windows=2^11,samples=3",
+    "differences:to=15,samples=2^16",
+    "differences:from=16,to=17",
+    "residues:samples=1e5",
     "across-streams:positions=7,samples=5000",
     "overlap:length=9000,samples=20",
     RELATION,
@@ -143,7 +154,7 @@ fn the_tallies_of_replicas_add_up() {
             );
             let Some(saved) = SavedState::tallies_of(replica.as_mut()).unwrap() else {
                 assert!(
-                    ["relation", "linear-complexity", "overlap"]
+                    ["relation", "returns", "parities", "linear-complexity", "overlap"]
                         .iter()
                         .any(|search| case.starts_with(search))
                 );

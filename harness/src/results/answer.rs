@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::causes::{self, Cause, Detail, Kind};
-use super::evidence::{self, quantities, worst_quantity};
+use super::evidence::{self, quantities, telling_quantity, worst_quantity};
 use super::next_step::next_step;
 use super::run::Run;
 use super::simulations::{Deviation, SimulationVerdict, Simulations};
@@ -81,9 +81,9 @@ fn worst_biases(run: &Run) -> Option<String> {
     };
     let first = failed.next()?;
     let largest = failed.filter(|test| test.name != first.name).min_by_key(|test| !size(test));
-    let told = [first].into_iter().chain(largest).map(|test| match worst_quantity(test) {
-        Some(quantity) if quantity.standard_errors().abs() >= 3.0 => evidence::bias(&quantity),
-        _ => format!("in {}, {}", test.title(), evidence::in_full(test)),
+    let told = [first].into_iter().chain(largest).map(|test| match telling_quantity(test) {
+        Some(quantity) => evidence::bias(&quantity),
+        None => format!("in {}, {}", test.title(), evidence::in_full(test)),
     });
     Some(told.map(|clause| sentence(&clause)).collect::<Vec<_>>().join(" "))
 }

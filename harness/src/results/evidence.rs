@@ -29,6 +29,11 @@ pub fn worst_quantity(test: &TestReport) -> Option<Quantity> {
     })
 }
 
+/// The same, unless a whole distribution is wrong while no single value is clearly so.
+pub fn telling_quantity(test: &TestReport) -> Option<Quantity> {
+    worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0)
+}
+
 /// One for the most significant measure, and then one for each other that fails.
 pub fn flaws(test: &TestReport) -> Vec<Flaw> {
     let evidence = battery::find(&test.name).map(|definition| definition.evidence);
@@ -91,10 +96,8 @@ fn objection(test: &TestReport, worded: fn(&Quantity) -> String) -> String {
         let (terms, samples) = (rule.terms.len(), magnitude(rule.log10_samples));
         format!("a rule of {terms} terms, which {samples} samples could show")
     });
-    // A whole distribution can be wrong while no single value is clearly so.
-    let quantity = worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0);
     of_rule
-        .or(quantity.as_ref().map(worded))
+        .or(telling_quantity(test).as_ref().map(worded))
         .or(flaws(test).into_iter().next().map(|flaw| flaw.words))
         .unwrap_or("its outcomes do not come in the true proportions".to_owned())
 }

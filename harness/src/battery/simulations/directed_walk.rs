@@ -265,10 +265,9 @@ impl Test for DirectedWalk {
         // Rare stops feel the last digit, and so anything that the format leaves in doubt.
         let (doubt, stops) = (self.context.resolution.doubt(), walks - lengths[longest]);
         let mu = nearest_chance(self.mu(), doubt, self.numbers.saturating_sub(stops), self.numbers);
-        let outlasting = |length: usize| libm::pow(mu, length as f64);
-        let mut chances: Vec<f64> =
-            (0..longest).map(|before| outlasting(before) * (1.0 - mu)).collect();
-        chances.push(outlasting(longest));
+        let outlasting = std::iter::successors(Some(1.0), |chance| Some(chance * mu));
+        let mut chances: Vec<f64> = outlasting.take(longest + 1).collect();
+        chances[..longest].iter_mut().for_each(|chance| *chance *= 1.0 - mu);
         let delta_p = |cell: usize| {
             let expected = chances[cell] * walks as f64;
             // One walk of a length that is all but never expected is 1 +- 1, and no resonance.

@@ -52,9 +52,9 @@ fn set(block: &Block) -> Markup {
     }
 }
 
-/// It breaks only between parameters.
+/// It breaks only between words and parameters.
 fn test_title(title: &str) -> Markup {
-    html! { @for piece in title.split_inclusive([':', ',']) { span { (piece) } wbr; } }
+    html! { @for piece in title.split_inclusive([':', ',', ' ']) { span { (piece) } wbr; } }
 }
 
 fn matrix_cell(test: Option<&TestReport>) -> Markup {

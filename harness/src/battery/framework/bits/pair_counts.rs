@@ -24,6 +24,8 @@ pub struct PairCounts {
     steps: Vec<u64>,
     /// The pairs for each of [`WHOLE`].
     whole: [u64; 4],
+    /// The pairs whose xor has far too few bits set, and far too many.
+    lopsided: [u64; 2],
 }
 
 /// What a count is of.
@@ -34,6 +36,7 @@ pub enum Likeness {
     Weight,
     Spread,
     Tails,
+    Skew,
     Close,
     LowByte,
     /// Within a quarter of the range. No [`PairCounts`] has this.
@@ -48,6 +51,9 @@ pub fn most_extreme<T: Copy + Ord + Into<u64>>(
     counts: &[T],
     law: Binomial,
 ) -> Option<(usize, Measure)> {
+    if law.trials == 0 {
+        return None;
+    }
     let ends = [counts.iter().min()?, counts.iter().max()?];
     let count = *std::cmp::min_by(ends[0], ends[1], |&&a, &&b| {
         law.ln_mass(a.into()).total_cmp(&law.ln_mass(b.into()))
@@ -57,7 +63,7 @@ pub fn most_extreme<T: Copy + Ord + Into<u64>>(
     let share =
         Measure::estimate(count.into() as f64 / trials, (chance * (1.0 - chance) / trials).sqrt());
     let place = counts.iter().position(|&other| other == count)?;
-    (law.trials > 0).then(|| (place, share.judged(chance, corrected(log10_p, counts.len()))))
+    Some((place, share.judged(chance, corrected(log10_p, counts.len()))))
 }
 
 /// The least likely of some judged measures, corrected for their number.
@@ -73,12 +79,19 @@ impl PairCounts {
     /// For numbers of 8 bits or more.
     pub fn new(width: u32) -> Self {
         let bits = |count: u32| vec![0; count as usize];
-        Self { width, pairs: 0, unlike: bits(width), steps: bits(width - 1), whole: [0; 4] }
+        Self {
+            width,
+            pairs: 0,
+            unlike: bits(width),
+            steps: bits(width - 1),
+            whole: [0; 4],
+            lopsided: [0; 2],
+        }
     }
 
-    /// How far twice the xor's weight must be from the width, for the spread and for the tails.
-    fn weight_limits(&self) -> [u64; 2] {
-        [2 * self.width, 14 * self.width]
+    /// How far twice the xor's weight must be from the width, for the spread, the tails and the skew.
+    fn weight_limits(&self) -> [u64; 3] {
+        [2 * self.width, 14 * self.width, 5 * self.width]
             .map(|square| u64::from(square.isqrt().min(self.width - 1)))
     }
 
@@ -95,7 +108,7 @@ impl PairCounts {
     /// For fewer than 256 pairs.
     #[inline(always)]
     fn add_plainly(&mut self, earlier: &[u64], later: &[u64]) {
-        let (width, [spread, tails]) = (self.width, self.weight_limits());
+        let (width, [spread, tails, skew]) = (self.width, self.weight_limits());
         let (mask, near) = (u64::MAX >> (64 - width), 1 << (width - 8));
         let (mut xors, mut steps) = (Vec::new(), Vec::new());
         for (a, b) in earlier.iter().zip(later) {
@@ -106,6 +119,7 @@ impl PairCounts {
             let is_close = difference.wrapping_add(near / 2) & mask < near;
             let found = [excess > spread, excess > tails, is_close, xor & 0xFF == 0];
             self.whole.merge(&found.map(u64::from));
+            self.lopsided[usize::from(2 * xor.count_ones() > width)] += u64::from(excess > skew);
         }
         count_bits(&xors, 1, &mut self.unlike);
         count_bits(&steps, 1, &mut self.steps);
@@ -113,11 +127,11 @@ impl PairCounts {
 
     #[inline(always)]
     fn add_groups<S: Simd>(&mut self, simd: S, earlier: &[u64], later: &[u64]) {
-        let (width, [spread, tails]) = (u64::from(self.width), self.weight_limits());
+        let (width, [spread, tails, skew]) = (u64::from(self.width), self.weight_limits());
         let (mask, near) = (u64::MAX >> (64 - width), 1_u64 << (width - 8));
         let zero = u64x8::splat(simd, 0);
         let (mut unlike, mut steps, mut whole) =
-            (BitCounter::new(simd), BitCounter::new(simd), [zero; 4]);
+            (BitCounter::new(simd), BitCounter::new(simd), [zero; 6]);
         for (earlier, later) in
             earlier.as_chunks::<GROUP>().0.iter().zip(later.as_chunks::<GROUP>().0)
         {
@@ -133,8 +147,10 @@ impl PairCounts {
                     (twice + (tails.wrapping_sub(width))).simd_gt(2 * tails),
                     ((difference + near / 2) & mask).simd_lt(near),
                     (xor & 0xFF).simd_eq(0),
+                    twice.simd_lt(width - skew),
+                    twice.simd_gt(width + skew),
                 ];
-                for kind in 0..4 {
+                for kind in 0..6 {
                     whole[kind] = found[kind].select(whole[kind] + 1, whole[kind]);
                 }
             }
@@ -143,7 +159,7 @@ impl PairCounts {
         }
         unlike.finish(&mut self.unlike);
         steps.finish(&mut self.steps);
-        for (total, lanes) in self.whole.iter_mut().zip(&whole) {
+        for (total, lanes) in self.whole.iter_mut().chain(&mut self.lopsided).zip(&whole) {
             *total += lanes.as_slice().iter().sum::<u64>();
         }
     }
@@ -155,7 +171,7 @@ impl PairCounts {
         let beyond = |limit: u64| {
             2.0 * Binomial { trials: width, chance: 0.5 }.split_at((width + limit) / 2)[2]
         };
-        let [spread, tails] = self.weight_limits().map(beyond);
+        let [spread, tails, _] = self.weight_limits().map(beyond);
         let of_bits = |counts: &[u64], kind: fn(u32) -> Likeness| {
             most_extreme(counts, law(0.5)).map(|(bit, measure)| (kind(bit as u32), measure))
         };
@@ -165,7 +181,11 @@ impl PairCounts {
         let chances = [spread, tails, 1.0 / 256.0, 1.0 / 256.0];
         let whole = (0..4).map(|index| (WHOLE[index], self.whole[index], law(chances[index])));
         let all_bits = Binomial { trials: self.pairs * width, chance: 0.5 };
-        let whole = whole.chain([(Likeness::Weight, self.unlike.iter().sum(), all_bits)]);
+        let either_side = Binomial { trials: self.lopsided.iter().sum(), chance: 0.5 };
+        let whole = whole.chain([
+            (Likeness::Weight, self.unlike.iter().sum(), all_bits),
+            (Likeness::Skew, self.lopsided[0], either_side),
+        ]);
         let bits = [of_bits(&self.unlike, Likeness::Bit), of_bits(&self.steps, Likeness::Step)];
         least_likely(whole.map(one).chain(bits).flatten())
     }
@@ -177,6 +197,7 @@ impl Tally for PairCounts {
         self.unlike.merge(&other.unlike);
         self.steps.merge(&other.steps);
         self.whole.merge(&other.whole);
+        self.lopsided.merge(&other.lopsided);
     }
 }
 
@@ -189,6 +210,7 @@ impl Likeness {
             Self::Weight => "weight",
             Self::Spread => "spread",
             Self::Tails => "tails",
+            Self::Skew => "skew",
             Self::Close => "close",
             Self::LowByte => "low_byte",
             Self::Near => "near",
@@ -214,7 +236,7 @@ impl Likeness {
         let bit = |name| finding.measures.get(name).map(|bit: &Measure| bit.value as u32);
         let whole = WHOLE
             .into_iter()
-            .chain([Self::Weight, Self::Near])
+            .chain([Self::Weight, Self::Skew, Self::Near])
             .find(|kind| bit(kind.name()).is_some());
         whole.or(bit("xor_bit").map(Self::Bit)).or(bit("difference_bits").map(Self::Step))
     }
@@ -228,6 +250,7 @@ impl Likeness {
             Self::Weight => return format!("differ in {seen} of their bits, not {expected}"),
             Self::Spread => "differ in unusually many or few bits".to_owned(),
             Self::Tails => "differ in extremely many or few bits".to_owned(),
+            Self::Skew => "that differ in very few or very many bits have few".to_owned(),
             Self::Close => "are within 1/512 of each other".to_owned(),
             Self::Near => "are within 1/4 of each other".to_owned(),
             Self::LowByte => "share their lowest byte".to_owned(),
@@ -271,5 +294,7 @@ mod tests {
             count(&|xor, _| xor % 256 == 0),
         ];
         assert_eq!(counts.whole, expected);
+        let sides = [count(&|xor, _| xor.count_ones() < 3), count(&|xor, _| xor.count_ones() > 9)];
+        assert_eq!(counts.lopsided, sides);
     }
 }

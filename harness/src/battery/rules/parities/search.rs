@@ -14,13 +14,13 @@ use crate::os::simd;
 const PROPOSED: usize = 2;
 
 /// An xor goes on from the screen if it is so many standard errors off.
-const SCREEN_LIMIT: f64 = 3.3;
+const SCREEN_LIMIT: f64 = 3.0;
 
 /// A single bit that is so far off is left out of the xors, which it would only make look like rules.
 const BIASED: f64 = 6.0;
 
 /// The most that go on from one screen. A perfect source has far fewer, and a bad one needs no more.
-const MOST_KEPT: usize = 256;
+const MOST_KEPT: usize = 512;
 
 /// The screen takes the last two places of an xor from blocks of so many.
 const THIRDS: usize = 4;

@@ -36,8 +36,8 @@ pub const DEFINITION: Definition = Definition {
     parameters: &[
         Parameter {
             key: "ladder",
-            meaning: "which lattice searches to make; primes is for blocks of a prime length, and makes no other search",
-            limits: Limits::Choice(&["none", "short", "whole", "primes"]),
+            meaning: "which lattice searches to make; the last two are for blocks of a prime length, and make no other search",
+            limits: Limits::Choice(&["none", "short", "whole", "primes", "large-primes"]),
             defaults: &["whole"],
         },
         Parameter::count(
@@ -128,7 +128,8 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let (rungs, has_other_searches): (&[Rung], _) = match params.choice("ladder")? {
         "none" => (&[], true),
         "short" => (&LADDER[..SHORT_LADDER], true),
-        "primes" => (&PRIME_LADDER, false),
+        "primes" => (&PRIME_LADDER[..1], false),
+        "large-primes" => (&PRIME_LADDER[1..], false),
         _ => (&LADDER, true),
     };
     if context.resolution.levels() >= LEAST_LEVELS {

@@ -8,7 +8,7 @@ use crate::battery::{LOG10_REACH, Quantity};
 use crate::report::html::axis::Scale;
 use crate::report::html::dots::{Dots, Row};
 use crate::report::matrix::Column;
-use crate::results::evidence::{how_far_off, quantities, worst_quantity};
+use crate::results::evidence::{how_far_off, quantities, telling_quantity};
 use crate::results::{Run, TestReport, Verdict};
 use crate::text::numbers::{magnitude, percent_at_most};
 
@@ -18,7 +18,7 @@ const LOG10_FURTHEST: f64 = 60.0;
 /// The quantity that is off, or else the first that gives a bound.
 fn shown(test: &TestReport) -> Option<(Quantity, String)> {
     if test.verdict > Verdict::Pass {
-        return worst_quantity(test).map(|worst| (worst.clone(), how_far_off(&worst)));
+        return telling_quantity(test).map(|worst| (worst.clone(), how_far_off(&worst)));
     }
     let with_bound = |quantity: Quantity| {
         let note = format!("right to {}", percent_at_most(quantity.bound()?));
@@ -79,8 +79,8 @@ pub fn speeds(columns: &[Column]) -> Vec<Figure> {
         "Speed beside quality",
         "How fast each source gave its numbers, apart from the time that the tests took, and its answer.",
         Dots {
-            x: ("million numbers a second", Scale::Linear),
-            band: [0.0; 3],
+            x: ("million numbers a second", Scale::Log),
+            band: [1.0; 3],
             rows: columns.iter().enumerate().filter_map(row).collect(),
         },
     )
