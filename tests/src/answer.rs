@@ -160,7 +160,8 @@ fn a_usual_run_fits_thirty_lines_and_all_lists_every_test() {
 fn a_comparison_is_brief_and_names_each_finding() {
     let few = rngprobe("compare r89 ggl pcg32 --fail-fast --numbers 2^20").exits(0);
     assert!(few.text().lines().count() <= 30 && !few.text().contains("needs"), "{}", few.text());
-    assert!(few.text().contains("r89: The numbers obey x[n] xor x[n-38] xor x[n-89] = 0."));
+    let finding = few.text().lines().find(|line| line.starts_with("r89: ")).unwrap();
+    assert!(finding.contains("The numbers obey x[n] xor x[n-38] xor x[n-89] = 0."), "{finding}");
     assert!(few.text().contains("prefer pcg32"), "{}", few.text());
     let sources: Vec<String> = (1..=8).map(|seed| format!("pcg32:seed={seed}")).collect();
     let many = rngprobe(&format!("compare {} --test gap --numbers 2^16", sources.join(" ")));

@@ -34,6 +34,9 @@ const REJECTIONS: &[(&str, &str)] = &[
     ("value-gaps", "drand48"),
     ("across-streams:positions=4", "ranf:every=4096"),
     ("overlap:length=4000,samples=64", "lcg:a=3533,c=1,m=2^16"),
+    ("copies:reach=2^16,samples=64", "lcg:a=3533,c=1,m=2^16"),
+    ("ties", "ranf:every=4096"),
+    ("pairs:streams=4,samples=16", "lcg:a=3533,c=1,m=2^13"),
 ];
 
 #[test]

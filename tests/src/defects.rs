@@ -42,10 +42,10 @@ fn the_low_half_of_a_wide_source_is_tested() {
 
 #[test]
 fn a_good_source_of_any_range_passes() {
-    let bytes = rngprobe("emit pcg64 --numbers 2^21 --as u64").stdout;
+    let bytes = rngprobe("emit pcg64 --numbers 2^22 --as u64").stdout;
     for levels in [1 << 15, 1_000_000_000, (1 << 31) - 2, (1 << 61) - 1, 3 << 62] {
-        let scaled =
-            |bytes: &[u8; 8]| ((u128::from(u64::from_le_bytes(*bytes)) * levels) >> 64) as u64 + 1;
+        // From 128 bits, since 64 would make some values of the widest range twice as likely.
+        let scaled = |bytes: &[u8; 16]| (u128::from_le_bytes(*bytes) % levels) as u64 + 1;
         let values: Vec<u8> =
             bytes.as_chunks().0.iter().flat_map(|bytes| scaled(bytes).to_le_bytes()).collect();
         with_input(&format!("run stdin64:min=1,max={levels} --strict"), &values).exits(0);

@@ -152,3 +152,41 @@ fn the_script_confirms_a_relation_and_no_other_generators() {
             .exits(status);
     }
 }
+
+#[test]
+#[ignore = "needs MPI"]
+fn the_ranks_of_an_mpi_program_are_found_to_be_tied() {
+    let scratch = Scratch::new();
+    let run = |program: &str, arguments: &[&str]| {
+        let mut command = Command::new(program);
+        command.envs(
+            ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"].map(|key| (key, "1")),
+        );
+        assert!(command.current_dir(scratch.file("")).args(arguments).status().unwrap().success());
+    };
+    run("mpicc", &[root().join("examples/streams/ranks.c").to_str().unwrap(), "-o", "ranks"]);
+    let on_loopback =
+        "--host localhost:4 --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo";
+    run("mpirun", &on_loopback.split(' ').chain(["-n", "4", "./ranks"]).collect::<Vec<_>>());
+    let files = [0, 1, 2, 3].map(|rank| scratch.file(&format!("rank-000{rank}.bin")));
+    let line = "streams {} {} {} {} --test n-block --numbers 2^21";
+    let outcome = with_paths(line, &files.each_ref().map(String::as_str)).exits(1);
+    assert!(outcome.text().contains("are tied: at every position, x0 - "), "{}", outcome.text());
+}
+
+#[test]
+#[ignore = "needs Java"]
+fn javas_consecutive_seeds_are_tied_and_its_split_streams_are_not() {
+    let scratch = Scratch::new();
+    let mut compiler = Command::new("javac");
+    compiler.current_dir(root()).args(["-d", &scratch.file(""), "examples/streams/Streams.java"]);
+    assert!(compiler.status().unwrap().success());
+    let streams = |arguments: &str| {
+        let source = format!("exec:java -cp {} Streams {arguments}:format=u64", scratch.file(""));
+        let scheme = if arguments.contains("{seed}") { "seeds" } else { "native" };
+        let flags = "--test n-block --numbers 2^20 --starts 16 --fail-fast";
+        with_paths(&format!("streams {{}} --split {scheme} {flags}"), &[&source])
+    };
+    assert!(streams("seeds {seed}").exits(1).text().contains("are tied: at number 1 of each"));
+    streams("split {stream}").exits(0);
+}

@@ -19,6 +19,7 @@ mod long_runs;
 mod plugins;
 mod repetition;
 mod reports;
+mod seeding;
 mod smokerand;
 mod stopping;
 mod streams;

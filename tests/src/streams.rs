@@ -10,6 +10,10 @@ fn start_test<'a>(run: &'a Value, name: &str) -> &'a Value {
     run["tests"].as_array().unwrap().iter().find(|test| test["name"] == name).unwrap()
 }
 
+fn flaw(run: &Value) -> &str {
+    run["simulations"]["flaw"].as_str().unwrap()
+}
+
 fn by_seeds(source: &str) -> Value {
     rngprobe(&format!("streams {source} --split seeds {SHORT}")).exits(1).first_run()
 }
@@ -26,26 +30,14 @@ fn seeding_that_is_linear_ties_neighbouring_streams() {
     }
 }
 
-#[test]
-fn ranlux_forgets_its_seeds_within_a_hundred_numbers() {
-    let run = by_seeds("ranlux3");
-    let last = start_test(&run, "across-streams")["measures"]["dependent_up_to"]["value"]
-        .as_f64()
-        .unwrap();
-    assert!((24.0..100.0).contains(&last));
-    assert!(
-        run["summary"][1].as_str().unwrap().contains(&format!("positions up to {last} of the 256"))
-    );
-}
-
 /// ranf makes its seed odd, and ggl's period is 2^31 - 2, of which 2^40 is a multiple and 1024.
 #[test]
 fn identical_and_overlapping_streams_are_named() {
     let run = by_seeds("ranf");
     assert_eq!(start_test(&run, "overlap")["measures"]["identical"]["value"], 31.0);
-    assert!(run["notes"][0].as_str().unwrap().contains("seed 3 is identical to seed 2"));
+    assert!(flaw(&run).contains("Seeds 2 and 3 give the same stream"), "{}", flaw(&run));
     let run = rngprobe(&format!("streams ggl --split jump {SHORT}")).exits(1).first_run();
-    assert!(run["notes"][0].as_str().unwrap().contains("stream 1 is stream 0 shifted by 1024"));
+    assert!(flaw(&run).contains("Stream 1 is stream 0 shifted by 1024 "), "{}", flaw(&run));
 }
 
 #[test]
@@ -106,11 +98,15 @@ fn a_program_gives_the_walkers_of_its_generator() {
 fn a_plugin_with_global_state_has_one_stream_open_at_a_time() {
     let plugin = c_plugin("tests/fixtures/unruly.c", "GLOBAL");
     let tests = |fault| {
-        with_paths(&format!("streams {{}}:fault={fault} --split seeds,jump {SHORT}"), &[&plugin])
-            .json()["runs"][1]["tests"]
+        with_paths(
+            &format!("streams {{}}:fault={fault} --split seeds,jump --starts 5000 {SHORT}"),
+            &[&plugin],
+        )
+        .json()["runs"][1]["tests"]
             .take()
     };
-    assert!(tests("shared") == tests("none") && tests("none")[2]["verdict"] == "pass");
+    let [shared, own] = ["shared", "none"].map(tests);
+    assert!(shared == own && own.as_array().unwrap().iter().all(|test| test["verdict"] != "fail"));
 }
 
 #[test]
@@ -127,7 +123,7 @@ fn several_files_can_be_the_streams() {
     with_paths("streams {} {}", &[&files[0], &files[1]]).exits(0);
     let outcome = with_paths("streams {} {} {}", &[&files[0], &files[1], &files[2]]).exits(1);
     assert!(
-        outcome.text().contains(&format!("{} is identical to {}", files[2], files[0])),
+        outcome.text().contains(&format!("{} and {} give the same stream", files[0], files[2])),
         "{}",
         outcome.text()
     );

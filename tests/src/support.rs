@@ -151,7 +151,9 @@ impl Outcome {
     #[track_caller]
     pub fn refuses(self, cause: &str) -> Self {
         assert!(self.stderr.contains(cause), "expected '{cause}' in: {}", self.stderr);
-        assert_eq!(self.stderr.lines().count(), 1, "{}", self.stderr);
+        // On a slow machine, a run tells of its progress too.
+        let errors = self.stderr.lines().filter(|line| !line.contains(" s: "));
+        assert_eq!(errors.count(), 1, "{}", self.stderr);
         self.exits(2)
     }
 }

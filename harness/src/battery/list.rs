@@ -10,7 +10,7 @@ use super::simulations::{
     directed_walk, height, hull_walk, intersection, ising_sweep, ising_wolff, n_block, random_walk,
     rescaled_range, sites_visited, triplet, z2_gauge,
 };
-use super::streams::{across_streams, overlap};
+use super::streams::{across_streams, copies, overlap, pairs, ties};
 
 pub const ALL: &[Definition] = &[
     ising_wolff::DEFINITION,
@@ -41,6 +41,9 @@ pub const ALL: &[Definition] = &[
     value_gaps::DEFINITION,
     across_streams::DEFINITION,
     overlap::DEFINITION,
+    copies::DEFINITION,
+    ties::DEFINITION,
+    pairs::DEFINITION,
 ];
 
 pub fn find(name: &str) -> Option<&'static Definition> {

@@ -25,3 +25,5 @@ pub use self::list::{ALL, find};
 pub use self::selection::{Length, Selection};
 pub use self::simulations::{MAX_OMEGA, Trails};
 pub use self::spec::TestSpec;
+pub use self::streams::copies::Lengths;
+pub use self::streams::pairs::TURN as PAIRS_TURN;

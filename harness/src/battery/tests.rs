@@ -57,16 +57,22 @@ const CASES: &[&str] = &[
     "value-gaps",
     "returns:memory=20,samples=2^20",
     "parities:windows=2^11,samples=3",
-    "differences:to=15,samples=2^16",
+    "differences:to=15,samples=2^19",
     "differences:from=16,to=17",
     "residues:samples=1e5",
     "across-streams:positions=7,samples=5000",
     "overlap:length=9000,samples=20",
+    "copies:reach=2^16,samples=5000",
+    "ties:positions=40,samples=800",
+    "pairs:streams=5,samples=20",
     RELATION,
 ];
 
 /// It is slow, and its p-values are only bounds, so its own tests see to false alarms.
 const RELATION: &str = "relation:ladder=short,max-lag=2000";
+
+/// What these find is either certain or absent.
+const CERTAIN: [&str; 3] = ["overlap", "copies", "ties"];
 
 fn judged(
     case: &str,
@@ -154,8 +160,9 @@ fn the_tallies_of_replicas_add_up() {
             );
             let Some(saved) = SavedState::tallies_of(replica.as_mut()).unwrap() else {
                 assert!(
-                    ["relation", "returns", "parities", "linear-complexity", "overlap"]
+                    ["relation", "returns", "parities", "linear-complexity", "pairs"]
                         .iter()
+                        .chain(&CERTAIN)
                         .any(|search| case.starts_with(search))
                 );
                 break;
@@ -269,11 +276,11 @@ fn a_coarse_good_source_passes_or_is_skipped() {
     }
 }
 
-/// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete. An
-/// overlap is either certain or absent.
+/// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete.
 #[test]
 fn p_values_are_not_too_small_for_a_good_generator() {
-    let cases = || CASES.iter().filter(|&&case| case != RELATION && !case.starts_with("overlap"));
+    let is_certain = |case: &str| CERTAIN.iter().any(|name| case.starts_with(name));
+    let cases = || CASES.iter().filter(|&&case| case != RELATION && !is_certain(case));
     let of_seed = |seed| {
         let words = words("chacha20", seed, 1 << 20);
         let log10_p = |case: &&str| {
@@ -282,9 +289,11 @@ fn p_values_are_not_too_small_for_a_good_generator() {
         cases().map(log10_p).collect::<Vec<_>>()
     };
     let runs: Vec<Vec<f64>> = (0..300).into_par_iter().map(of_seed).collect();
-    for (index, case) in cases().enumerate() {
-        let [tenth, hundredth] =
-            [-1.0, -2.0].map(|limit| runs.iter().filter(|run| run[index] < limit).count());
-        assert!((3..=48).contains(&tenth) && hundredth <= 10, "{case}: {tenth} and {hundredth}");
-    }
+    let below = |index: usize| {
+        [-1.0, -2.0].map(|limit| runs.iter().filter(|run| run[index] < limit).count())
+    };
+    let mut astray: Vec<_> =
+        cases().enumerate().map(|(index, case)| (case, below(index))).collect();
+    astray.retain(|(_, [tenth, hundredth])| !(3..=48).contains(tenth) || *hundredth > 10);
+    assert!(astray.is_empty(), "{astray:?}");
 }

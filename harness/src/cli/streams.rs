@@ -1,6 +1,11 @@
 //! `rngprobe streams`.
 
-use anyhow::Result;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use encoding_rs_io::DecodeReaderBytes;
 
 use super::common::options::{Options, count_from};
 use super::common::session::Session;
@@ -9,6 +14,7 @@ use crate::battery::presets;
 use crate::os::interrupt;
 use crate::os::simd::Kernels;
 use crate::results::Verdict;
+use crate::source::Seeds;
 use crate::studies::streams::{SchemeKind, StreamsStudy};
 
 #[derive(clap::Args)]
@@ -29,6 +35,18 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = count_from(2, u64::MAX))]
     block: Option<u64>,
 
+    /// Test the seeds that your jobs use: a text file with a whole number for each job
+    #[arg(long, value_name = "FILE", conflicts_with = "seed_step")]
+    seeds: Option<PathBuf>,
+
+    /// Test the seeds S, S + D, S + 2 D, ..., where --seed gives S
+    #[arg(long, value_name = "D", value_parser = count_from(1, u64::MAX))]
+    seed_step: Option<u64>,
+
+    /// Search this many streams for copies and short cycles [default: 2^20, or fewer if one is slow to start]
+    #[arg(long, value_name = "N", value_parser = count_from(2, 1 << 22))]
+    starts: Option<u64>,
+
     #[command(flatten)]
     options: Options,
 }
@@ -37,6 +55,8 @@ pub struct Args {
 enum SchemeArg {
     /// Consecutive seeds, not hashed
     Seeds,
+    /// Consecutive numbers, hashed into seeds; tried only if asked for
+    Hashed,
     /// The generator's own stream numbers
     Native,
     /// Jumping ahead by one block for each stream
@@ -51,6 +71,7 @@ impl From<SchemeArg> for SchemeKind {
     fn from(scheme: SchemeArg) -> Self {
         match scheme {
             SchemeArg::Seeds => Self::Seeds,
+            SchemeArg::Hashed => Self::Hashed,
             SchemeArg::Native => Self::Native,
             SchemeArg::Jump => Self::Jump,
             SchemeArg::Leapfrog => Self::Leapfrog,
@@ -59,12 +80,31 @@ impl From<SchemeArg> for SchemeKind {
     }
 }
 
+fn read_seeds(path: &Path) -> Result<Seeds> {
+    const LARGEST: u64 = 1 << 26;
+    let mut bytes = Vec::new();
+    let file = File::open(path).context("cannot open the file")?;
+    DecodeReaderBytes::new(file)
+        .take(LARGEST)
+        .read_to_end(&mut bytes)
+        .context("cannot read the file")?;
+    ensure!((bytes.len() as u64) < LARGEST, "it is larger than 64 MiB, the limit");
+    Seeds::parse(&String::from_utf8_lossy(&bytes))
+}
+
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let (plan, common) = (args.options.plan(&presets::QUICK, kernels)?, &args.options.common);
     let (session, length_asked) =
         (Session::start(&args.sources, common, plan.time)?, plan.numbers.is_some());
     let schemes = args.split.iter().map(|&scheme| scheme.into()).collect();
+    let listed = args
+        .seeds
+        .as_deref()
+        .map(|path| read_seeds(path).with_context(|| format!("--seeds {}", path.display())));
+    let first = session.sources.first().map_or(plan.seed, |source| source.seed_or(plan.seed));
     let study = StreamsStudy {
+        seeds: listed.transpose()?.or(args.seed_step.map(|step| Seeds::Steps { first, step })),
+        starts: args.starts,
         sources: &session.sources,
         schemes,
         streams: args.streams,

@@ -239,6 +239,8 @@ impl RunningTest {
             range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
             params: self.spec.params.clone(),
             stage: None,
+            causes: Vec::new(),
+            fails_alone: false,
             numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),
             verdict,
             log10_p,

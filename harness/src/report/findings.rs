@@ -5,7 +5,7 @@ use super::location::location_blocks;
 use super::matrix::{Column, Matrix, TOTALS};
 use super::reproduction::{differences, tally};
 use super::{answer, groups};
-use crate::results::{Report, summary};
+use crate::results::{LeftOut, Report, Verdict, summary};
 
 pub fn title(reports: &[Report], matrix: &Matrix) -> String {
     let papers = reports.iter().flat_map(|report| &report.reproduction).map(|paper| &paper.name);
@@ -15,6 +15,16 @@ pub fn title(reports: &[Report], matrix: &Matrix) -> String {
         6.. => format!("{} sources", names.len()),
         _ => names.into_iter().collect::<Vec<_>>().join(", "),
     }
+}
+
+/// The schemes that `streams` did not try, and why.
+pub fn left_out(report: &Report) -> Option<String> {
+    let mut by_reason: indexmap::IndexMap<&str, Vec<String>> = indexmap::IndexMap::new();
+    for LeftOut { scheme, reason } in &report.left_out {
+        by_reason.entry(reason).or_default().push(scheme.clone());
+    }
+    let told = by_reason.iter().map(|(why, schemes)| format!("{} ({why})", schemes.join(", ")));
+    (!by_reason.is_empty()).then(|| format!("Left out: {}.", told.collect::<Vec<_>>().join("; ")))
 }
 
 /// The papers' tallies, and the answer for one source or a table of the answers for several.
@@ -31,6 +41,13 @@ pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
         [] => {}
         [only] => blocks.extend(answer::blocks(only.run)),
         columns => {
+            let of_streams = columns.iter().filter(|column| column.run.split.is_some());
+            let worst =
+                of_streams.rev().max_by_key(|it| (it.run.simulations.verdict, it.run.verdict));
+            if let Some(Column { title, run }) = worst {
+                blocks.extend((run.verdict > Verdict::Pass).then(|| Block::Heading(title.clone())));
+                blocks.extend(answer::blocks(run));
+            }
             let row =
                 |column: &Column| [column.title.clone().into()].into_iter().chain(column.totals());
             blocks
@@ -38,6 +55,7 @@ pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
             blocks.extend(answer::choice(columns).map(Block::Paragraph));
         }
     }
+    blocks.extend(reports.iter().filter_map(left_out).map(Block::Paragraph));
     blocks
 }
 
@@ -51,6 +69,7 @@ pub fn details(matrix: &Matrix) -> Vec<Block> {
         }
         let said = run.summary.iter().cloned().chain(run.error.clone());
         let notes = summary::reading(run).into_iter().chain(summary::remarks(run));
+        let notes = notes.chain(run.split.iter().flat_map(|split| split.searched.clone()));
         blocks.extend(said.chain(notes.map(|note| format!("Note: {note}."))).map(Block::Paragraph));
         blocks.extend(run.location.iter().flat_map(|location| location_blocks(location, run)));
         let rows = groups::of(run).into_iter().flat_map(|group| {

@@ -7,6 +7,7 @@ use super::evidence::{self, quantities, telling_quantity, worst_quantity};
 use super::next_step::next_step;
 use super::run::Run;
 use super::simulations::{Deviation, SimulationVerdict, Simulations};
+use super::split::Control;
 use super::summary::{self, repeating};
 use super::test_report::TestReport;
 use super::verdict::Verdict;
@@ -143,6 +144,7 @@ fn about(run: &Run, Cause { kind, detail }: &Cause) -> String {
             "{} The low bits hardly move a comparison with a threshold, but they decide x % n.",
             sentence(words)
         ),
+        _ if kind.is_of_streams() => sentence(words),
         _ => format!("{} That matters to {programs}.", sentence(words)),
     }
 }
@@ -153,14 +155,40 @@ fn flaw(run: &Run, verdict: SimulationVerdict, causes: &[Cause]) -> Option<Strin
     let mut causes =
         causes.iter().filter(|cause| !(is_biased && cause.kind == Kind::SuspectSimulation));
     let first = causes.next();
-    let rule = causes.find(|cause| matches!(cause.detail, Detail::Rule(_)));
-    let rule =
-        rule.filter(|rule| rule.kind.is_a_risk() || verdict == SimulationVerdict::NoBiasFound);
+    let second = match first.map(|first| first.kind) {
+        // The rules among interleaved streams would only say the same again.
+        Some(kind) if kind.is_of_streams() => causes.next().filter(|next| next.kind == kind),
+        _ => causes
+            .find(|cause| matches!(cause.detail, Detail::Rule(_)))
+            .filter(|rule| rule.kind.is_a_risk() || verdict == SimulationVerdict::NoBiasFound),
+    };
     let is_unexplained = is_biased && first.is_none_or(|first| !first.kind.is_a_risk());
     let unexplained = is_unexplained.then(|| "No test found what causes the bias.".to_owned());
-    let told = first.into_iter().chain(rule).map(|cause| about(run, cause));
-    Some(unexplained.into_iter().chain(told).collect::<Vec<_>>().join(" "))
-        .filter(|text| !text.is_empty())
+    let told = first.into_iter().chain(second).map(|cause| about(run, cause));
+    paragraph(unexplained.into_iter().chain(told))
+}
+
+fn paragraph(sentences: impl Iterator<Item = String>) -> Option<String> {
+    Some(sentences.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+}
+
+/// Each job of a parallel run draws from one stream, so the generator's own flaws count too.
+fn with_control(mut own: Simulations, run: &Run, control: &Control) -> Simulations {
+    let alone = &control.simulations;
+    let is_worse_alone = alone.verdict >= SimulationVerdict::AtRisk && alone.verdict > own.verdict;
+    let is_flawed_alone =
+        own.flaw.is_none() && own.verdict == alone.verdict && alone.flaw.is_some();
+    if is_worse_alone || is_flawed_alone {
+        let causes = causes::of(run);
+        let of_streams = own.flaw.filter(|_| causes.iter().any(|cause| cause.kind.is_of_streams()));
+        own = Simulations {
+            answer: alone.answer.replace("these numbers", "these streams"),
+            flaw: paragraph(of_streams.into_iter().chain(alone.flaw.clone())),
+            next_step: next_step(run, alone.verdict, &causes),
+            ..alone.clone()
+        };
+    }
+    Simulations { flaw: paragraph(own.flaw.into_iter().chain(control.blame(run))), ..own }
 }
 
 fn of(run: &Run) -> Simulations {
@@ -192,7 +220,10 @@ fn of(run: &Run) -> Simulations {
 /// Fills in all that follows from the tests. Call it again after any change to the run.
 pub fn conclude(run: &mut Run) {
     run.summary = summary::sentences(run);
-    run.simulations = of(run);
+    run.simulations = match run.split.as_ref().and_then(|split| split.control.as_ref()) {
+        Some(control) => with_control(of(run), run, control),
+        None => of(run),
+    };
 }
 
 /// For a run that an earlier release may have saved.

@@ -14,8 +14,12 @@ pub struct Cause<'a> {
 /// From the one that matters most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
-    Repeats,
+    /// Copies, overlaps and cycles, which make every other test of streams fail too.
+    SameStreams,
+    /// With the tie in words.
+    TiedStreams,
     RelatedStreams,
+    Repeats,
     NearRule,
     LeadingBits,
     SuspectSimulation,
@@ -38,6 +42,10 @@ impl Kind {
     pub fn is_a_risk(self) -> bool {
         self <= Self::SuspectSimulation
     }
+
+    pub fn is_of_streams(self) -> bool {
+        self <= Self::RelatedStreams
+    }
 }
 
 /// How many of the lowest bits never change, and the width of the source.
@@ -58,7 +66,11 @@ fn of_tests(run: &Run) -> Vec<Cause<'_>> {
     let unflawed = width.saturating_sub(stuck.max(1)).max(Extent::LEADING_BITS);
     let cause = |(test, flaw): (_, Flaw)| {
         let kind = match flaw.extent {
-            _ if TestReport::is_in(test, Group::Streams) => Kind::RelatedStreams,
+            _ if TestReport::is_in(test, Group::Streams) => match test.name.as_str() {
+                "copies" => Kind::SameStreams,
+                "ties" | "pairs" => Kind::TiedStreams,
+                _ => Kind::RelatedStreams,
+            },
             Extent::Leading(bits) if has_low_flaw && bits.min(width) > unflawed => Kind::Explained,
             Extent::Leading(_) => Kind::LeadingBits,
             Extent::Low => Kind::LowBits,
@@ -85,6 +97,9 @@ pub fn of(run: &Run) -> Vec<Cause<'_>> {
         run.repetition.map(Detail::Repetition).or(run.is_stuck().then_some(Detail::Stuck));
     let mut causes = of_tests(run);
     causes.extend(repeats.map(|detail| Cause { kind: Kind::Repeats, detail }));
-    causes.sort_by_key(|cause| cause.kind);
+    // A biased bit is the plainest account of what it makes other tests see.
+    let is_bias =
+        |cause: &Cause| matches!(cause.detail, Detail::Test(test, _) if test.name == "frequency");
+    causes.sort_by_key(|cause| (cause.kind, !is_bias(cause)));
     causes
 }

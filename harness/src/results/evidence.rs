@@ -3,7 +3,8 @@
 use super::measures::true_value;
 use super::test_report::TestReport;
 use super::verdict::Verdict;
-use crate::battery::{self, Evidence, Flaw, Quantity, Relation, regrouped_flaw};
+use crate::battery::{self, Evidence, Extent, Flaw, Quantity, Relation, regrouped_flaw};
+use crate::source::StreamNames;
 use crate::stats::multiplicity::is_decisive;
 use crate::text::numbers::{count, magnitude, percent, percent_at_most, roughly, with_error};
 
@@ -34,17 +35,35 @@ pub fn telling_quantity(test: &TestReport) -> Option<Quantity> {
     worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0)
 }
 
-/// One for the most significant measure, and then one for each other that fails.
+/// The most significant measure, and then each other that fails.
+fn telling_measures(test: &TestReport) -> impl Iterator<Item = &str> {
+    let first = test.finding.most_significant().map(|(name, _)| name);
+    let others =
+        test.finding.judged().filter(move |&(name, p)| Some(name) != first && is_decisive(p));
+    first.into_iter().chain(others.map(|(name, _)| name))
+}
+
+/// Empty unless it is a test of streams that did not pass.
+pub fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
+    match battery::find(&test.name).map(|definition| definition.evidence) {
+        Some(Evidence::Streams(flaw)) if test.verdict > Verdict::Pass => telling_measures(test)
+            .filter_map(|name| flaw(&test.params, &test.finding, name, names))
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
 pub fn flaws(test: &TestReport) -> Vec<Flaw> {
     let evidence = battery::find(&test.name).map(|definition| definition.evidence);
-    let (Some(Evidence::Flaw(flaw)), Some((first, _))) =
-        (evidence, test.finding.most_significant())
-    else {
-        return Vec::new();
+    let Some(Evidence::Flaw(flaw)) = evidence else {
+        let by_number = test.causes.is_empty().then(|| about_streams(test, &StreamNames::Numbers));
+        let causes = by_number.unwrap_or_else(|| test.causes.clone());
+        return causes
+            .into_iter()
+            .filter_map(|words| Flaw::new(words, Extent::Leading(1)))
+            .collect();
     };
-    let others = test.finding.judged().filter(|&(name, p)| name != first && is_decisive(p));
-    let names = [first].into_iter().chain(others.map(|(name, _)| name));
-    let flaws = names.filter_map(|name| flaw(&test.params, &test.finding, name));
+    let flaws = telling_measures(test).filter_map(|name| flaw(&test.params, &test.finding, name));
     flaws.map(|flaw| regrouped_flaw(flaw, &test.finding)).collect()
 }
 

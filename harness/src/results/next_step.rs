@@ -3,9 +3,10 @@
 use super::causes::{self, Cause, Detail, Kind};
 use super::run::{Ending, Run, UNKNOWN_SEED};
 use super::simulations::SimulationVerdict;
+use super::split::Split;
 use super::test_report::TestReport;
 use super::verdict::Verdict;
-use crate::text::numbers::count;
+use crate::text::numbers::{count, listed};
 use crate::text::shell::quoted;
 
 /// The table of generators in the manual has their runs.
@@ -71,9 +72,29 @@ fn test_further(run: &Run, verdict: SimulationVerdict) -> Option<String> {
     }
 }
 
+fn for_streams(run: &Run, split: &Split, verdict: SimulationVerdict) -> Option<String> {
+    let alone = split.control.as_ref().map(|control| control.simulations.verdict);
+    if alone >= Some(SimulationVerdict::AtRisk) {
+        return Some(format!("Change to a generator such as {SOUND}, and test its streams."));
+    }
+    let failed: Vec<String> = split.remedies.iter().map(|remedy| remedy.change.clone()).collect();
+    match split.remedies.last() {
+        Some(remedy) if remedy.passed => Some(remedy.advice.clone()),
+        Some(_) => Some(format!(
+            "Mend how the generator is started, or change to {SOUND}. Tried, and no cure: {}.",
+            listed(&failed)
+        )),
+        None if run.verdict == Verdict::Suspect => {
+            Some("Run this again with another --seed, to settle the doubt.".to_owned())
+        }
+        None => (verdict >= SimulationVerdict::AtRisk)
+            .then(|| "Mend how the streams are started, and test them again.".to_owned()),
+    }
+}
+
 pub fn next_step(run: &Run, verdict: SimulationVerdict, causes: &[Cause]) -> Option<String> {
-    if run.split.is_some() {
-        return None;
+    if let Some(split) = &run.split {
+        return for_streams(run, split, verdict);
     }
     let is_biased = verdict == SimulationVerdict::Biased;
     match causes.first().map(|cause| (cause.kind, &cause.detail)) {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::reproduction::Reproduction;
 use super::run::Run;
+use super::split::LeftOut;
 
 pub const FORMAT: u64 = 1;
 
@@ -20,6 +21,9 @@ pub struct Report {
     #[serde(default, rename = "unfinished", skip_serializing_if = "std::ops::Not::not")]
     pub is_unfinished: bool,
     pub runs: Vec<Run>,
+    /// The schemes that `streams` did not try.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<LeftOut>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<Reproduction>,
     /// What `merge` needs of a shard.
@@ -49,6 +53,7 @@ impl Report {
             layout,
             is_unfinished: false,
             runs,
+            left_out: Vec::new(),
             reproduction: None,
             partial: None,
         }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::location::Location;
 use super::simulations::Simulations;
+use super::split::Split;
 use super::test_report::{Look, TestReport};
 use super::verdict::Verdict;
 use crate::battery::Event;
@@ -67,14 +68,6 @@ pub struct Repetition {
     pub first: u64,
     /// A test that failed within this many numbers owes nothing to the repetition.
     pub sound_until: u64,
-}
-
-/// How `streams` handed out its streams.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Split {
-    pub scheme: String,
-    pub streams: u64,
-    pub block: Option<u64>,
 }
 
 /// Why a run stopped. One of several parts has the last of their endings in this order.

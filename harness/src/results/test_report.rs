@@ -23,6 +23,12 @@ pub struct TestReport {
     /// Where it found a departure, in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub range: Option<String>,
+    /// In `streams`: what it found, with the streams called by the user's names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub causes: Vec<String>,
+    /// In `streams`: whether it objects as strongly to one stream alone.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fails_alone: bool,
     /// Why it was skipped.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,

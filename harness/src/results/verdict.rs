@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
 
 /// From the best to the worst; a run has the worst verdict of its tests.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Skipped,

@@ -10,7 +10,8 @@ use rngprobe_sdk::Setup;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::input::{self, Input, Layout, WaitLimits};
+use super::input::{self, Input, Layout};
+use super::opener::{Maker, Opener, Start};
 use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Listing, Plugin, PluginGenerator};
 use super::remarks::Remarks;
 use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
@@ -200,21 +201,27 @@ impl Source {
     /// Waiting for input past `deadline` is an error for which [`is_out_of_time`] holds.
     pub fn open_until(&self, seed: u64, deadline: Deadline) -> Result<Box<dyn Stream>> {
         let remarks = Remarks::default();
-        Ok(stream::of(self.values(&self.setup(seed), deadline, &remarks)?, remarks))
+        let values = self.opener()?.open(Start { seed, stream: 0 }, deadline, &remarks)?;
+        Ok(stream::of(values, remarks))
     }
 
-    pub fn values(&self, setup: &Setup, deadline: Deadline, remarks: &Remarks) -> Result<Values> {
-        let values = match &self.origin {
-            Origin::Builtin(builtin) => builtin.start(setup)?,
-            Origin::Plugin(path) => self.generator(path, self.keys.text("name"))?.start(setup)?,
-            Origin::Input(input, layout) => input::open(
-                &input.filled_in(setup),
-                layout,
-                WaitLimits { timeout: self.timeout, deadline },
-                remarks,
-            )?,
+    /// For a plugin, call this and use what it gives within [`Self::guarded`].
+    pub fn opener(&self) -> Result<Opener> {
+        let maker = match &self.origin {
+            Origin::Builtin(builtin) => Maker::Builtin(builtin),
+            Origin::Plugin(path) => Maker::Plugin(self.generator(path, self.keys.text("name"))?),
+            Origin::Input(input, layout) => Maker::Input(input.clone(), layout.clone()),
         };
-        self.shape.apply(values, deadline)
+        let setup = self.setup(0);
+        let parameters =
+            setup.parameters().map(|(key, value)| (key.into(), value.into())).collect();
+        Ok(Opener { maker, shape: self.shape, parameters, timeout: self.timeout })
+    }
+
+    /// The value of `discard=` that would drop `more` of the numbers that it gives now. None if its
+    /// plugin has taken that key.
+    pub fn discard_for(&self, more: u64) -> Option<u64> {
+        (!self.plugin_keys.contains(&"discard")).then(|| self.shape.discarding(more).discard)
     }
 
     fn generator(&self, path: &Path, name: Option<&str>) -> Result<PluginGenerator> {

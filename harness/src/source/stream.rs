@@ -53,8 +53,9 @@ pub enum NativeForm {
 }
 
 /// The keys that reshape any source.
+#[derive(Clone, Copy)]
 pub struct Shape {
-    discard: u64,
+    pub discard: u64,
     every: u64,
     take: Option<BitRange>,
     view: Option<View>,
@@ -70,6 +71,11 @@ impl Shape {
             take: keys.text("take").map(BitRange::parse).transpose()?,
             view: keys.choice("view", &VIEWS)?.flatten(),
         })
+    }
+
+    /// The same, but for dropping `more` of the numbers that it gives.
+    pub fn discarding(self, more: u64) -> Self {
+        Self { discard: self.discard.saturating_add(more.saturating_mul(self.every)), ..self }
     }
 
     /// Whether it leaves the values as they are, wherever they begin.

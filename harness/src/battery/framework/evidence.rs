@@ -2,6 +2,7 @@
 
 use super::finding::{Finding, Measure};
 use super::params::Params;
+use crate::source::StreamNames;
 
 #[derive(Clone, Copy)]
 pub enum Evidence {
@@ -9,6 +10,8 @@ pub enum Evidence {
     Quantities(fn(&Params, &Finding) -> Vec<Quantity>),
     /// What it means that the measure of this name is off.
     Flaw(fn(&Params, &Finding, &str) -> Option<Flaw>),
+    /// The same as a clause about streams, which are called by these names.
+    Streams(fn(&Params, &Finding, &str, &StreamNames) -> Option<String>),
 }
 
 /// A measure as a physicist would name it.

@@ -60,6 +60,7 @@ fn resonance(params: &Params, finding: &Finding) -> Option<Quantity> {
         outlasting if length > longest(mu) as f64 => {
             (format!("{length} steps or more"), outlasting)
         }
+        outlasting if length == 1.0 => ("one step".to_owned(), outlasting * (1.0 - mu)),
         outlasting => (format!("{length} steps"), outlasting * (1.0 - mu)),
     };
     let measure = Measure::estimate(chance * (1.0 + delta_p.value), chance * delta_p.error?);

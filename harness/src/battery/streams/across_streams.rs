@@ -7,9 +7,10 @@
 use anyhow::Result;
 
 use crate::battery::framework::{
-    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, PARALLEL_RUNS, Parameter,
-    Params, Sampled, Test,
+    Context, Definition, Evidence, Finding, Group, Measure, PARALLEL_RUNS, Parameter, Params,
+    Sampled, Test,
 };
+use crate::source::StreamNames;
 use crate::stats::fit::worst_cell;
 use crate::stats::multiplicity::{corrected, is_decisive};
 
@@ -33,18 +34,20 @@ pub const DEFINITION: Definition = Definition {
         };
         Some(format!("at output positions up to {last}{end}"))
     },
-    evidence: Evidence::Flaw(flaw),
+    evidence: Evidence::Streams(flaw),
     check: |_| Ok(()),
     start,
 };
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let tied = finding.measures.get(name)?;
-    let words = match tied.value {
-        1.0 => format!("number {} is not uniform from stream to stream", tied.at?),
-        streams => format!("number {} of {streams} neighbouring streams is related", tied.at?),
-    };
-    Flaw::new(words, Extent::Leading(BINS.ilog2()))
+fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
+    let (tied, streams) = (finding.measures.get(name)?, names.plural());
+    let (at, last) = (tied.at?, finding.measures.get("dependent_up_to"));
+    let extent =
+        last.map_or(String::new(), |last| format!(", and so on up to number {}", last.value));
+    Some(match tied.value {
+        1.0 => format!("number {at} is not spread evenly over the {streams}{extent}"),
+        count => format!("{count} neighbouring {streams} are related at number {at}{extent}"),
+    })
 }
 
 const GROUP: usize = 4;

@@ -2,4 +2,7 @@
 //! streams, one after the other, which is how `rngprobe streams` gives them.
 
 pub mod across_streams;
+pub mod copies;
 pub mod overlap;
+pub mod pairs;
+pub mod ties;

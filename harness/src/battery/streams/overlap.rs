@@ -1,6 +1,6 @@
 //! Are any two streams the same, or the same but for a shift?
 //!
-//! Stretches of 128 bits are kept from the start of each stream, and from wherever a stretch has a
+//! Stretches of numbers are kept from the start of each stream, and from wherever a stretch has a
 //! certain rare hash. Two streams that share a few thousand numbers then share a kept stretch.
 
 use std::collections::BTreeMap;
@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 
 use crate::battery::framework::{
-    Context, Curve, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Numbers,
-    PARALLEL_RUNS, Parameter, Params, Part, StateVisitor, Test, Turns, Unjudged,
+    Context, Curve, Definition, Evidence, Finding, Group, Measure, Numbers, PARALLEL_RUNS,
+    Parameter, Params, Part, StateVisitor, Test, Turns, Unjudged,
 };
+use crate::source::StreamNames;
 
 pub const DEFINITION: Definition = Definition {
     name: "overlap",
@@ -31,16 +32,27 @@ pub const DEFINITION: Definition = Definition {
     range: |params, _| {
         Some(format!("within the first {} numbers of each stream", params.count("length").ok()?))
     },
-    evidence: Evidence::Flaw(flaw),
+    evidence: Evidence::Streams(flaw),
     check,
     start,
 };
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let how = if name == "identical" { "are copies of" } else { "overlap" };
+fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
+    let (pairs, offsets) = (finding.curves.get("repeats")?, finding.curves.get("offset")?);
+    let is_identical = name == "identical";
+    let first = offsets.y.iter().position(|&offset| (offset == 0.0) == is_identical)?;
+    let [later, earlier] =
+        [pairs.x.get(first)?, pairs.y.get(first)?].map(|&at| names.of(&[at as u64]));
     let (streams, all) = (finding.measures.get(name)?.value, finding.samples);
-    Flaw::new(format!("{streams} of {all} streams {how} an earlier one"), Extent::Leading(1))
+    let how = match is_identical {
+        true => format!("identical to {earlier}"),
+        false => format!("{earlier} shifted by {}", offsets.y[first]),
+    };
+    Some(format!("{later} is {how}; {streams} of {all} streams repeat an earlier one in that way"))
 }
+
+/// Streams that differ in a few low bits have the same words now and then, but not so many in a row.
+const LEAST_STRETCH: usize = 64;
 
 /// One stretch in 2 to this power is kept.
 const RARITY: u32 = 8;
@@ -48,8 +60,10 @@ const RARITY: u32 = 8;
 struct Overlap {
     length: usize,
     streams: u64,
-    /// The numbers in a stretch, and log10 of the chance that two given stretches are equal.
+    /// The numbers in a stretch, and those of them that hold 128 bits and are hashed.
     stretch: usize,
+    hashed: usize,
+    /// At most this, for two given stretches to be equal.
     log10_chance: f64,
     turns: Turns,
     /// With the first stream that held each, and where.
@@ -73,7 +87,8 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     Ok(Box::new(Overlap {
         length: length as usize,
         streams,
-        stretch: stretch as usize,
+        stretch: LEAST_STRETCH.max(stretch as usize),
+        hashed: stretch as usize,
         log10_chance,
         turns,
         kept,
@@ -94,7 +109,7 @@ impl Part for Overlap {
         self.turns.take(words, self.length, self.length, |words| {
             let chosen = (0..)
                 .zip(words.windows(self.stretch))
-                .filter(|&(at, stretch)| at == 0 || is_rare(stretch));
+                .filter(|&(at, stretch)| at == 0 || is_rare(&stretch[..self.hashed]));
             for (at, stretch) in chosen {
                 let &mut (first, there) = self.kept.entry(stretch.to_vec()).or_insert((stream, at));
                 if first != stream {
@@ -117,6 +132,8 @@ impl Test for Overlap {
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         self.turns.visit_state(visitor)?;
         visitor.keep("kept", &mut self.kept)?;
+        // An earlier release kept shorter ones.
+        self.stretch = self.kept.keys().next().map_or(self.stretch, Vec::len).max(self.hashed);
         visitor.keep("repeats", &mut self.repeats)
     }
 

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::battery::Params;
+use crate::battery::{Group, Params};
 use crate::results::{Run, TestReport};
 
 /// It follows from what a test returned, so a new test gets a plot without a word here.
@@ -13,6 +13,8 @@ pub enum Kind {
     Walkers,
     StrideMap,
     Thermal,
+    /// Of streams, at each position.
+    Positions,
     /// One run has the test at several lengths.
     Scan,
     ChiSquare,
@@ -38,6 +40,11 @@ fn kind(test: &TestReport, run: &Run) -> Kind {
         () if has("delta_p") => Kind::Resonances,
         () if has("r2") => Kind::RescaledRange,
         () if has("running_exponent") => Kind::Walkers,
+        () if test.finding.curves.get("log10_p").is_some_and(|curve| !curve.x.is_empty())
+            && test.is_in(Group::Streams) =>
+        {
+            Kind::Positions
+        }
         () if has("log10_p_1") => Kind::StrideMap,
         () if test.params.real("to").is_ok() && !test.finding.curves.is_empty() => Kind::Thermal,
         () if is_of_a_length && run.tests.iter().any(is_another_length) => Kind::Scan,

@@ -14,7 +14,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use self::figures::curves::evidence;
 use self::figures::figure::Figure;
 use self::figures::overview;
-use self::groups::{Entry, Groups};
+use self::groups::{Entry, Groups, Kind};
 use super::document::{Block, Cell};
 use super::findings;
 use super::matrix::{Matrix, Row, verdict_and_p};
@@ -132,6 +132,13 @@ fn has_objection(group: &[Entry]) -> bool {
 
 /// The one or two plots that show why.
 fn first_figures(matrix: &Matrix, groups: &Groups) -> Vec<Figure> {
+    let scans =
+        groups.iter().filter(|((kind, _), own)| *kind == Kind::Positions && has_objection(own));
+    let scans = scans.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
+    let scans: Vec<Figure> = scans.take(2).collect();
+    if !scans.is_empty() {
+        return scans;
+    }
     let [only] = &matrix.columns[..] else {
         let is_of_sources = matrix.columns.iter().all(|column| column.run.split.is_none());
         let speeds = overview::speeds(&matrix.columns).into_iter().filter(|_| is_of_sources);

@@ -6,6 +6,7 @@ pub mod news;
 mod overview;
 pub mod plugin_checks;
 mod single;
+mod streams;
 pub mod table;
 
 use indexmap::{IndexMap, IndexSet};
@@ -16,8 +17,7 @@ use super::document::Block;
 use super::location::location_blocks;
 use super::matrix::Matrix;
 use super::reproduction::{paper_blocks, tally};
-use crate::results::{Layout, Report, Run, SimulationVerdict, Split, evidence, summary};
-use crate::text::numbers::count;
+use crate::results::{Layout, Report, Run, SimulationVerdict, evidence, summary};
 
 /// Papers, locations and streams each stand alone, and all other runs stand side by side.
 /// `lists_all` gives every test a row.
@@ -31,7 +31,7 @@ pub fn text(reports: &[Report], lists_all: bool) -> String {
         {
             parts.extend(runs.into_iter().map(location));
         } else if runs.iter().any(|run| run.split.is_some()) {
-            parts.push(streams(&runs, lists_all));
+            parts.push(streams::text(report, side_by_side(&Matrix::of(&runs), lists_all)));
         } else {
             plain.extend(runs);
             layout = report.layout;
@@ -91,26 +91,6 @@ fn comparison_text(runs: &[&Run], lists_all: bool) -> String {
         table::blocks(&closing.collect::<Vec<_>>()),
     ];
     parts.join("\n\n").trim_end().to_owned()
-}
-
-/// The ways of handing out one source's streams, a column each.
-fn streams(runs: &[&Run], lists_all: bool) -> String {
-    let mut parts = vec![table::wrapped(&format!("{}, seed {}", runs[0].label, runs[0].seed))];
-    parts.push(side_by_side(&Matrix::of(runs), lists_all));
-    for (run, Split { scheme, streams, block }) in
-        runs.iter().filter_map(|run| Some((run, run.split.as_ref()?)))
-    {
-        let block = block.map_or(String::new(), |block| format!(", blocks of {}", count(block)));
-        let heading = table::wrapped(&format!("{scheme}, {streams} streams{block}"));
-        let own = run.tests.iter().filter(|test| test.stage.as_deref() != Some("interleaved"));
-        let skips = own
-            .filter_map(|test| Some(format!("note: {} {}", test.name, evidence::shortfall(test)?)));
-        let mut blocks = answer::blocks(run);
-        blocks.extend(run.summary.first().cloned().map(Block::Paragraph));
-        blocks.extend(notes(run).chain(skips.map(Block::Paragraph)));
-        parts.push(format!("{heading}\n{}", table::blocks(&blocks)));
-    }
-    parts.join("\n\n")
 }
 
 fn location(run: &Run) -> String {

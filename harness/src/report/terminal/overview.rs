@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::table;
+use crate::battery::Group;
 use crate::report::document::{Block, Cell};
 use crate::report::groups::{self, GroupResult};
 use crate::report::matrix::{Column, TOTALS, verdict_and_p};
@@ -42,6 +43,9 @@ fn group_rows(columns: &[Column]) -> Vec<Vec<Cell>> {
         let objections = own.iter().flatten().flat_map(|group| group.objections());
         let objections =
             objections.map(|found| found.worst).filter(|test| test.verdict > Verdict::Pass);
+        // Related streams fail most other tests too, and those say no more.
+        let is_of_streams = columns.iter().all(|column| column.run.split.is_some());
+        let objections = objections.filter(|test| !is_of_streams || test.is_in(Group::Streams));
         let names: IndexSet<&str> = objections.map(|test| &*test.name).collect();
         for name in names.iter().take(MOST_ROWS) {
             rows.push(row(format!("  {name}"), &|group| verdict_and_p(group.worst(name))));

@@ -1,6 +1,12 @@
-//! Whether the way in which a user hands out streams is sound.
+//! Whether the way in which a user hands out streams is sound. Vattulainen 1999, "Framework for
+//! testing random numbers in parallel calculations".
 
+mod advice;
+mod reach;
+mod scheme_run;
 mod schemes;
+mod seed_range;
 mod stages;
+mod study;
 
 pub use self::schemes::{SchemeKind, StreamsStudy};

@@ -1,18 +1,16 @@
-//! Which ways of handing out streams are tried, and a run for each.
+//! Which ways of handing out streams are tried, and why the others are not.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::stages::{OWN_TESTS, split_of, study};
+use super::seed_range::SeedRange;
 use crate::engine::Plan;
-use crate::jobs::{Observer, run_guarded};
-use crate::os::clock::Deadline;
-use crate::os::interrupt;
-use crate::results::{Layout, Report, conclude};
-use crate::source::{Scheme, Source, StreamSet};
+use crate::results::{LeftOut, Split};
+use crate::source::{Scheme, Seeds, Source, StreamSet};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum SchemeKind {
     Seeds,
+    Hashed,
     Native,
     Jump,
     Leapfrog,
@@ -20,16 +18,20 @@ pub enum SchemeKind {
 }
 
 impl SchemeKind {
-    const ALL: [Self; 5] = [Self::Seeds, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks];
+    const USUAL: [Self; 5] = [Self::Seeds, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks];
 }
 
 pub struct StreamsStudy<'a> {
     /// One source to split, or several that are the streams themselves.
     pub sources: &'a [Source],
-    /// With none, each that the source supports is tried.
+    /// With none, each usual one that the source supports is tried.
     pub schemes: Vec<SchemeKind>,
     pub streams: Option<u64>,
     pub block: Option<u64>,
+    /// The user's own, in place of consecutive ones.
+    pub seeds: Option<Seeds>,
+    /// How many streams to search for copies, in place of as many as start in a few seconds.
+    pub starts: Option<u64>,
     /// The battery that the interleaved streams get.
     pub plan: Plan,
 }
@@ -38,91 +40,116 @@ pub struct StreamsStudy<'a> {
 const LONGEST_ROUND: u64 = 1 << 24;
 
 impl<'a> StreamsStudy<'a> {
-    fn set(&self, kind: SchemeKind) -> StreamSet<'a> {
-        let sources = self.sources;
+    pub fn seed(&self) -> u64 {
+        if let [only] = self.sources { only.seed_or(self.plan.seed) } else { self.plan.seed }
+    }
+
+    pub fn set(&self, kind: SchemeKind) -> StreamSet<'a> {
+        let (source, first) = (&self.sources[0], self.seed());
         let scheme = match kind {
-            SchemeKind::Seeds => Scheme::Seeds,
+            SchemeKind::Seeds => {
+                Scheme::Seeds(self.seeds.clone().unwrap_or(Seeds::Steps { first, step: 1 }))
+            }
+            SchemeKind::Hashed => Scheme::Seeds(Seeds::Hashed {
+                first,
+                bits: SeedRange::of(self.sources, first).bits,
+            }),
             SchemeKind::Native => Scheme::Native,
             SchemeKind::Jump => Scheme::Jump(self.block.unwrap_or(1 << 40)),
             SchemeKind::Leapfrog => Scheme::Blocks(1),
             SchemeKind::Blocks => Scheme::Blocks(self.block.unwrap_or(2000)),
         };
-        let are_programs =
-            sources[0].is_input() && matches!(kind, SchemeKind::Seeds | SchemeKind::Native);
+        let are_programs = source.is_input() && !matches!(scheme, Scheme::Blocks(_));
         let size = self.streams.unwrap_or(if are_programs { 8 } else { 64 });
-        let seed = if let [only] = sources { only.seed_or(self.plan.seed) } else { self.plan.seed };
-        StreamSet { sources, scheme, seed, size, deadline: Deadline::NONE }
+        let set = StreamSet::new(self.sources, scheme, first, size);
+        if let Scheme::Blocks(_) = set.scheme {
+            set
+        } else {
+            StreamSet { size: size.min(set.most()), ..set }
+        }
     }
 
-    fn sets(&self) -> Result<Vec<StreamSet<'a>>> {
-        let sources = self.sources;
-        if let Some(pipe) = sources.iter().find(|source| source.is_pipe()) {
-            anyhow::bail!(
+    /// Why the source does not offer the scheme, if it does not.
+    pub fn lack(&self, set: &StreamSet) -> Option<&'static str> {
+        let source = &self.sources[0];
+        // A plugin that breaks is reported by its run.
+        let is_offered = source.guarded(|| set.is_offered()).unwrap_or(true);
+        (!is_offered).then_some(match set.scheme {
+            Scheme::Seeds(_) => "takes no seed; a program needs {seed} in its line",
+            Scheme::Native if source.is_input() => {
+                "has no streams of its own; a program needs {stream} in its line"
+            }
+            Scheme::Native => "has no streams of its own: the stream's number changes nothing",
+            _ => "cannot jump ahead",
+        })
+    }
+
+    fn given(&self) -> Result<StreamSet<'a>> {
+        ensure!(
+            self.schemes.is_empty() && self.streams.is_none() && self.seeds.is_none(),
+            "several sources are the streams themselves, so --split, --streams, --seeds and \
+             --seed-step do not apply"
+        );
+        ensure!(self.sources.len() <= 1024, "at most 1024 sources can be the streams");
+        Ok(StreamSet::new(self.sources, Scheme::Given, self.seed(), self.sources.len() as u64))
+    }
+
+    pub fn sets(&self) -> Result<(Vec<StreamSet<'a>>, Vec<LeftOut>)> {
+        if let Some(pipe) = self.sources.iter().find(|source| source.is_pipe()) {
+            bail!(
                 "{}: each stage opens the streams anew, which a pipe does not allow; use a file or exec:",
                 pipe.spec
             );
         }
-        if sources.len() > 1 {
-            ensure!(
-                self.schemes.is_empty() && self.streams.is_none(),
-                "several sources are the streams themselves, so --split and --streams do not apply"
-            );
-            ensure!(sources.len() <= 1024, "at most 1024 sources can be the streams");
-            return Ok(vec![StreamSet {
-                scheme: Scheme::Given,
-                size: sources.len() as u64,
-                ..self.set(SchemeKind::Seeds)
-            }]);
+        if self.sources.len() > 1 {
+            return Ok((vec![self.given()?], Vec::new()));
         }
-        let mut sets = Vec::new();
-        for &kind in SchemeKind::ALL
-            .iter()
-            .filter(|kind| self.schemes.is_empty() || self.schemes.contains(kind))
-        {
+        let asked: &[_] = match (&self.schemes[..], &self.seeds) {
+            ([], Some(_)) => &[SchemeKind::Seeds],
+            (asked, _) => asked,
+        };
+        ensure!(
+            self.seeds.is_none() || asked.contains(&SchemeKind::Seeds),
+            "--seeds and --seed-step are for --split seeds"
+        );
+        let (mut sets, mut left_out) = (Vec::new(), Vec::new());
+        let is_hashed = asked.contains(&SchemeKind::Hashed);
+        for kind in SchemeKind::USUAL.into_iter().chain(is_hashed.then_some(SchemeKind::Hashed)) {
             let set = self.set(kind);
-            if let Scheme::Blocks(block) = set.scheme {
-                ensure!(
-                    block <= LONGEST_ROUND / set.size.min(4096),
-                    "blocks are held in memory, so --block times --streams may be 2^24 at most; try --split jump"
-                );
-            }
-            // A plugin that breaks is reported by its run.
-            let is_offered = sources[0].guarded(|| set.is_offered()).unwrap_or(true);
-            let lack = match kind {
-                SchemeKind::Seeds => "takes no seed; a program needs {seed} in its line",
-                SchemeKind::Native => {
-                    "has no streams of its own; a program needs {stream} in its line"
+            let is_wanted = asked.is_empty() || asked.contains(&kind);
+            let reason = match is_wanted.then(|| self.lack(&set)) {
+                None => "not asked for".to_owned(),
+                Some(Some(lack)) if asked.is_empty() => format!("the source {lack}"),
+                Some(Some(lack)) => bail!("{} {lack}", self.sources[0].spec),
+                Some(None) => {
+                    sets.push(with_room(set)?);
+                    continue;
                 }
-                _ => "cannot jump ahead",
             };
-            ensure!(is_offered || self.schemes.is_empty(), "{} {lack}", sources[0].spec);
-            sets.extend(is_offered.then_some(set));
+            left_out.push(LeftOut { scheme: split_of(&set).scheme, reason });
         }
-        Ok(sets)
+        Ok((sets, left_out))
     }
+}
 
-    pub fn run(&self, threads: usize, observer: &dyn Observer) -> Result<Report> {
-        let sets = self.sets()?;
-        let all_tests = sets.len() * (self.plan.tests.len() + OWN_TESTS);
-        // Any plugin among the sources makes the whole run a guarded one.
-        let plugin = self.sources.iter().find(|source| source.is_plugin());
-        let guard = plugin.or(self.sources.first()).context("no source")?;
-        let mut runs = Vec::new();
-        for set in sets.iter().take_while(|_| !interrupt::has_come()) {
-            let mut run = run_guarded(guard, set.seed, threads, observer, |on_progress| {
-                study(set, &self.plan, all_tests, on_progress)
-            });
-            if set.scheme == Scheme::Given {
-                let joined = |text: fn(&Source) -> &str| {
-                    set.sources.iter().map(text).collect::<Vec<_>>().join(" ")
-                };
-                (run.source, run.label) =
-                    (joined(|source| &source.spec), joined(|source| &source.label));
-            }
-            run.split = Some(split_of(set));
-            conclude(&mut run);
-            runs.push(run);
-        }
-        Ok(Report::new(Layout::Comparison, runs))
-    }
+fn with_room(set: StreamSet) -> Result<StreamSet> {
+    ensure!(
+        !matches!(set.scheme, Scheme::Blocks(block) if block > LONGEST_ROUND / set.size.min(4096)),
+        "blocks are held in memory, so --block times --streams may be 2^24 at most; try --split jump"
+    );
+    Ok(set)
+}
+
+/// As reports name it.
+pub fn split_of(set: &StreamSet) -> Split {
+    let (scheme, block) = match set.scheme {
+        Scheme::Seeds(Seeds::Hashed { .. }) => ("hashed", None),
+        Scheme::Seeds(_) => ("seeds", None),
+        Scheme::Native => ("native", None),
+        Scheme::Jump(distance) => ("jump", Some(distance)),
+        Scheme::Blocks(1) => ("leapfrog", None),
+        Scheme::Blocks(length) => ("blocks", Some(length)),
+        Scheme::Given => ("given", None),
+    };
+    Split { scheme: scheme.to_owned(), streams: set.size, block, ..Split::default() }
 }

@@ -1,19 +1,16 @@
-//! Is the way in which a user hands out streams sound? Four stages each take the streams in their own
-//! order, and their tests make one run. Vattulainen 1999, "Framework for testing random numbers in
-//! parallel calculations".
+//! The stages of a scheme's run. Each takes the streams in its own order, and has its own tests.
 
 use std::time::Instant;
 
 use anyhow::Result;
 
-use crate::battery::TestSpec;
-use crate::engine::{self, OnProgress, Plan};
-use crate::os::clock::Deadline;
-use crate::results::{Ending, Run, Split, TestReport, Verdict};
-use crate::source::{Interleaving, Scheme, StreamSet, is_out_of_time};
+use crate::battery::{Lengths, PAIRS_TURN, TestSpec};
+use crate::engine::Plan;
+use crate::source::{Interleaving, Scheme, Stream, StreamSet};
+use crate::stats::median::median;
 
 /// The most streams that are open at once.
-const MOST_OPEN: u64 = 1024;
+pub const MOST_OPEN: u64 = 1024;
 
 /// The steps of a walker.
 const OMEGA: usize = 2000;
@@ -23,230 +20,223 @@ const WALKERS: [&str; 4] =
     ["height:omega=2000", "sites-visited:omega=2000", "intersection:omega=2000", "stride:stride=6"];
 
 /// How far into each stream the scan looks, and across how many. A program takes long to start.
-const POSITIONS: usize = 256;
+pub const POSITIONS: u64 = 256;
 const SCANNED: u64 = 4096;
 const SCANNED_PROGRAMS: u64 = 256;
 
-/// The numbers of all streams that are searched for overlaps, and that can be had when only one
-/// stream may be open at a time.
-const HELD: u64 = 1 << 22;
+/// How many streams are searched for copies, if starting one takes at most so many seconds.
+const STARTS_BY_TIME: [(u64, f64); 2] = [(1 << 20, 15e-6), (1 << 16, 150e-6)];
+
+/// How far the search for overlaps goes at most, and along a program.
+const REACH: u64 = 1 << 26;
+const REACH_OF_PROGRAMS: u64 = 1 << 24;
+
+/// The most streams whose pairs are compared.
+const PAIRED: u64 = 64;
+
+/// The numbers of all streams that can be had when only one stream may be open at a time.
+pub const HELD: u64 = 1 << 22;
 
 /// The tests of a scheme besides its battery's.
-pub const OWN_TESTS: usize = WALKERS.len() + 2;
+pub const OWN_TESTS: usize = WALKERS.len() + 5;
 
-const STARTS: &str = "starts";
-const INTERLEAVED: &str = "interleaved";
+pub const STARTS: &str = "starts";
+pub const INTERLEAVED: &str = "interleaved";
 
-struct Stage {
-    name: &'static str,
-    interleaving: Interleaving,
-    plan: Plan,
+pub struct Stage {
+    pub name: &'static str,
+    pub order: Order,
+    pub plan: Plan,
 }
 
-/// Files may be short, so `most` is halved until each of the streams has that many.
-fn common_length(set: &StreamSet, streams: u64, most: usize) -> Result<usize> {
-    let (mut length, mut words) = (most, [0; 4096]);
-    while length >= 256 {
-        let (mut stream, mut read) = (
-            set.interleave(Interleaving { streams, turn_length: length, length: Some(length) })?,
-            0,
-        );
-        while let count @ 1.. = stream.read_numbers(&mut words, None)? {
-            read += count;
+#[derive(Clone, Copy)]
+pub enum Order {
+    InTurns(Interleaving),
+    InSequence(Lengths),
+    /// The first stream by itself.
+    Alone,
+}
+
+impl Order {
+    pub fn open(self, set: &StreamSet) -> Result<Box<dyn Stream>> {
+        match self {
+            Self::InTurns(interleaving) => set.interleave(interleaving),
+            Self::InSequence(lengths) => set.in_sequence(lengths.all()),
+            Self::Alone => set.open(0),
         }
-        if read == streams as usize * length {
-            break;
-        }
-        length /= 2;
     }
-    Ok(length)
-}
 
-fn stages(set: &StreamSet, battery: &Plan) -> Result<[Stage; 4]> {
-    let (source, open) = (&set.sources[0], set.size.min(MOST_OPEN));
-    let scanned = match set.scheme {
-        Scheme::Given | Scheme::Blocks(_) => set.size.min(SCANNED),
-        _ if source.is_input() => set.size.clamp(SCANNED_PROGRAMS, SCANNED),
-        _ => SCANNED,
-    };
-    let is_cut = matches!(set.scheme, Scheme::Blocks(_));
-    let held = (HELD / open) as usize;
-    let searched = if set.sources.iter().any(|source| source.is_input() && source.path().is_some())
-    {
-        common_length(set, open, held)?
-    } else {
-        held
-    };
-    let length = (!is_cut && set.sources.iter().any(|source| source.has_global_state()))
-        .then_some(held / OMEGA * OMEGA);
-    // Where numbers are drawn only to be dropped, fewer are tested.
-    let can_jump = StreamSet { scheme: Scheme::Jump(1), ..*set }.is_offered()?;
-    let thinning = if is_cut && !can_jump { set.size.div_ceil(open) } else { 1 };
-    let own = |tests: &[String], numbers| {
-        anyhow::Ok(Plan { tests: TestSpec::parse_all(tests)?, numbers, ..battery.clone() })
-    };
-    let walked = battery
-        .numbers
-        .or(battery.tests.iter().filter_map(|test| test.length).max())
-        .unwrap_or(1 << 33);
-    Ok([
-        Stage {
-            name: STARTS,
-            interleaving: Interleaving {
-                streams: open,
-                turn_length: searched,
-                length: Some(searched),
-            },
-            plan: own(&[format!("overlap:length={searched},samples={open}")], None)?,
-        },
-        Stage {
-            name: STARTS,
-            interleaving: Interleaving {
-                streams: scanned,
-                turn_length: POSITIONS,
-                length: Some(POSITIONS),
-            },
-            plan: own(
-                &[format!("across-streams:positions={POSITIONS},samples={}", (scanned / 4).max(1))],
-                None,
-            )?,
-        },
-        Stage {
-            name: "walkers",
-            interleaving: Interleaving { streams: open, turn_length: OMEGA, length },
-            plan: own(
-                &WALKERS.map(str::to_owned),
-                Some((walked / thinning).max(walked.min(1 << 22))),
-            )?,
-        },
-        Stage {
-            name: INTERLEAVED,
-            interleaving: Interleaving { streams: open, turn_length: 1, length },
-            plan: battery.clone(),
-        },
-    ])
-}
-
-/// Names the first few pairs.
-fn repeats(test: &TestReport, set: &StreamSet) -> Option<String> {
-    let (pairs, offsets) =
-        (test.finding.curves.get("repeats")?, test.finding.curves.get("offset")?);
-    let pair = |index: usize| {
-        let [later, earlier] =
-            [pairs.x[index], pairs.y[index]].map(|stream| set.name_of(stream as u64));
-        match offsets.y[index] {
-            0.0 => format!("{later} is identical to {earlier}"),
-            offset => format!("{later} is {earlier} shifted by {offset}"),
+    pub fn streams(self) -> u64 {
+        match self {
+            Self::InTurns(Interleaving { streams, .. })
+            | Self::InSequence(Lengths { streams, .. }) => streams,
+            Self::Alone => 1,
         }
-    };
-    let named: Vec<String> = (0..pairs.x.len().min(3)).map(pair).collect();
-    let count =
-        format!("{} of {} streams repeat an earlier one", pairs.x.len(), test.finding.samples);
-    (!named.is_empty()).then(|| {
-        format!("{count}: {}{}", named.join(", "), if pairs.x.len() > 3 { ", ..." } else { "" })
+    }
+}
+
+/// How many numbers a stream has, up to `most`.
+fn length_of(set: &StreamSet, index: u64, most: u64) -> Result<u64> {
+    let (mut stream, mut words, mut length) = (set.open(index)?, [0; 4096], 0);
+    while length < most {
+        set.deadline.check()?;
+        match stream.read_numbers(&mut words, None)? {
+            0 => break,
+            count => length += count as u64,
+        }
+    }
+    Ok(length.min(most))
+}
+
+/// How many numbers each stream has, up to `most`. Files and programs may end early.
+fn common_length(set: &StreamSet, most: u64) -> Result<u64> {
+    let is_short = |index: &u64| set.sources[*index as usize].is_input();
+    let shares = if let Scheme::Blocks(_) = set.scheme { set.size } else { 1 };
+    let mut ending = (0..set.sources.len() as u64).filter(is_short);
+    let common = ending.try_fold(most * shares, |most, index| length_of(set, index, most))?;
+    Ok(match set.scheme {
+        Scheme::Blocks(block) if common < most * shares => common / (block * shares) * block,
+        _ => common / shares,
     })
 }
 
-fn names(plan: &Plan) -> String {
-    plan.tests.iter().map(TestSpec::name).collect::<Vec<_>>().join(", ")
+/// As many streams as start within a few seconds.
+fn affordable_starts(set: &StreamSet) -> Result<u64> {
+    let seconds = |index| {
+        let began = Instant::now();
+        let mut stream = set.in_sequence(std::iter::repeat_n(Lengths::LEAST, index))?;
+        while stream.read_numbers(&mut [0; 4096], None)? > 0 {}
+        anyhow::Ok(began.elapsed().as_secs_f64())
+    };
+    // The difference leaves out what it takes to open the source at all.
+    let each = (0..5).map(|_| Ok((seconds(65)? - seconds(1)?) / 64.0));
+    let each = median(each.collect::<Result<Vec<_>>>()?).unwrap_or_default();
+    let affordable = STARTS_BY_TIME.into_iter().find(|&(_, limit)| each <= limit);
+    Ok(affordable.map_or(SCANNED, |(starts, _)| starts))
 }
 
-fn run_stage(
-    set: &StreamSet,
-    stage: &Stage,
-    all_tests: usize,
-    on_progress: OnProgress,
-) -> Result<Run> {
-    let (source, is_battery) = (&set.sources[0], stage.name == INTERLEAVED);
-    let mut stream = match set.interleave(stage.interleaving) {
-        Err(error) if is_out_of_time(&error) => {
-            let mut run = engine::broken(source, set.seed, &error);
-            let tests = if is_battery { "the battery".to_owned() } else { names(&stage.plan) };
-            let note = format!(
-                "there was no time to start {} streams for {tests}",
-                stage.interleaving.streams
-            );
-            run.notes.extend((run.ending == Ending::Time).then_some(note));
-            return Ok(run);
-        }
-        stream => stream?,
-    };
-    let plan = Plan {
-        other_tests: all_tests - stage.plan.tests.len(),
-        time: set.deadline.left(),
-        // Streams that are copies of one another repeat too, and have a test of their own.
-        finds_repetition: is_battery,
-        ..stage.plan.clone()
-    };
-    Ok(engine::run_on(stream.as_mut(), source, &plan, on_progress))
+/// What the stages of one scheme have in common.
+pub struct Stages<'a> {
+    set: &'a StreamSet<'a>,
+    battery: &'a Plan,
+    /// The battery's length, which the other stages follow.
+    numbers: u64,
+    open: u64,
+    scanned: u64,
+    /// The limit on the length of each open stream, if only one may be open at a time.
+    held: Option<u64>,
 }
 
-fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
-    whole.notes.extend(run.tests.iter().filter_map(|test| repeats(test, set)).chain(run.notes));
-    let staged = |test| TestReport { stage: Some(stage.name.to_owned()), ..test };
-    whole.tests.extend(run.tests.into_iter().map(staged));
-    (whole.numbers, whole.verdict) = (whole.numbers + run.numbers, whole.verdict.max(run.verdict));
-    (whole.repetition, whole.event, whole.error) = (run.repetition, run.event, run.error);
-    if run.bits.is_some() {
-        (whole.bits, whole.reading, whole.source_ns) = (run.bits, run.reading, run.source_ns);
+impl<'a> Stages<'a> {
+    pub fn of(set: &'a StreamSet<'a>, battery: &'a Plan) -> Self {
+        let longest = battery.tests.iter().filter_map(|test| test.length).max();
+        let scanned = if set.sources[0].is_input() { SCANNED_PROGRAMS } else { SCANNED };
+        let (open, is_cut) = (set.size.min(MOST_OPEN), matches!(set.scheme, Scheme::Blocks(_)));
+        let has_global_state = set.sources.iter().any(|source| source.has_global_state());
+        Self {
+            set,
+            battery,
+            numbers: battery.numbers.or(longest).unwrap_or(1 << 33),
+            open,
+            scanned: set.size.clamp(scanned, SCANNED).min(set.most()),
+            held: (has_global_state && !is_cut).then_some(HELD / open),
+        }
     }
-    match run.ending {
-        Ending::InputEnded if stage.name == STARTS => {}
-        Ending::InputEnded if stage.interleaving.length.is_some() => whole.notes.push(format!(
-            "the generator has global state, so only {HELD} numbers of its streams can be held at once"
-        )),
-        ending => whole.ending = whole.ending.max(ending),
-    }
-}
 
-/// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
-pub fn study(
-    set: &StreamSet,
-    battery: &Plan,
-    all_tests: usize,
-    on_progress: OnProgress,
-) -> Result<Run> {
-    let (source, began, deadline) = (&set.sources[0], Instant::now(), battery.deadline());
-    let mut whole =
-        Run { ending: Ending::Complete, ..Run::new(&source.spec, &source.label, set.seed) };
-    let stages = match stages(&StreamSet { deadline, ..*set }, battery) {
-        Err(error) if is_out_of_time(&error) => {
-            return Ok(engine::broken(source, set.seed, &error));
-        }
-        stages => stages?,
-    };
-    let last = stages.len() - 1;
-    for (index, stage) in stages.into_iter().enumerate() {
-        // The first two are usually brief, and the last two then share the time.
-        let time = deadline.left().map(|left| if index == last { left } else { left / 2 });
-        let set = &StreamSet { deadline: Deadline::after(time), ..*set };
-        let run = run_stage(set, &stage, all_tests, on_progress)?;
-        let stops = run.verdict == Verdict::Fail && battery.fail_fast;
-        add_stage(&mut whole, run, &stage, set);
-        if stops {
-            whole.ending = whole.ending.max(Ending::FirstFailure);
-        }
-        if stops || whole.ending >= Ending::Interrupted {
-            break;
-        }
+    fn is_cut(&self) -> bool {
+        matches!(self.set.scheme, Scheme::Blocks(_))
     }
-    if set.size > MOST_OPEN {
-        whole.notes.push(format!("the walkers and the search for overlaps took the first {MOST_OPEN} streams, and the scan {SCANNED}"));
-    }
-    whole.notes.dedup();
-    whole.seconds = began.elapsed().as_secs_f64();
-    Ok(whole)
-}
 
-/// As reports name it.
-pub fn split_of(set: &StreamSet) -> Split {
-    let (scheme, block) = match set.scheme {
-        Scheme::Seeds => ("seeds", None),
-        Scheme::Native => ("native", None),
-        Scheme::Jump(distance) => ("jump", Some(distance)),
-        Scheme::Blocks(1) => ("leapfrog", None),
-        Scheme::Blocks(length) => ("blocks", Some(length)),
-        Scheme::Given => ("given", None),
-    };
-    Split { scheme: scheme.to_owned(), streams: set.size, block }
+    fn stage(&self, name: &'static str, order: Order, tests: &[String]) -> Result<Stage> {
+        let plan =
+            Plan { tests: TestSpec::parse_all(tests)?, numbers: None, ..self.battery.clone() };
+        Ok(Stage { name, order, plan })
+    }
+
+    fn beginnings(streams: u64, length: u64) -> Order {
+        let length = length as usize;
+        Order::InTurns(Interleaving { streams, turn_length: length, length: Some(length) })
+    }
+
+    fn overlap(&self) -> Result<Stage> {
+        let length = common_length(self.set, HELD / self.open)?.max(Lengths::LEAST);
+        let test = format!("overlap:length={length},samples={}", self.open);
+        self.stage(STARTS, Self::beginnings(self.open, length), &[test])
+    }
+
+    /// Streams that are cut from one source are tied only by its own rules, which the battery finds.
+    fn scan(&self) -> Result<Stage> {
+        let (streams, groups) = (self.scanned, (self.scanned / 4).max(1));
+        let mut tests = vec![format!("across-streams:positions={POSITIONS},samples={groups}")];
+        tests.extend(
+            (!self.is_cut()).then(|| format!("ties:positions={POSITIONS},samples={streams}")),
+        );
+        self.stage(STARTS, Self::beginnings(streams, POSITIONS), &tests)
+    }
+
+    fn copies(&self, starts: Option<u64>) -> Result<Stage> {
+        let (set, is_input) = (self.set, self.set.sources[0].is_input());
+        let is_program = is_input && set.sources[0].path().is_none();
+        let most = if is_program { REACH_OF_PROGRAMS } else { REACH };
+        let reach = (self.numbers / 2).clamp(1 << 16, most);
+        let longest = match set.scheme {
+            // Further on, the streams overlap by design.
+            Scheme::Jump(distance) => distance.min(reach),
+            _ => common_length(set, reach)?,
+        };
+        let streams = match starts {
+            Some(starts) => starts,
+            None if set.most() <= SCANNED => set.most(),
+            None if is_input => self.scanned,
+            None => affordable_starts(set)?.min(self.numbers / Lengths::LEAST).max(SCANNED),
+        };
+        let (longest, streams) = (longest.max(Lengths::LEAST), streams.min(set.most()));
+        let test = format!("copies:reach={reach},length={longest},samples={streams}");
+        self.stage(STARTS, Order::InSequence(Lengths { reach, longest, streams }), &[test])
+    }
+
+    fn pairs(&self) -> Result<Stage> {
+        let (streams, turn) = (self.set.size.min(PAIRED), PAIRS_TURN as u64);
+        let numbers =
+            if self.held.is_some() { HELD } else { (self.numbers / 2).clamp(HELD, REACH) };
+        let length = (numbers / streams).min(1 << 21);
+        let test = format!("pairs:streams={streams},samples={}", length / turn);
+        let length = self.held.map(|_| length as usize);
+        let order = Order::InTurns(Interleaving { streams, turn_length: PAIRS_TURN, length });
+        self.stage(STARTS, order, &[test])
+    }
+
+    fn in_turns(&self, turn_length: usize) -> Order {
+        let length = self.held.map(|held| held as usize / OMEGA * OMEGA);
+        Order::InTurns(Interleaving { streams: self.open, turn_length, length })
+    }
+
+    fn walkers(&self) -> Result<Stage> {
+        // Where numbers are drawn only to be dropped, fewer are tested.
+        let drops = self.is_cut() && !self.set.with_scheme(Scheme::Jump(1)).is_offered()?;
+        let thinning = if drops { self.set.size.div_ceil(self.open) } else { 1 };
+        let mut stage = self.stage("walkers", self.in_turns(OMEGA), &WALKERS.map(str::to_owned))?;
+        stage.plan.numbers = Some((self.numbers / thinning).max(self.numbers.min(1 << 22)));
+        Ok(stage)
+    }
+
+    fn interleaved(&self) -> Stage {
+        Stage { name: INTERLEAVED, order: self.in_turns(1), plan: self.battery.clone() }
+    }
+
+    /// `starts` is how many streams to search for copies, if the user has said.
+    pub fn all(&self, starts: Option<u64>) -> Result<Vec<Stage>> {
+        let mut stages = vec![self.overlap()?, self.scan()?];
+        if !self.is_cut() {
+            stages.extend([self.copies(starts)?, self.pairs()?]);
+        }
+        stages.extend([self.walkers()?, self.interleaved()]);
+        Ok(stages)
+    }
+
+    /// The walkers and the battery, on one stream alone.
+    pub fn control(&self) -> Result<Vec<Stage>> {
+        let alone = |stage| Stage { order: Order::Alone, ..stage };
+        Ok([self.walkers()?, self.interleaved()].map(alone).into())
+    }
 }

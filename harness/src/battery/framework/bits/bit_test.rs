@@ -115,7 +115,7 @@ impl<P: BitTest> Part for BitTestPart<P> {
     }
 
     fn remaining(&self) -> Option<u64> {
-        Some(self.end? - self.kept)
+        Some(self.end?.saturating_sub(self.kept))
     }
 }
 

@@ -6,10 +6,9 @@
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::lll::{Lattice, phase};
 use super::search::{Outcome, Search, Settings};
 use super::trial::Trial;
-use crate::battery::framework::{Numbers, Part, Pattern, StateVisitor, norm};
+use crate::battery::framework::{Lattice, Numbers, Part, Pattern, StateVisitor, norm, phase};
 use crate::values::resolution::Resolution;
 
 #[derive(Clone, Copy)]
@@ -60,18 +59,6 @@ enum Stage {
     FoundNothing,
 }
 
-fn coefficient_norm(c: &[i32]) -> f64 {
-    c.iter().map(|&c| f64::from(c).powi(2)).sum()
-}
-
-/// Among the shortest rows, the one with the least coefficients.
-fn best_row(lattice: &Lattice) -> Option<&[i32]> {
-    let rows = || lattice.rows().filter(|(_, c)| c.iter().any(|&c| c != 0));
-    let shortest = rows().map(|(length, _)| length).reduce(f64::min)?;
-    let short = rows().filter(|&(length, _)| length <= 1.5 * shortest).map(|(_, c)| c);
-    short.min_by(|a, b| coefficient_norm(a).total_cmp(&coefficient_norm(b)))
-}
-
 impl LatticeSearch {
     pub fn new(rung: &'static Rung, settings: Settings) -> Self {
         Self { rung, settings, window: Vec::new(), stage: Stage::Waiting }
@@ -101,7 +88,8 @@ impl LatticeSearch {
                     .zip(&*first)
                     .map(|(now, then)| now.wrapping_sub(*then))
                     .collect();
-                let is_predicted = best_row(lattice)
+                let is_predicted = lattice
+                    .best_row()
                     .is_some_and(|c| (phase(c, &d) as i32).unsigned_abs() < 1 << 29);
                 (*windows, *predicted) =
                     (*windows + 1, if is_predicted { *predicted + 1 } else { 0 });
@@ -109,7 +97,7 @@ impl LatticeSearch {
                 if *windows == depth || *predicted == PREDICTED {
                     lattice.reduce(true);
                     let proposal =
-                        best_row(lattice).and_then(|c| propose(c, first, spacing, resolution));
+                        lattice.best_row().and_then(|c| propose(c, first, spacing, resolution));
                     self.stage = proposal.unwrap_or(Stage::FoundNothing);
                 }
             }

@@ -7,7 +7,6 @@
 //! simulation can notice it.
 
 mod lattice;
-mod lll;
 mod search;
 #[cfg(test)]
 mod tests;

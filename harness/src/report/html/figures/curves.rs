@@ -169,6 +169,23 @@ pub fn scan(title: &str, group: &[Entry]) -> Vec<Figure> {
     drawn(title, &caption, Lines { x, y, band, series, levels: Vec::new() })
 }
 
+/// The evidence that streams are related, at each place in them.
+pub fn positions(title: &str, group: &[Entry]) -> Vec<Figure> {
+    let series = series(group, |test| {
+        let points = test.finding.curves.get("log10_p").into_iter().flat_map(Curve::points);
+        [points.map(|(x, p)| Point { x, y: -p.value, error: 0.0 }).collect(), Vec::new()]
+    });
+    let lines = Lines {
+        x: ("position in each stream", Scale::Linear),
+        y: ("−log10 p".to_owned(), Scale::Signed(1.0)),
+        band: Vec::new(),
+        series,
+        levels: vec![(-LOG10_FAIL, "related")],
+    };
+    let caption = "The evidence that neighbouring streams are related, at each position. Where it falls for good, the streams have forgotten how they began.";
+    drawn(title, caption, lines)
+}
+
 /// The least corrected p that any test had given, as the stream was read.
 pub fn evidence(columns: &[Column]) -> Vec<Figure> {
     let series = columns.iter().enumerate().map(|(style, Column { title, run })| {

@@ -5,7 +5,7 @@ pub mod figure;
 mod measures;
 pub mod overview;
 
-use self::curves::{Subject, curves, relative, scan};
+use self::curves::{Subject, curves, positions, relative, scan};
 use self::figure::Figure;
 use self::measures::{chi_square, measures};
 use super::axis::Scale;
@@ -51,6 +51,7 @@ pub fn of(kind: Kind, title: &str, group: &[Entry]) -> Vec<Figure> {
                 drawing: stride_map::draw(title, &tests),
             }]
         }
+        Kind::Positions => positions(title, group),
         Kind::Scan => scan(title, group),
         Kind::ChiSquare => chi_square(title, group),
         Kind::Measures => measures(title, group),

@@ -78,6 +78,15 @@ impl Lattice {
         lengths.zip(self.coefficients.chunks(self.width)).take(self.rows)
     }
 
+    /// Among the shortest rows, the one with the least coefficients.
+    pub fn best_row(&self) -> Option<&[i32]> {
+        let size = |c: &[i32]| c.iter().map(|&c| f64::from(c).powi(2)).sum::<f64>();
+        let rows = || self.rows().filter(|(_, c)| c.iter().any(|&c| c != 0));
+        let shortest = rows().map(|(length, _)| length).reduce(f64::min)?;
+        let short = rows().filter(|&(length, _)| length <= 1.5 * shortest).map(|(_, c)| c);
+        short.min_by(|a, b| size(a).total_cmp(&size(b)))
+    }
+
     /// The modulus goes first, as a row and a column of its own, which keeps the factor triangular.
     pub fn add(&mut self, d: &[u32]) {
         let (width, stride) = (self.width, self.stride);

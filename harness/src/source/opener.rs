@@ -1,0 +1,51 @@
+//! Starts a source's values again and again, without looking for the source each time.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use rngprobe_sdk::Setup;
+
+use super::input::{self, Input, Layout, WaitLimits};
+use super::plugin::PluginGenerator;
+use super::remarks::Remarks;
+use super::stream::Shape;
+use crate::generators::Builtin;
+use crate::os::clock::Deadline;
+use crate::values::feed::Values;
+
+pub struct Opener {
+    pub maker: Maker,
+    pub shape: Shape,
+    /// The generator's own keys.
+    pub parameters: Vec<(String, String)>,
+    pub timeout: Duration,
+}
+
+pub enum Maker {
+    Builtin(&'static Builtin),
+    Plugin(PluginGenerator),
+    Input(Input, Layout),
+}
+
+/// Which of a source's many streams is meant.
+#[derive(Clone, Copy)]
+pub struct Start {
+    pub seed: u64,
+    pub stream: u64,
+}
+
+impl Opener {
+    pub fn open(&self, start: Start, deadline: Deadline, remarks: &Remarks) -> Result<Values> {
+        let bare = Setup::new(start.seed).with_stream(start.stream);
+        let setup = self.parameters.iter().fold(bare, |setup, (key, value)| setup.with(key, value));
+        let values = match &self.maker {
+            Maker::Builtin(builtin) => builtin.start(&setup)?,
+            Maker::Plugin(generator) => generator.start(&setup)?,
+            Maker::Input(input, layout) => {
+                let limits = WaitLimits { timeout: self.timeout, deadline };
+                input::open(&input.filled_in(&setup), layout, limits, remarks)?
+            }
+        };
+        self.shape.apply(values, deadline)
+    }
+}
