@@ -19,6 +19,7 @@ const REJECTIONS: &[(&str, &str)] = &[
     ("intersection:omega=100", "lfib:lags=2+1,width=30"),
     ("hull-walk:size=64", "r31"),
     ("triplet", "r250"),
+    ("langevin", "lfib:lags=2+1,width=30"),
     ("relation:ladder=short", "ranlux2"),
     ("returns", "randu"),
     ("parities", "drand48"),
@@ -32,11 +33,14 @@ const REJECTIONS: &[(&str, &str)] = &[
     ("linear-complexity", "mt19937"),
     ("hamming-weight", "randu"),
     ("value-gaps", "drand48"),
+    ("tails", "lcg:a=1,c=1,m=2^32"),
+    ("moments", "lcg:a=1,c=1,m=2^32"),
+    ("shape", "lcg:a=1664525,c=1,m=2^24"),
     ("across-streams:positions=4", "ranf:every=4096"),
     ("overlap:length=4000,samples=64", "lcg:a=3533,c=1,m=2^16"),
     ("copies:reach=2^16,samples=64", "lcg:a=3533,c=1,m=2^16"),
     ("ties", "ranf:every=4096"),
-    ("pairs:streams=4,samples=16", "lcg:a=3533,c=1,m=2^13"),
+    ("pairs:streams=4,samples=16", "drand48"),
 ];
 
 #[test]

@@ -15,7 +15,7 @@ fn every_sample_gives_the_same_words_from_a_file_and_from_a_pipe() {
         let path = entry.unwrap().path();
         let keys = match path.file_name().unwrap().to_str().unwrap() {
             "big-endian.bin" => ":endian=big",
-            "doubles.bin" => ":format=f64",
+            "doubles.bin" | "fortran-records.dat" => ":format=f64",
             _ => "",
         };
         let file = with_paths("emit {}", &[&format!("{}{keys}", path.display())]).exits(0);
@@ -30,7 +30,7 @@ fn every_sample_gives_the_same_words_from_a_file_and_from_a_pipe() {
         );
         count += 1;
     }
-    assert_eq!(count, 14);
+    assert_eq!(count, 21);
 }
 
 #[test]

@@ -26,4 +26,5 @@ mod streams;
 mod studies;
 mod support;
 mod unruly;
+mod variates;
 mod verdicts;

@@ -5,6 +5,8 @@
 
 mod peers;
 
+use std::f64::consts::TAU;
+use std::io::{BufWriter, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
@@ -173,6 +175,39 @@ fn threads(_: &Installed) -> Result<()> {
     Ok(())
 }
 
+/// A file of normal doubles, by the method of Box and Muller.
+fn write_normals(file: &mut impl Write, count: u64) -> Result<()> {
+    let words = rngprobe(&format!("emit chacha20 --numbers {}", 2 * count)).output()?.stdout;
+    for pair in words.as_chunks::<16>().0 {
+        let pair = u128::from_le_bytes(*pair);
+        let [u, v] =
+            [pair as u64, (pair >> 64) as u64].map(|bits| (bits as f64 + 1.0) / u64::MAX as f64);
+        let (radius, (sin, cos)) = ((-2.0 * libm::log(u)).sqrt(), libm::sincos(TAU * v));
+        file.write_all([radius * sin, radius * cos].map(f64::to_le_bytes).as_flattened())?;
+    }
+    Ok(file.flush()?)
+}
+
+fn variates(_: &Installed) -> Result<()> {
+    const COUNT: u64 = 1 << 27;
+    let file = tempfile::NamedTempFile::new()?;
+    write_normals(&mut BufWriter::new(file.as_file()), COUNT)?;
+    let source = format!("{}:format=f64,dist=normal", file.path().display());
+    println!(
+        "| normal doubles from a file | ns a number | numbers a second |\n{}|",
+        "|---".repeat(3)
+    );
+    for flags in
+        ["--test tails --threads 1", "--battery quick --threads 1", "--battery quick --threads 2"]
+    {
+        let run = || Ok(Some(watch(&format!("run {source} {flags}"))?.0 / COUNT as f64));
+        let [seconds] = medians([&run])?;
+        let rate = seconds.map_or(0.0, f64::recip);
+        println!("| `{flags}` | {} | {rate:.1e} |", shown(seconds.map(|seconds| 1e9 * seconds)));
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
     // `cargo test --all-targets` runs this too, without the flag and without the release binary.
     if !env::args().any(|argument| argument == "--bench") {
@@ -180,8 +215,12 @@ fn main() -> Result<()> {
     }
     let filter =
         env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let sections =
-        [("kernels", kernels as fn(&_) -> _), ("generators", generators), ("threads", threads)];
+    let sections = [
+        ("kernels", kernels as fn(&_) -> _),
+        ("generators", generators),
+        ("threads", threads),
+        ("variates", variates),
+    ];
     let installed = Installed::find();
     for (title, section) in sections.into_iter().filter(|(title, _)| title.contains(&filter)) {
         println!("\n{title}\n");

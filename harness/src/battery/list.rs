@@ -4,11 +4,12 @@ use super::bits::{
     birthday_spacings, collisions, frequency, gap, hamming_weight, linear_complexity, matrix_rank,
     value_gaps,
 };
+use super::distribution::{moments, shape, tails};
 use super::framework::Definition;
 use super::rules::{differences, parities, relation, residues, returns, stride};
 use super::simulations::{
-    directed_walk, height, hull_walk, intersection, ising_sweep, ising_wolff, n_block, random_walk,
-    rescaled_range, sites_visited, triplet, z2_gauge,
+    directed_walk, height, hull_walk, intersection, ising_sweep, ising_wolff, langevin, n_block,
+    random_walk, rescaled_range, sites_visited, triplet, z2_gauge,
 };
 use super::streams::{across_streams, copies, overlap, pairs, ties};
 
@@ -26,6 +27,7 @@ pub const ALL: &[Definition] = &[
     intersection::DEFINITION,
     hull_walk::DEFINITION,
     triplet::DEFINITION,
+    langevin::DEFINITION,
     relation::DEFINITION,
     returns::DEFINITION,
     parities::DEFINITION,
@@ -39,6 +41,9 @@ pub const ALL: &[Definition] = &[
     linear_complexity::DEFINITION,
     hamming_weight::DEFINITION,
     value_gaps::DEFINITION,
+    tails::DEFINITION,
+    moments::DEFINITION,
+    shape::DEFINITION,
     across_streams::DEFINITION,
     overlap::DEFINITION,
     copies::DEFINITION,

@@ -1,6 +1,7 @@
 //! The tests, in a folder for each group, and the batteries that are made of them.
 
 mod bits;
+mod distribution;
 mod file;
 #[cfg(test)]
 mod format_tests;

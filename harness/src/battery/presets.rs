@@ -62,6 +62,10 @@ pub const QUICK: Preset = Preset {
         ("linear-complexity:samples=2^15,width=8", WHOLE),
         ("hamming-weight", one_in(64)),
         ("value-gaps", one_in(32)),
+        ("langevin", one_in(8)),
+        ("tails", WHOLE),
+        ("moments", one_in(4)),
+        ("shape", one_in(2)),
     ],
 };
 
@@ -124,6 +128,10 @@ pub const STANDARD: Preset = Preset {
         ("hamming-weight:width=16", one_in(512)),
         ("hamming-weight:width=8", one_in(512)),
         ("value-gaps", one_in(96)),
+        ("langevin", one_in(32)),
+        ("tails", WHOLE),
+        ("moments", one_in(32)),
+        ("shape", one_in(16)),
     ],
 };
 
@@ -199,6 +207,10 @@ pub const DEEP: Preset = Preset {
         ("hamming-weight:width=16", one_in(512)),
         ("hamming-weight:width=8", one_in(512)),
         ("value-gaps", one_in(96)),
+        ("langevin", one_in(32)),
+        ("tails", WHOLE),
+        ("moments", one_in(32)),
+        ("shape", one_in(16)),
     ],
 };
 

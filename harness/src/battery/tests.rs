@@ -39,6 +39,10 @@ const CASES: &[&str] = &[
     "hull-walk:size=2",
     "hull-walk:size=30,samples=900",
     "triplet:max-lag=40,samples=3000",
+    "langevin:step=1/4",
+    "tails",
+    "moments",
+    "shape:samples=5e5",
     "frequency:samples=1e5",
     "gap:bits=1",
     "gap:bits=9",
@@ -265,11 +269,9 @@ fn a_coarse_good_source_passes_or_is_skipped() {
             ) {
                 Ok(finding) => assert!(finding.log10_p() > -4.0, "{case} fails {levels} levels"),
                 Err(reason) => {
-                    // Single numbers of 15 bits are too few cells for points.
-                    assert!(
-                        (levels < 1 << 14 || case.contains("dim=1,")) && reason.needs.is_none(),
-                        "{case}"
-                    )
+                    // Single numbers of 15 bits are too few cells for points, and have no tails.
+                    let needs_more = case.contains("dim=1,") || reason.reason.contains("16777216");
+                    assert!((levels < 1 << 14 || needs_more) && reason.needs.is_none(), "{case}")
                 }
             }
         }

@@ -59,6 +59,7 @@ impl<'a> Findings<'a> {
     /// As of the latest look.
     pub fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
         run.bits = Some(libm::log2(self.resolution.levels() as f64));
+        run.distribution = self.resolution.distribution();
         (run.numbers, run.repetition) = (self.numbers(place), self.repetition(place));
         run.event = self.events.event(strongest_rule(&self.running_tests));
         run.tests = self.running_tests.iter().map(RunningTest::report).collect();

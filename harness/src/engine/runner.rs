@@ -186,7 +186,7 @@ impl<'a> Runner<'a> {
     fn fill_in(&mut self, run: &mut Run) {
         let remarks = self.reader.stream().remarks().clone();
         run.reading = remarks.get().reading.clone();
-        run.notes = remarks.get().notes.clone();
+        run.notes = remarks.all_notes();
         (run.seconds, run.source_ns) = (self.earlier_seconds, self.reader.source_ns());
         self.findings.fill_in(run, self.reader.place());
     }

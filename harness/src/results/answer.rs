@@ -80,8 +80,13 @@ fn worst_biases(run: &Run) -> Option<String> {
         let relative = worst_quantity(test).and_then(|quantity| quantity.relative_error());
         relative.unwrap_or_default().abs().to_bits()
     };
-    let first = failed.next()?;
-    let largest = failed.filter(|test| test.name != first.name).min_by_key(|test| !size(test));
+    // Variates reach the other simulations only through their distribution function.
+    let of_variates = simulation_tests(run, Verdict::Fail)
+        .find(|test| test.name == "langevin" && run.distribution.is_some());
+    let first = of_variates.or_else(|| failed.next())?;
+    let largest = failed
+        .filter(|test| test.name != first.name && of_variates.is_none())
+        .min_by_key(|test| !size(test));
     let told = [first].into_iter().chain(largest).map(|test| match telling_quantity(test) {
         Some(quantity) => evidence::bias(&quantity),
         None => format!("in {}, {}", test.title(), evidence::in_full(test)),
@@ -144,7 +149,7 @@ fn about(run: &Run, Cause { kind, detail }: &Cause) -> String {
             "{} The low bits hardly move a comparison with a threshold, but they decide x % n.",
             sentence(words)
         ),
-        _ if kind.is_of_streams() => sentence(words),
+        _ if kind.is_of_streams() || *kind == Kind::Distribution => sentence(words),
         _ => format!("{} That matters to {programs}.", sentence(words)),
     }
 }
@@ -158,6 +163,9 @@ fn flaw(run: &Run, verdict: SimulationVerdict, causes: &[Cause]) -> Option<Strin
     let second = match first.map(|first| first.kind) {
         // The rules among interleaved streams would only say the same again.
         Some(kind) if kind.is_of_streams() => causes.next().filter(|next| next.kind == kind),
+        Some(Kind::Distribution) => causes.find(|next| {
+            next.kind == Kind::Distribution && first.is_some_and(|first| !first.is_of_test_of(next))
+        }),
         _ => causes
             .find(|cause| matches!(cause.detail, Detail::Rule(_)))
             .filter(|rule| rule.kind.is_a_risk() || verdict == SimulationVerdict::NoBiasFound),
@@ -188,7 +196,10 @@ fn with_control(mut own: Simulations, run: &Run, control: &Control) -> Simulatio
             ..alone.clone()
         };
     }
-    Simulations { flaw: paragraph(own.flaw.into_iter().chain(control.blame(run))), ..own }
+    Simulations {
+        flaw: paragraph(own.flaw.into_iter().chain(control.blame(run.verdict, &run.tests))),
+        ..own
+    }
 }
 
 fn of(run: &Run) -> Simulations {
@@ -200,7 +211,8 @@ fn of(run: &Run) -> Simulations {
     let bounds = simulation_tests(run, Verdict::Pass).flat_map(|test| {
         quantities(test).into_iter().map(|quantity| Deviation::of(test.title(), &quantity))
     });
-    let bounds: Vec<Deviation> = bounds.filter(|bound| bound.within.is_some()).collect();
+    let mut bounds: Vec<Deviation> = bounds.filter(|bound| bound.within.is_some()).collect();
+    bounds.sort_by_key(|bound| !(run.distribution.is_some() && bound.test.starts_with("langevin")));
     let rule = causes.iter().find_map(|cause| match cause.detail {
         Detail::Rule(rule) => Some(rule),
         _ => None,

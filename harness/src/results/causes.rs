@@ -20,6 +20,8 @@ pub enum Kind {
     TiedStreams,
     RelatedStreams,
     Repeats,
+    /// Variates do not have their distribution, which makes most other tests fail too.
+    Distribution,
     NearRule,
     LeadingBits,
     SuspectSimulation,
@@ -36,6 +38,12 @@ pub enum Detail<'a> {
     Rule(&'a Relation),
     /// With its flaw in words.
     Test(&'a TestReport, String),
+}
+
+impl Cause<'_> {
+    pub fn is_of_test_of(&self, other: &Self) -> bool {
+        matches!((&self.detail, &other.detail), (Detail::Test(a, _), Detail::Test(b, _)) if a.name == b.name)
+    }
 }
 
 impl Kind {
@@ -71,6 +79,9 @@ fn of_tests(run: &Run) -> Vec<Cause<'_>> {
                 "ties" | "pairs" => Kind::TiedStreams,
                 _ => Kind::RelatedStreams,
             },
+            _ if test.is_in(Group::Distribution) && run.distribution.is_some() => {
+                Kind::Distribution
+            }
             Extent::Leading(bits) if has_low_flaw && bits.min(width) > unflawed => Kind::Explained,
             Extent::Leading(_) => Kind::LeadingBits,
             Extent::Low => Kind::LowBits,

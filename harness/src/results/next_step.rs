@@ -106,6 +106,11 @@ pub fn next_step(run: &Run, verdict: SimulationVerdict, causes: &[Cause]) -> Opt
              {SOUND}.",
             count(again.period)
         )),
+        Some((Kind::Distribution, _)) => Some(format!(
+            "If the values should be {}, mend or replace the routine that makes them from uniform \
+             numbers. If not, correct dist= and its parameters.",
+            run.distribution?
+        )),
         Some((Kind::SuspectSimulation, Detail::Test(test, _))) if !is_biased => {
             Some(settle(run, test))
         }

@@ -8,6 +8,7 @@ use super::split::Split;
 use super::test_report::{Look, TestReport};
 use super::verdict::Verdict;
 use crate::battery::Event;
+use crate::values::distribution::Distribution;
 
 /// The seed of a generator that was handed to the library.
 pub const UNKNOWN_SEED: &str = "unknown";
@@ -26,6 +27,9 @@ pub struct Run {
     /// How a file or a pipe was understood.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reading: Option<String>,
+    /// What its values were declared to be, unless uniform from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distribution: Option<Distribution>,
     /// The source's resolution.
     pub bits: Option<f64>,
     pub numbers: u64,
@@ -102,6 +106,7 @@ impl Run {
             replicas: None,
             split: None,
             reading: None,
+            distribution: None,
             bits: None,
             numbers: 0,
             seconds: 0.0,

@@ -3,7 +3,6 @@
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use super::run::Run;
 use super::simulations::Simulations;
 use super::test_report::TestReport;
 use super::verdict::Verdict;
@@ -64,19 +63,19 @@ fn some_of(names: &[String]) -> String {
 }
 
 impl Control {
-    pub fn of(run: &Run) -> Self {
-        let (simulations, failed) = (run.simulations.clone(), failed_names(run.tests.iter()));
-        Self { verdict: run.verdict, simulations, failed }
+    pub fn new(verdict: Verdict, simulations: Simulations, tests: &[TestReport]) -> Self {
+        Self { verdict, simulations, failed: failed_names(tests.iter()) }
     }
 
-    /// Whether the scheme or the generator is at fault. None if neither is.
-    pub fn blame(&self, run: &Run) -> Option<String> {
-        let own = failed_names(run.tests.iter().filter(|test| !test.fails_alone));
+    /// Whether the generator is at fault, or the scheme that has this verdict and these tests. None if
+    /// neither is.
+    pub fn blame(&self, verdict: Verdict, tests: &[TestReport]) -> Option<String> {
+        let own = failed_names(tests.iter().filter(|test| !test.fails_alone));
         let alone = match &self.failed[..] {
             [] => "repeats itself".to_owned(),
             failed => format!("fails {}", some_of(failed)),
         };
-        Some(match (self.verdict == Verdict::Fail, run.verdict == Verdict::Fail, &own[..]) {
+        Some(match (self.verdict == Verdict::Fail, verdict == Verdict::Fail, &own[..]) {
             (false, false, _) => return None,
             (false, true, _) => {
                 "No test fails on one stream alone, so the cause is how the streams are handed out."

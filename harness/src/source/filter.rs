@@ -4,6 +4,7 @@ use std::ops::DerefMut;
 
 use anyhow::{Result, bail};
 
+use super::variates::guess;
 use crate::os::clock::Deadline;
 use crate::os::simd::vectorized;
 use crate::values::feed::{Domain, Feed, Native};
@@ -13,23 +14,24 @@ pub const PIECE: usize = 4096;
 
 /// Refuses a value outside `domain`, which would otherwise pass for a statistical defect.
 pub fn checked<T: Native>(inner: Box<dyn Feed<T>>, domain: Domain) -> Box<dyn Feed<T>> {
-    if domain == Domain::of_bits(8 * size_of::<T>() as u32) {
-        return inner;
-    }
     let (min, max) = match domain {
+        Domain::Variates { .. } => return inner,
+        _ if domain == Domain::of_bits(8 * size_of::<T>() as u32) => return inner,
         Domain::Integers { min, max } => (min, max),
         Domain::Reals { .. } => (0, 1),
     };
-    Box::new(Checked { inner, min, max, position: 0, stray: None })
+    let are_reals = matches!(domain, Domain::Reals { .. });
+    Box::new(Checked { inner, min, max, are_reals, position: 0, stray: None })
 }
 
 struct Checked<T> {
     inner: Box<dyn Feed<T>>,
     min: u64,
     max: u64,
+    are_reals: bool,
     position: u128,
-    /// A bad value, held back until the good ones before it have been delivered.
-    stray: Option<T>,
+    /// A bad value and any advice, held back until the good ones before it have been delivered.
+    stray: Option<(T, String)>,
 }
 
 impl<T: Native> Feed<T> for Checked<T> {
@@ -45,13 +47,17 @@ impl<T: Native> Feed<T> for Checked<T> {
             );
             if !all_within {
                 count = values.iter().take_while(|value| value.is_within(min, max)).count();
-                self.stray = values.get(count).copied();
+                let reals = values.iter().filter(|_| self.are_reals).map(|value| value.real());
+                let advice = guess::advice_for_strays(&reals.collect::<Vec<_>>());
+                self.stray = values.get(count).map(|&stray| (stray, advice));
             }
             self.position += count as u128;
         }
-        if let (0, Some(stray)) = (count, self.stray) {
+        if let (0, Some((stray, advice))) = (count, &self.stray) {
             let number = self.position + 1;
-            bail!("number {number} is {stray:?}, outside the declared range {min} to {max}");
+            bail!(
+                "number {number} is {stray:?}, outside the declared range {min} to {max}{advice}"
+            );
         }
         Ok(count)
     }

@@ -16,6 +16,7 @@ mod stream;
 mod streams;
 #[cfg(test)]
 mod tests;
+mod variates;
 mod view;
 
 pub use self::encoder::{Encoder, Encoding};

@@ -9,8 +9,10 @@ use super::input::{self, Input, Layout, WaitLimits};
 use super::plugin::PluginGenerator;
 use super::remarks::Remarks;
 use super::stream::Shape;
+use super::variates;
 use crate::generators::Builtin;
 use crate::os::clock::Deadline;
+use crate::values::distribution::Distribution;
 use crate::values::feed::Values;
 
 pub struct Opener {
@@ -18,6 +20,7 @@ pub struct Opener {
     pub shape: Shape,
     /// The generator's own keys.
     pub parameters: Vec<(String, String)>,
+    pub distribution: Option<Distribution>,
     pub timeout: Duration,
 }
 
@@ -46,6 +49,6 @@ impl Opener {
                 input::open(&input.filled_in(&setup), layout, limits, remarks)?
             }
         };
-        self.shape.apply(values, deadline)
+        self.shape.apply(variates::made_uniform(values, self.distribution, remarks)?, deadline)
     }
 }

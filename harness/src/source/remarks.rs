@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use anyhow::Result;
 
 use super::program::Program;
+use super::variates::end_counts::EndCounts;
 
 #[derive(Clone, Default)]
 pub struct Remarks(Arc<Mutex<RemarkList>>);
@@ -14,6 +15,7 @@ pub struct RemarkList {
     /// How the input was understood, in one line.
     pub reading: Option<String>,
     pub notes: Vec<String>,
+    pub(super) ends: Option<EndCounts>,
     pub(super) program: Option<Program>,
 }
 
@@ -27,6 +29,12 @@ impl Remarks {
         if !notes.contains(&note) {
             notes.push(note);
         }
+    }
+
+    /// Those so far, with what has been counted.
+    pub fn all_notes(&self) -> Vec<String> {
+        let list = self.get();
+        list.notes.iter().cloned().chain(list.ends.and_then(EndCounts::note)).collect()
     }
 
     /// Once all that is wanted has been read: an error if the program behind the stream has failed.

@@ -16,10 +16,12 @@ use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Listing, Plugin, Pl
 use super::remarks::Remarks;
 use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
 use super::stream::{self, Shape, Stream};
+use super::variates;
 use crate::generators::Builtin;
 use crate::os::clock::Deadline;
 use crate::text::keys::Keys;
-use crate::values::feed::Values;
+use crate::values::distribution::Distribution;
+use crate::values::feed::{Values, read_fully};
 
 /// How long a source may stay silent, unless the user says.
 pub const TIMEOUT: Duration = Duration::from_secs(60);
@@ -32,6 +34,7 @@ pub struct Source {
     pub origin: Origin,
     shape: Shape,
     seed: Option<u64>,
+    distribution: Option<Distribution>,
     pub keys: Keys,
     /// Those of the shared keys that its plugin takes itself.
     plugin_keys: Vec<&'static str>,
@@ -77,7 +80,7 @@ impl Source {
     }
 
     fn with_keys_read(mut self) -> Result<Self> {
-        let given = || SHARED_KEYS.into_iter().filter(|key| self.keys.text(key).is_some());
+        let given = || SHARED_KEYS.iter().copied().filter(|key| self.keys.text(key).is_some());
         if let Some(path) = self.path().filter(|_| self.is_plugin() && given().next().is_some()) {
             let declared =
                 self.guarded(|| Ok(self.generator(path, self.keys.text("name"))?.listing.keys))?;
@@ -86,6 +89,7 @@ impl Source {
         }
         let keys = self.keys.without(&self.plugin_keys);
         (self.shape, self.seed) = (Shape::from_keys(&keys)?, keys.count("seed", 0..=u64::MAX)?);
+        self.distribution = variates::declared(&keys, self.is_input())?;
         ensure!(
             self.seed.is_none() || self.takes("{seed}"),
             "seed= is for a generator, a plugin, or a program with {{seed}} in its line"
@@ -114,6 +118,7 @@ impl Source {
             origin,
             shape: Shape::PLAIN,
             seed: None,
+            distribution: None,
             keys,
             plugin_keys: Vec::new(),
             timeout: TIMEOUT,
@@ -215,7 +220,8 @@ impl Source {
         let setup = self.setup(0);
         let parameters =
             setup.parameters().map(|(key, value)| (key.into(), value.into())).collect();
-        Ok(Opener { maker, shape: self.shape, parameters, timeout: self.timeout })
+        let Self { shape, distribution, timeout, .. } = *self;
+        Ok(Opener { maker, shape, parameters, distribution, timeout })
     }
 
     /// The value of `discard=` that would drop `more` of the numbers that it gives now. None if its
@@ -260,6 +266,11 @@ impl Source {
         let mut results = Vec::new();
         for (title, check) in CHECKS {
             let result = self.guarded(|| {
+                if self.distribution.is_some() && matches!(check, Check::Range) {
+                    let (mut stream, mut words) = (self.open(seed)?, vec![0; 100_000]);
+                    read_fully(&mut words, |out| stream.read_numbers(out, None)).1?;
+                    return Ok(CheckResult::Passed("that of its distribution".to_owned()));
+                }
                 self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
             });
             // The later checks would only meet the same end.

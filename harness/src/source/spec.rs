@@ -97,7 +97,9 @@ fn is_library(path: &Path) -> Result<bool> {
     Ok(is_elf || matches!(extension, Some("so" | "dylib" | "dll")))
 }
 
-pub const COMMON_KEYS: [&str; 6] = ["every", "view", "label", "seed", "discard", "take"];
+pub const COMMON_KEYS: [&str; 12] = [
+    "every", "view", "label", "seed", "discard", "take", "dist", "min", "max", "mean", "sd", "rate",
+];
 
 /// These came after the first plugins, so a plugin that declares one keeps it.
-pub const SHARED_KEYS: [&str; 3] = ["seed", "discard", "take"];
+pub const SHARED_KEYS: &[&str] = COMMON_KEYS.split_at(3).1;

@@ -9,6 +9,7 @@ use super::grid::{self, Grid};
 use super::read_ahead::ReadAhead;
 use super::remarks::Remarks;
 use super::scale::Scale;
+use super::variates::guess;
 use super::view::{BitRange, VIEWS, View};
 use crate::os::clock::Deadline;
 use crate::text::keys::Keys;
@@ -130,8 +131,13 @@ fn scaled<T: Native>(
 ) -> Box<dyn Stream> {
     let scale = match domain {
         Domain::Integers { min, max } => Scale::of_integers(min, max),
+        Domain::Variates { bits, distribution } => {
+            Scale::of_reals(Grid::of_variates(bits, distribution))
+        }
         Domain::Reals { .. } => {
             let mut ahead = ReadAhead::new(feed, grid::EVIDENCE);
+            let first: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
+            guess::note_if_not_uniform(&first).into_iter().for_each(|note| remarks.note(note));
             let grid = Grid::of(&mut ahead);
             feed = Box::new(ahead);
             remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());

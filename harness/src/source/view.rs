@@ -40,7 +40,9 @@ impl Bits {
     /// `user` is what needs them, for the message.
     fn of(domain: Domain, user: &str) -> Result<Self> {
         let (min, max) = match domain {
-            Domain::Reals { bits } => return Ok(Self::leading(bits)),
+            Domain::Reals { bits } | Domain::Variates { bits, .. } => {
+                return Ok(Self::leading(bits));
+            }
             Domain::Integers { min, max } => (min, max),
         };
         let resolution::Bits { width, fit } = resolution::Bits::of(u128::from(max - min) + 1);

@@ -6,6 +6,8 @@ use std::fmt::{Debug, Display};
 use anyhow::Result;
 use bytemuck::Pod;
 
+use super::distribution::Distribution;
+
 pub trait Feed<T>: Send {
     /// Writes at least one value and says how many; 0 means that the input has ended.
     fn read(&mut self, out: &mut [T]) -> Result<usize>;
@@ -38,6 +40,9 @@ pub enum Domain {
     Integers { min: u64, max: u64 },
     /// From 0 to 1, with this many significant bits.
     Reals { bits: u32 },
+    /// The same, made from reals of another distribution by its distribution function. Only the first
+    /// `bits` are free of the marks of rounding.
+    Variates { bits: u32, distribution: Distribution },
 }
 
 impl Domain {

@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::distribution::Distribution;
 use super::rounding::{Printing, steps_at};
 
 /// 2^32, the number of words.
@@ -19,6 +20,9 @@ pub struct Resolution {
     bits: Bits,
     #[serde(default)]
     format: Format,
+    /// What the values were before they were made uniform.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    distribution: Option<Distribution>,
 }
 
 /// In what reals differ from an even grid. The default is in nothing.
@@ -89,11 +93,22 @@ impl Resolution {
             placement: Placement::Middle,
             bits: Bits::of(levels),
             format: Format { radix: None, printing: None, doubt: None },
+            distribution: None,
         }
     }
 
     pub fn of_reals(levels: u128, placement: Placement, bits: Bits, format: Format) -> Self {
-        Self { levels, placement, bits, format }
+        Self { levels, placement, bits, format, distribution: None }
+    }
+
+    /// The words of variates are fine, however few of their `bits` are the source's own.
+    pub fn of_variates(bits: u32, distribution: Distribution) -> Self {
+        let bits = Bits { width: bits, fit: Fit::Exact };
+        Self { bits, distribution: Some(distribution), ..Self::FULL }
+    }
+
+    pub fn distribution(self) -> Option<Distribution> {
+        self.distribution
     }
 
     pub fn levels(self) -> u128 {

@@ -34,6 +34,7 @@ pub enum Group {
     Simulation,
     Rule,
     Bits,
+    Distribution,
     Streams,
 }
 
@@ -52,6 +53,7 @@ impl Group {
             Self::Simulation => "simulation",
             Self::Rule => "rule",
             Self::Bits => "bits",
+            Self::Distribution => "distribution",
             Self::Streams => "streams",
         }
     }

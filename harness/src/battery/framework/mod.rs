@@ -9,6 +9,7 @@ mod lll;
 pub mod pace;
 mod params;
 mod pattern;
+pub mod quantiles;
 mod regrouped;
 mod relation;
 mod run_lengths;

@@ -6,6 +6,7 @@ pub mod hull_walk;
 pub mod intersection;
 pub mod ising_sweep;
 pub mod ising_wolff;
+pub mod langevin;
 pub mod n_block;
 pub mod random_walk;
 pub mod rescaled_range;

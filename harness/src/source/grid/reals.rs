@@ -4,6 +4,7 @@ use super::ends::Ends;
 use super::lattice::Lattice;
 use super::spacing::{Kind, Spacing};
 use crate::source::read_ahead::ReadAhead;
+use crate::values::distribution::Distribution;
 use crate::values::feed::{Native, REAL_BITS};
 use crate::values::resolution::{Bits, Fit, Format, NO_BITS, Placement, Resolution};
 use crate::values::rounding::Printing;
@@ -53,6 +54,11 @@ impl Grid {
         let Some(spacing) = Spacing::of(&reals) else { return Self::unknown() };
         while ends(ahead).want_more(spacing) && ahead.read_more(ahead.values().len() / 4) {}
         Self::from(spacing, ends(ahead))
+    }
+
+    pub fn of_variates(bits: u32, distribution: Distribution) -> Self {
+        let resolution = Resolution::of_variates(bits, distribution);
+        Self { resolution, steps: f64::from(1_u32 << bits), rounding: 0.0, first: 0, pooled: 1 }
     }
 
     pub fn unknown() -> Self {

@@ -1,36 +1,31 @@
 //! Finding out what form an input has, and starting its reader.
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, ensure};
 
-use super::bytes::{Bytes, HEAD, Input, PREVIEW, WaitLimits};
+use super::bytes::{Bytes, HEAD, PREVIEW};
 use super::layout::{Format, Layout, Raw};
-use super::{npy, raw, text};
+use super::misread::{self, RealForm};
+use super::origin::{Input, Origin, WaitLimits};
+use super::{npy, raw, text, unpack};
 use crate::source::remarks::Remarks;
 use crate::source::view;
+use crate::values::distribution::Family;
 use crate::values::feed::{Domain, Values};
 
-/// Compressed numbers look nearly random, and would be tested in place of the real ones.
-const ARCHIVES: [(&[u8], &str); 6] = [
-    (b"\x1F\x8B\x08\x00", "gzip"),
-    (b"\x1F\x8B\x08\x08", "gzip"),
-    (b"PK\x03\x04", "zip, as .xlsx and .npz files are"),
-    (b"\x28\xB5\x2F\xFD", "zstd"),
-    (b"\xFD7zXZ\x00", "xz"),
-    (b"BZh91AY", "bzip2"),
-];
-
-fn detect(head: &[u8]) -> Result<Format> {
-    if let Some((_, name)) = ARCHIVES.iter().find(|(magic, _)| head.starts_with(magic)) {
-        bail!(
-            "the input is compressed with {name}; pipe in what it holds, or overrule this with format=u32"
-        );
-    }
+fn detect(head: &[u8], layout: &mut Layout) -> Result<Format> {
     Ok(if head.starts_with(npy::MAGIC) {
         Format::Npy
     } else if text::looks_like_numbers(head) {
         Format::Text(None)
+    } else if let Some(form) = RealForm::of(head).filter(|_| layout.has_variates()) {
+        layout.big_endian.get_or_insert(form.big_endian);
+        Format::Raw(form.raw)
     } else {
-        Format::Raw(Raw::U32)
+        misread::refuse_reencoded(head, Raw::U32, layout)?;
+        let may_be_integers = layout.family.is_none_or(|family| family == Family::Uniform);
+        Some(Format::Raw(Raw::U32)).filter(|_| may_be_integers).context(
+            "dist= is for reals, and it is unclear what these bytes are; add format=f64 or format=f32",
+        )?
     })
 }
 
@@ -41,16 +36,25 @@ pub fn open(
     limits: WaitLimits,
     remarks: &Remarks,
 ) -> Result<Values> {
-    let mut bytes = Bytes::open(input, limits, remarks)?;
+    let (bytes, mut layout) = (Bytes::of(Origin::open(input, limits, remarks)?), layout.clone());
+    let (mut bytes, wrappings) = unpack::all(bytes, &mut layout, remarks)?;
+    ensure!(
+        layout.array.is_none(),
+        "array= is for a .npz file or a JSON object, and this is neither"
+    );
+    let head = bytes.peek(if layout.format.is_some() { 1 } else { PREVIEW }, HEAD)?;
     let format = match layout.format {
+        Some(Format::Raw(raw)) if !text::looks_like_text(head) => {
+            misread::refuse_reencoded(head, raw, &layout).map(|()| Format::Raw(raw))?
+        }
         Some(format) => format,
-        None => detect(bytes.peek(PREVIEW, HEAD)?)?,
+        None => detect(head, &mut layout)?,
     };
     layout.suits(format)?;
     let (values, reading) = match format {
-        Format::Raw(raw) => raw::read(bytes, raw, layout, remarks)?,
-        Format::Text(notation) => text::read(bytes, notation, layout, remarks)?,
-        Format::Npy => npy::read(bytes, layout, remarks)?,
+        Format::Raw(raw) => raw::read(bytes, raw, &layout, remarks)?,
+        Format::Text(notation) => text::read(bytes, notation, &layout, remarks)?,
+        Format::Npy => npy::read(bytes, &layout, remarks)?,
     };
     let (values, cut) = match (values.domain, layout.bits, layout.shift) {
         (Domain::Reals { .. }, Some(bits), _) => {
@@ -61,6 +65,8 @@ pub fn open(
         }
         _ => (values, String::new()),
     };
-    remarks.get().reading = Some(reading + &cut);
+    let wrappings: String =
+        wrappings.iter().map(|wrapping| format!("{wrapping}, holding ")).collect();
+    remarks.get().reading = Some(wrappings + &reading + &cut);
     Ok(values)
 }

@@ -6,36 +6,16 @@ use std::collections::HashMap;
 use memchr::memmem;
 
 use super::layout::{Layout, Raw};
+use super::misread::{RealForm, values};
 use super::text;
 use crate::source::remarks::Remarks;
 
 /// The fewest values that anything is concluded from.
 const LEAST_VALUES: usize = 40;
 
-fn values(head: &[u8], size: usize, big_endian: bool) -> impl Iterator<Item = u64> + Clone {
-    head.chunks_exact(size).map(move |bytes| {
-        let value = bytes.iter().fold(0, |value, &byte| value << 8 | u64::from(byte));
-        if big_endian { value } else { value.swap_bytes() >> (64 - 8 * size) }
-    })
-}
-
 fn reals(head: &[u8]) -> Option<String> {
-    let forms = [
-        (8, false, "format=f64"),
-        (8, true, "format=f64,endian=big"),
-        (4, false, "format=f32"),
-        (4, true, "format=f32,endian=big"),
-    ];
-    let (.., keys) = forms.into_iter().find(|&(size, big_endian, _)| {
-        let real = move |bits: u64| {
-            if size == 8 { f64::from_bits(bits) } else { f32::from_bits(bits as u32).into() }
-        };
-        let (reals, count) = (values(head, size, big_endian).map(real), head.len() / size);
-        count >= 16
-            && reals.clone().all(|u| (0.0..=1.0).contains(&u))
-            && reals.filter(|&u| u > 1e-3).count() >= count * 9 / 10
-    })?;
-    Some(format!("these bytes look like reals between 0 and 1, not like integers; try {keys}"))
+    let form = RealForm::of(head)?;
+    Some(format!("these bytes look like {}, not like integers; try {}", form.kind(), form.keys()))
 }
 
 fn stuck_bits(head: &[u8], size: usize, layout: &Layout) -> Option<String> {
@@ -92,14 +72,10 @@ pub fn in_head(head: &[u8], raw: Raw, layout: &Layout) -> Option<String> {
     if head.len() >= 64 && text::looks_like_text(head) {
         return Some("these bytes look like text; try format=text".to_owned());
     }
-    let size = match raw {
-        Raw::U8 => 1,
-        Raw::U16 => 2,
-        Raw::U32 => 4,
-        Raw::U64 => 8,
-        Raw::F32 | Raw::F64 => return line_ends(head),
-    };
-    line_ends(head).or_else(|| reals(head)).or_else(|| stuck_bits(head, size, layout))
+    if raw.is_real() {
+        return line_ends(head);
+    }
+    line_ends(head).or_else(|| reals(head)).or_else(|| stuck_bits(head, raw.size(), layout))
 }
 
 /// Watches for the start of the stream to come again.

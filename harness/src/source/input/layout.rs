@@ -4,8 +4,10 @@ use anyhow::{Result, bail, ensure};
 use rngprobe_sdk::parse_count;
 
 use crate::text::keys::Keys;
+use crate::values::distribution::Family;
 
-pub const KEYS: [&str; 8] = ["format", "endian", "bits", "min", "max", "shift", "column", "skip"];
+pub const KEYS: [&str; 8] =
+    ["format", "endian", "bits", "shift", "column", "skip", "array", "unpack"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -24,6 +26,26 @@ pub enum Raw {
     U64,
     F32,
     F64,
+}
+
+impl Raw {
+    /// In bytes.
+    pub fn size(self) -> usize {
+        match self {
+            Self::U8 => 1,
+            Self::U16 => 2,
+            Self::U32 | Self::F32 => 4,
+            Self::U64 | Self::F64 => 8,
+        }
+    }
+
+    pub fn is_real(self) -> bool {
+        matches!(self, Self::F32 | Self::F64)
+    }
+
+    pub fn name(self) -> &'static str {
+        FORMATS.iter().find(|(_, format)| *format == Format::Raw(self)).map_or("", |(name, _)| name)
+    }
 }
 
 pub const FORMATS: [(&str, Format); 15] = [
@@ -55,6 +77,12 @@ pub struct Layout {
     /// A number from 1, a name in the header, or `all`.
     pub column: Option<String>,
     pub skip: u64,
+    /// Which array of a .npz or JSON file holds the values.
+    pub array: Option<String>,
+    /// Whether the bytes are to be read as they stand, whatever they seem to hold.
+    pub is_literal: bool,
+    /// That of a declared distribution, which has its own range.
+    pub family: Option<Family>,
 }
 
 fn bound(keys: &Keys, key: &str) -> Result<Option<i128>> {
@@ -69,12 +97,18 @@ fn bound(keys: &Keys, key: &str) -> Result<Option<i128>> {
 impl Layout {
     pub fn from_keys(keys: &Keys, implied: Option<Raw>) -> Result<Self> {
         let implied = implied.map(Format::Raw);
+        let family = keys.choice("dist", &Family::ALL)?;
+        // The bounds of a distribution need not be whole.
+        let bound = |key| bound(keys, key).or_else(|error| family.map(|_| None).ok_or(error));
         let layout = Self {
+            family,
+            array: keys.text("array").map(str::to_owned),
+            is_literal: keys.choice("unpack", &[("yes", false), ("no", true)])?.unwrap_or(false),
             format: keys.choice("format", &FORMATS)?.or(implied),
             big_endian: keys.choice("endian", &[("little", false), ("big", true)])?,
             bits: keys.count("bits", 1..=64)?.map(|bits| bits as u32),
-            min: bound(keys, "min")?,
-            max: bound(keys, "max")?,
+            min: bound("min")?,
+            max: bound("max")?,
             shift: keys.count("shift", 0..=63)?.unwrap_or(0) as u32,
             column: keys.text("column").map(str::to_owned),
             skip: keys.count("skip", 0..=u64::MAX)?.unwrap_or(0),
@@ -85,7 +119,7 @@ impl Layout {
         );
         ensure!(layout.bits.is_none() || layout.max.is_none(), "give bits or max, not both");
         ensure!(
-            layout.max.is_none_or(|max| layout.min.unwrap_or(0) < max),
+            family.is_some() || layout.max.is_none_or(|max| layout.min.unwrap_or(0) < max),
             "min must be less than max"
         );
         layout.format.map_or(Ok(()), |format| layout.suits(format))?;
@@ -110,11 +144,21 @@ impl Layout {
         self.bits.is_some() || self.min.is_some() || self.max.is_some()
     }
 
+    /// Whether reals may lie outside 0 to 1.
+    pub fn has_variates(&self) -> bool {
+        self.family.is_some()
+    }
+
     /// For reals of `most` significant bits.
     pub fn suits_reals(&self, most: u32) -> Result<()> {
+        ensure!(self.shift == 0, "shift is for integers, and these are reals");
         ensure!(
-            self.min.or(self.max).is_none() && self.shift == 0,
-            "min, max and shift are for integers; reals lie between 0 and 1"
+            self.family.is_some() || self.min.or(self.max).is_none(),
+            "min and max are for integers; for reals on another range than 0 to 1, add dist=uniform"
+        );
+        ensure!(
+            self.bits.is_none() || !self.has_variates(),
+            "bits= is for reals from 0 to 1, and not for dist="
         );
         self.holds_bits(most)
     }
@@ -141,6 +185,6 @@ pub enum Notation {
     /// In this base.
     Integers(u32),
     Reals,
-    /// One string of digits in base 2 or 16, wherever the lines and the spaces fall.
+    /// One string of digits in base 2, 10 or 16, wherever the lines and the spaces fall.
     Digits(u32),
 }

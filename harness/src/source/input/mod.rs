@@ -4,13 +4,16 @@ mod bytes;
 mod detect;
 mod hints;
 mod layout;
+mod misread;
 mod npy;
 mod numerals;
+mod origin;
 mod raw;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unpack;
 
-pub use self::bytes::{Input, WaitLimits};
 pub use self::detect::open;
 pub use self::layout::{KEYS, Layout, Raw};
+pub use self::origin::{Input, WaitLimits};

@@ -4,6 +4,7 @@
 use anyhow::{Error, Result, bail, ensure};
 
 use super::layout::{Layout, range_in_words};
+use crate::source::variates::guess;
 use crate::values::feed::{Domain, Feed, Native, Values};
 
 /// How many integers are looked at.
@@ -51,9 +52,13 @@ pub fn reals(
     layout: &Layout,
 ) -> Result<Values> {
     layout.suits_reals(bits)?;
+    let has_range = layout.has_variates();
     let checked = move || match next()? {
-        Some((u, at)) if !(0.0..=1.0).contains(&u) => {
-            bail!("{place} {at}: {u} is not between 0 and 1, as uniform reals are")
+        Some((u, at)) if !has_range && !(0.0..=1.0).contains(&u) => {
+            let later = std::iter::from_fn(|| Some(next().ok()??.0));
+            let sample: Vec<f64> = [u].into_iter().chain(later).take(guess::MOST_VALUES).collect();
+            let advice = guess::advice_for_strays(&sample);
+            bail!("{place} {at}: {u} is not between 0 and 1, as uniform reals are{advice}")
         }
         found => Ok(found.map(|(u, _)| u)),
     };

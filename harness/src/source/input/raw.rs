@@ -7,21 +7,17 @@ use bytemuck::Pod;
 
 use super::bytes::{Bytes, HEAD};
 use super::hints::{self, Repeats};
-use super::layout::{FORMATS, Format, Layout, Raw, range_in_words};
+use super::layout::{Layout, Raw, range_in_words};
+use super::misread;
 use crate::source::remarks::Remarks;
 use crate::values::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
 
 fn domain(raw: Raw, layout: &Layout) -> Result<Domain> {
-    let width = match raw {
-        Raw::U8 => 8,
-        Raw::U16 => 16,
-        Raw::U32 => 32,
-        Raw::U64 => 64,
-        Raw::F32 | Raw::F64 => {
-            let bits = if raw == Raw::F32 { f32::MANTISSA_DIGITS } else { REAL_BITS };
-            return layout.suits_reals(bits).map(|()| Domain::Reals { bits });
-        }
-    };
+    if raw.is_real() {
+        let bits = if raw == Raw::F32 { f32::MANTISSA_DIGITS } else { REAL_BITS };
+        return layout.suits_reals(bits).map(|()| Domain::Reals { bits });
+    }
+    let width = 8 * raw.size() as u32;
     layout.holds_bits(width)?;
     let largest = (1 << layout.bits.unwrap_or(width)) - 1;
     let [min, max] = [layout.min.unwrap_or(0), layout.max.unwrap_or(largest)];
@@ -39,6 +35,7 @@ pub fn read(
 ) -> Result<(Values, String)> {
     let (domain, big_endian) = (domain(raw, layout)?, layout.big_endian == Some(true));
     let head = bytes.peek(1, HEAD)?;
+    misread::refuse_wrong_reals(head, raw, layout)?;
     hints::in_head(head, raw, layout).into_iter().for_each(|hint| remarks.note(hint));
     let repeats = Repeats::new(head, remarks);
     let reader =
@@ -51,8 +48,7 @@ pub fn read(
         Raw::U64 => u64::erase(Box::new(reader)),
         Raw::F64 => f64::erase(Box::new(reader)),
     };
-    let name =
-        FORMATS.iter().find(|(_, format)| *format == Format::Raw(raw)).map_or("", |(name, _)| name);
+    let name = raw.name();
     let range = match domain {
         Domain::Integers { min, max } if layout.has_range() => {
             format!(", integers {}", range_in_words(min.into(), max.into()))

@@ -2,12 +2,19 @@ use std::io::Write;
 
 use proptest::prelude::*;
 
-use super::bytes::Input;
+use super::origin::Input;
 use crate::source::resolved::{Origin, Source};
 use crate::testing::{seeded, words};
 
 /// All the words of a file, and the line that says how it was read.
-fn read(bytes: impl AsRef<[u8]>, keys: &str) -> Result<(Vec<u32>, String), String> {
+pub fn read(bytes: impl AsRef<[u8]>, keys: &str) -> Result<(Vec<u32>, String), String> {
+    read_with_notes(bytes, keys).map(|(words, reading, _)| (words, reading))
+}
+
+pub fn read_with_notes(
+    bytes: impl AsRef<[u8]>,
+    keys: &str,
+) -> Result<(Vec<u32>, String, Vec<String>), String> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(bytes.as_ref()).unwrap();
     let read = || {
@@ -16,7 +23,8 @@ fn read(bytes: impl AsRef<[u8]>, keys: &str) -> Result<(Vec<u32>, String), Strin
         while let count @ 1.. = stream.read_numbers(&mut words, None)? {
             all.extend(&words[..count]);
         }
-        anyhow::Ok((all, stream.remarks().get().reading.clone().unwrap()))
+        let remarks = stream.remarks().get();
+        anyhow::Ok((all, remarks.reading.clone().unwrap(), remarks.notes.clone()))
     };
     read().map_err(|error| format!("{error:#}"))
 }
@@ -181,7 +189,7 @@ fn the_range_of_integers_is_found_or_declared() {
     assert_eq!(read("0.000000 1.000000", "").unwrap().0, [0, u32::MAX]);
 }
 
-fn npy(header: &str, data: &[u8]) -> Vec<u8> {
+pub fn npy(header: &str, data: &[u8]) -> Vec<u8> {
     [
         b"\x93NUMPY\x01\x00",
         &(header.len() as u16 + 1).to_le_bytes()[..],

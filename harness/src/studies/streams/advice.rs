@@ -1,8 +1,8 @@
 //! Tries changes to a scheme that failed, until one passes.
 
+use super::runner::Runner;
 use super::schemes::{SchemeKind, split_of};
 use super::stages::POSITIONS;
-use super::study::Runner;
 use crate::os::interrupt;
 use crate::results::{Ending, Remedy, Run, SimulationVerdict, Verdict};
 use crate::source::{Scheme, Seeds, StreamSet};

@@ -3,6 +3,7 @@
 
 mod advice;
 mod reach;
+mod runner;
 mod scheme_run;
 mod schemes;
 mod seed_range;

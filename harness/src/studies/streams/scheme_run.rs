@@ -54,6 +54,7 @@ fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
     (whole.repetition, whole.event, whole.error) = (run.repetition, run.event, run.error);
     if run.bits.is_some() {
         (whole.bits, whole.reading, whole.source_ns) = (run.bits, run.reading, run.source_ns);
+        whole.distribution = run.distribution;
     }
     let is_held = matches!(stage.order, Order::InTurns(turns) if turns.length.is_some());
     match run.ending {

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::numeral::{self, Look};
 use super::table::{Row, Table, is_number};
 use crate::source::input::layout::{Layout, Notation};
+use crate::values::distribution::Family;
 
 pub struct Dialect {
     pub separator: u8,
@@ -183,14 +184,42 @@ fn value_columns(
     Ok(indices)
 }
 
-fn notation(cells: &[&Cell], head: &[u8]) -> Result<Notation> {
+/// The base that a header in dieharder's style gives.
+fn declared_base(header: &[Row]) -> Option<u32> {
+    let letters = |row: &Row| -> Vec<u8> {
+        row.cells
+            .iter()
+            .flat_map(|(text, _)| text)
+            .copied()
+            .filter(u8::is_ascii_alphanumeric)
+            .collect()
+    };
+    header.iter().find_map(|row| match letters(row).strip_prefix(b"type")? {
+        b"o" => Some(8),
+        b"x" | b"X" => Some(16),
+        _ => None,
+    })
+}
+
+fn notation(cells: &[&Cell], header: &[Row], layout: &Layout) -> Result<Notation> {
     let of = |is: &dyn Fn(&[u8], Look) -> bool| {
         share(cells.iter().copied(), |(text, look)| is(text, *look))
     };
     let is_binary =
         |text: &[u8]| numeral::without_prefix(text, 2).iter().all(|byte| b"01".contains(byte));
-    Ok(if head.split(|&byte| byte == b'\n').take(20).any(|line| line.trim_ascii() == b"type: o") {
-        Notation::Integers(8)
+    let are_digits = |least: usize| {
+        let is_digit = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
+        let is_real = |text: &[u8]| text.contains(&b'.') && cells.len() > 1 && text.len() < 60;
+        of(&|text, _| text.len() >= least && text.iter().all(is_digit) && !is_real(text)) >= 0.5
+    };
+    let is_of_digits =
+        layout.max == Some(9) && layout.min.unwrap_or(0) == 0 && !layout.has_variates();
+    Ok(if let Some(base) = declared_base(header) {
+        Notation::Integers(base)
+    } else if layout.family.is_some_and(|family| family != Family::Uniform) {
+        Notation::Reals
+    } else if is_of_digits && are_digits(2) {
+        Notation::Digits(10)
     } else if of(&|text, _| is_binary(text)) >= 0.9 {
         // Numerals of their own lose their leading zeros, and so begin with 1.
         let are_numerals =
@@ -207,10 +236,15 @@ fn notation(cells: &[&Cell], head: &[u8]) -> Result<Notation> {
         } else {
             Notation::Integers(16)
         }
+    } else if are_digits(40) {
+        bail!(
+            "these strings of decimal digits are too long for integers; pass max=9 to take each digit as a value"
+        )
     } else if of(&|_, look| look == Look::Real) < 0.2 {
         Notation::Integers(10)
     } else if of(&|text, _| numeral::real(text).is_some_and(|x| x.abs() > 1.0 && x.fract() == 0.0))
         > 0.5
+        && !layout.has_variates()
     {
         let are_round =
             of(&|text, _| numeral::whole_real(text).is_none_or(|value| value % 10 == 0)) > 0.5;
@@ -262,7 +296,7 @@ impl Dialect {
             .filter(|(index, (_, look))| is_chosen(*index) && *look != Look::Empty)
             .map(|(_, cell)| cell)
             .collect();
-        let notation = given.map_or_else(|| notation(&cells, head), Ok)?;
+        let notation = given.map_or_else(|| notation(&cells, header, layout), Ok)?;
 
         let mut account = Vec::new();
         if notation == Notation::Reals

@@ -5,6 +5,7 @@ mod numeral;
 mod scanner;
 mod table;
 
+use std::collections::VecDeque;
 use std::io::{Cursor, Read};
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
@@ -30,6 +31,22 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
         _ if is_zero(1) => Some(UTF_16LE),
         _ => is_zero(0).then_some(UTF_16BE),
     }
+}
+
+/// The head as UTF-8, if it looks like text.
+pub fn decoded_head(head: &[u8]) -> Option<Vec<u8>> {
+    let decoded =
+        utf16(head).map_or(head.to_vec(), |encoding| encoding.decode(head).0.bytes().collect());
+    looks_like_text(head)
+        .then(|| decoded.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&decoded).to_vec())
+}
+
+/// All the bytes as UTF-8, and the encoding if it was another.
+pub fn decoded(mut bytes: Bytes) -> Result<(Bytes, Option<&'static Encoding>)> {
+    let encoding = utf16(bytes.peek(PREVIEW, PREVIEW)?);
+    let mut builder = DecodeReaderBytesBuilder::new();
+    builder.encoding(encoding).utf8_passthru(true).strip_bom(true);
+    Ok((bytes.through(|bytes| builder.build(bytes)), encoding))
 }
 
 /// The start of the head, if it is mostly ASCII with hardly a control character. Random bytes pass
@@ -194,19 +211,43 @@ fn packed(mut cells: Cells, base: u32, remarks: Remarks) -> Values {
     numerals::one_by_one(next, Domain::of_bits(32))
 }
 
+/// One point is passed over, as in the digits of pi.
+fn digit_by_digit(mut cells: Cells) -> Values {
+    let (mut digits, mut has_had_point) = (VecDeque::new(), false);
+    let next = move || {
+        while digits.is_empty() {
+            let add = |cell: Cell| {
+                for &byte in cell.text {
+                    match byte {
+                        b'0'..=b'9' => digits.push_back(u32::from(byte - b'0')),
+                        b'.' if !has_had_point => has_had_point = true,
+                        _ => {
+                            return Err(refusal(
+                                Cell { is_cut: false, ..cell },
+                                "a string of decimal digits",
+                            ));
+                        }
+                    }
+                }
+                Ok(Some(()))
+            };
+            if cells.next(add)?.is_none() {
+                break;
+            }
+        }
+        Ok(digits.pop_front())
+    };
+    numerals::one_by_one(next, Domain::Integers { min: 0, max: 9 })
+}
+
 /// With how they are understood.
 pub fn read(
-    mut bytes: Bytes,
+    bytes: Bytes,
     notation: Option<Notation>,
     layout: &Layout,
     remarks: &Remarks,
 ) -> Result<(Values, String)> {
-    let encoding = utf16(bytes.peek(PREVIEW, PREVIEW)?);
-    let mut text = DecodeReaderBytesBuilder::new()
-        .encoding(encoding)
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(bytes);
+    let (mut text, encoding) = decoded(bytes)?;
     let mut head = Vec::new();
     text.by_ref().take(LONGEST_GAP as u64).read_to_end(&mut head)?;
     let is_whole = head.len() < LONGEST_GAP;
@@ -218,7 +259,8 @@ pub fn read(
         };
         ensure!(
             is_whole && head.trim_ascii().is_empty(),
-            "the input is text with no line of numbers{within}; format=u32 reads it as raw bytes"
+            "the input is text with no line of numbers{within}; it may hold integers, reals, \
+             strings of digits, base64, or a dump by xxd, od or hexdump"
         );
         return Ok((
             numerals::one_by_one::<u32>(|| Ok(None), Domain::of_bits(32)),
@@ -252,6 +294,9 @@ pub fn read(
             let (values, range) =
                 numerals::integers(move || cells.next_number(&what, parse), "line", 32, layout)?;
             (values, format!("{name} integers {range}"))
+        }
+        Notation::Digits(10) => {
+            (digit_by_digit(cells), "a string of decimal digits, each a value".to_owned())
         }
         Notation::Digits(base) => {
             ensure!(

@@ -1,44 +1,18 @@
 //! NumPy's .npy files, of any integer or real type and either byte order.
 
+mod header;
+
 use std::io::{BufReader, ErrorKind, Read};
 
-use anyhow::{Context, Result, bail, ensure};
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use anyhow::Result;
 
+pub use self::header::MAGIC;
+use self::header::{Header, Kind};
 use super::bytes::Bytes;
 use super::layout::Layout;
 use super::numerals::{self, Next};
 use crate::source::remarks::Remarks;
 use crate::values::feed::{REAL_BITS, Values};
-
-pub const MAGIC: &[u8] = b"\x93NUMPY";
-
-/// NumPy's own limit.
-const LONGEST_HEADER: usize = 10_000;
-
-const NOT_PLAIN: &str =
-    "the .npy file holds no plain array of integers or reals; save one column as its own array";
-
-fn header(bytes: &mut Bytes) -> Result<NpyHeader> {
-    let (start, length) =
-        match *bytes.peek(12, 12)?.strip_prefix(MAGIC).context("this is no .npy file")? {
-            [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
-            [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-            _ => bail!("the .npy file is cut short, or of an unknown version"),
-        };
-    ensure!(
-        length <= LONGEST_HEADER,
-        "the .npy header has {length} bytes, past the limit of {LONGEST_HEADER}"
-    );
-    let text = bytes
-        .peek(start + length, start + length)?
-        .get(start..start + length)
-        .context("the .npy header is cut short")?;
-    // The parser takes exponential time over nested brackets, and does not check the shape for overflow.
-    let count = |is: fn(&u8) -> bool| text.iter().filter(|byte| is(byte)).count();
-    ensure!(count(|byte| b"([{".contains(byte)) <= 2 && count(u8::is_ascii_digit) <= 20, NOT_PLAIN);
-    NpyHeader::from_reader(bytes).ok().context("the .npy header cannot be read")
-}
 
 struct Elements {
     bytes: BufReader<Bytes>,
@@ -89,14 +63,13 @@ fn long_double(bits: u128) -> f64 {
 
 /// With how they are understood.
 pub fn read(mut bytes: Bytes, layout: &Layout, remarks: &Remarks) -> Result<(Values, String)> {
-    let header = header(&mut bytes)?;
-    let DType::Plain(kind) = header.dtype() else { bail!(NOT_PLAIN) };
-    let (size, big_endian) = (kind.size_field() as usize, kind.endianness() == Endianness::Big);
-    let (bytes, promised) = (BufReader::with_capacity(1 << 16, bytes), header.len());
+    let Header { name, kind, size, big_endian, count: promised, is_by_columns } =
+        Header::read(&mut bytes)?;
+    let bytes = BufReader::with_capacity(1 << 16, bytes);
     let mut elements =
         Elements { bytes, size, big_endian, read: 0, promised, remarks: remarks.clone() };
-    let (values, what) = match kind.type_char() {
-        TypeChar::Float => {
+    let (values, what) = match kind {
+        Kind::Real => {
             let (real, bits): (fn(u128) -> f64, _) = match size {
                 2 => (|bits| half::f16::from_bits(bits as u16).into(), half::f16::MANTISSA_DIGITS),
                 4 => (|bits| f32::from_bits(bits as u32).into(), f32::MANTISSA_DIGITS),
@@ -106,19 +79,16 @@ pub fn read(mut bytes: Bytes, layout: &Layout, remarks: &Remarks) -> Result<(Val
             let next = move || Ok(elements.next()?.map(|(bits, at)| (real(bits), at)));
             (numerals::reals(next, "value", bits, layout)?, "reals".to_owned())
         }
-        kind @ (TypeChar::Int | TypeChar::Uint | TypeChar::Bool) => {
-            let width = if kind == TypeChar::Bool { 1 } else { 8 * size as u32 };
-            let spare = if kind == TypeChar::Int { 128 - width } else { 0 };
+        Kind::Signed | Kind::Unsigned | Kind::Boolean => {
+            let width = if kind == Kind::Boolean { 1 } else { 8 * size as u32 };
+            let spare = if kind == Kind::Signed { 128 - width } else { 0 };
             let next = move || {
                 Ok(elements.next()?.map(|(bits, at)| ((bits as i128) << spare >> spare, at)))
             };
             let (values, range) = numerals::integers(next, "value", width, layout)?;
             (values, format!("integers {range}"))
         }
-        _ => bail!(NOT_PLAIN),
     };
-    let is_by_columns = header.order() == Order::Fortran
-        && header.shape().iter().filter(|&&side| side > 1).count() > 1;
     let order = if is_by_columns { ", column by column as they are stored" } else { "" };
-    Ok((values, format!("a NumPy array of type {kind}: {what}{order}")))
+    Ok((values, format!("a NumPy array of type {name}: {what}{order}")))
 }

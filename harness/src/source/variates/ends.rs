@@ -1,0 +1,57 @@
+//! Counts the reals that are exactly 0 or 1, or at an end of another range. They are too rare for a
+//! test to object, and one is enough to break a program.
+
+use anyhow::Result;
+
+use super::end_counts::EndCounts;
+use crate::os::simd::vectorized;
+use crate::source::remarks::Remarks;
+use crate::values::distribution::Distribution;
+use crate::values::feed::Feed;
+
+struct Counting {
+    inner: Box<dyn Feed<f64>>,
+    counts: EndCounts,
+    remarks: Remarks,
+}
+
+pub fn counted(
+    inner: Box<dyn Feed<f64>>,
+    distribution: Distribution,
+    remarks: &Remarks,
+) -> Box<dyn Feed<f64>> {
+    let counts = EndCounts { distribution, values: 0, at_ends: [0; 2] };
+    match distribution.bounds() {
+        [None, None] => inner,
+        _ => Box::new(Counting { inner, counts, remarks: remarks.clone() }),
+    }
+}
+
+impl Feed<f64> for Counting {
+    fn read(&mut self, out: &mut [f64]) -> Result<usize> {
+        let count = self.inner.read(out)?;
+        let EndCounts { distribution, values, at_ends } = &mut self.counts;
+        for (found, bound) in at_ends.iter_mut().zip(distribution.bounds()) {
+            let bound = bound.unwrap_or(f64::NAN);
+            *found += vectorized(
+                #[inline(always)]
+                || out[..count].iter().map(|&x| u64::from(x == bound)).sum::<u64>(),
+            );
+        }
+        *values += count as u64;
+        self.remarks.get().ends = Some(self.counts);
+        Ok(count)
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        self.inner.jump(steps)
+    }
+
+    fn save(&mut self) -> Result<Option<Vec<u8>>> {
+        self.inner.save()
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<bool> {
+        self.inner.restore(state)
+    }
+}

@@ -1,0 +1,78 @@
+//! How variates were rounded when they were stored or printed.
+
+use std::fmt;
+
+/// With fewer values, some format might fit by chance.
+const LEAST_EVIDENCE: usize = 16;
+
+/// The significant bits of bfloat16, float16 and single precision.
+const FLOATS: [i32; 3] = [8, 11, 24];
+
+/// Finer decimals make no difference to any test.
+const MOST_DIGITS: i32 = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    Decimals(i32),
+    Digits(i32),
+    Bits(i32),
+}
+
+impl Precision {
+    /// The coarsest that all the `values` have, if any.
+    pub fn of(values: &[f64]) -> Option<Self> {
+        let values: Vec<f64> = values.iter().copied().filter(|x| x.is_normal()).collect();
+        let coarseness = |own: &Self| values.iter().map(|&x| libm::log(own.step(x))).sum::<f64>();
+        let first = |mut all: Box<dyn Iterator<Item = Self>>| {
+            all.find(|own| values.iter().all(|&x| own.holds(x)))
+        };
+        let kinds = [
+            first(Box::new(FLOATS.into_iter().map(Self::Bits))),
+            first(Box::new((1..=MOST_DIGITS).map(Self::Digits))),
+            first(Box::new((0..=2 * MOST_DIGITS).map(Self::Decimals))),
+        ];
+        let found =
+            kinds.into_iter().flatten().max_by(|a, b| coarseness(a).total_cmp(&coarseness(b)));
+        found.filter(|_| values.len() >= LEAST_EVIDENCE)
+    }
+
+    fn holds(self, x: f64) -> bool {
+        let steps = x.abs() / self.step(x);
+        steps < 1e13 && (steps - steps.round()).abs() <= 8.0 * f64::EPSILON * steps
+    }
+
+    /// The distance between values of the size of `x`.
+    pub fn step(self, x: f64) -> f64 {
+        match self {
+            Self::Decimals(decimals) => libm::exp10((-decimals).into()),
+            _ if x == 0.0 => 0.0,
+            Self::Digits(digits) => {
+                libm::exp10((libm::log10(x.abs()) + 1e-14).floor() + f64::from(1 - digits))
+            }
+            Self::Bits(bits) => libm::scalbn(1.0, libm::ilogb(x) + 1 - bits),
+        }
+    }
+
+    /// The reals that round to `x`. The step is shorter just below a power of the radix.
+    pub fn interval(self, x: f64) -> [f64; 2] {
+        let outward = self.step(x);
+        let inward = if let Self::Decimals(_) = self {
+            outward
+        } else {
+            self.step(x.abs() - outward / 20.0)
+        };
+        let (down, up) = if x < 0.0 { (outward, inward) } else { (inward, outward) };
+        [x - down / 2.0, x + up / 2.0]
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Decimals(decimals) => write!(out, "{decimals} decimals"),
+            Self::Digits(digits) => write!(out, "{digits} significant digits"),
+            Self::Bits(24) => write!(out, "single precision"),
+            Self::Bits(bits) => write!(out, "{bits} significant bits"),
+        }
+    }
+}
