@@ -23,31 +23,24 @@ fn built_in() -> Result<Vec<String>> {
     Ok(listed.lines().skip(1).filter_map(name).collect())
 }
 
-fn run(source: &str, flags: &[&str]) -> Result<Value> {
-    let report = rngprobe(&[&["run", source, "--json", "-"], flags].concat())?;
-    let mut report: Value = serde_json::from_str(&report).context(source.to_owned())?;
-    Ok(report["runs"][0].take())
-}
-
-/// The tests that failed first, after how many numbers, and the seconds until the run stopped.
-fn first_failure(source: &str) -> Result<String> {
-    // With one thread, the time of the run is its CPU time.
-    let run = run(source, &["--fail-fast", "--threads", "1"])?;
-    let tests = run["tests"].as_array().context("a run has no tests")?;
+/// The tests that failed first, and after how many numbers.
+fn first_failure(tests: &[Value]) -> Option<String> {
     let failed_at = |test: &Value| test["first_failed_at"].as_u64().map(u64::next_power_of_two);
-    let first = tests.iter().filter_map(failed_at).min().context("no test failed")?;
+    let first = tests.iter().filter_map(failed_at).min()?;
     let soonest = tests.iter().filter(|test| failed_at(test) == Some(first));
     let mut names: Vec<&str> = soonest.filter_map(|test| test["name"].as_str()).collect();
     names.dedup();
-    let seconds = run["seconds"].as_f64().unwrap_or_default();
-    Ok(format!("{} | 2^{} | {seconds:.2}", names.join(", "), first.ilog2()))
+    Some(format!("{} | 2^{}", names.join(", "), first.ilog2()))
 }
 
 fn row(source: &str) -> Result<String> {
-    let run = run(source, &[])?;
+    let report = rngprobe(&["run", source, "--numbers", "2^28", "--json", "-"])?;
+    let report: Value = serde_json::from_str(&report).context(source.to_owned())?;
+    let run = &report["runs"][0];
     let (verdict, found) = (run["verdict"].as_str().unwrap_or_default(), &run["simulations"]);
     let tests = run["tests"].as_array().context("a run has no tests")?;
-    let rule = tests.iter().find_map(|test| test.get("relation")).map(|rule| {
+    let mut rules = tests.iter().filter_map(|test| test.get("relation"));
+    let rule = rules.find(|rule| rule["log10_samples"] == found["log10_samples"]).map(|rule| {
         format!(
             "{}, {} terms | 1e{:.1}",
             rule["kind"].as_str().unwrap_or_default(),
@@ -59,7 +52,7 @@ fn row(source: &str) -> Result<String> {
         "| `{source}` | {} | {verdict} | {} | {} |",
         found["verdict"].as_str().unwrap_or_default(),
         rule.unwrap_or(" | ".to_owned()),
-        if verdict == "fail" { first_failure(source)? } else { " |  | ".to_owned() }
+        first_failure(tests).unwrap_or(" | ".to_owned())
     ))
 }
 
@@ -71,9 +64,9 @@ fn main() -> Result<()> {
     let named: Vec<String> =
         env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     println!(
-        "| generator | simulations | verdict | rule | samples | first tests to fail | after | CPU seconds |"
+        "| generator | simulations | verdict | rule | samples | first tests to fail | after |"
     );
-    println!("|---|---|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|");
     for source in if named.is_empty() { built_in()? } else { named } {
         println!("{}", row(&source)?);
     }

@@ -8,6 +8,7 @@ A SOURCE is NAME[:key=value,...]:
   ./libmine.so:rounds=7       a plugin
   -, stdin64, data.bin        raw bytes; keys format, endian, bits, min, max, shift
   numbers.csv:column=2        text or .npy, from a file or a pipe; also the keys column, skip
+  kicks.npz:dist=normal       normal (mean, sd), exponential (rate) or uniform (min, max) reals
   'exec:python3 gen.py'       a program's output; {seed} and {stream} are filled in
 Any source takes seed=S, discard=N (drop the first N), every=K (keep one in K),
 take=LO..HI (keep those bits), view=high|low|reversed|split|packed and label=TEXT.
@@ -26,6 +27,7 @@ const EXAMPLES: &[&str] = &[
     "locate r250",
     "locate numbers.bin --time 5m --html onset.html",
     "streams drand48 --split seeds",
+    "streams mt19937 --seeds my-seeds.txt",
     "streams ./libmine.so --streams 1024 --split jump,leapfrog",
     "reproduce vattulainen-1994 --html 1994.html",
     "reproduce shchur-1997 ./libmine.so",

@@ -68,7 +68,12 @@ fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
         _ if log10_samples > LOG10_REACH => Extent::Linearity,
         _ => Extent::Leading(depths().fold(0.0, f64::max) as u32),
     };
-    Flaw::new(format!("{what} is 1 in {seen} of the cases, not 50%"), extent)
+    // Only windows that follow one another were counted.
+    let step = BITS / (width as usize).max(1);
+    Flaw::new(
+        format!("{what} is 1 in {seen} of the cases, not 50%, where n is a multiple of {step}"),
+        extent,
+    )
 }
 
 struct Parities {
