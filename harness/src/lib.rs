@@ -40,5 +40,5 @@ mod text;
 mod theory;
 mod values;
 
-pub use cli::main;
-pub use library::{Battery, Error, Number, Report};
+pub use cli::{main, main_with, set_own_command};
+pub use library::{Battery, Error, Number, Report, Source};

@@ -45,6 +45,8 @@ pub mod abi;
 mod count;
 mod error;
 mod export;
+#[doc(hidden)]
+pub mod files;
 mod generator;
 mod rng;
 mod setup;

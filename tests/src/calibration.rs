@@ -19,7 +19,7 @@ const REJECTIONS: &[(&str, &str)] = &[
     ("intersection:omega=100", "lfib:lags=2+1,width=30"),
     ("hull-walk:size=64", "r31"),
     ("triplet", "r250"),
-    ("langevin", "lfib:lags=2+1,width=30"),
+    ("langevin", "lcg:a=5,c=1,m=2^32"),
     ("relation:ladder=short", "ranlux2"),
     ("returns", "randu"),
     ("parities", "drand48"),

@@ -35,7 +35,16 @@ fn a_rand_core_generator_is_its_built_in_twin() {
 #[test]
 #[ignore = "needs a C++ compiler"]
 fn the_standard_engines_give_the_standards_values() {
-    let plugin = library("c++", "engines", &["examples/cpp-plugin/engines.cpp", "-Isdk/include"]);
+    let plugin = library(
+        "c++",
+        "engines",
+        &[
+            "-std=c++17",
+            "examples/cpp-plugin/engines.cpp",
+            "-Isdk/include",
+            "-Iharness/templates/cpp",
+        ],
+    );
     for (name, seed, value) in [
         ("minstd_rand", "1", "399268537"),
         ("mt19937_64", "5489", "9981545732273789042"),

@@ -98,7 +98,7 @@ fn variates_with_no_key_get_it_as_a_hint() {
 
 #[test]
 fn values_of_exactly_0_and_1_are_counted() {
-    let mut u = uniforms(100_000);
+    let mut u: Vec<f64> = uniforms(100_000).iter().map(|&u| f64::from(u as f32)).collect();
     (u[7], u[70], u[70_000]) = (1.0, 0.0, 1.0);
     let run =
         with_input("run stdin:format=f64 --test gap --json -", &doubles(u)).exits(0).first_run();

@@ -86,7 +86,10 @@ mod tests {
             let specs = Selection::from(preset).specs().unwrap();
             let left_out = crate::battery::ALL.iter().map(|test| test.name);
             let left_out = left_out.filter(|name| specs.iter().all(|spec| spec.name() != *name));
-            assert_eq!(left_out.collect::<Vec<_>>(), ["across-streams", "overlap"]);
+            assert_eq!(
+                left_out.collect::<Vec<_>>(),
+                ["across-streams", "overlap", "copies", "ties", "pairs"]
+            );
         }
     }
 }

@@ -9,6 +9,7 @@ mod emit;
 mod list;
 mod locate;
 mod merge;
+mod new_plugin;
 mod reference;
 mod report;
 mod reproduce;
@@ -16,7 +17,9 @@ mod resume;
 mod run;
 mod streams;
 
+use std::ffi::OsString;
 use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -25,9 +28,12 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::common::help;
 use self::common::output::print_error;
+use self::common::session::ARGUMENTS;
 use self::common::status::Status;
 use crate::jobs::Ranks;
+use crate::os::own_command;
 use crate::os::simd::Kernels;
+use crate::source::serve_plugin;
 
 /// Find out whether a random number generator will corrupt a simulation, and why.
 #[derive(Parser)]
@@ -57,6 +63,8 @@ enum Command {
     Merge(merge::Args),
     /// Write a source's numbers to standard output
     Emit(emit::Args),
+    /// Write a working plugin into a new folder, for you to put your generator in
+    NewPlugin(new_plugin::Args),
     /// Check that a plugin keeps the promises of the ABI, and time it
     CheckPlugin(check_plugin::Args),
     /// List the generators, the tests or the batteries
@@ -67,6 +75,9 @@ enum Command {
     Reference(reference::Args),
     /// Print the completions for a shell
     Completions(completions::Args),
+    /// Load a plugin, and give its numbers to the rngprobe that started this one
+    #[command(hide = true)]
+    ServePlugin { path: PathBuf },
 }
 
 pub fn command() -> clap::Command {
@@ -75,12 +86,27 @@ pub fn command() -> clap::Command {
 
 /// Runs the command that the process's arguments name, and returns its exit status.
 pub fn main() -> ExitCode {
+    set_own_command(std::env::current_exe().into_iter().map(Into::into).collect());
+    main_with(std::env::args_os().skip(1).collect()).into()
+}
+
+/// Says how this command is started, for a program that holds it: the program's path, and then any
+/// arguments of its own. On macOS a plugin runs in such a process.
+#[doc(hidden)]
+pub fn set_own_command(words: Vec<OsString>) {
+    own_command::set(words);
+}
+
+/// The same as [`main`] for these arguments, which leave out the program's name.
+#[doc(hidden)]
+pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    let arguments = ARGUMENTS.get_or_init(|| arguments);
     // A bug must not look like a failed generator, nor bury the user in a backtrace.
     panic::set_hook(Box::new(|info| {
         print_error(&format!("internal error, please report it: {info}"))
     }));
-    match panic::catch_unwind(AssertUnwindSafe(execute)) {
-        Ok(Ok(status)) => return status.into(),
+    match panic::catch_unwind(AssertUnwindSafe(|| execute(arguments))) {
+        Ok(Ok(status)) => return status.code(),
         Ok(Err(error)) => {
             let rank = Ranks::own().map_or(String::new(), |rank| format!("rank {rank}: "));
             print_error(&format!("{rank}{error:#}"));
@@ -89,11 +115,14 @@ pub fn main() -> ExitCode {
     }
     // The other ranks of an MPI job would wait for this one until the job's time limit.
     Ranks::abort(Status::Broken.code().into());
-    Status::Broken.into()
+    Status::Broken.code()
 }
 
-fn execute() -> Result<Status> {
-    let cli = match command().try_get_matches().and_then(|matches| Cli::from_arg_matches(&matches))
+fn execute(arguments: &[OsString]) -> Result<Status> {
+    let line = ["rngprobe".into()].into_iter().chain(arguments.iter().cloned());
+    let cli = match command()
+        .try_get_matches_from(line)
+        .and_then(|matches| Cli::from_arg_matches(&matches))
     {
         Ok(cli) => cli,
         Err(error) => return Ok(explain(&error)),
@@ -110,6 +139,8 @@ fn execute() -> Result<Status> {
         Command::Resume(args) => resume::execute(&args, kernels),
         Command::Merge(args) => merge::execute(&args, kernels),
         Command::Emit(args) => emit::execute(&args),
+        Command::NewPlugin(args) => new_plugin::execute(&args),
+        Command::ServePlugin { path } => serve_plugin(&path).map(|()| Status::Clean),
         Command::CheckPlugin(args) => check_plugin::execute(&args),
         Command::List(args) => list::execute(&args),
         Command::Calibrate(args) => calibrate::execute(&args, kernels),

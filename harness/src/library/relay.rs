@@ -1,23 +1,18 @@
-//! The feed through which the caller's thread hands its numbers to the tests.
+//! How the caller's thread hands its numbers to the tests.
 
 use std::sync::mpsc::Receiver;
 
-use crate::values::feed::{Feed, Native};
+use super::source::{Number, Source};
 
-pub struct Relay<T> {
-    pub pieces: Receiver<Vec<T>>,
-    pub piece: Vec<T>,
-    pub taken: usize,
-}
-
-impl<T: Native> Feed<T> for Relay<T> {
-    fn read(&mut self, out: &mut [T]) -> anyhow::Result<usize> {
-        if self.taken == self.piece.len() {
-            (self.piece, self.taken) = (self.pieces.recv().unwrap_or_default(), 0);
+pub fn source<T: Number>(pieces: Receiver<Vec<T>>) -> Source {
+    let (mut piece, mut taken) = (Vec::new(), 0);
+    Source::buffers(move |out: &mut [T]| {
+        if taken == piece.len() {
+            (piece, taken) = (pieces.recv().unwrap_or_default(), 0);
         }
-        let count = out.len().min(self.piece.len() - self.taken);
-        out[..count].copy_from_slice(&self.piece[self.taken..][..count]);
-        self.taken += count;
+        let count = out.len().min(piece.len() - taken);
+        out[..count].copy_from_slice(&piece[taken..][..count]);
+        taken += count;
         Ok(count)
-    }
+    })
 }

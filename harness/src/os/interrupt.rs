@@ -11,12 +11,22 @@ static HEARD: OnceLock<(Instant, &AtomicU64)> = OnceLock::new();
 /// Some launchers send a signal twice at once, so only a later one means "now".
 const INSISTING_AFTER_MS: u64 = 1000;
 
-pub fn listen() -> io::Result<()> {
-    let [first] = super::shared_counters()?;
-    if HEARD.set((Instant::now(), first)).is_ok() {
-        super::on_interrupt(is_first);
+/// Lets [`request`] reach the copies that are made from now on.
+pub fn prepare() -> io::Result<()> {
+    if HEARD.get().is_none() {
+        let [first] = super::shared_counters()?;
+        HEARD.get_or_init(|| (Instant::now(), first));
     }
     Ok(())
+}
+
+pub fn listen() -> io::Result<()> {
+    prepare().map(|()| super::on_interrupt(is_first))
+}
+
+/// Makes the request without a signal, or takes it back.
+pub fn request(stops: bool) {
+    HEARD.get().inspect(|(_, first)| first.store(stops.into(), Relaxed));
 }
 
 /// Runs in a signal handler.

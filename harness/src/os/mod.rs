@@ -4,15 +4,16 @@
 pub mod atomic_file;
 pub mod clock;
 pub mod interrupt;
-#[cfg(not(unix))]
-mod other;
 mod outcome;
+pub mod own_command;
 pub mod simd;
 #[cfg(unix)]
 mod unix;
+#[cfg(windows)]
+mod windows;
 
-#[cfg(not(unix))]
-pub use other::*;
 pub use outcome::{CopyExit, ending};
 #[cfg(unix)]
 pub use unix::*;
+#[cfg(windows)]
+pub use windows::*;

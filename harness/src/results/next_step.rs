@@ -53,6 +53,12 @@ fn settle(run: &Run, suspect: &TestReport) -> String {
 fn test_further(run: &Run, verdict: SimulationVerdict) -> Option<String> {
     match run.ending {
         Ending::Unfinished | Ending::Interrupted | Ending::Error => None,
+        _ if run.seed == UNKNOWN_SEED
+            && run.numbers < USUAL_NUMBERS
+            && run.ending != Ending::InputEnded =>
+        {
+            Some("The standard battery gives tighter bounds.".to_owned())
+        }
         Ending::InputEnded => Some("Give more numbers, for tighter bounds.".to_owned()),
         Ending::FirstFailure => Some(format!(
             "The run stopped at a failure; {} goes on, for tighter bounds.",
@@ -85,7 +91,7 @@ fn for_streams(run: &Run, split: &Split, verdict: SimulationVerdict) -> Option<S
             listed(&failed)
         )),
         None if run.verdict == Verdict::Suspect => {
-            Some("Run this again with another --seed, to settle the doubt.".to_owned())
+            Some("Run this again with other seeds, to settle the doubt.".to_owned())
         }
         None => (verdict >= SimulationVerdict::AtRisk)
             .then(|| "Mend how the streams are started, and test them again.".to_owned()),

@@ -20,7 +20,9 @@ mod variates;
 mod view;
 
 pub use self::encoder::{Encoder, Encoding};
-pub use self::plugin::{CheckResult, Crash, Listing};
-pub use self::resolved::{Source, TIMEOUT, is_out_of_time, stream_of};
+pub use self::plugin::{CheckResult, Crash, Listing, serve_plugin};
+#[cfg(test)]
+pub use self::resolved::stream_of;
+pub use self::resolved::{Source, TIMEOUT, is_out_of_time};
 pub use self::stream::{NativeForm, Stream};
 pub use self::streams::{Interleaving, Scheme, Seeds, StreamNames, StreamSet};

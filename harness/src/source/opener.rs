@@ -1,12 +1,13 @@
 //! Starts a source's values again and again, without looking for the source each time.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
 use rngprobe_sdk::Setup;
 
 use super::input::{self, Input, Layout, WaitLimits};
-use super::plugin::PluginGenerator;
+use super::plugin::Generator;
 use super::remarks::Remarks;
 use super::stream::Shape;
 use super::variates;
@@ -26,9 +27,13 @@ pub struct Opener {
 
 pub enum Maker {
     Builtin(&'static Builtin),
-    Plugin(PluginGenerator),
+    Plugin(Generator),
     Input(Input, Layout),
+    Supplied(Supply),
 }
+
+/// The values that a caller of the library gives for each stream.
+pub type Supply = Arc<dyn Fn(u64) -> Result<Values> + Send + Sync>;
 
 /// Which of a source's many streams is meant.
 #[derive(Clone, Copy)]
@@ -44,6 +49,7 @@ impl Opener {
         let values = match &self.maker {
             Maker::Builtin(builtin) => builtin.start(&setup)?,
             Maker::Plugin(generator) => generator.start(&setup)?,
+            Maker::Supplied(supply) => supply(start.stream)?,
             Maker::Input(input, layout) => {
                 let limits = WaitLimits { timeout: self.timeout, deadline };
                 input::open(&input.filled_in(&setup), layout, limits, remarks)?

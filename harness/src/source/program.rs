@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::process::Child;
+use std::process::{Child, Stdio};
 use std::thread;
 use std::time::Duration;
 
@@ -25,7 +25,9 @@ pub struct Program {
 impl Program {
     /// With its standard output.
     pub fn start(line: &str) -> io::Result<(Self, File)> {
-        let mut child = os::start_group(line)?;
+        let mut shell = os::shell(line);
+        shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = os::start_in_group(shell)?;
         let output = child.stdout.take().map(os::into_file).ok_or(io::ErrorKind::BrokenPipe)?;
         let errors = child.stderr.take().map(os::into_file);
         Ok((Self { child, errors, tail: Vec::new() }, output))

@@ -11,8 +11,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::input::{self, Input, Layout};
-use super::opener::{Maker, Opener, Start};
-use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Listing, Plugin, PluginGenerator};
+use super::opener::{Maker, Opener, Start, Supply};
+use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Generator, Listing};
 use super::remarks::Remarks;
 use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
 use super::stream::{self, Shape, Stream};
@@ -21,7 +21,9 @@ use crate::generators::Builtin;
 use crate::os::clock::Deadline;
 use crate::text::keys::Keys;
 use crate::values::distribution::Distribution;
-use crate::values::feed::{Values, read_fully};
+#[cfg(test)]
+use crate::values::feed::Values;
+use crate::values::feed::read_fully;
 
 /// How long a source may stay silent, unless the user says.
 pub const TIMEOUT: Duration = Duration::from_secs(60);
@@ -49,12 +51,24 @@ pub enum Origin {
     Builtin(&'static Builtin),
     Plugin(PathBuf),
     Input(Input, Layout),
+    /// With the number of its streams.
+    Supplied(Supply, u64),
 }
 
 impl Source {
     /// Call this while no pool of threads is alive, since a plugin may be asked for its keys.
     pub fn resolve(spec: &str) -> Result<Self> {
         Self::resolve_within(spec, TIMEOUT, None)
+    }
+
+    /// With `more` keys after its own.
+    pub fn resolve_with(spec: &str, more: &str) -> Result<Self> {
+        let has_keys =
+            || Spec::parse(spec).is_ok_and(|parsed| parsed.keys.pairs().next().is_some());
+        match more {
+            "" => Self::resolve(spec),
+            _ => Self::resolve(&format!("{spec}{}{more}", if has_keys() { ',' } else { ':' })),
+        }
     }
 
     pub fn resolve_within(spec: &str, timeout: Duration, time: Option<Duration>) -> Result<Self> {
@@ -95,6 +109,18 @@ impl Source {
             "seed= is for a generator, a plugin, or a program with {{seed}} in its line"
         );
         Ok(self)
+    }
+
+    /// `keys` are those that any source takes.
+    pub fn supplied(label: &str, keys: &str, supply: Supply, streams: u64) -> Result<Self> {
+        let keys = Keys::parse(keys)?;
+        keys.allow_only(&COMMON_KEYS)?;
+        Self::new(label, Origin::Supplied(supply, streams), keys).with_keys_read()
+    }
+
+    /// How many streams a caller of the library can supply. None for any other source.
+    pub fn supplied_streams(&self) -> Option<u64> {
+        if let Origin::Supplied(_, streams) = self.origin { Some(streams) } else { None }
     }
 
     /// One that is only named in a report. Its plugin need not be on this machine, and is not loaded.
@@ -177,7 +203,7 @@ impl Source {
     ) -> Result<T> {
         match (&self.origin, self.crash.get()) {
             (_, Some(crash)) => bail!(crash.clone()),
-            (Origin::Plugin(_), None) => {
+            (Origin::Plugin(_), None) if !plugin::is_hosted() => {
                 plugin::isolated(self.timeout, Deadline::after(self.time), work, plugin::unload_all)
             }
             _ => work(),
@@ -215,6 +241,7 @@ impl Source {
         let maker = match &self.origin {
             Origin::Builtin(builtin) => Maker::Builtin(builtin),
             Origin::Plugin(path) => Maker::Plugin(self.generator(path, self.keys.text("name"))?),
+            Origin::Supplied(supply, _) => Maker::Supplied(supply.clone()),
             Origin::Input(input, layout) => Maker::Input(input.clone(), layout.clone()),
         };
         let setup = self.setup(0);
@@ -230,8 +257,12 @@ impl Source {
         (!self.plugin_keys.contains(&"discard")).then(|| self.shape.discarding(more).discard)
     }
 
-    fn generator(&self, path: &Path, name: Option<&str>) -> Result<PluginGenerator> {
-        let generator = Plugin::load(path)?.select(name)?;
+    fn all_generators(&self, path: &Path) -> Result<Vec<Generator>> {
+        Generator::all_in(path, self.timeout, Deadline::after(self.time))
+    }
+
+    fn generator(&self, path: &Path, name: Option<&str>) -> Result<Generator> {
+        let generator = Generator::select(self.all_generators(path)?, name)?;
         let own = generator.listing.keys.iter().map(String::as_str);
         self.keys.allow_only(&own.chain(["name"]).chain(COMMON_KEYS).collect::<Vec<_>>())?;
         Ok(generator)
@@ -249,11 +280,7 @@ impl Source {
         let path = self.plugin_path()?;
         self.guarded(|| match self.keys.text("name") {
             Some(name) => Ok(vec![self.generator(path, Some(name))?.listing]),
-            None => Ok(Plugin::load(path)?
-                .generators
-                .into_iter()
-                .map(|generator| generator.listing)
-                .collect()),
+            None => Ok(self.all_generators(path)?.into_iter().map(|own| own.listing).collect()),
         })
     }
 
@@ -303,14 +330,14 @@ impl Source {
     /// Whether `{seed}` or `{stream}` reaches it.
     pub fn takes(&self, placeholder: &str) -> bool {
         matches!(&self.origin, Origin::Input(Input::Program(line), _) if line.contains(placeholder))
-            || !self.is_input()
+            || matches!(self.origin, Origin::Builtin(_) | Origin::Plugin(_))
     }
 
     /// Whether only one stream of it may be open at a time. Call this within [`Self::guarded`].
     pub fn has_global_state(&self) -> bool {
         let generator =
             self.plugin_path().and_then(|path| self.generator(path, self.keys.text("name")));
-        generator.is_ok_and(|generator| generator.has_global_state())
+        generator.is_ok_and(|generator| generator.listing.has_global_state)
     }
 
     pub fn is_standard_input(&self) -> bool {
@@ -321,12 +348,13 @@ impl Source {
     pub fn path(&self) -> Option<&Path> {
         match &self.origin {
             Origin::Plugin(path) | Origin::Input(Input::File(path), _) => Some(path),
-            Origin::Builtin(_) | Origin::Input(..) => None,
+            Origin::Builtin(_) | Origin::Input(..) | Origin::Supplied(..) => None,
         }
     }
 }
 
 /// The stream of values that no spec names.
+#[cfg(test)]
 pub fn stream_of(values: Values) -> Result<Box<dyn Stream>> {
     Ok(stream::of(Shape::PLAIN.apply(values, Deadline::NONE)?, Remarks::default()))
 }

@@ -5,6 +5,7 @@ use std::fmt::{Debug, Display};
 
 use anyhow::Result;
 use bytemuck::Pod;
+use serde::{Deserialize, Serialize};
 
 use super::distribution::Distribution;
 
@@ -34,7 +35,7 @@ pub trait Feed<T>: Send {
 }
 
 /// The values that a source promises to keep to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Domain {
     /// Both bounds are inclusive.
     Integers { min: u64, max: u64 },

@@ -38,6 +38,7 @@ const EXAMPLES: &[&str] = &[
     "merge part-*.json --json whole.json",
     "emit ranlux4 --numbers 5 --as native",
     "emit mt19937 --numbers 1e6 --as f64 > reals.bin",
+    "new-plugin mine --language fortran",
     "check-plugin ./libmine.so",
     "list batteries",
     "list generators ./libmine.so",
@@ -75,7 +76,9 @@ mod tests {
     fn every_command_has_an_example_and_every_example_parses() {
         let all = crate::cli::command();
         assert!(
-            all.get_subcommands().all(|command| examples_of(command.get_name()).next().is_some())
+            all.get_subcommands()
+                .filter(|command| !command.is_hide_set())
+                .all(|command| examples_of(command.get_name()).next().is_some())
         );
         for example in EXAMPLES {
             let line = format!("rngprobe {}", example.split('>').next().unwrap());

@@ -1,6 +1,8 @@
 //! What every command that runs tests does: check everything first, and report at the end.
 
+use std::ffi::OsString;
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
@@ -30,8 +32,11 @@ pub struct Session<'a> {
     writer: Writer,
 }
 
+/// Those of the command, which under Python are not the process's.
+pub static ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
+
 fn command_line() -> String {
-    let words = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
+    let words = ARGUMENTS.get().into_iter().flatten().map(|word| quoted(&word.to_string_lossy()));
     ["rngprobe".to_owned()].into_iter().chain(words).collect::<Vec<_>>().join(" ")
 }
 

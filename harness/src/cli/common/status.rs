@@ -1,7 +1,5 @@
 //! Exit statuses.
 
-use std::process::ExitCode;
-
 use crate::jobs::Work;
 use crate::results::{Ending, Report, Run, Verdict};
 
@@ -62,12 +60,6 @@ impl Status {
             Self::Broken => 2,
             Self::TooShort => 3,
         }
-    }
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        status.code().into()
     }
 }
 

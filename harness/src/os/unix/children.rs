@@ -5,7 +5,7 @@
 
 use std::io;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -44,18 +44,21 @@ fn end_listed(is_chosen: impl Fn(u64) -> bool) {
     }
 }
 
-/// Starts `line` in a shell, with no input and with pipes for both its outputs.
-pub fn start_group(line: &str) -> io::Result<Child> {
-    prepare()?;
+pub fn shell(line: &str) -> Command {
     let mut shell = Command::new("sh");
-    shell.args(["-c", line]).process_group(0);
-    let child = shell.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    shell.args(["-c", line]);
+    shell
+}
+
+pub fn start_in_group(mut command: Command) -> io::Result<Child> {
+    prepare()?;
+    let child = command.process_group(0).spawn()?;
     let entry = u64::from(std::process::id()) << 32 | u64::from(child.id());
     entries().any(|cell| cell.compare_exchange(0, entry, Relaxed, Relaxed).is_ok());
     Ok(child)
 }
 
-/// Ends what [`start_group`] started.
+/// Ends what [`start_in_group`] started.
 pub fn end_group(child: &mut Child) {
     end_listed(|entry| entry as u32 == child.id());
     // The list may have been full.

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use rustix::process::{self, Pid, Signal, WaitOptions};
 
-use super::files::{into_file, readable};
+use super::files::{into_file, readable, unbuffered};
 use super::{children, signals};
 use crate::os::outcome::CopyExit;
 
@@ -40,19 +40,30 @@ pub fn in_a_copy(
     exit
 }
 
+/// What a plugin prints goes to standard error, and it has nothing to read.
+fn make_ready_for_plugin() -> io::Result<()> {
+    // Rust's own handler would swallow a raised one.
+    [libc::SIGSEGV, libc::SIGBUS].into_iter().for_each(signals::restore_default);
+    rustix::stdio::dup2_stdout(io::stderr())?;
+    Ok(rustix::stdio::dup2_stdin(File::open("/dev/null")?)?)
+}
+
+/// Standard input and output, which nothing else in this process can use from now on.
+pub fn take_standard_streams() -> io::Result<[File; 2]> {
+    let streams = [unbuffered(io::stdin())?, unbuffered(io::stdout())?];
+    make_ready_for_plugin().map(|()| streams)
+}
+
 fn be_the_copy(work: impl FnOnce() -> Vec<u8>, tidy_up: fn(), mut writer: PipeWriter) -> ! {
     #[cfg(target_os = "linux")]
     let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
-    // Rust's own handler would swallow a raised one.
-    [libc::SIGSEGV, libc::SIGBUS].into_iter().for_each(signals::restore_default);
     // gfortran holds back what goes to a file, and a crash would lose it.
     // SAFETY: the copy has no other thread yet.
     unsafe { libc::setenv(c"GFORTRAN_UNBUFFERED_PRECONNECTED".as_ptr(), c"y".as_ptr(), 0) };
     // SAFETY: a plain call, for which null means every stream of C's.
     let flush = || unsafe { libc::fflush(std::ptr::null_mut()) };
     let done = panic::catch_unwind(AssertUnwindSafe(|| {
-        rustix::stdio::dup2_stdout(io::stderr())?;
-        rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
+        make_ready_for_plugin()?;
         let result = work();
         flush();
         writer.write_all(&(result.len() as u64).to_le_bytes())?;

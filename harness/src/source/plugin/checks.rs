@@ -10,7 +10,7 @@ use super::instance::Instance;
 use super::load::PluginGenerator;
 use crate::values::feed::{Feed, Native};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Check {
     Abi,
     Range,
@@ -127,7 +127,9 @@ impl<'a, T: Native + Value> Bench<'a, T> {
                 }
                 same(&pieces, &whole, "in fills of 1, 2, 3, ... values").and(yes())
             }
-            Check::Instances if self.generator.has_global_state() => Ok(CheckResult::NotOffered),
+            Check::Instances if self.generator.listing.has_global_state => {
+                Ok(CheckResult::NotOffered)
+            }
             Check::Instances => {
                 let (alone, mut one, mut other) =
                     (self.stream(1000)?, self.start()?, self.start()?);

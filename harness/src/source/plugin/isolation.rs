@@ -30,6 +30,10 @@ const PLACES: [&str; 5] =
     ["as it was loaded", "in create", "in fill", "in an extension", "in destroy"];
 
 impl Call {
+    pub fn place(self) -> &'static str {
+        PLACES[self as usize]
+    }
+
     /// Every call into a plugin goes through here.
     pub fn watched<T>(self, call: impl FnOnce() -> T) -> T {
         let Some([begun, ended, latest]) = CALLS.get() else { return call() };
@@ -44,7 +48,7 @@ impl Call {
 /// A plugin crashed, exited or stalled.
 #[derive(Clone, Debug)]
 pub struct Crash {
-    what: String,
+    pub(super) what: String,
     /// Whether the time ran out or a signal came before the stall was long enough to be an error.
     pub is_out_of_time: bool,
 }
@@ -58,7 +62,7 @@ impl fmt::Display for Crash {
 impl std::error::Error for Crash {}
 
 /// How long a call may take once the run should have stopped, unless earlier calls were slow too.
-const GRACE: Duration = Duration::from_millis(500);
+pub const GRACE: Duration = Duration::from_millis(500);
 
 /// Follows the counters of the calls from outside the copy.
 struct StallWatch {

@@ -6,14 +6,13 @@ use std::path::{self, Path};
 use std::slice;
 use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use libloading::Library;
 use rngprobe_sdk::abi;
 use serde::{Deserialize, Serialize};
 
 use super::isolation::Call;
 use super::stable;
-use crate::text::suggest::unknown;
 
 /// Each stays loaded to the end of the work, so that its tables last as long.
 static LOADED: Mutex<Vec<Library>> = Mutex::new(Vec::new());
@@ -33,11 +32,12 @@ pub struct PluginGenerator {
     pub table: &'static abi::GeneratorTable,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Listing {
     pub name: String,
     pub description: String,
     pub keys: Vec<String>,
+    pub has_global_state: bool,
 }
 
 impl Plugin {
@@ -88,27 +88,9 @@ impl Plugin {
         let tables = unsafe { slice::from_raw_parts(table.generators, count) };
         Ok(Self { generators: tables.iter().map(PluginGenerator::read).collect::<Result<_>>()? })
     }
-
-    pub fn select(mut self, name: Option<&str>) -> Result<PluginGenerator> {
-        let names: Vec<&str> =
-            self.generators.iter().map(|generator| &*generator.listing.name).collect();
-        let index = match name {
-            Some(name) => {
-                let found = names.iter().position(|known| *known == name);
-                found.ok_or_else(|| unknown("generator", name, &names))?
-            }
-            None if names.len() == 1 => 0,
-            None => bail!("the plugin holds {}; choose one with name=", names.join(", ")),
-        };
-        Ok(self.generators.swap_remove(index))
-    }
 }
 
 impl PluginGenerator {
-    pub fn has_global_state(&self) -> bool {
-        self.table.flags & abi::FLAG_GLOBAL_STATE != 0
-    }
-
     fn read(table: &'static abi::GeneratorTable) -> Result<Self> {
         let text = |text: *const c_char| {
             // SAFETY: the ABI promises a C string wherever the pointer is not null.
@@ -121,6 +103,7 @@ impl PluginGenerator {
             name: text(table.name).context("one of the plugin's generators has no name")?,
             description: text(table.description).unwrap_or_default(),
             keys: keys.map(str::to_owned).collect(),
+            has_global_state: table.flags & abi::FLAG_GLOBAL_STATE != 0,
         };
         Ok(Self { listing, table })
     }

@@ -3,11 +3,15 @@
 #![allow(unsafe_code)]
 
 mod checks;
+mod generator;
+mod host;
 mod instance;
 mod isolation;
 mod load;
 mod stable;
 
 pub use self::checks::{CHECKS, Check, CheckResult};
+pub use self::generator::Generator;
+pub use self::host::{is_hosted, serve_plugin};
 pub use self::isolation::{Crash, isolated};
-pub use self::load::{Listing, Plugin, PluginGenerator, unload_all};
+pub use self::load::{Listing, unload_all};

@@ -53,7 +53,7 @@ impl<'a> StreamSet<'a> {
     pub fn most(&self) -> u64 {
         match &self.scheme {
             Scheme::Seeds(seeds) => seeds.count().unwrap_or(u64::MAX),
-            Scheme::Native => u64::MAX,
+            Scheme::Native => self.sources[0].supplied_streams().unwrap_or(u64::MAX),
             Scheme::Jump(distance) => (u64::MAX / distance).max(self.size),
             Scheme::Blocks(_) | Scheme::Given => self.size,
         }
@@ -96,6 +96,7 @@ impl<'a> StreamSet<'a> {
         Ok(match self.scheme {
             Scheme::Seeds(_) => source.takes("{seed}"),
             Scheme::Native if source.is_input() => source.takes("{stream}"),
+            Scheme::Native if source.supplied_streams().is_some() => true,
             Scheme::Native => self.has_native_streams()?,
             Scheme::Jump(_) => {
                 !source.is_input() && self.members()?.try_open(1, &Remarks::default())?.is_some()

@@ -34,7 +34,8 @@ impl SeedRange {
             let takes_all = bits == 1 || opening((u64::MAX >> (64 - bits)) - 1).is_some();
             Some(Self { bits: bits - u32::from(!takes_all), is_cut_off })
         };
-        let found = (!sources[0].is_input()).then(|| sources[0].guarded(|| Ok(find())).ok());
+        let found = (!sources[0].is_input() && sources[0].takes("{seed}"))
+            .then(|| sources[0].guarded(|| Ok(find())).ok());
         found.flatten().flatten().unwrap_or(Self::USUAL)
     }
 

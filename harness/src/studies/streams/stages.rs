@@ -90,7 +90,10 @@ fn length_of(set: &StreamSet, index: u64, most: u64) -> Result<u64> {
 
 /// How many numbers each stream has, up to `most`. Files and programs may end early.
 fn common_length(set: &StreamSet, most: u64) -> Result<u64> {
-    let is_short = |index: &u64| set.sources[*index as usize].is_input();
+    let is_short = |index: &u64| {
+        let source = &set.sources[*index as usize];
+        source.is_input() || source.supplied_streams().is_some()
+    };
     let shares = if let Scheme::Blocks(_) = set.scheme { set.size } else { 1 };
     let mut ending = (0..set.sources.len() as u64).filter(is_short);
     let common = ending.try_fold(most * shares, |most, index| length_of(set, index, most))?;
@@ -186,7 +189,9 @@ impl<'a> Stages<'a> {
         };
         let streams = match starts {
             Some(starts) => starts,
-            None if set.most() <= SCANNED => set.most(),
+            None if set.most() <= SCANNED || set.sources[0].supplied_streams().is_some() => {
+                set.most()
+            }
             None if is_input => self.scanned,
             None => affordable_starts(set)?.min(self.numbers / Lengths::LEAST).max(SCANNED),
         };

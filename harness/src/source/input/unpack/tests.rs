@@ -209,7 +209,7 @@ fn what_is_past_a_limit_or_damaged_is_refused_with_its_cause() {
     for (file, cause) in [
         ((0..5).fold(raw.clone(), |bytes, _| gzip(&bytes)), "packed more than 4 times"),
         (gzip(&[]).repeat(300_000), "held no value, which is the limit"),
-        (gzip(&[&b"1 2 "[..], &vec![b' '; 1 << 24]].concat()), "which is the limit"),
+        (gzip(&[&b"4000000000 2 "[..], &vec![b' '; 1 << 24]].concat()), "which is the limit"),
         (gzip(&raw)[..3000].to_vec(), "gzip, and is cut short"),
         (zip(&[("sheet.xml", &raw)], true), "as .xlsx files are"),
         ([&od[..44 * 100], &od[44 * 101..]].concat(), "line 101 of the dump has the wrong offset"),

@@ -1,0 +1,62 @@
+"""What a battery found."""
+
+import html
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+# Each from the best to the worst.
+VERDICTS = ["pass", "skipped", "suspect", "structure", "fail", "error"]
+ANSWERS = ["no-bias-found", "not-tested", "at-risk", "biased"]
+
+
+class Report:
+    """The results of a run. It prints as text, draws itself in a notebook, and is true if it passed.
+
+    With several sources, `verdict` and `simulations` are the worst among them.
+    """
+
+    passed: bool
+    """Whether some test could judge, and none failed."""
+
+    def __init__(self, passed: bool, text: str, as_json: str, page: str) -> None:
+        self.passed, self._text, self._json, self._page = passed, text, as_json, page
+
+    @property
+    def verdict(self) -> str:
+        """Whether the numbers have a flaw: pass, suspect, structure, fail or skipped."""
+        verdicts: list[str] = [run["verdict"] for run in self.to_dict()["runs"]]
+        return max(verdicts, key=VERDICTS.index)
+
+    @property
+    def simulations(self) -> str:
+        """What that means for a simulation: biased, at-risk, no-bias-found or not-tested."""
+        answers: list[str] = [run["simulations"]["verdict"] for run in self.to_dict()["runs"]]
+        return max(answers, key=ANSWERS.index)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as `rngprobe run --json` writes it."""
+        everything: dict[str, Any] = json.loads(self._json)
+        return everything
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the report in the form that the name ends with: .json, .html or .txt."""
+        forms = {".json": self._json, ".html": self._page, ".txt": self._text}
+        file = Path(path)
+        if file.suffix.lower() not in forms:
+            raise ValueError(f"{file}: the name must end with .json, .html or .txt")
+        file.write_text(forms[file.suffix.lower()], encoding="utf-8")
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return self._text.rstrip()
+
+    def _repr_html_(self) -> str:
+        # In a frame, so that the page's style and the notebook's leave each other alone.
+        return (
+            f'<iframe title="rngprobe report" srcdoc="{html.escape(self._page)}" '
+            'style="width: 100%; height: 40em; border: 0; resize: vertical"></iframe>'
+        )

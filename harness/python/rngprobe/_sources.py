@@ -1,0 +1,114 @@
+"""Turns what a user has into pieces of numbers of one type."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._ranges import Key, Range
+
+__all__ = ["Described", "Key", "Source", "describe"]
+
+Source: TypeAlias = (
+    "str | os.PathLike[str] | np.random.Generator | np.random.BitGenerator"
+    " | np.random.RandomState | ArrayLike | Callable[[int], Any]"
+)
+
+# The first piece shows the type and the range. It is short, since a stream may be read only briefly.
+FIRST_PIECE = 1 << 12
+
+
+@dataclass
+class Described:
+    """As the native part takes it."""
+
+    label: str | None
+    keys: str
+    kind: str
+    read: Callable[[], bytes] | None = None
+    range: tuple[int, int] | None = None
+
+
+def as_array(values: Any, what: str) -> NDArray[Any]:
+    # A tensor of PyTorch's may be on another device, or part of a graph.
+    if hasattr(values, "detach") and hasattr(values, "cpu"):
+        values = values.detach().cpu()
+        values = values.float() if "bfloat16" in str(values.dtype) else values
+    array = np.asarray(values)
+    if array.dtype.name == "bfloat16":
+        return array.astype(np.float32)
+    # NumPy makes reals of a list of integers that needs all 64 bits.
+    if array.dtype.kind == "f" and isinstance(values, list | tuple) and array.ndim == 1:
+        are_integers = all(isinstance(value, int) and value >= 0 for value in values)
+        array = np.array(values, dtype=np.uint64) if are_integers else array
+    if array.dtype.kind not in "biuf" or array.ndim == 0:
+        found = type(values).__name__ if array.ndim == 0 else f"values of the type {array.dtype}"
+        raise TypeError(f"{what} an array of integers or reals, not {found}")
+    return array
+
+
+def drawn(draw: Callable[[int], Any], piece: int) -> Iterator[NDArray[Any]]:
+    for count in itertools.chain([FIRST_PIECE], itertools.repeat(piece)):
+        array = as_array(draw(count), f"given the count {count}, the function must return")
+        if array.shape != (count,):
+            raise ValueError(
+                f"given the count {count}, the function must return that many numbers in one "
+                f"dimension, not an array of the shape {array.shape}"
+            )
+        yield array
+
+
+def cut(array: NDArray[Any], piece: int) -> Iterator[NDArray[Any]]:
+    if array.size == 0:
+        raise ValueError("the array is empty")
+    flat = array.reshape(-1)
+    return (flat[start : start + piece] for start in range(0, flat.size, piece))
+
+
+def pieces_of(source: Any, family: Key, piece: int) -> tuple[str, Iterator[NDArray[Any]]]:
+    """With a label."""
+    if isinstance(source, np.random.Generator | np.random.RandomState | np.random.BitGenerator):
+        if family is not None:
+            raise TypeError("with dist=, give the method to test, as in rng.standard_normal")
+        if isinstance(source, np.random.RandomState):
+            source = source._bit_generator
+        bits = getattr(source, "bit_generator", source)
+        return type(bits).__name__, drawn(bits.random_raw, piece)
+    if callable(source):
+        name = getattr(source, "__name__", "<lambda>")
+        return "the function" if name == "<lambda>" else name, drawn(source, piece)
+    return "the array", cut(
+        as_array(source, "a source must be a generator, a function, a spec or"), piece
+    )
+
+
+def written(keys: Mapping[str, Key]) -> str:
+    return ",".join(f"{key}={value}" for key, value in keys.items())
+
+
+def describe(source: Any, all_keys: Mapping[str, Key], piece: int) -> Described:
+    keys = {key: value for key, value in all_keys.items() if value is not None}
+    label = str(keys.pop("label")) if "label" in keys else None
+    if isinstance(source, str | os.PathLike):
+        return Described(label, written(keys), os.fspath(source))
+    name, pieces = pieces_of(source, keys.get("dist"), piece)
+    first = next(pieces)
+    integers = None if first.dtype.kind == "f" else Range.of(first, keys)
+    pieces = itertools.chain([first], pieces)
+
+    def read() -> bytes:
+        values = next(pieces, first[:0])
+        if (values.dtype.kind == "f") != (integers is None):
+            raise TypeError(f"the values were of the type {first.dtype}, and then {values.dtype}")
+        return (integers.pack(values) if integers else values.astype(float, copy=False)).tobytes()
+
+    if integers is None:
+        return Described(label or name, written(keys), "f64", read)
+    others = {key: value for key, value in keys.items() if key not in Range.KEYS}
+    return Described(label or name, written(others), integers.kind, read, integers.packed)

@@ -1,0 +1,23 @@
+//! How to start the `rngprobe` command again. Installed by pip, it is a module of Python's.
+
+use std::ffi::OsString;
+use std::process::Command;
+use std::sync::OnceLock;
+
+static WORDS: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// The program, and the arguments that come before the command's own. Only the first call counts.
+pub fn set(words: Vec<OsString>) {
+    WORDS.get_or_init(|| words);
+}
+
+pub fn is_known() -> bool {
+    WORDS.get().is_some_and(|words| !words.is_empty())
+}
+
+pub fn new() -> Option<Command> {
+    let (program, arguments) = WORDS.get()?.split_first()?;
+    let mut command = Command::new(program);
+    command.args(arguments);
+    Some(command)
+}

@@ -1,0 +1,45 @@
+//! Windows, where a plugin runs in this process.
+
+#![allow(unsafe_code)]
+
+mod children;
+mod files;
+
+use std::io;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
+
+use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use windows_sys::core::BOOL;
+
+pub use self::children::{end_group, shell, start_in_group};
+pub use self::files::{
+    into_file, open_without_waiting, readable, take_standard_streams, unbuffered, widen_pipe,
+};
+use super::outcome::CopyExit;
+
+static MAY_GO_ON: OnceLock<fn() -> bool> = OnceLock::new();
+
+pub fn shared_counters<const N: usize>() -> io::Result<&'static [AtomicU64; N]> {
+    Ok(Box::leak(Box::new([const { AtomicU64::new(0) }; N])))
+}
+
+/// Calls `may_go_on` at Ctrl-C, and lets that end the process if it says no.
+pub fn on_interrupt(may_go_on: fn() -> bool) {
+    extern "system" fn handle(_event: u32) -> BOOL {
+        MAY_GO_ON.get().is_some_and(|may_go_on| may_go_on()).into()
+    }
+    MAY_GO_ON.get_or_init(|| may_go_on);
+    // SAFETY: the handler lasts as long as the process.
+    unsafe { SetConsoleCtrlHandler(Some(handle), 1) };
+}
+
+pub fn in_a_copy(
+    work: impl FnOnce() -> Vec<u8>,
+    _tidy_up: fn(),
+    _tick: Duration,
+    _must_stop: impl FnMut() -> bool,
+) -> io::Result<CopyExit> {
+    Ok(CopyExit::Returned(work()))
+}

@@ -1,0 +1,65 @@
+! Makes a plugin of the module in generator.f90. You need not read or change this file.
+module rngprobe_binding
+  use, intrinsic :: iso_c_binding
+  use generator, only: set_seed, next_number
+  implicit none
+  private
+
+  ! These mirror rngprobe.h.
+  integer(c_int32_t), parameter :: abi_version = 1, real_values = 3, global_state = 1, ok = 0
+
+  type, bind(c) :: setup_table
+    type(c_ptr) :: name
+    integer(c_int64_t) :: seed, stream
+    integer(c_size_t) :: parameter_count
+    type(c_ptr) :: parameters
+  end type
+
+  type, bind(c) :: generator_table
+    type(c_ptr) :: name, description, keys
+    integer(c_int32_t) :: value_type, flags
+    type(c_funptr) :: create, range, fill, destroy, extension
+  end type
+
+  type, bind(c) :: plugin_table
+    integer(c_int32_t) :: abi_version, generator_count
+    type(c_ptr) :: generators
+  end type
+
+  character(kind=c_char, len=*), parameter :: title = &
+    "{{name}}" // c_null_char
+  character(kind=c_char, len=len(title)), target :: name = title
+  type(generator_table), target :: table
+  type(plugin_table), target :: plugin
+
+contains
+
+  type(c_ptr) function create(setup, error) bind(c, name="")
+    type(setup_table), intent(in) :: setup
+    type(c_ptr), value :: error
+
+    call set_seed(setup%seed)
+    ! The state is the module's, so any pointer but null will do.
+    create = c_loc(table)
+  end function
+
+  integer(c_int32_t) function fill(state, out, count, error) bind(c, name="")
+    type(c_ptr), value :: state, error
+    integer(c_size_t), value :: count
+    real(c_double), intent(out) :: out(count)
+    integer(c_size_t) :: i
+
+    do i = 1, count
+      call next_number(out(i))
+    end do
+    fill = ok
+  end function
+
+  type(c_ptr) function entry_point() bind(c, name="rngprobe_plugin_entry")
+    table = generator_table(c_loc(name), c_null_ptr, c_null_ptr, real_values, global_state, &
+                            c_funloc(create), c_null_funptr, c_funloc(fill), c_null_funptr, c_null_funptr)
+    plugin = plugin_table(abi_version, 1, c_loc(table))
+    entry_point = c_loc(plugin)
+  end function
+
+end module
