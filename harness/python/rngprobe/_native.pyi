@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import TypeAlias
 
 from ._api import Options
 from ._sources import Described
@@ -7,7 +8,7 @@ __version__: str
 
 class Error(ValueError): ...
 
-_Drawn = tuple[bool, str, str, str]
+_Drawn: TypeAlias = tuple[bool, str, str, str]
 
 def run(options: Options, source: Described) -> _Drawn: ...
 def compare(options: Options, sources: list[Described]) -> _Drawn: ...

@@ -74,13 +74,15 @@ class Range:
         return "u32" if self.packed[1] < 1 << 32 else "u64"
 
     def pack(self, values: NDArray[Any]) -> NDArray[Any]:
-        target = np.uint32 if self.kind == "u32" else np.uint64
+        target: Any = np.uint32 if self.kind == "u32" else np.uint64
         # The tests check the range too, but cannot see what a conversion has cut off.
         if values.dtype != target and values.size:
             for value in int(values.min()), int(values.max()):
                 if not self.least <= value <= self.most:
                     raise ValueError(f"{value} is outside the range {self.least} to {self.most}")
-        packed = values.astype(target, copy=False)
+        packed: NDArray[Any] = values.astype(target, copy=False)
         if self.is_twos_complement:
-            return packed & target(self.packed[1])
-        return packed + target(-self.least) if self.least < 0 else packed
+            packed = packed & target(self.packed[1])
+        elif self.least < 0:
+            packed = packed + target(-self.least)
+        return packed

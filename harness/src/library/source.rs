@@ -47,7 +47,7 @@ impl<T> Feed<T> for sealed::Fill<T> {
     }
 }
 
-/// A stream of numbers, for [`Battery::test`](super::Battery::test) and its kin.
+/// A stream of numbers, for `Battery::test`, `compare` and `streams`.
 pub struct Source {
     kind: Kind,
     label: Option<String>,
