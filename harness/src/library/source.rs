@@ -11,25 +11,21 @@ use crate::values::feed::{Domain, Feed, Native, Values};
 
 /// What a generator gives: `u32`, `u64` or `f64`. Unless a source says otherwise, an integer has all
 /// its bits random, and a real lies from 0 to 1.
-pub trait Number: sealed::Sealed {}
+pub trait Number: Sealed {}
 
-pub(super) mod sealed {
-    use super::{Error, Source};
+type Fill<T> = Box<dyn FnMut(&mut [T]) -> Result<usize, Error> + Send>;
 
-    pub type Fill<T> = Box<dyn FnMut(&mut [T]) -> Result<usize, Error> + Send>;
-
-    /// Each type has a function of its own, so that the work is compiled with this crate's settings.
-    pub trait Sealed: Copy + Send + 'static {
-        fn source(fill: Fill<Self>) -> Source;
-    }
+/// Each type has a function of its own, so that the work is compiled with this crate's settings.
+pub trait Sealed: Copy + Send + 'static {
+    fn source(fill: Fill<Self>) -> Source;
 }
 
 macro_rules! numbers {
     ($($type:ty: $max:expr),*) => {$(
         impl Number for $type {}
 
-        impl sealed::Sealed for $type {
-            fn source(fill: sealed::Fill<Self>) -> Source {
+        impl Sealed for $type {
+            fn source(fill: Fill<Self>) -> Source {
                 let values = Values { feed: Self::erase(Box::new(fill)), domain: Self::domain(0, $max) };
                 Source::of(Kind::Values(values))
             }
@@ -39,7 +35,7 @@ macro_rules! numbers {
 
 numbers!(u32: u32::MAX.into(), u64: u64::MAX, f64: 1);
 
-impl<T> Feed<T> for sealed::Fill<T> {
+impl<T> Feed<T> for Fill<T> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         let count = self(out).map_err(|error| error.0)?;
         ensure!(count <= out.len(), "the source wrote {count} values into room for {}", out.len());
