@@ -96,8 +96,10 @@ fn worst_biases(run: &Run) -> Option<String> {
 
 /// The first two, and the tightest of the others.
 fn some_bounds(bounds: &[Deviation]) -> Option<String> {
-    let mut told: Vec<&Deviation> = bounds.iter().take(2).collect();
-    let others = bounds.iter().filter(|bound| told.iter().all(|t| t.quantity != bound.quantity));
+    // "Right to 200%" would only confuse.
+    let useful = || bounds.iter().filter(|bound| bound.within.is_some_and(|within| within < 0.5));
+    let mut told: Vec<&Deviation> = useful().take(2).collect();
+    let others = useful().filter(|bound| told.iter().all(|t| t.quantity != bound.quantity));
     told.extend(others.min_by_key(|bound| bound.within.map(f64::to_bits)));
     let clauses =
         told.iter().filter_map(|told| Some(evidence::bound(&told.quantity, told.within?)));

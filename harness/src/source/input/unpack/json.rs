@@ -2,6 +2,7 @@
 //! text, with its line ends, so that an error names the right line.
 
 use std::io::{BufRead, BufReader, Read};
+use std::mem::take;
 
 use anyhow::{Result, ensure};
 
@@ -27,6 +28,8 @@ struct Scanner {
     is_escaped: bool,
     /// Brackets that have opened, with nothing after them yet.
     opened: u64,
+    /// Whether a quote has come after those.
+    has_quote: bool,
     /// Those still open of an array of numbers.
     depth: u64,
 }
@@ -42,12 +45,18 @@ impl Scanner {
             self.name.extend((self.is_in_string && self.name.len() < LONGEST_NAME).then_some(byte));
         } else if byte == b'[' {
             self.opened += 1;
-        } else if byte == b'"' {
-            (self.is_in_string, self.opened) = (true, 0);
-            self.name.clear();
-        } else if !byte.is_ascii_whitespace() {
-            let opened = std::mem::take(&mut self.opened);
-            self.depth = if byte.is_ascii_digit() || byte == b'-' { opened } else { 0 };
+        } else if byte == b'"' && self.opened > 0 && !self.has_quote {
+            self.has_quote = true;
+        } else if !byte.is_ascii_whitespace() || self.has_quote {
+            let (opened, has_quote) = (take(&mut self.opened), take(&mut self.has_quote));
+            // Long integers are often quoted, and NaN, Infinity or null may stand for a number.
+            let is_number =
+                byte.is_ascii_digit() || byte == b'-' || !has_quote && b"NIn".contains(&byte);
+            self.depth = if is_number { opened } else { 0 };
+            if self.depth == 0 && has_quote != (byte == b'"') {
+                (self.is_in_string, self.is_escaped) = (true, byte == b'\\');
+                self.name.clear();
+            }
         }
         self.depth > 0
     }
@@ -67,7 +76,10 @@ fn which(names: &[String]) -> String {
 
 /// None unless the head is an object with an array of numbers.
 pub fn choose(head: &[u8], layout: &mut Layout) -> Result<Option<Array>> {
-    let is_object = head.trim_ascii_start().strip_prefix(b"{");
+    let is_remark =
+        |line: &&[u8]| line.trim_ascii_start().first().is_none_or(|first| b"#/`".contains(first));
+    let remarks = head.split_inclusive(|&byte| byte == b'\n').take_while(is_remark);
+    let is_object = head[remarks.map(<[u8]>::len).sum()..].trim_ascii_start().strip_prefix(b"{");
     if !is_object.is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\"")) {
         return Ok(None);
     }
@@ -98,7 +110,7 @@ pub fn numbers(text: Bytes, array: Array) -> impl Read + Send {
             }
             is_found |= is_wanted;
             match byte {
-                b'[' | b']' | b',' if is_wanted => piece.push(b' '),
+                b'[' | b']' | b',' | b'"' if is_wanted => piece.push(b' '),
                 _ if is_wanted || byte == b'\n' => piece.push(byte),
                 _ => {}
             }

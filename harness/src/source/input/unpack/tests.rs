@@ -225,6 +225,10 @@ fn what_is_past_a_limit_or_damaged_is_refused_with_its_cause() {
 fn repeated_lines_headers_and_digits_are_understood() {
     let od = "0000000 00000001 00000002\n0000010 00000003 00000003\n*\n0000040 00000004\n0000044\n";
     assert_eq!(read(od, "").unwrap().0, [1, 2, 3, 3, 3, 3, 3, 3, 4]);
+    assert_eq!(read(od.replace('\n', "\r"), "").unwrap().0.len(), 9);
+    let quoted = "// a note\n{\"tags\": [\"\", \"a\"], \"x\": [\"7\", \"4000000000\"]}";
+    assert_eq!(read(quoted, "").unwrap().0, [7, 4_000_000_000]);
+    assert!(read("{\"x\": [NaN, 0.5, 0.25]}", "").unwrap_err().contains("'NaN'"));
     let words = words("chacha20", 1, 300);
     let doubles = bytes_of(&words, |word| double(word).to_le_bytes().into());
     let file =

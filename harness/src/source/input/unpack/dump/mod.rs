@@ -8,7 +8,7 @@ pub use self::style::Style;
 use super::pieces;
 use crate::source::input::bytes::{Bytes, damaged};
 
-const LONGEST_LINE: u64 = 4096;
+const LONGEST_LINE: usize = 4096;
 
 struct Dump {
     text: BufReader<Bytes>,
@@ -29,15 +29,31 @@ impl Dump {
         damaged(format!("line {} of the dump {what}", self.number))
     }
 
+    /// False at the end. A line ends with LF, CRLF or CR.
+    fn read_line(&mut self) -> io::Result<bool> {
+        self.line.clear();
+        self.number += 1;
+        while self.line.len() <= LONGEST_LINE {
+            let text = self.text.fill_buf()?;
+            let end = memchr::memchr2(b'\n', b'\r', text);
+            let length = end.map_or(text.len(), |end| end + 1);
+            self.line.extend(&text[..length]);
+            self.text.consume(length);
+            if self.line.ends_with(b"\r") && self.text.fill_buf()?.starts_with(b"\n") {
+                self.text.consume(1);
+            }
+            if (end.is_some() || length == 0) && self.line.len() <= LONGEST_LINE {
+                return Ok(!self.line.is_empty());
+            }
+        }
+        Err(self.fault("is longer than the limit of 4096 bytes"))
+    }
+
     /// None at the end.
     fn next_line(&mut self) -> io::Result<Option<(u64, Vec<u8>)>> {
         loop {
-            self.line.clear();
-            self.number += 1;
-            match self.text.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut self.line)? as u64 {
-                0 => return Ok(None),
-                LONGEST_LINE => return Err(self.fault("is longer than the limit of 4096 bytes")),
-                _ => {}
+            if !self.read_line()? {
+                return Ok(None);
             }
             match self.line.trim_ascii() {
                 [] => {}

@@ -104,8 +104,8 @@ impl Style {
     }
 
     pub fn of(head: &[u8]) -> Option<Self> {
-        let lines =
-            head.split_inclusive(|&byte| byte == b'\n').filter(|line| line.ends_with(b"\n"));
+        let is_end = |byte: &u8| b"\r\n".contains(byte);
+        let lines = head.split_inclusive(is_end).filter(|line| line.last().is_some_and(is_end));
         let lines = lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
         let lines: Vec<&[u8]> = lines.take(EXAMINED).collect();
         // An index in a table is not padded with zeros so far.
