@@ -3,6 +3,7 @@
 use std::process::ExitStatus;
 
 /// How a copy of this process came to its end.
+#[cfg_attr(windows, allow(dead_code, reason = "Windows makes no copy"))]
 pub enum CopyExit {
     /// With what its work returned.
     Returned(Vec<u8>),
