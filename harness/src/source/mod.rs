@@ -4,6 +4,7 @@ mod encoder;
 mod filter;
 mod grid;
 mod input;
+mod inspection;
 mod opener;
 mod plugin;
 mod program;

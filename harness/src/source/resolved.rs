@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 
 use super::input::{self, Input, Layout};
 use super::opener::{Maker, Opener, Start, Supply};
-use super::plugin::{self, CHECKS, Check, CheckResult, Crash, Generator, Listing};
+use super::plugin::{self, Crash, Generator};
 use super::remarks::Remarks;
 use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
 use super::stream::{self, Shape, Stream};
@@ -23,7 +23,6 @@ use crate::text::keys::Keys;
 use crate::values::distribution::Distribution;
 #[cfg(test)]
 use crate::values::feed::Values;
-use crate::values::feed::read_fully;
 
 /// How long a source may stay silent, unless the user says.
 pub const TIMEOUT: Duration = Duration::from_secs(60);
@@ -36,7 +35,7 @@ pub struct Source {
     pub origin: Origin,
     shape: Shape,
     seed: Option<u64>,
-    distribution: Option<Distribution>,
+    pub(super) distribution: Option<Distribution>,
     pub keys: Keys,
     /// Those of the shared keys that its plugin takes itself.
     plugin_keys: Vec<&'static str>,
@@ -257,59 +256,15 @@ impl Source {
         (!self.plugin_keys.contains(&"discard")).then(|| self.shape.discarding(more).discard)
     }
 
-    fn all_generators(&self, path: &Path) -> Result<Vec<Generator>> {
+    pub(super) fn all_generators(&self, path: &Path) -> Result<Vec<Generator>> {
         Generator::all_in(path, self.timeout, Deadline::after(self.time))
     }
 
-    fn generator(&self, path: &Path, name: Option<&str>) -> Result<Generator> {
+    pub(super) fn generator(&self, path: &Path, name: Option<&str>) -> Result<Generator> {
         let generator = Generator::select(self.all_generators(path)?, name)?;
         let own = generator.listing.keys.iter().map(String::as_str);
         self.keys.allow_only(&own.chain(["name"]).chain(COMMON_KEYS).collect::<Vec<_>>())?;
         Ok(generator)
-    }
-
-    fn plugin_path(&self) -> Result<&Path> {
-        match &self.origin {
-            Origin::Plugin(path) => Ok(path),
-            _ => bail!("this is no plugin; name a library, such as ./libmine.so"),
-        }
-    }
-
-    /// The plugin's generators, or the one that `name=` selects.
-    pub fn generators(&self) -> Result<Vec<Listing>> {
-        let path = self.plugin_path()?;
-        self.guarded(|| match self.keys.text("name") {
-            Some(name) => Ok(vec![self.generator(path, Some(name))?.listing]),
-            None => Ok(self.all_generators(path)?.into_iter().map(|own| own.listing).collect()),
-        })
-    }
-
-    /// Each check of one of the plugin's generators, by its title, as far as they can be made.
-    pub fn check_generator(
-        &self,
-        name: &str,
-        seed: u64,
-    ) -> Vec<(&'static str, Result<CheckResult>)> {
-        let mut results = Vec::new();
-        for (title, check) in CHECKS {
-            let result = self.guarded(|| {
-                if self.distribution.is_some() && matches!(check, Check::Range) {
-                    let (mut stream, mut words) = (self.open(seed)?, vec![0; 100_000]);
-                    read_fully(&mut words, |out| stream.read_numbers(out, None)).1?;
-                    return Ok(CheckResult::Passed("that of its distribution".to_owned()));
-                }
-                self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
-            });
-            // The later checks would only meet the same end.
-            let is_last = result.as_ref().is_err_and(|error| {
-                matches!(check, Check::Abi) || matches!(check, Check::Range) && error.is::<Crash>()
-            });
-            results.push((title, result));
-            if is_last {
-                break;
-            }
-        }
-        results
     }
 
     pub fn is_plugin(&self) -> bool {
@@ -331,13 +286,6 @@ impl Source {
     pub fn takes(&self, placeholder: &str) -> bool {
         matches!(&self.origin, Origin::Input(Input::Program(line), _) if line.contains(placeholder))
             || matches!(self.origin, Origin::Builtin(_) | Origin::Plugin(_))
-    }
-
-    /// Whether only one stream of it may be open at a time. Call this within [`Self::guarded`].
-    pub fn has_global_state(&self) -> bool {
-        let generator =
-            self.plugin_path().and_then(|path| self.generator(path, self.keys.text("name")));
-        generator.is_ok_and(|generator| generator.listing.has_global_state)
     }
 
     pub fn is_standard_input(&self) -> bool {
