@@ -132,6 +132,7 @@ fn each_test_has_its_group_in_the_json_and_in_the_list() {
             "relation" | "stride" | "returns" | "parities" | "differences" | "residues" => "rule",
             "frequency" | "gap" | "birthday-spacings" | "collisions" => "bits",
             "matrix-rank" | "linear-complexity" | "hamming-weight" | "value-gaps" => "bits",
+            "tails" | "moments" | "shape" => "distribution",
             "overlap" => "streams",
             _ => "simulation",
         };
