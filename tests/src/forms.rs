@@ -229,7 +229,9 @@ fn every_report_keeps_to_the_schema_and_the_schema_has_every_field() {
 #[ignore = "needs Chromium and Python's playwright"]
 fn the_page_shows_the_jsons_verdicts_in_a_browser_and_requests_nothing() {
     let all = written(
-        &format!("compare r31 ranlux0 randu r89:label={{}} pcg32 {TESTS}"),
+        &format!(
+            "compare r31 ranlux0 randu r89:label={{}} pcg32 {TESTS} --test relation:ladder=short"
+        ),
         &["<img/src=x>"],
     );
     let page = all.scratch.file("page.html");
