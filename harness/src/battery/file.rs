@@ -24,7 +24,7 @@ pub fn read(path: &Path) -> Result<Selection> {
     // This follows a byte-order mark, as editors on Windows write one.
     let mut file = DecodeReaderBytes::new(file).take(LONGEST + 1);
     file.read_to_end(&mut bytes).context("cannot read the battery")?;
-    ensure!(bytes.len() as u64 <= LONGEST, "this is too long to be a battery");
+    ensure!(bytes.len() as u64 <= LONGEST, "this file is too long to be a battery");
     parse(&String::from_utf8_lossy(&bytes))
 }
 
@@ -49,7 +49,7 @@ fn parse(text: &str) -> Result<Selection> {
     let selection = Selection {
         tests: entries.iter().enumerate().map(entry).collect::<Result<_>>()?,
         length: count(&table, "numbers", u64::MAX)?.map_or(Length::Usual, Length::Numbers),
-        fail_fast: fail_fast.context("fail-fast is true or false")?,
+        fail_fast: fail_fast.context("fail-fast must be true or false")?,
     };
     selection.specs()?;
     Ok(selection)

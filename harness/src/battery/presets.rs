@@ -23,7 +23,7 @@ const fn stretches(stretch: u32, period: u32) -> Share {
 
 pub const QUICK: Preset = Preset {
     name: "quick",
-    summary: "a first look, in about two seconds",
+    summary: "a first check, in a few seconds",
     numbers: Some(1 << 27),
     tests: &[
         ("ising-wolff", WHOLE),
@@ -71,7 +71,7 @@ pub const QUICK: Preset = Preset {
 
 pub const STANDARD: Preset = Preset {
     name: "standard",
-    summary: "the default; about half a minute on two cores",
+    summary: "the default; a minute or less on two cores",
     numbers: Some(1 << 33),
     tests: &[
         ("ising-wolff", one_in(4)),
@@ -139,7 +139,7 @@ pub const STANDARD: Preset = Preset {
 /// they take about a third of the time.
 pub const DEEP: Preset = Preset {
     name: "deep",
-    summary: "longer ranges too; doubles until a test fails, or until --numbers or --time",
+    summary: "adds tests of longer ranges; runs until a test fails, or until --numbers or --time",
     numbers: None,
     tests: &[
         ("ising-wolff", one_in(4)),

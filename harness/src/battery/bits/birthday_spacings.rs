@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
     BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Pattern, Points,
-    StateVisitor, Test, equal_pairs, fill, poisson, start_bit_tests, too_narrow_for,
+    StateVisitor, Test, fill, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -18,14 +18,8 @@ pub const DEFINITION: Definition = Definition {
     summary: "equal spacings between points made from high or low bits",
     parameters: &[
         points::dim(&["1", "2", "3", "8"]),
-        Parameter::count(
-            "bits",
-            "bits that number a cell, shared among the coordinates",
-            32,
-            64,
-            &["48"],
-        ),
-        Parameter::count("step", "the numbers of a point are 2 to this power apart", 1, 40, &[]),
+        Parameter::count("bits", "bits in a point, shared among its coordinates", 32, 64, &["48"]),
+        Parameter::count("step", "k, where the numbers of a point are 2^k apart", 1, 40, &[]),
         Parameter::count(
             "columns",
             "with step: the most points that are gathered side by side; 1 unless given",
@@ -68,7 +62,7 @@ fn check(params: &Params) -> Result<()> {
     let (dim, bits) = (params.count("dim")?, params.count("bits")?);
     ensure!(
         dim * (bits / dim).max(1) >= LEAST_CELL_BITS.into(),
-        "dim leaves fewer than {LEAST_CELL_BITS} of the bits in use; make bits a multiple of it"
+        "with this dim a point would have fewer than {LEAST_CELL_BITS} bits; make bits a multiple of dim"
     );
     Ok(())
 }
@@ -96,18 +90,6 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         .unwrap_or_else(|| start_bit_tests(tests, params, context)))
 }
 
-fn count_pairs(points: &mut Points, values: &[u64], pairs: &mut u64) {
-    let last_cell = u64::MAX >> (64 - points.cell_bits());
-    points.gather(values, |cells| {
-        let mut before = cells[cells.len() - 1];
-        for cell in cells.iter_mut() {
-            (*cell, before) = (cell.wrapping_sub(before) & last_cell, *cell);
-        }
-        cells.sort_unstable();
-        *pairs = pairs.saturating_add(equal_pairs(cells));
-    });
-}
-
 impl BitTest for Birthday {
     fn sample_length(&self) -> u64 {
         self.points.numbers_in_a_set()
@@ -125,12 +107,15 @@ impl BitTest for Birthday {
 
     fn count(&mut self, mut values: &[u64]) {
         let Self { points, pairs, step } = self;
+        let mut count_pairs = |values: &[u64]| {
+            *pairs = pairs.saturating_add(points.equal_spacings(values));
+        };
         let Some(Step { dim, columns, rows, .. }) = step else {
-            return count_pairs(points, values, pairs);
+            return count_pairs(values);
         };
         while fill(rows, *dim * *columns, &mut values) {
             let by_point = (0..*columns).flat_map(|column| rows[column..].iter().step_by(*columns));
-            count_pairs(points, &by_point.copied().collect::<Vec<_>>(), pairs);
+            count_pairs(&by_point.copied().collect::<Vec<_>>());
             rows.clear();
         }
     }

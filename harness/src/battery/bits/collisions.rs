@@ -9,7 +9,7 @@ use anyhow::Result;
 use crate::battery::framework::bits::points;
 use crate::battery::framework::{
     BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Points,
-    StateVisitor, Test, equal_pairs, poisson, start_bit_tests, too_narrow_for,
+    StateVisitor, Test, poisson, start_bit_tests, too_narrow_for,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -18,13 +18,7 @@ pub const DEFINITION: Definition = Definition {
     summary: "points made from high or low bits that fall in one cell",
     parameters: &[
         points::dim(&["1", "8"]),
-        Parameter::count(
-            "bits",
-            "bits that number a cell, shared among the coordinates",
-            32,
-            44,
-            &["32"],
-        ),
+        Parameter::count("bits", "bits in a point, shared among its coordinates", 32, 44, &["32"]),
         Parameter::samples("sets of points"),
     ],
     usual_numbers: 1 << 26,
@@ -76,8 +70,7 @@ impl BitTest for Collisions {
     }
 
     fn count(&mut self, values: &[u64]) {
-        self.points
-            .gather(values, |cells| self.pairs = self.pairs.saturating_add(equal_pairs(cells)));
+        self.pairs = self.pairs.saturating_add(self.points.equal_cells(values));
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {

@@ -10,6 +10,7 @@ use crate::battery::framework::{
     Measure, Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, extent_named,
     start_bit_tests,
 };
+use crate::os::simd::vectorized;
 use crate::stats::binomial::Binomial;
 use crate::stats::fit::multinomial;
 use crate::stats::multiplicity::corrected;
@@ -89,15 +90,42 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     Ok(start_bit_tests([Frequency { bits, joined, pending: (0, 0), groups }], params, context))
 }
 
-impl FieldCounts {
-    fn count(&mut self, values: &[u64]) {
-        for &value in values {
-            let pattern = usize::from(self.field.of(value) as u16);
-            self.recent[pattern] = self.recent[pattern].wrapping_add(1);
-            if self.recent[pattern] == 0 {
-                self.carried[pattern] += 256;
-            }
+#[cold]
+fn carry(carried: &mut [u64], pattern: u16) {
+    carried[usize::from(pattern)] += 256;
+}
+
+#[inline(always)]
+fn add<V: Copy + Into<u64>>(
+    recent: &mut [u8; 1 << GROUP],
+    carried: &mut [u64],
+    field: Field,
+    values: &[V],
+) {
+    for &value in values {
+        let pattern = field.of(value.into()) as u16;
+        let count = &mut recent[usize::from(pattern)];
+        *count = count.wrapping_add(1);
+        if *count == 0 {
+            carry(carried, pattern);
         }
+    }
+}
+
+impl FieldCounts {
+    fn count<V: Copy + Into<u64>>(&mut self, values: &[V]) {
+        // A store of a byte might change any field, for all that the compiler knows.
+        let (field, recent, carried) = (self.field, &mut *self.recent, &mut self.carried[..]);
+        vectorized(
+            #[inline(always)]
+            move || {
+                let (eights, rest) = values.as_chunks::<8>();
+                for eight in eights {
+                    add(recent, carried, field, eight);
+                }
+                add(recent, carried, field, rest);
+            },
+        );
     }
 
     fn counts(&self) -> Vec<u64> {
@@ -145,6 +173,10 @@ impl BitTest for Frequency {
                 self.groups[0].count(&[std::mem::take(&mut self.pending).0]);
             }
         }
+    }
+
+    fn count_words(&mut self, words: &[u32]) {
+        self.groups.iter_mut().for_each(|group| group.count(words));
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {

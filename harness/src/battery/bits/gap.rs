@@ -5,13 +5,15 @@
 //! Knuth 1997, "The Art of Computer Programming", section 3.3.2 D.
 
 use anyhow::Result;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u32x16};
 
 use crate::battery::framework::{
     BITWISE_USE, BitTest, Context, Definition, Evidence, Field, Finding, FirstRun, Flaw, Group,
     Measure, Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, extent_named,
     start_bit_tests,
 };
-use crate::os::simd::vectorized;
+use crate::os::simd::{Kernels, vectorized};
 use crate::stats::fit::{multinomial, worst_cell};
 use crate::text::numbers::roughly;
 
@@ -59,6 +61,7 @@ struct Gap {
     gaps: Vec<u64>,
     open: usize,
     first: FirstRun,
+    kernels: Kernels,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -67,6 +70,7 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         gaps: vec![0; (LONGEST << field.width) + 1],
         open: 0,
         first: FirstRun::default(),
+        kernels: context.kernels,
     };
     Ok(start_bit_tests(
         Field::ends(params.count("bits")? as u32, context).into_iter().map(test),
@@ -75,7 +79,43 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     ))
 }
 
+/// The values that the kernel looks through at a time.
+const PIECE: usize = 2048;
+
+/// Lists the places of the words whose bits in `mask` are all 0. No branch can foresee how many there
+/// are among 64 words, so four places are written whether or not there are so many.
+#[inline(always)]
+fn find_hits<'a, S: Simd>(
+    simd: S,
+    words: &[[u32; 64]],
+    mask: u32,
+    places: &'a mut [u16; PIECE + 4],
+) -> &'a [u16] {
+    let mut found = 0;
+    for (group, words) in words.iter().enumerate() {
+        let mut hits = 0;
+        for (index, vector) in words.as_chunks::<16>().0.iter().enumerate() {
+            let is_hit = (u32x16::load_array_ref(simd, vector) & mask).simd_eq(0);
+            hits |= is_hit.to_bitmask() << (16 * index);
+        }
+        let mut next = found;
+        found += hits.count_ones() as usize;
+        loop {
+            for place in &mut places[next..][..4] {
+                *place = (64 * group) as u16 + hits.trailing_zeros() as u16;
+                hits &= hits.wrapping_sub(1);
+            }
+            next += 4;
+            if hits == 0 {
+                break;
+            }
+        }
+    }
+    &places[..found]
+}
+
 impl Gap {
+    #[inline(always)]
     fn miss(&mut self, count: usize) {
         let longest = self.gaps.len() - 1;
         self.open += count;
@@ -83,6 +123,31 @@ impl Gap {
             self.gaps[longest] += 1;
             self.open -= longest;
         }
+    }
+
+    #[inline(always)]
+    fn hit(&mut self) {
+        self.gaps[std::mem::take(&mut self.open)] += 1;
+    }
+
+    /// A hit is a word whose bits in `mask` are all 0.
+    fn count_masked(&mut self, words: &[u32], mask: u32) {
+        self.first.watch(&self.gaps, self.open, words.iter().map(|word| word & mask == 0));
+        let mut rest = words;
+        if let Kernels::Tuned(level) = self.kernels {
+            let (groups, mut places);
+            ((groups, rest), places) = (words.as_chunks::<64>(), [0; _]);
+            for groups in groups.chunks(PIECE / 64) {
+                let (places, mut from) = (&mut places, 0);
+                for &place in dispatch!(level, simd => find_hits(simd, groups, mask, places)) {
+                    self.miss(usize::from(place) - from);
+                    self.hit();
+                    from = usize::from(place) + 1;
+                }
+                self.miss(64 * groups.len() - from);
+            }
+        }
+        rest.iter().for_each(|word| if word & mask == 0 { self.hit() } else { self.miss(1) });
     }
 }
 
@@ -92,27 +157,22 @@ impl BitTest for Gap {
     }
 
     fn count(&mut self, values: &[u64]) {
-        let mask = ((1 << self.field.width) - 1) << self.field.shift;
-        self.first.watch(&self.gaps, self.open, values.iter().map(|value| value & mask == 0));
-        for values in values.chunks(64) {
-            let mut hits = vectorized(
+        let (field, mut fields) = (self.field, [0; PIECE]);
+        for values in values.chunks(PIECE) {
+            vectorized(
                 #[inline(always)]
                 || {
-                    values
-                        .iter()
-                        .enumerate()
-                        .fold(0, |hits, (at, value)| hits | u64::from(value & mask == 0) << at)
+                    for (word, &value) in fields.iter_mut().zip(values) {
+                        *word = (value >> field.shift) as u32;
+                    }
                 },
             );
-            let mut from = 0;
-            while hits != 0 {
-                let at = hits.trailing_zeros() as usize;
-                self.miss(at - from);
-                self.gaps[std::mem::take(&mut self.open)] += 1;
-                (from, hits) = (at + 1, hits & (hits - 1));
-            }
-            self.miss(values.len() - from);
+            self.count_masked(&fields[..values.len()], (1 << field.width) - 1);
         }
+    }
+
+    fn count_words(&mut self, words: &[u32]) {
+        self.count_masked(words, ((1 << self.field.width) - 1) << self.field.shift);
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {

@@ -25,8 +25,8 @@ mod walkers;
 
 pub use self::bits::{
     BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Likeness, PairCounts, Points, bits_at_fault,
-    bits_named, equal_pairs, extent_named, fill, least_likely, most_extreme, poisson,
-    start_bit_tests, too_narrow_for,
+    bits_named, extent_named, fill, least_likely, most_extreme, poisson, start_bit_tests,
+    too_narrow_for,
 };
 pub use self::definition::{Definition, Group, PARALLEL_RUNS};
 pub use self::event::{Event, EventCounter};

@@ -13,7 +13,7 @@ use crate::values::resolution::{Fit, NO_BITS, Resolution};
 /// Every test of rules or of bits takes it.
 pub const WIDTH: Parameter = Parameter::count(
     "width",
-    "cut the bits afresh into numbers this wide, the lowest first; 32 if the source's own are",
+    "read the source's bits as numbers of this width, or of 32 bits if this is its own width",
     8,
     64,
     &[],

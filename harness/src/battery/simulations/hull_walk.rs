@@ -65,7 +65,10 @@ struct Walker {
 
 fn check(params: &Params) -> Result<()> {
     let size = params.count("size")?;
-    ensure!(size.is_multiple_of(2), "size={size} is odd, and a walk could then end in the corner");
+    ensure!(
+        size.is_multiple_of(2),
+        "size={size} is odd; it must be even, or a walk could end in the corner"
+    );
     Ok(())
 }
 

@@ -51,7 +51,7 @@ struct SitesVisited {
 
 fn check(params: &Params) -> Result<()> {
     let (walkers, omega) = (params.count("walkers")? as usize, params.count("omega")? as usize);
-    ensure!(walkers * omega <= MAX_SAMPLE, "walkers times omega is past its limit, 2^23");
+    ensure!(walkers * omega <= MAX_SAMPLE, "walkers times omega is above its limit of 2^23");
     Ok(())
 }
 

@@ -74,7 +74,7 @@ struct Overlap {
 
 fn check(params: &Params) -> Result<()> {
     let (length, streams) = (params.count("length")?, params.count("samples")?);
-    ensure!(length * streams <= 1 << 28, "length times samples is past its limit, 2^28");
+    ensure!(length * streams <= 1 << 28, "length times samples is above its limit of 2^28");
     Ok(())
 }
 

@@ -7,8 +7,9 @@ use crate::battery::framework::params::Params;
 use crate::battery::framework::pattern::Pattern;
 use crate::battery::framework::test::{Context, Numbers, Part, Test, unsuited};
 use crate::battery::framework::visitor::StateVisitor;
+use crate::os::simd::vectorized;
 use crate::stats::binomial::Binomial;
-use crate::values::resolution::{Fit, NO_BITS};
+use crate::values::resolution::{Fit, NO_BITS, Resolution};
 
 /// What a failure of the low bits alone, or of the bits as such, is a danger to.
 pub const BITWISE_USE: &str =
@@ -32,6 +33,18 @@ pub trait BitTest: Send + 'static {
 
     /// `values` may begin and end anywhere in a sample.
     fn count(&mut self, values: &[u64]);
+
+    /// The same for a source of 32 bits, whose words are its values.
+    fn count_words(&mut self, words: &[u32]) {
+        let mut values = [0; 1 << 11];
+        for words in words.chunks(values.len()) {
+            vectorized(
+                #[inline(always)]
+                || values.iter_mut().zip(words).for_each(|(value, &word)| *value = word.into()),
+            );
+            self.count(&values[..words.len()]);
+        }
+    }
 
     /// As for a [`Part`].
     fn pattern(&self) -> Pattern {
@@ -72,6 +85,7 @@ pub fn start_bit_tests<P: BitTest>(
         end: samples.map(|samples| samples.saturating_mul(test.sample_length())),
         test,
         kept: 0,
+        are_words_values: context.resolution == Resolution::FULL,
         sifted: (context.resolution.bits().fit == Fit::Over).then(Vec::new),
     };
     Box::new(tests.into_iter().map(part).collect::<Vec<_>>())
@@ -81,12 +95,19 @@ struct BitTestPart<P> {
     test: P,
     kept: u64,
     end: Option<u64>,
+    are_words_values: bool,
     /// For a source some of whose values have no bits.
     sifted: Option<Vec<u64>>,
 }
 
 impl<P: BitTest> Part for BitTestPart<P> {
-    fn take(&mut self, Numbers { bits, .. }: Numbers) -> usize {
+    fn take(&mut self, Numbers { words, bits }: Numbers) -> usize {
+        if self.are_words_values {
+            let words = &words[..words.len().min(1 << 14)];
+            self.test.count_words(words);
+            self.kept += words.len() as u64;
+            return words.len();
+        }
         let bits = &bits[..bits.len().min(1 << 14)];
         let values = self.sifted.as_mut().map_or(bits, |sifted| {
             sifted.resize(bits.len(), 0);
@@ -111,7 +132,7 @@ impl<P: BitTest> Part for BitTestPart<P> {
     }
 
     fn wants_bits(&self) -> bool {
-        true
+        !self.are_words_values
     }
 
     fn remaining(&self) -> Option<u64> {

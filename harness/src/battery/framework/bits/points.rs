@@ -3,11 +3,13 @@
 use anyhow::Result;
 
 use super::field::{Field, bits_at_fault, bits_named, extent_named};
+use super::sorting::{equal_pairs, equal_pairs_plain, sort};
 use crate::battery::framework::evidence::Flaw;
 use crate::battery::framework::finding::Finding;
 use crate::battery::framework::params::{Parameter, Params};
 use crate::battery::framework::test::Context;
 use crate::battery::framework::visitor::StateVisitor;
+use crate::os::simd::{Kernels, vectorized};
 use crate::text::numbers::roughly;
 
 pub const fn dim(defaults: &'static [&'static str]) -> Parameter {
@@ -45,6 +47,22 @@ pub struct Points {
     cells: Vec<u64>,
     /// The coordinates of an unfinished point, and their number.
     pending: (u64, u32),
+    kernels: Kernels,
+}
+
+#[inline(always)]
+fn with_coordinate(cell: u64, field: Field, value: u64) -> u64 {
+    // A field of 64 bits is the only coordinate, so `cell` is 0.
+    cell.wrapping_shl(field.width) | field.of(value)
+}
+
+#[inline(always)]
+fn add_points(cells: &mut Vec<u64>, field: Field, values: &[u64], dim: usize) {
+    let held = cells.len();
+    cells.resize(held + values.len() / dim, 0);
+    for (cell, point) in cells[held..].iter_mut().zip(values.chunks_exact(dim)) {
+        *cell = point.iter().fold(0, |cell, &value| with_coordinate(cell, field, value));
+    }
 }
 
 impl Points {
@@ -61,6 +79,7 @@ impl Points {
             size: size(dim * field.width),
             cells: Vec::new(),
             pending: (0, 0),
+            kernels: context.kernels,
         };
         Ok(Field::ends((bits / dim).max(1), context).into_iter().map(points).collect())
     }
@@ -79,28 +98,77 @@ impl Points {
         visitor.keep("pending", &mut self.pending)
     }
 
-    /// Calls `visit` with the sorted cells of each set that `values` complete.
-    pub fn gather(&mut self, values: &[u64], mut visit: impl FnMut(&mut [u64])) {
-        let (mut cell, mut filled) = self.pending;
+    /// Adds up what `count` gives for the cells of each set that `values` complete.
+    fn gather(&mut self, mut values: &[u64], count: impl Fn(&mut [u64]) -> u64) -> u64 {
+        let (field, dim, mut total) = (self.field, self.dim as usize, 0_u64);
         self.cells.reserve_exact(self.size - self.cells.len());
-        for &value in values {
-            (cell, filled) =
-                (cell.unbounded_shl(self.field.width) | self.field.of(value), filled + 1);
-            if filled == self.dim {
-                self.cells.push(cell);
-                (cell, filled) = (0, 0);
-                if self.cells.len() == self.size {
-                    self.cells.sort_unstable();
-                    visit(&mut self.cells);
-                    self.cells.clear();
+        while let Some(value) = values.first() {
+            let points = (values.len() / dim).min(self.size - self.cells.len());
+            if self.pending.1 == 0 && points > 0 {
+                let whole;
+                (whole, values) = values.split_at(points * dim);
+                let cells = &mut self.cells;
+                // The usual dimensions get code of their own.
+                vectorized(
+                    #[inline(always)]
+                    move || match dim {
+                        1 => add_points(cells, field, whole, 1),
+                        2 => add_points(cells, field, whole, 2),
+                        3 => add_points(cells, field, whole, 3),
+                        8 => add_points(cells, field, whole, 8),
+                        _ => add_points(cells, field, whole, dim),
+                    },
+                );
+            } else {
+                (self.pending, values) = (
+                    (with_coordinate(self.pending.0, field, *value), self.pending.1 + 1),
+                    &values[1..],
+                );
+                if self.pending.1 == self.dim {
+                    self.cells.push(std::mem::take(&mut self.pending).0);
                 }
             }
+            if self.cells.len() == self.size {
+                total = total.saturating_add(count(&mut self.cells));
+                self.cells.clear();
+            }
         }
-        self.pending = (cell, filled);
+        total
     }
-}
 
-/// Unlike the number of repeats, the number of pairs has a simple exact mean.
-pub fn equal_pairs(sorted: &[u64]) -> u64 {
-    sorted.chunk_by(u64::eq).map(|run| run.len() as u64).map(|count| count * (count - 1) / 2).sum()
+    fn pair_counter(&self) -> fn(&mut [u64]) -> u64 {
+        match self.kernels {
+            Kernels::Plain => equal_pairs_plain,
+            Kernels::Tuned(_) => |values| {
+                vectorized(
+                    #[inline(always)]
+                    || equal_pairs(values),
+                )
+            },
+        }
+    }
+
+    /// The pairs of points that share a cell, in the sets that `values` complete.
+    pub fn equal_cells(&mut self, values: &[u64]) -> u64 {
+        self.gather(values, self.pair_counter())
+    }
+
+    /// The same for the pairs of equal spacings between the points, on a circle.
+    pub fn equal_spacings(&mut self, values: &[u64]) -> u64 {
+        let (bits, kernels, pairs) = (self.cell_bits(), self.kernels, self.pair_counter());
+        self.gather(values, |cells| {
+            match kernels {
+                Kernels::Plain => cells.sort_unstable(),
+                Kernels::Tuned(_) => vectorized(
+                    #[inline(always)]
+                    || sort(cells, bits),
+                ),
+            }
+            let mut before = cells[cells.len() - 1];
+            for cell in cells.iter_mut() {
+                (*cell, before) = (cell.wrapping_sub(before) & u64::MAX >> (64 - bits), *cell);
+            }
+            pairs(cells)
+        })
+    }
 }

@@ -164,7 +164,9 @@ impl<M: Model> Test for Sweeps<M> {
         if self.controls.is_none() && model.exact(schedule.couplings[0]).is_none() {
             return Err(Unjudged {
                 so_far: finding.into(),
-                ..Unjudged::unsuited("has nothing to compare with under controls=no")
+                ..Unjudged::unsuited(
+                    "has no verdict, because controls=no leaves out the simulations that it is compared with",
+                )
             });
         }
         let samples = LEAST_BATCHES * schedule.batch;

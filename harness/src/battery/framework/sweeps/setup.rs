@@ -29,7 +29,7 @@ pub const STEPS: Parameter = Parameter {
 };
 pub const CONTROLS: Parameter = Parameter {
     key: "controls",
-    meaning: "no leaves them out, and with them the verdict",
+    meaning: "whether to run the two simulations that it is compared with; without them there is no verdict",
     limits: Limits::Choice(&["yes", "no"]),
     defaults: &[],
 };
@@ -41,11 +41,14 @@ pub const SAMPLES: Parameter = Parameter {
 /// For a model whose sweep takes so many `numbers`.
 pub fn check_sweeps(numbers: u64, params: &Params) -> Result<()> {
     let padded = params.count("stride").map_or(numbers, |k| 1 << k);
-    ensure!(padded >= numbers, "a sweep takes {numbers} numbers, which is more than 2^stride");
+    ensure!(
+        padded >= numbers,
+        "a sweep takes {numbers} numbers, which is more than 2^stride; raise stride or lower size"
+    );
     let is_thermal = params.real("to").is_ok();
     ensure!(
         is_thermal || params.count("steps").is_err(),
-        "steps is for a thermal sweep, which needs to= as well"
+        "steps is for a thermal sweep, so give its last coupling with to= as well"
     );
     ensure!(
         !is_thermal || params.samples().is_some(),

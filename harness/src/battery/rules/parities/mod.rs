@@ -31,7 +31,9 @@ pub const DEFINITION: Definition = Definition {
             1 << 22,
             &["2^16"],
         ),
-        Parameter::samples("batches; one in 32 is searched, and all try what was found"),
+        Parameter::samples(
+            "batches of windows; one in 32 is searched, and all test what was found",
+        ),
     ],
     usual_numbers: 1 << 24,
     at_risk: "programs that combine the bits of nearby numbers",
@@ -97,7 +99,7 @@ struct Trial {
 
 fn check(params: &Params) -> Result<()> {
     let windows = params.count("windows")?;
-    ensure!(windows.is_power_of_two(), "windows={windows} is no power of two");
+    ensure!(windows.is_power_of_two(), "windows={windows} is not a power of two");
     Ok(())
 }
 

@@ -35,7 +35,7 @@ pub const DEFINITION: Definition = Definition {
     parameters: &[
         Parameter {
             key: "ladder",
-            meaning: "which lattice searches to make; the last two are for blocks of a prime length, and make no other search",
+            meaning: "which lattice searches to make; primes and large-primes are only for generators that drop numbers in blocks of a prime length",
             limits: Limits::Choice(&["none", "short", "whole", "primes", "large-primes"]),
             defaults: &["whole"],
         },

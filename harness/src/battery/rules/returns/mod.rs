@@ -23,7 +23,7 @@ pub const DEFINITION: Definition = Definition {
     group: Group::Rule,
     summary: "whether the numbers stay alike after 32 bits of the stream have recurred",
     parameters: &[
-        Parameter::count("memory", "it keeps the first 2 to this power numbers", 18, 24, &["21"]),
+        Parameter::count("memory", "k, where the first 2^k numbers are kept", 18, 24, &["21"]),
         Parameter::samples("numbers"),
     ],
     usual_numbers: 1 << 27,

@@ -92,7 +92,7 @@ fn is_metropolis(params: &Params) -> bool {
 fn check(params: &Params) -> Result<()> {
     let size = params.count("size")?;
     let sites = size.pow(params.count("dim")? as u32);
-    ensure!(sites <= MAX_SITES, "size^dim is past its limit, 2^21");
+    ensure!(sites <= MAX_SITES, "the lattice is too large: size^dim has a limit of 2^21");
     // Some striped states flip for ever under sequential Metropolis and cannot be reached from the
     // others. On a tiny lattice their missing weight would shift the energy.
     ensure!(!is_metropolis(params) || size >= 8, "update=metropolis needs a size of 8 or more");

@@ -47,9 +47,9 @@ impl Lattice {
         self.chain.visit_state(visitor)
     }
 
-    /// Records the cluster that has just ended, if any, and starts one at the site that `word` picks.
+    /// Records the cluster that has just ended, if any, and gives the site at which `word` starts the next.
     #[inline(always)]
-    pub fn next_cluster(&mut self, word: u32, unlike_bonds: impl FnOnce(&mut [u8]) -> u32) {
+    pub fn end_cluster(&mut self, word: u32, unlike_bonds: impl FnOnce(&mut [u8]) -> u32) -> u16 {
         let sites = self.chain.size().pow(2) as i64;
         if self.cluster > 0 {
             let cluster = i64::from(self.cluster);
@@ -63,7 +63,12 @@ impl Lattice {
                 },
             );
         }
-        let site = ((i64::from(word) * sites) >> 32) as u16;
+        ((i64::from(word) * sites) >> 32) as u16
+    }
+
+    #[inline(always)]
+    pub fn next_cluster(&mut self, word: u32, unlike_bonds: impl FnOnce(&mut [u8]) -> u32) {
+        let site = self.end_cluster(word, unlike_bonds);
         self.old_spin = self.spins[usize::from(site)];
         self.spins[usize::from(site)] ^= 1;
         (self.stack[0], self.depth, self.cluster) = (site, 1, 0);

@@ -9,6 +9,7 @@
 //! test's definition, so results do not depend on how many threads or kernels share the work.
 
 mod chain;
+mod in_a_vector;
 mod interleaved;
 mod lattice;
 #[cfg(test)]
@@ -143,6 +144,9 @@ impl Part for LatticeGroup {
         self.turns.take(words, GROUP * stretch, GROUP * stretch, |words| {
             let threshold = threshold(bond_chance());
             match (self.kernels, self.lattices.first_chunk_mut()) {
+                (Kernels::Tuned(level), Some(lattices)) if self.shape.size == in_a_vector::SIZE => {
+                    in_a_vector::grow(level, lattices, words, threshold)
+                }
                 (Kernels::Tuned(level), Some(lattices)) => {
                     interleaved::grow(level, lattices, words, &self.shape, threshold)
                 }

@@ -61,7 +61,7 @@ struct Lags {
 
 fn check(params: &Params) -> Result<()> {
     let max_lag = params.count("max-lag")?;
-    ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is no power of two");
+    ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is not a power of two");
     Ok(())
 }
 

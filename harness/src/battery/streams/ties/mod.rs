@@ -59,7 +59,7 @@ struct Tried {
 
 fn check(params: &Params) -> Result<()> {
     let (positions, streams) = (params.count("positions")?, params.count("samples")?);
-    ensure!(positions * streams <= 1 << 24, "positions times samples is past its limit, 2^24");
+    ensure!(positions * streams <= 1 << 24, "positions times samples is above its limit of 2^24");
     ensure!(
         positions.max(streams / 8) >= LEAST_SAMPLES as u64,
         "it needs {LEAST_SAMPLES} positions, or {} samples",

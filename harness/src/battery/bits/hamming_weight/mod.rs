@@ -6,13 +6,16 @@
 //! summed by history, and a Kronecker transform gathers a dependence that is spread over many
 //! histories into one contrast. Here each contrast is divided by its own exact conditional error.
 
+mod histories;
+
 use anyhow::Result;
 
+use self::histories::{DEPTH, HISTORIES, Histories};
 use crate::battery::framework::{
     BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter,
     Params, StateVisitor, Test, start_bit_tests, too_narrow_for,
 };
-use crate::os::simd::vectorized;
+use crate::os::simd::{Kernels, vectorized};
 use crate::stats::binomial::Binomial;
 use crate::stats::multiplicity::corrected;
 use crate::stats::tails::normal;
@@ -24,7 +27,7 @@ pub const DEFINITION: Definition = Definition {
     parameters: &[
         Parameter::count(
             "block",
-            "weigh as many numbers together as fill this many bits",
+            "count the set bits in blocks of this many bits, and not in single numbers",
             64,
             4096,
             &[],
@@ -60,22 +63,15 @@ fn flaw(params: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
     Flaw::new(words, Extent::WHOLE)
 }
 
-const DEPTH: u32 = 8;
-const HISTORIES: usize = 3_usize.pow(DEPTH);
-
 struct Hamming {
     /// Of a block, which is so many numbers.
     width: u32,
     joined: usize,
     /// The weights of the numbers of an unfinished block.
     weights: Vec<u16>,
-    /// For each weight: 0 for few, 1 for middling, 2 for many.
-    classes: Vec<u8>,
     middling_chance: f64,
-    /// The latest classes as digits, the latest last: in base 3, and in base 4 to read the oldest from.
-    history: (usize, usize),
-    /// By history: how many values followed it, and their set bits.
-    sums: Vec<[u64; 2]>,
+    histories: Histories,
+    kernels: Kernels,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -88,17 +84,13 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
     let least = (0..=width / 2)
         .min_by(|&a, &b| (below(a) - 0.25).abs().total_cmp(&(below(b) - 0.25).abs()))
         .unwrap_or(0);
-    let classes = (0..=width)
-        .map(|weight| u8::from(weight >= least) + u8::from(weight > width - least))
-        .collect();
     let test = Hamming {
         width,
         joined: joined as usize,
         weights: Vec::new(),
-        classes,
         middling_chance: 1.0 - 2.0 * below(least),
-        history: (0, 0),
-        sums: vec![[0; 2]; HISTORIES],
+        histories: Histories::new(least as u16, (width - least) as u16),
+        kernels: context.kernels,
     };
     Ok(too_narrow_for(8_u32.div_ceil(joined), context)
         .unwrap_or_else(|| start_bit_tests([test], params, context)))
@@ -117,6 +109,33 @@ fn transform(mut values: Vec<f64>, matrix: [[f64; 3]; 3]) -> Vec<f64> {
     values
 }
 
+impl Hamming {
+    fn weigh<V: Copy>(&mut self, values: &[V], weight: impl Fn(V) -> u32) {
+        let Self { joined, weights, histories, kernels, .. } = self;
+        for values in values.chunks(4096) {
+            let held = weights.len();
+            weights.resize(held + values.len(), 0);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (own, &value) in weights[held..].iter_mut().zip(values) {
+                        *own = weight(value) as u16;
+                    }
+                },
+            );
+            let blocks = weights.len() / *joined;
+            for block in (0..blocks).take_while(|_| *joined > 1) {
+                weights[block] = weights[block * *joined..][..*joined].iter().sum();
+            }
+            match kernels {
+                Kernels::Plain => histories.add_plain(&weights[..blocks]),
+                Kernels::Tuned(_) => histories.add(&weights[..blocks]),
+            }
+            weights.drain(..blocks * *joined);
+        }
+    }
+}
+
 impl BitTest for Hamming {
     fn sample_length(&self) -> u64 {
         self.joined as u64
@@ -128,40 +147,24 @@ impl BitTest for Hamming {
     }
 
     fn count(&mut self, values: &[u64]) {
-        vectorized(
-            #[inline(always)]
-            || self.weights.extend(values.iter().map(|value| value.count_ones() as u16)),
-        );
-        let (mut history, mut digits) = self.history;
-        let mut add = |weight: u16| {
-            let [count, set] = &mut self.sums[history];
-            (*count, *set) = (*count + 1, *set + u64::from(weight));
-            let (class, oldest) =
-                (usize::from(self.classes[usize::from(weight)]), digits >> (2 * DEPTH - 2) & 3);
-            history = (3 * history).wrapping_add(class.wrapping_sub(oldest * HISTORIES));
-            digits = digits << 2 | class;
-        };
-        match self.joined {
-            1 => self.weights.iter().copied().for_each(add),
-            joined => self.weights.chunks_exact(joined).for_each(|block| add(block.iter().sum())),
-        }
-        self.weights.drain(..self.weights.len() / self.joined * self.joined);
-        self.history = (history, digits);
+        self.weigh(values, u64::count_ones);
+    }
+
+    fn count_words(&mut self, words: &[u32]) {
+        self.weigh(words, u32::count_ones);
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
-        let mut sums = self.sums.as_flattened().to_vec();
-        visitor.sum("sums", &mut sums)?;
-        self.sums = sums.as_chunks().0.to_vec();
-        visitor.keep("history", &mut self.history)?;
+        self.histories.visit_state(visitor)?;
         if self.joined > 1 { visitor.keep("weights", &mut self.weights) } else { Ok(()) }
     }
 
     fn judge(&self, _samples: u64, finding: Finding) -> Finding {
         let (middling, width) = (self.middling_chance, f64::from(self.width));
         let contrasts = [[1.0, 1.0, 1.0], [-1.0, 0.0, 1.0], [middling, middling - 1.0, middling]];
-        let excess = self.sums.iter().map(|&[count, set]| set as f64 - count as f64 * width / 2.0);
-        let variance = self.sums.iter().map(|&[count, _]| count as f64 * width / 4.0);
+        let sums = self.histories.sums();
+        let excess = sums.iter().map(|&[count, set]| set as f64 - count as f64 * width / 2.0);
+        let variance = sums.iter().map(|&[count, _]| count as f64 * width / 4.0);
         let excess = transform(excess.collect(), contrasts);
         let variance =
             transform(variance.collect(), contrasts.map(|row| row.map(|entry| entry * entry)));

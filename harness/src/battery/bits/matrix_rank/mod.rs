@@ -4,13 +4,16 @@
 //! It catches any xor rule among bits less than a row apart, even one that mixes different bits.
 //! Marsaglia and Tsay 1985, "Matrices and the structure of random number sequences".
 
+mod elimination;
+
 use anyhow::Result;
 
+use self::elimination::{Vector, rank, rank_plain};
 use crate::battery::framework::{
     BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, Measure,
     Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, start_bit_tests,
 };
-use crate::os::simd::vectorized;
+use crate::os::simd::{Kernels, vectorized};
 use crate::stats::fit::multinomial;
 use crate::stats::multiplicity::corrected;
 
@@ -20,7 +23,7 @@ pub const DEFINITION: Definition = Definition {
     summary: "the rank of matrices of bits",
     parameters: &[
         Parameter::count("size", "rows and columns", 32, 8192, &["1024"]),
-        Parameter::count("low", "fill them with only so many of the lowest bits", 1, 32, &[]),
+        Parameter::count("low", "use only this many of the lowest bits of each number", 1, 32, &[]),
         Parameter::samples("matrices"),
     ],
     usual_numbers: 1 << 24,
@@ -40,9 +43,6 @@ fn flaw(params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
     Flaw::new(words, Extent::Linearity)
 }
 
-/// Rows are padded to whole vectors.
-type Vector = [u64; 8];
-
 struct Rank {
     field: Field,
     size: usize,
@@ -52,6 +52,7 @@ struct Rank {
     /// The matrices whose rank falls short by 0, by 1, and by more.
     short_by: [u64; 3],
     shortest: usize,
+    kernels: Kernels,
 }
 
 fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
@@ -67,33 +68,9 @@ fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
         place: (0, 0),
         short_by: [0; 3],
         shortest: 0,
+        kernels: context.kernels,
     };
     Ok(start_bit_tests(fields.into_iter().map(test), params, context))
-}
-
-/// Gaussian elimination.
-#[inline(always)]
-fn rank(matrix: &mut [Vector], size: usize) -> usize {
-    let (width, mut rank) = (matrix.len() / size, 0);
-    for column in 0..size {
-        let first = column / 512;
-        let bit = |row: &[Vector]| row[first][column / 64 % 8] >> (column % 64) & 1;
-        let Some(found) = matrix[rank * width..].chunks_exact(width).position(|row| bit(row) == 1)
-        else {
-            continue;
-        };
-        (0..width)
-            .for_each(|index| matrix.swap(rank * width + index, (rank + found) * width + index));
-        let (pivot, below) = matrix[rank * width..].split_at_mut(width);
-        for row in below.chunks_exact_mut(width) {
-            let mask = bit(row).wrapping_neg();
-            for (mine, pivot) in row[first..].iter_mut().zip(&pivot[first..]) {
-                *mine = std::array::from_fn(|lane| mine[lane] ^ pivot[lane] & mask);
-            }
-        }
-        rank += 1;
-    }
-    rank
 }
 
 /// log10 of the chance that the rank of a matrix of this size falls short by `short`.
@@ -104,13 +81,34 @@ fn log10_chance(size: usize, short: usize) -> f64 {
     product - (short * short) as f64 * libm::log10(2.0)
 }
 
+/// Writes the `field` of each value into `row`, from `column` on. Bits past the last column are never
+/// looked at.
+#[inline(always)]
+fn append(row: &mut [u64], column: usize, field: Field, values: &[u64]) {
+    let (mut index, mut filled) = (column / 64, column as u32 % 64);
+    let mut word = row[index];
+    for &value in values {
+        let bits = field.of(value);
+        word |= bits << filled;
+        if filled + field.width >= 64 {
+            row[index] = word;
+            (index, word) = (index + 1, bits.unbounded_shr(64 - filled));
+        }
+        filled = (filled + field.width) % 64;
+    }
+    row.get_mut(index).into_iter().for_each(|last| *last = word);
+}
+
 impl Rank {
     fn finish_matrix(&mut self) {
-        let short = self.size
-            - vectorized(
+        let rank = match self.kernels {
+            Kernels::Plain => rank_plain(&mut self.matrix, self.size),
+            Kernels::Tuned(_) => vectorized(
                 #[inline(always)]
                 || rank(&mut self.matrix, self.size),
-            );
+            ),
+        };
+        let short = self.size - rank;
         self.short_by[short.min(2)] += 1;
         self.shortest = self.shortest.max(short);
         self.matrix.fill([0; 8]);
@@ -126,20 +124,20 @@ impl BitTest for Rank {
         1
     }
 
-    fn count(&mut self, values: &[u64]) {
-        let width = self.size.div_ceil(512);
+    fn count(&mut self, mut values: &[u64]) {
+        let (field, width) = (self.field, self.size.div_ceil(512));
         self.matrix.resize(self.size * width, [0; 8]);
-        for &value in values {
+        while !values.is_empty() {
             let (row, column) = self.place;
+            let lacking = (self.size - column).div_ceil(field.width as usize);
+            let (now, later) = values.split_at(lacking.min(values.len()));
+            values = later;
             let words = self.matrix[row * width..][..width].as_flattened_mut();
-            let bits = u128::from(self.field.of(value)) << (column % 64);
-            words[column / 64] |= bits as u64;
-            // Bits past the last column are never looked at.
-            words
-                .get_mut(column / 64 + 1)
-                .into_iter()
-                .for_each(|word| *word |= (bits >> 64) as u64);
-            self.place.1 += self.field.width as usize;
+            vectorized(
+                #[inline(always)]
+                move || append(words, column, field, now),
+            );
+            self.place.1 += now.len() * field.width as usize;
             if self.place.1 >= self.size {
                 self.place = ((row + 1) % self.size, 0);
                 if self.place.0 == 0 {
