@@ -32,7 +32,7 @@ impl Builtin {
         }
     }
 
-    /// For one that cannot jump, and so has to save its state to be resumed quickly.
+    /// For one that saves its state, which is how one that cannot jump is resumed quickly.
     pub const fn saved<G: Generator<Value: Native> + Serialize + DeserializeOwned>() -> Self {
         Self { start: |setup| start(setup, Saved::<G>), ..Self::of::<G>() }
     }
@@ -98,6 +98,10 @@ impl<G: Generator + Serialize + DeserializeOwned> Feed<G::Value> for Saved<G> {
     fn read(&mut self, out: &mut [G::Value]) -> Result<usize> {
         self.0.fill(out);
         Ok(out.len())
+    }
+
+    fn jump(&mut self, steps: u64) -> Result<bool> {
+        Ok(self.0.jump(steps))
     }
 
     fn save(&mut self) -> Result<Option<Vec<u8>>> {

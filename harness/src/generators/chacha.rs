@@ -21,7 +21,7 @@ pub struct ChaCha20 {
 }
 
 #[inline(always)]
-fn quarter_round<S: Simd>(w: &mut [u32x16<S>; 16], [a, b, c, d]: [usize; 4]) {
+fn quarter_round<S: Simd>(w: &mut [S::u32s; 16], [a, b, c, d]: [usize; 4]) {
     for (sum, addend, mixed, turn) in [(a, b, d, 16), (c, d, b, 12), (a, b, d, 8), (c, d, b, 7)] {
         w[sum] += w[addend];
         let x = w[mixed] ^ w[sum];
@@ -37,31 +37,49 @@ fn sixteen_blocks<S: Simd>(
     first: u64,
     out: &mut [u32; BATCH],
 ) {
-    let mut start = [u32x16::splat(simd, 0); 16];
-    for (vector, &word) in start.iter_mut().zip(CONSTANTS.iter().chain(key)) {
-        *vector = u32x16::splat(simd, word);
+    // The processor's own width at a time, or the state would not fit in its registers.
+    let mut rows = [[0; 16]; 16];
+    for lane in (0..16).step_by(S::u32s::LEN) {
+        let words = blocks(simd, key, stream, first + lane as u64);
+        for (row, word) in rows.iter_mut().zip(words) {
+            word.store_slice(&mut row[lane..][..S::u32s::LEN]);
+        }
     }
-    start[12] = u32x16::from_fn(simd, |lane| first as u32 | lane as u32);
-    start[13] = u32x16::splat(simd, (first >> 32) as u32);
-    start[14] = u32x16::splat(simd, stream as u32);
-    start[15] = u32x16::splat(simd, (stream >> 32) as u32);
+    let mut vectors = [u32x16::splat(simd, 0); 16];
+    for (vector, row) in vectors.iter_mut().zip(&rows) {
+        *vector = u32x16::load_array_ref(simd, row);
+    }
+    for (block, out) in simd::transpose(vectors).iter().zip(out.as_chunks_mut::<16>().0) {
+        block.store_array(out);
+    }
+}
+
+/// A block in each lane, from number `first` on.
+#[inline(always)]
+fn blocks<S: Simd>(simd: S, key: &[u32; 8], stream: u64, first: u64) -> [S::u32s; 16] {
+    let mut start = [S::u32s::splat(simd, 0); 16];
+    for (vector, &word) in start.iter_mut().zip(CONSTANTS.iter().chain(key)) {
+        *vector = S::u32s::splat(simd, word);
+    }
+    start[12] = S::u32s::from_fn(simd, |lane| first as u32 | lane as u32);
+    start[13] = S::u32s::splat(simd, (first >> 32) as u32);
+    start[14] = S::u32s::splat(simd, stream as u32);
+    start[15] = S::u32s::splat(simd, (stream >> 32) as u32);
     let mut w = start;
     for _ in 0..10 {
-        quarter_round(&mut w, [0, 4, 8, 12]);
-        quarter_round(&mut w, [1, 5, 9, 13]);
-        quarter_round(&mut w, [2, 6, 10, 14]);
-        quarter_round(&mut w, [3, 7, 11, 15]);
-        quarter_round(&mut w, [0, 5, 10, 15]);
-        quarter_round(&mut w, [1, 6, 11, 12]);
-        quarter_round(&mut w, [2, 7, 8, 13]);
-        quarter_round(&mut w, [3, 4, 9, 14]);
+        quarter_round::<S>(&mut w, [0, 4, 8, 12]);
+        quarter_round::<S>(&mut w, [1, 5, 9, 13]);
+        quarter_round::<S>(&mut w, [2, 6, 10, 14]);
+        quarter_round::<S>(&mut w, [3, 7, 11, 15]);
+        quarter_round::<S>(&mut w, [0, 5, 10, 15]);
+        quarter_round::<S>(&mut w, [1, 6, 11, 12]);
+        quarter_round::<S>(&mut w, [2, 7, 8, 13]);
+        quarter_round::<S>(&mut w, [3, 4, 9, 14]);
     }
     for (word, start) in w.iter_mut().zip(start) {
         *word += start;
     }
-    for (block, out) in simd::transpose(w).iter().zip(out.as_chunks_mut::<16>().0) {
-        block.store_array(out);
-    }
+    w
 }
 
 impl Generator for ChaCha20 {

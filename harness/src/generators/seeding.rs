@@ -16,7 +16,10 @@ pub fn degenerate(setup: &Setup, because: &str) -> Error {
 pub fn nonzero_residue(setup: &Setup, default: u64, modulus: u64) -> Result<u64, Error> {
     let seed = if setup.seed() == 0 { default } else { setup.seed() };
     match seed % modulus {
-        0 => Err(degenerate(setup, &format!("a multiple of {modulus} gives a zero state"))),
+        0 => Err(degenerate(
+            setup,
+            &format!("a multiple of {modulus} gives a zero state; choose another seed"),
+        )),
         residue => Ok(residue),
     }
 }

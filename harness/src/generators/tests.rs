@@ -161,6 +161,23 @@ fn jumping_agrees_with_stepping() {
     assert!(jumpers >= 16);
 }
 
+/// Short jumps stay within the numbers that are ready, and long ones pass over whole batches.
+#[test]
+fn ranlux_jumps_by_any_distance() {
+    for name in ["ranlux0", "ranlux4", "ranlux24", "ranlux48", "ranlux++"] {
+        let (stepped, mut at) = (outputs(name, 3, &[], 250_000), 0);
+        let mut drawer = start(name, 3, &[]).unwrap();
+        for steps in [0, 1, 6143 - 7, 6144, 23, 1472, 704, 200_001] {
+            assert!(drawer.jump(steps as u64));
+            assert_eq!(drawer.draw(3), stepped[at + steps..][..3], "{name}, {steps}");
+            at += steps + 3;
+        }
+        let mut other = start(name, 3, &[]).unwrap();
+        assert!(drawer.jump(u64::MAX - at as u64) && other.jump(u64::MAX));
+        assert_eq!(drawer.draw(9), other.draw(9), "{name}");
+    }
+}
+
 #[test]
 fn shift_registers_obey_their_recurrences() {
     let named = [

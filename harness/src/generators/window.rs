@@ -42,6 +42,15 @@ impl<T: Copy + Default> Window<T> {
         window
     }
 
+    /// For a window of batches: drops up to `steps` of the terms that are ready. It gives the whole
+    /// batches, and the terms of one more, that are still to be dropped.
+    pub fn drop_ready(&mut self, steps: u128) -> (u64, usize) {
+        let batch = self.terms.len();
+        let ready = steps.min((batch - self.next) as u128);
+        self.next += ready as usize;
+        (((steps - ready) / batch as u128) as u64, ((steps - ready) % batch as u128) as usize)
+    }
+
     /// Fills `out`. When terms run out, `extend` gets a slice that begins with the latest `order`
     /// terms and must compute the rest, a multiple of 256 of them.
     #[inline(always)]

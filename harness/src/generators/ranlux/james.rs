@@ -84,6 +84,17 @@ impl Ranlux {
         let kept = Window::of_batches(LANES * BLOCKS * ORDER);
         Self { block: block as usize, places, leap, kept }
     }
+
+    pub fn skip(&mut self, steps: u128) {
+        let (batches, rest) = self.kept.drop_ready(steps);
+        if batches > 0 {
+            simd::vectorized(
+                #[inline(always)]
+                || self.places = leap::times(&self.places, &leap::power(&self.leap, batches)),
+            );
+        }
+        self.fill(&mut vec![0; rest]);
+    }
 }
 
 impl Generator for Ranlux {
@@ -106,6 +117,11 @@ impl Generator for Ranlux {
                 self.places = leap::times(&self.places, &self.leap);
             });
         });
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.skip(steps.into());
+        true
     }
 
     fn range(&self) -> RangeInclusive<u64> {

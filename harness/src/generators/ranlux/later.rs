@@ -47,6 +47,13 @@ impl<const JOINED: usize, const KEPT: usize> Blocks<JOINED, KEPT> {
         Self::starting_at(leap::after(&terms, borrow), block * JOINED as u64)
     }
 
+    fn skip(&mut self, steps: u64) -> bool {
+        let (batches, rest) = self.values.drop_ready(steps.into());
+        self.terms.skip(u128::from(batches) * (BLOCKS * ORDER) as u128);
+        self.give(&mut vec![0; rest]);
+        true
+    }
+
     fn give(&mut self, out: &mut [u64]) {
         self.values.fill(out, |values| {
             let mut terms = [0; BLOCKS * ORDER];
@@ -78,6 +85,10 @@ impl Generator for Ranlux24 {
         self.give(out);
     }
 
+    fn jump(&mut self, steps: u64) -> bool {
+        self.skip(steps)
+    }
+
     fn range(&self) -> RangeInclusive<u64> {
         Self::RANGE
     }
@@ -94,6 +105,10 @@ impl Generator for Ranlux48 {
 
     fn fill(&mut self, out: &mut [u64]) {
         self.give(out);
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.skip(steps)
     }
 
     fn range(&self) -> RangeInclusive<u64> {
@@ -116,6 +131,10 @@ impl Generator for RanluxPlusPlus {
 
     fn fill(&mut self, out: &mut [u64]) {
         self.give(out);
+    }
+
+    fn jump(&mut self, steps: u64) -> bool {
+        self.skip(steps)
     }
 
     fn range(&self) -> RangeInclusive<u64> {
