@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Scratch, rngprobe, root, with_paths};
+use crate::support::{Scratch, exec, rngprobe, root, with_paths};
 
 /// For each test, a generator with a defect of the kind that it is for.
 const REJECTIONS: &[(&str, &str)] = &[
@@ -74,6 +74,15 @@ fn a_calibration_notices_a_bias_too_faint_to_fail_any_run() {
     );
     let outcome = rngprobe(&format!("calibrate r31 {line}")).exits(1);
     assert!(outcome.text().contains("TOO SMALL") && outcome.text().contains("Failed: 0."));
+}
+
+#[test]
+fn a_program_is_calibrated_on_its_seeds_and_a_file_is_refused() {
+    let line = "--test gap --numbers 2^16 --runs 20";
+    let program = exec("{} emit chacha20 --seed {seed}");
+    let of_program = with_paths(&format!("calibrate {{}} {line}"), &[&program]).exits(0);
+    assert_eq!(of_program.text(), rngprobe(&format!("calibrate {line}")).text());
+    rngprobe("calibrate -").refuses("a new seed for each run");
 }
 
 #[test]

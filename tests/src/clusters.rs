@@ -78,7 +78,7 @@ fn replicas_need_a_source_whose_seed_counts() {
     with_paths(&format!("run {{}} {flags}"), &[&unruly("seed")]).refuses("give the same numbers");
     with_paths(&format!("run {{}} {flags}"), &[&unruly("segfault")]).refuses("SIGSEGV");
     rngprobe(&format!("run - {flags}")).refuses("takes a seed");
-    rngprobe("run r250 --battery deep --replicas 2").refuses("need an end");
+    rngprobe("run r250 --battery deep --replicas 2").refuses("must have an end");
     rngprobe("run r250 --replicas 2 --shard 1/3 --json -").refuses("at least as many");
     rngprobe("run r250 --replicas 2000").refuses("would bias");
     rngprobe("run r250 --shard 0/3 --json -").refuses("from 1 to N");
@@ -107,7 +107,7 @@ fn merge_refuses_what_does_not_belong_together_and_names_what_is_missing() {
         (whole[..whole.len() - 9].to_owned(), "cut short"),
         (with(|report| report["partial"]["format"] = json!(2)), "from a newer rngprobe"),
         (with(|report| report["partial"]["contents"] = json!("AAAA")), "damaged"),
-        (with(|report| report["partial"] = Value::Null), "no partial result"),
+        (with(|report| report["partial"] = Value::Null), "not a partial result"),
     ] {
         fs::write(&changed, text).unwrap();
         merge(&[&changed]).refuses(cause);

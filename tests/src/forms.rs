@@ -179,7 +179,7 @@ fn a_bad_report_or_destination_is_refused_and_nothing_is_lost() {
         rngprobe("run pcg32 --test height:omega=16 --numbers 2^16 --json -").text().to_owned();
     for (bad, cause) in [
         (good[..200].to_owned(), "cut short"),
-        ("[1, 2]".to_owned(), "no report of rngprobe"),
+        ("[1, 2]".to_owned(), "not a report of rngprobe"),
         (good.replace("\"format\":1", "\"format\":2"), "from a newer rngprobe"),
         (good.replace("\"x\":[1,", "\"x\":["), "differ in length"),
         (good.replace("\"ending\"", "\"end\""), "missing field `ending`"),

@@ -128,7 +128,7 @@ fn a_file_that_cannot_be_resumed_is_refused_and_left_alone() {
         (&whole[..9], "cut short"),
         (&flipped, "damaged"),
         (&newer, "from a newer rngprobe"),
-        (b"{\"format\": 1, \"runs\": []}", "no checkpoint"),
+        (b"{\"format\": 1, \"runs\": []}", "not a checkpoint"),
     ] {
         fs::write(&file, bytes).unwrap();
         with_paths("resume {}", &[&file]).refuses(cause);

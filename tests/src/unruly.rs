@@ -64,7 +64,7 @@ fn check_plugin_names_the_promise_that_is_broken() {
     ] {
         with_paths("check-plugin {}", &[&unruly(fault)]).refuses(cause);
     }
-    rngprobe("check-plugin r250").refuses("no plugin");
+    rngprobe("check-plugin r250").refuses("not a plugin");
 }
 
 #[test]

@@ -18,7 +18,7 @@ use crate::studies::calibration::calibrate;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A built-in generator that is known to be good
+    /// A source that is known to be good: a built-in generator, or a program with {seed} in its line
     #[arg(default_value = "chacha20")]
     source: String,
 
@@ -26,11 +26,11 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value = "100", value_parser = count_from(1, 1_000_000))]
     runs: u64,
 
-    /// The first of them
+    /// The first seed
     #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX >> 1))]
     seed: u64,
 
-    /// Keep each run's p-values here, and leave out the runs that it has already
+    /// Save each run's p-values in this file. Runs that it has already are not repeated
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
 

@@ -10,7 +10,7 @@ use crate::source::{Listing, Source};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The library, with any keys as in ./libmine.so:name=b,rounds=7 [default: all its generators]
+    /// The plugin, such as ./libmine.so:name=b,rounds=7. Without name=, all its generators are checked
     #[arg(value_name = "PATH")]
     plugin: String,
 

@@ -12,7 +12,7 @@ use crate::os::simd::Kernels;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Generators, plugins, files, and at most one - for standard input
+    /// The sources to compare; see below. Only one of them can be - (standard input)
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
 

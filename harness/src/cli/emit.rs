@@ -13,13 +13,13 @@ use crate::source::{Encoder, Encoding, NativeForm, Source};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A generator, a plugin, a file, or - for standard input
+    /// Where the numbers come from: a generator, a plugin, a program, a file or - (standard input)
     source: String,
 
     #[command(flatten)]
     opening: Opening,
 
-    /// Stop after this many [default: when the source or the reader does]
+    /// How many numbers to write [default: until the source ends or the reader stops]
     #[arg(long, value_name = "N", value_parser = count_from(0, u64::MAX))]
     numbers: Option<u64>,
 
@@ -44,7 +44,7 @@ pub fn execute(args: &Args) -> Result<Status> {
     let source = Source::resolve_within(&args.source, args.opening.timeout, None)?;
     ensure!(
         args.form == Form::Native || !io::stdout().is_terminal(),
-        "raw bytes would garble the terminal; pipe them, or pass --as native"
+        "raw bytes would garble the terminal; send them to a pipe or a file, or pass --as native for text"
     );
     // The standard handle buffers by lines, and would split every write at its last 0x0A byte.
     let out = os::unbuffered(io::stdout()).context("cannot write to standard output")?;

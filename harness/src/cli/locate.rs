@@ -14,14 +14,14 @@ const SURVEY: u64 = 1 << 31;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A generator, a plugin, a file, or - for standard input
+    /// Where the numbers come from: a generator, a plugin, a program, a file or - (standard input)
     source: String,
 
-    /// How far to survey before calling the source clean [default: 2^31]
+    /// Stop if no correlation has shown within this many numbers [default: 2^31]
     #[arg(long, value_name = "N", value_parser = count_from(1, u64::MAX))]
     numbers: Option<u64>,
 
-    /// The most time for the whole search; half of it may go to the survey
+    /// The time limit for the whole search
     #[arg(long, value_name = "DURATION", default_value = "55s", value_parser = duration)]
     time: Duration,
 

@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// Give exit status 1 for any verdict of suspect, structure or fail
+    /// Exit with status 1 if any verdict is suspect, structure or fail
     #[arg(long)]
     strict: bool,
 

@@ -45,35 +45,35 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Test one source
+    /// Test one source of random numbers
     Run(run::Args),
-    /// Test several sources side by side
+    /// Test several sources, and show their results side by side
     Compare(compare::Args),
-    /// Find the length at which a source's correlations set in, and the decimations that cure them
+    /// Find how far apart the correlated numbers are, and whether dropping numbers helps
     Locate(locate::Args),
-    /// Test the way in which parallel streams are handed out
+    /// Test whether parallel jobs get independent numbers from their seeds
     Streams(streams::Args),
     /// Run a paper's experiments, and print its numbers beside the measured ones
     Reproduce(reproduce::Args),
-    /// Draw saved results again, several side by side
+    /// Show saved results again, or turn them into HTML, CSV or Markdown
     Report(report::Args),
-    /// Go on with a run from its checkpoint
+    /// Continue a run from its checkpoint file
     Resume(resume::Args),
-    /// Join the partial results of shards
+    /// Join the partial results that the jobs of a job array wrote with --shard
     Merge(merge::Args),
     /// Write a source's numbers to standard output
     Emit(emit::Args),
     /// Write a working plugin into a new folder, for you to put your generator in
     NewPlugin(new_plugin::Args),
-    /// Check that a plugin keeps the promises of the ABI, and time it
+    /// Check that a plugin behaves as rngprobe expects, and measure its speed
     CheckPlugin(check_plugin::Args),
     /// List the generators, the tests or the batteries
     List(list::Args),
-    /// Check on a good generator, over many seeds, that the p-values are uniform
+    /// Count the false alarms that the tests give on a good generator, over many seeds
     Calibrate(calibrate::Args),
-    /// Make one of the built-in reference tables again
+    /// Compute again a table that a test uses where no exact answer is known
     Reference(reference::Args),
-    /// Print the completions for a shell
+    /// Print a script with which your shell completes commands and flags
     Completions(completions::Args),
     /// Load a plugin, and give its numbers to the rngprobe that started this one
     #[command(hide = true)]

@@ -72,7 +72,7 @@ pub fn execute(Args { folder, language }: &Args) -> Result<Status> {
         files.iter().map(|(file, _)| path_of(file)).find(|path| path.symlink_metadata().is_ok());
     ensure!(
         taken.is_none(),
-        "{} is there already, so nothing was written",
+        "{} is there already, so nothing was written; choose another name",
         taken.unwrap_or_default().display()
     );
     for (file, text) in &files {

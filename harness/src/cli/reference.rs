@@ -14,7 +14,7 @@ use crate::studies::reference;
 pub struct Args {
     table: Table,
 
-    /// Pairs of walks, or windows at the longest lag
+    /// How many samples to take: pairs of walks for intersection, windows for rescaled-range
     #[arg(long, value_name = "N", value_parser = count_from(1000, 1 << 40))]
     samples: u64,
 }

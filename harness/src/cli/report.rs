@@ -16,7 +16,7 @@ use crate::studies;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What --json or --checkpoint wrote, or - for standard input; several stand side by side
+    /// Files that --json or --checkpoint wrote, or - for standard input. Several are shown side by side
     #[arg(required_unless_present = "schema", value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -24,7 +24,7 @@ pub struct Args {
     #[arg(long, exclusive = true)]
     schema: bool,
 
-    /// Give exit status 1 for any verdict of suspect, structure, fail or error
+    /// Exit with status 1 if any verdict is suspect, structure, fail or error
     #[arg(long)]
     strict: bool,
 

@@ -15,11 +15,11 @@ pub struct Args {
     /// filk-1985, vattulainen-1994, shchur-1997, gammel-1997 or vattulainen-1999
     name: String,
 
-    /// More sources, which get rows of their own and are compared with a perfect generator
+    /// Your own sources. Each goes through the same experiments, and is compared with a perfect generator
     #[arg(value_name = "SOURCE")]
     sources: Vec<String>,
 
-    /// Use the paper's sample sizes, and first say how long that will take
+    /// Use as many samples as the paper did. This can take hours, so the time is estimated first
     #[arg(long)]
     full: bool,
 

@@ -20,10 +20,10 @@ use crate::text::numbers::count;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A file that --checkpoint wrote; it goes on being updated
+    /// A file that --checkpoint wrote. The run continues to save itself there
     file: PathBuf,
 
-    /// A file or a pipe goes on with new numbers, instead of starting again from its first
+    /// The file or pipe now gives new numbers, and does not start again from its first
     #[arg(long)]
     fresh_input: bool,
 
@@ -34,7 +34,7 @@ pub struct Args {
     #[command(flatten)]
     threads: Threads,
 
-    /// Give exit status 1 for any verdict of suspect, structure or fail [default: as before]
+    /// Exit with status 1 if any verdict is suspect, structure or fail [default: as before]
     #[arg(long)]
     strict: bool,
 

@@ -12,7 +12,7 @@ use crate::os::simd::Kernels;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A generator, a plugin, a file, or - for standard input
+    /// Where the numbers come from: a generator, a plugin, a program, a file or - (standard input)
     source: String,
 
     #[command(flatten)]

@@ -19,19 +19,19 @@ use crate::studies::streams::{SchemeKind, StreamsStudy};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// One source to split, or several that are the streams themselves
+    /// One generator to make the streams from, or one file or program for each stream
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
 
-    /// How many streams are handed out [default: 64, or 8 of a program]
+    /// How many parallel jobs there are, each with its own stream [default: 64, or 8 for a program]
     #[arg(long, value_name = "K", value_parser = count_from(2, 1 << 20))]
     streams: Option<u64>,
 
-    /// How they are made; may be repeated [default: each that the source supports]
+    /// How each job gets its stream. May be repeated [default: every way that the source supports]
     #[arg(long, value_name = "SCHEME", value_delimiter = ',')]
     split: Vec<SchemeArg>,
 
-    /// The length of a stream's block [default: 2^40 for jump, 2000 for blocks]
+    /// How many numbers a jump or a block has [default: 2^40 for jump, 2000 for blocks]
     #[arg(long, value_name = "N", value_parser = count_from(2, u64::MAX))]
     block: Option<u64>,
 
@@ -53,17 +53,17 @@ pub struct Args {
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum SchemeArg {
-    /// Consecutive seeds, not hashed
+    /// Job j has the seed S + j
     Seeds,
-    /// Consecutive numbers, hashed into seeds; tried only if asked for
+    /// Job j has a hash of S + j as its seed; tried only if you ask for it
     Hashed,
-    /// The generator's own stream numbers
+    /// Job j has the generator's own stream number j
     Native,
-    /// Jumping ahead by one block for each stream
+    /// Job j jumps ahead by j blocks in one long stream
     Jump,
-    /// Every K-th number
+    /// The jobs take single numbers in turn from one stream
     Leapfrog,
-    /// Consecutive blocks, in turn
+    /// The jobs take blocks of numbers in turn from one stream
     Blocks,
 }
 

@@ -6,11 +6,13 @@ use anyhow::{Error, Result};
 
 use super::findings::Findings;
 use super::outcome::Outcome;
+use super::pipeline::Extras;
 use super::plan::Plan;
 use super::progress::{OnLook, OnProgress};
 use super::runner::{Runner, out_of_time};
 use super::running_test::{RunningTest, start_tests};
 use super::snapshot::{Snapshot, SnapshotStore};
+use super::spare_threads::SpareThreads;
 use crate::results::{Ending, Run, Verdict, conclude};
 use crate::source::{Crash, Source, Stream, is_out_of_time};
 use crate::theory::potency::potency;
@@ -19,24 +21,24 @@ use crate::values::resolution::Resolution;
 /// Call this within [`with_threads`], and for a plugin within [`Source::guarded`]. A source that
 /// breaks gives a run with the verdict `error`.
 pub fn run(source: &Source, plan: &Plan, on_progress: OnProgress) -> Run {
-    run_with_snapshots(source, plan, None, on_progress, None).run
+    run_with_snapshots(source, plan, None, None, on_progress, None).run
 }
 
 pub fn run_with_snapshots(
     source: &Source,
     plan: &Plan,
     snapshots: Option<&dyn SnapshotStore>,
+    spare: Option<SpareThreads>,
     on_progress: OnProgress,
     on_look: OnLook,
 ) -> Outcome {
     let (deadline, mut replica) = (plan.deadline(), None);
     let mut run = reported(source, plan, |run| {
-        let mut stream = source.open_until(plan.seed, deadline)?;
-        replica = Runner::new(stream.as_mut(), plan, deadline, snapshots)?.run(
-            on_progress,
-            on_look,
-            run,
-        )?;
+        let open = || source.open_until(plan.seed, deadline);
+        let mut stream = open()?;
+        let extras = Extras { reopen: source.can_open_many().then_some(&open), spare };
+        let runner = Runner::new(stream.as_mut(), plan, deadline, snapshots, extras)?;
+        replica = runner.run(on_progress, on_look, run)?;
         stream.remarks().conclude()
     });
     // What follows from the tallies would only double what a replica has to send.
@@ -78,7 +80,8 @@ pub fn run_on(
         decimated.as_mut()
     };
     reported(source, plan, |run| {
-        Runner::new(stream, plan, plan.deadline(), None)?.run(on_progress, None, run).map(drop)
+        let runner = Runner::new(stream, plan, plan.deadline(), None, Extras::default())?;
+        runner.run(on_progress, None, run).map(drop)
     })
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::event_watch::EventWatch;
 use super::outcome::ReplicaTallies;
 use super::plan::Plan;
-use super::reader::ReadState;
+use super::read_state::ReadState;
 use super::running_test::{RunningTest, start_tests};
 use crate::battery::Relation;
 use crate::results::{Repetition, Run, Verdict};

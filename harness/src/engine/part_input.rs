@@ -24,7 +24,7 @@ impl WantedPositions {
         self.share.span(self.pattern.span(seen))
     }
 
-    /// The first of them from `position` on that lie in a row.
+    /// The first seed from `position` on that lie in a row.
     pub fn next_run(self, position: u64) -> Option<Range<u64>> {
         let (start, length) = self.share.next_run_of(self.pattern, position);
         (start < self.end).then(|| start..start.saturating_add(length).min(self.end))

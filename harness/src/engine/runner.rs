@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use super::findings::Findings;
 use super::outcome::ReplicaTallies;
-use super::pipeline::Pipeline;
+use super::pipeline::{Extras, Pipeline};
 use super::plan::Plan;
 use super::progress::{OnLook, OnProgress, Progress};
-use super::reader::{Halt, ReadState, Reader};
+use super::read_state::ReadState;
+use super::reader::Halt;
 use super::running_test::RunningTest;
 use super::snapshot::{Snapshot, SnapshotStore};
 use crate::os::clock::Deadline;
@@ -35,7 +36,7 @@ pub fn out_of_time() -> Ending {
 }
 
 pub struct Runner<'a> {
-    reader: Reader<'a>,
+    pipeline: Pipeline<'a>,
     findings: Findings<'a>,
     snapshots: Option<&'a dyn SnapshotStore>,
     deadline: Deadline,
@@ -52,6 +53,7 @@ impl<'a> Runner<'a> {
         plan: &'a Plan,
         deadline: Deadline,
         snapshots: Option<&'a dyn SnapshotStore>,
+        extras: Extras<'a>,
     ) -> Result<Self> {
         let began = Instant::now();
         // One that read nothing may not have seen enough to know the resolution.
@@ -69,8 +71,8 @@ impl<'a> Runner<'a> {
             (looked_at, earlier_seconds) = (snapshot.looked_at, snapshot.seconds);
             place = snapshot.restore(&mut findings)?;
         }
-        let reader = Reader::new(stream, place, deadline);
-        Ok(Self { reader, findings, snapshots, deadline, looked_at, began, earlier_seconds })
+        let pipeline = Pipeline::new(stream, place, deadline, extras);
+        Ok(Self { pipeline, findings, snapshots, deadline, looked_at, began, earlier_seconds })
     }
 
     /// False if the time ran out first.
@@ -91,8 +93,8 @@ impl<'a> Runner<'a> {
             .par_iter_mut()
             .map(RunningTest::state)
             .collect::<Result<_>>()?;
-        let (place, source) =
-            (self.reader.place().clone(), self.reader.stream().save()?.map(Into::into));
+        let place = self.pipeline.place.clone();
+        let source = self.pipeline.reader.save_at(place.position)?.map(Into::into);
         let seconds = self.earlier_seconds + self.began.elapsed().as_secs_f64();
         let (resolution, events) = (self.findings.resolution, self.findings.events.clone());
         let looked_at = self.looked_at;
@@ -119,7 +121,7 @@ impl<'a> Runner<'a> {
         if !self.do_deferred(position) {
             return self.stop_for_time().map(Some);
         }
-        let (place, findings) = (self.reader.place(), &mut self.findings);
+        let (place, findings) = (&self.pipeline.place, &mut self.findings);
         findings.look(place);
         findings.follow_rule(position);
         self.looked_at = position;
@@ -142,9 +144,9 @@ impl<'a> Runner<'a> {
     }
 
     fn drive(&mut self, on_progress: OnProgress, on_look: OnLook, blank: &Run) -> Result<Ending> {
-        let mut pipeline = Pipeline::new();
+        let mut halt = None;
         loop {
-            let (total, position) = (self.findings.wanted_until(), self.reader.position());
+            let (total, position) = (self.findings.wanted_until(), self.pipeline.place.position);
             if position >= FIRST_LOOK && position.is_power_of_two() && position > self.looked_at {
                 if let Some(ending) = self.scheduled_look(position)? {
                     return Ok(ending);
@@ -157,7 +159,7 @@ impl<'a> Runner<'a> {
                 let is_done = self.do_deferred(u64::MAX);
                 return if is_done { Ok(Ending::Complete) } else { self.stop_for_time() };
             }
-            match self.reader.take_halt() {
+            match halt.take() {
                 // Ctrl-C reaches the producer of a pipe too.
                 Some(Halt::Ended) if !interrupt::has_come() => {
                     self.take_snapshot()?;
@@ -177,18 +179,18 @@ impl<'a> Runner<'a> {
             let on_block = |numbers| {
                 on_progress(Progress { numbers, total: (total < u64::MAX).then_some(total) })
             };
-            self.reader.pause_at(self.snapshots.and_then(SnapshotStore::due));
+            let pause = self.snapshots.and_then(SnapshotStore::due);
             let end = next_look.min(position + stride);
-            pipeline.advance(&mut self.reader, &mut self.findings, end, &on_block);
+            halt = self.pipeline.advance(&mut self.findings, end, pause, &on_block);
         }
     }
 
     fn fill_in(&mut self, run: &mut Run) {
-        let remarks = self.reader.stream().remarks().clone();
+        let remarks = self.pipeline.reader.stream.remarks().clone();
         run.reading = remarks.get().reading.clone();
         run.notes = remarks.all_notes();
-        (run.seconds, run.source_ns) = (self.earlier_seconds, self.reader.source_ns());
-        self.findings.fill_in(run, self.reader.place());
+        (run.seconds, run.source_ns) = (self.earlier_seconds, self.pipeline.reader.source_ns());
+        self.findings.fill_in(run, &self.pipeline.place);
     }
 
     /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.
@@ -199,11 +201,11 @@ impl<'a> Runner<'a> {
         run: &mut Run,
     ) -> Result<Option<ReplicaTallies>> {
         let ending = self.drive(on_progress, on_look, run);
-        self.findings.look(self.reader.place());
+        self.findings.look(&self.pipeline.place);
         self.fill_in(run);
         run.ending = ending?;
         // Past the end of a complete run there may be numbers that no test asked for.
-        let place = self.reader.place();
+        let place = &self.pipeline.place;
         if place.repeats >= STUCK
             && (run.ending != Ending::Complete || run.numbers == place.position)
         {

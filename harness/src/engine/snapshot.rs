@@ -2,17 +2,15 @@
 
 use std::time::Instant;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::event_watch::EventWatch;
 use super::findings::Findings;
-use super::reader::ReadState;
+use super::read_state::ReadState;
 use super::running_test::RunningTestState;
-use crate::os::clock::Deadline;
 use crate::source::Stream;
-use crate::values::feed::read_fully;
 use crate::values::resolution::Resolution;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -42,30 +40,6 @@ pub trait SnapshotStore: Sync {
     fn keep(&self, snapshot: Snapshot);
 }
 
-fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
-    let mut words = vec![0; expected.len()];
-    let (filled, result) = read_fully(&mut words, |out| stream.read_numbers(out, None));
-    result?;
-    ensure!(filled == words.len(), "the input ended too soon");
-    ensure!(words == expected, "the numbers are not those of the saved run");
-    Ok(())
-}
-
-fn pass_over(stream: &mut dyn Stream, mut count: u64) -> Result<()> {
-    let mut words = vec![0; 1 << 14];
-    if stream.jump(count)? {
-        return Ok(());
-    }
-    while count > 0 {
-        Deadline::NONE.check()?;
-        match stream.read_numbers(&mut words[..count.min(1 << 14) as usize], None)? {
-            0 => bail!("the input ended too soon"),
-            read => count -= read as u64,
-        }
-    }
-    Ok(())
-}
-
 impl Snapshot {
     pub fn position(&self) -> u64 {
         self.place.position
@@ -76,7 +50,7 @@ impl Snapshot {
         let Self { mut place, resolution, running_tests: states, events, .. } = self;
         ensure!(
             resolution == findings.resolution,
-            "the numbers have another range than those of the saved run"
+            "the numbers do not have the same range as those of the saved run"
         );
         ensure!(states.len() == findings.running_tests.len(), "the saved run has other tests");
         for (test, state) in findings.running_tests.iter_mut().zip(states) {
@@ -89,14 +63,6 @@ impl Snapshot {
 
     /// Brings a stream that has just been opened to where this was taken.
     pub(super) fn catch_up(&self, stream: &mut dyn Stream) -> Result<()> {
-        let ReadState { position, opening, latest, .. } = &self.place;
-        expect(stream, opening)?;
-        if self.source.as_ref().map_or(Ok(false), |state| stream.restore(state))? {
-            return Ok(());
-        }
-        let left = position - opening.len() as u64;
-        let latest = &latest[latest.len() - left.min(latest.len() as u64) as usize..];
-        pass_over(stream, left - latest.len() as u64)?;
-        expect(stream, latest)
+        self.place.catch_up(stream, self.source.as_ref().map(|state| state.as_slice()))
     }
 }

@@ -1,23 +1,51 @@
 //! Pools of threads that end with their work.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+
 use anyhow::{Context as _, Result};
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Does `work` in a pool of threads. All have ended when this returns, so the process may be copied.
+/// A panic is reported where its thread is joined, so a poisoned lock has nothing to add.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// All its threads have ended once it has been dropped, so the process may then be copied.
+pub struct Pool {
+    pub threads: ThreadPool,
+    /// Fields are dropped in order, so the threads have been told to end.
+    _handles: Handles,
+}
+
+struct Handles(Vec<JoinHandle<()>>);
+
+impl Drop for Handles {
+    fn drop(&mut self) {
+        self.0.drain(..).for_each(|handle| _ = handle.join());
+    }
+}
+
+impl Pool {
+    pub fn new(threads: usize) -> Result<Self> {
+        // What a main thread has, since a plugin's author has tested on that.
+        const STACK_SIZE: usize = 8 << 20;
+        let mut handles = Vec::new();
+        let spawn = |thread: rayon::ThreadBuilder| {
+            handles.push(thread::Builder::new().stack_size(STACK_SIZE).spawn(|| thread.run())?);
+            Ok(())
+        };
+        let pool = ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build();
+        let threads = pool.context("cannot start the threads; try fewer --threads")?;
+        Ok(Self { threads, _handles: Handles(handles) })
+    }
+}
+
+/// Does `work` in a pool of its own.
 pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
-    // What a main thread has, since a plugin's author has tested on that.
-    const STACK_SIZE: usize = 8 << 20;
-    let mut handles = Vec::new();
-    let spawn = |thread: rayon::ThreadBuilder| {
-        handles.push(std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| thread.run())?);
-        Ok(())
-    };
-    let pool = ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn).build();
-    let result = pool.context("cannot start the threads; try fewer --threads")?.install(work);
-    handles.into_iter().for_each(|handle| _ = handle.join());
-    Ok(result)
+    Ok(Pool::new(threads)?.threads.install(work))
 }

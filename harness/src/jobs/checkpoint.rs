@@ -79,7 +79,7 @@ pub fn read(path: &Path) -> Result<Checkpoint<SavedJob, Entries>> {
             bail!(if NAME.as_bytes().starts_with(&bytes) {
                 "it is cut short"
             } else {
-                "this is no checkpoint of rngprobe"
+                "this is not a checkpoint of rngprobe"
             });
         }
         bytes.clear();
@@ -106,7 +106,7 @@ pub fn ensure_free(path: &Path) -> Result<()> {
         || read(path).is_ok_and(|old| old.is_finished);
     ensure!(
         is_free,
-        "{} exists and is no finished checkpoint; go on with `rngprobe resume`, or remove it",
+        "{} exists and is not a finished checkpoint; continue it with `rngprobe resume`, or remove it",
         path.display()
     );
     Ok(())

@@ -21,14 +21,17 @@ pub fn check_replicas(
         shard.count
     );
     if let Some(plan) = plan {
-        ensure!(!plan.is_endless(), "replicas need an end; give --numbers or --time");
+        ensure!(
+            !plan.is_endless(),
+            "a run with replicas must have an end; give --numbers or --time"
+        );
         // The test itself declines to judge such replicas, but the user should not wait to learn that.
         let least = (replicas * replicas) << 13;
         let clusters = plan.tests.iter().filter(|test| test.name() == "ising-wolff");
         let mut lengths = clusters.filter_map(|test| plan.numbers.or(test.length));
         ensure!(
             replicas == 1 || lengths.all(|numbers| numbers >= least),
-            "{replicas} replicas need --numbers {least} or more, or their ends would bias ising-wolff"
+            "{replicas} replicas need --numbers {least} or more, because shorter replicas would bias ising-wolff"
         );
     }
     match sources.iter().find(|source| !source.takes("{seed}")) {

@@ -10,8 +10,10 @@ use crate::results::{Run, Verdict, conclude};
 /// A run that is over sooner says nothing until its end.
 const QUIET: Duration = Duration::from_secs(2);
 
-/// A run that is still going on.
+/// A run of a job that is still going on.
 pub struct News<'a> {
+    /// The number of its task.
+    pub task: usize,
     pub run: &'a Run,
     /// The tests that have failed since the last news, by their places in the run.
     pub failures: Vec<usize>,
@@ -19,9 +21,16 @@ pub struct News<'a> {
     pub is_worth_a_line: bool,
 }
 
+impl<'a> News<'a> {
+    /// A run has ended while others go on.
+    pub fn of_end(task: usize, run: &'a Run) -> Self {
+        Self { task, run, failures: Vec::new(), is_worth_a_line: false }
+    }
+}
+
 pub type OnNews<'a> = &'a (dyn Fn(News) + Sync);
 
-fn follow(looks: &Receiver<Run>, on_news: OnNews) {
+fn follow(task: usize, looks: &Receiver<Run>, on_news: OnNews) {
     let (quiet_until, mut latest) = (Instant::now() + QUIET, None);
     // A slow source may not double again for long, so what the start found is not held back.
     loop {
@@ -40,6 +49,7 @@ fn follow(looks: &Receiver<Run>, on_news: OnNews) {
         let failures: Vec<usize> = (0..run.tests.len()).filter(is_new).collect();
         told.extend(&failures);
         on_news(News {
+            task,
             run: &run,
             failures,
             is_worth_a_line: !is_early || run.verdict == Verdict::Fail,
@@ -48,12 +58,16 @@ fn follow(looks: &Receiver<Run>, on_news: OnNews) {
 }
 
 /// The telling is done on a thread of its own, so that writing files does not hold up the tests.
-pub fn with_commentary<T>(on_news: Option<OnNews>, work: impl FnOnce(OnLook) -> T) -> T {
+pub fn with_commentary<T>(
+    task: usize,
+    on_news: Option<OnNews>,
+    work: impl FnOnce(OnLook) -> T,
+) -> T {
     let Some(on_news) = on_news else { return work(None) };
     thread::scope(|scope| {
         let (sender, looks) = mpsc::channel();
         // Without the thread the run is only silent.
-        let _ = thread::Builder::new().spawn_scoped(scope, move || follow(&looks, on_news));
+        let _ = thread::Builder::new().spawn_scoped(scope, move || follow(task, &looks, on_news));
         work(Some(&move |run| _ = sender.send(run)))
     })
 }

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{Outcome, Snapshot, SnapshotStore};
+use crate::engine::{Outcome, Snapshot, SnapshotStore, lock};
 
 /// A task's number, and one of its replicas.
 pub type Unit = (usize, u64);
@@ -77,8 +77,17 @@ impl Journal {
         Self::new(entries, None, None, false)
     }
 
+    /// For a copy of this process that works on one task, and saves through `sink` if this one saves.
+    pub fn of_one_task(&self, task: usize, sink: Sink) -> Self {
+        let state = self.state();
+        let entries = state.entries.range(units_of(task));
+        let entries = entries.map(|(unit, entry)| (*unit, entry.clone())).collect();
+        let sink = self.sink.is_some().then_some(sink);
+        Self { began: self.began, ..Self::new(entries, sink, self.interval, self.has_fresh_input) }
+    }
+
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     /// Soon at first, so that a short run has something to resume, but saving takes a tenth of the
@@ -102,18 +111,24 @@ impl Journal {
     }
 
     pub fn enter(&self, unit: Unit, entry: Entry) {
-        let Some(sink) = &self.sink else { return };
+        if self.sink.is_none() {
+            return;
+        }
         let mut state = self.state();
         state.entries.insert(unit, entry);
         state.changed.insert(unit);
         state.is_unsaved = true;
-        let began = Instant::now();
-        if began >= state.due {
-            // The work goes on, since the disk may be free again later; a cause that lasts ends up
-            // in `close`.
-            state.is_unsaved = sink(&state.entries, false).is_err();
-            state.due = self.next_due(began.elapsed());
+        if Instant::now() >= state.due {
+            self.save(&mut state);
         }
+    }
+
+    /// The work goes on after a failure, since the disk may be free again later. A cause that lasts
+    /// ends up in `close`.
+    fn save(&self, state: &mut State) {
+        let began = Instant::now();
+        state.is_unsaved = self.sink.iter().any(|sink| sink(&state.entries, false).is_err());
+        state.due = self.next_due(began.elapsed());
     }
 
     /// What a copy of this process has entered for a task, to carry it back.
@@ -127,6 +142,11 @@ impl Journal {
         let mut state = self.state();
         state.is_unsaved |= !entries.is_empty();
         state.entries.extend(entries);
+    }
+
+    pub fn adopt_and_save(&self, entries: Entries) {
+        self.adopt(entries);
+        self.save(&mut self.state());
     }
 
     pub fn close(&self, is_finished: bool) -> Result<()> {

@@ -3,6 +3,7 @@
 pub mod checkpoint;
 mod checks;
 mod commentary;
+mod drafts;
 mod guarded;
 mod job;
 mod journal;
@@ -11,6 +12,7 @@ mod open_job;
 mod packing;
 mod parallel;
 pub mod partial;
+mod plugin_processes;
 mod ranks;
 mod replicas;
 mod scheduler;

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use super::checkpoint::{self, CheckpointFile};
 use super::checks::{check_replicas, check_same_on_all_ranks};
 use super::commentary::News;
+use super::drafts::Drafts;
 use super::job::{Job, TestList, Work};
 use super::journal::{Entries, Journal};
 use super::observer::Observer;
@@ -114,41 +115,62 @@ impl<'a> OpenJob<'a> {
         self.scheduler.ranks.is_none() || self.scheduler.shard.index == 1
     }
 
-    /// The whole of `run` and `compare`: the same tests on each source in turn.
+    /// The whole of `run` and `compare`: the same tests on each source.
     pub fn test_each_source(&self, tests: &TestList, observer: &dyn Observer) -> Result<Report> {
         let layout = match self.job.work {
             Work::Compare(_) => Layout::Comparison,
             _ if tests.in_full => Layout::Measures,
             _ => Layout::Verdicts,
         };
-        let (plan, mut report) =
-            (tests.plan(self.job.seed, self.kernels)?, Report::new(layout, Vec::new()));
+        let plan = tests.plan(self.job.seed, self.kernels)?;
+        let task = |(number, source): (usize, &'a Source)| Task {
+            number,
+            source,
+            plan: Plan { seed: source.seed_or(plan.seed), ..plan.clone() },
+        };
+        let tasks: Vec<Task> = self.sources.iter().enumerate().map(task).collect();
         // A draft of a partial result could not be merged.
         let has_drafts =
             self.is_reporting() && self.scheduler.outcomes.is_none() && !self.scheduler.is_done;
-        for (number, source) in self.sources.iter().enumerate() {
-            if number > 0 && has_drafts {
-                observer.draft(report.clone());
+        let drafts = Drafts::new(layout, has_drafts.then_some(observer));
+        let is_whole = self.job.replicas.is_none();
+        let on_news = |news: News| {
+            // One replica is not the run, so it is told by its seed and makes no draft.
+            let mut label = self.sources[news.task].label.clone();
+            if is_whole {
+                drafts.note(news.task, news.run);
+                drafts.save();
+            } else {
+                label += &format!(", seed {}", news.run.seed);
             }
-            let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
-            let (label, is_whole) = (&source.label, self.job.replicas.is_none());
-            let on_progress = observer.progress(label, plan.time);
-            let on_news = |news: News| {
-                // One replica is not the run, so it is told by its seed and makes no draft.
-                if has_drafts && is_whole {
-                    let mut draft = report.clone();
-                    draft.runs.push(news.run.clone());
-                    observer.draft(draft);
-                }
-                let seed =
-                    if is_whole { String::new() } else { format!(", seed {}", news.run.seed) };
-                observer.news(&format!("{label}{seed}"), &news);
-            };
-            let task = Task { number, source, plan };
-            let runs = self.scheduler.perform(&[task], &on_progress, Some(&on_news))?;
-            report.runs.extend(runs);
+            observer.news(&label, &news);
+        };
+        for number in (0..tasks.len()).filter(|_| is_whole) {
+            self.scheduler.journal.done((number, 0)).inspect(|done| drafts.note(number, &done.run));
         }
-        Ok(report)
+        let mut runs = Vec::new();
+        for batch in tasks.chunks(self.sources_in_a_batch()) {
+            if !runs.is_empty() {
+                drafts.save();
+            }
+            let label = match batch {
+                [task] => task.source.label.clone(),
+                _ => format!("{} sources", batch.len()),
+            };
+            let on_progress = observer.progress(&label, plan.time.filter(|_| batch.len() == 1));
+            let done = self.scheduler.perform(batch, &on_progress, Some(&on_news))?;
+            batch.iter().zip(&done).for_each(|(task, run)| drafts.note(task.number, run));
+            runs.extend(done);
+        }
+        Ok(Report::new(layout, runs))
+    }
+
+    /// Sources go side by side, unless replicas keep the threads busy already. Those that a caller of
+    /// the library supplies go in turn, since two of them may draw on one generator.
+    fn sources_in_a_batch(&self) -> usize {
+        let is_supplied = self.sources.iter().any(|source| source.supplied_streams().is_some());
+        let is_in_turn = self.scheduler.threads == 1 || self.job.replicas.is_some() || is_supplied;
+        if is_in_turn { 1 } else { self.sources.len().max(1) }
     }
 
     /// None on a rank that does not report.

@@ -48,7 +48,10 @@ pub fn of(job: &Job, shard: Shard, outcomes: &Outcomes) -> Result<Value> {
 fn read(path: &Path) -> Result<Contents<Job, Outcomes>> {
     let partial =
         json::read_value(File::open(path).context("cannot open the file")?)?["partial"].take();
-    ensure!(!partial.is_null(), "this is no partial result; those come from --shard");
+    ensure!(
+        !partial.is_null(),
+        "this is not a partial result; merge takes the --json files of runs with --shard"
+    );
     let format = partial["format"].as_u64().context("it is damaged")?;
     ensure!(
         format <= FORMAT,

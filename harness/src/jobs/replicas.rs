@@ -56,7 +56,7 @@ fn ensure_independent(replicas: &[(&Run, &ReplicaTallies)]) -> Result<()> {
     for (run, replica) in replicas {
         ensure!(
             replica.resolution == replicas[0].1.resolution,
-            "the replicas' numbers differ in their range; declare it"
+            "the replicas' numbers seem to have different ranges; declare the range with bits=, or min= and max="
         );
         if let Some(twin) = seeds_by_opening.insert(&replica.opening, &run.seed)
             && replica.opening.len() == OPENING

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::commentary::OnNews;
 use super::journal::{Journal, units_of};
+use super::plugin_processes::work_side_by_side;
 use super::ranks::Ranks;
 use super::replicas;
 use super::shard::Shard;
@@ -69,7 +70,7 @@ impl Scheduler {
         Ok(runs)
     }
 
-    /// The tasks of a plugin go one at a time, each in its own process, and all others at once.
+    /// Each task of a plugin has a process of its own, and the others share this one.
     fn do_own_part(
         &self,
         tasks: &[Task],
@@ -77,7 +78,8 @@ impl Scheduler {
         on_news: Option<OnNews>,
     ) -> Result<Outcomes> {
         let Self { threads, replicas, shard, ref journal, .. } = *self;
-        let worker = Worker { threads, replicas, shard, journal, on_progress, on_news };
+        let worker =
+            Worker { threads, replicas, shard, journal, on_progress, on_news, spare: None };
         let mut outcomes = worker.done(tasks);
         if self.is_done {
             // A shard that ran out of time has said so already.
@@ -91,7 +93,13 @@ impl Scheduler {
             let (plugins, others): (Vec<&Task>, Vec<&Task>) =
                 tasks.iter().partition(|task| task.source.is_plugin());
             outcomes.extend(worker.work(&others)?);
-            plugins.into_iter().for_each(|task| outcomes.extend(worker.work_guarded(task)));
+            // Replicas keep the threads busy already.
+            let has_room = threads > 1 && replicas.is_none();
+            if has_room && plugins.len() > 1 && plugins[0].source.is_forked() {
+                outcomes.extend(work_side_by_side(&worker, &plugins)?);
+            } else {
+                plugins.into_iter().for_each(|task| outcomes.extend(worker.work_guarded(task)));
+            }
         }
         Ok(outcomes)
     }

@@ -8,15 +8,15 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::commentary::{OnNews, with_commentary};
-use super::journal::{Entry, Journal, Unit};
+use super::commentary::{News, OnNews, with_commentary};
+use super::journal::{Entries, Entry, Journal, Unit};
 use super::parallel::in_parallel;
 use super::replicas;
 use super::shard::Shard;
 use super::task::{Outcomes, Task};
 use crate::engine::{
-    CombinedProgress, OnProgress, Outcome, Plan, SnapshotStore, broken, length, not_begun,
-    outcome_so_far, run_with_snapshots,
+    CombinedProgress, OnProgress, Outcome, Plan, SnapshotStore, SpareThreads, broken, length,
+    not_begun, outcome_so_far, run_with_snapshots,
 };
 use crate::os::clock::Deadline;
 use crate::os::interrupt;
@@ -33,6 +33,8 @@ pub struct Worker<'a> {
     pub journal: &'a Journal,
     pub on_progress: OnProgress<'a>,
     pub on_news: Option<OnNews<'a>>,
+    /// Those of other processes, when this is one of several.
+    pub spare: Option<SpareThreads<'a>>,
 }
 
 impl Worker<'_> {
@@ -62,27 +64,44 @@ impl Worker<'_> {
     }
 
     /// The units that the journal does not have as done.
-    fn pending(&self, task: &Task) -> impl Iterator<Item = Unit> {
+    pub fn pending(&self, task: &Task) -> impl Iterator<Item = Unit> {
         self.units(task).filter(|&unit| !self.journal.is_done(unit))
     }
 
+    pub fn tell(&self, news: News) {
+        self.on_news.inspect(|on_news| on_news(news));
+    }
+
     pub fn work_guarded(&self, task: &Task) -> Outcomes {
-        let Some(first) = self.pending(task).next() else { return Outcomes::new() };
-        match task.source.guarded(|| Ok((self.work(&[task])?, self.journal.changes(task.number)))) {
+        if self.pending(task).next().is_none() {
+            return Outcomes::new();
+        }
+        self.accept(task, task.source.guarded(|| self.work_and_list_changes(task)))
+    }
+
+    /// For a copy of this process, which must carry back what it has entered in the journal.
+    pub fn work_and_list_changes(&self, task: &Task) -> Result<(Outcomes, Entries)> {
+        Ok((self.work(&[task])?, self.journal.changes(task.number)))
+    }
+
+    /// Takes what such a copy has carried back.
+    pub fn accept(&self, task: &Task, done: Result<(Outcomes, Entries)>) -> Outcomes {
+        match done {
             Ok((outcomes, changes)) => {
                 self.journal.adopt(changes);
                 outcomes
             }
             Err(error) => {
                 let run = broken(task.source, task.plan.seed, &error);
-                Outcomes::from([(first, Outcome { run, replica: None })])
+                let unit = self.pending(task).chain(self.units(task)).next();
+                unit.map(|unit| (unit, Outcome { run, replica: None })).into_iter().collect()
             }
         }
     }
 
     /// The pending units, with the numbers that they will read if that has an end. The longest go
     /// first, so that no thread is left alone with one at the end.
-    fn queue<'t>(&self, tasks: &[&'t Task]) -> Result<(Queue<'t>, Option<u64>)> {
+    pub fn queue<'t>(&self, tasks: &[&'t Task]) -> Result<(Queue<'t>, Option<u64>)> {
         let mut queue: Vec<_> = tasks
             .iter()
             .flat_map(|&task| self.pending(task).map(move |unit| (task, unit)))
@@ -103,13 +122,15 @@ impl Worker<'_> {
 
     /// Does the pending units, or as many as there is time for.
     pub fn work(&self, tasks: &[&Task]) -> Result<Outcomes> {
-        let deadline = tasks.first().map_or(Deadline::NONE, |task| task.plan.deadline());
+        // Replicas share the time. Sources each have it all.
+        let shared = tasks.first().filter(|_| self.replicas.is_some());
+        let deadline = shared.map_or(Deadline::NONE, |task| task.plan.deadline());
         let (queue, total) = self.queue(tasks)?;
         let is_exclusive =
             !queue.is_empty() && tasks.iter().any(|task| task.source.has_global_state());
         let at_once = if is_exclusive { 1 } else { self.threads };
         let (begun, joined) = (AtomicUsize::new(0), CombinedProgress::default());
-        let done = in_parallel(&queue, self.threads, at_once, |&(task, unit)| {
+        let done = in_parallel(&queue, self.threads, at_once, |&(task, unit), spare| {
             let before = begun.fetch_add(1, Relaxed);
             // With no time at all, the first still lists its tests.
             if interrupt::has_come() || before > 0 && deadline.has_passed() {
@@ -117,11 +138,19 @@ impl Worker<'_> {
             }
             let rounds = (queue.len() - before / at_once * at_once).div_ceil(at_once);
             let time = deadline.left().map(|left| time_for_one(left, rounds, &task.plan));
+            let time = time.or(task.plan.time);
             let plan =
                 Plan { seed: self.seed_of(task, unit), time, ..task.plan_with(self.replicas) };
             let part = joined.part(self.on_progress, total);
-            let on_progress = if queue.len() == 1 { self.on_progress } else { &part };
-            Some((unit, self.do_unit(task.source, &plan, unit, on_progress)))
+            let (on_progress, spare) = match queue.len() {
+                1 => (self.on_progress, self.spare.unwrap_or(spare)),
+                _ => (&part as _, spare),
+            };
+            let outcome = self.do_unit(task.source, &plan, unit, spare, on_progress);
+            if tasks.len() > 1 {
+                self.tell(News::of_end(task.number, &outcome.run));
+            }
+            Some((unit, outcome))
         })?;
         let mut outcomes: Outcomes = done.into_iter().collect();
         tasks.iter().for_each(|task| self.note_not_begun(task, &mut outcomes));
@@ -151,11 +180,12 @@ impl Worker<'_> {
         source: &Source,
         plan: &Plan,
         unit: Unit,
+        spare: SpareThreads,
         on_progress: OnProgress,
     ) -> Outcome {
         let snapshots = self.journal.snapshots(unit, source.is_input());
-        let outcome = with_commentary(self.on_news, |on_look| {
-            run_with_snapshots(source, plan, Some(&snapshots), on_progress, on_look)
+        let outcome = with_commentary(unit.0, self.on_news, |on_look| {
+            run_with_snapshots(source, plan, Some(&snapshots), Some(spare), on_progress, on_look)
         });
         if outcome.run.ending.is_final() {
             self.journal.enter(unit, Entry::Done(outcome.clone().into()));

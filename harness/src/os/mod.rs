@@ -4,6 +4,7 @@
 pub mod atomic_file;
 pub mod clock;
 pub mod interrupt;
+mod messages;
 mod outcome;
 pub mod own_command;
 pub mod simd;
@@ -12,6 +13,7 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
+pub use messages::Outbox;
 pub use outcome::{CopyExit, ending};
 #[cfg(unix)]
 pub use unix::*;

@@ -47,6 +47,7 @@ pub fn text(calibration: &Calibration) -> String {
     let (runs, numbers, all) =
         (count(calibration.runs), count(calibration.numbers), calibration.statistics.len());
     let (failed, suspect) = (listed(&calibration.failures), listed(&calibration.suspects));
+    let at_risk = listed(&calibration.at_risk);
     let key = "The percentages of p-values below 0.1 and 0.01, which should be 10 and 1 or less:";
     let mut blocks = vec![
         Block::Paragraph(key.to_owned()),
@@ -56,7 +57,7 @@ pub fn text(calibration: &Calibration) -> String {
     blocks.extend(
         [
             format!(
-                "Runs: {runs}, of up to {numbers} numbers. Failed: {failed}. Suspect: {suspect}."
+                "Runs: {runs}, of up to {numbers} numbers. Failed: {failed}. Suspect: {suspect}. At risk: {at_risk}."
             ),
             format!("Statistics: {all}, of which {off} give too many small p-values at some look."),
             format!(

@@ -7,8 +7,10 @@ pub struct Calibration {
     /// The seeds that gave these verdicts.
     pub failures: Vec<u64>,
     pub suspects: Vec<u64>,
-    /// More than 1 run in 1,000 allows.
-    pub are_suspects_many: bool,
+    /// Those whose answer for simulations was `at-risk` or worse.
+    pub at_risk: Vec<u64>,
+    /// Whether either of the last two has more than 1 run in 1,000 allows.
+    pub are_alarms_many: bool,
     pub statistics: Vec<Statistic>,
 }
 
@@ -41,6 +43,6 @@ pub enum Shape {
 impl Calibration {
     pub fn holds(&self) -> bool {
         let is_off = self.statistics.iter().any(|statistic| statistic.excess.is_some());
-        self.failures.is_empty() && !self.are_suspects_many && !is_off
+        self.failures.is_empty() && !self.are_alarms_many && !is_off
     }
 }

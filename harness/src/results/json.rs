@@ -28,10 +28,10 @@ pub fn read_value(input: impl Read) -> Result<Value> {
     let value: Value = serde_json::from_reader(input).map_err(|error| match error {
         _ if error.is_eof() => anyhow!("it is cut short"),
         _ if error.is_io() => anyhow!("cannot read the file: {error}"),
-        _ => anyhow!("this is no report of rngprobe: {error}"),
+        _ => anyhow!("this is not a report of rngprobe: {error}"),
     })?;
     let format = value["format"].as_u64().filter(|_| value["runs"].is_array());
-    let format = format.context("this is no report of rngprobe: it has no format and runs")?;
+    let format = format.context("this is not a report of rngprobe: it has no format and runs")?;
     ensure!(
         format <= FORMAT,
         "it has format {format}, from a newer rngprobe; this one reads up to {FORMAT}"

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::plugin::{CHECKS, Check, CheckResult, Crash, Listing};
+use super::plugin::{CHECKS, Check, CheckResult, Crash, Listing, is_hosted};
 use super::resolved::{Origin, Source};
 use crate::values::feed::read_fully;
 
@@ -12,7 +12,7 @@ impl Source {
     fn plugin_path(&self) -> Result<&Path> {
         match &self.origin {
             Origin::Plugin(path) => Ok(path),
-            _ => bail!("this is no plugin; name a library, such as ./libmine.so"),
+            _ => bail!("this is not a plugin; name a library, such as ./libmine.so"),
         }
     }
 
@@ -51,6 +51,19 @@ impl Source {
             }
         }
         results
+    }
+
+    /// Whether several threads can each read a stream of their own, with the same numbers. Call this
+    /// within [`Self::guarded`].
+    pub fn can_open_many(&self) -> bool {
+        match self.origin {
+            Origin::Builtin(_) => true,
+            // One that cannot jump is never opened twice, in case it has global state and does not say so.
+            Origin::Plugin(_) => {
+                self.can_jump.get() == Some(&true) && !is_hosted() && !self.has_global_state()
+            }
+            Origin::Input(..) | Origin::Supplied(..) => false,
+        }
     }
 
     /// Whether only one stream of it may be open at a time. Call this within [`Self::guarded`].

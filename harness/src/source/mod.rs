@@ -21,7 +21,7 @@ mod variates;
 mod view;
 
 pub use self::encoder::{Encoder, Encoding};
-pub use self::plugin::{CheckResult, Crash, Listing, serve_plugin};
+pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
 #[cfg(test)]
 pub use self::resolved::stream_of;
 pub use self::resolved::{Source, TIMEOUT, is_out_of_time};

@@ -67,7 +67,9 @@ impl<T: Native> Feed<T> for ReadAhead<T> {
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
         let held = (self.values().len() as u64).min(steps);
-        let jumped = held == steps || self.error.is_none() && self.inner.jump(steps - held)?;
+        // A jump of 0 steps asks whether the source can jump.
+        let is_within = steps > 0 && held == steps;
+        let jumped = is_within || self.error.is_none() && self.inner.jump(steps - held)?;
         self.delivered += if jumped { held as usize } else { 0 };
         Ok(jumped)
     }

@@ -15,7 +15,7 @@ pub struct RemarkList {
     /// How the input was understood, in one line.
     pub reading: Option<String>,
     pub notes: Vec<String>,
-    pub(super) ends: Option<EndCounts>,
+    ends: Option<EndCounts>,
     pub(super) program: Option<Program>,
 }
 
@@ -29,6 +29,21 @@ impl Remarks {
         if !notes.contains(&note) {
             notes.push(note);
         }
+    }
+
+    pub(super) fn count(&self, more: EndCounts) {
+        let ends = &mut self.get().ends;
+        *ends = Some(ends.map_or(more, |earlier| earlier.plus(more)));
+    }
+
+    pub fn forget_counts(&self) {
+        self.get().ends = None;
+    }
+
+    /// `other` belongs to another opening of the same source.
+    pub fn take_counts_from(&self, other: &Self) {
+        let counts = other.get().ends.take();
+        counts.into_iter().for_each(|counts| self.count(counts));
     }
 
     /// Those so far, with what has been counted.

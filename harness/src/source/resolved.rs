@@ -5,19 +5,20 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use rngprobe_sdk::Setup;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::input::{self, Input, Layout};
 use super::opener::{Maker, Opener, Start, Supply};
-use super::plugin::{self, Crash, Generator};
+use super::plugin::{self, Crash, Generator, Isolated};
 use super::remarks::Remarks;
 use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
 use super::stream::{self, Shape, Stream};
 use super::variates;
 use crate::generators::Builtin;
+use crate::os::Outbox;
 use crate::os::clock::Deadline;
 use crate::text::keys::Keys;
 use crate::values::distribution::Distribution;
@@ -44,6 +45,8 @@ pub struct Source {
     time: Option<Duration>,
     /// Why its plugin could not even start, so that nobody waits for that twice.
     crash: OnceLock<Crash>,
+    /// Known once it has been checked.
+    pub(super) can_jump: OnceLock<bool>,
 }
 
 pub enum Origin {
@@ -149,6 +152,7 @@ impl Source {
             timeout: TIMEOUT,
             time: None,
             crash: OnceLock::new(),
+            can_jump: OnceLock::new(),
         }
     }
 
@@ -200,13 +204,28 @@ impl Source {
         &self,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        match (&self.origin, self.crash.get()) {
-            (_, Some(crash)) => bail!(crash.clone()),
-            (Origin::Plugin(_), None) if !plugin::is_hosted() => {
-                plugin::isolated(self.timeout, Deadline::after(self.time), work, plugin::unload_all)
-            }
-            _ => work(),
+        if self.is_plugin() && !plugin::is_hosted() {
+            return self.start_guarded(|_| work())?.wait();
         }
+        self.ensure_no_crash().and_then(|()| work())
+    }
+
+    /// Whether its work is done in a copy of this process, which can go on beside others.
+    pub fn is_forked(&self) -> bool {
+        self.is_plugin() && cfg!(unix) && !plugin::is_hosted()
+    }
+
+    /// Begins [`Self::guarded`] for a plugin, and does not wait.
+    pub fn start_guarded<T: Serialize + DeserializeOwned>(
+        &self,
+        work: impl FnOnce(&Outbox) -> Result<T>,
+    ) -> Result<Isolated<T>> {
+        self.ensure_no_crash()?;
+        Isolated::start(self.timeout, Deadline::after(self.time), work, plugin::unload_all)
+    }
+
+    fn ensure_no_crash(&self) -> Result<()> {
+        self.crash.get().map_or(Ok(()), |crash| Err(crash.clone().into()))
     }
 
     /// Tries the seed and the keys, and reads nothing that could not be read again. A crash is no
@@ -220,7 +239,8 @@ impl Source {
             );
             return Ok(());
         }
-        let opened = self.guarded(|| self.open(seed).map(drop));
+        let can_jump = self.guarded(|| Ok(self.open(seed)?.jump(0).unwrap_or(false)));
+        let opened = can_jump.map(|can_jump| _ = self.can_jump.set(can_jump));
         opened.or_else(|error| error.downcast().map(|crash| _ = self.crash.set(crash)))
     }
 

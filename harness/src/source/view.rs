@@ -48,7 +48,7 @@ impl Bits {
         let resolution::Bits { width, fit } = resolution::Bits::of(u128::from(max - min) + 1);
         ensure!(
             fit != Fit::Over,
-            "{user} needs whole bits, and the range {min} to {max} is no power of two"
+            "{user} needs whole bits, and the range {min} to {max} is not a power of two"
         );
         Ok(Self { offset: bit_offset(min, max), shift: 0, width })
     }
@@ -89,7 +89,7 @@ impl BitRange {
             Some(Self { low: low.trim().parse().ok()?, high: high.trim().parse().ok()? })
         });
         ends.filter(|range| range.low <= range.high).with_context(|| {
-            format!("take={text} is no range of bits; write the lowest first, as in take=0..7")
+            format!("take={text} is not a range of bits; write the lowest first, as in take=0..7")
         })
     }
 
@@ -114,7 +114,8 @@ pub fn leading_bits_of_reals(values: Values, width: u32) -> Values {
 /// Drops bits that are only padding.
 pub fn without_low_bits(values: Values, shift: u32) -> Result<Values> {
     let bits = Bits::of(values.domain, "shift").ok().filter(|bits| shift < bits.width);
-    let bits = bits.context("shift needs a range of whole bits, and more of them than it drops")?;
+    let bits = bits
+        .context("shift needs a range that is a power of two, and must leave at least one bit")?;
     let (bits, width) = (Bits { shift, ..bits }, bits.width - shift);
     Ok(match values.feed {
         AnyFeed::U32(feed) => {

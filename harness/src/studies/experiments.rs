@@ -248,7 +248,7 @@ enum Origin {
 /// How long the paper's own sources will take, from a brief trial of each experiment.
 pub fn estimate(planned: &[Experiment], threads: usize) -> Result<Duration> {
     let seconds =
-        in_parallel(planned, threads, threads, |Experiment { origin, plan, numbers }| {
+        in_parallel(planned, threads, threads, |Experiment { origin, plan, numbers }, _| {
             let Origin::Own(source) = origin else { return Some(0.0) };
             let trial = engine::run(source, &Plan { time: Some(PILOT), ..plan.clone() }, &|_| ());
             Some(trial.seconds * *numbers as f64 / trial.numbers.max(1) as f64)

@@ -58,7 +58,8 @@ pub fn rescaled_ranges(
     let run = engine::with_threads(0, || engine::run(&source, &plan, on_progress))?;
     let TestReport { finding, numbers, .. } = run.tests.first().context("the run broke")?;
     let command = command("rescaled-range", samples);
-    let curve = |name| finding.curves.get(name).context("too few samples for a table");
+    let curve =
+        |name| finding.curves.get(name).context("too few samples for a table; give more --samples");
     let (means, spreads) = (curve("rs")?, curve("spread")?);
     let row = |(index, &lag): (usize, &f64)| RescaledRange {
         lag: lag as u64,

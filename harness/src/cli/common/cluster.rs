@@ -11,7 +11,7 @@ use crate::jobs::{MOST_REPLICAS, Ranks, Shard};
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Long runs and clusters")]
 pub struct ClusterArgs {
-    /// Save the run here at intervals, for `rngprobe resume`
+    /// Save the run in this file from time to time, so that `rngprobe resume` can continue it
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
 
@@ -19,11 +19,11 @@ pub struct ClusterArgs {
     #[arg(long, value_name = "DURATION", requires = "checkpoint", value_parser = duration)]
     pub checkpoint_every: Option<Duration>,
 
-    /// Split the run over this many independently seeded copies, whose tallies merge
+    /// Split the run over this many copies of the generator, each with its own seed, and judge them together
     #[arg(long, value_name = "R", value_parser = count_from(1, MOST_REPLICAS))]
     pub replicas: Option<u64>,
 
-    /// Do part I of N of the replicas, and write a partial result to --json for `rngprobe merge`
+    /// Be job I of N in a job array. The --json file gets a partial result, for `rngprobe merge`
     #[arg(long, value_name = "I/N", requires = "json", value_parser = shard)]
     pub shard: Option<Shard>,
 }
@@ -36,9 +36,11 @@ impl ClusterArgs {
 }
 
 pub fn shard(text: &str) -> Result<Shard> {
-    let (index, count) = text.split_once('/').context("write it as in 2/8")?;
+    let (index, count) = text
+        .split_once('/')
+        .context("write it as I/N, such as 2/8 for the second of eight jobs")?;
     let [index, count] = [index, count].map(count_from(0, MOST_REPLICAS));
     let shard = Shard { index: index?, count: count? };
-    ensure!((1..=shard.count).contains(&shard.index), "I runs from 1 to N");
+    ensure!((1..=shard.count).contains(&shard.index), "in I/N, I runs from 1 to N");
     Ok(shard)
 }

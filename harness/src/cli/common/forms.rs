@@ -18,7 +18,7 @@ pub struct Drawings {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 
-    /// Write the curves and measures in long form, for gnuplot or pandas
+    /// Write all measured values as CSV, one in each row, for gnuplot or pandas
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
 

@@ -17,22 +17,22 @@ const MAX_THREADS: u64 = 1024;
 /// The flags that say which tests to run.
 #[derive(clap::Args)]
 pub struct Choice {
-    /// quick, standard, deep or FILE.toml [default: standard; quick for streams and calibrate; none with --test]
+    /// The list of tests to run: quick, standard, deep or FILE.toml [default: standard; quick for streams and calibrate; none with --test]
     #[arg(long, value_name = "NAME")]
     battery: Option<String>,
 
-    /// Run this test, as in random-walk:n=500,samples=1e6; may be repeated, and adds to --battery
+    /// Run this test, such as random-walk:n=500,samples=1e6. Repeat the flag for more tests. With --battery, they are added to it
     #[arg(long = "test", value_name = "NAME[:key=value,...]")]
     pub tests: Vec<String>,
 
-    /// Read this many numbers, in place of the battery's own length: 1000000, 1e6, 2^20 or 1M
+    /// How many numbers to test, such as 1000000, 1e6, 2^20 or 1M [default: the battery's own length]
     #[arg(long, value_name = "N", value_parser = count_from(1, u64::MAX))]
     pub numbers: Option<u64>,
 }
 
 #[derive(clap::Args, Clone, Copy, Default)]
 pub struct Threads {
-    /// Results do not depend on this [default: one for each core]
+    /// How many threads to use. The results do not depend on it [default: one for each core]
     #[arg(long, value_name = "T", value_parser = count_from(1, MAX_THREADS))]
     threads: Option<u64>,
 }
@@ -42,11 +42,11 @@ pub struct Options {
     #[command(flatten)]
     pub choice: Choice,
 
-    /// Stop after this long with each source, as in 90s or 10m
+    /// Stop testing each source after this time, such as 90s or 10m
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     pub time: Option<Duration>,
 
-    /// Stop once a test has failed, and the search for its cause has had a moment
+    /// Stop soon after the first test fails
     #[arg(long)]
     fail_fast: bool,
 
@@ -57,11 +57,11 @@ pub struct Options {
 /// The flags of every command that opens a source.
 #[derive(clap::Args)]
 pub struct Opening {
-    /// Given to the generator as it is
+    /// The seed. The generator gets it unchanged
     #[arg(long, value_name = "S", default_value = "1", value_parser = count_from(0, u64::MAX))]
     pub seed: u64,
 
-    /// A pipe, a program or a plugin that gives nothing for this long is an error
+    /// Stop with an error if a pipe, a program or a plugin gives no numbers for this time
     #[arg(long, value_name = "DURATION", default_value = humantime::format_duration(TIMEOUT).to_string(), value_parser = duration)]
     pub timeout: Duration,
 }
@@ -75,7 +75,7 @@ pub struct Common {
     #[command(flatten)]
     pub threads: Threads,
 
-    /// Give exit status 1 for any verdict of suspect, structure or fail, in any command
+    /// Exit with status 1 if any verdict is suspect, structure or fail
     #[arg(long)]
     pub strict: bool,
 

@@ -1,43 +1,104 @@
 //! Work in a copy of this process, which may crash or be killed with no harm to the original.
 
 use std::fs::File;
-use std::io::{self, PipeWriter, Read, Write};
+use std::io::{self, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitStatus;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::process::{self, Pid, Signal, WaitOptions};
 
 use super::files::{into_file, readable, unbuffered};
 use super::{children, signals};
+use crate::os::messages::{Inbox, Outbox};
 use crate::os::outcome::CopyExit;
 
 /// How long the copy may take to tidy up once it has sent its result.
 const TIDYING: Duration = Duration::from_secs(1);
 
-/// Does `work` and then `tidy_up` in a copy of this process, whose standard output is this one's
-/// standard error and whose standard input is empty. `must_stop` is asked once a `tick` or more often.
-///
-/// No other thread may be holding a lock that `work` needs, since only this one is copied.
-pub fn in_a_copy(
-    work: impl FnOnce() -> Vec<u8>,
-    tidy_up: fn(),
-    tick: Duration,
-    must_stop: impl FnMut() -> bool,
-) -> io::Result<CopyExit> {
-    children::prepare()?;
-    let (reader, writer) = io::pipe()?;
-    // SAFETY: the caller vouches for the locks, and the copy never returns from this function.
-    let forked = unsafe { libc::fork() };
-    if forked < 0 {
-        return Err(io::Error::last_os_error());
+/// A copy of this process, whose standard output is this one's standard error and whose standard
+/// input is empty.
+pub struct ProcessCopy {
+    pid: Pid,
+    reader: File,
+    inbox: Inbox,
+    /// When its result had come.
+    finished: Option<Instant>,
+    is_stopped: bool,
+    has_ended: bool,
+}
+
+impl ProcessCopy {
+    /// Does `work` and then `tidy_up` there.
+    ///
+    /// No other thread may be holding a lock that `work` needs, since only this one is copied.
+    pub fn start(work: impl FnOnce(&Outbox) -> Vec<u8>, tidy_up: fn()) -> io::Result<Self> {
+        children::prepare()?;
+        let (reader, writer) = io::pipe()?;
+        // SAFETY: the caller vouches for the locks, and the copy never returns from this function.
+        let forked = unsafe { libc::fork() };
+        if forked < 0 {
+            return Err(io::Error::last_os_error());
+        }
+        let Some(pid) = Pid::from_raw(forked) else {
+            be_the_copy(work, tidy_up, Outbox::new(writer))
+        };
+        let (reader, inbox) = (into_file(reader), Inbox::default());
+        Ok(Self { pid, reader, inbox, finished: None, is_stopped: false, has_ended: false })
     }
-    let Some(copy) = Pid::from_raw(forked) else { be_the_copy(work, tidy_up, writer) };
-    drop(writer);
-    let exit = watch(copy, into_file(reader), tick, must_stop);
-    children::end_groups_of(copy);
-    exit
+
+    /// Says whether anything came within `limit`.
+    fn receive(&mut self, limit: Duration) -> io::Result<bool> {
+        let mut piece = [0; 1 << 16];
+        let is_ready = readable(&self.reader, None, limit)?[0];
+        let count = if is_ready { self.reader.read(&mut piece)? } else { 0 };
+        self.inbox.add(&piece[..count]);
+        Ok(count > 0)
+    }
+
+    /// Waits for about a `tick` at most, and gives its end once that has come.
+    pub fn poll(
+        &mut self,
+        tick: Duration,
+        on_message: impl FnMut(Vec<u8>),
+        must_stop: impl FnOnce() -> bool,
+    ) -> io::Result<Option<CopyExit>> {
+        // The end of the pipe cannot be waited for: a process that the copy started may hold it open.
+        let ended = process::waitpid(Some(self.pid), WaitOptions::NOHANG)?;
+        self.has_ended = ended.is_some();
+        let began = Instant::now();
+        if self.has_ended {
+            while self.receive(Duration::ZERO)? {}
+        } else if self.receive(tick)? {
+            while began.elapsed() < tick && self.inbox.is_within_message() && self.receive(tick)? {}
+        } else {
+            std::thread::sleep(Duration::from_micros(200));
+        }
+        self.inbox.messages.drain(..).for_each(on_message);
+        let Some((_, status)) = ended else {
+            let is_due = match self.inbox.result {
+                Some(_) => self.finished.get_or_insert_with(Instant::now).elapsed() >= TIDYING,
+                None => must_stop(),
+            };
+            self.is_stopped |= is_due && process::kill_process(self.pid, Signal::KILL).is_ok();
+            return Ok(None);
+        };
+        Ok(Some(match self.inbox.result.take() {
+            Some(result) => CopyExit::Returned(result),
+            None if self.is_stopped => CopyExit::Stopped,
+            None => CopyExit::Died(ExitStatus::from_raw(status.as_raw())),
+        }))
+    }
+}
+
+impl Drop for ProcessCopy {
+    fn drop(&mut self) {
+        if !self.has_ended && process::kill_process(self.pid, Signal::KILL).is_ok() {
+            let _ = process::waitpid(Some(self.pid), WaitOptions::empty());
+        }
+        children::end_groups_of(self.pid);
+    }
 }
 
 /// What a plugin prints goes to standard error, and it has nothing to read.
@@ -54,7 +115,7 @@ pub fn take_standard_streams() -> io::Result<[File; 2]> {
     make_ready_for_plugin().map(|()| streams)
 }
 
-fn be_the_copy(work: impl FnOnce() -> Vec<u8>, tidy_up: fn(), mut writer: PipeWriter) -> ! {
+fn be_the_copy(work: impl FnOnce(&Outbox) -> Vec<u8>, tidy_up: fn(), outbox: Outbox) -> ! {
     #[cfg(target_os = "linux")]
     let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
     // gfortran holds back what goes to a file, and a crash would lose it.
@@ -64,53 +125,11 @@ fn be_the_copy(work: impl FnOnce() -> Vec<u8>, tidy_up: fn(), mut writer: PipeWr
     let flush = || unsafe { libc::fflush(std::ptr::null_mut()) };
     let done = panic::catch_unwind(AssertUnwindSafe(|| {
         make_ready_for_plugin()?;
-        let result = work();
+        let result = work(&outbox);
         flush();
-        writer.write_all(&(result.len() as u64).to_le_bytes())?;
-        writer.write_all(&result).map(|()| tidy_up())
+        outbox.send_result(&result).map(|()| tidy_up())
     }));
     flush();
     // SAFETY: a plain call. None of the original's exit handlers runs.
     unsafe { libc::_exit(if matches!(done, Ok(Ok(()))) { 0 } else { 2 }) }
-}
-
-/// The result, once all of it has come.
-fn whole(received: &[u8]) -> Option<&[u8]> {
-    let (length, result) = received.split_first_chunk()?;
-    (u64::from_le_bytes(*length) == result.len() as u64).then_some(result)
-}
-
-fn watch(
-    copy: Pid,
-    mut reader: File,
-    tick: Duration,
-    mut must_stop: impl FnMut() -> bool,
-) -> io::Result<CopyExit> {
-    let (mut received, mut piece) = (Vec::new(), [0; 1 << 16]);
-    let mut receive = |received: &mut Vec<u8>, limit| {
-        let count = if readable(&reader, None, limit)?[0] { reader.read(&mut piece)? } else { 0 };
-        received.extend(&piece[..count]);
-        io::Result::Ok(count)
-    };
-    let (mut is_stopped, mut whole_since) = (false, None);
-    // The end of the pipe cannot be waited for: a process that the copy started may hold it open.
-    let status = loop {
-        if let Some((_, status)) = process::waitpid(Some(copy), WaitOptions::NOHANG)? {
-            break ExitStatus::from_raw(status.as_raw());
-        }
-        if receive(&mut received, tick)? == 0 {
-            std::thread::sleep(Duration::from_micros(200));
-        }
-        let is_due = match whole(&received) {
-            Some(_) => whole_since.get_or_insert_with(std::time::Instant::now).elapsed() >= TIDYING,
-            None => must_stop(),
-        };
-        is_stopped |= is_due && process::kill_process(copy, Signal::KILL).is_ok();
-    };
-    while receive(&mut received, Duration::ZERO)? > 0 {}
-    Ok(match whole(&received) {
-        Some(result) => CopyExit::Returned(result.to_vec()),
-        None if is_stopped => CopyExit::Stopped,
-        None => CopyExit::Died(status),
-    })
 }

@@ -8,6 +8,6 @@ mod signals;
 
 pub use children::{end_group, shell, start_in_group};
 pub use files::{into_file, open_without_waiting, readable, unbuffered, widen_pipe};
-pub use fork::{in_a_copy, take_standard_streams};
+pub use fork::{ProcessCopy, take_standard_streams};
 pub use memory::shared_counters;
 pub use signals::on_interrupt;

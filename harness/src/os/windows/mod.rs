@@ -17,6 +17,7 @@ pub use self::children::{end_group, shell, start_in_group};
 pub use self::files::{
     into_file, open_without_waiting, readable, take_standard_streams, unbuffered, widen_pipe,
 };
+use super::messages::Outbox;
 use super::outcome::CopyExit;
 
 static MAY_GO_ON: OnceLock<fn() -> bool> = OnceLock::new();
@@ -35,11 +36,20 @@ pub fn on_interrupt(may_go_on: fn() -> bool) {
     unsafe { SetConsoleCtrlHandler(Some(handle), 1) };
 }
 
-pub fn in_a_copy(
-    work: impl FnOnce() -> Vec<u8>,
-    _tidy_up: fn(),
-    _tick: Duration,
-    _must_stop: impl FnMut() -> bool,
-) -> io::Result<CopyExit> {
-    Ok(CopyExit::Returned(work()))
+/// Stands in for a copy of this process. The work is done before it has started.
+pub struct ProcessCopy(Vec<u8>);
+
+impl ProcessCopy {
+    pub fn start(work: impl FnOnce(&Outbox) -> Vec<u8>, _tidy_up: fn()) -> io::Result<Self> {
+        Ok(Self(work(&Outbox::new(io::sink()))))
+    }
+
+    pub fn poll(
+        &mut self,
+        _tick: Duration,
+        _on_message: impl FnMut(Vec<u8>),
+        _must_stop: impl FnOnce() -> bool,
+    ) -> io::Result<Option<CopyExit>> {
+        Ok(Some(CopyExit::Returned(std::mem::take(&mut self.0))))
+    }
 }

@@ -33,7 +33,7 @@ pub fn tests() -> String {
     let describe = |definition: &battery::Definition| {
         let usual = count(definition.usual_numbers);
         let mut text = format!(
-            "{}: {}; group {}; {usual} numbers unless told",
+            "{}: {}; group {}; {usual} numbers by default",
             definition.name,
             definition.summary,
             definition.group.name()

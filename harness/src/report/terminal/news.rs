@@ -13,6 +13,7 @@ pub fn line(label: &str, run: &Run, failures: &[usize]) -> String {
     let state = match (run.repetition, run.verdict) {
         (Some(repetition), _) => format!("FAIL, {}", summary::repeating(repetition)),
         (_, Verdict::Skipped) => "no test can judge yet".to_owned(),
+        (_, Verdict::Pass) if with(Verdict::Pass) == 1 => "1 test passes".to_owned(),
         (_, Verdict::Pass) => format!("{} tests pass", with(Verdict::Pass)),
         (_, verdict) => {
             format!("{} in {} of {} tests", verdict.word(), with(verdict), run.tests.len())

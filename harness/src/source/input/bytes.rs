@@ -97,7 +97,7 @@ impl Bytes {
         self.has_ended = count == 0;
         match self.barren.as_ref().map(|barren| barren.fetch_add(count, Ordering::Relaxed)) {
             Some(LONGEST_BARREN..) => Err(damaged(format!(
-                "{LONGEST_BARREN} bytes of the input held no value, which is the limit"
+                "{LONGEST_BARREN} bytes of the input held no value, so reading stopped at that limit"
             ))),
             _ => Ok(count),
         }

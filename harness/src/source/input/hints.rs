@@ -46,7 +46,7 @@ fn stuck_bits(head: &[u8], size: usize, layout: &Layout) -> Option<String> {
             format!("{} bits are", width - top)
         };
         format!(
-            "the top {which} always 0, and the greatest value is {most}; try bits={top}, or max= for a range that is no power of two"
+            "the top {which} always 0, and the greatest value is {most}; try bits={top}, or max= for a range that is not a power of two"
         )
     } else if low > layout.shift && low < top {
         format!("the low {low} bits never change; if they are padding, try shift={low}")

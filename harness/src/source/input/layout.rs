@@ -89,7 +89,7 @@ fn bound(keys: &Keys, key: &str) -> Result<Option<i128>> {
     let Some(text) = keys.text(key) else { return Ok(None) };
     match text.strip_prefix('-').map(parse_count) {
         Some(Ok(size)) if size <= 1 << 63 => Ok(Some(-(size as i128))),
-        Some(_) => bail!("{key}={text} is no integer of 64 bits"),
+        Some(_) => bail!("{key}={text} is not an integer of at most 64 bits"),
         None => Ok(keys.count(key, 0..=u64::MAX)?.map(i128::from)),
     }
 }
@@ -115,7 +115,7 @@ impl Layout {
         };
         ensure!(
             implied.is_none() || layout.format == implied,
-            "this name fixes the format; use stdin:format="
+            "this name fixes the format already; to choose another, write stdin:format=..."
         );
         ensure!(layout.bits.is_none() || layout.max.is_none(), "give bits or max, not both");
         ensure!(
@@ -131,11 +131,11 @@ impl Layout {
         let is_text = matches!(format, Format::Text(_));
         ensure!(
             is_text || self.column.is_none() && self.skip == 0,
-            "column and skip are for text, and this input is not"
+            "column and skip are for text, and this input is not text"
         );
         ensure!(
             matches!(format, Format::Raw(_)) || self.big_endian.is_none(),
-            "endian is for raw bytes, and this input is not"
+            "endian is for raw bytes, and this input is not raw bytes"
         );
         Ok(())
     }

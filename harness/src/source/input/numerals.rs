@@ -94,7 +94,7 @@ impl Range {
             (None, min, Some(max)) => {
                 Self { min: min.unwrap_or(0), max, is_twos_complement: false }
             }
-            (None, Some(_), None) => bail!("min needs max or bits beside it"),
+            (None, Some(_), None) => bail!("min needs max or bits as well"),
             (None, None, None) => return Ok(None),
         };
         ensure!(

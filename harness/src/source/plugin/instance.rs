@@ -173,7 +173,7 @@ impl<T: Native> Feed<T> for Instance<T> {
             }
             ensure!(
                 size <= LARGEST,
-                "the plugin's state has {size} bytes, past the limit of {LARGEST}"
+                "the plugin's state has {size} bytes, above the limit of {LARGEST}"
             );
         }
         ensure!(size == saved.len(), "the size of the plugin's state changed as it was saved");

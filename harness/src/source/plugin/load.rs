@@ -41,7 +41,7 @@ pub struct Listing {
 }
 
 impl Plugin {
-    /// Runs the library's own code, so call this only within [`isolated`].
+    /// Runs the library's own code, so call this only within a copy of this process.
     pub fn load(path: &Path) -> Result<Self> {
         Call::Load.watched(|| Self::load_unwatched(path))
     }

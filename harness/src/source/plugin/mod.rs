@@ -13,5 +13,5 @@ mod stable;
 pub use self::checks::{CHECKS, Check, CheckResult};
 pub use self::generator::Generator;
 pub use self::host::{is_hosted, serve_plugin};
-pub use self::isolation::{Crash, isolated};
+pub use self::isolation::{Crash, Isolated};
 pub use self::load::{Listing, unload_all};

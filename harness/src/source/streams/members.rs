@@ -31,7 +31,8 @@ impl Members {
         let mut values = opened.with_context(|| self.names.of(&[index]))?;
         let Scheme::Jump(distance) = self.scheme else { return Ok(Some(values)) };
         let steps = index.checked_mul(distance);
-        let steps = steps.context("the streams reach past 2^64; try a shorter --block")?;
+        let steps = steps
+            .context("the last stream would start beyond number 2^64; try a shorter --block")?;
         Ok(values.feed.jump(steps)?.then_some(values))
     }
 

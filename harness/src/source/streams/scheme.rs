@@ -8,7 +8,7 @@ use rngprobe_sdk::parse_count;
 #[derive(Clone, PartialEq, Eq)]
 pub enum Scheme {
     Seeds(Seeds),
-    /// The generator's own stream numbers.
+    /// Job j has the generator's own stream number j.
     Native,
     /// Each stream begins this far after the one before.
     Jump(u64),
@@ -52,7 +52,7 @@ impl Seeds {
             for word in words.filter(|word| !word.is_empty()) {
                 let seed = parse_count(word).ok().and_then(|seed| u64::try_from(seed).ok());
                 seeds.push(seed.with_context(|| {
-                    format!("line {number}: '{word}' is no whole number from 0 to 2^64 - 1")
+                    format!("line {number}: '{word}' is not a whole number from 0 to 2^64 - 1")
                 })?);
             }
             ensure!(seeds.len() <= Self::MOST_LISTED, "it holds more than 2^20 seeds, the limit");

@@ -11,6 +11,11 @@ pub struct EndCounts {
 }
 
 impl EndCounts {
+    pub fn plus(self, other: Self) -> Self {
+        let at_ends = [0, 1].map(|end| self.at_ends[end] + other.at_ends[end]);
+        Self { values: self.values + other.values, at_ends, ..self }
+    }
+
     pub fn note(self) -> Option<String> {
         let dangers = match self.distribution == Distribution::UNIT {
             true => [

@@ -11,7 +11,7 @@ use crate::values::feed::Feed;
 
 struct Counting {
     inner: Box<dyn Feed<f64>>,
-    counts: EndCounts,
+    distribution: Distribution,
     remarks: Remarks,
 }
 
@@ -20,26 +20,24 @@ pub fn counted(
     distribution: Distribution,
     remarks: &Remarks,
 ) -> Box<dyn Feed<f64>> {
-    let counts = EndCounts { distribution, values: 0, at_ends: [0; 2] };
     match distribution.bounds() {
         [None, None] => inner,
-        _ => Box::new(Counting { inner, counts, remarks: remarks.clone() }),
+        _ => Box::new(Counting { inner, distribution, remarks: remarks.clone() }),
     }
 }
 
 impl Feed<f64> for Counting {
     fn read(&mut self, out: &mut [f64]) -> Result<usize> {
         let count = self.inner.read(out)?;
-        let EndCounts { distribution, values, at_ends } = &mut self.counts;
-        for (found, bound) in at_ends.iter_mut().zip(distribution.bounds()) {
+        let at_ends = self.distribution.bounds().map(|bound| {
             let bound = bound.unwrap_or(f64::NAN);
-            *found += vectorized(
+            vectorized(
                 #[inline(always)]
-                || out[..count].iter().map(|&x| u64::from(x == bound)).sum::<u64>(),
-            );
-        }
-        *values += count as u64;
-        self.remarks.get().ends = Some(self.counts);
+                || out[..count].iter().map(|&x| u64::from(x == bound)).sum(),
+            )
+        });
+        let (distribution, values) = (self.distribution, count as u64);
+        self.remarks.count(EndCounts { distribution, values, at_ends });
         Ok(count)
     }
 

@@ -29,7 +29,8 @@ impl Record {
             return Ok((Self(file), Vec::new()));
         };
         let found: Value = serde_json::from_slice(first).unwrap_or_default();
-        let format = found["calibration"].as_u64().context("this is no record of a calibration")?;
+        let format =
+            found["calibration"].as_u64().context("this is not a record of a calibration")?;
         ensure!(
             format <= FORMAT,
             "it has format {format}, from a newer rngprobe; this one reads up to {FORMAT}"

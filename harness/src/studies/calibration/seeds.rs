@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::record::Record;
 use super::uniformity::{Trial, judge};
-use crate::engine::{self, CombinedProgress, OnProgress, Plan};
+use crate::engine::{self, CombinedProgress, OnProgress, Plan, SpareThreads};
 use crate::jobs::{TestList, in_parallel};
 use crate::os::interrupt;
 use crate::results::Calibration;
@@ -49,25 +49,28 @@ pub fn calibrate(
     on_progress: OnProgress,
 ) -> Result<Calibration> {
     let length = engine::length(plan)?;
-    ensure!(!source.is_plugin() && !source.is_input(), "calibrate takes a built-in generator");
-    ensure!(length < u64::MAX, "each run needs an end; give --numbers");
+    ensure!(
+        !source.is_plugin() && source.takes("{seed}"),
+        "calibrate needs a new seed for each run, so it takes a built-in generator, or a program with {{seed}} in its line"
+    );
+    ensure!(length < u64::MAX, "each run must have an end; give --numbers");
     let trials = Trials::open(record, source, plan, &seeds)?;
     let pending: Vec<u64> = seeds.filter(|seed| !trials.by_seed.contains_key(seed)).collect();
     let (trials, progress) = (Mutex::new(trials), CombinedProgress::default());
     let total = length.checked_mul(pending.len() as u64);
-    let try_seed = |seed| {
+    let try_seed = |seed, spare: SpareThreads| {
         let plan = Plan { seed, ..plan.clone() };
-        let run = engine::run(source, &plan, &progress.part(on_progress, total));
+        let on_progress = &progress.part(on_progress, total);
+        let run =
+            engine::run_with_snapshots(source, &plan, None, Some(spare), on_progress, None).run;
         match &run.error {
             Some(error) => bail!("{}, seed {seed}: {error}", source.spec),
             None if !run.ending.is_final() => Ok(()),
-            None => {
-                trials.lock().unwrap_or_else(PoisonError::into_inner).add(Trial::of(seed, &run))
-            }
+            None => engine::lock(&trials).add(Trial::of(seed, &run)),
         }
     };
-    let tried = in_parallel(&pending, threads, threads, |&seed| {
-        (!interrupt::has_come()).then(|| try_seed(seed))
+    let tried = in_parallel(&pending, threads, threads, |&seed, spare| {
+        (!interrupt::has_come()).then(|| try_seed(seed, spare))
     })?;
     tried.into_iter().collect::<Result<()>>()?;
     let trials = trials.into_inner().unwrap_or_else(PoisonError::into_inner);

@@ -4,7 +4,9 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::results::{Calibration, PValueCounts, Run, Shape, Statistic, Verdict};
+use crate::results::{
+    Calibration, PValueCounts, Run, Shape, SimulationVerdict, Statistic, Verdict,
+};
 use crate::stats::binomial::Binomial;
 use crate::stats::multiplicity::corrected;
 
@@ -17,6 +19,8 @@ pub struct Trial {
     pub seed: u64,
     numbers: u64,
     verdict: Verdict,
+    #[serde(default)]
+    simulations: SimulationVerdict,
     /// For each judged measure of each test, its own log10 p at each look that had it.
     log10_ps: IndexMap<String, Vec<f32>>,
 }
@@ -30,7 +34,8 @@ impl Trial {
                 log10_ps.entry(name).or_default().push(*log10_p as f32);
             }
         }
-        Self { seed, numbers: run.numbers, verdict: run.verdict, log10_ps }
+        let (verdict, simulations) = (run.verdict, run.simulations.verdict);
+        Self { seed, numbers: run.numbers, verdict, simulations, log10_ps }
     }
 }
 
@@ -82,17 +87,19 @@ pub fn judge(trials: &[Trial]) -> Calibration {
             excess: (Verdict::of(log10_p) != Verdict::Pass).then_some(log10_p),
         }
     };
-    let seeds_with = |wanted: fn(Verdict) -> bool| -> Vec<u64> {
-        trials.iter().filter(|trial| wanted(trial.verdict)).map(|trial| trial.seed).collect()
+    let seeds_with = |wanted: fn(&&Trial) -> bool| -> Vec<u64> {
+        trials.iter().filter(wanted).map(|trial| trial.seed).collect()
     };
-    let suspects = seeds_with(|verdict| verdict == Verdict::Suspect);
+    let suspects = seeds_with(|trial| trial.verdict == Verdict::Suspect);
+    let at_risk = seeds_with(|trial| trial.simulations >= SimulationVerdict::AtRisk);
     let by_chance = Binomial { trials: trials.len() as u64, chance: 1e-3 };
     Calibration {
         runs: trials.len() as u64,
         numbers: trials.iter().map(|trial| trial.numbers).max().unwrap_or(0),
-        failures: seeds_with(|verdict| verdict > Verdict::Suspect),
-        are_suspects_many: by_chance.upper(suspects.len() as u64) < -3.0,
+        failures: seeds_with(|trial| trial.verdict > Verdict::Suspect),
+        are_alarms_many: by_chance.upper(suspects.len().max(at_risk.len()) as u64) < -3.0,
         suspects,
+        at_risk,
         statistics: by_name.keys().zip(&all).map(statistic).collect(),
     }
 }
@@ -109,7 +116,8 @@ mod tests {
             let looks =
                 looks.iter().enumerate().map(|(look, &p)| libm::log10(bend(look, p)) as f32);
             let log10_ps = [("test measure".to_owned(), looks.collect())].into();
-            Trial { seed, numbers: 1, verdict: Verdict::Pass, log10_ps }
+            let simulations = SimulationVerdict::NoBiasFound;
+            Trial { seed, numbers: 1, verdict: Verdict::Pass, simulations, log10_ps }
         };
         judge(&uniforms.chunks(3).zip(1..).map(trial).collect::<Vec<_>>())
     }

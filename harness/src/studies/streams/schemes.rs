@@ -22,7 +22,7 @@ impl SchemeKind {
 }
 
 pub struct StreamsStudy<'a> {
-    /// One source to split, or several that are the streams themselves.
+    /// One generator to make the streams from, or one file or program for each stream.
     pub sources: &'a [Source],
     /// With none, each usual one that the source supports is tried.
     pub schemes: Vec<SchemeKind>,
@@ -97,7 +97,7 @@ impl<'a> StreamsStudy<'a> {
     pub fn sets(&self) -> Result<(Vec<StreamSet<'a>>, Vec<LeftOut>)> {
         if let Some(pipe) = self.sources.iter().find(|source| source.is_pipe()) {
             bail!(
-                "{}: each stage opens the streams anew, which a pipe does not allow; use a file or exec:",
+                "{}: the streams are read several times, which a pipe does not allow; use a file or exec:",
                 pipe.spec
             );
         }

@@ -76,14 +76,14 @@ impl Header {
     /// Leaves `bytes` at the first value.
     pub fn read(bytes: &mut Bytes) -> Result<Self> {
         let (start, length) =
-            match *bytes.peek(12, 12)?.strip_prefix(MAGIC).context("this is no .npy file")? {
+            match *bytes.peek(12, 12)?.strip_prefix(MAGIC).context("this is not a .npy file")? {
                 [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
                 [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
                 _ => bail!("the .npy file is cut short, or of an unknown version"),
             };
         ensure!(
             length <= LONGEST,
-            "the .npy header has {length} bytes, past the limit of {LONGEST}"
+            "the .npy header has {length} bytes, above the limit of {LONGEST}"
         );
         let end = start + length;
         let text = bytes.peek(end, end)?.get(start..end).context("the .npy header is cut short")?;

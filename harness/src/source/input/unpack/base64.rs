@@ -58,7 +58,7 @@ pub fn bytes(text: Bytes) -> impl Read + Send {
                 }
                 None => {
                     return Err(damaged(format!(
-                        "line {line}: '{}' is no part of base64",
+                        "line {line}: '{}' is not a character of base64",
                         byte.escape_ascii()
                     )));
                 }

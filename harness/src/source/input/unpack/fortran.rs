@@ -127,7 +127,7 @@ impl Records {
                 .note(format!("the first record has {length} bytes, and was left out as a header"));
         } else if is_uneven {
             return Err(damaged(format!(
-                "Fortran record {} has {length} bytes, which is no whole number of values of {} bytes; \
+                "Fortran record {} has {length} bytes, which is not a whole number of values of {} bytes; \
                  write only the random numbers, or pass their format=",
                 self.number, self.value_size
             )));

@@ -208,7 +208,7 @@ fn what_is_past_a_limit_or_damaged_is_refused_with_its_cause() {
     bad_marker[250 * 408 + 404] ^= 1;
     for (file, cause) in [
         ((0..5).fold(raw.clone(), |bytes, _| gzip(&bytes)), "packed more than 4 times"),
-        (gzip(&[]).repeat(300_000), "held no value, which is the limit"),
+        (gzip(&[]).repeat(300_000), "held no value, so reading stopped"),
         (gzip(&[&b"4000000000 2 "[..], &vec![b' '; 1 << 24]].concat()), "which is the limit"),
         (gzip(&raw)[..3000].to_vec(), "gzip, and is cut short"),
         (zip(&[("sheet.xml", &raw)], true), "as .xlsx files are"),

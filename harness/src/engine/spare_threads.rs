@@ -1,0 +1,67 @@
+//! When runs go side by side, the threads of those that have finished help the others.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::Scope;
+
+use super::threads::Pool;
+
+/// Counts the threads that no run is using. The counter may be shared between processes.
+#[derive(Clone, Copy)]
+pub struct SpareThreads<'a>(pub &'a AtomicU64);
+
+impl SpareThreads<'_> {
+    pub fn add(self, threads: usize) {
+        self.0.fetch_add(threads as u64, Relaxed);
+    }
+
+    fn take_one(self) -> bool {
+        self.0.fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1)).is_ok()
+    }
+}
+
+/// The threads that help one run: the rest of its own pool, and any that it has borrowed.
+pub struct Helpers<'a> {
+    spare: Option<SpareThreads<'a>>,
+    borrowed: usize,
+    /// Once it has borrowed, this has a thread for each helper.
+    pool: Option<Pool>,
+}
+
+impl<'a> Helpers<'a> {
+    pub fn new(spare: Option<SpareThreads<'a>>) -> Self {
+        Self { spare, borrowed: 0, pool: None }
+    }
+
+    pub fn count(&self) -> usize {
+        rayon::current_num_threads() - 1 + self.borrowed
+    }
+
+    pub fn can_grow(&self) -> bool {
+        self.spare.is_some_and(|spare| spare.0.load(Relaxed) > 0)
+    }
+
+    /// A spare thread that cannot be started is done without.
+    pub fn grow(&mut self) {
+        if self.spare.is_some_and(SpareThreads::take_one)
+            && let Ok(pool) = Pool::new(self.count() + 1)
+        {
+            (self.pool, self.borrowed) = (Some(pool), self.borrowed + 1);
+        }
+    }
+
+    /// Does `work` on this thread. What it spawns runs on the helpers.
+    pub fn scope<'s>(&self, work: impl FnOnce(&Scope<'s>)) {
+        match &self.pool {
+            Some(pool) => pool.threads.in_place_scope(work),
+            None => rayon::in_place_scope(work),
+        }
+    }
+}
+
+impl Drop for Helpers<'_> {
+    fn drop(&mut self) {
+        self.spare.inspect(|spare| spare.add(self.borrowed));
+    }
+}

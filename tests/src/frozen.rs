@@ -1,0 +1,59 @@
+//! The stored files of `tests/frozen/format-1-variates`, which have every optional entry and every test.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::{Scratch, rngprobe, root, with_input, with_paths};
+
+fn frozen(name: &str) -> String {
+    root().join("tests/frozen/format-1-variates").join(name).display().to_string()
+}
+
+fn tests_of(run: Value) -> Value {
+    assert!(run["tests"].as_array().unwrap().len() > 30);
+    run["tests"].clone()
+}
+
+#[test]
+fn a_checkpoint_with_every_test_resumes() {
+    let (scratch, words) = (Scratch::new(), rngprobe("emit r89 --numbers 4e5").stdout);
+    let file = scratch.file("saved");
+    fs::copy(frozen("pipe.checkpoint"), &file).unwrap();
+    let resumed = with_input(&format!("resume {file} --json -"), &words).exits(1).first_run();
+    let line = format!("run - --battery {} --json -", frozen("battery.toml"));
+    let unbroken = with_input(&line, &words).first_run();
+    assert!(resumed["event"].is_object() && resumed["event"] == unbroken["event"]);
+    assert!(tests_of(resumed) == tests_of(unbroken));
+}
+
+#[test]
+fn a_checkpoint_of_variates_resumes() {
+    let (scratch, reals) =
+        (Scratch::new(), rngprobe("emit chacha20 --numbers 1e5 --as f64").stdout);
+    let file = scratch.file("saved");
+    fs::copy(frozen("variates.checkpoint"), &file).unwrap();
+    let resumed = with_input(&format!("resume {file} --json -"), &reals).exits(1).first_run();
+    let line = "run stdin:format=f64,dist=exponential,rate=2 --numbers 1e5 --test tails --test moments \
+                --test langevin --json -";
+    assert!(resumed["tests"] == with_input(line, &reals).first_run()["tests"]);
+}
+
+#[test]
+fn shards_with_every_test_merge() {
+    let shards = ["shard-1.json", "shard-2.json"].map(frozen);
+    let merged = with_paths("merge {} {} --json -", &[&shards[0], &shards[1]]).exits(1).first_run();
+    let whole =
+        with_paths("run r89 --battery {} --replicas 2 --json -", &[&frozen("battery.toml")]);
+    assert!(tests_of(merged) == tests_of(whole.first_run()));
+}
+
+#[test]
+fn a_record_with_the_answers_for_simulations_is_carried_on() {
+    let (scratch, line) =
+        (Scratch::new(), "calibrate r31 --test n-block:n=100,samples=1e5 --runs 5");
+    let file = scratch.file("record");
+    fs::copy(frozen("calibration.jsonl"), &file).unwrap();
+    let carried_on = with_paths(&format!("{line} --record {{}}"), &[&file]).exits(1);
+    assert!(carried_on.text() == rngprobe(line).text() && carried_on.text().contains("At risk: 5"));
+}
