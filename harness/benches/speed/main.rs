@@ -1,22 +1,23 @@
-//! `cargo bench`: each kernel beside its plain twin and its peer, two threads beside one, and memory.
+//! `cargo bench`: each kernel beside its plain twin, its peer and an earlier release, two threads beside
+//! one, and memory.
 //!
 //! It drives the release binary, so every time includes the generator and the engine. A word after
 //! `--` keeps only the sections whose titles hold it.
 
+mod measure;
 mod peers;
+mod scaling;
 
+use std::env;
 use std::f64::consts::TAU;
 use std::io::{BufWriter, Write};
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::process::Stdio;
+use std::time::Instant;
 
-use anyhow::{Context, Result};
-use serde_json::Value;
+use anyhow::Result;
 
+use self::measure::{Build, field, first_run, least, print_header, rngprobe, shown, watch};
 use self::peers::{Installed, Peer};
-
-const REPEATS: usize = 5;
 
 #[derive(Clone, Copy)]
 enum Unit {
@@ -42,6 +43,19 @@ const KERNELS: &[(&str, u32, Unit, Option<Peer>)] = &[
     ("sites-visited", 30, Unit::Number, None),
 ];
 
+/// Those that are timed beside an earlier release, with the power of two of the numbers that each reads.
+const BESIDE_EARLIER: &[(&str, u32)] = &[
+    ("frequency", 28),
+    ("gap", 29),
+    ("hamming-weight", 28),
+    ("birthday-spacings", 23),
+    ("collisions", 25),
+    ("matrix-rank", 24),
+    ("z2-gauge", 25),
+    ("z2-gauge:controls=no", 26),
+    ("ising-wolff", 27),
+];
+
 const GENERATORS: &[(&str, u32, Option<Peer>)] = &[
     ("r250", 30, Some(Peer::Gsl("r250"))),
     ("mt19937", 29, Some(Peer::Gsl("mt19937"))),
@@ -50,23 +64,10 @@ const GENERATORS: &[(&str, u32, Option<Peer>)] = &[
     ("chacha20", 27, None),
 ];
 
-fn rngprobe(line: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_rngprobe"));
-    command.args(line.split_whitespace());
-    command
-}
-
-fn field(run: &Value, path: &str) -> Result<f64> {
-    run.pointer(path).and_then(Value::as_f64).context(path.to_owned())
-}
-
 /// The nanoseconds for one unit. r250 is the cheapest generator, so that the kernel shows.
-fn time_kernel(test: &str, power: u32, unit: Unit, is_twin: bool) -> Result<f64> {
-    let mut command =
-        rngprobe(&format!("run r250 --test {test} --numbers 2^{power} --threads 1 --json -"));
-    let output = command.envs(is_twin.then_some(("RNGPROBE_SIMD", "plain"))).output()?;
-    let report: Value = serde_json::from_slice(&output.stdout).context(test.to_owned())?;
-    let run = &report["runs"][0];
+fn time_kernel(test: &str, power: u32, unit: Unit, build: Build) -> Result<f64> {
+    let run =
+        &first_run(build, &format!("run r250 --test {test} --numbers 2^{power} --threads 1"))?;
     let lags = run["tests"][0]["curves"]["rs"]["x"].as_array().map_or(0, Vec::len);
     let units = match unit {
         Unit::Sample(_) => field(run, "/tests/0/samples")?,
@@ -74,26 +75,6 @@ fn time_kernel(test: &str, power: u32, unit: Unit, is_twin: bool) -> Result<f64>
         Unit::NumberAndLag => field(run, "/numbers")? * lags as f64,
     };
     Ok(1e9 * field(run, "/seconds")? / units)
-}
-
-type Measurement<'a> = &'a dyn Fn() -> Result<Option<f64>>;
-
-/// The median of each of several measurements, taken in turn so that all meet the same noise.
-fn medians<const N: usize>(measurements: [Measurement; N]) -> Result<[Option<f64>; N]> {
-    let mut times = [const { Vec::new() }; N];
-    for _ in 0..REPEATS {
-        for (times, measure) in times.iter_mut().zip(measurements) {
-            times.extend(measure()?);
-        }
-    }
-    Ok(times.map(|mut times| {
-        times.sort_by(f64::total_cmp);
-        times.get(REPEATS / 2).copied()
-    }))
-}
-
-fn shown(ns: Option<f64>) -> String {
-    ns.map_or(String::new(), |ns| format!("{ns:.*}", if ns < 100.0 { 2 } else { 0 }))
 }
 
 /// The cells of another's time, and of its ratio to ours.
@@ -108,14 +89,11 @@ fn peer_cells(peer: Option<Peer>, ours: Option<f64>, theirs: Option<f64>) -> Str
 }
 
 fn kernels(installed: &Installed) -> Result<()> {
-    println!(
-        "| test | for each | ns | twin, ns | ratio | peer | ns | ratio |\n{}|",
-        "|---".repeat(8)
-    );
+    print_header("test | for each | ns | twin, ns | ratio | peer | ns | ratio");
     for &(test, power, unit, peer) in KERNELS {
-        let [ours, twin, theirs] = medians([
-            &|| time_kernel(test, power, unit, false).map(Some),
-            &|| time_kernel(test, power - 3, unit, true).map(Some),
+        let [ours, twin, theirs] = least([
+            &|| time_kernel(test, power, unit, Build::Tuned).map(Some),
+            &|| time_kernel(test, power - 3, unit, Build::Plain).map(Some),
             &|| peer.map_or(Ok(None), |peer| installed.time(peer)),
         ])?;
         let unit = match unit {
@@ -129,8 +107,19 @@ fn kernels(installed: &Installed) -> Result<()> {
     Ok(())
 }
 
+fn earlier(_: &Installed) -> Result<()> {
+    print_header("test | ns a number | earlier release, ns | ratio");
+    for &(test, power) in BESIDE_EARLIER {
+        let time = |build| time_kernel(test, power, Unit::Number, build);
+        let [ours, theirs] =
+            least([&|| time(Build::Tuned).map(Some), &|| Build::earlier().map(time).transpose()])?;
+        println!("| `{test}` | {} | {} |", shown(ours), beside(ours, theirs));
+    }
+    Ok(())
+}
+
 fn generators(installed: &Installed) -> Result<()> {
-    println!("| generator | ns a number | peer | ns | ratio |\n{}|", "|---".repeat(5));
+    print_header("generator | ns a number | peer | ns | ratio");
     for &(name, power, peer) in GENERATORS {
         let emit = || {
             let began = Instant::now();
@@ -138,39 +127,8 @@ fn generators(installed: &Installed) -> Result<()> {
             Ok(Some(began.elapsed().as_nanos() as f64 / f64::from(1 << power)))
         };
         let [ours, theirs] =
-            medians([&emit, &|| peer.map_or(Ok(None), |peer| installed.time(peer))])?;
+            least([&emit, &|| peer.map_or(Ok(None), |peer| installed.time(peer))])?;
         println!("| {name} | {} | {} |", shown(ours), peer_cells(peer, ours, theirs));
-    }
-    Ok(())
-}
-
-/// The seconds that a run takes, and on Linux its peak memory in MiB.
-fn watch(line: &str) -> Result<(f64, Option<u64>)> {
-    let (began, mut peak) = (Instant::now(), None);
-    let mut child = rngprobe(line).stdout(Stdio::null()).spawn()?;
-    while child.try_wait()?.is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kibibytes =
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
-        peak = peak.max(kibibytes.and_then(|text| Some(text.parse::<u64>().ok()? / 1024)));
-        thread::sleep(Duration::from_millis(20));
-    }
-    Ok((began.elapsed().as_secs_f64(), peak))
-}
-
-/// Once each, since a battery is long enough to even out the noise. The generator is a sequential one.
-fn threads(_: &Installed) -> Result<()> {
-    println!(
-        "| battery | one thread, s | two threads, s | ratio | peak MiB |\n{}|",
-        "|---".repeat(5)
-    );
-    for battery in ["quick", "standard"] {
-        let with = |threads: u8| {
-            watch(&format!("run xoshiro256++ --battery {battery} --threads {threads}"))
-        };
-        let ((one, _), (two, peak)) = (with(1)?, with(2)?);
-        let peak = peak.map_or("needs Linux".to_owned(), |peak| peak.to_string());
-        println!("| `{battery}` | {one:.1} | {two:.1} | {:.2} | {peak} |", one / two);
     }
     Ok(())
 }
@@ -193,15 +151,14 @@ fn variates(_: &Installed) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     write_normals(&mut BufWriter::new(file.as_file()), COUNT)?;
     let source = format!("{}:format=f64,dist=normal", file.path().display());
-    println!(
-        "| normal doubles from a file | ns a number | numbers a second |\n{}|",
-        "|---".repeat(3)
-    );
+    print_header("normal doubles from a file | ns a number | numbers a second");
     for flags in
         ["--test tails --threads 1", "--battery quick --threads 1", "--battery quick --threads 2"]
     {
-        let run = || Ok(Some(watch(&format!("run {source} {flags}"))?.0 / COUNT as f64));
-        let [seconds] = medians([&run])?;
+        let run = || {
+            Ok(Some(watch(Build::Tuned, &format!("run {source} {flags}"))?.seconds / COUNT as f64))
+        };
+        let [seconds] = least([&run])?;
         let rate = seconds.map_or(0.0, f64::recip);
         println!("| `{flags}` | {} | {rate:.1e} |", shown(seconds.map(|seconds| 1e9 * seconds)));
     }
@@ -218,7 +175,9 @@ fn main() -> Result<()> {
     let sections = [
         ("kernels", kernels as fn(&_) -> _),
         ("generators", generators),
-        ("threads", threads),
+        ("earlier", earlier),
+        ("sources", |_| scaling::sources()),
+        ("batteries", |_| scaling::batteries()),
         ("variates", variates),
     ];
     let installed = Installed::find();
