@@ -31,7 +31,7 @@ const CASES: &[&str] = &[
     "ising-sweep:dim=3,size=6,omit=1",
     "ising-sweep:dim=4,size=4,samples=1000",
     "z2-gauge:size=3,samples=2000",
-    "z2-gauge:size=4,bg=0.44,to=0.4,steps=2,samples=300",
+    "z2-gauge:size=3,to=0.2,steps=2,samples=1100",
     "height:omega=100",
     "height:omega=16,samples=1001",
     "sites-visited:walkers=1,omega=999",

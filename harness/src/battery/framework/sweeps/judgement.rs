@@ -57,6 +57,11 @@ impl<M: Model> Sweeps<M> {
             .collect()
     }
 
+    fn may_change_phase(&self) -> bool {
+        let Chain { model, schedule, .. } = &self.main;
+        schedule.couplings.iter().any(|&coupling| model.may_change_phase(coupling))
+    }
+
     /// None until there are two batches.
     fn point(&self, replicas: &[Replica], index: usize) -> Option<Point> {
         let (Chain { model, schedule, .. }, tau) = (&self.main, self.main.tau());
@@ -100,7 +105,7 @@ impl<M: Model> Sweeps<M> {
                     Some(replica[0].get(index)?.less(replica[control].get(index)?, tau))
                 };
                 pooled(replicas.iter().filter_map(gap))
-                    .filter(is_long)
+                    .filter(|gap| is_long(gap) && !self.may_change_phase())
                     .map(|gap| gap.compare_with_symmetry(unit))
             };
             point.mean =
@@ -161,13 +166,16 @@ impl<M: Model> Test for Sweeps<M> {
         if finding.most_significant().is_some() {
             return Ok(finding);
         }
-        if self.controls.is_none() && model.exact(schedule.couplings[0]).is_none() {
-            return Err(Unjudged {
-                so_far: finding.into(),
-                ..Unjudged::unsuited(
-                    "has no verdict, because controls=no leaves out the simulations that it is compared with",
-                )
-            });
+        let unsuited = if self.controls.is_none() && model.exact(schedule.couplings[0]).is_none() {
+            Some("controls=no leaves out the simulations that it is compared with")
+        } else {
+            self.may_change_phase().then_some(
+                "at these couplings the lattice can change its phase at any time, even with perfect numbers",
+            )
+        };
+        if let Some(reason) = unsuited {
+            let reason = format!("has no verdict, because {reason}");
+            return Err(Unjudged { so_far: finding.into(), ..Unjudged::unsuited(&reason) });
         }
         let samples = LEAST_BATCHES * schedule.batch;
         // One sweep more, for the control that omits a number.

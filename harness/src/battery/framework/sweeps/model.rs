@@ -25,6 +25,12 @@ pub trait Model: Clone + Send + 'static {
     /// The most sweeps that its slowest mode takes to decay, as a multiple of L^2. It is at most 1/2.
     fn autocorrelation_time(&self) -> f64;
 
+    /// Whether the lattice can stay in a metastable phase and then leave it. Batches cannot give the
+    /// error of such a run.
+    fn may_change_phase(&self, _coupling: f64) -> bool {
+        false
+    }
+
     fn exact(&self, _coupling: f64) -> Option<Exact> {
         None
     }

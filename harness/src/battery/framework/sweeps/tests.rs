@@ -1,5 +1,7 @@
 use crate::battery::framework::finding::Measure;
-use crate::testing::{assert_close, finding};
+use crate::battery::framework::test::Numbers;
+use crate::testing::{assert_close, context, feed, finding, start, words};
+use crate::values::resolution::Resolution;
 
 fn assert_agrees(measure: Measure, known: f64, its_error: f64) {
     assert_close(measure.value, known, 3.5 * libm::hypot(measure.error.unwrap(), its_error));
@@ -53,4 +55,18 @@ fn the_gauge_theory_has_its_known_limits() {
     let ising = finding("chacha20", "ising-sweep:dim=4,size=4,coupling=0.14,samples=2e4").measures
         ["energy"];
     assert_agrees(link("bg=1,bh=0.14")["link"], ising.value / 4.0, ising.error.unwrap() / 4.0);
+}
+
+/// On the line of first-order transitions, chacha20 would fail in one run of forty.
+#[test]
+fn a_lattice_that_may_change_its_phase_gets_measures_but_no_verdict() {
+    let words = &words("chacha20", 1, 1 << 20)[..];
+    for keys in ["bg=0.44", "bg=0.38,bh=0.25", "bg=0.41,bh=0.4,to=0.2,steps=2"] {
+        let case = format!("z2-gauge:size=3,{keys},samples=600");
+        let mut test = start(&case, context(Resolution::FULL));
+        feed(test.as_mut(), Numbers { words, bits: &[] }, 0..words.len());
+        let unjudged = test.judge().unwrap_err();
+        assert!(unjudged.reason.contains("change its phase") && unjudged.needs.is_none(), "{case}");
+        assert!(unjudged.so_far.measures.len() + unjudged.so_far.curves.len() >= 2, "{case}");
+    }
 }

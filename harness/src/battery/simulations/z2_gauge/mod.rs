@@ -142,6 +142,12 @@ impl Model for Z2Gauge {
         0.5
     }
 
+    /// A box around the line of first-order transitions, which runs from bg = 0.44 at bh = 0 to about
+    /// bg = 0.35 at bh = 0.3. Its margins allow for hysteresis and for small lattices.
+    fn may_change_phase(&self, matter: f64) -> bool {
+        (0.3..0.48).contains(&self.gauge) && matter < 0.35
+    }
+
     /// The number of links.
     fn fluctuation_factor(&self, _matter: f64) -> f64 {
         4.0 * self.cells.cells.len() as f64
