@@ -59,6 +59,9 @@ fn answer(run: &Run, verdict: SimulationVerdict, first: Option<Kind>) -> String 
         (SimulationVerdict::NotTested, _) if run.verdict == Verdict::Error => {
             "The source broke.".to_owned()
         }
+        (SimulationVerdict::NotTested, _) if passed == 0 => {
+            "No simulation gave a result, so there is no answer.".to_owned()
+        }
         (SimulationVerdict::NotTested, _) => {
             format!(
                 "Only {passed} of the {all} kinds of simulation gave a result, too few for an answer."

@@ -237,7 +237,7 @@ fn numpy_arrays_of_every_type_and_order_are_read() {
             .contains("no plain array")
     );
     assert!(refusal(&"[".repeat(5000)).contains("no plain array"));
-    assert!(refusal(&" ".repeat(20_000)).contains("past the limit"));
+    assert!(refusal(&" ".repeat(20_000)).contains("above the limit"));
 }
 
 fn encoded(text: &str, encoding: usize) -> Vec<u8> {
