@@ -126,6 +126,8 @@ def test_a_mistake_is_named(source, keys, error, cause):
     "source", ["chacha20", np.random.default_rng(6), lambda n: time.sleep(600)]
 )
 def test_ctrl_c_stops_an_endless_run_and_leaves_the_next_alone(source):
+    # A job that a shell starts in the background ignores the signal, and would run for ever.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread runs only if the interpreter has been released.
     threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
