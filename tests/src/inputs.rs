@@ -9,6 +9,14 @@ fn sample(name: &str) -> String {
 }
 
 #[test]
+fn a_dash_takes_keys_like_any_other_source() {
+    for line in ["emit -:format=u8,every=2 --as native", "emit --as native -- -:format=u8,every=2"]
+    {
+        assert_eq!(with_input(line, &[7, 8, 9]).exits(0).text(), "7\n9\n", "{line}");
+    }
+}
+
+#[test]
 fn every_sample_gives_the_same_words_from_a_file_and_from_a_pipe() {
     let (expected, mut count) = (fs::read(sample("expected.u32")).unwrap(), 0);
     for entry in fs::read_dir(sample("")).unwrap() {

@@ -119,7 +119,7 @@ pub fn main_with(arguments: Vec<OsString>) -> u8 {
 }
 
 fn execute(arguments: &[OsString]) -> Result<Status> {
-    let line = ["rngprobe".into()].into_iter().chain(arguments.iter().cloned());
+    let line = ["rngprobe".into()].into_iter().chain(with_stdin_named(arguments));
     let cli = match command()
         .try_get_matches_from(line)
         .and_then(|matches| Cli::from_arg_matches(&matches))
@@ -146,6 +146,17 @@ fn execute(arguments: &[OsString]) -> Result<Status> {
         Command::Calibrate(args) => calibrate::execute(&args, kernels),
         Command::Reference(args) => reference::execute(&args, kernels),
     }
+}
+
+/// Turns `-:key=value` into `stdin:key=value`, because clap would take it for a flag.
+fn with_stdin_named(arguments: &[OsString]) -> impl Iterator<Item = OsString> {
+    let flags_end = arguments.iter().position(|word| word == "--").unwrap_or(arguments.len());
+    arguments.iter().enumerate().map(move |(index, word)| {
+        match word.to_str().and_then(|word| word.strip_prefix("-:")) {
+            Some(keys) if index < flags_end => format!("stdin:{keys}").into(),
+            _ => word.clone(),
+        }
+    })
 }
 
 /// Prints help as clap lays it out, and a wrong call as one line like any other error.
