@@ -166,10 +166,12 @@ fn replicas_keep_to_the_threads_that_were_asked_for() {
     let mut run = command("run pcg32 --test gap --replicas 4 --time 1 --threads 1", &[]);
     // The size that a pool started by accident would have.
     let mut child = run.env("RAYON_NUM_THREADS", "16").spawn().unwrap();
-    let (tasks, mut most) = (format!("/proc/{}/task", child.id()), 0);
+    let (tasks, mut counts) = (format!("/proc/{}/task", child.id()), Vec::new());
     wait_until(|| {
-        most = most.max(fs::read_dir(&tasks).map_or(0, Iterator::count));
+        counts.push(fs::read_dir(&tasks).map_or(0, Iterator::count));
         child.try_wait().unwrap().is_some()
     });
-    assert!((2..=4).contains(&most), "{most} threads");
+    // Not the greatest, because Linux lists a thread for a moment after it has been joined.
+    counts.sort_unstable();
+    assert!((2..=4).contains(&counts[counts.len() * 3 / 4]), "{counts:?} threads");
 }

@@ -110,6 +110,8 @@ fn a_silent_pipe_ends_at_the_time_out_or_when_the_time_is_up() {
     };
     assert_eq!((status("--timeout 0.2"), status("--time 0.2")), (Some(2), Some(3)));
     let late = exec("{} emit pcg32 --numbers 1e5; sleep 60");
-    let run = finish(&mut command("run {} --time 3 --json -", &[&late]), &[]).exits(0).first_run();
+    let run = finish(&mut command("run {} --test gap --time 3 --json -", &[&late]), &[])
+        .exits(0)
+        .first_run();
     assert!(run["ending"] == "time" && run["numbers"] == 100_000);
 }
