@@ -171,7 +171,7 @@ fn replicas_keep_to_the_threads_that_were_asked_for() {
         counts.push(fs::read_dir(&tasks).map_or(0, Iterator::count));
         child.try_wait().unwrap().is_some()
     });
-    // Not the greatest, because Linux lists a thread for a moment after it has been joined.
-    counts.sort_unstable();
-    assert!((2..=4).contains(&counts[counts.len() * 3 / 4]), "{counts:?} threads");
+    // Linux lists a thread for a moment after it has been joined, so a count must be seen twice.
+    let most = counts.windows(2).map(|pair| pair[0].min(pair[1])).max().unwrap();
+    assert!((2..=4).contains(&most), "{most} threads");
 }
