@@ -1,27 +1,23 @@
 //! Running a paper's experiments.
 //!
-//! A paper is a function that asks a [`Experiments`] for runs and makes tables of them. It is called twice:
+//! A paper is a function that asks [`Experiments`] for runs and makes tables of them. It is called twice:
 //! first every request is only noted, then all are run side by side, and then it is called again
 //! and gets its answers. So no request may wait for the answer to another.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::battery::{Measure, TestSpec};
 use crate::engine::{self, OnProgress, Plan};
-use crate::jobs::{Scheduler, Task, in_parallel};
+use crate::jobs::{Scheduler, Task};
 use crate::os::simd::Kernels;
 use crate::results::{Ending, Run, TestReport, Verdict};
 use crate::source::Source;
 
 /// What is added to the seed for each repeat. Neighbouring seeds give some generators related streams.
 const SEED_STEP: u64 = 1_000_003;
-
-/// How long each experiment is tried for, to estimate the whole.
-const PILOT: Duration = Duration::from_millis(60);
 
 /// A source in a paper's table.
 #[derive(Clone, PartialEq)]
@@ -237,7 +233,7 @@ impl<'a> Experiments<'a> {
 pub struct Experiment {
     origin: Origin,
     pub plan: Plan,
-    numbers: u64,
+    pub numbers: u64,
 }
 
 enum Origin {
@@ -245,14 +241,12 @@ enum Origin {
     Extra(usize),
 }
 
-/// How long the paper's own sources will take, from a brief trial of each experiment.
-pub fn estimate(planned: &[Experiment], threads: usize) -> Result<Duration> {
-    let seconds =
-        in_parallel(planned, threads, threads, |Experiment { origin, plan, numbers }, _| {
-            let Origin::Own(source) = origin else { return Some(0.0) };
-            let trial = engine::run(source, &Plan { time: Some(PILOT), ..plan.clone() }, &|_| ());
-            Some(trial.seconds * *numbers as f64 / trial.numbers.max(1) as f64)
-        })?;
-    let evenly = seconds.iter().sum::<f64>() / threads as f64;
-    Ok(Duration::try_from_secs_f64(seconds.into_iter().fold(evenly, f64::max))?)
+impl Experiment {
+    /// None for a source from the command line.
+    pub fn own_source(&self) -> Option<&Source> {
+        match &self.origin {
+            Origin::Own(source) => Some(source),
+            Origin::Extra(_) => None,
+        }
+    }
 }

@@ -8,5 +8,6 @@ pub mod papers;
 pub mod reference;
 mod reproduction;
 pub mod streams;
+mod time_estimate;
 
 pub use self::dispatch::{report_so_far, run_job};

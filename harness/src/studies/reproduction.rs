@@ -3,8 +3,9 @@
 use anyhow::Result;
 use indicatif::HumanDuration;
 
-use super::experiments::{Experiments, estimate};
+use super::experiments::Experiments;
 use super::papers;
+use super::time_estimate::estimate;
 use crate::jobs::{Observer, OpenJob};
 use crate::results::{Layout, Report, Reproduction};
 
