@@ -38,12 +38,8 @@ fn each_column_of_a_comparison_is_its_own() {
 
 #[test]
 fn a_parameter_reaches_the_plugin() {
-    let run = |keys| {
-        with_paths(
-            &format!("run {{}}:{keys} --battery quick --numbers 2^22"),
-            &[&rust_plugin("sticky")],
-        )
-    };
+    let run =
+        |keys| with_paths(&format!("run {{}}:{keys} --numbers 2^22"), &[&rust_plugin("sticky")]);
     run("odds=10").exits(1);
     run("odds=2^32").exits(0);
     run("odds=1").refuses("odds=1 is outside its limits");
