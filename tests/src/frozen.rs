@@ -1,4 +1,4 @@
-//! The stored files of `tests/frozen/format-1-variates`, which have every optional entry and every test.
+//! The stored files of `tests/frozen` that have every test, every command and every generator's state.
 
 use std::fs;
 
@@ -8,6 +8,18 @@ use crate::support::{Scratch, rngprobe, root, with_input, with_paths};
 
 fn frozen(name: &str) -> String {
     root().join("tests/frozen/format-1-variates").join(name).display().to_string()
+}
+
+/// Resumes a copy of a checkpoint that needs no input, and gives the report.
+fn resumed(name: &str) -> Value {
+    let scratch = Scratch::new();
+    let file = scratch.file("saved");
+    fs::copy(root().join("tests/frozen/format-1-commands").join(name), &file).unwrap();
+    with_paths("resume {} --time 1h --json -", &[&file]).exits(0).json()
+}
+
+fn of_each_run<'a>(report: &'a Value, field: &str) -> Vec<&'a Value> {
+    report["runs"].as_array().unwrap().iter().map(|run| &run[field]).collect()
 }
 
 fn tests_of(run: Value) -> Value {
@@ -37,6 +49,32 @@ fn a_checkpoint_of_variates_resumes() {
     let line = "run stdin:format=f64,dist=exponential,rate=2 --numbers 1e5 --test tails --test moments \
                 --test langevin --json -";
     assert!(resumed["tests"] == with_input(line, &reals).first_run()["tests"]);
+}
+
+#[test]
+fn every_generator_goes_on_from_the_state_that_it_saved() {
+    let resumed = resumed("compare.checkpoint");
+    let sources: Vec<_> =
+        of_each_run(&resumed, "source").iter().map(|source| source.as_str().unwrap()).collect();
+    assert_eq!(sources.len(), 23);
+    let line =
+        format!("compare {} --test ising-wolff:size=4 --numbers 2^20 --json -", sources.join(" "));
+    assert!(of_each_run(&resumed, "tests") == of_each_run(&rngprobe(&line).json(), "tests"));
+}
+
+#[test]
+fn a_checkpoint_of_a_reproduction_gives_its_report_again() {
+    let saved = fs::read(root().join("tests/frozen/reports/answers-reproduce.json")).unwrap();
+    let saved: Value = serde_json::from_slice(&saved).unwrap();
+    let resumed = resumed("reproduce.checkpoint");
+    assert!(of_each_run(&resumed, "tests") == of_each_run(&saved, "tests"));
+    // The titles and notes are for people, and may be reworded.
+    let measured = |report: &Value| -> Vec<_> {
+        let sections = report["reproduction"]["sections"].as_array().unwrap();
+        let rows = sections.iter().flat_map(|section| section["rows"].as_array().unwrap());
+        rows.map(|row| [row["measured"]["value"].clone(), row["status"].clone()]).collect()
+    };
+    assert!(measured(&saved).len() > 20 && measured(&resumed) == measured(&saved));
 }
 
 #[test]
