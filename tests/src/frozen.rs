@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, rngprobe, root, with_input, with_paths};
+use crate::support::{Scratch, of_each_run, rngprobe, root, with_input, with_paths};
 
 fn frozen(name: &str) -> String {
     root().join("tests/frozen/format-1-variates").join(name).display().to_string()
@@ -16,10 +16,6 @@ fn resumed(name: &str) -> Value {
     let file = scratch.file("saved");
     fs::copy(root().join("tests/frozen/format-1-commands").join(name), &file).unwrap();
     with_paths("resume {} --time 1h --json -", &[&file]).exits(0).json()
-}
-
-fn of_each_run<'a>(report: &'a Value, field: &str) -> Vec<&'a Value> {
-    report["runs"].as_array().unwrap().iter().map(|run| &run[field]).collect()
 }
 
 fn tests_of(run: Value) -> Value {

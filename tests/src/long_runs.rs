@@ -7,10 +7,12 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, c_plugin, command, finish, rngprobe, root, rust_plugin, with_paths};
+use crate::support::{
+    Scratch, c_plugin, command, finish, of_each_run, rngprobe, root, rust_plugin, with_paths,
+};
 
 fn tests(report: &Value) -> Vec<&Value> {
-    report["runs"].as_array().unwrap().iter().map(|run| &run["tests"]).collect()
+    of_each_run(report, "tests")
 }
 
 /// Starts it, and waits until it has saved something new.

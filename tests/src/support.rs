@@ -128,6 +128,10 @@ pub fn unruly(fault: &str) -> String {
     format!("{}:fault={fault}", c_plugin("tests/fixtures/unruly.c", "UNRULY"))
 }
 
+pub fn of_each_run<'a>(report: &'a Value, field: &str) -> Vec<&'a Value> {
+    report["runs"].as_array().unwrap().iter().map(|run| &run[field]).collect()
+}
+
 impl Outcome {
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
