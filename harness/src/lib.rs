@@ -22,23 +22,7 @@
 //!
 //! [`main`] is the whole `rngprobe` command. For a plugin, see the `rngprobe-sdk` crate.
 
-mod battery;
 mod cli;
-mod engine;
-mod generators;
-mod jobs;
-mod library;
-mod os;
-mod report;
-mod results;
-mod source;
-mod stats;
-mod studies;
-#[cfg(test)]
-mod testing;
-mod text;
-mod theory;
-mod values;
 
 pub use cli::{main, main_with, set_own_command};
-pub use library::{Battery, Error, Number, Report, Source};
+pub use rngprobe_core::{Battery, Error, Number, Report, Source};

@@ -102,7 +102,7 @@ fn gsl_gives_the_results_of_the_built_in_generators() {
         &["examples/gsl-plugin/gsl.c", "-Isdk/include", "-lgsl", "-lgslcblas", "-lm"],
     );
     let vectors: Vec<Value> = serde_json::from_slice(
-        &fs::read(root().join("harness/src/generators/vectors.json")).unwrap(),
+        &fs::read(root().join("harness/sources/src/generators/vectors.json")).unwrap(),
     )
     .unwrap();
     let mut compared = 0;

@@ -3,18 +3,18 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use rngprobe_base::os::interrupt;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_battery::presets;
+use rngprobe_core::engine::Plan;
+use rngprobe_core::report::calibration::text;
+use rngprobe_core::studies::calibration::calibrate;
+use rngprobe_sources::Source;
 
 use super::common::options::{Choice, Threads, count_from};
 use super::common::output::print;
 use super::common::progress::Bar;
 use super::common::status::Status;
-use crate::battery::presets;
-use crate::engine::Plan;
-use crate::os::interrupt;
-use crate::os::simd::Kernels;
-use crate::report::calibration::text;
-use crate::source::Source;
-use crate::studies::calibration::calibrate;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,12 +1,12 @@
 //! `rngprobe check-plugin`.
 
 use anyhow::{Context, Result};
+use rngprobe_core::report::terminal::plugin_checks;
+use rngprobe_sources::{Listing, Source};
 
 use super::common::options::Opening;
 use super::common::output::{print, print_error};
 use super::common::status::Status;
-use crate::report::terminal::plugin_checks;
-use crate::source::{Listing, Source};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,12 +4,12 @@ use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command};
 use clap_complete::Shell;
+use rngprobe_battery::{self as battery, presets};
+use rngprobe_core::studies::papers;
+use rngprobe_sources::generators;
 
 use super::common::output::print;
 use super::common::status::Status;
-use crate::battery::{self, presets};
-use crate::generators;
-use crate::studies::papers;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result, ensure};
+use rngprobe_base::os;
+use rngprobe_sources::{Encoder, Encoding, NativeForm, Source};
 
 use super::common::options::{Opening, count_from};
 use super::common::output::{print_error, still_read};
 use super::common::status::Status;
-use crate::os;
-use crate::source::{Encoder, Encoding, NativeForm, Source};
 
 #[derive(clap::Args)]
 pub struct Args {

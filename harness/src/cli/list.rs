@@ -1,11 +1,11 @@
 //! `rngprobe list`.
 
 use anyhow::{Context, Result, bail};
+use rngprobe_core::report::terminal::lists;
+use rngprobe_sources::Source;
 
 use super::common::output::print;
 use super::common::status::Status;
-use crate::report::terminal::lists;
-use crate::source::Source;
 
 #[derive(clap::Args)]
 pub struct Args {

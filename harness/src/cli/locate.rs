@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_core::studies::locate::Search;
 
 use super::common::options::{Common, count_from, duration};
 use super::common::session::Session;
 use super::common::status::Status;
-use crate::os::simd::Kernels;
-use crate::studies::locate::Search;
 
 const SURVEY: u64 = 1 << 31;
 

@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_core::jobs::{Start, partial};
+use rngprobe_sources::TIMEOUT;
 
 use super::common::cluster::ClusterArgs;
 use super::common::forms::Forms;
 use super::common::options::{Common, Opening, Threads};
 use super::common::session::Session;
 use super::common::status::Status;
-use crate::jobs::{Start, partial};
-use crate::os::simd::Kernels;
-use crate::source::TIMEOUT;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -25,15 +25,15 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use rngprobe_base::os::own_command;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_core::jobs::Ranks;
+use rngprobe_sources::serve_plugin;
 
 use self::common::help;
 use self::common::output::print_error;
 use self::common::session::ARGUMENTS;
 use self::common::status::Status;
-use crate::jobs::Ranks;
-use crate::os::own_command;
-use crate::os::simd::Kernels;
-use crate::source::serve_plugin;
 
 /// Find out whether a random number generator will corrupt a simulation, and why.
 #[derive(Parser)]

@@ -4,11 +4,11 @@ use std::fs;
 use std::path::{self, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use rngprobe_base::text::shell::quoted;
 use rngprobe_sdk::files::{C_HEADER, CRATE};
 
 use super::common::output::print;
 use super::common::status::Status;
-use crate::text::shell::quoted;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,14 +1,14 @@
 //! `rngprobe reference`: makes a reference table again.
 
 use anyhow::Result;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_core::results::json;
+use rngprobe_core::studies::reference;
 
 use super::common::options::count_from;
 use super::common::output::Destination;
 use super::common::progress::Bar;
 use super::common::status::Status;
-use crate::os::simd::Kernels;
-use crate::results::json;
-use crate::studies::reference;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,14 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_core::jobs::checkpoint;
+use rngprobe_core::results::{Report, Verdict, json};
+use rngprobe_core::studies;
 
 use super::common::forms::{Drawings, Forms, HEADING};
 use super::common::output::{print, print_source_errors};
 use super::common::status::Status;
-use crate::jobs::checkpoint;
-use crate::os::simd::Kernels;
-use crate::results::{Report, Verdict, json};
-use crate::studies;
 
 #[derive(clap::Args)]
 pub struct Args {

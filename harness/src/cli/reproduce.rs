@@ -1,14 +1,14 @@
 //! `rngprobe reproduce`.
 
 use anyhow::Result;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_core::jobs::{Job, Start, Work};
+use rngprobe_core::studies::papers;
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::Common;
 use super::common::session::Session;
 use super::common::status::Status;
-use crate::jobs::{Job, Start, Work};
-use crate::os::simd::Kernels;
-use crate::studies::papers;
 
 #[derive(clap::Args)]
 pub struct Args {

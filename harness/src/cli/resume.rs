@@ -5,6 +5,11 @@ use std::path::{self, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_base::text::numbers::count;
+use rngprobe_core::jobs::checkpoint::{self, Checkpoint, SavedJob};
+use rngprobe_core::jobs::{Entries, Entry, Start};
+use rngprobe_sources::Source;
 
 use super::common::cluster::ClusterArgs;
 use super::common::forms::Forms;
@@ -12,11 +17,6 @@ use super::common::options::{Common, Opening, Threads, duration};
 use super::common::output::print_error;
 use super::common::session::Session;
 use super::common::status::Status;
-use crate::jobs::checkpoint::{self, Checkpoint, SavedJob};
-use crate::jobs::{Entries, Entry, Start};
-use crate::os::simd::Kernels;
-use crate::source::Source;
-use crate::text::numbers::count;
 
 #[derive(clap::Args)]
 pub struct Args {

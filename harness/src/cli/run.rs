@@ -1,14 +1,14 @@
 //! `rngprobe run`.
 
 use anyhow::Result;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_battery::presets;
+use rngprobe_core::jobs::{Job, Start, TestList, Work};
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::Options;
 use super::common::session::Session;
 use super::common::status::Status;
-use crate::battery::presets;
-use crate::jobs::{Job, Start, TestList, Work};
-use crate::os::simd::Kernels;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs_io::DecodeReaderBytes;
+use rngprobe_base::os::interrupt;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_base::values::seeds::Seeds;
+use rngprobe_battery::presets;
+use rngprobe_core::results::Verdict;
+use rngprobe_core::studies::streams::{SchemeKind, StreamsStudy};
 
 use super::common::options::{Options, count_from};
 use super::common::session::Session;
 use super::common::status::Status;
-use crate::battery::presets;
-use crate::os::interrupt;
-use crate::os::simd::Kernels;
-use crate::results::Verdict;
-use crate::source::Seeds;
-use crate::studies::streams::{SchemeKind, StreamsStudy};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use rngprobe_core::jobs::{MOST_REPLICAS, Ranks, Shard};
 
 use super::options::{count_from, duration};
-use crate::jobs::{MOST_REPLICAS, Ranks, Shard};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Long runs and clusters")]

@@ -3,11 +3,11 @@
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use rngprobe_core::jobs::checkpoint::DrawingPaths;
+use rngprobe_core::report::{csv, html, markdown, terminal};
+use rngprobe_core::results::{Report, json};
 
 use super::output::{Destination, print};
-use crate::jobs::checkpoint::DrawingPaths;
-use crate::report::{csv, html, markdown, terminal};
-use crate::results::{Report, json};
 
 pub const HEADING: &str = "Reports (a FILE of - is standard output, which then gets nothing else)";
 

@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_battery::presets::Preset;
+use rngprobe_battery::{Length, Selection};
+use rngprobe_core::engine::{self, Plan};
 use rngprobe_sdk::parse_count;
+use rngprobe_sources::TIMEOUT;
 
 use super::forms::Forms;
-use crate::battery::presets::Preset;
-use crate::battery::{Length, Selection};
-use crate::engine::{self, Plan};
-use crate::os::simd::Kernels;
-use crate::source::TIMEOUT;
 
 const MAX_THREADS: u64 = 1024;
 

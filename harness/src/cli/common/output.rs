@@ -5,10 +5,9 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-
-use crate::os::atomic_file::replace;
-use crate::results::{Report, Run};
-use crate::text::sanitize::sanitized;
+use rngprobe_base::os::atomic_file::replace;
+use rngprobe_base::text::sanitize::sanitized;
+use rngprobe_core::results::{Report, Run};
 
 /// One line on standard error.
 pub fn print_error(message: &str) {

@@ -8,9 +8,8 @@ use std::time::Duration;
 use indicatif::{
     HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle, WeakProgressBar,
 };
-
-use crate::engine::Progress;
-use crate::text::sanitize::sanitized;
+use rngprobe_base::text::sanitize::sanitized;
+use rngprobe_core::engine::Progress;
 
 const BOUNDED: &str = "{msg} [{wide_bar}] {percent:>3}% {pace}";
 const ENDLESS: &str = "{msg} {spinner} {elapsed}, {pace}";

@@ -6,6 +6,16 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use rngprobe_base::os::interrupt;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_base::text::shell::quoted;
+use rngprobe_core::engine::Progress;
+use rngprobe_core::jobs::checkpoint::{CheckpointFile, SavedJob};
+use rngprobe_core::jobs::{Job, JobOptions, News, Observer, Ranks, Start};
+use rngprobe_core::report::terminal;
+use rngprobe_core::results::Report;
+use rngprobe_core::studies;
+use rngprobe_sources::Source;
 
 use super::cluster::ClusterArgs;
 use super::forms::Writer;
@@ -13,16 +23,6 @@ use super::options::Common;
 use super::output::{Destination, print_error, print_source_errors};
 use super::progress::{Bar, print_above_bar};
 use super::status::Status;
-use crate::engine::Progress;
-use crate::jobs::checkpoint::{CheckpointFile, SavedJob};
-use crate::jobs::{Job, JobOptions, News, Observer, Ranks, Start};
-use crate::os::interrupt;
-use crate::os::simd::Kernels;
-use crate::report::terminal;
-use crate::results::Report;
-use crate::source::Source;
-use crate::studies;
-use crate::text::shell::quoted;
 
 pub struct Session<'a> {
     pub sources: Vec<Source>,

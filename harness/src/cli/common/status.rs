@@ -1,7 +1,7 @@
 //! Exit statuses.
 
-use crate::jobs::Work;
-use crate::results::{Ending, Report, Run, Verdict};
+use rngprobe_core::jobs::Work;
+use rngprobe_core::results::{Ending, Report, Run, Verdict};
 
 /// In rising order of precedence.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]

@@ -1,0 +1,149 @@
+//! Cut the numbers into pieces of 16 bits. How far back did each piece's value last come? The gaps
+//! are geometric, with a mean of 2^16.
+//!
+//! It catches lagged rules that leave a value unchanged now and then, and values that come round too
+//! evenly. The gaps of different values compete for places, which only narrows the spread of a count,
+//! so its binomial tail is safe. Maurer 1992, "A universal statistical test for random bit generators".
+
+use anyhow::Result;
+use rngprobe_base::stats::fit::worst_cell;
+use rngprobe_base::text::numbers::{count, roughly};
+
+use crate::framework::{
+    BITWISE_USE, BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure,
+    Parameter, Params, StateVisitor, Test, start_bit_tests, too_narrow_for,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "value-gaps",
+    group: Group::Bits,
+    summary: "the gaps between equal 16-bit pieces of the numbers",
+    parameters: &[Parameter::samples("numbers")],
+    usual_numbers: 1 << 28,
+    at_risk: BITWISE_USE,
+    range: |_, finding| Some(format!("at a gap of {} pieces", finding.most_significant()?.1.at?)),
+    evidence: Evidence::Flaw(flaw),
+    check: |_| Ok(()),
+    start,
+};
+
+/// Gaps up to this each have a cell.
+const FINE: u32 = 1 << 12;
+
+/// Longer ones share a cell among 2 to this power.
+const COARSE_BITS: u32 = 8;
+
+/// All from this on share the last cell, and so many pieces pass before any gap is counted.
+const LONGEST: u32 = 1 << 18;
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let measure = finding.measures.get(name)?;
+    let ([seen, expected], gap) =
+        ([measure.value, measure.expected?].map(roughly), measure.at? as u64);
+    let about = if name == "cell" && gap < FINE.into() { "" } else { " or somewhat more" };
+    let gap = count(gap);
+    Flaw::new(
+        format!(
+            "a 16-bit piece comes again after {gap} pieces{about} {seen} times, not {expected}"
+        ),
+        Extent::WHOLE,
+    )
+}
+
+struct ValueGaps {
+    /// A source of fewer than 16 bits has one piece, of all that it has.
+    piece_bits: u32,
+    shifts: Vec<u32>,
+    /// Where each value last came, modulo 2^32.
+    latest: Vec<u32>,
+    position: u64,
+    cells: Vec<u64>,
+}
+
+fn cell(gap: u32) -> usize {
+    gap.min(FINE - (FINE >> COARSE_BITS) + (gap.min(LONGEST) >> COARSE_BITS)) as usize
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let width = context.resolution.bits().width;
+    let piece_bits = width.min(16);
+    let test = ValueGaps {
+        piece_bits,
+        shifts: (width % piece_bits..width).step_by(piece_bits as usize).collect(),
+        latest: vec![0; 1 << piece_bits],
+        position: 0,
+        cells: vec![0; cell(LONGEST) + 1],
+    };
+    Ok(too_narrow_for(14, context).unwrap_or_else(|| start_bit_tests([test], params, context)))
+}
+
+impl BitTest for ValueGaps {
+    fn least_samples(&self) -> u64 {
+        2 * u64::from(LONGEST) / self.shifts.len() as u64
+    }
+
+    fn count(&mut self, values: &[u64]) {
+        let (mask, mut position) = (self.latest.len() - 1, self.position);
+        for value in values {
+            for shift in &self.shifts {
+                position += 1;
+                let latest = std::mem::replace(
+                    &mut self.latest[(value >> shift) as usize & mask],
+                    position as u32,
+                );
+                self.cells[cell((position as u32).wrapping_sub(latest))] +=
+                    u64::from(position >= LONGEST.into());
+            }
+        }
+        self.position = position;
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.keep_slice("latest", &mut self.latest)?;
+        visitor.keep("position", &mut self.position)?;
+        visitor.sum("gaps", &mut self.cells)
+    }
+
+    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+        let ln_miss = libm::log1p(-0.5_f64.powi(self.piece_bits as i32));
+        let at_least = |gap: u32| libm::exp(f64::from(gap - 1) * ln_miss);
+        let all = self.cells.iter().sum::<u64>() as f64;
+        // Each of `firsts` is the least gap of a group of cells.
+        let worst = |firsts: Vec<u32>| {
+            let ends = || firsts.iter().skip(1).map(|&next| Some(next)).chain([None]);
+            let group = |(&first, end): (&u32, Option<u32>)| {
+                let count: u64 =
+                    self.cells[cell(first)..end.map_or(self.cells.len(), cell)].iter().sum();
+                (count, at_least(first) - end.map_or(0.0, at_least))
+            };
+            let (counts, chances): (Vec<u64>, Vec<f64>) =
+                firsts.iter().zip(ends()).map(group).unzip();
+            let (index, log10_p) = worst_cell(&counts, &chances)?;
+            Some(
+                Measure::plain(counts[index] as f64)
+                    .judged(all * chances[index], log10_p)
+                    .at(firsts[index] as usize),
+            )
+        };
+        let cells = (1..FINE).chain((FINE..=LONGEST).step_by(1 << COARSE_BITS));
+        let octaves = (0..=LONGEST.ilog2()).map(|power| 1 << power);
+        finding.with("cell", worst(cells.collect())).with("octave", worst(octaves.collect()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_testing::words;
+
+    use crate::testing::finding_of_words;
+
+    #[test]
+    fn a_piece_that_comes_again_now_and_then_is_found_at_its_gap() {
+        let mut words = words("chacha20", 1, 1 << 20);
+        (1000..words.len())
+            .step_by(4001)
+            .for_each(|n| words[n] = words[n] << 16 | words[n - 607] & 0xFFFF);
+        let found = finding_of_words("value-gaps", &words);
+        assert!(found.at("cell") == Some(1214.0) && found.log10_p() < -30.0);
+    }
+}

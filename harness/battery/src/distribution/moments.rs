@@ -1,0 +1,154 @@
+//! Are the mean, the standard deviation, the skewness and the kurtosis right?
+//!
+//! Each is judged by the mean of the orthonormal polynomial of its order, which is 0 whatever the
+//! distribution. A high power of a long tail is far from normal, so p is Bernstein's bound.
+
+use std::f64::consts::LOG10_E;
+
+use anyhow::Result;
+use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
+use rngprobe_base::text::numbers::{decimals_for, fixed, with_error};
+use rngprobe_base::values::distribution::Distribution;
+
+use super::units::{self, SAMPLERS};
+use crate::framework::quantiles::{self, CELLS, LEAST_LEVELS};
+use crate::framework::{
+    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter, Params,
+    Sampled, Test,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "moments",
+    group: Group::Distribution,
+    summary: "the mean, the standard deviation, the skewness and the kurtosis",
+    parameters: &[Parameter::samples("numbers")],
+    usual_numbers: 1 << 26,
+    at_risk: SAMPLERS,
+    range: |_, _| None,
+    evidence: Evidence::Flaw(flaw),
+    check: |_| Ok(()),
+    start,
+};
+
+const NAMES: [(&str, &str); 4] = [
+    ("mean", "mean"),
+    ("sd", "standard deviation"),
+    ("skewness", "skewness"),
+    ("kurtosis", "kurtosis"),
+];
+
+/// A wrong moment upsets the polynomials above it too, so the lowest is the one to name.
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let fails =
+        |own: &str| finding.measures.get(own).and_then(|it| it.log10_p).is_some_and(is_decisive);
+    let lowest = NAMES.into_iter().find(|(own, _)| fails(own));
+    let (name, title) = lowest.or(NAMES.into_iter().find(|(own, _)| *own == name))?;
+    let measure = finding.measures.get(name)?;
+    let (error, expected) = (measure.error?, measure.expected?);
+    let (value, expected) =
+        (with_error(measure.value, error), fixed(expected, decimals_for(error)));
+    Flaw::new(format!("the {title} is {value}, where it should be {expected}"), Extent::Leading(1))
+}
+
+struct Moments {
+    distribution: Distribution,
+    /// The chance and the standard value of each cell.
+    cells: Vec<(f64, f64)>,
+    /// Of the orders 1 to 4, in each cell.
+    polynomials: Vec<Vec<f64>>,
+}
+
+fn mean(weights: impl Iterator<Item = f64>, values: impl Iterator<Item = f64>) -> f64 {
+    weights.zip(values).map(|(weight, value)| weight * value).sum()
+}
+
+/// By the process of Gram and Schmidt, so that they are exact for the cells.
+fn orthonormal(cells: &[(f64, f64)]) -> Vec<Vec<f64>> {
+    let product = |a: &[f64], b: &[f64]| {
+        mean(cells.iter().map(|cell| cell.0), a.iter().zip(b).map(|(a, b)| a * b))
+    };
+    let mut all = vec![vec![1.0; cells.len()]];
+    for order in 1..=NAMES.len() as i32 {
+        let mut next: Vec<f64> = cells.iter().map(|(_, z)| z.powi(order)).collect();
+        for earlier in &all {
+            let overlap = product(&next, earlier);
+            next.iter_mut().zip(earlier).for_each(|(own, other)| *own -= overlap * other);
+        }
+        let norm = product(&next, &next).sqrt();
+        all.push(next.iter().map(|value| value / norm).collect());
+    }
+    all.split_off(1)
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| {
+        let distribution = units::of_source(context);
+        let cells = quantiles::cells(distribution.family);
+        Moments { distribution, polynomials: orthonormal(&cells), cells }.into_test(params, context)
+    }))
+}
+
+impl Moments {
+    /// The four, in standard units, for cells with these chances.
+    fn of(&self, chances: &[f64]) -> [f64; 4] {
+        let about = |centre: f64, order| {
+            mean(chances.iter().copied(), self.cells.iter().map(|(_, z)| (z - centre).powi(order)))
+        };
+        let centre = about(0.0, 1);
+        // The values may all be the same.
+        let sd = about(centre, 2).sqrt().max(1e-9);
+        [centre, sd, about(centre, 3) / sd.powi(3), about(centre, 4) / sd.powi(4)]
+    }
+
+    /// The standard deviations of what one value adds to each.
+    fn spreads(&self, chances: &[f64]) -> [f64; 4] {
+        let [centre, sd, skewness, kurtosis] = self.of(chances);
+        let influence = |z: f64| {
+            let t = (z - centre) / sd;
+            let square = t * t - 1.0;
+            let third = t.powi(3) - skewness - 3.0 * t - 1.5 * skewness * square;
+            let fourth = t.powi(4) - kurtosis - 4.0 * skewness * t - 2.0 * kurtosis * square;
+            [sd * t, sd * square / 2.0, third, fourth]
+        };
+        std::array::from_fn(|order| {
+            let squares = self.cells.iter().map(|&(_, z)| influence(z)[order].powi(2));
+            mean(chances.iter().copied(), squares).sqrt()
+        })
+    }
+}
+
+impl Sampled for Moments {
+    type Tally = Vec<u64>;
+    const LEAST_SAMPLES: u64 = 2000;
+
+    fn sample_length(&self) -> usize {
+        1
+    }
+
+    fn empty_tally(&self) -> Vec<u64> {
+        vec![0; CELLS]
+    }
+
+    fn count(&self, words: &[u32], counts: &mut Vec<u64>) {
+        words.iter().for_each(|&word| counts[quantiles::cell(word)] += 1);
+    }
+
+    fn judge(&self, counts: &Vec<u64>, samples: u64) -> Finding {
+        let (n, Distribution { family, location, scale }) = (samples as f64, self.distribution);
+        let shares: Vec<f64> = counts.iter().map(|&count| count as f64 / n).collect();
+        let chances: Vec<f64> = self.cells.iter().map(|cell| cell.0).collect();
+        let (found, of_cells, spreads) =
+            (self.of(&shares), self.of(&chances), self.spreads(&chances));
+        let with_moment = |finding: Finding, (order, polynomial): (usize, &Vec<f64>)| {
+            let departure = mean(shares.iter().copied(), polynomial.iter().copied()).abs();
+            let largest = polynomial.iter().fold(0.0, |most, value| value.abs().max(most));
+            let exponent = n * departure * departure / (2.0 + 2.0 * largest * departure / 3.0);
+            let (origin, unit) = [(location, scale), (0.0, scale), (0.0, 1.0), (0.0, 1.0)][order];
+            let exact = origin + unit * family.moments()[order];
+            let value = exact + unit * (found[order] - of_cells[order]);
+            let measure = Measure::estimate(value, unit * spreads[order] / n.sqrt());
+            finding.with(NAMES[order].0, measure.judged(exact, corrected(-exponent * LOG10_E, 2)))
+        };
+        self.polynomials.iter().enumerate().fold(Finding::of(samples), with_moment)
+    }
+}

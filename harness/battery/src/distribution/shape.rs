@@ -1,0 +1,117 @@
+//! Does each of 4,096 equally likely intervals hold its share of the values? They are judged one by
+//! one, all together, and pooled into 64, which shows a smooth distortion sooner.
+
+use anyhow::Result;
+use rngprobe_base::stats::fit::{multinomial, worst_cell};
+use rngprobe_base::stats::multiplicity::{LOG10_SUSPECT, corrected};
+use rngprobe_base::text::numbers::{percent, roughly};
+use rngprobe_base::values::distribution::{Distribution, End};
+
+use super::units::{self, SAMPLERS, tail_in_words, written};
+use crate::framework::quantiles::LEAST_LEVELS;
+use crate::framework::{
+    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter, Params,
+    Sampled, Test,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "shape",
+    group: Group::Distribution,
+    summary: "the share of the values in each of 4,096 equally likely intervals",
+    parameters: &[Parameter::samples("numbers")],
+    usual_numbers: 1 << 26,
+    at_risk: SAMPLERS,
+    range: |_, _| None,
+    evidence: Evidence::Flaw(flaw),
+    check: |_| Ok(()),
+    start,
+};
+
+const CELLS: usize = 4096;
+const POOLED: usize = 64;
+
+/// The values of cell `index` among `cells`.
+fn interval(distribution: Distribution, index: f64, cells: f64) -> String {
+    let value = |share: f64| {
+        let (end, chance) =
+            if share < 0.5 { (End::Lower, share) } else { (End::Upper, 1.0 - share) };
+        distribution.value(distribution.family.quantile(end, chance))
+    };
+    match index {
+        0.0 => tail_in_words(distribution, End::Lower, cells.recip()),
+        _ if index + 1.0 >= cells => tail_in_words(distribution, End::Upper, cells.recip()),
+        _ => {
+            let [low, high] = [index, index + 1.0].map(|edge| value(edge / cells));
+            let [low, high] = [low, high].map(|edge| written(edge, (high - low) / 3.0));
+            format!("between {low} and {high}")
+        }
+    }
+}
+
+fn flaw(_: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
+    let (worst, cells) =
+        (finding.measures.get("worst_cell")?, finding.measures.get("cells")?.value);
+    let extent = Extent::Leading(CELLS.ilog2());
+    if worst.log10_p? > LOG10_SUSPECT {
+        let fit = finding.measures.get("chi2")?;
+        let how =
+            if fit.value < fit.expected? { "more evenly than chance allows" } else { "unevenly" };
+        return Flaw::new(format!("the values fill 4,096 equally likely intervals {how}"), extent);
+    }
+    let how = match worst.value / worst.expected? {
+        0.0 => "never come".to_owned(),
+        ratio @ 2.0.. => format!("come {} times too often", roughly(ratio)),
+        ratio @ 1.0.. => format!("come {} too often", percent(ratio - 1.0)),
+        ratio => format!("come {} too seldom", percent(1.0 - ratio)),
+    };
+    let values = interval(units::of_finding(finding)?, worst.at?, cells);
+    Flaw::new(format!("values {values} {how}"), extent)
+}
+
+struct Shape {
+    distribution: Distribution,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let test = Shape { distribution: units::of_source(context) };
+    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| test.into_test(params, context)))
+}
+
+impl Sampled for Shape {
+    type Tally = Vec<u64>;
+    const LEAST_SAMPLES: u64 = 4000;
+
+    fn sample_length(&self) -> usize {
+        1
+    }
+
+    fn empty_tally(&self) -> Vec<u64> {
+        vec![0; CELLS]
+    }
+
+    fn count(&self, words: &[u32], counts: &mut Vec<u64>) {
+        let counts = &mut counts[..CELLS];
+        words.iter().for_each(|word| counts[(word >> (32 - CELLS.ilog2())) as usize] += 1);
+    }
+
+    fn judge(&self, fine: &Vec<u64>, samples: u64) -> Finding {
+        let pooled: Vec<u64> =
+            fine.chunks(CELLS / POOLED).map(|cells| cells.iter().sum()).collect();
+        let even = |counts: &[u64]| vec![(counts.len() as f64).recip(); counts.len()];
+        let chi2 = |counts: &[u64]| multinomial(counts, &even(counts)).map(Measure::chi2);
+        let worst = |counts: &[u64]| {
+            let ((index, log10_p), cells) =
+                (worst_cell(counts, &even(counts))?, counts.len() as f64);
+            let count = Measure::plain(counts[index] as f64).at(index);
+            Some((count.judged(samples as f64 / cells, corrected(log10_p, 2)), cells))
+        };
+        let both = [worst(&pooled), worst(fine)].into_iter().flatten();
+        let worst = both.reduce(|a, b| if b.0.log10_p < a.0.log10_p { b } else { a });
+        let finding = Finding::of(samples)
+            .with("worst_cell", worst.map(|worst| worst.0))
+            .with("cells", worst.map(|worst| Measure::plain(worst.1)))
+            .with("chi2", chi2(fine))
+            .with("pooled_chi2", chi2(&pooled));
+        units::recorded(finding, self.distribution)
+    }
+}

@@ -1,0 +1,125 @@
+//! How a test puts what it found into words. These work from a saved finding too.
+
+use rngprobe_base::text::stream_names::StreamNames;
+
+use super::finding::{Finding, Measure};
+use super::params::Params;
+
+#[derive(Clone, Copy)]
+pub enum Evidence {
+    /// What a simulation measured, beside the true values.
+    Quantities(fn(&Params, &Finding) -> Vec<Quantity>),
+    /// What it means that the measure of this name is off.
+    Flaw(fn(&Params, &Finding, &str) -> Option<Flaw>),
+    /// The same as a clause about streams, which are called by these names.
+    Streams(fn(&Params, &Finding, &str, &StreamNames) -> Option<String>),
+}
+
+/// A measure as a physicist would name it.
+#[derive(Clone)]
+pub struct Quantity {
+    /// It follows "the", as "Ising energy" does.
+    pub name: String,
+    /// As in "Wolff clusters, 16^2 sites".
+    pub setting: String,
+    pub value: f64,
+    pub error: f64,
+    pub expected: f64,
+    /// False if `expected` is from a run of the same length with a sound generator.
+    pub is_exact: bool,
+    /// Whether it is the worst of many, which shows a failure but bounds nothing.
+    pub is_worst_of_many: bool,
+    /// A clause about a control run.
+    pub remark: Option<String>,
+}
+
+impl Quantity {
+    /// None unless the measure has an error and an expected value.
+    pub fn new(name: &str, setting: &str, measure: Option<&Measure>) -> Option<Self> {
+        let &Measure { value, error, expected, .. } = measure?;
+        let quantity = Self {
+            name: name.to_owned(),
+            setting: setting.to_owned(),
+            value,
+            error: error?,
+            expected: expected?,
+            is_exact: true,
+            is_worst_of_many: false,
+            remark: None,
+        };
+        (value + quantity.error + quantity.expected).is_finite().then_some(quantity)
+    }
+
+    pub fn worst_of_many(self) -> Self {
+        Self { is_worst_of_many: true, ..self }
+    }
+
+    /// The error of the difference from `expected`.
+    fn whole_error(&self) -> f64 {
+        if self.is_exact { self.error } else { self.error * std::f64::consts::SQRT_2 }
+    }
+
+    pub fn standard_errors(&self) -> f64 {
+        let difference = self.value - self.expected;
+        if difference == 0.0 { 0.0 } else { difference / self.whole_error() }
+    }
+
+    /// None where the true value is 0.
+    pub fn relative_error(&self) -> Option<f64> {
+        (self.expected != 0.0).then(|| (self.value - self.expected) / self.expected.abs())
+    }
+
+    /// The greatest relative error that lies within two standard errors of the measured one.
+    pub fn bound(&self) -> Option<f64> {
+        let measured = self.relative_error().filter(|_| !self.is_worst_of_many)?;
+        Some(measured.abs() + 2.0 * self.whole_error() / self.expected.abs())
+    }
+}
+
+/// The worst point of a curve that has a measure of the same name, and its last point.
+pub fn along_curve(finding: &Finding, curve: &str, name: &str) -> Vec<Quantity> {
+    let at = |(time, point): (f64, Measure)| {
+        Quantity::new(name, &format!("after {time} steps"), Some(&point))
+    };
+    let worst = finding.measures.get(curve).and_then(|worst| at((worst.at?, *worst)));
+    let last = finding.curves.get(curve).and_then(|curve| at(curve.points().last()?));
+    worst.map(Quantity::worst_of_many).into_iter().chain(last).collect()
+}
+
+/// A rule that needs more samples than this to be noticed is out of a simulation's reach. That is a
+/// convention.
+pub const LOG10_REACH: f64 = 15.0;
+
+pub struct Flaw {
+    /// A clause, as in "bit 0 is always 1".
+    pub words: String,
+    pub extent: Extent,
+}
+
+/// Which bits of the numbers a flaw lies in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// Somewhere among so many, from the top.
+    Leading(u32),
+    Low,
+    /// Some bits follow from others by xor, and nothing shows that a simulation could feel it.
+    Linearity,
+}
+
+impl Extent {
+    pub const WHOLE: Self = Self::Leading(u32::MAX);
+
+    /// The bits that decide nearly every comparison with a threshold.
+    pub const LEADING_BITS: u32 = 16;
+
+    /// Of one bit. The top one has a depth of 1.
+    pub fn of_depth(depth: u32) -> Self {
+        if depth <= Self::LEADING_BITS { Self::Leading(depth) } else { Self::Low }
+    }
+}
+
+impl Flaw {
+    pub fn new(words: impl Into<String>, extent: Extent) -> Option<Self> {
+        Some(Self { words: words.into(), extent })
+    }
+}

@@ -1,0 +1,225 @@
+//! What a test returns.
+
+use indexmap::IndexMap;
+use rngprobe_base::stats::batch_means::BatchMeans;
+use rngprobe_base::stats::fit::Fit;
+use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::relation::Relation;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    pub samples: u64,
+    pub measures: IndexMap<String, Measure>,
+    pub curves: IndexMap<String, Curve>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relation: Option<Relation>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_relations: Vec<Relation>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Measure {
+    #[serde(deserialize_with = "real")]
+    pub value: f64,
+    /// One standard error.
+    pub error: Option<f64>,
+    pub expected: Option<f64>,
+    /// The x of the curve of the same name at which this was measured.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "place")]
+    pub at: Option<f64>,
+    /// For this measure at this look alone. None for one that is reported but not judged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log10_p: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Curve {
+    #[serde(serialize_with = "places")]
+    pub x: Vec<f64>,
+    #[serde(deserialize_with = "reals")]
+    pub y: Vec<f64>,
+    #[serde(deserialize_with = "reals")]
+    pub error: Vec<f64>,
+    pub expected: Vec<Option<f64>>,
+}
+
+/// A length or a time is written as a whole number, and a coupling as a real one.
+fn number(x: f64) -> serde_json::Value {
+    if x.fract() == 0.0 { (x as u64).into() } else { x.into() }
+}
+
+fn place<S: Serializer>(x: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    x.map(number).serialize(serializer)
+}
+
+fn places<S: Serializer>(xs: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(xs.iter().copied().map(number))
+}
+
+/// JSON has null for a real that is not finite.
+fn real<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+}
+
+fn reals<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64>, D::Error> {
+    let reals: Vec<Option<f64>> = Vec::deserialize(deserializer)?;
+    Ok(reals.into_iter().map(|real| real.unwrap_or(f64::NAN)).collect())
+}
+
+/// Why a test gives no verdict.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unjudged {
+    pub reason: String,
+    /// About how many numbers would be enough, if more would help.
+    pub needs: Option<u64>,
+    /// What it could measure all the same.
+    pub so_far: Box<Finding>,
+}
+
+impl Unjudged {
+    pub fn unsuited(reason: &str) -> Self {
+        Self { reason: reason.to_owned(), needs: None, so_far: Box::default() }
+    }
+
+    pub fn too_few(samples: u64, numbers: u64) -> Self {
+        let plural = if samples == 1 { "" } else { "s" };
+        Self { needs: Some(numbers), ..Self::unsuited(&format!("needs {samples} sample{plural}")) }
+    }
+}
+
+impl Finding {
+    pub fn of(samples: u64) -> Self {
+        Self { samples, ..Self::default() }
+    }
+
+    /// Adds a measure, if there is one.
+    pub fn with(mut self, name: &str, measure: impl Into<Option<Measure>>) -> Self {
+        self.measures.extend(measure.into().map(|measure| (name.to_owned(), measure)));
+        self
+    }
+
+    pub fn with_curve(mut self, name: &str, curve: Curve) -> Self {
+        self.curves.insert(name.to_owned(), curve);
+        self
+    }
+
+    /// Where on its curve a measure was taken.
+    pub fn at(&self, name: &str) -> Option<f64> {
+        self.measures.get(name)?.at
+    }
+
+    /// Whether the departure, however certain, is too faint to count as a failure.
+    pub fn is_weak(&self) -> bool {
+        self.relation.is_some() && self.relations().all(|relation| relation.is_weak)
+    }
+
+    /// Whether it is of the source's bits cut into other numbers.
+    pub fn is_regrouped(&self) -> bool {
+        self.measures.contains_key("regrouped")
+    }
+
+    pub fn relations(&self) -> impl Iterator<Item = &Relation> {
+        self.relation.iter().chain(&self.other_relations)
+    }
+
+    /// The judged measure to show first. A point of a curve says where the defect is, so it is the
+    /// better evidence whenever it is decisive too.
+    pub fn most_significant(&self) -> Option<(&str, &Measure)> {
+        let mut measures = self.measures.iter().map(|(name, measure)| (name.as_str(), measure));
+        let placed = measures
+            .find(|(_, measure)| measure.at.is_some() && measure.log10_p.is_some_and(is_decisive));
+        placed.or_else(|| self.least_likely().map(|(name, _)| (name, &self.measures[name])))
+    }
+
+    /// The measures that have a p-value, with its logarithm.
+    pub fn judged(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.measures.iter().filter_map(|(name, measure)| Some((name.as_str(), measure.log10_p?)))
+    }
+
+    fn least_likely(&self) -> Option<(&str, f64)> {
+        self.judged().min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// Its p-value, corrected for the number of judged measures.
+    pub fn log10_p(&self) -> f64 {
+        self.least_likely().map_or(0.0, |(_, log10_p)| corrected(log10_p, self.judged().count()))
+    }
+}
+
+impl Measure {
+    pub fn plain(value: f64) -> Self {
+        Self { value, ..Self::default() }
+    }
+
+    pub fn estimate(value: f64, error: f64) -> Self {
+        Self { value, error: Some(error), ..Self::default() }
+    }
+
+    pub fn mean_of(means: &BatchMeans) -> Self {
+        Self::estimate(means.mean(), means.error())
+    }
+
+    pub fn judged(self, expected: f64, log10_p: f64) -> Self {
+        Self { expected: Some(expected), log10_p: Some(log10_p), ..self }
+    }
+
+    /// Judged, though no one value is expected.
+    pub fn with_p(self, log10_p: f64) -> Self {
+        Self { log10_p: Some(log10_p), ..self }
+    }
+
+    pub fn expecting(self, expected: f64) -> Self {
+        Self { expected: Some(expected), ..self }
+    }
+
+    pub fn at(self, x: usize) -> Self {
+        Self { at: Some(x as f64), ..self }
+    }
+
+    /// The least likely of some judged points of a curve, corrected for their number.
+    pub fn worst_of(points: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let points: Vec<Self> = points.into_iter().collect();
+        let log10_p = |point: &Self| point.log10_p.unwrap_or(0.0);
+        let worst = points.iter().min_by(|a, b| log10_p(a).total_cmp(&log10_p(b)))?;
+        Some(Self { log10_p: Some(corrected(log10_p(worst), points.len())), ..*worst })
+    }
+
+    pub fn chi2(fit: Fit) -> Self {
+        Self::plain(fit.chi2).judged(fit.freedom, fit.log10_p)
+    }
+}
+
+impl Curve {
+    pub fn push(&mut self, x: f64, point: Measure) {
+        self.x.push(x);
+        self.y.push(point.value);
+        self.error.push(point.error.unwrap_or(0.0));
+        self.expected.push(point.expected);
+    }
+
+    pub fn is_whole(&self) -> bool {
+        [self.y.len(), self.error.len(), self.expected.len()] == [self.x.len(); 3]
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = (f64, Measure)> {
+        let point = |index: usize| Measure {
+            expected: self.expected[index],
+            ..Measure::estimate(self.y[index], self.error[index])
+        };
+        self.x.iter().copied().zip((0..self.x.len()).map(point))
+    }
+
+    pub fn point(&self, x: f64) -> Option<Measure> {
+        self.points().find_map(|(known, point)| (known == x).then_some(point))
+    }
+}
+
+impl FromIterator<(usize, Measure)> for Curve {
+    fn from_iter<I: IntoIterator<Item = (usize, Measure)>>(points: I) -> Self {
+        let mut curve = Self::default();
+        points.into_iter().for_each(|(x, point)| curve.push(x as f64, point));
+        curve
+    }
+}

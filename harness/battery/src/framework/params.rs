@@ -1,0 +1,161 @@
+//! A test's parameters: their limits, and their values as they are typed and stored.
+
+use std::fmt;
+
+use anyhow::{Context as _, Result, anyhow, ensure};
+use indexmap::IndexMap;
+use rngprobe_base::text::keys::count_within;
+use rngprobe_base::text::suggest::unknown;
+use serde::{Deserialize, Serialize};
+
+pub struct Parameter {
+    pub key: &'static str,
+    pub meaning: &'static str,
+    pub limits: Limits,
+    /// With none the parameter is optional. With several the test runs once for each.
+    pub defaults: &'static [&'static str],
+}
+
+pub enum Limits {
+    Count(u64, u64),
+    Real(f64, f64),
+    Choice(&'static [&'static str]),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Setting {
+    Count(u64),
+    Real(f64),
+    Choice(String),
+}
+
+/// A value for each parameter, within its limits.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Params(pub IndexMap<String, Setting>);
+
+impl Parameter {
+    /// The parameter with which any test reads just what it needs.
+    pub const fn samples(meaning: &'static str) -> Self {
+        Self { key: "samples", meaning, limits: Limits::Count(1, 1_000_000_000_000), defaults: &[] }
+    }
+
+    pub const fn count(
+        key: &'static str,
+        meaning: &'static str,
+        least: u64,
+        most: u64,
+        defaults: &'static [&'static str],
+    ) -> Self {
+        Self { key, meaning, limits: Limits::Count(least, most), defaults }
+    }
+
+    pub fn read(&self, text: &str) -> Result<Setting> {
+        let key = self.key;
+        match self.limits {
+            Limits::Count(least, most) => count_within(key, text, least..=most).map(Setting::Count),
+            Limits::Real(least, most) => {
+                let real = parse_real(text).ok_or_else(|| {
+                    anyhow!("{key}: '{text}' is not a number; write one like 0.96875 or 31/32")
+                })?;
+                ensure!(
+                    (least..=most).contains(&real),
+                    "{key}={text} is outside its limits, {}",
+                    self.limits
+                );
+                Ok(Setting::Real(real))
+            }
+            Limits::Choice(choices) => {
+                let found = choices.iter().find(|choice| choice.eq_ignore_ascii_case(text));
+                found
+                    .map(|choice| Setting::Choice((*choice).to_owned()))
+                    .ok_or_else(|| unknown(key, text, choices))
+            }
+        }
+    }
+}
+
+fn parse_real(text: &str) -> Option<f64> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(numerator.parse::<f64>().ok()? / denominator.parse::<f64>().ok()?)
+}
+
+impl Params {
+    /// A test with these parameters, as `--test` would take it.
+    pub fn title(&self, name: &str) -> String {
+        if self.0.is_empty() { name.to_owned() } else { format!("{name}:{self}") }
+    }
+
+    /// Those whose keys are `wanted`.
+    pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {
+        Self(self.0.clone().into_iter().filter(|(key, _)| wanted(key)).collect())
+    }
+
+    pub fn is_same_in(&self, other: &Self, key: &str) -> bool {
+        self.0.get(key) == other.0.get(key)
+    }
+
+    pub fn samples(&self) -> Option<u64> {
+        self.count("samples").ok()
+    }
+
+    fn get<'a, T>(&'a self, key: &str, read: fn(&'a Setting) -> Option<T>) -> Result<T> {
+        self.0.get(key).and_then(read).with_context(|| format!("the key {key} is needed"))
+    }
+
+    pub fn count(&self, key: &str) -> Result<u64> {
+        self.get(
+            key,
+            |setting| if let Setting::Count(count) = setting { Some(*count) } else { None },
+        )
+    }
+
+    pub fn real(&self, key: &str) -> Result<f64> {
+        self.get(key, |setting| if let Setting::Real(real) = setting { Some(*real) } else { None })
+    }
+
+    pub fn choice(&self, key: &str) -> Result<&str> {
+        self.get(key, |setting| {
+            if let Setting::Choice(choice) = setting { Some(choice.as_str()) } else { None }
+        })
+    }
+}
+
+/// As `--test` would take them.
+impl fmt::Display for Params {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pairs: Vec<String> =
+            self.0.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        formatter.write_str(&pairs.join(","))
+    }
+}
+
+impl fmt::Display for Setting {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (usual, other) = match *self {
+            Self::Choice(ref choice) => (choice.clone(), None),
+            Self::Count(count) => {
+                (count.to_string(), (count >= 100_000).then(|| format!("{count:e}")))
+            }
+            Self::Real(real) => {
+                let mut denominators = (1..=20).map(|power| f64::from(1 << power));
+                let exact = denominators.find(|denominator| (real * denominator).fract() == 0.0);
+                (
+                    real.to_string(),
+                    exact.map(|denominator| format!("{}/{denominator}", real * denominator)),
+                )
+            }
+        };
+        formatter.write_str(&other.filter(|other| other.len() < usual.len()).unwrap_or(usual))
+    }
+}
+
+impl fmt::Display for Limits {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Count(least, most) => write!(formatter, "{least} to {}", Setting::Count(most)),
+            Self::Real(least, most) => write!(formatter, "{least} to {}", Setting::Real(most)),
+            Self::Choice(choices) => formatter.write_str(&choices.join(" or ")),
+        }
+    }
+}

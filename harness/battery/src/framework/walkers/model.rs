@@ -1,0 +1,37 @@
+//! What a test whose samples are paths must provide.
+
+use fearless_simd::Simd;
+
+use super::lanes::{Lanes, RUN};
+use crate::framework::params::{Limits, Parameter};
+
+/// Twice this must fit in an i16.
+pub const MAX_OMEGA: u64 = 16_000;
+
+pub trait Walkers: Send + Sync + 'static {
+    /// Of the curve.
+    const NAME: &'static str;
+
+    /// The rising values with which a number is compared to give a step.
+    const BOUNDS: &[f64];
+
+    fn walkers(&self) -> usize;
+
+    /// The path of one sample, from each walker's block in turn.
+    fn follow_plain(&self, blocks: &[&[u32]], path: &mut [i16]);
+
+    /// The paths of a [`Batch`], from its planes.
+    fn follow<S: Simd>(&self, simd: S, planes: &[Lanes], paths: &mut [[Lanes; RUN]]);
+
+    /// The mean path that a perfect source gives, as far as `numbers` can tell.
+    fn exact(&self, omega: usize, numbers: u64) -> Vec<f64>;
+}
+
+pub const fn omega(most: u64, default: &'static [&'static str]) -> Parameter {
+    Parameter {
+        key: "omega",
+        meaning: "steps, and so numbers, for each walker",
+        limits: Limits::Count(10, most),
+        defaults: default,
+    }
+}

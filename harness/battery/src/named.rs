@@ -1,0 +1,20 @@
+//! The battery that a name on the command line stands for.
+
+use anyhow::{Context as _, Result};
+use rngprobe_base::text::suggest::unknown;
+
+use super::selection::Selection;
+use super::{file, presets};
+
+impl Selection {
+    /// A preset, or else a file.
+    pub fn named(name: &str) -> Result<Self> {
+        if let Some(preset) = presets::ALL.iter().find(|preset| preset.name == name) {
+            return Ok(preset.into());
+        }
+        if name.contains(['.', '/']) || std::path::Path::new(name).is_file() {
+            return file::read(name.as_ref()).with_context(|| name.to_owned());
+        }
+        Err(unknown("battery", name, &presets::ALL.map(|preset| preset.name)))
+    }
+}

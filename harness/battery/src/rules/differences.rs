@@ -1,0 +1,259 @@
+//! Are numbers a fixed distance apart alike, and do their xors or differences recur? The distances
+//! are 1, 2, 3, 4, 8, 16, ... For a perfect source each xor and difference is uniform and fresh.
+//!
+//! It catches generators that hash a counter too lightly, and those whose low bits of state come round
+//! after a power of two. It is the stride test of Filk, Marcu and Fredenhagen 1985, "Long range
+//! correlations in random number generators and their influence on Monte Carlo simulations", for bits.
+
+use anyhow::{Result, ensure};
+use rngprobe_base::stats::binomial::Binomial;
+use rngprobe_base::text::numbers::{count, roughly};
+
+use crate::framework::{
+    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, Likeness, Measure,
+    PairCounts, Parameter, Params, Pattern, StateVisitor, Test, fill, least_likely, most_extreme,
+    start_bit_tests, too_narrow_for,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "differences",
+    group: Group::Rule,
+    summary: "xors and differences of numbers a power of two apart",
+    parameters: &[
+        Parameter::count("from", "the least k, for numbers 2^k apart", 0, 40, &["0"]),
+        Parameter::count("to", "the greatest k", 0, 40, &["19"]),
+        Parameter::samples("numbers"),
+    ],
+    usual_numbers: 1 << 26,
+    at_risk: "lattices and parallel streams whose size is that distance",
+    range: |_, finding| {
+        Some(format!("between numbers {} apart", count(finding.at("share")? as u64)))
+    },
+    evidence: Evidence::Flaw(flaw),
+    check,
+    start,
+};
+
+/// The numbers that are compared at a time. Of a long distance, only so many in a row are seen.
+const ROW: usize = 1 << 14;
+
+/// The rows that are kept for one distance, which bounds the memory.
+const KEPT_ROWS: u64 = 8;
+
+/// One xor or difference is remembered for each value of so many bits of its hash.
+const SLOT_BITS: u32 = 12;
+
+/// Looking for recurrences is slow, so it is done on this many pairs of each row.
+const RECURRING: usize = ROW / 16;
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let measure = finding.measures.get(name)?;
+    let numbers = format!("numbers {} apart", count(measure.at? as u64));
+    if name == "share" {
+        let (likeness, width) = (Likeness::recorded(finding)?, finding.measures.get("bits")?.value);
+        let words = format!("{numbers} {}", likeness.in_words(measure));
+        return Flaw::new(words, likeness.extent(width as u32));
+    }
+    let times = roughly(measure.value / measure.expected?);
+    Flaw::new(
+        format!("the {name} of {numbers} recur {times} times as often as chance allows"),
+        Extent::WHOLE,
+    )
+}
+
+struct Differences {
+    width: u32,
+    /// Between the beginnings of two rows.
+    row_spacing: u64,
+    row: Vec<u64>,
+    rows: u64,
+    distances: Vec<Distance>,
+}
+
+struct Distance {
+    numbers: u64,
+    /// For a distance of a row or more: the first few rows of its latest period.
+    kept: Vec<Vec<u64>>,
+    counts: PairCounts,
+    recurrences: Vec<Recurrences>,
+}
+
+/// A fresh value equals the one in its slot with a fixed chance, whatever is there.
+struct Recurrences {
+    field: Field,
+    is_of_xors: bool,
+    slots: Vec<u32>,
+    /// The values tried, and those that were in their slots.
+    counts: [u64; 2],
+}
+
+fn check(params: &Params) -> Result<()> {
+    ensure!(params.count("from")? <= params.count("to")?, "from must not be greater than to");
+    Ok(())
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    if let Some(unsuited) = too_narrow_for(8, context) {
+        return Ok(unsuited);
+    }
+    let (width, from, to) =
+        (context.resolution.bits().width, params.count("from")?, params.count("to")?);
+    let fields = Field::ends(32, context).into_iter().filter(|field| field.width >= 2 * SLOT_BITS);
+    let kinds: Vec<(Field, bool)> =
+        fields.flat_map(|field| [(field, true), (field, false)]).collect();
+    let distance = |numbers: u64| Distance {
+        numbers,
+        kept: Vec::new(),
+        counts: PairCounts::new(width),
+        recurrences: (kinds.iter())
+            .map(|&(field, is_of_xors)| Recurrences {
+                field,
+                is_of_xors,
+                slots: vec![0; 1 << SLOT_BITS],
+                counts: [0; 2],
+            })
+            .collect(),
+    };
+    let three = (from <= 1 && to >= 2).then_some(3);
+    let distances = (from..=to).map(|k| 1 << k).chain(three).map(distance).collect();
+    let row_spacing = (ROW as u64).max(1 << from);
+    let test = Differences { width, row_spacing, row: Vec::new(), rows: 0, distances };
+    Ok(start_bit_tests([test], params, context))
+}
+
+impl Recurrences {
+    fn add(&mut self, earlier: &[u64], later: &[u64]) {
+        let (field, mut recurred) = (self.field, 0);
+        for (a, b) in earlier.iter().zip(later).take(RECURRING) {
+            let value = field.of(if self.is_of_xors { a ^ b } else { b.wrapping_sub(*a) }) as u32;
+            // An odd factor maps the field's values one to one.
+            let hash = value.wrapping_mul(0x9E37_79B1) << (32 - field.width);
+            let slot = &mut self.slots[(hash >> (32 - SLOT_BITS)) as usize];
+            recurred += u64::from(std::mem::replace(slot, hash << SLOT_BITS) == hash << SLOT_BITS);
+        }
+        self.counts[0] += later.len().min(RECURRING) as u64;
+        self.counts[1] += recurred;
+    }
+
+    fn judge(&self) -> Option<Measure> {
+        let chance = 0.5_f64.powi((self.field.width - SLOT_BITS) as i32);
+        Some(most_extreme(&self.counts[1..], Binomial { trials: self.counts[0], chance })?.1)
+    }
+}
+
+impl Distance {
+    /// `row` is number `index` of rows that begin `spacing` apart.
+    fn add(&mut self, row: &[u64], index: u64, spacing: u64) {
+        let Self { numbers, kept, counts, recurrences } = self;
+        let mut compare = |earlier: &[u64], later: &[u64]| {
+            counts.add(earlier, later);
+            recurrences.iter_mut().for_each(|recurrences| recurrences.add(earlier, later));
+        };
+        if *numbers < ROW as u64 {
+            return compare(row, &row[*numbers as usize..]);
+        }
+        let place = index % (*numbers / spacing);
+        match kept.get_mut(place as usize) {
+            Some(earlier) => {
+                compare(earlier, row);
+                earlier.copy_from_slice(row);
+            }
+            None => kept.extend((place < KEPT_ROWS).then(|| row.to_vec())),
+        }
+    }
+}
+
+impl BitTest for Differences {
+    fn least_samples(&self) -> u64 {
+        2 * ROW as u64
+    }
+
+    fn pattern(&self) -> Pattern {
+        Pattern::padded(ROW as u64, self.row_spacing)
+    }
+
+    fn count(&mut self, mut values: &[u64]) {
+        while fill(&mut self.row, ROW, &mut values) {
+            for distance in &mut self.distances {
+                distance.add(&self.row, self.rows, self.row_spacing);
+            }
+            self.rows += 1;
+            self.row.clear();
+        }
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.keep("row", &mut self.row)?;
+        visitor.keep("rows", &mut self.rows)?;
+        for distance in &mut self.distances {
+            visitor.keep("kept rows", &mut distance.kept)?;
+            visitor.sum("pairs", &mut distance.counts)?;
+            for recurrences in &mut distance.recurrences {
+                visitor.keep_slice("slots", &mut recurrences.slots)?;
+                visitor.sum("recurrences", &mut recurrences.counts)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+        let at = |distance: &Distance, measure: Measure| measure.at(distance.numbers as usize);
+        let alike = self.distances.iter().filter_map(|distance| {
+            distance.counts.judge().map(|(likeness, share)| (likeness, at(distance, share)))
+        });
+        let recurring = |is_of_xors: bool| {
+            Measure::worst_of(self.distances.iter().flat_map(|distance| {
+                let own =
+                    distance.recurrences.iter().filter(move |own| own.is_of_xors == is_of_xors);
+                own.filter_map(|own| Some(at(distance, own.judge()?)))
+            }))
+        };
+        let finding = match least_likely(alike) {
+            Some((likeness, share)) => likeness.record(finding.with("share", share)),
+            None => finding,
+        };
+        let bits = Measure::plain(self.width.into());
+        finding
+            .with("xors", recurring(true))
+            .with("differences", recurring(false))
+            .with("bits", bits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_testing::words;
+
+    use crate::testing::finding_of_words;
+
+    #[test]
+    fn a_bit_that_comes_round_is_found_at_its_distance() {
+        for (distance, test) in
+            [(3, "differences"), (1 << 16, "differences"), (1 << 18, "differences:from=17")]
+        {
+            let mut words = words("chacha20", 1, 1 << 20);
+            for n in (distance..words.len()).step_by(5) {
+                words[n] = words[n] & !8 | words[n - distance] & 8;
+            }
+            let found = finding_of_words(test, &words);
+            assert_eq!(
+                (found.at("share"), found.measures["xor_bit"].value),
+                (Some(distance as f64), 3.0)
+            );
+            assert!((found.measures["share"].value - 0.4).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn a_rare_fixed_difference_recurs() {
+        let mut words = words("chacha20", 1, 1 << 20);
+        (8..words.len())
+            .step_by(1001)
+            .for_each(|n| words[n] = words[n - 8].wrapping_add(0x5A3C_96E1));
+        let found = finding_of_words("differences", &words);
+        assert!(
+            found.at("differences") == Some(8.0)
+                && found.measures["differences"].log10_p < Some(-30.0)
+        );
+    }
+}

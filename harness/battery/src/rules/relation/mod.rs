@@ -1,0 +1,228 @@
+//! Do the numbers obey a linear rule? Small whole c(i) with sum c(i) u(n - i) constant modulo 1, or
+//! an xor of a few earlier bits, are behind the failures in all five papers (equation 3.10 of Filk,
+//! Marcu and Fredenhagen 1985). This test finds the rule from the output alone.
+//!
+//! Three kinds of search each propose one rule, which is then tried on fresh numbers. A confirmed
+//! rule is a certain departure from randomness, and the fewer and smaller its terms, the sooner a
+//! simulation can notice it.
+
+mod lattice;
+mod search;
+#[cfg(test)]
+mod tests;
+mod three_term;
+mod trial;
+mod xor;
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
+
+use self::lattice::{LatticeSearch, Rung};
+use self::search::{Outcome, Search, Settings};
+use self::three_term::ThreeTerm;
+use self::xor::XorSearch;
+use crate::framework::{
+    Context, Definition, Evidence, Extent, Finding, Flaw, Group, LOG10_REACH, Limits, Measure,
+    Parameter, Params, Part, Relation, StateVisitor, Test, Unjudged,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "relation",
+    group: Group::Rule,
+    summary: "a linear rule that the numbers obey, found from the numbers alone",
+    parameters: &[
+        Parameter {
+            key: "ladder",
+            meaning: "which lattice searches to make; primes and large-primes are only for generators that drop numbers in blocks of a prime length",
+            limits: Limits::Choice(&["none", "short", "whole", "primes", "large-primes"]),
+            defaults: &["whole"],
+        },
+        Parameter::count(
+            "max-lag",
+            "the longest lag of a three-term or xor rule",
+            2,
+            1_000_000,
+            &["50000"],
+        ),
+        Parameter {
+            key: "norm",
+            meaning: "the greatest norm that is a failure; 16 unless given",
+            limits: Limits::Real(0.0, 100_000.0),
+            defaults: &[],
+        },
+        Parameter::count(
+            "samples",
+            "fresh windows for each proposed rule; 300 unless given",
+            64,
+            100_000,
+            &[],
+        ),
+    ],
+    usual_numbers: 1 << 27,
+    at_risk: "simulations in which numbers that far apart act together, as in clusters, walks and sweeps",
+    range: |_, finding| {
+        Some(format!("over a range of {} numbers", finding.relation.as_ref()?.span + 1))
+    },
+    evidence: Evidence::Flaw(flaw),
+    check: |_| Ok(()),
+    start,
+};
+
+/// The cheap rungs have the closest windows, so a run that stops at a failure pays for few of the
+/// others. Those with a large unit find the sums of two generators with nearly equal moduli.
+const LADDER: [Rung; 7] = [
+    Rung { width: 16, depth: 24, unit: 1 << 2, spacing: 720 },
+    Rung { width: 48, depth: 48, unit: 1 << 8, spacing: 5040 },
+    Rung { width: 112, depth: 28, unit: 1 << 8, spacing: 6600 },
+    Rung { width: 48, depth: 56, unit: 1 << 14, spacing: 5520 },
+    Rung { width: 48, depth: 96, unit: 1 << 22, spacing: 10_080 },
+    Rung { width: 64, depth: 80, unit: 1, spacing: 55_440 },
+    Rung { width: 208, depth: 28, unit: 1 << 4, spacing: 277_200 },
+];
+
+const SHORT_LADDER: usize = 4;
+
+/// For generators that drop numbers in blocks of any prime length from 13 to 47 that the others lack.
+const PRIME_LADDER: [Rung; 3] = [
+    Rung { width: 40, depth: 24, unit: 1 << 8, spacing: 13 * 17 * 19 },
+    Rung { width: 72, depth: 24, unit: 1 << 8, spacing: 29 * 31 * 37 },
+    Rung { width: 96, depth: 24, unit: 1 << 8, spacing: 41 * 43 * 47 },
+];
+
+/// With fewer values, short sums come near a constant by chance too often to search for.
+const LEAST_LEVELS: u128 = 1 << 12;
+
+/// No rule of three terms needs more samples than this, and a shorter one would have been found first.
+const LOG10_FEWEST_SAMPLES: f64 = 3.0;
+
+/// A rule among the source's own numbers speaks for itself, so this is for all else.
+fn flaw(_: &Params, finding: &Finding, measure: &str) -> Option<Flaw> {
+    match (measure, finding.relations().map(|rule| rule.terms.len()).max()) {
+        ("uneven_low", _) => Flaw::new("the lowest bit is biased", Extent::Low),
+        // Earlier releases gave a rule of one term.
+        ("uneven_high", _) | (_, Some(1)) => {
+            Flaw::new("single numbers are not spread evenly from 0 to 1", Extent::Leading(1))
+        }
+        _ => {
+            let rule = finding.relation.as_ref().filter(|_| finding.is_regrouped())?;
+            let extent =
+                if rule.log10_samples <= LOG10_REACH { Extent::WHOLE } else { Extent::Linearity };
+            Flaw::new(format!("they obey {}", rule.in_words()), extent)
+        }
+    }
+}
+
+struct Searches(Vec<Box<dyn Search>>, Settings);
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let settings = Settings {
+        resolution: context.resolution,
+        max_lag: params.count("max-lag")? as usize,
+        norm_limit: params.real("norm").unwrap_or(16.0),
+        windows: params.samples().unwrap_or(300),
+    };
+    let mut searches: Vec<Box<dyn Search>> = Vec::new();
+    let (rungs, has_other_searches): (&[Rung], _) = match params.choice("ladder")? {
+        "none" => (&[], true),
+        "short" => (&LADDER[..SHORT_LADDER], true),
+        "primes" => (&PRIME_LADDER[..1], false),
+        "large-primes" => (&PRIME_LADDER[1..], false),
+        _ => (&LADDER, true),
+    };
+    if context.resolution.levels() >= LEAST_LEVELS {
+        searches.extend(has_other_searches.then(|| Box::new(ThreeTerm::new(settings)) as _));
+        searches.extend(rungs.iter().map(|rung| Box::new(LatticeSearch::new(rung, settings)) as _));
+    }
+    if has_other_searches {
+        searches.extend(XorSearch::at_each_end(settings).map(|search| Box::new(search) as _));
+    } else if let Some(unsuited) = context.too_coarse_for(LEAST_LEVELS) {
+        return Ok(unsuited);
+    }
+    Ok(context
+        .too_uneven_for(2, LEAST_LEVELS)
+        .unwrap_or_else(|| Box::new(Searches(searches, settings))))
+}
+
+impl Test for Searches {
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        self.0.iter_mut().map(|search| search.as_mut() as &mut dyn Part).collect()
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        self.0.iter_mut().try_for_each(|search| search.visit_state(visitor))
+    }
+
+    fn judge(&self) -> Result<Finding, Unjudged> {
+        let Self(searches, settings) = self;
+        let outcomes = self.outcomes();
+        let Some(least) = outcomes.iter().map(|outcome| outcome.log10_p).reduce(f64::min) else {
+            return Err(Unjudged::too_few(settings.windows, 2 * settings.max_lag as u64 + 100));
+        };
+        let finished = Measure::plain(outcomes.len() as f64).expecting(searches.len() as f64);
+        let (uneven, rules) = (confirmed(&outcomes, true), confirmed(&outcomes, false));
+        // The verdict rests on a rule whose norm fails, if there is one.
+        let decider = rules.iter().find(|(_, rule)| !rule.is_weak).or(rules.first());
+        let unevenness = uneven.iter().find(|(_, found)| !found.is_weak);
+        let finding = match (decider, unevenness) {
+            (Some((log10_p, rule)), _) if !rule.is_weak || unevenness.is_none() => {
+                with_rules(&rules, *log10_p)
+            }
+            (_, Some((log10_p, found))) => {
+                let name = if found.is_in_low_bits() { "uneven_low" } else { "uneven_high" };
+                let share = found.record.held as f64 / found.record.windows as f64;
+                Finding::of(found.record.windows).with(name, Measure::plain(share).with_p(*log10_p))
+            }
+            // What is left of the evidence once faint unevenness, which is for `frequency`, is out.
+            _ => {
+                let log10_p = if uneven.is_empty() { least } else { 0.0 };
+                Finding::of(settings.windows).with("confirmed", Measure::plain(0.0).with_p(log10_p))
+            }
+        };
+        Ok(finding.with("searches", finished))
+    }
+
+    fn is_searching(&self) -> bool {
+        let outcomes = self.outcomes();
+        let best = confirmed(&outcomes, false).first().map(|(_, rule)| rule.log10_samples);
+        self.0.iter().any(|search| search.outcome().is_none() || search.remaining() != Some(0))
+            && best.is_none_or(|best| best > LOG10_FEWEST_SAMPLES)
+    }
+}
+
+impl Searches {
+    /// Of those that have finished, corrected for the number of them all.
+    fn outcomes(&self) -> Vec<Outcome> {
+        let outcomes = self.0.iter().filter_map(|search| search.outcome());
+        let tries = self.0.len();
+        outcomes
+            .map(|found| Outcome { log10_p: corrected(found.log10_p, tries), ..found })
+            .collect()
+    }
+}
+
+/// Each with its p-value, from the one that a simulation would notice soonest.
+fn confirmed(outcomes: &[Outcome], is_unevenness: bool) -> Vec<(f64, &Relation)> {
+    let mut confirmed: Vec<(f64, &Relation)> = outcomes
+        .iter()
+        .filter(|outcome| is_decisive(outcome.log10_p) && outcome.is_unevenness == is_unevenness)
+        .filter_map(|outcome| Some((outcome.log10_p, outcome.relation.as_ref()?)))
+        .collect();
+    // In steps, so that noise in the spread does not choose between rules of one form.
+    confirmed.sort_by_key(|(_, rule)| ((100.0 * rule.log10_samples).round() as i64, rule.span));
+    let mut seen = HashSet::new();
+    confirmed.retain(|(_, rule)| seen.insert(&rule.terms));
+    confirmed
+}
+
+/// The first of `rules` is the one shown.
+fn with_rules(rules: &[(f64, &Relation)], log10_p: f64) -> Finding {
+    let (shown, others) = (rules[0].1, &rules[1..]);
+    let finding = Finding::of(shown.record.windows)
+        .with("norm", Measure::plain(shown.norm).with_p(log10_p))
+        .with("span", Measure::plain(shown.span as f64))
+        .with("terms", Measure::plain(shown.terms.len() as f64));
+    let other_relations = others.iter().map(|&(_, rule)| rule.clone()).collect();
+    Finding { relation: Some(shown.clone()), other_relations, ..finding }
+}

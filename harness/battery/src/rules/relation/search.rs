@@ -1,0 +1,34 @@
+//! What the searches for a rule have in common.
+
+use anyhow::Result;
+use rngprobe_base::values::resolution::Resolution;
+
+use crate::framework::{Part, Relation, StateVisitor};
+
+/// What every search is given.
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub resolution: Resolution,
+    pub max_lag: usize,
+    pub norm_limit: f64,
+    pub windows: u64,
+}
+
+pub trait Search: Part {
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()>;
+
+    /// None while it is still searching.
+    fn outcome(&self) -> Option<Outcome>;
+}
+
+pub struct Outcome {
+    pub log10_p: f64,
+    /// As proposed, whether or not it has held.
+    pub relation: Option<Relation>,
+    /// Whether it holds only because single numbers are not uniform, and so ties nothing.
+    pub is_unevenness: bool,
+}
+
+impl Outcome {
+    pub const NOTHING: Self = Self { log10_p: 0.0, relation: None, is_unevenness: false };
+}

@@ -1,0 +1,189 @@
+//! Where 32 bits of the stream recur, do the numbers around the two places stay alike? For a perfect
+//! source they are independent. In a generator that mixes slowly, the two paths part slowly.
+//!
+//! It catches small chaotic generators, and names the lag of any multiply-with-carry generator whose
+//! multiplier is well below its base. The start of the stream is kept, and each later place is looked
+//! up in it, so the pairs grow with the length in a fixed memory.
+
+mod key;
+mod neighbours;
+
+use anyhow::Result;
+use rngprobe_base::text::numbers::count;
+
+use self::key::{Index, Key};
+use self::neighbours::{FAR, NEAR, Neighbours};
+use crate::framework::{
+    BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Likeness, Measure,
+    Parameter, Params, StateVisitor, Test, fill, least_likely, start_bit_tests, too_narrow_for,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "returns",
+    group: Group::Rule,
+    summary: "whether the numbers stay alike after 32 bits of the stream have recurred",
+    parameters: &[
+        Parameter::count("memory", "k, where the first 2^k numbers are kept", 18, 24, &["21"]),
+        Parameter::samples("numbers"),
+    ],
+    usual_numbers: 1 << 27,
+    at_risk: "long runs in which rare coincidences count",
+    range: |_, finding| Some(format!("at a lag of {}", finding.measures.get("lag")?.value)),
+    evidence: Evidence::Flaw(flaw),
+    check: |_| Ok(()),
+    start,
+};
+
+/// The numbers that are looked up at a time. A place too near either end is left out.
+const STRETCH: usize = 1 << 17;
+
+/// More than a perfect source gives in a stretch. A stream that repeats would give one at every place.
+const MOST_PAIRS: usize = 1024;
+
+fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
+    let value = |name: &str| finding.measures.get(name).map(|measure| measure.value);
+    let (numbers, bits, end) = (
+        value("key_numbers")?,
+        value("key_bits")?,
+        if value("key_shift")? == 0.0 { "low" } else { "high" },
+    );
+    let equal = match numbers {
+        1.0 if bits == value("bits")? => "two numbers are equal".to_owned(),
+        1.0 => format!("two numbers share their {end} {bits} bits"),
+        _ => format!("two runs of {numbers} numbers share their {end} {bits} bits"),
+    };
+    let those = match value("lag")? {
+        0.0 if numbers == 1.0 => "they".to_owned(),
+        0.0 => "their first numbers".to_owned(),
+        lag => format!(
+            "the numbers {} {}",
+            count(lag.abs() as u64),
+            if lag < 0.0 { "earlier" } else { "later" }
+        ),
+    };
+    let alike = Likeness::recorded(finding)?.in_words(finding.measures.get(name)?);
+    Flaw::new(format!("where {equal}, {those} {alike}"), Extent::WHOLE)
+}
+
+struct Returns {
+    width: u32,
+    memory: u32,
+    /// The start of the stream.
+    kept: Vec<u64>,
+    stretch: Vec<u64>,
+    stretches: u64,
+    searches: Vec<(Index, Neighbours)>,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let (width, memory) = (context.resolution.bits().width, params.count("memory")? as u32);
+    let search = |key: Key| (Index::new(key, memory), Neighbours::new(key, width));
+    let searches = Key::all(context).into_iter().map(search).collect();
+    let test =
+        Returns { width, memory, kept: Vec::new(), stretch: Vec::new(), stretches: 0, searches };
+    Ok(too_narrow_for(8, context).unwrap_or_else(|| start_bit_tests([test], params, context)))
+}
+
+impl Returns {
+    fn finish_stretch(&mut self) {
+        // The long lags cost as much as a thousand short ones, so they get few of the pairs.
+        let most_far = 256 + self.stretches / 4;
+        for (index, neighbours) in &mut self.searches {
+            let pairs = index.look_up(&self.stretch, NEAR, MOST_PAIRS);
+            neighbours.add_near(&pairs, &self.kept, &self.stretch);
+            for &(earlier, later) in &pairs {
+                let both =
+                    self.kept.get(earlier..earlier + FAR).zip(self.stretch.get(later..later + FAR));
+                both.inspect(|(earlier, later)| neighbours.add_far(earlier, later, most_far));
+            }
+        }
+        if self.kept.len() < 1 << self.memory {
+            for (index, _) in &mut self.searches {
+                index.insert(&self.stretch, self.kept.len(), NEAR);
+            }
+            self.kept.extend(&self.stretch);
+        }
+        self.stretches += 1;
+        self.stretch.clear();
+    }
+}
+
+impl BitTest for Returns {
+    const MERGES: bool = false;
+
+    /// They give about 50 pairs.
+    fn least_samples(&self) -> u64 {
+        1 << 20
+    }
+
+    fn count(&mut self, mut values: &[u64]) {
+        while fill(&mut self.stretch, STRETCH, &mut values) {
+            self.finish_stretch();
+        }
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        let indexed = self.kept.len();
+        visitor.keep("kept", &mut self.kept)?;
+        visitor.keep("stretch", &mut self.stretch)?;
+        visitor.keep("stretches", &mut self.stretches)?;
+        for (index, neighbours) in &mut self.searches {
+            visitor.keep("neighbours", neighbours)?;
+            // An index is not saved, since it follows from the numbers.
+            for (number, stretch) in
+                self.kept.chunks_exact(STRETCH).enumerate().skip(indexed / STRETCH)
+            {
+                index.insert(stretch, number * STRETCH, NEAR);
+            }
+        }
+        Ok(())
+    }
+
+    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+        let judged = self.searches.iter().filter_map(|(index, neighbours)| {
+            neighbours.judge().map(|((lag, likeness), share)| {
+                ((index.key, neighbours.pairs(), lag, likeness), share)
+            })
+        });
+        let Some(((key, pairs, lag, likeness), share)) = least_likely(judged) else {
+            return finding.with("share", Measure::plain(0.0).with_p(0.0));
+        };
+        let facts = [
+            ("lag", lag as f64),
+            ("pairs", pairs as f64),
+            ("key_numbers", key.numbers as f64),
+            ("key_bits", key.field.width.into()),
+            ("key_shift", key.field.shift.into()),
+            ("bits", self.width.into()),
+        ];
+        let finding = likeness.record(finding.with("share", share));
+        facts
+            .into_iter()
+            .fold(finding, |finding, (name, fact)| finding.with(name, Measure::plain(fact)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_testing::words;
+
+    use crate::testing::finding_of_words;
+
+    /// x[n] = a x[n - lag] + carry, with a far below the base: equal numbers differ only by a carry then.
+    #[test]
+    fn the_lag_of_a_multiply_with_carry_generator_is_named() {
+        for lag in [7, 3000] {
+            let (mut words, mut carry) = (words("chacha20", 1, lag), 0);
+            for n in 0..1 << 22 {
+                let product = 809_430 * u64::from(words[n]) + carry;
+                words.push(product as u32);
+                carry = product >> 32;
+            }
+            let found = finding_of_words("returns", &words);
+            assert!(
+                found.measures["lag"].value == lag as f64 && found.log10_p() < -30.0,
+                "{found:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! How alike the numbers are around two places that have the same key.
+
+use rngprobe_base::os::simd::vectorized;
+use rngprobe_base::stats::binomial::Binomial;
+use serde::{Deserialize, Serialize};
+
+use super::key::Key;
+use crate::framework::{Likeness, Measure, PairCounts, least_likely, most_extreme};
+
+/// Lags up to this, either way, get every count.
+pub const NEAR: usize = 20;
+
+/// Later lags up to this get two: whether the difference is small, and its lowest bit.
+pub const FAR: usize = 50_000;
+
+#[derive(Serialize, Deserialize)]
+pub struct Neighbours {
+    width: u32,
+    pairs: u64,
+    near: Vec<Near>,
+    /// None for a key of many numbers, which says too little about any one of them.
+    far: Option<Far>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Near {
+    lag: isize,
+    /// The bits that are compared: all, or within the key those that are no part of it.
+    shift: u32,
+    width: u32,
+    counts: PairCounts,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Far {
+    pairs: u64,
+    /// By lag, from [`NEAR`] on.
+    small: Vec<u32>,
+    odd: Vec<u32>,
+}
+
+impl Neighbours {
+    pub fn new(Key { field, numbers }: Key, width: u32) -> Self {
+        let near = |lag: isize| {
+            let (shift, width) = match (0..numbers as isize).contains(&lag) {
+                true => (if field.shift == 0 { field.width } else { 0 }, width - field.width),
+                false => (0, width),
+            };
+            (width >= 8).then(|| Near { lag, shift, width, counts: PairCounts::new(width) })
+        };
+        let near = (-(NEAR as isize)..NEAR as isize).filter_map(near).collect();
+        Self { width, pairs: 0, near, far: (numbers <= 2).then(Far::default) }
+    }
+
+    pub fn pairs(&self) -> u64 {
+        self.pairs
+    }
+
+    /// Each pair is a place in `kept` and one in `fresh`.
+    pub fn add_near(&mut self, pairs: &[(usize, usize)], kept: &[u64], fresh: &[u64]) {
+        self.pairs += pairs.len() as u64;
+        for Near { lag, shift, width, counts } in &mut self.near {
+            let bits = |values: &[u64], place: usize| {
+                values[place.wrapping_add_signed(*lag)] >> *shift & u64::MAX >> (64 - *width)
+            };
+            let (earlier, later): (Vec<u64>, Vec<u64>) = pairs
+                .iter()
+                .map(|&(earlier, later)| (bits(kept, earlier), bits(fresh, later)))
+                .unzip();
+            counts.add(&earlier, &later);
+        }
+    }
+
+    /// Both begin at their places, and hold [`FAR`] numbers. Once it has `most` pairs it takes no more.
+    pub fn add_far(&mut self, earlier: &[u64], later: &[u64], most: u64) {
+        let Some(far) = self.far.as_mut().filter(|far| far.pairs < most) else { return };
+        far.pairs += 1;
+        far.small.resize(FAR - NEAR, 0);
+        far.odd.resize(FAR - NEAR, 0);
+        let (top, counts) = (self.width - 2, far.small.iter_mut().zip(&mut far.odd));
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((small, odd), (a, b)) in counts.zip(earlier[NEAR..].iter().zip(&later[NEAR..]))
+                {
+                    let difference = b.wrapping_sub(*a);
+                    *small =
+                        small.wrapping_add((!(difference ^ difference >> 1) >> top & 1) as u32);
+                    *odd = odd.wrapping_add((difference & 1) as u32);
+                }
+            },
+        );
+    }
+
+    /// The count that chance explains least, with its lag.
+    pub fn judge(&self) -> Option<((isize, Likeness), Measure)> {
+        let near = self.near.iter().filter_map(|near| {
+            near.counts
+                .judge()
+                .map(|(likeness, share)| ((near.lag, likeness.shifted(near.shift)), share))
+        });
+        let far = self.far.iter().flat_map(|far| {
+            let law = Binomial { trials: far.pairs, chance: 0.5 };
+            [(&far.small, Likeness::Near), (&far.odd, Likeness::Bit(0))].map(
+                |(counts, likeness)| {
+                    most_extreme(counts, law)
+                        .map(|(place, share)| (((NEAR + place) as isize, likeness), share))
+                },
+            )
+        });
+        least_likely(near.chain(far.flatten()))
+    }
+}

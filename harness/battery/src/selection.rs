@@ -1,0 +1,95 @@
+//! A battery, built in or a user's own, and the tests that it comes to.
+
+use anyhow::Result;
+
+use super::framework::Share;
+use super::presets::Preset;
+use super::spec::TestSpec;
+
+#[derive(Default)]
+pub struct Selection {
+    pub tests: Vec<(String, Share)>,
+    pub length: Length,
+    pub fail_fast: bool,
+}
+
+/// How far the tests that have no `samples=` read.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Length {
+    /// Each as far as its definition says.
+    #[default]
+    Usual,
+    Numbers(u64),
+    Endless,
+}
+
+impl From<&Preset> for Selection {
+    fn from(preset: &Preset) -> Self {
+        Self {
+            tests: preset.tests.iter().map(|&(text, share)| (text.to_owned(), share)).collect(),
+            length: preset.numbers.map_or(Length::Endless, Length::Numbers),
+            fail_fast: preset.numbers.is_none(),
+        }
+    }
+}
+
+impl Selection {
+    /// Adds tests that see every number.
+    pub fn with(mut self, tests: &[String]) -> Self {
+        self.tests.extend(tests.iter().map(|text| (text.clone(), Share::ALL)));
+        self
+    }
+
+    /// A test that comes twice stands in its later place, with its later share.
+    pub fn specs(&self) -> Result<Vec<TestSpec>> {
+        let mut specs: Vec<TestSpec> = Vec::new();
+        for &(ref text, share) in &self.tests {
+            for mut spec in TestSpec::parse(text)? {
+                let length = match self.length {
+                    Length::Usual => Some(spec.usual_numbers()),
+                    Length::Numbers(numbers) => Some(numbers),
+                    Length::Endless => None,
+                };
+                // A test with `samples=` reads just what it needs.
+                (spec.share, spec.length) =
+                    (share, length.filter(|_| spec.params.samples().is_none()));
+                specs.retain(|earlier| *earlier != spec);
+                specs.push(spec);
+            }
+        }
+        Ok(specs)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::presets;
+
+    /// `deep` would otherwise fall behind `standard`.
+    #[test]
+    fn deep_gives_no_test_more_of_the_stream_than_standard_does() {
+        let [standard, deep] =
+            ["standard", "deep"].map(|name| Selection::named(name).unwrap().specs().unwrap());
+        for spec in &deep {
+            let own = standard.iter().filter(|usual| usual.name() == spec.name());
+            assert!(
+                own.map(|usual| usual.share.parts).min().unwrap() <= spec.share.parts,
+                "{spec}"
+            );
+        }
+    }
+
+    #[test]
+    fn every_preset_starts_and_they_hold_every_test_of_one_stream() {
+        for preset in &presets::ALL {
+            let specs = Selection::from(preset).specs().unwrap();
+            let left_out = crate::ALL.iter().map(|test| test.name);
+            let left_out = left_out.filter(|name| specs.iter().all(|spec| spec.name() != *name));
+            assert_eq!(
+                left_out.collect::<Vec<_>>(),
+                ["across-streams", "overlap", "copies", "ties", "pairs"]
+            );
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! How long do two walkers on the square lattice keep their paths apart? The chance I(t) that they
+//! share no site but the origin decays as t^(-5/8).
+//!
+//! No exact curve is known, so the times of first meeting, which are independent, are compared with
+//! a reference table. It catches dependence between two blocks, and within the start of each.
+
+use anyhow::{Context as _, Result};
+use rngprobe_base::stats::fit::homogeneity;
+use rngprobe_base::stats::mean::Mean;
+use rngprobe_base::theory::reference;
+
+use crate::framework::{
+    Context, Definition, Evidence, Finding, Group, Measure, Measured, Parameter, Params, Sampled,
+    Test, along_curve, checkpoints, omega, spans,
+};
+
+/// The length of the reference table.
+pub const MAX_OMEGA: usize = 4000;
+
+pub const DEFINITION: Definition = Definition {
+    name: "intersection",
+    group: Group::Simulation,
+    summary: "how long two walkers on the square lattice keep their paths apart",
+    parameters: &[omega(MAX_OMEGA as u64, &["4000"]), Parameter::samples("pairs of walks")],
+    usual_numbers: 1 << 32,
+    at_risk: "parallel walkers that take consecutive blocks of one stream",
+    range: |_, finding| Some(format!("after {} steps", finding.at("survival")?)),
+    evidence: Evidence::Quantities(|_, finding| {
+        along_curve(finding, "survival", "chance that two walkers' paths have not met")
+    }),
+    check: |_| Ok(()),
+    start,
+};
+
+struct Intersection {
+    omega: usize,
+    /// In the form of a tally.
+    reference: Vec<u64>,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let omega = params.count("omega")? as usize;
+    let table = reference::first_meetings()?.counts;
+    let (within, later) =
+        table.split_at_checked(omega).context("the reference table is too short")?;
+    let test = Intersection { omega, reference: [within, &[later.iter().sum()]].concat() };
+    // Uneven steps change the curve only in second order, which at 14 bits the table cannot resolve.
+    Ok(context.too_uneven_for(4, 1 << 14).unwrap_or_else(|| test.into_test(params, context)))
+}
+
+/// The sites that two walkers have visited, and which of them came to each.
+pub struct Trails {
+    /// A hash table with open addressing. An entry holds a site, its walker and its sample, so that
+    /// the entries of earlier samples count as empty and nothing is ever cleared.
+    entries: Box<[u64; SLOTS]>,
+    sample: u64,
+}
+
+const SLOTS: usize = 1 << 14;
+
+/// A site is x + 2^14 y from an origin far from every edge.
+const ORIGIN: u32 = 1 << 27 | 1 << 13;
+const MOVES: [i32; 4] = [1, -1, 1 << 14, -(1 << 14)];
+
+impl Trails {
+    pub fn new() -> Self {
+        Self { entries: bytemuck::zeroed_box(), sample: 0 }
+    }
+
+    /// Marks a site, and says whether the other walker has been there.
+    fn meets(&mut self, site: u32, walker: u64) -> bool {
+        let mine = self.sample << 29 | u64::from(site) << 1 | walker;
+        let mut slot = (site.wrapping_mul(0x9E37_79B1) >> 18) as usize;
+        while self.entries[slot] >> 29 == self.sample && self.entries[slot] >> 1 != mine >> 1 {
+            slot = (slot + 1) % SLOTS;
+        }
+        std::mem::replace(&mut self.entries[slot], mine) == mine ^ 1
+    }
+
+    /// How many steps the paths stay apart for. Each item gives a direction, 0 to 3, for each walker.
+    pub fn steps_apart(&mut self, directions: impl Iterator<Item = [u32; 2]>) -> usize {
+        self.sample += 1;
+        let mut sites = [ORIGIN; 2];
+        let stay_apart = |directions: &[u32; 2]| {
+            (0..2).all(|walker| {
+                sites[walker] =
+                    sites[walker].wrapping_add_signed(MOVES[directions[walker] as usize]);
+                !self.meets(sites[walker], walker as u64) || sites[walker] == ORIGIN
+            })
+        };
+        directions.take_while(stay_apart).count()
+    }
+}
+
+/// For each t, how many pairs were still apart after t steps.
+fn survivors(tally: &[u64]) -> Vec<u64> {
+    let mut left: u64 = tally.iter().sum();
+    let after = |ended: &u64| {
+        left -= ended;
+        left
+    };
+    tally[..tally.len() - 1].iter().map(after).collect()
+}
+
+impl Sampled for Intersection {
+    /// How many pairs stayed apart for 0, 1, ... omega steps.
+    type Tally = Vec<u64>;
+    const LEAST_SAMPLES: u64 = 256;
+
+    fn sample_length(&self) -> usize {
+        2 * self.omega
+    }
+
+    /// Enough to pay for a fresh table.
+    fn batch(&self) -> usize {
+        16
+    }
+
+    fn empty_tally(&self) -> Vec<u64> {
+        vec![0; self.omega + 1]
+    }
+
+    fn count(&self, words: &[u32], tally: &mut Vec<u64>) {
+        let mut trails = Trails::new();
+        for sample in words.chunks(self.sample_length()) {
+            let (first, second) = sample.split_at(self.omega);
+            tally[trails.steps_apart(first.iter().zip(second).map(|(a, b)| [a >> 30, b >> 30]))] +=
+                1;
+        }
+    }
+
+    fn judge(&self, tally: &Vec<u64>, samples: u64) -> Finding {
+        let reference_samples = self.reference.iter().sum::<u64>() as f64;
+        let expected: Vec<f64> = survivors(&self.reference)
+            .iter()
+            .map(|&left| left as f64 / reference_samples)
+            .collect();
+        let means: Vec<Mean> = survivors(tally)
+            .iter()
+            .map(|&left| Mean::from_sums(samples, left as f64, left as f64))
+            .collect();
+        // A pair that is apart at the later time was apart at the earlier one too.
+        let products: Vec<f64> =
+            spans(self.omega).iter().map(|&(_, late)| means[late - 1].value).collect();
+        let curve = Measured {
+            name: "survival",
+            means: &means,
+            expected: &expected,
+            products: &products,
+            reference_samples,
+            sign: -1.0,
+        };
+
+        let checkpoints = checkpoints(self.omega);
+        let judged = |&t: &usize| {
+            let chance = expected[t - 1];
+            let null = Mean { variance: chance * (1.0 - chance), ..means[t - 1] };
+            let its_error = (null.variance / reference_samples).sqrt();
+            curve.point(t).judged(chance, null.compare(chance, its_error, 1.0)).at(t)
+        };
+        let binned = |tally: &[u64]| {
+            let edges: Vec<usize> =
+                [0].iter().chain(&checkpoints).chain(&[tally.len()]).copied().collect();
+            edges
+                .windows(2)
+                .map(|edges| tally[edges[0]..edges[1]].iter().sum())
+                .collect::<Vec<u64>>()
+        };
+        let finding = Finding::of(samples)
+            .with("chi2", homogeneity(&binned(tally), &binned(&self.reference)).map(Measure::chi2))
+            .with("survival", Measure::worst_of(checkpoints.iter().map(judged)));
+        curve.describe(finding)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use rngprobe_testing::{assert_close, words};
+
+    use super::*;
+
+    fn steps_apart_plain(directions: &[[u32; 2]]) -> usize {
+        let mut places = [(0, 0); 2];
+        let mut trails = [HashSet::new(), HashSet::new()];
+        for (t, directions) in directions.iter().enumerate() {
+            for walker in 0..2 {
+                let (dx, dy) = [(1, 0), (-1, 0), (0, 1), (0, -1)][directions[walker] as usize];
+                places[walker] = (places[walker].0 + dx, places[walker].1 + dy);
+                trails[walker].insert(places[walker]);
+            }
+            if (0..2).any(|walker| {
+                places[walker] != (0, 0) && trails[1 - walker].contains(&places[walker])
+            }) {
+                return t;
+            }
+        }
+        directions.len()
+    }
+
+    #[test]
+    fn the_table_of_sites_agrees_with_plain_sets() {
+        let directions: Vec<[u32; 2]> =
+            words("chacha20", 1, 4_000_000).iter().map(|word| [word & 3, word >> 30]).collect();
+        let straight = [[[0, 1]; MAX_OMEGA], [[2, 3]; MAX_OMEGA]];
+        let mut trails = Trails::new();
+        for walk in directions.chunks(MAX_OMEGA).chain(straight.iter().map(|walk| &walk[..])) {
+            assert_eq!(trails.steps_apart(walk.iter().copied()), steps_apart_plain(walk));
+        }
+    }
+
+    /// The first two are exact; the rest come from an independent program, with 5e6 samples.
+    #[test]
+    fn the_reference_table_has_the_known_values() {
+        let counts = reference::first_meetings().unwrap().counts;
+        let samples = counts.iter().sum::<u64>() as f64;
+        for (t, known, its_samples) in [
+            (1, 0.75, f64::INFINITY),
+            (2, 0.71875, f64::INFINITY),
+            (10, 0.3287, 5e6),
+            (100, 0.0830, 5e6),
+            (1000, 0.01985, 5e6),
+            (4000, 0.00836, 5e6),
+        ] {
+            let error = (known * (1.0 - known) * (1.0 / samples + 1.0 / its_samples)).sqrt();
+            assert_close(survivors(&counts)[t - 1] as f64 / samples, known, 3.5 * error);
+        }
+    }
+}

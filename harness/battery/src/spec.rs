@@ -1,0 +1,132 @@
+//! `NAME[:key=value,...]` becomes one test with all its parameters, or a ladder of them.
+
+use std::fmt;
+
+use anyhow::{Context as _, Result};
+use rngprobe_base::text::keys::Keys;
+use rngprobe_base::text::suggest::unknown;
+
+use super::framework::{
+    Context, Definition, Finding, Group, Params, Regrouped, Share, Test, WIDTH, unsuited,
+};
+use super::list::{ALL, find};
+
+#[derive(Clone)]
+pub struct TestSpec {
+    definition: &'static Definition,
+    pub params: Params,
+    pub share: Share,
+    /// The length of stream at which it stops, if any.
+    pub length: Option<u64>,
+}
+
+impl TestSpec {
+    pub fn parse(text: &str) -> Result<Vec<Self>> {
+        let (name, keys) = text.split_once(':').unwrap_or((text, ""));
+        let names = || ALL.iter().map(|definition| definition.name).collect::<Vec<_>>();
+        let definition = find(name).ok_or_else(|| unknown("test", name, &names()))?;
+        let ladder = ladder(definition, keys).context(definition.name)?;
+        Ok(ladder
+            .into_iter()
+            .map(|params| Self { definition, params, share: Share::ALL, length: None })
+            .collect())
+    }
+
+    pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
+        Ok(texts.iter().map(|text| Self::parse(text)).collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.definition.name
+    }
+
+    pub fn group(&self) -> Group {
+        self.definition.group
+    }
+
+    pub fn usual_numbers(&self) -> u64 {
+        self.definition.usual_numbers
+    }
+
+    pub fn range(&self, finding: &Finding) -> Option<String> {
+        (self.definition.range)(&self.params, finding)
+    }
+
+    pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        if context.resolution.bits().width == 0 {
+            return Ok(unsuited("needs reals with 3 or more significant bits".to_owned()));
+        }
+        let start = |context: &Context| (self.definition.start)(&self.params, context);
+        match self.params.count(WIDTH.key) {
+            Ok(width) => Regrouped::start(width as u32, context, start),
+            Err(_) => start(context),
+        }
+        .context(self.name())
+    }
+}
+
+fn ladder(definition: &Definition, keys: &str) -> Result<Vec<Params>> {
+    let keys = Keys::parse(keys)?;
+    keys.allow_only(
+        &definition.all_parameters().map(|parameter| parameter.key).collect::<Vec<_>>(),
+    )?;
+    let mut ladder = vec![Params::default()];
+    for parameter in definition.all_parameters() {
+        let texts =
+            keys.text(parameter.key).map_or(parameter.defaults.to_vec(), |given| vec![given]);
+        let settings = texts.iter().map(|text| parameter.read(text)).collect::<Result<Vec<_>>>()?;
+        if settings.is_empty() {
+            continue;
+        }
+        let extend = |params: Params| {
+            settings.iter().map(move |setting| {
+                let mut params = params.clone();
+                params.0.insert(parameter.key.to_owned(), setting.clone());
+                params
+            })
+        };
+        ladder = ladder.into_iter().flat_map(extend).collect();
+    }
+    ladder.iter().try_for_each(definition.check)?;
+    Ok(ladder)
+}
+
+impl PartialEq for TestSpec {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name() && self.params == other.params
+    }
+}
+
+impl fmt::Display for TestSpec {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.params.title(self.name()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(text: &str) -> Vec<String> {
+        TestSpec::parse(text).unwrap().iter().map(ToString::to_string).collect()
+    }
+
+    #[test]
+    fn missing_keys_take_their_defaults_or_their_ladders() {
+        assert_eq!(shown("random-walk:samples=1M"), ["random-walk:n=1000,samples=1e6"]);
+        assert_eq!(
+            shown("directed-walk:mu=0.96875"),
+            ["directed-walk:mu=31/32,rule=p", "directed-walk:mu=31/32,rule=n"]
+        );
+        assert_eq!(shown("directed-walk:rule=N").len(), 5);
+    }
+
+    #[test]
+    fn what_is_shown_can_be_typed_back() {
+        for definition in ALL {
+            for spec in TestSpec::parse(definition.name).unwrap() {
+                assert!(TestSpec::parse(&spec.to_string()).unwrap() == [spec]);
+            }
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Which of very many streams are copies of one another, overlap, or fall into a short cycle?
+//!
+//! It reads far along the first few streams and briefly from the many after them, so one search finds
+//! both an offset of millions and one bad seed in a million. It compares the source's own bits.
+
+mod scan;
+mod words;
+
+use anyhow::Result;
+
+use self::scan::{Found, Scan, WINDOW};
+use crate::framework::{
+    Context, Curve, Definition, Evidence, Finding, Group, Measure, Numbers, PARALLEL_RUNS,
+    Parameter, Params, Part, StateVisitor, Test, Unjudged,
+};
+
+pub const DEFINITION: Definition = Definition {
+    name: "copies",
+    group: Group::Streams,
+    summary: "copies, distant overlaps and short cycles among very many streams",
+    parameters: &[
+        Parameter::count(
+            "reach",
+            "numbers from each of the first two streams; a sixteenth of that from stream 2, 16, 256, ... on",
+            Lengths::LEAST,
+            1 << 30,
+            &["2^20"],
+        ),
+        Parameter::count(
+            "length",
+            "the most numbers from any stream",
+            Lengths::LEAST,
+            1 << 30,
+            &[],
+        ),
+        Parameter::count("samples", "streams", 2, 1 << 22, &["4096"]),
+    ],
+    usual_numbers: 1 << 23,
+    at_risk: PARALLEL_RUNS,
+    range: |_, _| None,
+    evidence: Evidence::Streams(words::flaw),
+    check: |_| Ok(()),
+    start,
+};
+
+/// Two windows of a perfect source have the same hash with a chance far below this.
+const LOG10_CHANCE: f64 = -33.0;
+
+/// How many numbers are read from each stream.
+#[derive(Clone, Copy)]
+pub struct Lengths {
+    pub reach: u64,
+    pub longest: u64,
+    pub streams: u64,
+}
+
+impl Lengths {
+    /// Two windows, so that a cycle within one shows.
+    pub const LEAST: u64 = 2 * WINDOW;
+
+    pub fn of_params(params: &Params) -> Result<Self> {
+        let reach = params.count("reach")?;
+        let longest = params.count("length").unwrap_or(reach);
+        Ok(Self { reach, longest, streams: params.count("samples")? })
+    }
+
+    pub fn of(self, stream: u64) -> u64 {
+        let halvings = if stream < 2 { 0 } else { 4 * (stream.ilog2() / 4 + 1) };
+        (self.reach >> halvings).min(self.longest).max(Self::LEAST)
+    }
+
+    pub fn all(self) -> impl Iterator<Item = u64> + Send {
+        (0..self.streams).map(move |stream| self.of(stream))
+    }
+}
+
+struct Copies {
+    lengths: Lengths,
+    total: u64,
+    position: u64,
+    scan: Scan,
+}
+
+fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
+    let lengths = Lengths::of_params(params)?;
+    let test = Copies { lengths, total: lengths.all().sum(), position: 0, scan: Scan::default() };
+    Ok(context.too_coarse_for(256).unwrap_or_else(|| Box::new(test)))
+}
+
+impl Part for Copies {
+    fn take(&mut self, numbers: Numbers) -> usize {
+        let left = self.lengths.of(self.scan.stream()) - self.scan.at();
+        let count = left.min(numbers.words.len() as u64);
+        self.scan.add(numbers.slice(0..count as usize));
+        if count == left {
+            self.scan.end_stream();
+        }
+        self.position += count;
+        count as usize
+    }
+
+    fn wants_bits(&self) -> bool {
+        true
+    }
+
+    fn remaining(&self) -> Option<u64> {
+        Some(self.total - self.position)
+    }
+}
+
+fn curve<T>(found: &Found<T>, value: impl Fn(&T) -> f64) -> Curve {
+    let point = |(stream, how): &(u64, T)| (*stream as usize, Measure::plain(value(how)));
+    found.first.iter().map(point).collect()
+}
+
+impl Test for Copies {
+    fn parts(&mut self) -> Vec<&mut dyn Part> {
+        vec![self]
+    }
+
+    fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        visitor.keep("position", &mut self.position)?;
+        visitor.keep("scan", &mut self.scan)
+    }
+
+    fn judge(&self) -> Result<Finding, Unjudged> {
+        let scan = &self.scan;
+        if scan.stream() < 2 {
+            return Err(Unjudged::too_few(2, 2 * self.lengths.of(0)));
+        }
+        let log10_p = libm::log10(scan.comparisons(self.position)) + LOG10_CHANCE;
+        let counted = |count: u64| {
+            Measure::plain(count as f64).judged(0.0, if count > 0 { log10_p } else { 0.0 })
+        };
+        let parted = scan.identical.first.first().and_then(|(_, twin)| twin.parted_by);
+        Ok(Finding::of(scan.stream())
+            .with("identical", counted(scan.identical.count))
+            .with("cycling", counted(scan.cycling.count))
+            .with("overlapping", counted(scan.overlapping.count))
+            .with("parted_by", parted.map(|at| Measure::plain(at as f64)))
+            .with_curve("twin", curve(&scan.identical, |twin| twin.earlier as f64))
+            .with_curve("period", curve(&scan.cycling, |&period| period as f64))
+            .with_curve("overlapped", curve(&scan.overlapping, |repeat| repeat.earlier as f64))
+            .with_curve("offset", curve(&scan.overlapping, |repeat| repeat.offset as f64)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_base::text::stream_names::StreamNames;
+    use rngprobe_testing::words;
+
+    use super::*;
+    use crate::testing::finding_of_words;
+
+    const LENGTHS: Lengths = Lengths { reach: 1 << 18, longest: 1 << 18, streams: 300 };
+
+    /// What is said of the measure `name`, when number n of stream j is `value(j, n)`.
+    fn said(name: &str, value: impl Fn(&[u32], usize, usize) -> u32) -> Option<String> {
+        let good = &words("chacha20", 1, 1 << 22);
+        let value = &value;
+        let stream = |(j, length)| (0..length as usize).map(move |n| value(good, j, n));
+        let all: Vec<u32> = LENGTHS.all().enumerate().flat_map(stream).collect();
+        let found = finding_of_words("copies:reach=2^18,samples=300", &all);
+        words::flaw(&Params::default(), &found, name, &StreamNames::Numbers)
+    }
+
+    /// Where stream j begins among the good numbers, so that none overlaps another.
+    fn own(j: usize) -> usize {
+        LENGTHS.all().take(j).sum::<u64>() as usize
+    }
+
+    #[test]
+    fn copies_are_named_with_their_pattern() {
+        let starts: Vec<usize> = (0..300).map(own).collect();
+        let wrapped = said("identical", |good, j, n| good[starts[j % 100] + n]).unwrap();
+        assert!(wrapped.starts_with("streams 100 apart give the same stream: 200 of the 300"));
+        let twin = said("identical", |good, j, n| good[starts[if j == 299 { 7 } else { j }] + n]);
+        assert!(twin.unwrap().starts_with("streams 7 and 299 give the same stream"));
+        let parting = |good: &[u32], j, n| good[starts[if j == 1 && n < 500 { 0 } else { j }] + n];
+        assert!(said("identical", parting).unwrap().contains("begin with the same numbers"));
+        assert_eq!(said("identical", |good, j, n| good[starts[j] + n]), None);
+    }
+
+    #[test]
+    fn an_overlap_has_its_offset_whichever_stream_is_ahead() {
+        let ahead = said("overlapping", |good, j, n| good[j * 12_345 + n]).unwrap();
+        assert!(ahead.starts_with("stream 1 is stream 0 shifted by 12345 numbers"), "{ahead}");
+        let behind = said("overlapping", |good, j, n| good[(300 - j) * 999 + n]).unwrap();
+        assert!(behind.starts_with("stream 0 is stream 1 shifted by 999 numbers"), "{behind}");
+    }
+
+    #[test]
+    fn a_cycle_has_its_period() {
+        let starts: Vec<usize> = (0..300).map(own).collect();
+        for (bad, period) in [(290, 1), (290, 64), (20, 300), (3, 5000)] {
+            let value =
+                |good: &[u32], j, n| good[starts[j] + if j == bad { n % period } else { n }];
+            let words = said("cycling", value).unwrap();
+            assert!(words.starts_with(&format!("stream {bad} falls into a cycle of {period} ")));
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! What the search found, with the streams called by the user's names.
+
+use rngprobe_base::text::numbers::{count, listed};
+use rngprobe_base::text::stream_names::StreamNames;
+
+use crate::framework::{Curve, Finding, Params};
+
+/// How many streams or pairs stand for the rest.
+const EXAMPLES: usize = 3;
+
+fn pairs(curve: &Curve) -> Vec<[u64; 2]> {
+    curve.points().map(|(later, earlier)| [earlier.value as u64, later as u64]).collect()
+}
+
+fn identical(finding: &Finding, found: u64, names: &StreamNames) -> Option<String> {
+    let pairs = pairs(finding.curves.get("twin")?);
+    let (&first, others) = pairs.split_first()?;
+    if let Some(seed) = names.shared_seed(first) {
+        return Some(format!("the seed {seed} is given to more than one job"));
+    }
+    let how = match finding.measures.get("parted_by") {
+        Some(by) => format!("begin with the same numbers, and part before number {}", by.value),
+        None => "give the same stream".to_owned(),
+    };
+    let wraps = first[0] == 0 && found > 1 && found + first[1] == finding.samples;
+    Some(match names.distance(first[1]).filter(|_| wraps) {
+        Some(_) if first[1] == 1 => format!("all {} {how}", names.plural()),
+        Some(distance) => format!("{} {distance} apart {how}", names.plural()),
+        None => {
+            let others: Vec<String> =
+                others.iter().take(EXAMPLES - 1).map(|pair| names.of(pair)).collect();
+            let also = if others.is_empty() { "" } else { ", as do " };
+            format!("{} {how}{also}{}", names.of(&first), others.join(", and "))
+        }
+    })
+}
+
+fn overlapping(finding: &Finding, names: &StreamNames) -> Option<String> {
+    let mut pair = *pairs(finding.curves.get("overlapped")?).first()?;
+    let offset = *finding.curves.get("offset")?.y.first()?;
+    if offset == 0.0 {
+        return Some(format!(
+            "{} begin apart, and then run into the same numbers",
+            names.of(&pair)
+        ));
+    }
+    pair.rotate_left(usize::from(offset < 0.0));
+    let ([behind, ahead], offset) = (pair.map(|stream| names.of(&[stream])), offset.abs());
+    Some(format!(
+        "{ahead} is {behind} shifted by {offset} numbers, so they overlap once a job draws more than that"
+    ))
+}
+
+fn cycling(finding: &Finding, names: &StreamNames) -> Option<String> {
+    let found = pairs(finding.curves.get("period")?);
+    let shown = &found[..found.len().min(EXAMPLES)];
+    let streams: Vec<u64> = shown.iter().map(|[_, stream]| *stream).collect();
+    let mut periods: Vec<String> = shown.iter().map(|[period, _]| period.to_string()).collect();
+    if periods.iter().all(|period| *period == periods[0]) {
+        periods.truncate(1);
+    }
+    let (falls, cycles) = match (streams.len(), periods.len()) {
+        (0, _) => return None,
+        (1, _) => ("falls", "a cycle"),
+        (_, 1) => ("fall", "a cycle"),
+        _ => ("fall", "cycles"),
+    };
+    Some(format!("{} {falls} into {cycles} of {} numbers", names.of(&streams), listed(&periods)))
+}
+
+pub fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
+    let found = finding.measures.get(name)?.value as u64;
+    let (clause, fault) = match name {
+        "identical" => (identical(finding, found, names)?, "copies of an earlier one"),
+        "cycling" => (cycling(finding, names)?, "caught in a cycle"),
+        _ => (overlapping(finding, names)?, "seen to overlap an earlier one"),
+    };
+    let [some, all] = [found, finding.samples].map(|n| indicatif::HumanCount(n).to_string());
+    Some(match found {
+        1 => format!("{clause}, the only case among the {} searched", count(finding.samples)),
+        _ => format!("{clause}: {some} of the {all} searched are {fault}"),
+    })
+}

@@ -1,0 +1,93 @@
+//! A stretch of the stream in memory, and the pool that bounds how many there are.
+
+use anyhow::Result;
+use rngprobe_battery::Numbers;
+use rngprobe_sources::Stream;
+
+/// Words in a block. It fits in a core's second-level cache, and holds a turn of any test's part.
+const WORDS: usize = 1 << 17;
+
+/// Blocks end at round positions, as the turns of a test's parts do.
+pub fn end_of_block(position: u64) -> u64 {
+    position.saturating_add(WORDS as u64 - position % WORDS as u64)
+}
+
+pub struct Block {
+    /// Of its first word, in the stream.
+    pub position: u64,
+    buffer: Vec<u32>,
+    /// Where the words begin: on a cache line, so that no vector load spans two.
+    start: usize,
+    filled: usize,
+    /// One for each word, or none if no test has asked for them.
+    bits: Vec<u64>,
+}
+
+impl Block {
+    fn new() -> Self {
+        let buffer = vec![0; WORDS + 16];
+        let start = buffer.as_ptr().align_offset(64).min(16);
+        Self { position: 0, start, buffer, filled: 0, bits: Vec::new() }
+    }
+
+    pub fn numbers(&self) -> Numbers<'_> {
+        Numbers { words: &self.buffer[self.start..][..self.filled], bits: &self.bits }
+    }
+
+    /// The position after its last word.
+    pub fn end(&self) -> u64 {
+        self.position + self.filled as u64
+    }
+
+    /// Draws the memory up to position `until` back from the core that read it last. One sweep does
+    /// that sooner than a source's short stores, and keeps the wait out of the source's speed.
+    pub fn reclaim(&mut self, until: u64) {
+        self.buffer[self.start..][..(until - self.position) as usize].fill(0);
+    }
+
+    /// Adds some numbers on the way to position `until`, and says how many. 0 means that the input
+    /// has ended.
+    pub fn read(
+        &mut self,
+        stream: &mut (impl Stream + ?Sized),
+        until: u64,
+        with_bits: bool,
+    ) -> Result<usize> {
+        let words = &mut self.buffer[self.start..][self.filled..(until - self.position) as usize];
+        let count = stream.read_numbers(words, with_bits.then_some(&mut self.bits))?;
+        self.filled += count;
+        Ok(count)
+    }
+}
+
+#[derive(Default)]
+pub struct BlockPool {
+    /// The most recently used is on top, as it is the most likely to be in a cache.
+    free: Vec<Block>,
+    in_use: usize,
+    limit: usize,
+}
+
+impl BlockPool {
+    /// Several threads need slack, within the cache that they share.
+    pub fn size_for(&mut self, threads: usize) {
+        self.limit = if threads == 1 { 1 } else { (8 * threads).min(64) };
+    }
+
+    pub fn has_room(&self) -> bool {
+        self.in_use < self.limit
+    }
+
+    /// An empty block.
+    pub fn take(&mut self) -> Block {
+        self.in_use += 1;
+        self.free.pop().unwrap_or_else(Block::new)
+    }
+
+    pub fn give_back(&mut self, mut block: Block) {
+        block.filled = 0;
+        block.bits.clear();
+        self.in_use -= 1;
+        self.free.push(block);
+    }
+}

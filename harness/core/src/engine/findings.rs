@@ -1,0 +1,81 @@
+//! From the state of a run's tests to what the run has found.
+
+use anyhow::Result;
+use rayon::prelude::*;
+use rngprobe_base::values::resolution::Resolution;
+use rngprobe_battery::Relation;
+
+use super::event_watch::EventWatch;
+use super::outcome::ReplicaTallies;
+use super::plan::Plan;
+use super::read_state::ReadState;
+use super::running_test::{RunningTest, start_tests};
+use crate::results::{Repetition, Run, Verdict};
+
+/// The tests of a run, and what is counted beside them.
+pub struct Findings<'a> {
+    pub plan: &'a Plan,
+    pub resolution: Resolution,
+    pub running_tests: Vec<RunningTest>,
+    pub events: EventWatch,
+}
+
+/// The one that a simulation would notice soonest.
+fn strongest_rule(running_tests: &[RunningTest]) -> Option<&Relation> {
+    let rules = running_tests.iter().filter_map(RunningTest::rule);
+    rules.min_by(|a, b| a.log10_samples.total_cmp(&b.log10_samples))
+}
+
+impl<'a> Findings<'a> {
+    pub fn start(plan: &'a Plan, resolution: Resolution) -> Result<Self> {
+        let running_tests = start_tests(plan, resolution, rayon::current_num_threads())?;
+        Ok(Self { plan, resolution, running_tests, events: EventWatch::default() })
+    }
+
+    pub fn wanted_until(&mut self) -> u64 {
+        self.running_tests.iter_mut().map(RunningTest::wanted_until).max().unwrap_or(0)
+    }
+
+    /// What was read ahead for a test that then finished does not count.
+    fn numbers(&mut self, place: &ReadState) -> u64 {
+        place.position.min(self.wanted_until())
+    }
+
+    pub fn look(&mut self, place: &ReadState) {
+        let tests = self.running_tests.len() + self.plan.other_tests;
+        let numbers = self.numbers(place);
+        self.running_tests.par_iter_mut().for_each(|test| test.look(numbers, tests));
+    }
+
+    pub fn follow_rule(&mut self, position: u64) {
+        self.events.look(strongest_rule(&self.running_tests), position);
+    }
+
+    pub fn repetition(&mut self, place: &ReadState) -> Option<Repetition> {
+        let numbers = self.numbers(place);
+        place.repetition.within(numbers).filter(|_| self.plan.finds_repetition)
+    }
+
+    /// As of the latest look.
+    pub fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
+        run.bits = Some(libm::log2(self.resolution.levels() as f64));
+        run.distribution = self.resolution.distribution();
+        (run.numbers, run.repetition) = (self.numbers(place), self.repetition(place));
+        run.event = self.events.event(strongest_rule(&self.running_tests));
+        run.tests = self.running_tests.iter().map(RunningTest::report).collect();
+        run.verdict = if run.repetition.is_some() { Verdict::Fail } else { run.worst_verdict() };
+    }
+
+    /// None unless the run is a replica.
+    pub fn tallies(&mut self, place: &ReadState) -> Result<Option<ReplicaTallies>> {
+        if self.plan.replicas.is_none() {
+            return Ok(None);
+        }
+        let tallies = self.running_tests.iter_mut().map(RunningTest::tallies);
+        Ok(Some(ReplicaTallies {
+            resolution: self.resolution,
+            opening: place.opening.clone(),
+            tallies: tallies.collect::<Result<_>>()?,
+        }))
+    }
+}

@@ -1,0 +1,55 @@
+//! What to run on each source, and when to stop.
+
+use std::time::Duration;
+
+use rngprobe_base::os::clock::Deadline;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_battery::TestSpec;
+
+#[derive(Clone)]
+pub struct Plan {
+    pub tests: Vec<TestSpec>,
+    pub seed: u64,
+    /// The tests see one word in this many.
+    pub every: u64,
+    /// The length of stream for every test, in place of its own.
+    pub numbers: Option<u64>,
+    pub time: Option<Duration>,
+    pub fail_fast: bool,
+    pub kernels: Kernels,
+    /// Makes this one of so many replicas, with that part of the numbers and the samples.
+    pub replicas: Option<u64>,
+    /// The tests in other runs that the p-values are corrected for too.
+    pub other_tests: usize,
+    /// Whether numbers that come again fail the run.
+    pub finds_repetition: bool,
+}
+
+impl Plan {
+    /// Runs each test until it has its `samples`.
+    pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
+        Self {
+            tests,
+            seed: 1,
+            every: 1,
+            numbers: None,
+            time: None,
+            fail_fast: false,
+            kernels,
+            replicas: None,
+            other_tests: 0,
+            finds_repetition: true,
+        }
+    }
+
+    /// Whether some test has no limit of samples, numbers or time.
+    pub fn is_endless(&self) -> bool {
+        let has_no_end = |test: &TestSpec| test.length.is_none() && test.params.samples().is_none();
+        self.numbers.is_none() && self.time.is_none() && self.tests.iter().any(has_no_end)
+    }
+
+    /// For a run that begins now.
+    pub fn deadline(&self) -> Deadline {
+        Deadline::after(self.time)
+    }
+}

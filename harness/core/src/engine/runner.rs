@@ -1,0 +1,217 @@
+//! The loop of one run: it reads on, judges the tests each time the length doubles, and stops.
+
+use std::time::Instant;
+
+use anyhow::{Context as _, Result};
+use rayon::prelude::*;
+use rngprobe_base::os::clock::Deadline;
+use rngprobe_base::os::interrupt;
+use rngprobe_sources::Stream;
+
+use super::findings::Findings;
+use super::outcome::ReplicaTallies;
+use super::pipeline::{Extras, Pipeline};
+use super::plan::Plan;
+use super::progress::{OnLook, OnProgress, Progress};
+use super::read_state::ReadState;
+use super::reader::Halt;
+use super::running_test::RunningTest;
+use super::snapshot::{Snapshot, SnapshotStore};
+use crate::results::{Ending, Run, Verdict};
+
+const FIRST_LOOK: u64 = 1 << 12;
+
+/// This many equal words in a row, which has a chance below 2^-4000, mean that the stream is stuck.
+const STUCK: u64 = 1 << 12;
+
+/// How long a stuck stream may run in the hope that a test will put a figure on it.
+const LONGEST_STUCK: u64 = 1 << 20;
+
+/// A run that is to stop at a failure goes on this far while a search may still name a better cause.
+const LONGEST_SEARCH: u64 = 1 << 19;
+
+/// Why a deadline has passed.
+pub fn out_of_time() -> Ending {
+    if interrupt::has_come() { Ending::Interrupted } else { Ending::Time }
+}
+
+pub struct Runner<'a> {
+    pipeline: Pipeline<'a>,
+    findings: Findings<'a>,
+    snapshots: Option<&'a dyn SnapshotStore>,
+    deadline: Deadline,
+    /// The position of the latest look.
+    looked_at: u64,
+    began: Instant,
+    /// Spent before it was resumed.
+    earlier_seconds: f64,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        stream: &'a mut dyn Stream,
+        plan: &'a Plan,
+        deadline: Deadline,
+        snapshots: Option<&'a dyn SnapshotStore>,
+        extras: Extras<'a>,
+    ) -> Result<Self> {
+        let began = Instant::now();
+        // One that read nothing may not have seen enough to know the resolution.
+        let earlier =
+            snapshots.and_then(SnapshotStore::earlier).filter(|(saved, _)| saved.position() > 0);
+        earlier.iter().for_each(|(saved, _)| stream.keep_to(saved.resolution));
+        let mut findings = Findings::start(plan, stream.resolution())?;
+        let (mut place, mut looked_at, mut earlier_seconds): (ReadState, _, _) = Default::default();
+        if let Some((snapshot, is_fresh)) = earlier {
+            if !is_fresh {
+                snapshot.catch_up(stream).with_context(|| {
+                    format!("cannot pass over the {} numbers already tested", snapshot.position())
+                })?;
+            }
+            (looked_at, earlier_seconds) = (snapshot.looked_at, snapshot.seconds);
+            place = snapshot.restore(&mut findings)?;
+        }
+        let pipeline = Pipeline::new(stream, place, deadline, extras);
+        Ok(Self { pipeline, findings, snapshots, deadline, looked_at, began, earlier_seconds })
+    }
+
+    /// False if the time ran out first.
+    fn do_deferred(&mut self, position: u64) -> bool {
+        self.findings
+            .running_tests
+            .par_iter_mut()
+            .all(|test| test.do_deferred(position, self.deadline))
+    }
+
+    fn take_snapshot(&mut self) -> Result<()> {
+        let Some(snapshots) = self.snapshots.filter(|snapshots| snapshots.due().is_some()) else {
+            return Ok(());
+        };
+        let running_tests = self
+            .findings
+            .running_tests
+            .par_iter_mut()
+            .map(RunningTest::state)
+            .collect::<Result<_>>()?;
+        let place = self.pipeline.place.clone();
+        let source = self.pipeline.reader.save_at(place.position)?.map(Into::into);
+        let seconds = self.earlier_seconds + self.began.elapsed().as_secs_f64();
+        let (resolution, events) = (self.findings.resolution, self.findings.events.clone());
+        let looked_at = self.looked_at;
+        snapshots.keep(Snapshot {
+            place,
+            resolution,
+            source,
+            running_tests,
+            seconds,
+            looked_at,
+            events,
+        });
+        Ok(())
+    }
+
+    /// Saves before the last look, which an unbroken run would not have taken here.
+    fn stop_for_time(&mut self) -> Result<Ending> {
+        self.take_snapshot()?;
+        Ok(out_of_time())
+    }
+
+    /// Takes the look that is due at `position`, and says whether the run ends there.
+    fn scheduled_look(&mut self, position: u64) -> Result<Option<Ending>> {
+        if !self.do_deferred(position) {
+            return self.stop_for_time().map(Some);
+        }
+        let (place, findings) = (&self.pipeline.place, &mut self.findings);
+        findings.look(place);
+        findings.follow_rule(position);
+        self.looked_at = position;
+        let any = |holds: fn(&RunningTest) -> bool| findings.running_tests.iter().any(holds);
+        let has_failed = any(RunningTest::has_failed);
+        if place.repeats >= if has_failed { STUCK } else { LONGEST_STUCK } {
+            return Ok(Some(Ending::Constant));
+        }
+        let is_searching = position < LONGEST_SEARCH && any(RunningTest::is_searching);
+        let is_settled = has_failed && !is_searching || findings.repetition(place).is_some();
+        Ok((is_settled && findings.plan.fail_fast).then_some(Ending::FirstFailure))
+    }
+
+    /// `blank` is the run before it has found anything.
+    fn so_far(&mut self, blank: &Run) -> Run {
+        let mut run = Run { ending: Ending::Unfinished, ..blank.clone() };
+        self.fill_in(&mut run);
+        run.seconds += self.began.elapsed().as_secs_f64();
+        run
+    }
+
+    fn drive(&mut self, on_progress: OnProgress, on_look: OnLook, blank: &Run) -> Result<Ending> {
+        let mut halt = None;
+        loop {
+            let (total, position) = (self.findings.wanted_until(), self.pipeline.place.position);
+            if position >= FIRST_LOOK && position.is_power_of_two() && position > self.looked_at {
+                if let Some(ending) = self.scheduled_look(position)? {
+                    return Ok(ending);
+                }
+                if let Some(on_look) = on_look.filter(|_| position < total) {
+                    on_look(self.so_far(blank));
+                }
+            }
+            if total <= position {
+                let is_done = self.do_deferred(u64::MAX);
+                return if is_done { Ok(Ending::Complete) } else { self.stop_for_time() };
+            }
+            match halt.take() {
+                // Ctrl-C reaches the producer of a pipe too.
+                Some(Halt::Ended) if !interrupt::has_come() => {
+                    self.take_snapshot()?;
+                    let is_done = self.do_deferred(u64::MAX);
+                    return Ok(if is_done { Ending::InputEnded } else { out_of_time() });
+                }
+                Some(Halt::Ended | Halt::OutOfTime) => return self.stop_for_time(),
+                Some(Halt::Broken(error)) => return Err(error),
+                Some(Halt::Paused) => self.take_snapshot()?,
+                None => {}
+            }
+            let next_look =
+                (position + 1).checked_next_power_of_two().unwrap_or(u64::MAX).max(FIRST_LOOK);
+            // The total may be an estimate, so the last of it is approached in steps. Nothing is read
+            // past a look either, and a run that stops there has read nothing in vain.
+            let stride = (total - position) - ((total - position) / 8).saturating_sub(1 << 16);
+            let on_block = |numbers| {
+                on_progress(Progress { numbers, total: (total < u64::MAX).then_some(total) })
+            };
+            let pause = self.snapshots.and_then(SnapshotStore::due);
+            let end = next_look.min(position + stride);
+            halt = self.pipeline.advance(&mut self.findings, end, pause, &on_block);
+        }
+    }
+
+    fn fill_in(&mut self, run: &mut Run) {
+        let remarks = self.pipeline.reader.stream.remarks().clone();
+        run.reading = remarks.get().reading.clone();
+        run.notes = remarks.all_notes();
+        (run.seconds, run.source_ns) = (self.earlier_seconds, self.pipeline.reader.source_ns());
+        self.findings.fill_in(run, &self.pipeline.place);
+    }
+
+    /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.
+    pub fn run(
+        mut self,
+        on_progress: OnProgress,
+        on_look: OnLook,
+        run: &mut Run,
+    ) -> Result<Option<ReplicaTallies>> {
+        let ending = self.drive(on_progress, on_look, run);
+        self.findings.look(&self.pipeline.place);
+        self.fill_in(run);
+        run.ending = ending?;
+        // Past the end of a complete run there may be numbers that no test asked for.
+        let place = &self.pipeline.place;
+        if place.repeats >= STUCK
+            && (run.ending != Ending::Complete || run.numbers == place.position)
+        {
+            run.verdict = Verdict::Fail;
+            run.notes.push(format!("the last {} numbers are all the same", place.repeats));
+        }
+        self.findings.tallies(place)
+    }
+}

@@ -1,0 +1,68 @@
+//! A run part of the way through: all that it takes to go on to the same results.
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use rngprobe_base::values::resolution::Resolution;
+use rngprobe_sources::Stream;
+use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
+
+use super::event_watch::EventWatch;
+use super::findings::Findings;
+use super::read_state::ReadState;
+use super::running_test::RunningTestState;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Snapshot {
+    pub(super) place: ReadState,
+    pub(super) resolution: Resolution,
+    /// The source's own state, if it can give one. It only spares drawing the numbers again.
+    pub(super) source: Option<ByteBuf>,
+    #[serde(rename = "slots")]
+    pub(super) running_tests: Vec<RunningTestState>,
+    pub(super) seconds: f64,
+    /// The position of the latest look.
+    #[serde(default)]
+    pub(super) looked_at: u64,
+    #[serde(default)]
+    pub(super) events: EventWatch,
+}
+
+/// Where a run's snapshots come from and go to.
+pub trait SnapshotStore: Sync {
+    /// The one to go on from, and whether the input goes on from there instead of starting again.
+    fn earlier(&self) -> Option<(Snapshot, bool)>;
+
+    /// When it wants the next, if it wants any.
+    fn due(&self) -> Option<Instant>;
+
+    fn keep(&self, snapshot: Snapshot);
+}
+
+impl Snapshot {
+    pub fn position(&self) -> u64 {
+        self.place.position
+    }
+
+    /// `findings` have just been started. This gives where the stream had got to.
+    pub(super) fn restore(self, findings: &mut Findings) -> Result<ReadState> {
+        let Self { mut place, resolution, running_tests: states, events, .. } = self;
+        ensure!(
+            resolution == findings.resolution,
+            "the numbers do not have the same range as those of the saved run"
+        );
+        ensure!(states.len() == findings.running_tests.len(), "the saved run has other tests");
+        for (test, state) in findings.running_tests.iter_mut().zip(states) {
+            test.restore(state)?;
+        }
+        findings.events = events;
+        place.repetition = place.repetition.restored();
+        Ok(place)
+    }
+
+    /// Brings a stream that has just been opened to where this was taken.
+    pub(super) fn catch_up(&self, stream: &mut dyn Stream) -> Result<()> {
+        self.place.catch_up(stream, self.source.as_ref().map(|state| state.as_slice()))
+    }
+}

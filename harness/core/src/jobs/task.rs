@@ -1,0 +1,23 @@
+//! One plan on one source, as a part of a job.
+
+use std::collections::BTreeMap;
+
+use rngprobe_sources::Source;
+
+use super::journal::Unit;
+use crate::engine::{Outcome, Plan};
+
+pub struct Task<'a> {
+    /// Its place in the whole job.
+    pub number: usize,
+    pub source: &'a Source,
+    pub plan: Plan,
+}
+
+impl Task<'_> {
+    pub fn plan_with(&self, replicas: Option<u64>) -> Plan {
+        Plan { replicas, ..self.plan.clone() }
+    }
+}
+
+pub type Outcomes = BTreeMap<Unit, Outcome>;

@@ -1,0 +1,236 @@
+//! The report as one page, with no script and nothing to fetch. Maud escapes all the text in it.
+
+mod axis;
+mod dots;
+mod figures;
+mod groups;
+mod lines;
+mod stride_map;
+mod svg;
+
+use indexmap::IndexSet;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use rngprobe_base::text::numbers::count;
+use rngprobe_base::text::sanitize::sanitized;
+
+use self::figures::curves::evidence;
+use self::figures::figure::Figure;
+use self::figures::overview;
+use self::groups::{Entry, Groups, Kind};
+use super::document::{Block, Cell};
+use super::findings;
+use super::matrix::{Matrix, Row, verdict_and_p};
+use super::reproduction::paper_blocks;
+use crate::results::evidence::in_brief;
+use crate::results::{Report, TestReport, Verdict};
+
+const STYLE: &str = include_str!("page.css");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+/// The style sheet gives each a sign as well as a colour.
+fn tone(verdict: Option<Verdict>) -> Option<String> {
+    verdict.map(|verdict| verdict.word().to_lowercase())
+}
+
+fn set(block: &Block) -> Markup {
+    html! {
+        @match block {
+            Block::Heading(text) => h3 { (sanitized(text)) },
+            Block::Paragraph(text) => p { (sanitized(text)) },
+            Block::Answer(cell) => p.answer.(tone(cell.tone).unwrap_or_default()) { b { (sanitized(&cell.text)) } },
+            Block::Table { header, rows } => div.scroll tabindex="0" {
+                table {
+                    thead { tr { @for title in header { th scope="col" { (sanitized(title)) } } } }
+                    tbody {
+                        @for row in rows {
+                            tr { @for cell in row { td class=[tone(cell.tone)] { b { (sanitized(&cell.text)) } } } }
+                        }
+                    }
+                }
+            },
+        }
+    }
+}
+
+/// It breaks only between words and parameters.
+fn test_title(title: &str) -> Markup {
+    html! { @for piece in title.split_inclusive([':', ',', ' ']) { span { (piece) } wbr; } }
+}
+
+fn matrix_cell(test: Option<&TestReport>) -> Markup {
+    let Cell { text, tone: verdict } = verdict_and_p(test);
+    html! {
+        td class=[tone(verdict)] {
+            b { (text) }
+            @if let Some(after) = test.and_then(|test| test.first_failed_at) { span { "after " (count(after)) } }
+            @if let Some(test) = test { small { (in_brief(test)) } }
+        }
+    }
+}
+
+fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
+    let plot_of = |row: &Row| {
+        let mut tests = row.tests.iter().zip(&matrix.columns);
+        tests.find_map(|(test, column)| groups.get_index_of(&groups::key((*test)?, column.run)))
+    };
+    html! {
+        p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the evidence." }
+        div.scroll tabindex="0" {
+            table #matrix .wide[matrix.columns.len() > 6] {
+                thead { tr { th scope="col" { "test" } @for column in &matrix.columns { th scope="col" { (sanitized(&column.title)) } } } }
+                tbody {
+                    @for row in &matrix.rows {
+                        tr {
+                            th scope="row" {
+                                @match plot_of(row) {
+                                    Some(index) => a href={ "#plot-" (index) } { (test_title(&row.title)) },
+                                    None => (test_title(&row.title)),
+                                }
+                            }
+                            @for &test in &row.tests { (matrix_cell(test)) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The first is the one that the matrix links to.
+fn framed(index: Option<usize>, figures: Vec<Figure>) -> Markup {
+    html! {
+        @for (place, Figure { title, caption, drawing }) in figures.into_iter().enumerate() {
+            figure id=[index.filter(|_| place == 0).map(|index| format!("plot-{index}"))] {
+                h3 { (test_title(&title)) }
+                (drawing)
+                figcaption { (caption) }
+            }
+        }
+    }
+}
+
+/// Lets a reader bring one source forward in every plot.
+fn chooser(names: &[String]) -> Markup {
+    let rule = |style| {
+        format!("#plots:has(#only-{style}:checked) .plot .source:not(.s{style}){{opacity:.1}}")
+    };
+    html! {
+        style { (PreEscaped((0..names.len()).map(rule).collect::<String>())) }
+        fieldset #chooser {
+            legend { "Bring forward" }
+            label { input type="radio" name="only" checked; span { "all" } }
+            @for (style, name) in names.iter().enumerate() {
+                label { input type="radio" name="only" id={ "only-" (style) }; (svg::key(Some(style), style, name)) }
+            }
+        }
+    }
+}
+
+fn has_objection(group: &[Entry]) -> bool {
+    group.iter().any(|entry| entry.test.verdict > Verdict::Pass)
+}
+
+/// The one or two plots that show why.
+fn first_figures(matrix: &Matrix, groups: &Groups) -> Vec<Figure> {
+    let scans =
+        groups.iter().filter(|((kind, _), own)| *kind == Kind::Positions && has_objection(own));
+    let scans = scans.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
+    let scans: Vec<Figure> = scans.take(2).collect();
+    if !scans.is_empty() {
+        return scans;
+    }
+    let [only] = &matrix.columns[..] else {
+        let is_of_sources = matrix.columns.iter().all(|column| column.run.split.is_none());
+        let speeds = overview::speeds(&matrix.columns).into_iter().filter(|_| is_of_sources);
+        return overview::rules(&matrix.columns).into_iter().chain(speeds).collect();
+    };
+    let failed = groups.iter().filter(|(_, group)| has_objection(group));
+    let failed = failed.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
+    let why = overview::rules(&matrix.columns).into_iter().chain(failed).take(1);
+    overview::simulations(only.run).into_iter().chain(why).collect()
+}
+
+fn plots(groups: &Groups, is_wanted: impl Fn(&[Entry]) -> bool) -> Markup {
+    let wanted = groups.iter().enumerate().filter(|(_, (_, group))| is_wanted(group));
+    html! {
+        @for (index, ((kind, title), group)) in wanted { (framed(Some(index), figures::of(*kind, title, group))) }
+    }
+}
+
+pub fn page(reports: &[Report]) -> String {
+    let mut matrix = Matrix::of_reports(reports);
+    matrix.columns.iter_mut().for_each(|column| column.title = sanitized(&column.title));
+    let papers = || reports.iter().filter(|report| report.reproduction.is_some());
+    let experiments: Vec<_> =
+        papers().flat_map(|report| &report.runs).map(|run| (sanitized(&run.label), run)).collect();
+    let runs = || {
+        let tested = matrix.columns.iter().map(|column| (column.title.as_str(), column.run));
+        tested.chain(experiments.iter().map(|(label, run)| (label.as_str(), *run)))
+    };
+    let names: IndexSet<&str> = runs().map(|(name, _)| name).collect();
+    let groups =
+        groups::of(runs().map(|(name, run)| (name, names.get_index_of(name).unwrap_or(0), run)));
+    let title = sanitized(&findings::title(reports, &matrix));
+    // A paper's plots are its result, whatever the verdicts.
+    let is_open = |group: &[Entry]| has_objection(group) || !experiments.is_empty();
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "rngprobe: " (title) }
+                link rel="icon" href="data:,";
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                h1 { small { "rngprobe " } (title) }
+                section #answer {
+                    @for block in findings::opening(reports, &matrix) { (set(&block)) }
+                    div.figures { (framed(None, first_figures(&matrix, &groups))) }
+                }
+                section #verdicts {
+                    @if !matrix.columns.is_empty() { h2 { "Findings" } }
+                    @for block in findings::details(&matrix) { (set(&block)) }
+                }
+                section #tests {
+                    h2 { "Tests" }
+                    @if !matrix.rows.is_empty() {
+                        details {
+                            summary { "All " (matrix.rows.len()) " tests" }
+                            (matrix_table(&matrix, &groups))
+                        }
+                    }
+                    @for paper in papers().flat_map(|report| &report.reproduction) {
+                        @for block in paper_blocks(paper) { (set(&block)) }
+                    }
+                }
+                section #plots {
+                    h2 { "Plots" }
+                    @if experiments.is_empty() && (2..=svg::STYLES).contains(&names.len()) {
+                        (chooser(&names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>()))
+                    }
+                    div.figures { (plots(&groups, is_open)) }
+                    @if experiments.is_empty() {
+                        details {
+                            summary { "The tests that passed, and the evidence as the run went on" }
+                            div.figures {
+                                (plots(&groups, |group| !is_open(group)))
+                                (framed(None, evidence(&matrix.columns)))
+                            }
+                        }
+                    }
+                }
+                footer {
+                    h2 { "How it was made" }
+                    @for report in reports {
+                        @if let Some(command) = &report.command { pre { (sanitized(command)) } }
+                        p { (findings::provenance(report)) }
+                    }
+                }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}

@@ -1,0 +1,134 @@
+//! Runs side by side: a column for each, and a row for each test that any of them has.
+
+use indexmap::IndexMap;
+use rngprobe_base::text::numbers::{count, magnitude, plain, probability};
+
+use super::document::Cell;
+use crate::results::{Report, Run, TestReport, Verdict};
+
+pub struct Matrix<'a> {
+    pub columns: Vec<Column<'a>>,
+    pub rows: Vec<Row<'a>>,
+}
+
+pub struct Column<'a> {
+    /// No other column has the same.
+    pub title: String,
+    pub run: &'a Run,
+}
+
+pub struct Row<'a> {
+    pub title: String,
+    pub tests: Vec<Option<&'a TestReport>>,
+}
+
+/// What stands under each column. A comparison's speeds are of the source alone.
+pub const TOTALS: [&str; 8] = [
+    "verdict",
+    "simulations",
+    "samples to see a rule",
+    "tests skipped",
+    "first failure after",
+    "numbers",
+    "seconds",
+    "source, ns a number",
+];
+
+fn row_title(test: &TestReport) -> String {
+    // In `streams` the parameters of some stages differ from column to column.
+    match test.stage.as_deref() {
+        Some("interleaved") => format!("interleaved {}", test.title()),
+        Some(stage) => format!("{stage} {}", test.name),
+        None => test.title(),
+    }
+}
+
+/// Numbers the second and later of equal names.
+pub fn told_apart(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = indexmap::IndexSet::new();
+    for name in names {
+        let numbered = (2..).map(|index| format!("{name} ({index})"));
+        let fresh = [name.clone()].into_iter().chain(numbered).find(|name| !seen.contains(name));
+        seen.extend(fresh);
+    }
+    seen.into_iter().collect()
+}
+
+pub fn columns<'a>(runs: &[&'a Run]) -> Vec<Column<'a>> {
+    let is_one_source = runs.iter().all(|run| run.label == runs[0].label);
+    let name = |run: &Run| match &run.split {
+        Some(split) if is_one_source => split.scheme.clone(),
+        Some(split) => format!("{} {}", run.label, split.scheme),
+        None => run.label.clone(),
+    };
+    let title = |run: &&Run| {
+        let has_twin = runs.iter().any(|other| name(other) == name(run) && other.seed != run.seed);
+        if has_twin { format!("{}, seed {}", name(run), run.seed) } else { name(run) }
+    };
+    let titles = told_apart(runs.iter().map(title));
+    titles.into_iter().zip(runs).map(|(title, &run)| Column { title, run }).collect()
+}
+
+impl<'a> Matrix<'a> {
+    /// Of all the runs but a paper's experiments, which have tables of their own.
+    pub fn of_reports(reports: &'a [Report]) -> Self {
+        let tested = reports.iter().filter(|report| report.reproduction.is_none());
+        Self::of(&tested.flat_map(|report| &report.runs).collect::<Vec<_>>())
+    }
+
+    pub fn of(runs: &[&'a Run]) -> Self {
+        let mut rows: IndexMap<String, Vec<Option<&TestReport>>> = IndexMap::new();
+        for (column, run) in runs.iter().enumerate() {
+            let titles = told_apart(run.tests.iter().map(row_title));
+            for (title, test) in titles.into_iter().zip(&run.tests) {
+                rows.entry(title).or_insert_with(|| vec![None; runs.len()])[column] = Some(test);
+            }
+        }
+        let rows = rows.into_iter().map(|(title, tests)| Row { title, tests }).collect();
+        Self { columns: columns(runs), rows }
+    }
+}
+
+impl Column<'_> {
+    /// In the order of [`TOTALS`].
+    pub fn totals(&self) -> [Cell; 8] {
+        let (run, or_dash) = (self.run, |text: Option<String>| text.unwrap_or("-".to_owned()));
+        let found = &run.simulations;
+        let skipped = run.tests.iter().filter(|test| test.verdict == Verdict::Skipped).count();
+        let speed = |ns: f64| if ns < 100.0 { format!("{ns:.2}") } else { plain(ns.round()) };
+        [
+            Cell::verdict(run.verdict),
+            Cell::toned(found.verdict.word(), found.verdict.tone()),
+            or_dash(found.log10_samples.map(magnitude)).into(),
+            skipped.to_string().into(),
+            or_dash(run.first_failed_at().map(count)).into(),
+            count(run.numbers).into(),
+            format!("{:.2}", run.seconds).into(),
+            or_dash(run.source_ns.map(speed)).into(),
+        ]
+    }
+}
+
+/// The verdict, with p where that says more.
+pub fn verdict_and_p(test: Option<&TestReport>) -> Cell {
+    let Some(test) = test else { return "-".into() };
+    match test.log10_p.filter(|_| matches!(test.verdict, Verdict::Suspect | Verdict::Fail)) {
+        Some(log10_p) => {
+            Cell::toned(format!("{} {}", test.verdict.word(), probability(log10_p)), test.verdict)
+        }
+        None => Cell::verdict(test.verdict),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_of_one_name_are_told_apart() {
+        let runs = [("a", 1), ("a", 2), ("b", 1), ("b (2)", 1), ("b", 1)];
+        let runs = runs.map(|(label, seed)| Run::new(label, label, seed));
+        let titles = columns(&runs.each_ref()).into_iter().map(|column| column.title);
+        assert!(titles.eq(["a, seed 1", "a, seed 2", "b", "b (2)", "b (3)"]));
+    }
+}

@@ -1,0 +1,153 @@
+//! What the tests found on one source.
+
+use rngprobe_base::values::distribution::Distribution;
+use rngprobe_battery::Event;
+use serde::{Deserialize, Serialize};
+
+use super::location::Location;
+use super::simulations::Simulations;
+use super::split::Split;
+use super::test_report::{Look, TestReport};
+use super::verdict::Verdict;
+
+/// The seed of a generator that was handed to the library.
+pub const UNKNOWN_SEED: &str = "unknown";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Run {
+    pub source: String,
+    pub label: String,
+    /// As text, since many JSON readers round whole numbers above 2^53.
+    pub seed: String,
+    /// The seeds of the replicas that were merged, if the run was split.
+    #[serde(rename = "replica_seeds", skip_serializing_if = "Option::is_none")]
+    pub replicas: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub split: Option<Split>,
+    /// How a file or a pipe was understood.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reading: Option<String>,
+    /// What its values were declared to be, unless uniform from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distribution: Option<Distribution>,
+    /// The source's resolution.
+    pub bits: Option<f64>,
+    pub numbers: u64,
+    pub seconds: f64,
+    /// The nanoseconds that the source took to give one number.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_ns: Option<f64>,
+    pub verdict: Verdict,
+    /// Empty only as an earlier release saved it.
+    #[serde(default)]
+    pub simulations: Simulations,
+    pub ending: Ending,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    pub notes: Vec<String>,
+    /// What was found, in plain sentences.
+    #[serde(default)]
+    pub summary: Vec<String>,
+    /// Of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub potency: Option<Vec<Option<u32>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repetition: Option<Repetition>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub event: Option<Event>,
+    #[serde(flatten)]
+    pub location: Option<Location>,
+    pub tests: Vec<TestReport>,
+}
+
+/// Numbers that came again.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Repetition {
+    /// How much later they came.
+    pub period: u64,
+    /// False if the stream then went on with other numbers.
+    #[serde(rename = "periodic")]
+    pub is_periodic: bool,
+    /// The position, from 0, of the first that was seen to come again.
+    pub first: u64,
+    /// A test that failed within this many numbers owes nothing to the repetition.
+    pub sound_until: u64,
+}
+
+/// Why a run stopped. One of several parts has the last of their endings in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    Complete,
+    FirstFailure,
+    Constant,
+    InputEnded,
+    Time,
+    /// It was still going on.
+    Unfinished,
+    Interrupted,
+    Error,
+}
+
+impl Ending {
+    /// Whether resuming could add nothing.
+    pub fn is_final(self) -> bool {
+        self <= Self::Constant
+    }
+}
+
+impl Run {
+    /// A run that has come to nothing yet.
+    pub fn new(source: &str, label: &str, seed: u64) -> Self {
+        Self {
+            source: source.to_owned(),
+            label: label.to_owned(),
+            seed: seed.to_string(),
+            replicas: None,
+            split: None,
+            reading: None,
+            distribution: None,
+            bits: None,
+            numbers: 0,
+            seconds: 0.0,
+            source_ns: None,
+            verdict: Verdict::Skipped,
+            simulations: Simulations::default(),
+            ending: Ending::Error,
+            error: None,
+            notes: Vec::new(),
+            summary: Vec::new(),
+            potency: None,
+            repetition: None,
+            event: None,
+            location: None,
+            tests: Vec::new(),
+        }
+    }
+
+    /// Whether its last numbers are all the same.
+    pub fn is_stuck(&self) -> bool {
+        let has_no_other_cause = self.repetition.is_none() && self.worst_verdict() < Verdict::Fail;
+        self.ending == Ending::Constant || self.verdict == Verdict::Fail && has_no_other_cause
+    }
+
+    /// Of its tests.
+    pub fn worst_verdict(&self) -> Verdict {
+        self.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped)
+    }
+
+    /// Whether `test` found nothing wrong until the numbers may have been repeating.
+    pub fn failed_on_repeats(&self, test: &TestReport) -> bool {
+        let objection = test.looks.iter().find(|look| look.verdict == test.verdict);
+        let on_repeats = |(again, look): (Repetition, &Look)| look.numbers > again.sound_until;
+        // In `streams`, only the last stage is searched for a repetition.
+        let is_searched = test.stage.as_deref().is_none_or(|stage| stage == "interleaved");
+        test.verdict > Verdict::Pass
+            && is_searched
+            && self.repetition.zip(objection).is_some_and(on_repeats)
+    }
+
+    pub fn first_failed_at(&self) -> Option<u64> {
+        self.tests.iter().filter_map(|test| test.first_failed_at).min()
+    }
+}

@@ -1,0 +1,74 @@
+//! What one test found.
+
+use rngprobe_battery::{Finding, Group, Params};
+use serde::{Deserialize, Serialize};
+
+use super::verdict::Verdict;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TestReport {
+    pub name: String,
+    /// Empty only as an earlier release saved it.
+    #[serde(default)]
+    pub group: String,
+    pub params: Params,
+    /// In `streams`: the stage that ran it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stage: Option<String>,
+    pub numbers: u64,
+    pub verdict: Verdict,
+    /// The least over the looks, corrected for every statistic and every look of the run.
+    pub log10_p: Option<f64>,
+    pub first_failed_at: Option<u64>,
+    /// Where it found a departure, in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub range: Option<String>,
+    /// In `streams`: what it found, with the streams called by the user's names.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub causes: Vec<String>,
+    /// In `streams`: whether it objects as strongly to one stream alone.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fails_alone: bool,
+    /// Why it was skipped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// About how many numbers it would need to judge, if it had too few.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs: Option<u64>,
+    /// As of the last look.
+    #[serde(flatten)]
+    pub finding: Finding,
+    pub looks: Vec<Look>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Look {
+    pub numbers: u64,
+    pub log10_p: f64,
+    pub verdict: Verdict,
+    /// Each judged measure's own log10 p, for `calibrate`.
+    #[serde(skip)]
+    pub measures: Vec<(String, f64)>,
+}
+
+impl Look {
+    /// `is_weak` turns a failure into `structure`.
+    pub fn of(numbers: u64, log10_p: f64, is_weak: bool) -> Self {
+        let verdict = match Verdict::of(log10_p) {
+            Verdict::Fail if is_weak => Verdict::Structure,
+            verdict => verdict,
+        };
+        Self { numbers, log10_p, verdict, measures: Vec::new() }
+    }
+}
+
+impl TestReport {
+    pub fn is_in(&self, group: Group) -> bool {
+        self.group == group.name()
+    }
+
+    /// As `--test` would take it.
+    pub fn title(&self) -> String {
+        self.params.title(&self.name)
+    }
+}

@@ -1,0 +1,39 @@
+//! What a test or a run comes to, in one word.
+
+use rngprobe_base::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
+use serde::{Deserialize, Serialize};
+
+/// From the best to the worst; a run has the worst verdict of its tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Skipped,
+    Pass,
+    Suspect,
+    /// A confirmed relation whose norm is above the limit.
+    Structure,
+    Fail,
+    Error,
+}
+
+impl Verdict {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Skipped => "skipped",
+            Self::Pass => "pass",
+            Self::Suspect => "suspect",
+            Self::Structure => "structure",
+            Self::Fail => "FAIL",
+            Self::Error => "ERROR",
+        }
+    }
+
+    /// From a corrected p-value.
+    pub fn of(log10_p: f64) -> Self {
+        match log10_p {
+            ..LOG10_FAIL => Self::Fail,
+            ..LOG10_SUSPECT => Self::Suspect,
+            _ => Self::Pass,
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Where do a source's correlations set in, and which decimations remove them?
+//!
+//! The relation test looks for an exact rule, and a survey runs until something fails. A closer look then scans the lengths round the first hint,
+//! and each decimation is tried. All of it reads on through one stream, so every stage sees fresh
+//! numbers and a pipe serves as well as a generator.
+
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use rngprobe_base::os::clock::Deadline;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_battery::TestSpec;
+use rngprobe_sources::{Source, Stream};
+
+use super::onset::{SCANS, conclude, estimates, longest};
+use crate::engine::{self, OnProgress, Plan};
+use crate::jobs::{Observer, run_guarded};
+use crate::results::{
+    self, Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict,
+};
+
+const WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];
+const RELATION: &str = "relation:ladder=short";
+const SURVEYED: [u64; 9] = [64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384];
+
+/// The lengths of the closer look, as multiples of the hint.
+const AROUND: [f64; 12] = [0.5, 0.75, 0.9, 1.0, 1.03, 1.06, 1.1, 1.15, 1.2, 1.3, 1.5, 2.0];
+
+const DECIMATIONS: RangeInclusive<u64> = 2..=8;
+
+pub struct Search<'a> {
+    pub source: &'a Source,
+    pub seed: u64,
+    /// The most numbers that the survey reads.
+    pub numbers: u64,
+    /// For all the stages together.
+    pub time: Duration,
+    pub kernels: Kernels,
+}
+
+struct Stages<'a> {
+    search: &'a Search<'a>,
+    on_progress: OnProgress<'a>,
+    stream: Box<dyn Stream>,
+    began: Instant,
+    numbers: u64,
+    /// Why the stream can give no more, if it cannot.
+    stopped: Option<(Ending, Option<String>)>,
+}
+
+impl Stages<'_> {
+    /// Runs `tests` for at most `numbers`, and for at most `share` of the time that is left.
+    fn run(
+        &mut self,
+        tests: &[String],
+        every: u64,
+        numbers: u64,
+        fail_fast: bool,
+        share: f64,
+    ) -> Result<Run> {
+        let Search { source, seed, time, kernels, .. } = *self.search;
+        let tests = TestSpec::parse_all(tests)?;
+        let time = Some(time.saturating_sub(self.began.elapsed()).mul_f64(share));
+        let plan = Plan {
+            seed,
+            every,
+            numbers: Some(numbers),
+            time,
+            fail_fast,
+            ..Plan::of(tests, kernels)
+        };
+        let run = engine::run_on(self.stream.as_mut(), source, &plan, self.on_progress);
+        self.numbers += run.numbers * every;
+        if matches!(run.ending, Ending::InputEnded | Ending::Constant | Ending::Error) {
+            self.stopped.get_or_insert((run.ending, run.error.clone()));
+        }
+        Ok(run)
+    }
+
+    /// Gives `run` the ending, the length and the time of all the stages.
+    fn finish(mut self, mut run: Run) -> Run {
+        if let (None, Err(error)) = (&self.stopped, self.stream.remarks().conclude()) {
+            self.stopped = Some((Ending::Error, Some(error.to_string())));
+        }
+        if let Some((ending, error)) = self.stopped {
+            run.verdict = if error.is_some() { Verdict::Error } else { run.verdict };
+            (run.ending, run.error) = (ending, error);
+        }
+        (run.numbers, run.seconds) = (self.numbers, self.began.elapsed().as_secs_f64());
+        results::conclude(&mut run);
+        run
+    }
+}
+
+fn tests_at(lengths: &[u64]) -> Vec<String> {
+    let scans = SCANS.iter().flat_map(|scan| lengths.iter().map(move |n| format!("{scan}:n={n}")));
+    WALKS.map(str::to_owned).into_iter().chain(scans).collect()
+}
+
+impl Search<'_> {
+    /// The run's tests are the survey's, the closer look's and the search for a rule.
+    pub fn run(&self, threads: usize, observer: &dyn Observer) -> Report {
+        let work = |on_progress: OnProgress| self.run_stages(on_progress);
+        let run = run_guarded(self.source, self.seed, threads, observer, work);
+        Report::new(Layout::Location, vec![run])
+    }
+
+    fn run_stages(&self, on_progress: OnProgress) -> Result<Run> {
+        let mut stages = Stages {
+            search: self,
+            on_progress,
+            stream: self.source.open_until(self.seed, Deadline::after(Some(self.time)))?,
+            began: Instant::now(),
+            numbers: 0,
+            stopped: None,
+        };
+        let ruled = stages.run(&[RELATION.to_owned()], 1, self.numbers, false, 0.2)?;
+        let mut run = stages.run(&tests_at(&SURVEYED), 1, self.numbers, true, 0.5)?;
+        let mut location =
+            Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
+        location.estimates = estimates(&run);
+
+        let sound = run.tests.iter().filter(|test| !run.failed_on_repeats(test));
+        let needed = sound.filter_map(|test| test.first_failed_at).min();
+        if let Some(needed) = needed.filter(|_| stages.stopped.is_none()) {
+            run.ending = Ending::Complete;
+            run.tests.extend(look_closer(&mut stages, needed, &mut location)?);
+            try_decimations(&mut stages, &run.tests, needed, &mut location)?;
+        }
+        conclude(&mut location, ruled.tests.first().map(|test| &test.finding));
+        run.location = Some(location);
+        (run.repetition, run.event) = (run.repetition.or(ruled.repetition), ruled.event);
+        run.verdict = run.verdict.max(ruled.verdict);
+        run.tests.extend(ruled.tests);
+        Ok(stages.finish(run))
+    }
+}
+
+/// Scans the lengths round the earliest estimate, and gives those tests. `needed` is how many numbers
+/// the first failure took.
+fn look_closer(
+    stages: &mut Stages,
+    needed: u64,
+    location: &mut Location,
+) -> Result<Vec<TestReport>> {
+    let Some(hint) = location.earliest() else { return Ok(Vec::new()) };
+    let mut lengths =
+        AROUND.map(|factor| (factor * hint.length).round().clamp(1.0, 1e6) as u64).to_vec();
+    lengths.dedup();
+    // The scans need some hundred times the numbers that a resonance does.
+    let numbers = needed.saturating_mul(256).clamp(1 << 26, 1 << 32);
+    let closer = stages.run(&tests_at(&lengths), 1, numbers, false, 0.3)?;
+    let finer = estimates(&closer);
+    location.estimates.retain(|rough| finer.iter().all(|fine| fine.method != rough.method));
+    location.estimates.extend(finer);
+    Ok(closer.tests.iter().filter(|test| !closer.failed_on_repeats(test)).cloned().collect())
+}
+
+/// `needed` is how many numbers the first failure took. A decimation gets four times as many.
+fn try_decimations(
+    stages: &mut Stages,
+    earlier: &[TestReport],
+    needed: u64,
+    location: &mut Location,
+) -> Result<()> {
+    let numbers = needed.saturating_mul(4).max(1 << 26);
+    let failed_soon = |test: &&TestReport| {
+        SCANS.contains(&&*test.name) && test.first_failed_at.is_some_and(|at| at <= numbers / 2)
+    };
+    // Decimation moves the resonances, so the whole ladder of walks is run again.
+    location.retested = WALKS
+        .map(str::to_owned)
+        .into_iter()
+        .chain(earlier.iter().filter(failed_soon).map(TestReport::title))
+        .collect();
+    for every in DECIMATIONS {
+        if stages.stopped.is_some() {
+            break;
+        }
+        let share = every as f64 / (every..=*DECIMATIONS.end()).sum::<u64>() as f64;
+        let run = stages.run(&location.retested, every, numbers, true, share)?;
+        // A pass on fewer numbers than the failure took says nothing.
+        let is_too_short = run.verdict == Verdict::Pass && run.numbers / 2 < needed;
+        let ruled = stages.run(&[RELATION.to_owned()], every, numbers, false, share)?;
+        let is_search_cut_short = ruled.ending != Ending::Complete;
+        let relation = ruled.tests.into_iter().find_map(|test| test.finding.relation);
+        location.decimations.push(Decimation {
+            every,
+            relation,
+            is_search_cut_short,
+            verdict: if is_too_short { Verdict::Skipped } else { run.verdict },
+            numbers: run.numbers,
+            log10_p: run.tests.iter().filter_map(|test| test.log10_p).reduce(f64::min),
+        });
+    }
+    Ok(())
+}

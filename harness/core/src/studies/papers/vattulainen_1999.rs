@@ -1,0 +1,129 @@
+use rngprobe_base::text::numbers::{count, plain};
+
+use super::paper::Paper;
+use super::rows::{Number, Published, cell, claim, line, pass_or_fail, section};
+use crate::results::Section;
+use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
+
+pub const PAPER: Paper = Paper {
+    name: "vattulainen-1999",
+    citation: "Vattulainen 1999, Framework for testing random numbers in parallel calculations",
+    sections: |experiments| {
+        vec![
+            table_1(experiments),
+            figure_1(experiments, SITES, "Figure 1(a)"),
+            figure_1(experiments, HEIGHT, "Figure 1(b)"),
+        ]
+    },
+};
+
+/// Each test, with the name of its exponent and the paper's samples.
+const TESTS: [(&str, &str, f64); 3] =
+    [("sites-visited", "gamma", 1e8), ("height", "phi", 1e7), ("intersection", "alpha", 1e8)];
+const SITES: usize = 0;
+const HEIGHT: usize = 1;
+
+/// The exponent and xi for the first one or all of the tests. The reference generator has no xi.
+type Row = &'static [(Published, Option<f64>)];
+
+#[rustfmt::skip]
+const TABLE_1: [(&str, Row); 10] = [
+    ("ranlux4",  &[((0.5000, 1e-4), None),         ((0.5001, 1e-4), None),        ((0.6257, 5e-4), None)]),
+    ("ranlux3",  &[((0.4999, 1e-4), Some(0.5))]),
+    ("ranlux2",  &[((0.5000, 1e-4), Some(0.2))]),
+    ("ranlux1",  &[((0.4999, 1e-4), Some(1.1))]),
+    ("ranlux0",  &[((0.4991, 1e-4), Some(894.7)),  ((0.4999, 1e-4), Some(0.7)),   ((0.6240, 4e-4), Some(0.2))]),
+    ("ranmar",   &[((0.5001, 1e-4), Some(11.0)),   ((0.5000, 1e-4), Some(2.1)),   ((0.6250, 4e-4), Some(0.9))]),
+    ("mzran",    &[((0.5000, 1e-4), Some(0.1)),    ((0.5000, 1e-4), Some(0.2)),   ((0.6244, 6e-4), Some(0.8))]),
+    ("ziff9689", &[((0.5000, 1e-4), Some(0.1)),    ((0.5000, 1e-4), Some(0.3)),   ((0.6237, 7e-4), Some(0.4))]),
+    ("r250",     &[((0.4984, 1e-4), Some(23.8)),   ((0.4989, 2e-4), Some(5.5)),   ((0.6265, 5e-4), Some(19.7))]),
+    ("r89",      &[((0.4981, 1e-4), Some(3940.6)), ((0.4984, 2e-4), Some(277.9)), ((0.6205, 5e-4), Some(279.0))]),
+];
+
+fn samples(experiments: &Experiments) -> [u64; 3] {
+    // The usual sizes take the same numbers in each test.
+    [0, 1, 2].map(|test| experiments.size([1e6, 1e6, 5e5][test], TESTS[test].2))
+}
+
+fn run<'a>(
+    experiments: &'a Experiments,
+    subject: &Subject,
+    published: Option<Row>,
+) -> ExperimentResult<'a> {
+    let tests = TESTS.iter().zip(samples(experiments)).take(published.map_or(3, <[_]>::len));
+    experiments.run(
+        subject,
+        &tests.map(|((test, ..), samples)| format!("{test}:samples={samples}")).collect::<Vec<_>>(),
+    )
+}
+
+fn table_1(experiments: &Experiments) -> Section {
+    let mut rows = Vec::new();
+    for (subject, published) in experiments.subjects(TABLE_1) {
+        let run = run(experiments, &subject, published);
+        for (index, (test, exponent, _)) in
+            TESTS.into_iter().enumerate().take(published.map_or(3, <[_]>::len))
+        {
+            let (measured, published) =
+                (run.measure(index, "exponent"), published.map(|row| row[index]));
+            let perfect = measured.and_then(|measured| measured.expected);
+            let number = Number {
+                published: published.map(|(exponent, _)| exponent),
+                theory: perfect,
+                perfect,
+                at_full_size: experiments.full,
+            };
+            rows.push(number.row(&subject, &format!("{test} {exponent}"), measured));
+
+            let judged = |xi: f64| {
+                pass_or_fail(
+                    xi > 1.0,
+                    &format!("({})", if xi < 1000.0 { format!("{xi:.1}") } else { plain(xi) }),
+                )
+            };
+            let xi =
+                run.measure(index, "xi").filter(|_| run.is_complete()).map(|xi| judged(xi.value));
+            rows.push(claim(
+                &subject,
+                &format!("{test} xi"),
+                published.and_then(|(_, xi)| xi).map(judged),
+                xi,
+                experiments.full,
+            ));
+        }
+    }
+    let [sites, height, intersection] = samples(experiments).map(count);
+    let note = format!(
+        "{sites}, {height} and {intersection} samples; the paper has 1e8, 1e7 and 1e8.\n\
+         Exponents are slopes over the later half of each curve. FAIL is xi above 1; a defect's xi grows with the samples."
+    );
+    section("Table I: exponents and xi", note, rows)
+}
+
+fn figure_1(experiments: &Experiments, test: usize, title: &str) -> Section {
+    let mut shown = experiments.subjects(TABLE_1);
+    shown.retain(|(subject, published)| {
+        published.is_none() || ["ranlux4", "ranlux0", "r250", "r89"].contains(&&*subject.label)
+    });
+    let at = |(subject, published): &(Subject, Option<Row>), t: u16| {
+        run(experiments, subject, *published).point(test, "running_exponent", t.into())
+    };
+    let mut figure = section(
+        &format!("{title}: the running exponent of {}", TESTS[test].0),
+        "Between t and t + 200.".to_owned(),
+        Vec::new(),
+    );
+    figure.grid.push(line(
+        "t",
+        ["exact".to_owned()]
+            .into_iter()
+            .chain(shown.iter().map(|(subject, _)| subject.label.clone())),
+    ));
+    figure.grid.extend([20, 60, 100, 200, 300, 400, 600, 800, 1000, 1400, 1800].map(|t| {
+        let exact = at(&shown[0], t)
+            .and_then(|point| point.expected)
+            .map_or("-".to_owned(), |exact| format!("{exact:.4}"));
+        line(t, [exact].into_iter().chain(shown.iter().map(|column| cell(at(column, t)))))
+    }));
+    figure
+}

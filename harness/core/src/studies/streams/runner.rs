@@ -1,0 +1,93 @@
+//! Runs a scheme or the control, and sets the one against the other.
+
+use anyhow::Result;
+use rngprobe_base::values::seeds::Seeds;
+use rngprobe_sources::{Scheme, Source, StreamSet};
+
+use super::schemes::{StreamsStudy, split_of};
+use super::seed_range::SeedRange;
+use super::stages::{Stage, Stages};
+use super::{reach, scheme_run};
+use crate::engine::Plan;
+use crate::jobs::{Observer, run_guarded};
+use crate::results::{Control, Ending, Run, Split, Verdict, conclude};
+
+/// What the runs of one study share.
+pub struct Runner<'a> {
+    pub study: &'a StreamsStudy<'a>,
+    /// Any plugin among the sources makes each run a guarded one.
+    pub guard: &'a Source,
+    pub threads: usize,
+    pub observer: &'a dyn Observer,
+    pub all_tests: usize,
+    pub control: Option<Run>,
+}
+
+impl Runner<'_> {
+    fn run(
+        &self,
+        set: &StreamSet,
+        plan: &Plan,
+        choose: impl FnOnce(&Stages) -> Result<Vec<Stage>> + Send,
+    ) -> Run {
+        run_guarded(self.guard, set.seed, self.threads, self.observer, |on_progress| {
+            scheme_run::run(set, plan, choose, self.all_tests, on_progress)
+        })
+    }
+
+    pub fn run_scheme(&self, set: &StreamSet, fail_fast: bool) -> Run {
+        let (plan, starts) = (Plan { fail_fast, ..self.study.plan.clone() }, self.study.starts);
+        let mut run = self.run(set, &plan, |stages| stages.all(starts));
+        self.compare_with_control(&mut run);
+        run
+    }
+
+    pub fn run_control(&self, set: &StreamSet) -> Option<Run> {
+        let plan = Plan { fail_fast: false, ..self.study.plan.clone() };
+        let mut run =
+            self.run(&StreamSet { size: 1, ..set.clone() }, &plan, |stages| stages.control());
+        conclude(&mut run);
+        (![Verdict::Skipped, Verdict::Error].contains(&run.verdict)).then_some(run)
+    }
+
+    pub fn compare_with_control(&self, run: &mut Run) {
+        let Some(control) = &self.control else { return };
+        for test in run.tests.iter_mut().filter(|test| test.verdict > Verdict::Pass) {
+            let mut same = control.tests.iter().filter(|alone| alone.name == test.name);
+            test.fails_alone = same.any(|alone| alone.verdict >= test.verdict);
+        }
+    }
+
+    /// Whether a test objects that has nothing against one stream alone.
+    pub fn blames_scheme(&self, run: &Run, least: Verdict) -> bool {
+        let repeats_alone = self.control.as_ref().is_some_and(|alone| alone.repetition.is_some());
+        run.repetition.is_some() && !repeats_alone
+            || run.tests.iter().any(|test| test.verdict >= least && !test.fails_alone)
+    }
+
+    pub fn described(&self, set: &StreamSet, mut run: Run) -> Run {
+        match &set.scheme {
+            Scheme::Given => {
+                let joined = |text: fn(&Source) -> &str| {
+                    set.sources.iter().map(text).collect::<Vec<_>>().join(" ")
+                };
+                (run.source, run.label) =
+                    (joined(|source| &source.spec), joined(|source| &source.label));
+            }
+            Scheme::Seeds(Seeds::Hashed { bits, .. }) => {
+                run.notes.push(format!("the seeds were hashed to {bits} bits"));
+            }
+            Scheme::Seeds(seeds) if run.ending == Ending::Complete => {
+                run.notes.extend(SeedRange::of(set.sources, seeds.of(0)).note());
+            }
+            _ => {}
+        }
+        let (searched, control) = (
+            reach::clauses(&run, set),
+            self.control
+                .as_ref()
+                .map(|alone| Control::new(alone.verdict, alone.simulations.clone(), &alone.tests)),
+        );
+        Run { split: Some(Split { searched, control, ..split_of(set) }), ..run }
+    }
+}

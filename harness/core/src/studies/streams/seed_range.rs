@@ -1,0 +1,48 @@
+//! Which seeds a generator takes, found by trying them.
+
+use rngprobe_base::values::seeds::Seeds;
+use rngprobe_sources::{Scheme, Source, StreamSet};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct SeedRange {
+    /// It takes seeds of so many bits, and the highest of those changes its numbers.
+    pub bits: u32,
+    /// Whether it takes greater seeds too, and ignores their higher bits.
+    pub is_cut_off: bool,
+}
+
+impl SeedRange {
+    /// What a program's `int` holds.
+    const USUAL: Self = Self { bits: 31, is_cut_off: false };
+
+    /// A program is not tried, since it may take a strange seed badly. Call this while no pool of
+    /// threads is alive.
+    pub fn of(sources: &[Source], seed: u64) -> Self {
+        let opening = |first| {
+            let scheme = Scheme::Seeds(Seeds::Steps { first, step: 1 });
+            StreamSet::new(sources, scheme, first, 1).opening(0).ok()
+        };
+        let find = || {
+            let (own, mut is_cut_off) = (opening(seed)?, false);
+            let counts = |&bit: &u32| {
+                let is_same = opening(seed ^ 1 << bit).map(|other| other == own);
+                is_cut_off |= is_same == Some(true);
+                is_same == Some(false)
+            };
+            let bits = (0..64).rev().find(counts)? + 1;
+            let takes_all = bits == 1 || opening((u64::MAX >> (64 - bits)) - 1).is_some();
+            Some(Self { bits: bits - u32::from(!takes_all), is_cut_off })
+        };
+        let found = (!sources[0].is_input() && sources[0].takes("{seed}"))
+            .then(|| sources[0].guarded(|| Ok(find())).ok());
+        found.flatten().flatten().unwrap_or(Self::USUAL)
+    }
+
+    pub fn note(self) -> Option<String> {
+        let bits = self.bits;
+        self.is_cut_off.then(|| {
+            format!("only the lowest {bits} bits of the seed count, so seeds 2^{bits} apart give the same stream")
+        })
+    }
+}

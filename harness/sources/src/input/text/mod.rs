@@ -1,0 +1,97 @@
+//! Numbers in text: lists and tables, as programs, languages and spreadsheets write them.
+
+mod cells;
+mod dialect;
+mod digits;
+mod encoding;
+mod numeral;
+mod scanner;
+mod table;
+
+use std::io::{Cursor, Read};
+
+use anyhow::{Result, ensure};
+use rngprobe_base::values::feed::{Domain, REAL_BITS, Values};
+
+use self::cells::Cells;
+use self::dialect::Dialect;
+use self::digits::{digit_by_digit, packed};
+pub use self::encoding::{decoded, decoded_head, looks_like_numbers, looks_like_text};
+use self::scanner::LONGEST_GAP;
+use super::bytes::Bytes;
+use super::layout::{Layout, Notation};
+use super::numerals;
+use crate::remarks::Remarks;
+
+/// With how they are understood.
+pub fn read(
+    bytes: Bytes,
+    notation: Option<Notation>,
+    layout: &Layout,
+    remarks: &Remarks,
+) -> Result<(Values, String)> {
+    let (mut text, encoding) = decoded(bytes)?;
+    let mut head = Vec::new();
+    text.by_ref().take(LONGEST_GAP as u64).read_to_end(&mut head)?;
+    let is_whole = head.len() < LONGEST_GAP;
+    let Some(dialect) = Dialect::of(&head, is_whole, notation, layout)? else {
+        let within = if is_whole {
+            String::new()
+        } else {
+            format!(" in its first {LONGEST_GAP} bytes, which is the limit")
+        };
+        ensure!(
+            is_whole && head.trim_ascii().is_empty(),
+            "the input is text with no line of numbers{within}; it may hold integers, reals, \
+             strings of digits, base64, or a dump by xxd, od or hexdump"
+        );
+        return Ok((
+            numerals::one_by_one::<u32>(|| Ok(None), Domain::of_bits(32)),
+            "empty text".to_owned(),
+        ));
+    };
+    let (notation, account) = (dialect.notation, dialect.account.clone());
+    let mut cells = Cells::new(Box::new(Cursor::new(head).chain(text)), dialect);
+    let (values, what) = match notation {
+        Notation::Reals => {
+            let next = move || {
+                cells.next_number("a real number", |text| {
+                    numeral::real(text).filter(|u| u.is_finite())
+                })
+            };
+            (numerals::reals(next, "line", REAL_BITS, layout)?, "reals".to_owned())
+        }
+        Notation::Integers(base) => {
+            let name = match base {
+                2 => "binary",
+                8 => "octal",
+                10 => "decimal",
+                _ => "hexadecimal",
+            };
+            let what = format!("a {name} integer of at most 64 bits");
+            let parse = move |text: &[u8]| {
+                numeral::integer(text, base)
+                    .or_else(|| numeral::whole_real(text).filter(|_| base == 10))
+            };
+            let (values, range) =
+                numerals::integers(move || cells.next_number(&what, parse), "line", 32, layout)?;
+            (values, format!("{name} integers {range}"))
+        }
+        Notation::Digits(10) => {
+            (digit_by_digit(cells), "a string of decimal digits, each a value".to_owned())
+        }
+        Notation::Digits(base) => {
+            ensure!(
+                !layout.has_range(),
+                "a string of digits is cut into 32-bit words; for integers of their own, pass format=binary or format=hex"
+            );
+            let digits = if base == 2 { "bits" } else { "hexadecimal digits" };
+            (
+                packed(cells, base, remarks.clone()),
+                format!("a string of {digits}, 32 bits to a word and the first highest"),
+            )
+        }
+    };
+    let encoding = encoding.map_or(String::new(), |encoding| format!(" in {}", encoding.name()));
+    Ok((values, [vec![format!("text{encoding}: {what}")], account].concat().join("; ")))
+}

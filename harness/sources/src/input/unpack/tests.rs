@@ -1,0 +1,253 @@
+//! Good numbers, saved in each of the ways that users save them. Whatever the advice then says is
+//! followed, and must end in the same numbers or in a refusal that names the cause.
+
+use std::io::Write;
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
+use flate2::Compression;
+use flate2::write::{DeflateEncoder, GzEncoder};
+use proptest::prelude::*;
+use rngprobe_testing::{seeded, words};
+
+use crate::input::tests::{npy, read, read_with_notes};
+
+fn bytes_of(words: &[u32], value: impl Fn(u32) -> Vec<u8>) -> Vec<u8> {
+    words.iter().copied().flat_map(value).collect()
+}
+
+fn little(word: u32) -> Vec<u8> {
+    word.to_le_bytes().into()
+}
+
+fn double(word: u32) -> f64 {
+    f64::from(word) / 4_294_967_296.0
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zip(entries: &[(&str, &[u8])], deflates: bool) -> Vec<u8> {
+    let entry = |&(name, bytes): &(&str, &[u8])| {
+        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        let packed = if deflates { encoder.finish().unwrap() } else { bytes.to_vec() };
+        let start = [b'P', b'K', 3, 4, 20, 0, 0, 0, 8 * u8::from(deflates), 0, 0, 0, 0, 0];
+        let sizes =
+            [crc32fast::hash(bytes), packed.len() as u32, bytes.len() as u32, name.len() as u32];
+        [&start[..], sizes.map(u32::to_le_bytes).as_flattened(), name.as_bytes(), &packed].concat()
+    };
+    entries.iter().flat_map(entry).chain(*b"PK\x01\x02").collect()
+}
+
+/// The records hold `lengths` values in turn.
+fn records(bytes: &[u8], size: usize, lengths: &[usize], marker: fn(u32) -> Vec<u8>) -> Vec<u8> {
+    let (mut rest, mut file) = (bytes, Vec::new());
+    for length in lengths.iter().cycle() {
+        let record = rest.split_off(..(size * length).min(rest.len())).unwrap();
+        file.extend([&marker(record.len() as u32), record, &marker(record.len() as u32)].concat());
+        if rest.is_empty() {
+            break;
+        }
+    }
+    file
+}
+
+fn dump(bytes: &[u8], line: impl Fn(usize, &[u8]) -> String) -> Vec<u8> {
+    let lines = bytes.chunks(16).enumerate().map(|(index, bytes)| line(16 * index, bytes));
+    lines.chain([line(bytes.len(), &[])]).flat_map(|line| (line + "\n").into_bytes()).collect()
+}
+
+fn groups(bytes: &[u8], size: usize, group: fn(u64) -> String) -> String {
+    let value = |bytes: &[u8]| bytes.iter().rev().fold(0, |all, &byte| all << 8 | u64::from(byte));
+    bytes.chunks(size).map(|bytes| group(value(bytes))).collect()
+}
+
+fn letters(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| if (32..127).contains(&byte) { byte as char } else { '.' }).collect()
+}
+
+fn list(words: &[u32], between: &str) -> String {
+    words.iter().map(u32::to_string).collect::<Vec<_>>().join(between)
+}
+
+const WAYS: usize = 28;
+
+/// With the cause that a refusal must name, if the numbers cannot be had back.
+fn saved(way: usize, words: &[u32], lengths: &[usize]) -> (Vec<u8>, Option<&'static str>) {
+    let (raw, count) = (bytes_of(words, little), words.len());
+    let doubles = bytes_of(words, |word| double(word).to_le_bytes().into());
+    let big_doubles = bytes_of(words, |word| double(word).to_be_bytes().into());
+    let big = |word: u32| word.to_be_bytes().to_vec();
+    let array = |kind: &str, shape: &str, bytes: &[u8]| {
+        npy(&format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({shape}), }}"), bytes)
+    };
+    let plain_array = array("<u4", &format!("{count},"), &raw);
+    let as_text: String = raw.iter().map(|&byte| char::from(byte)).collect();
+    let file = match way {
+        0 => records(&raw, 4, lengths, little),
+        1 => records(&bytes_of(words, big), 4, lengths, big),
+        2 => records(&doubles, 8, lengths, little),
+        3 => records(&big_doubles, 8, lengths, big),
+        4 => records(&doubles, 8, lengths, |length| u64::from(length).to_le_bytes().into()),
+        5 => big_doubles,
+        6 => dump(&raw, |at, bytes| {
+            format!("{at:07o}{}", groups(bytes, 4, |word| format!(" {word:10}")))
+        }),
+        7 => dump(&raw, |at, bytes| {
+            format!("{at:07o}{}", groups(bytes, 2, |word| format!(" {word:06o}")))
+        }),
+        8 => dump(&raw, |at, bytes| {
+            format!("{at:07}{}", groups(bytes, 4, |word| format!(" {:11}", word as i32)))
+        }),
+        9 => dump(&raw, |at, bytes| {
+            format!("{at:06x}{}", groups(bytes, 8, |word| format!(" {word:016x}")))
+        }),
+        10 => dump(&raw, |at, bytes| {
+            let text =
+                if bytes.is_empty() { String::new() } else { format!("  |{}|", letters(bytes)) };
+            format!("{at:08x} {}{text}", groups(bytes, 1, |byte| format!(" {byte:02x}")))
+        }),
+        11 => dump(&raw, |at, bytes| {
+            let pairs = groups(bytes, 2, |pair| format!(" {:04x}", (pair as u16).swap_bytes()));
+            if bytes.is_empty() {
+                String::new()
+            } else {
+                format!("{at:08x}:{pairs:40}  {}", letters(bytes))
+            }
+        }),
+        12 => STANDARD.encode(&raw).as_bytes().chunks(76).collect::<Vec<_>>().join(&b"\r\n"[..]),
+        13 => URL_SAFE_NO_PAD.encode(&doubles).into(),
+        14 => raw.chunks(16).flat_map(|some| (STANDARD.encode(some) + "\n").into_bytes()).collect(),
+        15 => gzip(list(words, "\n").as_bytes()),
+        16 => doubles.chunks(1000).flat_map(gzip).collect(),
+        17 => gzip(STANDARD.encode(records(&doubles, 8, lengths, little)).as_bytes()),
+        18 => zip(&[("arr_0.npy", &plain_array)], false),
+        19 => zip(&[("seed.npy", &array("<u4", "", &[0; 4])), ("x.npy", &plain_array)], true),
+        20 => format!(
+            r#"{{"about": "a \"[1]\"", "tags": ["x"], "run": {{"x": [{}]}}, "n": 7}}"#,
+            list(words, ",")
+        )
+        .into(),
+        21 => format!("{{\n\"shape\": [{count}],\n\"x\": [\n{}\n]\n}}", list(words, ",\n")).into(),
+        22 => array("=f8", &format!("{count}L,"), &doubles),
+        23 => array("<u4", &format!("{}{count}", "1, ".repeat(19)), &raw),
+        24 => {
+            let values: String = words.iter().map(|word| format!("{word:o}\n")).collect();
+            format!("{}type:\to\ncount:\t{count}\nnumbit:\t32\n{values}", "# note\n".repeat(30))
+                .into()
+        }
+        25 => return (as_text.into(), Some("re-encoded as UTF-8")),
+        26 => {
+            return (String::from_utf8_lossy(&raw).bytes().collect(), Some("re-encoded as UTF-8"));
+        }
+        _ => {
+            let marked = format!("\u{FEFF}{as_text}");
+            return (marked.encode_utf16().flat_map(u16::to_le_bytes).collect(), Some("as UTF-16"));
+        }
+    };
+    (file, None)
+}
+
+/// Reads the file again with whatever keys its notes or its error name, until they name none.
+fn following_advice(file: &[u8]) -> Result<Vec<u32>, String> {
+    let mut keys = String::new();
+    for _ in 0..4 {
+        let outcome = read_with_notes(file, &keys);
+        let said = outcome.as_ref().map_or_else(String::clone, |(_, _, notes)| notes.join(" "));
+        let is_advice = |word: &&str| word.contains('=') && !word.ends_with('=');
+        match said.split([' ', ';']).find(is_advice) {
+            Some(advice) => keys = advice.to_owned(),
+            None => return outcome.map(|(words, ..)| words),
+        }
+    }
+    panic!("the advice goes round in a circle: {keys}")
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn advice_leads_to_the_same_numbers_or_to_the_cause(
+        seed: u64,
+        count in prop_oneof![200..600_usize, 20_000..40_000_usize],
+        lengths in prop::collection::vec(prop_oneof![1..4_usize, 4..500_usize, 9000..50_000_usize], 1..4),
+    ) {
+        let words = words("chacha20", seed, count);
+        for way in 0..WAYS {
+            let (file, cause) = saved(way, &words, &lengths);
+            match (following_advice(&file), cause) {
+                (Err(message), Some(cause)) => prop_assert!(message.contains(cause), "{way}: {message}"),
+                (found, _) => prop_assert!(found.as_ref() == Ok(&words), "{way}: {:?}", found.map(|it| it.len())),
+            }
+        }
+    }
+
+    #[test]
+    fn no_damage_to_a_packed_file_panics(seed: u64, changes: [(prop::sample::Index, u8); 3], cut: prop::sample::Index) {
+        for way in 0..WAYS {
+            let (mut file, _) = saved(way, &words("chacha20", seed, 200), &[30]);
+            changes.iter().for_each(|(at, byte)| *at.get_mut(&mut file[..100]) = *byte);
+            for file in [&file[..], &file[..cut.index(file.len())]] {
+                prop_assert!(read(file, "").map_or_else(|message| !message.is_empty(), |(words, _)| words.len() < 10_000));
+            }
+        }
+    }
+}
+
+#[test]
+fn what_is_past_a_limit_or_damaged_is_refused_with_its_cause() {
+    let raw = bytes_of(&words("chacha20", 1, 1000), little);
+    let od = dump(&raw, |at, bytes| {
+        format!("{at:07o}{}", groups(bytes, 4, |word| format!(" {word:08x}")))
+    });
+    let mut bad_marker = records(&raw.repeat(30), 4, &[100], little);
+    bad_marker[250 * 408 + 404] ^= 1;
+    for (file, cause) in [
+        ((0..5).fold(raw.clone(), |bytes, _| gzip(&bytes)), "packed more than 4 times"),
+        (gzip(&[]).repeat(300_000), "held no value, so reading stopped"),
+        (gzip(&[&b"4000000000 2 "[..], &vec![b' '; 1 << 24]].concat()), "which is the limit"),
+        (gzip(&raw)[..3000].to_vec(), "gzip, and is cut short"),
+        (zip(&[("sheet.xml", &raw)], true), "as .xlsx files are"),
+        ([&od[..44 * 100], &od[44 * 101..]].concat(), "line 101 of the dump has the wrong offset"),
+        (bad_marker, "record 251 does not end with its length"),
+        (b"31415926535897932384626433832795028841971693993751".into(), "max=9"),
+    ] {
+        let message = read(file, "").err().unwrap_or_else(|| panic!("{cause}"));
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn repeated_lines_headers_and_digits_are_understood() {
+    let od = "0000000 00000001 00000002\n0000010 00000003 00000003\n*\n0000040 00000004\n0000044\n";
+    assert_eq!(read(od, "").unwrap().0, [1, 2, 3, 3, 3, 3, 3, 3, 4]);
+    assert_eq!(read(od.replace('\n', "\r"), "").unwrap().0.len(), 9);
+    let quoted = "// a note\n{\"tags\": [\"\", \"a\"], \"x\": [\"7\", \"4000000000\"]}";
+    assert_eq!(read(quoted, "").unwrap().0, [7, 4_000_000_000]);
+    assert!(read("{\"x\": [NaN, 0.5, 0.25]}", "").unwrap_err().contains("'NaN'"));
+    let words = words("chacha20", 1, 300);
+    let doubles = bytes_of(&words, |word| double(word).to_le_bytes().into());
+    let file =
+        [records(&little(300), 4, &[1], little), records(&doubles, 8, &[300], little)].concat();
+    assert_eq!(read(file, "format=f64").unwrap().0, words);
+    let one_by_one = read("3 1 4 1 5 9 2 6 5 3", "max=9").unwrap().0;
+    for digits in ["3141592653", "3.1415\n92653\n", "31415 92653"] {
+        assert_eq!(read(digits, "max=9").unwrap().0, one_by_one, "{digits}");
+    }
+}
+
+/// Small integers often equal a word a little further on.
+#[test]
+fn narrow_or_stuck_integers_are_not_taken_for_records() {
+    for (seed, bits) in (0..300).zip([1, 2, 3, 4, 8, 12].into_iter().cycle()) {
+        let narrow = bytes_of(&words("chacha20", seed, 20_000), |word| little(word >> (32 - bits)));
+        assert_eq!(read(narrow, "").unwrap().0.len(), 20_000, "{seed}");
+    }
+    for stuck in [0, 4, 8] {
+        assert_eq!(read(little(stuck).repeat(30_000), "").unwrap().0.len(), 30_000);
+    }
+}

@@ -1,0 +1,30 @@
+//! A spec such as `r250:every=3` becomes one stream of words, whatever kind of source it names.
+
+mod encoder;
+mod filter;
+pub mod generators;
+mod grid;
+mod input;
+mod inspection;
+mod opener;
+mod plugin;
+mod program;
+mod read_ahead;
+mod remarks;
+mod resolved;
+mod scale;
+mod spec;
+mod stream;
+mod streams;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod variates;
+mod view;
+
+pub use self::encoder::{Encoder, Encoding};
+pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
+pub use self::resolved::{Source, TIMEOUT, is_out_of_time};
+pub use self::stream::{NativeForm, Stream};
+pub use self::streams::{Interleaving, Scheme, StreamSet};

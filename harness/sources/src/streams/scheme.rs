@@ -1,0 +1,16 @@
+//! The ways of handing out streams.
+
+use rngprobe_base::values::seeds::Seeds;
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Scheme {
+    Seeds(Seeds),
+    /// Job j has the generator's own stream number j.
+    Native,
+    /// Each stream begins this far after the one before.
+    Jump(u64),
+    /// The streams take blocks of this length in turn. With 1 that is leapfrog.
+    Blocks(u64),
+    /// Each source is a stream.
+    Given,
+}

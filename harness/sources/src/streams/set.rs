@@ -1,0 +1,204 @@
+//! The streams that one scheme makes of a source, and the orders in which they can be read.
+
+use anyhow::Result;
+use rngprobe_base::os::clock::Deadline;
+use rngprobe_base::text::stream_names::StreamNames;
+use rngprobe_base::values::feed::{AnyFeed, Values, read_fully};
+
+use super::in_sequence::Sequence;
+use super::interleaver::{Interleaving, interleaved};
+use super::members::Members;
+use super::scheme::Scheme;
+use crate::remarks::Remarks;
+use crate::resolved::Source;
+use crate::stream::{self, Stream};
+
+#[derive(Clone)]
+pub struct StreamSet<'a> {
+    pub sources: &'a [Source],
+    pub scheme: Scheme,
+    pub seed: u64,
+    /// How many streams the user hands out.
+    pub size: u64,
+    /// How many numbers to drop from the start of each, beyond those that the source drops.
+    pub discard: u64,
+    /// Starting thousands of streams may take long.
+    pub deadline: Deadline,
+}
+
+impl<'a> StreamSet<'a> {
+    pub fn new(sources: &'a [Source], scheme: Scheme, seed: u64, size: u64) -> Self {
+        Self { sources, scheme, seed, size, discard: 0, deadline: Deadline::NONE }
+    }
+
+    pub fn with_scheme(&self, scheme: Scheme) -> Self {
+        Self { scheme, ..self.clone() }
+    }
+
+    pub fn until(&self, deadline: Deadline) -> Self {
+        Self { deadline, ..self.clone() }
+    }
+
+    pub fn names(&self) -> StreamNames {
+        match &self.scheme {
+            Scheme::Seeds(seeds) => StreamNames::Seeds(seeds.clone()),
+            Scheme::Given => {
+                StreamNames::Labels(self.sources.iter().map(|own| own.label.clone()).collect())
+            }
+            _ => StreamNames::Numbers,
+        }
+    }
+
+    /// How many streams the scheme could make.
+    pub fn most(&self) -> u64 {
+        match &self.scheme {
+            Scheme::Seeds(seeds) => seeds.count().unwrap_or(u64::MAX),
+            Scheme::Native => self.sources[0].supplied_streams().unwrap_or(u64::MAX),
+            Scheme::Jump(distance) => (u64::MAX / distance).max(self.size),
+            Scheme::Blocks(_) | Scheme::Given => self.size,
+        }
+    }
+
+    fn members(&self) -> Result<Members> {
+        let opener = |source: &Source| {
+            let mut opener = source.opener()?;
+            opener.shape = opener.shape.discarding(self.discard);
+            Ok((opener, source.seed_or(self.seed)))
+        };
+        let openers = self.sources.iter().map(opener).collect::<Result<_>>()?;
+        let (scheme, names) = (self.scheme.clone(), self.names());
+        Ok(Members { openers, scheme, names, deadline: self.deadline })
+    }
+
+    /// One of the streams. With blocks, the source that they are cut from.
+    pub fn open(&self, index: u64) -> Result<Box<dyn Stream>> {
+        let remarks = Remarks::default();
+        Ok(stream::of(self.members()?.open(index, &remarks)?, remarks))
+    }
+
+    /// Enough of a stream's first numbers to tell it from any other.
+    pub fn opening(&self, index: u64) -> Result<Vec<u32>> {
+        let (mut stream, mut words) = (self.open(index)?, vec![0; 128]);
+        read_fully(&mut words, |out| stream.read_numbers(out, None)).1.map(|()| words)
+    }
+
+    /// A generator with only one stream ignores the number. One with faulty streams may ignore a
+    /// part of it, so each bit is tried.
+    fn has_native_streams(&self) -> Result<bool> {
+        let first = self.opening(0)?;
+        let differs = |index| self.opening(index).is_ok_and(|other| other != first);
+        Ok(self.opening(1)? != first || (1..20).map(|bit| 1 << bit).any(differs))
+    }
+
+    /// Whether the source offers this scheme.
+    pub fn is_offered(&self) -> Result<bool> {
+        let source = &self.sources[0];
+        Ok(match self.scheme {
+            Scheme::Seeds(_) => source.takes("{seed}"),
+            Scheme::Native if source.is_input() => source.takes("{stream}"),
+            Scheme::Native if source.supplied_streams().is_some() => true,
+            Scheme::Native => self.has_native_streams()?,
+            Scheme::Jump(_) => {
+                !source.is_input() && self.members()?.try_open(1, &Remarks::default())?.is_some()
+            }
+            Scheme::Blocks(_) | Scheme::Given => true,
+        })
+    }
+
+    pub fn interleave(&self, order: Interleaving) -> Result<Box<dyn Stream>> {
+        let (members, remarks) = (self.members()?, Remarks::default());
+        let Values { feed, domain } = members.open(0, &remarks)?;
+        // The blocks in their own order are the source itself.
+        let is_source =
+            self.scheme == Scheme::Blocks(order.turn_length as u64) && order.length.is_none();
+        let feed = match feed {
+            feed if is_source => feed,
+            AnyFeed::U32(feed) => interleaved(&members, self.size, feed, domain, order)?,
+            AnyFeed::U64(feed) => interleaved(&members, self.size, feed, domain, order)?,
+            AnyFeed::F64(feed) => interleaved(&members, self.size, feed, domain, order)?,
+        };
+        Ok(stream::of(Values { feed, domain }, remarks))
+    }
+
+    /// So many numbers of each stream in turn. Not for blocks.
+    pub fn in_sequence(
+        &self,
+        lengths: impl Iterator<Item = u64> + Send + 'static,
+    ) -> Result<Box<dyn Stream>> {
+        let (members, remarks) = (self.members()?, Remarks::default());
+        let Values { feed, domain } = members.open(0, &remarks)?;
+        let (lengths, handed_out) = (Box::new(lengths), self.size);
+        let sequence = Sequence { members, lengths, handed_out, remarks: remarks.clone() };
+        let feed = match feed {
+            AnyFeed::U32(feed) => sequence.begin(feed, domain),
+            AnyFeed::U64(feed) => sequence.begin(feed, domain),
+            AnyFeed::F64(feed) => sequence.begin(feed, domain),
+        };
+        Ok(stream::of(Values { feed, domain }, remarks))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_base::values::seeds::Seeds;
+    use rngprobe_testing::words;
+
+    use super::*;
+    use crate::testing::read;
+
+    #[test]
+    fn each_scheme_deals_the_streams_that_it_names() {
+        // One generator that jumps and one that cannot.
+        for name in ["pcg32", "r250"] {
+            let (sources, whole) = (&[Source::resolve(name).unwrap()], words(name, 5, 2_000_000));
+            let cut = |block: usize, size: usize, stream: usize| {
+                whole.chunks(block).skip(stream).step_by(size).flatten().copied().collect()
+            };
+            type Streams<'a> = &'a dyn Fn(usize) -> Vec<u32>;
+            let cases: [(Scheme, u64, Streams); 5] = [
+                (Scheme::Seeds(Seeds::Steps { first: 5, step: 1 }), 3, &|stream| {
+                    words(name, 5 + stream as u64, 99)
+                }),
+                (Scheme::Jump(1000), 3, &|stream| whole[1000 * stream..].to_vec()),
+                (Scheme::Blocks(1), 3, &|stream| cut(1, 3, stream)),
+                (Scheme::Blocks(1), 9000, &|stream| cut(1, 9000, stream)),
+                (Scheme::Blocks(7), 5, &|stream| cut(7, 5, stream)),
+            ];
+            for (scheme, size, stream) in cases {
+                let set = StreamSet::new(sources, scheme, 5, size);
+                assert_eq!(
+                    set.is_offered().unwrap(),
+                    name == "pcg32" || set.scheme != Scheme::Jump(1000)
+                );
+                let streams = [0, 1, 2].map(stream);
+                let expected: Vec<u32> = (0..9)
+                    .flat_map(|turn| &streams[turn % 3][turn / 3 * 11..][..11])
+                    .copied()
+                    .collect();
+                for length in [None, Some(33)].into_iter().filter(|_| set.is_offered().unwrap()) {
+                    assert_eq!(
+                        read(
+                            set.interleave(Interleaving { streams: 3, turn_length: 11, length })
+                                .unwrap()
+                                .as_mut(),
+                            99
+                        ),
+                        expected
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_sequence_has_the_beginning_of_each_stream() {
+        let sources = &[Source::resolve("pcg32:every=2").unwrap()];
+        let seeds = Scheme::Seeds(Seeds::Listed([9, 4, 7].into()));
+        let set = StreamSet { discard: 3, ..StreamSet::new(sources, seeds, 1, 3) };
+        let start = |(seed, length): (u64, usize)| words("pcg32:every=2,discard=6", seed, length);
+        let expected = [(9, 5000), (4, 1), (7, 30)].map(start).concat();
+        let mut stream = set.in_sequence([5000, 1, 30].into_iter()).unwrap();
+        assert_eq!(read(stream.as_mut(), 5031), expected);
+        assert_eq!(stream.read_numbers(&mut [0], None).unwrap(), 0);
+    }
+}
