@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::values::resolution::Resolution;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use crate::{Context, Finding, Numbers, Test, TestSpec};
 
@@ -55,7 +55,7 @@ pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
 pub fn finding(source: &str, test: &str) -> Finding {
     let spec = TestSpec::parse(test).unwrap().remove(0);
     let length = if spec.params.samples().is_some() { u64::MAX } else { spec.usual_numbers() };
-    let mut stream = Source::resolve(source).unwrap().open(1).unwrap();
+    let mut stream = ResolvedSource::resolve(source).unwrap().open(1).unwrap();
     let mut test = spec.start(&context(stream.resolution())).unwrap();
     let mut words = vec![0; 1 << 16];
     let mut position = 0;

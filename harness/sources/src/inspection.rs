@@ -6,9 +6,9 @@ use anyhow::{Result, bail};
 use rngprobe_base::values::feed::read_fully;
 
 use super::plugin::{CHECKS, Check, CheckResult, Crash, Listing, is_hosted};
-use super::resolved::{Origin, Source};
+use super::resolved::{Origin, ResolvedSource};
 
-impl Source {
+impl ResolvedSource {
     fn plugin_path(&self) -> Result<&Path> {
         match &self.origin {
             Origin::Plugin(path) => Ok(path),

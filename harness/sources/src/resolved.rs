@@ -18,7 +18,7 @@ use super::input::{self, Input, Layout};
 use super::opener::{Maker, Opener, Start, Supply};
 use super::plugin::{self, Crash, Generator, Isolated};
 use super::remarks::Remarks;
-use super::spec::{COMMON_KEYS, Kind, SHARED_KEYS, Spec};
+use super::spec::{COMMON_KEYS, SHARED_KEYS, Spec, SpecKind};
 use super::stream::{self, Shape, Stream};
 use super::variates;
 use crate::generators::Builtin;
@@ -27,7 +27,7 @@ use crate::generators::Builtin;
 pub const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A source that has been found, but not read or loaded.
-pub struct Source {
+pub struct ResolvedSource {
     pub spec: String,
     /// What reports call it: its `label=`, or else its spec.
     pub label: String,
@@ -55,7 +55,7 @@ pub enum Origin {
     Supplied(Supply, u64),
 }
 
-impl Source {
+impl ResolvedSource {
     /// Call this while no pool of threads is alive, since a plugin may be asked for its keys.
     pub fn resolve(spec: &str) -> Result<Self> {
         Self::resolve_within(spec, TIMEOUT, None)
@@ -80,12 +80,12 @@ impl Source {
         let Spec { kind, keys } = Spec::parse(spec)?;
         let allow = |own: &[&str]| keys.allow_only(&[own, &COMMON_KEYS].concat());
         let origin = match kind {
-            Kind::Builtin(builtin) => {
+            SpecKind::Builtin(builtin) => {
                 allow(builtin.keys)?;
                 Origin::Builtin(builtin)
             }
-            Kind::Plugin(path) => Origin::Plugin(path),
-            Kind::Input(input, implied_format) => {
+            SpecKind::Plugin(path) => Origin::Plugin(path),
+            SpecKind::Input(input, implied_format) => {
                 allow(&input::KEYS)?;
                 Origin::Input(input, Layout::from_keys(&keys, implied_format)?)
             }

@@ -15,11 +15,11 @@ const STANDARD_INPUT: [(&str, Option<Raw>); 4] =
     [("-", None), ("stdin", None), ("stdin32", Some(Raw::U32)), ("stdin64", Some(Raw::U64))];
 
 pub struct Spec {
-    pub kind: Kind,
+    pub kind: SpecKind,
     pub keys: Keys,
 }
 
-pub enum Kind {
+pub enum SpecKind {
     Builtin(&'static Builtin),
     Plugin(PathBuf),
     /// With the format that the name implies.
@@ -51,7 +51,7 @@ impl Spec {
         let (line, keys) = text.rsplit_once(':').filter(are_keys).unwrap_or((text, ""));
         ensure!(!line.trim().is_empty(), "a command must follow, as in 'exec:python3 gen.py'");
         Ok(Self {
-            kind: Kind::Input(Input::Program(line.to_owned()), None),
+            kind: SpecKind::Input(Input::Program(line.to_owned()), None),
             keys: Keys::parse(keys)?,
         })
     }
@@ -61,13 +61,13 @@ fn is_file(path: &Path) -> bool {
     path.exists() && !path.is_dir()
 }
 
-fn named(name: &str) -> Option<Kind> {
+fn named(name: &str) -> Option<SpecKind> {
     let standard = STANDARD_INPUT.iter().find(|(known, _)| *known == name);
-    let standard = standard.map(|&(_, format)| Kind::Input(Input::Standard, format));
-    standard.or_else(|| generators::find(name).map(Kind::Builtin))
+    let standard = standard.map(|&(_, format)| SpecKind::Input(Input::Standard, format));
+    standard.or_else(|| generators::find(name).map(SpecKind::Builtin))
 }
 
-fn on_disk(name: &str) -> Result<Kind> {
+fn on_disk(name: &str) -> Result<SpecKind> {
     let path = PathBuf::from(name);
     if !path.exists() && !name.contains(['/', '\\', '.']) {
         let known = generators::ALL.iter().map(|builtin| builtin.name);
@@ -82,9 +82,9 @@ fn on_disk(name: &str) -> Result<Kind> {
     }
     // Only a regular file can be looked into and lose nothing.
     if metadata.is_file() && is_library(&path)? {
-        return Ok(Kind::Plugin(path));
+        return Ok(SpecKind::Plugin(path));
     }
-    Ok(Kind::Input(Input::File(path), None))
+    Ok(SpecKind::Input(Input::File(path), None))
 }
 
 fn is_library(path: &Path) -> Result<bool> {

@@ -2,12 +2,12 @@ use std::io::Write;
 
 use rngprobe_testing::words;
 
-use super::resolved::Source;
+use super::resolved::ResolvedSource;
 use super::stream::NativeForm;
 
 fn natives(spec: &str, count: usize) -> Vec<u64> {
     let (mut stream, mut lines, mut read) =
-        (Source::resolve(spec).unwrap().open(1).unwrap(), Vec::new(), 0);
+        (ResolvedSource::resolve(spec).unwrap().open(1).unwrap(), Vec::new(), 0);
     while read < count {
         read += stream.read_native(count - read, NativeForm::Text, &mut lines).unwrap();
     }
@@ -18,7 +18,8 @@ fn natives(spec: &str, count: usize) -> Vec<u64> {
 fn of_file(bytes: &[u8], keys: &str, piece: usize) -> anyhow::Result<Vec<u32>> {
     let mut file = tempfile::Builder::new().prefix("a:b").tempfile().unwrap();
     file.write_all(bytes).unwrap();
-    let mut stream = Source::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
+    let mut stream =
+        ResolvedSource::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
     let (mut all, mut words) = (Vec::new(), vec![0; piece]);
     loop {
         match stream.read_numbers(&mut words, None)? {

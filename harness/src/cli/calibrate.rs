@@ -9,7 +9,7 @@ use rngprobe_battery::presets;
 use rngprobe_core::engine::Plan;
 use rngprobe_core::report::calibration::text;
 use rngprobe_core::studies::calibration::calibrate;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::common::options::{Choice, Threads, count_from};
 use super::common::output::print;
@@ -43,7 +43,7 @@ pub struct Args {
 
 pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
     let plan = Plan { fail_fast: false, ..args.choice.plan(&presets::QUICK, None, kernels)? };
-    let source = Source::resolve(&args.source)?;
+    let source = ResolvedSource::resolve(&args.source)?;
     let first = source.seed_or(args.seed).min(u64::MAX - args.runs);
     let seeds = first..first + args.runs;
     interrupt::listen()?;

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use rngprobe_core::report::terminal::plugin_checks;
-use rngprobe_sources::{Listing, Source};
+use rngprobe_sources::{Listing, ResolvedSource};
 
 use super::common::options::Opening;
 use super::common::output::{print, print_error};
@@ -19,7 +19,7 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
-    let source = Source::resolve_within(&args.plugin, args.opening.timeout, None)?;
+    let source = ResolvedSource::resolve_within(&args.plugin, args.opening.timeout, None)?;
     let mut broken = Vec::new();
     for Listing { name, .. } in source.generators().with_context(|| args.plugin.clone())? {
         let results = source.check_generator(&name, source.seed_or(args.opening.seed));

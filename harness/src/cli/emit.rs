@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os;
-use rngprobe_sources::{Encoder, Encoding, NativeForm, Source};
+use rngprobe_sources::{Encoder, Encoding, NativeForm, ResolvedSource};
 
 use super::common::options::{Opening, count_from};
 use super::common::output::{print_error, still_read};
@@ -41,7 +41,7 @@ enum Form {
 }
 
 pub fn execute(args: &Args) -> Result<Status> {
-    let source = Source::resolve_within(&args.source, args.opening.timeout, None)?;
+    let source = ResolvedSource::resolve_within(&args.source, args.opening.timeout, None)?;
     ensure!(
         args.form == Form::Native || !io::stdout().is_terminal(),
         "raw bytes would garble the terminal; send them to a pipe or a file, or pass --as native for text"
@@ -54,7 +54,7 @@ pub fn execute(args: &Args) -> Result<Status> {
     emitted.with_context(|| args.source.clone())
 }
 
-fn emit(source: &Source, args: &Args, mut out: File) -> Result<Status> {
+fn emit(source: &ResolvedSource, args: &Args, mut out: File) -> Result<Status> {
     let mut stream = source.open(source.seed_or(args.opening.seed))?;
     let remarks = stream.remarks().clone();
     let tell = |remark: &str| print_error(&format!("{}: {remark}", args.source));

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use rngprobe_core::report::terminal::lists;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::common::output::print;
 use super::common::status::Status;
@@ -24,9 +24,9 @@ enum What {
 
 pub fn execute(args: &Args) -> Result<Status> {
     let text = match (args.what, &args.plugin) {
-        (What::Generators, Some(path)) => {
-            lists::plugin(Source::resolve(path)?.generators().with_context(|| path.clone())?)
-        }
+        (What::Generators, Some(path)) => lists::plugin(
+            ResolvedSource::resolve(path)?.generators().with_context(|| path.clone())?,
+        ),
         (What::Generators, None) => lists::builtins(),
         (What::Tests, None) => lists::tests(),
         (What::Batteries, None) => lists::batteries()?,

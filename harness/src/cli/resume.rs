@@ -9,7 +9,7 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::text::numbers::count;
 use rngprobe_core::jobs::checkpoint::{self, Checkpoint, SavedJob};
 use rngprobe_core::jobs::{Entries, Entry, Start};
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::common::cluster::ClusterArgs;
 use super::common::forms::Forms;
@@ -50,8 +50,8 @@ fn explain_pipes(saved: &SavedJob, entries: &Entries) -> Result<()> {
             .job
             .sources
             .get(task)
-            .and_then(|spec| Source::resolve(spec).ok())
-            .filter(Source::is_pipe);
+            .and_then(|spec| ResolvedSource::resolve(spec).ok())
+            .filter(ResolvedSource::is_pipe);
         if let (Some(pipe), Entry::Partway(snapshot)) = (pipe, entry) {
             let need = format!(
                 "{}: a pipe cannot be rewound, so it must give the same stream again from its start, and the first {} numbers \

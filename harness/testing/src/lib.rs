@@ -3,7 +3,7 @@
 use proptest::test_runner::{Config, RngSeed};
 use rngprobe_base::values::feed::{Feed, Native, read_fully};
 use rngprobe_base::values::resolution::WORDS;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 /// Panics unless `found` is within `tolerance` of `expected`.
 #[track_caller]
@@ -21,7 +21,7 @@ pub fn seeded(cases: u32) -> Config {
 
 /// The first `count` words of a source.
 pub fn words(source: &str, seed: u64, count: usize) -> Vec<u32> {
-    let mut stream = Source::resolve(source).unwrap().open(seed).unwrap();
+    let mut stream = ResolvedSource::resolve(source).unwrap().open(seed).unwrap();
     let mut words = vec![0; count];
     assert_eq!(read_fully(&mut words, |out| stream.read_numbers(out, None)).0, count);
     words

@@ -5,7 +5,7 @@ use std::time::Instant;
 use anyhow::{Error, Result};
 use rngprobe_base::theory::potency::potency;
 use rngprobe_base::values::resolution::Resolution;
-use rngprobe_sources::{Crash, Source, Stream, is_out_of_time};
+use rngprobe_sources::{Crash, ResolvedSource, Stream, is_out_of_time};
 
 use super::findings::Findings;
 use super::outcome::Outcome;
@@ -18,14 +18,14 @@ use super::snapshot::{Snapshot, SnapshotStore};
 use super::spare_threads::SpareThreads;
 use crate::results::{Ending, Run, Verdict, conclude};
 
-/// Call this within [`with_threads`], and for a plugin within [`Source::guarded`]. A source that
+/// Call this within [`with_threads`], and for a plugin within [`ResolvedSource::guarded`]. A source that
 /// breaks gives a run with the verdict `error`.
-pub fn run(source: &Source, plan: &Plan, on_progress: OnProgress) -> Run {
+pub fn run(source: &ResolvedSource, plan: &Plan, on_progress: OnProgress) -> Run {
     run_with_snapshots(source, plan, None, None, on_progress, None).run
 }
 
 pub fn run_with_snapshots(
-    source: &Source,
+    source: &ResolvedSource,
     plan: &Plan,
     snapshots: Option<&dyn SnapshotStore>,
     spare: Option<SpareThreads>,
@@ -51,7 +51,7 @@ pub fn run_with_snapshots(
 }
 
 /// What a run had found when its snapshot was taken. This reads no numbers.
-pub fn outcome_so_far(source: &Source, plan: &Plan, snapshot: Snapshot) -> Outcome {
+pub fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Snapshot) -> Outcome {
     let mut replica = None;
     let run = reported(source, plan, |run| {
         let mut findings = Findings::start(plan, snapshot.resolution)?;
@@ -68,7 +68,7 @@ pub fn outcome_so_far(source: &Source, plan: &Plan, snapshot: Snapshot) -> Outco
 /// The same as [`run`] on a stream of `source` that is already open, from wherever it has got to.
 pub fn run_on(
     stream: &mut dyn Stream,
-    source: &Source,
+    source: &ResolvedSource,
     plan: &Plan,
     on_progress: OnProgress,
 ) -> Run {
@@ -86,12 +86,12 @@ pub fn run_on(
 }
 
 /// The run that a deadline kept from beginning.
-pub fn not_begun(source: &Source, seed: u64) -> Run {
+pub fn not_begun(source: &ResolvedSource, seed: u64) -> Run {
     broken(source, seed, &std::io::Error::from(std::io::ErrorKind::TimedOut).into())
 }
 
 /// The run of a source that broke with nothing to show.
-pub fn broken(source: &Source, seed: u64, error: &Error) -> Run {
+pub fn broken(source: &ResolvedSource, seed: u64, error: &Error) -> Run {
     let mut run = Run::new(&source.spec, &source.label, seed);
     record_error(&mut run, error);
     conclude(&mut run);
@@ -117,7 +117,11 @@ pub fn length(plan: &Plan) -> Result<u64> {
         .unwrap_or(0))
 }
 
-fn reported(source: &Source, plan: &Plan, measure: impl FnOnce(&mut Run) -> Result<()>) -> Run {
+fn reported(
+    source: &ResolvedSource,
+    plan: &Plan,
+    measure: impl FnOnce(&mut Run) -> Result<()>,
+) -> Run {
     let began = Instant::now();
     let mut run = Run::new(&source.spec, &source.label, plan.seed);
     if let Err(error) = measure(&mut run) {

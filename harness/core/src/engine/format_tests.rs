@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::values::feed::{AnyFeed, Domain, REAL_BITS, Values};
 use rngprobe_battery::Selection;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 use rngprobe_testing::{Listed, seeded, words};
 
 use crate::engine::{self, Plan};
@@ -63,7 +63,7 @@ fn quick(generator: &str, seed: u64, length: usize, format: impl Fn(f64) -> f64)
         let feed = AnyFeed::F64(Box::new(Listed::of(&reals)));
         Ok(Values { feed, domain: Domain::Reals { bits: REAL_BITS } })
     };
-    let source = Source::supplied("reals", "", Arc::new(supply), 1).unwrap();
+    let source = ResolvedSource::supplied("reals", "", Arc::new(supply), 1).unwrap();
     let plan =
         Plan::of(Selection::named("quick").unwrap().specs().unwrap(), Kernels::chosen().unwrap());
     engine::with_threads(2, || engine::run(&source, &plan, &|_| ())).unwrap()

@@ -1,7 +1,7 @@
 //! What must hold of a job before any work is done.
 
 use anyhow::{Result, bail, ensure};
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::job::Job;
 use super::ranks::Ranks;
@@ -12,7 +12,7 @@ use crate::engine::Plan;
 pub fn check_replicas(
     replicas: u64,
     shard: Shard,
-    sources: &[Source],
+    sources: &[ResolvedSource],
     plan: Option<&Plan>,
 ) -> Result<()> {
     ensure!(

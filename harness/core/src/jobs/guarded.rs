@@ -1,7 +1,7 @@
 //! One piece of work on a source, where no plugin can do harm.
 
 use anyhow::Result;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::observer::Observer;
 use crate::engine::{OnProgress, broken, with_threads};
@@ -9,7 +9,7 @@ use crate::results::Run;
 
 /// An error of the work, or a crash of the plugin, gives a run with the verdict `error`.
 pub fn run_guarded(
-    source: &Source,
+    source: &ResolvedSource,
     seed: u64,
     threads: usize,
     observer: &dyn Observer,

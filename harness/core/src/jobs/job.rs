@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::{Share, TestSpec};
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Plan;
@@ -104,8 +104,8 @@ impl Job {
     }
 
     /// Notes the plugins, or sees that they are still the ones noted.
-    pub fn pin_plugins(&mut self, sources: &[Source]) -> Result<()> {
-        let checksum = |source: &Source| {
+    pub fn pin_plugins(&mut self, sources: &[ResolvedSource]) -> Result<()> {
+        let checksum = |source: &ResolvedSource| {
             let library = source
                 .path()
                 .filter(|_| source.is_plugin())

@@ -3,7 +3,7 @@
 
 use anyhow::{Result, ensure};
 use rngprobe_base::os::simd::Kernels;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::checkpoint::{self, CheckpointFile};
 use super::checks::{check_replicas, check_same_on_all_ranks};
@@ -44,7 +44,7 @@ pub struct JobOptions {
 
 pub struct OpenJob<'a> {
     pub job: Job,
-    pub sources: &'a [Source],
+    pub sources: &'a [ResolvedSource],
     pub scheduler: Scheduler,
     pub kernels: Kernels,
 }
@@ -77,7 +77,7 @@ fn open_journal(job: &Job, start: Start, checkpoint: Option<CheckpointFile>) -> 
 
 impl<'a> OpenJob<'a> {
     /// `sources` are the job's, in its order.
-    pub fn new(mut job: Job, sources: &'a [Source], options: JobOptions) -> Result<Self> {
+    pub fn new(mut job: Job, sources: &'a [ResolvedSource], options: JobOptions) -> Result<Self> {
         let JobOptions { start, threads, kernels, shard, ranks, checkpoint } = options;
         ensure!(
             ranks.is_none() || checkpoint.is_none(),
@@ -123,7 +123,7 @@ impl<'a> OpenJob<'a> {
             _ => Layout::Verdicts,
         };
         let plan = tests.plan(self.job.seed, self.kernels)?;
-        let task = |(number, source): (usize, &'a Source)| Task {
+        let task = |(number, source): (usize, &'a ResolvedSource)| Task {
             number,
             source,
             plan: Plan { seed: source.seed_or(plan.seed), ..plan.clone() },

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::journal::Unit;
 use crate::engine::{Outcome, Plan};
@@ -10,7 +10,7 @@ use crate::engine::{Outcome, Plan};
 pub struct Task<'a> {
     /// Its place in the whole job.
     pub number: usize,
-    pub source: &'a Source,
+    pub source: &'a ResolvedSource,
     pub plan: Plan,
 }
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::interrupt;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::commentary::{News, OnNews, with_commentary};
 use super::journal::{Entries, Entry, Journal, Unit};
@@ -177,7 +177,7 @@ impl Worker<'_> {
 
     fn do_unit(
         &self,
-        source: &Source,
+        source: &ResolvedSource,
         plan: &Plan,
         unit: Unit,
         spare: SpareThreads,

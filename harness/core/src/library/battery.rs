@@ -125,7 +125,7 @@ impl Battery {
         ensure!(!sources.is_empty(), "there is no source to test");
         let plan = self.plan()?;
         let sources = sources.into_iter().map(Source::resolve).collect::<Result<Vec<_>>>()?;
-        let run = |source: &source::Source| {
+        let run = |source: &source::ResolvedSource| {
             let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
             let work =
                 |on_progress: engine::OnProgress| Ok(engine::run(source, &plan, on_progress));
@@ -161,7 +161,7 @@ impl Battery {
 
 type Streams = dyn Fn(u64) -> Result<Source, Error> + Send + Sync;
 
-fn forget_seed_unless_used(run: &mut Run, source: &source::Source) {
+fn forget_seed_unless_used(run: &mut Run, source: &source::ResolvedSource) {
     if source.supplied_streams().is_some() {
         run.seed = UNKNOWN_SEED.to_owned();
         conclude(run);

@@ -114,11 +114,11 @@ impl Source {
         matches!(self.kind, Kind::Spec(_))
     }
 
-    pub(super) fn resolve(self) -> Result<source::Source> {
+    pub(super) fn resolve(self) -> Result<source::ResolvedSource> {
         let label = self.label.clone();
         let mut resolved = if let Kind::Spec(spec) = &self.kind {
             ensure!(self.range.is_none(), "a spec declares its range with its own keys");
-            source::Source::resolve_with(spec, &self.keys)?
+            source::ResolvedSource::resolve_with(spec, &self.keys)?
         } else {
             let (keys, values) = (self.keys.clone(), Mutex::new(Some(self.into_values()?)));
             let once = move |_| {
@@ -128,7 +128,12 @@ impl Source {
                     .take()
                     .context("it has been read already")
             };
-            source::Source::supplied(label.as_deref().unwrap_or(UNNAMED), &keys, Arc::new(once), 1)?
+            source::ResolvedSource::supplied(
+                label.as_deref().unwrap_or(UNNAMED),
+                &keys,
+                Arc::new(once),
+                1,
+            )?
         };
         resolved.label = label.unwrap_or(resolved.label);
         Ok(resolved)
@@ -139,9 +144,9 @@ impl Source {
         self,
         streams: u64,
         stream: impl Fn(u64) -> Result<Self, Error> + Send + Sync + 'static,
-    ) -> Result<source::Source> {
+    ) -> Result<source::ResolvedSource> {
         let supply = move |index| stream(index).map_err(|error| error.0)?.into_values();
-        source::Source::supplied(
+        source::ResolvedSource::supplied(
             self.label.as_deref().unwrap_or(UNNAMED),
             &self.keys,
             Arc::new(supply),

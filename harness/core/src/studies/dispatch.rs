@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use rngprobe_base::os::simd::Kernels;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::reproduction::reproduce;
 use crate::engine::cores;
@@ -13,7 +13,7 @@ use crate::results::Report;
 /// None on an MPI rank that does not report.
 pub fn run_job(
     job: Job,
-    sources: &[Source],
+    sources: &[ResolvedSource],
     options: JobOptions,
     observer: &dyn Observer,
 ) -> Result<Option<FinishedJob>> {
@@ -31,7 +31,8 @@ pub fn report_so_far(
     kernels: Kernels,
 ) -> Result<Report> {
     let Checkpoint { saved: SavedJob { job, shard, command, .. }, entries, .. } = checkpoint;
-    let sources: Vec<Source> = job.sources.iter().map(|spec| Source::of_record(spec)).collect();
+    let sources: Vec<ResolvedSource> =
+        job.sources.iter().map(|spec| ResolvedSource::of_record(spec)).collect();
     let start = Start::Merging(entries);
     let options =
         JobOptions { start, threads: cores(), kernels, shard, ranks: None, checkpoint: None };

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::{Measure, TestSpec};
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use crate::engine::{self, OnProgress, Plan};
 use crate::jobs::{Scheduler, Task};
@@ -44,7 +44,7 @@ pub struct Experiments<'a> {
     pub full: bool,
     seed: u64,
     kernels: Kernels,
-    extras: &'a [Source],
+    extras: &'a [ResolvedSource],
     requests: Mutex<Vec<Request>>,
     /// One for each request, once they have been run.
     runs: Vec<Run>,
@@ -82,7 +82,7 @@ impl<'a> ExperimentResult<'a> {
 }
 
 impl<'a> Experiments<'a> {
-    pub fn new(full: bool, seed: u64, kernels: Kernels, extras: &'a [Source]) -> Self {
+    pub fn new(full: bool, seed: u64, kernels: Kernels, extras: &'a [ResolvedSource]) -> Self {
         Self { full, seed, kernels, extras, requests: Mutex::default(), runs: Vec::new() }
     }
 
@@ -102,7 +102,7 @@ impl<'a> Experiments<'a> {
     }
 
     pub fn extras(&self) -> Vec<Subject> {
-        let subject = |(index, source): (usize, &Source)| Subject {
+        let subject = |(index, source): (usize, &ResolvedSource)| Subject {
             label: source.label.clone(),
             extra: Some(index),
         };
@@ -113,7 +113,7 @@ impl<'a> Experiments<'a> {
     pub fn congruence(&self, subject: &Subject) -> Option<(u64, u128)> {
         match subject.extra {
             Some(index) => self.extras[index].congruence(),
-            None => Source::resolve(&subject.label).ok()?.congruence(),
+            None => ResolvedSource::resolve(&subject.label).ok()?.congruence(),
         }
     }
 
@@ -148,7 +148,7 @@ impl<'a> Experiments<'a> {
             let origin = match subject.extra {
                 Some(index) => Origin::Extra(index),
                 None => {
-                    let source = Source::resolve(&subject.label)?;
+                    let source = ResolvedSource::resolve(&subject.label)?;
                     source.open(seed).with_context(|| subject.label.clone())?;
                     Origin::Own(source.into())
                 }
@@ -237,13 +237,13 @@ pub struct Experiment {
 }
 
 enum Origin {
-    Own(Box<Source>),
+    Own(Box<ResolvedSource>),
     Extra(usize),
 }
 
 impl Experiment {
     /// None for a source from the command line.
-    pub fn own_source(&self) -> Option<&Source> {
+    pub fn own_source(&self) -> Option<&ResolvedSource> {
         match &self.origin {
             Origin::Own(source) => Some(source),
             Origin::Extra(_) => None,

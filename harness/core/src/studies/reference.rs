@@ -7,7 +7,7 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::theory::reference::{FirstMeetings, RescaledRange, RescaledRanges};
 use rngprobe_battery::{MAX_OMEGA, Tally, TestSpec, Trails};
 use rngprobe_sdk::{Generator, Setup};
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use crate::engine::{self, OnProgress, Plan};
 use crate::results::TestReport;
@@ -54,7 +54,7 @@ pub fn rescaled_ranges(
 ) -> Result<RescaledRanges> {
     let tests = TestSpec::parse(&format!("rescaled-range:max-lag=256,samples={samples}"))?;
     let (source, plan) =
-        (Source::resolve("chacha20")?, Plan { seed: SEED, ..Plan::of(tests, kernels) });
+        (ResolvedSource::resolve("chacha20")?, Plan { seed: SEED, ..Plan::of(tests, kernels) });
     let run = engine::with_threads(0, || engine::run(&source, &plan, on_progress))?;
     let TestReport { finding, numbers, .. } = run.tests.first().context("the run broke")?;
     let command = command("rescaled-range", samples);

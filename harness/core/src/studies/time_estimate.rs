@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::experiments::Experiment;
 use crate::engine::{self, Plan};
@@ -32,7 +32,7 @@ pub fn estimate(planned: &[Experiment], threads: usize) -> Result<Duration> {
 }
 
 /// The marks of a run that is stopped after `time`, and whether a longer time would take it further.
-fn trial(source: &Source, plan: &Plan, time: Duration) -> (Vec<Mark>, bool) {
+fn trial(source: &ResolvedSource, plan: &Plan, time: Duration) -> (Vec<Mark>, bool) {
     let (began, marks) = (Instant::now(), Mutex::new(Vec::new()));
     let run = engine::run(source, &Plan { time: Some(time), ..plan.clone() }, &|progress| {
         if let Ok(mut marks) = marks.lock() {

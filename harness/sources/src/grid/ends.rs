@@ -2,7 +2,7 @@
 
 use rngprobe_base::values::resolution::Placement;
 
-use super::spacing::{Kind, Spacing};
+use super::spacing::{Spacing, SpacingKind};
 
 /// In this many values for each step, rounding to the nearest gives 24 of each end. None then has
 /// a chance of 4e-11.
@@ -30,7 +30,8 @@ impl Ends {
     /// Whether the values so far leave the rounding in doubt.
     pub fn are_unclear(self, Spacing { lattice, kind, .. }: Spacing) -> bool {
         // A floating format is too fine near 0 to give it.
-        let has_both = self.ones > 0 && (self.zeros > 0 || matches!(kind, Kind::Floating(_)));
+        let has_both =
+            self.ones > 0 && (self.zeros > 0 || matches!(kind, SpacingKind::Floating(_)));
         lattice.offset == 0.0 && !has_both && self.values / AMPLE < lattice.steps
     }
 
@@ -40,10 +41,10 @@ impl Ends {
     }
 
     pub fn placement(self, spacing @ Spacing { lattice, kind, .. }: Spacing) -> Placement {
-        let (steps, is_even) = (lattice.steps, !matches!(kind, Kind::Floating(_)));
+        let (steps, is_even) = (lattice.steps, !matches!(kind, SpacingKind::Floating(_)));
         // What both ends together would come to with rounding to the nearest.
         let due = self.values / steps;
-        let is_by_greatest = kind == Kind::Integers && (steps + 1).is_power_of_two();
+        let is_by_greatest = kind == SpacingKind::Integers && (steps + 1).is_power_of_two();
         if lattice.offset > 0.0 {
             Placement::Middle
         } else if self.ones == 0 {
@@ -51,7 +52,7 @@ impl Ends {
                 _ if is_by_greatest && steps > 1 << 12 && self.are_unclear(spacing) => {
                     Placement::Sliding
                 }
-                Kind::Integers => Placement::LowerEnd,
+                SpacingKind::Integers => Placement::LowerEnd,
                 // Cutting never gives 1, and here a dozen were due.
                 _ if due >= 24 => Placement::LowerEnd,
                 _ => Placement::NearerEnd,

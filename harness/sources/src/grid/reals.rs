@@ -6,8 +6,8 @@ use rngprobe_base::values::resolution::{Bits, Fit, Format, NO_BITS, Placement, R
 use rngprobe_base::values::rounding::Printing;
 
 use super::ends::Ends;
-use super::lattice::Lattice;
-use super::spacing::{Kind, Spacing};
+use super::lattice::RealLattice;
+use super::spacing::{Spacing, SpacingKind};
 use crate::read_ahead::ReadAhead;
 
 /// How many values show the spacing.
@@ -42,7 +42,7 @@ fn doubt(spacing @ Spacing { lattice, kind, printing }: Spacing, ends: Ends) -> 
         // Programs differ in which way they print a value that lies midway.
         printing.map(|_| steps),
         (ends.are_unclear(spacing) && steps < 1 << 24).then_some(2 * steps),
-        (kind != Kind::Integers).then_some((2 * steps / 3).max(COARSEST_HIDDEN)),
+        (kind != SpacingKind::Integers).then_some((2 * steps / 3).max(COARSEST_HIDDEN)),
     ];
     causes.into_iter().flatten().min()
 }
@@ -67,7 +67,7 @@ impl Grid {
     }
 
     fn from(spacing @ Spacing { lattice, kind, printing }: Spacing, ends: Ends) -> Self {
-        let radix = if let Kind::Floating(radix) = kind { Some(radix) } else { None };
+        let radix = if let SpacingKind::Floating(radix) = kind { Some(radix) } else { None };
         let (format, placement) = match ends.placement(spacing) {
             Placement::Sliding if lattice.steps >= FINER_THAN_WORDS - 1 => {
                 return Self::exact(
@@ -84,8 +84,10 @@ impl Grid {
             _ if placement == Placement::Sliding => {
                 Self::exact(lattice, lattice.steps + 1, placement, format)
             }
-            Kind::Integers => Self::exact(lattice, lattice.steps, placement, format),
-            Kind::Fixed | Kind::Floating(_) => Self::inexact(lattice.steps, placement, format),
+            SpacingKind::Integers => Self::exact(lattice, lattice.steps, placement, format),
+            SpacingKind::Fixed | SpacingKind::Floating(_) => {
+                Self::inexact(lattice.steps, placement, format)
+            }
         }
     }
 
@@ -101,7 +103,7 @@ impl Grid {
 
     /// The generator's integers can be had back, with all their bits.
     fn exact(
-        Lattice { steps, offset }: Lattice,
+        RealLattice { steps, offset }: RealLattice,
         levels: u64,
         placement: Placement,
         format: Format,

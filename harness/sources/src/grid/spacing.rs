@@ -5,7 +5,7 @@
 
 use rngprobe_base::values::rounding::Printing;
 
-use super::lattice::{Lattice, ROUNDOFF, binary_lattices, coarsest, usual_lattices};
+use super::lattice::{ROUNDOFF, RealLattice, binary_lattices, coarsest, usual_lattices};
 
 /// With fewer values above 1/2, some grid might fit by chance.
 const LEAST_EVIDENCE: usize = 64;
@@ -16,13 +16,13 @@ const FLOATS: [u32; 3] = [8, 11, 24];
 #[derive(Clone, Copy)]
 pub struct Spacing {
     /// The values near 1.
-    pub lattice: Lattice,
-    pub kind: Kind,
+    pub lattice: RealLattice,
+    pub kind: SpacingKind,
     pub printing: Option<Printing>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum SpacingKind {
     /// The generator's integers, with all their bits.
     Integers,
     /// A fixed number of decimals.
@@ -42,18 +42,18 @@ impl Spacing {
         if upper.len() < LEAST_EVIDENCE || reals.iter().all(|&u| u == reals[0]) {
             return None;
         }
-        let decimal = (1..=15).map(|digits| Lattice::of(10_u64.pow(digits)));
+        let decimal = (1..=15).map(|digits| RealLattice::of(10_u64.pow(digits)));
         let last = coarsest(binary_lattices().chain(decimal), &upper, 0.0)?;
         let (steps, radix) = (last.steps, if last.steps.is_power_of_two() { 2 } else { 10 });
         let noise = 0.5 / steps as f64 + if radix == 2 { 0.0 } else { ROUNDOFF };
         let (kind, printing) = match (last.holds(reals, 0.0), radix) {
-            (true, 2) => (Kind::Integers, Printing::Fixed { steps }),
-            (true, _) => (Kind::Fixed, Printing::Fixed { steps }),
-            (false, _) => (Kind::Floating(radix), Printing::Floating { steps, radix }),
+            (true, 2) => (SpacingKind::Integers, Printing::Fixed { steps }),
+            (true, _) => (SpacingKind::Fixed, Printing::Fixed { steps }),
+            (false, _) => (SpacingKind::Floating(radix), Printing::Floating { steps, radix }),
         };
         let integers = coarsest(usual_lattices(reals), reals, noise).map(|lattice| {
             let printing = (!lattice.holds(reals, 0.0)).then_some(printing);
-            Self { lattice, kind: Kind::Integers, printing }
+            Self { lattice, kind: SpacingKind::Integers, printing }
         });
         let float = (radix == 10).then(|| Self::of_printed_float(reals, steps, noise, printing));
         // A short float lies on a fine grid too, but for its few smallest values.
@@ -64,11 +64,15 @@ impl Spacing {
     /// Binary floats behind the decimals, of which there are `steps` to a unit.
     fn of_printed_float(reals: &[f64], steps: u64, noise: f64, printing: Printing) -> Option<Self> {
         // A value that was printed with fewer decimals than the others may be further off.
-        let is_short = |u: f64| Lattice::of(steps / 10).holds(&[u], 0.0);
+        let is_short = |u: f64| RealLattice::of(steps / 10).holds(&[u], 0.0);
         let long: Vec<f64> = reals.iter().copied().filter(|&u| !is_short(u)).collect();
         let upper = Some(upper_half(&long)).filter(|upper| upper.len() >= LEAST_EVIDENCE)?;
         let lattice = coarsest(binary_lattices(), &upper, noise)?;
-        let kind = if lattice.holds(&long, noise) { Kind::Integers } else { Kind::Floating(2) };
+        let kind = if lattice.holds(&long, noise) {
+            SpacingKind::Integers
+        } else {
+            SpacingKind::Floating(2)
+        };
         let printing = if lattice.holds(&upper_half(reals), noise) {
             printing
         } else {

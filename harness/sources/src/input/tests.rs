@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rngprobe_testing::{seeded, words};
 
 use super::origin::Input;
-use crate::resolved::{Origin, Source};
+use crate::resolved::{Origin, ResolvedSource};
 
 /// All the words of a file, and the line that says how it was read.
 pub fn read(bytes: impl AsRef<[u8]>, keys: &str) -> Result<(Vec<u32>, String), String> {
@@ -18,7 +18,8 @@ pub fn read_with_notes(
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(bytes.as_ref()).unwrap();
     let read = || {
-        let mut stream = Source::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
+        let mut stream =
+            ResolvedSource::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
         let (mut all, mut words) = (Vec::new(), [0; 333]);
         while let count @ 1.. = stream.read_numbers(&mut words, None)? {
             all.extend(&words[..count]);
@@ -294,7 +295,7 @@ proptest! {
     fn any_spec_is_resolved_whole_or_named_in_the_error(
         spec in "(r250|stdin|-|exec:|gfsr|é|/no/such)?([:,= ]|every|bits|min|label|format|u8|-?[0-9]{1,21}|2\\^[0-9]{1,3}|1e99|é){0,9}",
     ) {
-        match Source::resolve(&spec) {
+        match ResolvedSource::resolve(&spec) {
             Ok(source) => prop_assert_eq!(source.spec, spec),
             Err(error) => prop_assert_eq!(error.to_string(), spec),
         }
@@ -303,9 +304,9 @@ proptest! {
     #[test]
     fn a_programs_line_keeps_its_colons(line in "echo [a-z]{1,5}(:[/0-9A-Z]{0,4}(=1)?){0,3}", label in "[a-z]{1,8}") {
         let spec = format!("exec:{line}:format=u8,label={label}");
-        let source = Source::resolve(&spec).unwrap();
+        let source = ResolvedSource::resolve(&spec).unwrap();
         let Origin::Input(Input::Program(found), _) = &source.origin else { panic!("{spec}") };
         prop_assert_eq!((found, &source.label), (&line, &label));
-        prop_assert_eq!(Source::resolve(&format!("exec:{line}")).unwrap().keys.pairs().count(), 0);
+        prop_assert_eq!(ResolvedSource::resolve(&format!("exec:{line}")).unwrap().keys.pairs().count(), 0);
     }
 }

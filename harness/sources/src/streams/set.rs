@@ -10,12 +10,12 @@ use super::interleaver::{Interleaving, interleaved};
 use super::members::Members;
 use super::scheme::Scheme;
 use crate::remarks::Remarks;
-use crate::resolved::Source;
+use crate::resolved::ResolvedSource;
 use crate::stream::{self, Stream};
 
 #[derive(Clone)]
 pub struct StreamSet<'a> {
-    pub sources: &'a [Source],
+    pub sources: &'a [ResolvedSource],
     pub scheme: Scheme,
     pub seed: u64,
     /// How many streams the user hands out.
@@ -27,7 +27,7 @@ pub struct StreamSet<'a> {
 }
 
 impl<'a> StreamSet<'a> {
-    pub fn new(sources: &'a [Source], scheme: Scheme, seed: u64, size: u64) -> Self {
+    pub fn new(sources: &'a [ResolvedSource], scheme: Scheme, seed: u64, size: u64) -> Self {
         Self { sources, scheme, seed, size, discard: 0, deadline: Deadline::NONE }
     }
 
@@ -60,7 +60,7 @@ impl<'a> StreamSet<'a> {
     }
 
     fn members(&self) -> Result<Members> {
-        let opener = |source: &Source| {
+        let opener = |source: &ResolvedSource| {
             let mut opener = source.opener()?;
             opener.shape = opener.shape.discarding(self.discard);
             Ok((opener, source.seed_or(self.seed)))
@@ -150,7 +150,8 @@ mod tests {
     fn each_scheme_deals_the_streams_that_it_names() {
         // One generator that jumps and one that cannot.
         for name in ["pcg32", "r250"] {
-            let (sources, whole) = (&[Source::resolve(name).unwrap()], words(name, 5, 2_000_000));
+            let (sources, whole) =
+                (&[ResolvedSource::resolve(name).unwrap()], words(name, 5, 2_000_000));
             let cut = |block: usize, size: usize, stream: usize| {
                 whole.chunks(block).skip(stream).step_by(size).flatten().copied().collect()
             };
@@ -192,7 +193,7 @@ mod tests {
 
     #[test]
     fn a_sequence_has_the_beginning_of_each_stream() {
-        let sources = &[Source::resolve("pcg32:every=2").unwrap()];
+        let sources = &[ResolvedSource::resolve("pcg32:every=2").unwrap()];
         let seeds = Scheme::Seeds(Seeds::Listed([9, 4, 7].into()));
         let set = StreamSet { discard: 3, ..StreamSet::new(sources, seeds, 1, 3) };
         let start = |(seed, length): (u64, usize)| words("pcg32:every=2,discard=6", seed, length);

@@ -15,7 +15,7 @@ use rngprobe_core::jobs::{Job, JobOptions, News, Observer, Ranks, Start};
 use rngprobe_core::report::terminal;
 use rngprobe_core::results::Report;
 use rngprobe_core::studies;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::cluster::ClusterArgs;
 use super::forms::Writer;
@@ -25,7 +25,7 @@ use super::progress::{Bar, print_above_bar};
 use super::status::Status;
 
 pub struct Session<'a> {
-    pub sources: Vec<Source>,
+    pub sources: Vec<ResolvedSource>,
     /// What the report says that it was made by.
     pub command: String,
     flags: &'a Common,
@@ -43,7 +43,7 @@ fn command_line() -> String {
 impl<'a> Session<'a> {
     pub fn start(specs: &[String], flags: &'a Common, time: Option<Duration>) -> Result<Self> {
         Self::of(
-            Source::resolve_all(specs, flags.opening.seed, flags.opening.timeout, time)?,
+            ResolvedSource::resolve_all(specs, flags.opening.seed, flags.opening.timeout, time)?,
             flags,
         )
     }
@@ -54,11 +54,11 @@ impl<'a> Session<'a> {
 
     /// For sources that are only reported on.
     pub fn of_record(specs: &[String], flags: &'a Common) -> Result<Self> {
-        Self::of(specs.iter().map(|spec| Source::of_record(spec)).collect(), flags)
+        Self::of(specs.iter().map(|spec| ResolvedSource::of_record(spec)).collect(), flags)
     }
 
-    fn of(sources: Vec<Source>, flags: &'a Common) -> Result<Self> {
-        let inputs: Vec<&Path> = sources.iter().filter_map(Source::path).collect();
+    fn of(sources: Vec<ResolvedSource>, flags: &'a Common) -> Result<Self> {
+        let inputs: Vec<&Path> = sources.iter().filter_map(ResolvedSource::path).collect();
         let writer = flags.forms.check(&inputs)?;
         Ok(Self { sources, command: command_line(), flags, writer })
     }
@@ -102,12 +102,13 @@ impl<'a> Session<'a> {
         job: &Job,
         cluster: &ClusterArgs,
     ) -> Result<CheckpointFile> {
-        let destination = Destination::check(path, self.sources.iter().filter_map(Source::path))?;
+        let destination =
+            Destination::check(path, self.sources.iter().filter_map(ResolvedSource::path))?;
         self.writer.ensure_apart("--checkpoint", &destination)?;
         let Destination::File(path) = destination else {
             bail!("a checkpoint must be an ordinary file")
         };
-        let has_path = |source: &Source| {
+        let has_path = |source: &ResolvedSource| {
             source.is_plugin() || source.is_input() && !source.is_standard_input()
         };
         let has_paths = !self.writer.is_empty() || self.sources.iter().any(has_path);

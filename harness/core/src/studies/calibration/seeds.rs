@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use rngprobe_base::os::interrupt;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::record::Record;
 use super::uniformity::{Trial, judge};
@@ -22,7 +22,12 @@ struct Trials {
 }
 
 impl Trials {
-    fn open(path: Option<&Path>, source: &Source, plan: &Plan, seeds: &Range<u64>) -> Result<Self> {
+    fn open(
+        path: Option<&Path>,
+        source: &ResolvedSource,
+        plan: &Plan,
+        seeds: &Range<u64>,
+    ) -> Result<Self> {
         let open = |path: &Path| {
             Record::open(path, &source.spec, &TestList::of(plan, false))
                 .with_context(|| path.display().to_string())
@@ -41,7 +46,7 @@ impl Trials {
 
 /// The runs that `record` has already are not made again. An interrupt leaves out the rest.
 pub fn calibrate(
-    source: &Source,
+    source: &ResolvedSource,
     plan: &Plan,
     seeds: Range<u64>,
     record: Option<&Path>,

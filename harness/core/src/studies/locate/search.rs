@@ -11,7 +11,7 @@ use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::TestSpec;
-use rngprobe_sources::{Source, Stream};
+use rngprobe_sources::{ResolvedSource, Stream};
 
 use super::onset::{SCANS, conclude, estimates, longest};
 use crate::engine::{self, OnProgress, Plan};
@@ -30,7 +30,7 @@ const AROUND: [f64; 12] = [0.5, 0.75, 0.9, 1.0, 1.03, 1.06, 1.1, 1.15, 1.2, 1.3,
 const DECIMATIONS: RangeInclusive<u64> = 2..=8;
 
 pub struct Search<'a> {
-    pub source: &'a Source,
+    pub source: &'a ResolvedSource,
     pub seed: u64,
     /// The most numbers that the survey reads.
     pub numbers: u64,

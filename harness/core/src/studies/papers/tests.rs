@@ -1,5 +1,5 @@
 use rngprobe_base::os::simd::Kernels;
-use rngprobe_sources::Source;
+use rngprobe_sources::ResolvedSource;
 
 use super::ALL;
 use crate::jobs::Scheduler;
@@ -7,7 +7,7 @@ use crate::results::{Agreement, Section};
 use crate::studies::experiments::Experiments;
 
 /// Runs a paper's experiments on at most `numbers` each.
-fn sections(name: &str, extras: &[Source], numbers: u64) -> Vec<Section> {
+fn sections(name: &str, extras: &[ResolvedSource], numbers: u64) -> Vec<Section> {
     let paper = ALL.iter().find(|paper| paper.name == name).unwrap();
     let mut experiments = Experiments::new(false, 1, Kernels::chosen().unwrap(), extras);
     (paper.sections)(&experiments);
@@ -29,7 +29,8 @@ fn every_paper_has_valid_experiments_at_full_size() {
 #[test]
 fn an_added_source_gets_rows_and_an_empty_one_agrees_with_nothing() {
     let empty = tempfile::NamedTempFile::new().unwrap();
-    let extras = [Source::resolve(&format!("{}:label=mine", empty.path().display())).unwrap()];
+    let extras =
+        [ResolvedSource::resolve(&format!("{}:label=mine", empty.path().display())).unwrap()];
     for paper in ALL {
         let rows =
             sections(paper.name, &extras, 1 << 14).into_iter().flat_map(|section| section.rows);
@@ -46,7 +47,7 @@ fn an_added_source_gets_rows_and_an_empty_one_agrees_with_nothing() {
 
 #[test]
 fn shchurs_formulas_hold_on_a_short_run_and_added_sources_are_told_apart() {
-    let extras = ["chacha20", "ranlux0"].map(|name| Source::resolve(name).unwrap());
+    let extras = ["chacha20", "ranlux0"].map(|name| ResolvedSource::resolve(name).unwrap());
     let sections = sections("shchur-1997", &extras, 1 << 27);
     let mut with_numbers =
         sections.iter().flat_map(|section| &section.rows).filter(|row| row.theory.is_some());

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use rngprobe_base::values::seeds::Seeds;
-use rngprobe_sources::{Scheme, Source, StreamSet};
+use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 
 use super::schemes::{StreamsStudy, split_of};
 use super::seed_range::SeedRange;
@@ -16,7 +16,7 @@ use crate::results::{Control, Ending, Run, Split, Verdict, conclude};
 pub struct Runner<'a> {
     pub study: &'a StreamsStudy<'a>,
     /// Any plugin among the sources makes each run a guarded one.
-    pub guard: &'a Source,
+    pub guard: &'a ResolvedSource,
     pub threads: usize,
     pub observer: &'a dyn Observer,
     pub all_tests: usize,
@@ -68,7 +68,7 @@ impl Runner<'_> {
     pub fn described(&self, set: &StreamSet, mut run: Run) -> Run {
         match &set.scheme {
             Scheme::Given => {
-                let joined = |text: fn(&Source) -> &str| {
+                let joined = |text: fn(&ResolvedSource) -> &str| {
                     set.sources.iter().map(text).collect::<Vec<_>>().join(" ")
                 };
                 (run.source, run.label) =

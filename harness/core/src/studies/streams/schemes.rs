@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 use rngprobe_base::values::seeds::Seeds;
-use rngprobe_sources::{Scheme, Source, StreamSet};
+use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 
 use super::seed_range::SeedRange;
 use crate::engine::Plan;
@@ -24,7 +24,7 @@ impl SchemeKind {
 
 pub struct StreamsStudy<'a> {
     /// One generator to make the streams from, or one file or program for each stream.
-    pub sources: &'a [Source],
+    pub sources: &'a [ResolvedSource],
     /// With none, each usual one that the source supports is tried.
     pub schemes: Vec<SchemeKind>,
     pub streams: Option<u64>,

@@ -1,7 +1,7 @@
 //! Which seeds a generator takes, found by trying them.
 
 use rngprobe_base::values::seeds::Seeds;
-use rngprobe_sources::{Scheme, Source, StreamSet};
+use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -18,7 +18,7 @@ impl SeedRange {
 
     /// A program is not tried, since it may take a strange seed badly. Call this while no pool of
     /// threads is alive.
-    pub fn of(sources: &[Source], seed: u64) -> Self {
+    pub fn of(sources: &[ResolvedSource], seed: u64) -> Self {
         let opening = |first| {
             let scheme = Scheme::Seeds(Seeds::Steps { first, step: 1 });
             StreamSet::new(sources, scheme, first, 1).opening(0).ok()

@@ -15,7 +15,7 @@ const NOT_PLAIN: &str =
     "the .npy file holds no plain array of integers or reals; save one column as its own array";
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ElementKind {
     Boolean,
     Signed,
     Unsigned,
@@ -25,7 +25,7 @@ pub enum Kind {
 pub struct Header {
     /// Of the type, as in `<f8`.
     pub name: String,
-    pub kind: Kind,
+    pub kind: ElementKind,
     /// In bytes.
     pub size: usize,
     pub big_endian: bool,
@@ -53,10 +53,10 @@ impl Header {
         let name = name.context(NOT_PLAIN)?;
         let code = name.trim_start_matches(['<', '>', '=', '|']);
         let (kind, size) = match code.split_at_checked(1).map(|(kind, size)| (kind, size.parse())) {
-            Some(("b", Ok(1))) => (Kind::Boolean, 1),
-            Some(("i", Ok(size @ (1 | 2 | 4 | 8)))) => (Kind::Signed, size),
-            Some(("u", Ok(size @ (1 | 2 | 4 | 8)))) => (Kind::Unsigned, size),
-            Some(("f", Ok(size @ (2 | 4 | 8 | 12 | 16)))) => (Kind::Real, size),
+            Some(("b", Ok(1))) => (ElementKind::Boolean, 1),
+            Some(("i", Ok(size @ (1 | 2 | 4 | 8)))) => (ElementKind::Signed, size),
+            Some(("u", Ok(size @ (1 | 2 | 4 | 8)))) => (ElementKind::Unsigned, size),
+            Some(("f", Ok(size @ (2 | 4 | 8 | 12 | 16)))) => (ElementKind::Real, size),
             _ => bail!(NOT_PLAIN),
         };
         let sides = sides(text).context("the shape in the .npy header cannot be read")?;

@@ -8,7 +8,7 @@ use anyhow::Result;
 use rngprobe_base::values::feed::{REAL_BITS, Values};
 
 pub use self::header::MAGIC;
-use self::header::{Header, Kind};
+use self::header::{ElementKind, Header};
 use super::bytes::Bytes;
 use super::layout::Layout;
 use super::numerals::{self, Next};
@@ -69,7 +69,7 @@ pub fn read(mut bytes: Bytes, layout: &Layout, remarks: &Remarks) -> Result<(Val
     let mut elements =
         Elements { bytes, size, big_endian, read: 0, promised, remarks: remarks.clone() };
     let (values, what) = match kind {
-        Kind::Real => {
+        ElementKind::Real => {
             let (real, bits): (fn(u128) -> f64, _) = match size {
                 2 => (|bits| half::f16::from_bits(bits as u16).into(), half::f16::MANTISSA_DIGITS),
                 4 => (|bits| f32::from_bits(bits as u32).into(), f32::MANTISSA_DIGITS),
@@ -79,9 +79,9 @@ pub fn read(mut bytes: Bytes, layout: &Layout, remarks: &Remarks) -> Result<(Val
             let next = move || Ok(elements.next()?.map(|(bits, at)| (real(bits), at)));
             (numerals::reals(next, "value", bits, layout)?, "reals".to_owned())
         }
-        Kind::Signed | Kind::Unsigned | Kind::Boolean => {
-            let width = if kind == Kind::Boolean { 1 } else { 8 * size as u32 };
-            let spare = if kind == Kind::Signed { 128 - width } else { 0 };
+        ElementKind::Signed | ElementKind::Unsigned | ElementKind::Boolean => {
+            let width = if kind == ElementKind::Boolean { 1 } else { 8 * size as u32 };
+            let spare = if kind == ElementKind::Signed { 128 - width } else { 0 };
             let next = move || {
                 Ok(elements.next()?.map(|(bits, at)| ((bits as i128) << spare >> spare, at)))
             };
