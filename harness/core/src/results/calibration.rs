@@ -1,15 +1,17 @@
 //! What `calibrate` found.
 
+/// How often the tests raised false alarms on a good generator.
 pub struct Calibration {
     pub runs: u64,
-    /// In the longest run.
+    /// How many numbers the longest run read.
     pub numbers: u64,
-    /// The seeds that gave these verdicts.
+    /// The seeds whose verdict was `fail`.
     pub failures: Vec<u64>,
+    /// The seeds whose verdict was `suspect`.
     pub suspects: Vec<u64>,
-    /// Those whose answer for simulations was `at-risk` or worse.
+    /// The seeds whose answer for simulations was `at-risk` or worse.
     pub at_risk: Vec<u64>,
-    /// Whether either of the last two has more than 1 run in 1,000 allows.
+    /// Whether more seeds are suspect, or at risk, than a rate of 1 run in 1,000 can explain.
     pub are_alarms_many: bool,
     pub statistics: Vec<Statistic>,
 }
@@ -17,8 +19,9 @@ pub struct Calibration {
 /// One measure of one test.
 pub struct Statistic {
     pub name: String,
-    /// At the smallest look that has it, and at the end.
+    /// Its p-values at the smallest look that has it.
     pub first: PValueCounts,
+    /// Its p-values at the end of each run.
     pub last: PValueCounts,
     /// The least log10 p, over all runs and looks.
     pub least: f64,
@@ -26,6 +29,7 @@ pub struct Statistic {
     pub excess: Option<f64>,
 }
 
+/// How the p-values of one measure at one look are spread over the runs.
 pub struct PValueCounts {
     pub count: u64,
     /// How many p-values are below 0.1, 0.01, ... 1e-5.
@@ -41,6 +45,7 @@ pub enum Shape {
 }
 
 impl Calibration {
+    /// Whether the false alarms were as rare as the p-values promise.
     pub fn holds(&self) -> bool {
         let is_off = self.statistics.iter().any(|statistic| statistic.excess.is_some());
         self.failures.is_empty() && !self.are_alarms_many && !is_off

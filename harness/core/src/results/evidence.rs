@@ -16,72 +16,106 @@ use super::verdict::Verdict;
 /// A quantity that is so many standard errors off stands for its test's failure.
 const CLEAR: f64 = 5.0;
 
+/// How the test puts its findings into words. None for a test that this release does not have.
+fn evidence_of(test: &TestReport) -> Option<Evidence> {
+    Some(battery::find(&test.name)?.evidence)
+}
+
+/// What a simulation measured. Empty for any other test.
 pub fn quantities(test: &TestReport) -> Vec<Quantity> {
-    match battery::find(&test.name).map(|definition| definition.evidence) {
+    match evidence_of(test) {
         Some(Evidence::Quantities(quantities)) => quantities(&test.params, &test.finding),
         _ => Vec::new(),
     }
 }
 
-/// Of the quantities that are clearly off, the furthest; or else the least likely.
+/// The quantity with the greatest relative error among those that are clearly off. If none is
+/// clearly off, it is the one that is the most standard errors off.
 pub fn worst_quantity(test: &TestReport) -> Option<Quantity> {
-    let rank = |quantity: &Quantity| match quantity.standard_errors().abs() {
-        CLEAR.. => (CLEAR, quantity.relative_error().unwrap_or_default().abs()),
-        unclear => (unclear, 0.0),
-    };
-    quantities(test).into_iter().rev().max_by(|a, b| {
-        let (a, b) = (rank(a), rank(b));
-        a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))
-    })
+    let standard_errors = |quantity: &Quantity| quantity.standard_errors().abs();
+    let relative_error = |quantity: &Quantity| quantity.relative_error().unwrap_or(0.0).abs();
+    let (clear, unclear): (Vec<_>, Vec<_>) =
+        quantities(test).into_iter().partition(|quantity| standard_errors(quantity) >= CLEAR);
+    if clear.is_empty() {
+        first_greatest(unclear, standard_errors)
+    } else {
+        first_greatest(clear, relative_error)
+    }
 }
 
-/// The same, unless a whole distribution is wrong while no single value is clearly so.
+/// The quantity of the greatest `size`, and the first of them if several are equal.
+fn first_greatest(quantities: Vec<Quantity>, size: fn(&Quantity) -> f64) -> Option<Quantity> {
+    quantities.into_iter().reduce(|best, next| if size(&next) > size(&best) { next } else { best })
+}
+
+/// The worst quantity, if it is far enough off to explain a failure. A whole distribution can be
+/// wrong while no single value is clearly so.
 pub fn telling_quantity(test: &TestReport) -> Option<Quantity> {
     worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0)
 }
 
-/// The most significant measure, and then each other that fails.
-fn telling_measures(test: &TestReport) -> impl Iterator<Item = &str> {
-    let first = test.finding.most_significant().map(|(name, _)| name);
-    let others =
-        test.finding.judged().filter(move |&(name, p)| Some(name) != first && is_decisive(p));
-    first.into_iter().chain(others.map(|(name, _)| name))
-}
-
-/// Empty unless it is a test of streams that did not pass.
-pub fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
-    match battery::find(&test.name).map(|definition| definition.evidence) {
-        Some(Evidence::Streams(flaw)) if test.verdict > Verdict::Pass => telling_measures(test)
-            .filter_map(|name| flaw(&test.params, &test.finding, name, names))
-            .collect(),
-        _ => Vec::new(),
+/// The name of the most significant measure, and then that of each other one that fails.
+fn telling_measures(test: &TestReport) -> Vec<&str> {
+    let mut names = Vec::new();
+    if let Some((name, _)) = test.finding.most_significant() {
+        names.push(name);
     }
+    for (name, log10_p) in test.finding.judged() {
+        if is_decisive(log10_p) && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    names
 }
 
+/// The clauses in which a test of streams tells what it found. Empty for any other test, and for
+/// one that passed.
+pub fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
+    let mut clauses = Vec::new();
+    if let Some(Evidence::Streams(describe)) = evidence_of(test)
+        && test.verdict > Verdict::Pass
+    {
+        for measure in telling_measures(test) {
+            clauses.extend(describe(&test.params, &test.finding, measure, names));
+        }
+    }
+    clauses
+}
+
+/// The flaws that a test names, each in words and with the bits that it lies in.
 pub fn flaws(test: &TestReport) -> Vec<Flaw> {
-    let evidence = battery::find(&test.name).map(|definition| definition.evidence);
-    let Some(Evidence::Flaw(flaw)) = evidence else {
-        let by_number = test.causes.is_empty().then(|| about_streams(test, &StreamNames::Numbers));
-        let causes = by_number.unwrap_or_else(|| test.causes.clone());
-        return causes
-            .into_iter()
-            .filter_map(|words| Flaw::new(words, Extent::Leading(1)))
-            .collect();
+    let mut flaws = Vec::new();
+    if let Some(Evidence::Flaw(describe)) = evidence_of(test) {
+        for measure in telling_measures(test) {
+            if let Some(flaw) = describe(&test.params, &test.finding, measure) {
+                flaws.push(regrouped_flaw(flaw, &test.finding));
+            }
+        }
+        return flaws;
+    }
+    // The stored clauses call the streams by the user's names, so they are the better ones.
+    let clauses = if test.causes.is_empty() {
+        about_streams(test, &StreamNames::Numbers)
+    } else {
+        test.causes.clone()
     };
-    let flaws = telling_measures(test).filter_map(|name| flaw(&test.params, &test.finding, name));
-    flaws.map(|flaw| regrouped_flaw(flaw, &test.finding)).collect()
+    for words in clauses {
+        flaws.push(Flaw { words, extent: Extent::Leading(1) });
+    }
+    flaws
 }
 
-/// The one that a simulation would notice soonest.
+/// The rule that a simulation would notice soonest, of those that the test found. Rules that are
+/// within about 2% of each other count as equal, and the first of them is taken.
 pub fn strongest_rule(test: &TestReport) -> Option<&Relation> {
-    let rules = test
-        .finding
-        .relations()
-        .filter(|rule| rule.terms.len() > 1 && !test.finding.is_regrouped());
+    if test.finding.is_regrouped() {
+        return None;
+    }
+    let rules = test.finding.relations().filter(|rule| rule.terms.len() > 1);
     rules.min_by_key(|rule| (100.0 * rule.log10_samples).round() as i64)
 }
 
-/// As in "3.6% too low".
+/// Says how far a quantity is from its true value, as in "3.6% too low".
 pub fn how_far_off(quantity: &Quantity) -> String {
     match quantity.relative_error() {
         None => format!("{:.0} standard errors from 0", quantity.standard_errors().abs()),
@@ -95,15 +129,19 @@ pub fn how_far_off(quantity: &Quantity) -> String {
 pub fn bias(quantity: &Quantity) -> String {
     let Quantity { name, setting, value, error, expected, is_exact, remark, .. } = quantity;
     let truth = if *is_exact { "the true value is" } else { "a sound generator gives" };
-    format!(
-        "the {name} ({setting}) is {}: {}, where {truth} {}{}",
+    let measured = with_error(*value, if *value == 0.0 { 0.0 } else { *error });
+    let mut clause = format!(
+        "the {name} ({setting}) is {}: {measured}, where {truth} {}",
         how_far_off(quantity),
-        with_error(*value, if *value == 0.0 { 0.0 } else { *error }),
         true_value(*expected, *error),
-        remark.as_ref().map_or(String::new(), |remark| format!("; it is {remark}"))
-    )
+    );
+    if let Some(remark) = remark {
+        clause += &format!("; it is {remark}");
+    }
+    clause
 }
 
+/// A clause that says how close to its true value a quantity came.
 pub fn bound(name: &str, within: f64) -> String {
     format!("the {name} is right to {}", percent_at_most(within))
 }
@@ -111,34 +149,46 @@ pub fn bound(name: &str, within: f64) -> String {
 /// Why a test was skipped.
 pub fn shortfall(test: &TestReport) -> Option<String> {
     let reason = test.reason.as_ref()?;
-    Some(test.needs.map_or(reason.clone(), |needs| format!("{reason}, {} numbers", count(needs))))
+    match test.needs {
+        Some(needs) => Some(format!("{reason}, {} numbers", count(needs))),
+        None => Some(reason.clone()),
+    }
 }
 
-/// A clause about a test that did not pass, with `worded` for a quantity that is off.
-fn objection(test: &TestReport, worded: fn(&Quantity) -> String) -> String {
-    let of_rule = strongest_rule(test).map(|rule| {
-        let (terms, samples) = (rule.terms.len(), magnitude(rule.log10_samples));
-        format!("a rule of {terms} terms, which {samples} samples could show")
-    });
-    of_rule
-        .or(telling_quantity(test).as_ref().map(worded))
-        .or(flaws(test).into_iter().next().map(|flaw| flaw.words))
-        .unwrap_or("its outcomes do not come in the true proportions".to_owned())
+/// A clause about a test that did not pass. `describe` words a quantity that is off.
+fn objection(test: &TestReport, describe: fn(&Quantity) -> String) -> String {
+    if let Some(rule) = strongest_rule(test) {
+        let samples = magnitude(rule.log10_samples);
+        return format!("a rule of {} terms, which {samples} samples could show", rule.terms.len());
+    }
+    if let Some(quantity) = telling_quantity(test) {
+        return describe(&quantity);
+    }
+    match flaws(test).into_iter().next() {
+        Some(flaw) => flaw.words,
+        None => "its outcomes do not come in the true proportions".to_owned(),
+    }
 }
 
+/// A clause about a test that did not pass, with the measured and the true value if it has them.
 pub fn in_full(test: &TestReport) -> String {
     objection(test, bias)
 }
 
-/// For a row of a table. Empty for a pass that bounds nothing.
+/// A few words on a test, for its row in a table. Empty for a pass that bounds nothing.
 pub fn in_brief(test: &TestReport) -> String {
     match test.verdict {
         Verdict::Skipped | Verdict::Error => shortfall(test).unwrap_or_default(),
-        Verdict::Pass => {
-            let quantities = quantities(test).into_iter();
-            let mut bounds = quantities.filter_map(|own| Some(bound(&own.name, own.bound()?)));
-            bounds.next().unwrap_or_default()
-        }
+        Verdict::Pass => first_bound(test).unwrap_or_default(),
         _ => objection(test, |off| format!("the {} is {}", off.name, how_far_off(off))),
     }
+}
+
+fn first_bound(test: &TestReport) -> Option<String> {
+    for quantity in quantities(test) {
+        if let Some(within) = quantity.bound() {
+            return Some(bound(&quantity.name, within));
+        }
+    }
+    None
 }

@@ -5,19 +5,22 @@ use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
 
+/// How far apart the correlated numbers of a source are, and which decimations cure it.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Location {
-    /// The least of the estimates. Each method sees a correlation only once it is strong enough, so
-    /// each errs on the long side.
+    /// The distance at which correlations begin. It is the least of the estimates, because each
+    /// method sees a correlation only once it is strong enough, and so errs on the long side.
     pub onset: Option<u64>,
     pub onset_error: Option<u64>,
-    /// With no onset: the longest lag of a rule that leaves open whether a shorter range is tied.
+    /// If there is no onset: the longest lag of a rule that was found. Correlations begin there at
+    /// the latest.
     #[serde(default)]
     pub onset_at_most: Option<u64>,
     pub estimates: Vec<Estimate>,
     pub relation: Option<Relation>,
-    /// How many numbers the survey read, and the greatest length that it could judge.
+    /// How many numbers the survey read.
     pub surveyed: u64,
+    /// The greatest distance that the survey could judge.
     pub longest: u64,
     /// The decimations that passed.
     pub cures: Vec<u64>,
@@ -26,6 +29,7 @@ pub struct Location {
     pub retested: Vec<String>,
 }
 
+/// The onset of correlations, as one method measured it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Estimate {
     pub method: String,
@@ -33,16 +37,17 @@ pub struct Estimate {
     pub error: f64,
 }
 
+/// What the tests found when only one number in `every` was kept.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Decimation {
     pub every: u64,
-    /// `skipped` when it passed on too few numbers to tell.
+    /// The verdict is `skipped` when it passed on too few numbers to tell.
     pub verdict: Verdict,
     pub numbers: u64,
     pub log10_p: Option<f64>,
     /// A rule that the kept numbers still obey.
     pub relation: Option<Relation>,
-    /// Whether the search for one ran out of time or numbers.
+    /// Whether the search for such a rule ran out of time or numbers.
     #[serde(default, rename = "search_cut_short")]
     pub is_search_cut_short: bool,
 }
@@ -56,15 +61,20 @@ impl Location {
     /// Fills in the fields that follow from the others. `tied` is the shortest range within which a
     /// confirmed rule ties the leading bits.
     pub fn conclude(&mut self, tied: Option<u64>) {
-        let is_possible =
-            |found: &&Estimate| tied.is_none_or(|tied| found.length - found.error <= tied as f64);
-        let onset = self.earliest().filter(is_possible);
-        (self.onset, self.onset_error) =
-            onset.map(|found| (found.length as u64, found.error as u64)).unzip();
-        self.onset_at_most = tied.filter(|_| self.onset.is_none());
+        let mut onset = self.earliest().cloned();
+        if let (Some(estimate), Some(tied)) = (&onset, tied)
+            && estimate.length - estimate.error > tied as f64
+        {
+            // The rule proves that correlations begin sooner than this.
+            onset = None;
+        }
+        self.onset = onset.as_ref().map(|estimate| estimate.length as u64);
+        self.onset_error = onset.as_ref().map(|estimate| estimate.error as u64);
+        self.onset_at_most = if onset.is_none() { tied } else { None };
         self.cures = self.with_verdict(Verdict::Pass);
     }
 
+    /// The steps of the decimations that got this verdict.
     pub fn with_verdict(&self, verdict: Verdict) -> Vec<u64> {
         self.decimations
             .iter()

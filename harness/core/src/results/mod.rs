@@ -1,13 +1,11 @@
-//! What a run found, as data. These types' fields are the JSON's.
+//! What a run found, as data. The fields of these types are the fields of the JSON report.
 
 mod answer;
 mod calibration;
-mod causes;
 pub mod evidence;
 pub mod json;
 mod location;
 pub mod measures;
-mod next_step;
 mod report;
 mod reproduction;
 mod run;
@@ -15,9 +13,10 @@ mod simulations;
 mod split;
 pub mod summary;
 mod test_report;
+mod upgrade;
 mod verdict;
 
-pub use self::answer::{bring_up_to_date, conclude};
+pub use self::answer::conclude;
 pub use self::calibration::{Calibration, PValueCounts, Shape, Statistic};
 pub use self::location::{Decimation, Estimate, Location};
 pub use self::report::{Layout, Report};
@@ -26,4 +25,5 @@ pub use self::run::{Ending, Repetition, Run, UNKNOWN_SEED};
 pub use self::simulations::SimulationVerdict;
 pub use self::split::{Control, LeftOut, Remedy, Split};
 pub use self::test_report::{Look, TestReport};
+pub use self::upgrade::bring_up_to_date;
 pub use self::verdict::Verdict;

@@ -6,13 +6,15 @@ use super::reproduction::Reproduction;
 use super::run::Run;
 use super::split::LeftOut;
 
+/// The version of the JSON format.
 pub const FORMAT: u64 = 1;
 
+/// The runs of one command. The JSON report is this as it stands.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Report {
     format: u64,
     pub version: String,
-    /// As it was typed, quoted for a shell.
+    /// The command line that made it, quoted for a shell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub command: Option<String>,
     #[serde(default)]
@@ -35,7 +37,7 @@ pub struct Report {
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Layout {
-    /// With each test's measures, since the user named the tests.
+    /// Each test is shown with its measures, since the user named the tests.
     Measures,
     Comparison,
     Location,

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The results of one paper, beside those of our own runs.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Reproduction {
     pub name: String,
@@ -23,6 +24,7 @@ pub struct Section {
     pub rows: Vec<Row>,
 }
 
+/// One quantity of one generator, as published and as measured.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Row {
     pub source: String,
@@ -34,6 +36,7 @@ pub struct Row {
     pub status: Agreement,
 }
 
+/// A value as it is shown, and as a number if it is one.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Figure {
     pub text: String,

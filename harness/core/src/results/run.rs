@@ -1,23 +1,24 @@
 //! What the tests found on one source.
 
 use rngprobe_base::values::distribution::Distribution;
-use rngprobe_battery::Event;
+use rngprobe_battery::{Event, Group};
 use serde::{Deserialize, Serialize};
 
 use super::location::Location;
 use super::simulations::Simulations;
 use super::split::Split;
-use super::test_report::{Look, TestReport};
+use super::test_report::TestReport;
 use super::verdict::Verdict;
 
-/// The seed of a generator that was handed to the library.
+/// What stands for the seed of a generator that was handed to the library, which cannot know it.
 pub const UNKNOWN_SEED: &str = "unknown";
 
+/// The results of all the tests on one source.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Run {
     pub source: String,
     pub label: String,
-    /// As text, since many JSON readers round whole numbers above 2^53.
+    /// The seed is kept as text, since many JSON readers round whole numbers above 2^53.
     pub seed: String,
     /// The seeds of the replicas that were merged, if the run was split.
     #[serde(rename = "replica_seeds", skip_serializing_if = "Option::is_none")]
@@ -30,7 +31,7 @@ pub struct Run {
     /// What its values were declared to be, unless uniform from 0 to 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distribution: Option<Distribution>,
-    /// The source's resolution.
+    /// The source's resolution: log2 of the number of values that it can give.
     pub bits: Option<f64>,
     pub numbers: u64,
     pub seconds: f64,
@@ -38,7 +39,7 @@ pub struct Run {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source_ns: Option<f64>,
     pub verdict: Verdict,
-    /// Empty only as an earlier release saved it.
+    /// The answer for simulations. A report of the first release has none until it is upgraded.
     #[serde(default)]
     pub simulations: Simulations,
     pub ending: Ending,
@@ -48,7 +49,7 @@ pub struct Run {
     /// What was found, in plain sentences.
     #[serde(default)]
     pub summary: Vec<String>,
-    /// Of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
+    /// The potency of a congruential generator at the strides 2^0, 2^1, ..., from its parameters.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub potency: Option<Vec<Option<u32>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -63,18 +64,18 @@ pub struct Run {
 /// Numbers that came again.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Repetition {
-    /// How much later they came.
+    /// How many numbers later they came again.
     pub period: u64,
     /// False if the stream then went on with other numbers.
     #[serde(rename = "periodic")]
     pub is_periodic: bool,
-    /// The position, from 0, of the first that was seen to come again.
+    /// The position, from 0, of the first number that was seen to come again.
     pub first: u64,
     /// A test that failed within this many numbers owes nothing to the repetition.
     pub sound_until: u64,
 }
 
-/// Why a run stopped. One of several parts has the last of their endings in this order.
+/// Why a run stopped. A run that is merged from several takes the ending that stands last here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ending {
@@ -83,7 +84,7 @@ pub enum Ending {
     Constant,
     InputEnded,
     Time,
-    /// It was still going on.
+    /// The run was still going on when the report was written.
     Unfinished,
     Interrupted,
     Error,
@@ -128,25 +129,39 @@ impl Run {
     /// Whether its last numbers are all the same.
     pub fn is_stuck(&self) -> bool {
         let has_no_other_cause = self.repetition.is_none() && self.worst_verdict() < Verdict::Fail;
-        self.ending == Ending::Constant || self.verdict == Verdict::Fail && has_no_other_cause
+        self.ending == Ending::Constant || (self.verdict == Verdict::Fail && has_no_other_cause)
     }
 
-    /// Of its tests.
+    /// The worst verdict among its tests.
     pub fn worst_verdict(&self) -> Verdict {
         self.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped)
     }
 
     /// Whether `test` found nothing wrong until the numbers may have been repeating.
     pub fn failed_on_repeats(&self, test: &TestReport) -> bool {
-        let objection = test.looks.iter().find(|look| look.verdict == test.verdict);
-        let on_repeats = |(again, look): (Repetition, &Look)| look.numbers > again.sound_until;
+        let Some(repetition) = self.repetition else { return false };
         // In `streams`, only the last stage is searched for a repetition.
-        let is_searched = test.stage.as_deref().is_none_or(|stage| stage == "interleaved");
-        test.verdict > Verdict::Pass
-            && is_searched
-            && self.repetition.zip(objection).is_some_and(on_repeats)
+        let was_searched = test.stage.as_deref().is_none_or(|stage| stage == "interleaved");
+        if test.verdict <= Verdict::Pass || !was_searched {
+            return false;
+        }
+        let first_objection = test.looks.iter().find(|look| look.verdict == test.verdict);
+        first_objection.is_some_and(|look| look.numbers > repetition.sound_until)
     }
 
+    /// Its simulation tests that have this verdict.
+    pub(super) fn simulations_with(&self, verdict: Verdict) -> impl Iterator<Item = &TestReport> {
+        self.tests
+            .iter()
+            .filter(move |test| test.is_in(Group::Simulation) && test.verdict == verdict)
+    }
+
+    /// Whether the source gives variates, and `test` uses them as they are.
+    pub(super) fn gives_variates_to(&self, test: &TestReport) -> bool {
+        self.distribution.is_some() && test.name == "langevin"
+    }
+
+    /// The length of stream at which its first test failed.
     pub fn first_failed_at(&self) -> Option<u64> {
         self.tests.iter().filter_map(|test| test.first_failed_at).min()
     }

@@ -5,23 +5,27 @@ use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
 
+/// The answer for simulations, with what it rests on.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Simulations {
     pub verdict: SimulationVerdict,
-    /// In sentences: what the verdict means, what it rests on, the flaw, and what to do.
+    /// What the verdict means, in a sentence.
     pub answer: String,
+    /// The biases or the bounds that the answer rests on, in sentences.
     pub evidence: Option<String>,
+    /// The flaw that matters most, in sentences.
     pub flaw: Option<String>,
+    /// What to do now, in sentences.
     pub next_step: Option<String>,
-    /// Of the rule that a simulation would notice soonest.
+    /// log10 of the samples that a simulation would need to notice the strongest rule.
     pub log10_samples: Option<f64>,
     /// A quantity for each simulation test that failed.
     pub biases: Vec<Deviation>,
-    /// Those of the tests that passed.
+    /// The quantities of the simulation tests that passed.
     pub bounds: Vec<Deviation>,
 }
 
-/// From the best to the worst.
+/// The answer for simulations in one word, from the best to the worst.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
@@ -65,12 +69,13 @@ pub struct Deviation {
     pub error: f64,
     pub expected: f64,
     pub relative_error: Option<f64>,
-    /// The greatest relative error within two standard errors of that.
+    /// The greatest relative error that lies within two standard errors of the measured one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub within: Option<f64>,
 }
 
 impl Deviation {
+    /// `test` is the title of the test that measured the quantity.
     pub fn of(test: String, quantity: &Quantity) -> Self {
         Self {
             test,

@@ -1,6 +1,5 @@
 //! What `streams` adds to a run: how the streams were handed out, and what else was tried.
 
-use indexmap::IndexSet;
 use rngprobe_base::text::numbers::listed;
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +7,7 @@ use super::simulations::Simulations;
 use super::test_report::TestReport;
 use super::verdict::Verdict;
 
+/// One way of handing out streams to the jobs of a parallel run.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Split {
     pub scheme: String,
@@ -18,7 +18,7 @@ pub struct Split {
     pub searched: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Control>,
-    /// In the order in which they were tried. Only the last may have passed.
+    /// The remedies in the order in which they were tried. Only the last may have passed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub remedies: Vec<Remedy>,
 }
@@ -28,16 +28,17 @@ pub struct Split {
 pub struct Control {
     pub verdict: Verdict,
     pub simulations: Simulations,
-    /// The names of those that failed.
+    /// The names of the tests that failed.
     pub failed: Vec<String>,
 }
 
+/// A change that was tried on streams that had failed.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Remedy {
     /// A key for the source, or a flag.
     pub change: String,
     pub passed: bool,
-    /// What to say if it did.
+    /// The advice to give if the streams passed with the change.
     #[serde(skip)]
     pub advice: String,
 }
@@ -49,17 +50,23 @@ pub struct LeftOut {
     pub reason: String,
 }
 
+/// The names of the failed ones among `tests`, each once.
 fn failed_names<'a>(tests: impl Iterator<Item = &'a TestReport>) -> Vec<String> {
-    let failed = tests.filter(|test| test.verdict == Verdict::Fail);
-    failed.map(|test| test.name.clone()).collect::<IndexSet<_>>().into_iter().collect()
+    let mut names = Vec::new();
+    for test in tests {
+        if test.verdict == Verdict::Fail && !names.contains(&test.name) {
+            names.push(test.name.clone());
+        }
+    }
+    names
 }
 
-/// As in "a, b, c and 4 more tests".
+/// Lists the names of tests, and cuts a long list short, as in "a, b, c and 4 more tests".
 fn some_of(names: &[String]) -> String {
-    match names.len() {
-        ..=4 => listed(names),
-        all => format!("{} and {} more tests", names[..3].join(", "), all - 3),
+    if names.len() <= 4 {
+        return listed(names);
     }
+    format!("{} and {} more tests", names[..3].join(", "), names.len() - 3)
 }
 
 impl Control {
@@ -67,29 +74,34 @@ impl Control {
         Self { verdict, simulations, failed: failed_names(tests.iter()) }
     }
 
-    /// Whether the generator is at fault, or the scheme that has this verdict and these tests. None if
-    /// neither is.
+    /// Says whether the generator is at fault, or the way in which its streams are handed out.
+    /// `verdict` and `tests` are those of the streams together. None if nothing failed.
     pub fn blame(&self, verdict: Verdict, tests: &[TestReport]) -> Option<String> {
-        let own = failed_names(tests.iter().filter(|test| !test.fails_alone));
-        let alone = match &self.failed[..] {
-            [] => "repeats itself".to_owned(),
-            failed => format!("fails {}", some_of(failed)),
-        };
-        Some(match (self.verdict == Verdict::Fail, verdict == Verdict::Fail, &own[..]) {
-            (false, false, _) => return None,
-            (false, true, _) => {
-                "No test fails on one stream alone, so the cause is how the streams are handed out."
-                    .to_owned()
+        if self.verdict != Verdict::Fail {
+            if verdict != Verdict::Fail {
+                return None;
             }
-            (true, _, []) => format!(
-                "One stream alone {alone}, so the cause is the generator, and not how the streams are \
-                 handed out."
-            ),
-            (true, _, own) => format!(
-                "One stream alone {alone}, which is the generator's own flaw. Only the streams \
-                 together fail {}.",
-                some_of(own)
-            ),
-        })
+            return Some(
+                "No test fails on one stream alone, so the cause is how the streams are handed out."
+                    .to_owned(),
+            );
+        }
+        let what_one_does = if self.failed.is_empty() {
+            "repeats itself".to_owned()
+        } else {
+            format!("fails {}", some_of(&self.failed))
+        };
+        let failed_only_together = failed_names(tests.iter().filter(|test| !test.fails_alone));
+        if failed_only_together.is_empty() {
+            return Some(format!(
+                "One stream alone {what_one_does}, so the cause is the generator, and not how the \
+                 streams are handed out."
+            ));
+        }
+        Some(format!(
+            "One stream alone {what_one_does}, which is the generator's own flaw. Only the streams \
+             together fail {}.",
+            some_of(&failed_only_together)
+        ))
     }
 }

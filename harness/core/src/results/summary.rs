@@ -1,5 +1,8 @@
 //! What the tests of a run found, in a few plain sentences. They state what was measured, and no more.
 
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
 use rngprobe_base::text::numbers::{count, magnitude, probability};
 use rngprobe_battery::Relation;
 
@@ -11,18 +14,23 @@ use super::verdict::Verdict;
 /// How many tests get a sentence of their own.
 const TOLD: usize = 3;
 
+/// The run's verdict, then its most notable findings, then what its verdicts do not show.
 pub fn sentences(run: &Run) -> Vec<String> {
     if run.verdict == Verdict::Error {
         return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
     }
-    [headline(run)].into_iter().chain(findings(run)).chain(caveats(run)).collect()
+    let mut sentences = vec![headline(run)];
+    sentences.extend(findings(run));
+    sentences.extend(caveats(run));
+    sentences
 }
 
 /// What the verdicts of the tests do not show.
 pub fn caveats(run: &Run) -> impl Iterator<Item = String> {
-    on_repeats(run).into_iter().chain(skipped(run))
+    [on_repeats(run), skipped(run)].into_iter().flatten()
 }
 
+/// Counts tests, as in "1 test" or "3 tests".
 fn tests(count: usize) -> String {
     format!("{count} test{}", if count == 1 { "" } else { "s" })
 }
@@ -31,9 +39,9 @@ fn headline(run: &Run) -> String {
     if let Some(repetition) = run.repetition {
         return format!("FAIL: {}.", repeating(repetition));
     }
-    let with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
-    let share = format!("{} of {}", with(run.verdict), tests(run.tests.len()));
-    let skipped = match with(Verdict::Skipped) {
+    let count_with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
+    let share = format!("{} of {}", count_with(run.verdict), tests(run.tests.len()));
+    let skipped = match count_with(Verdict::Skipped) {
         0 => String::new(),
         1 => "; 1 was skipped".to_owned(),
         skipped => format!("; {skipped} were skipped"),
@@ -61,10 +69,10 @@ fn headline(run: &Run) -> String {
 
 /// A clause that names the repetition.
 pub fn repeating(Repetition { period, is_periodic, .. }: Repetition) -> String {
-    let shown = match count(period) {
-        power if power.contains('^') => format!("{} ({power})", indicatif::HumanCount(period)),
-        plain => plain,
-    };
+    let mut shown = count(period);
+    if shown.contains('^') {
+        shown = format!("{} ({shown})", indicatif::HumanCount(period));
+    }
     if is_periodic {
         format!(
             "the stream repeats itself, with a period of {shown} numbers. The generator has used up \
@@ -78,91 +86,102 @@ pub fn repeating(Repetition { period, is_periodic, .. }: Repetition) -> String {
     }
 }
 
+/// Says how many tests may have failed only because the stream was repeating.
 fn on_repeats(run: &Run) -> Option<String> {
-    let (on_repeats, until) = (
-        run.tests.iter().filter(|test| run.failed_on_repeats(test)).count(),
-        run.repetition?.sound_until,
-    );
-    (on_repeats > 0).then(|| {
-        format!(
-            "{} objected only after {} numbers, when the stream may already have been repeating. \
-             Repeated numbers fail most tests, so that shows no other flaw.",
-            tests(on_repeats),
-            count(until)
-        )
-    })
+    let repetition = run.repetition?;
+    let failed_on_repeats = run.tests.iter().filter(|test| run.failed_on_repeats(test)).count();
+    if failed_on_repeats == 0 {
+        return None;
+    }
+    Some(format!(
+        "{} objected only after {} numbers, when the stream may already have been repeating. \
+         Repeated numbers fail most tests, so that shows no other flaw.",
+        tests(failed_on_repeats),
+        count(repetition.sound_until)
+    ))
 }
 
-/// Why tests were skipped, and what would let them judge.
+/// Says why tests were skipped, and what would let them judge. After a failure that hardly matters.
 fn skipped(run: &Run) -> Option<String> {
-    let skipped = || run.tests.iter().filter(|test| test.verdict == Verdict::Skipped);
-    let needs: Vec<u64> = skipped().filter_map(|test| test.needs).collect();
-    let unsuited = skipped().count() - needs.len();
-    let too_few = needs.iter().max().map(|&most| {
-        format!(
+    let mut needs = Vec::new();
+    let mut unsuited = 0;
+    for test in run.tests.iter().filter(|test| test.verdict == Verdict::Skipped) {
+        match test.needs {
+            Some(numbers) => needs.push(numbers),
+            None => unsuited += 1,
+        }
+    }
+    let mut reasons = Vec::new();
+    if let Some(&most) = needs.iter().max() {
+        reasons.push(format!(
             "{} had too few numbers, and about {} would be enough",
             tests(needs.len()),
             count(most)
-        )
-    });
-    let unsuited = (unsuited > 0).then(|| format!("{} cannot judge this source", tests(unsuited)));
-    let causes: Vec<String> = too_few.into_iter().chain(unsuited).collect();
-    let matters = !causes.is_empty() && run.verdict < Verdict::Fail;
-    matters.then(|| format!("Skipped, and so not checked: {}.", causes.join("; ")))
+        ));
+    }
+    if unsuited > 0 {
+        reasons.push(format!("{} cannot judge this source", tests(unsuited)));
+    }
+    if reasons.is_empty() || run.verdict >= Verdict::Fail {
+        return None;
+    }
+    Some(format!("Skipped, and so not checked: {}.", reasons.join("; ")))
 }
 
-fn findings(run: &Run) -> Vec<String> {
-    // Related streams and a relation name the cause, so they come first; then the worst, and the soonest of those.
-    let is_notable =
-        |test: &&TestReport| test.verdict > Verdict::Pass && !run.failed_on_repeats(test);
-    let mut notable: Vec<&TestReport> = run.tests.iter().filter(is_notable).collect();
+/// The tests that objected, one of each name, with the most telling first.
+fn notable_tests(run: &Run) -> Vec<&TestReport> {
+    let mut notable: Vec<&TestReport> = run.tests.iter().collect();
+    notable.retain(|test| test.verdict > Verdict::Pass && !run.failed_on_repeats(test));
+    // A test of how streams start, and one that found a rule, name the cause and so come first.
+    // Then come the worst verdicts, and among those the soonest failures.
     notable.sort_by_key(|test| {
-        (
-            test.stage.as_deref() != Some("starts"),
-            evidence::strongest_rule(test).is_none(),
-            std::cmp::Reverse(test.verdict),
-            test.first_failed_at,
-        )
+        let is_of_starts = test.stage.as_deref() == Some("starts");
+        let has_rule = evidence::strongest_rule(test).is_some();
+        (Reverse((is_of_starts, has_rule, test.verdict)), test.first_failed_at)
     });
-    let mut named = std::collections::HashSet::new();
-    notable.retain(|test| named.insert(&test.name));
+    let mut seen_names = HashSet::new();
+    notable.retain(|test| seen_names.insert(&test.name));
+    notable
+}
+
+/// A sentence for each of the most telling tests, and the names of the others that objected.
+fn findings(run: &Run) -> Vec<String> {
+    let notable = notable_tests(run);
     let (told, others) = notable.split_at(notable.len().min(TOLD));
-    let others = [("Also failed", Verdict::Fail), ("Suspect", Verdict::Suspect)]
-        .into_iter()
-        .filter_map(|(lead, verdict)| {
-            let names: Vec<&str> = others
-                .iter()
-                .filter(|test| test.verdict == verdict)
-                .map(|test| &*test.name)
-                .collect();
-            (!names.is_empty()).then(|| format!("{lead}: {}.", names.join(", ")))
-        });
-    told.iter().map(|test| about(test)).chain(others).collect()
+    let mut sentences: Vec<String> = told.iter().map(|test| about(test)).collect();
+    for (lead, verdict) in [("Also failed", Verdict::Fail), ("Suspect", Verdict::Suspect)] {
+        let with_verdict = others.iter().filter(|test| test.verdict == verdict);
+        let names: Vec<&str> = with_verdict.map(|test| test.name.as_str()).collect();
+        if !names.is_empty() {
+            sentences.push(format!("{lead}: {}.", names.join(", ")));
+        }
+    }
+    sentences
 }
 
 fn about(test: &TestReport) -> String {
-    let stage = test
-        .stage
-        .as_ref()
-        .filter(|&stage| stage != "starts")
-        .map_or(String::new(), |stage| format!(" ({stage})"));
-    let (name, evidence) = (&test.name, evidence::in_full(test));
+    let name = match &test.stage {
+        Some(stage) if stage != "starts" => format!("{} ({stage})", test.name),
+        _ => test.name.clone(),
+    };
+    let evidence = evidence::in_full(test);
     match (test.first_failed_at.map(count), evidence::strongest_rule(test)) {
         (Some(after), Some(relation)) => {
-            format!("{name}{stage} failed after {after} numbers. {}", rule(relation))
+            format!("{name} failed after {after} numbers. {}", rule(relation))
         }
-        (Some(after), None) => {
-            let range = test.range.as_ref().map_or(String::new(), |range| format!(", {range}"));
-            format!("{name}{stage} failed after {after} numbers{range}: {evidence}.")
-        }
+        (Some(after), None) => match &test.range {
+            Some(range) => format!("{name} failed after {after} numbers, {range}: {evidence}."),
+            None => format!("{name} failed after {after} numbers: {evidence}."),
+        },
         (None, Some(relation)) if test.verdict == Verdict::Structure => rule(relation),
         (None, _) => format!(
-            "{name}{stage} is suspect, with p = {}: {evidence}.",
+            "{name} is suspect, with p = {}: {evidence}.",
             test.log10_p.map(probability).unwrap_or_default()
         ),
     }
 }
 
+/// Sentences that give a rule, how well it held, and how soon a simulation could notice it.
 pub fn rule(relation: &Relation) -> String {
     let record = relation.record;
     let by_chance = format!(", where chance gives {:.0}", record.chance * record.windows as f64);
@@ -177,6 +196,7 @@ pub fn rule(relation: &Relation) -> String {
     )
 }
 
+/// Says how a file or a pipe was understood.
 pub fn reading(run: &Run) -> Option<String> {
     run.reading.as_ref().map(|reading| format!("read as {reading}"))
 }
@@ -194,13 +214,18 @@ pub fn remarks(run: &Run) -> impl Iterator<Item = String> {
         Ending::Interrupted => Some(format!("interrupted after {numbers} numbers")),
         Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
     };
-    let replicas = run.replicas.as_ref().filter(|seeds| seeds.len() > 1).map(|seeds| {
-        let doubt = if run.verdict > Verdict::Pass {
-            "; badly seeded copies can themselves cause a failure, so try without --replicas too"
-        } else {
-            ""
-        };
-        format!("merged from {} replicas, each with its own seed{doubt}", seeds.len())
-    });
-    ending.into_iter().chain(replicas).chain(run.notes.iter().cloned())
+    [ending, about_replicas(run)].into_iter().flatten().chain(run.notes.iter().cloned())
+}
+
+fn about_replicas(run: &Run) -> Option<String> {
+    let replicas = run.replicas.as_ref()?.len();
+    if replicas <= 1 {
+        return None;
+    }
+    let mut remark = format!("merged from {replicas} replicas, each with its own seed");
+    if run.verdict > Verdict::Pass {
+        remark +=
+            "; badly seeded copies can themselves cause a failure, so try without --replicas too";
+    }
+    Some(remark)
 }

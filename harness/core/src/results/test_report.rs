@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
 
+/// The result of one test in one run.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct TestReport {
     pub name: String,
-    /// Empty only as an earlier release saved it.
+    /// The name of its group. A report of the first release has none until it is upgraded.
     #[serde(default)]
     pub group: String,
     pub params: Params,
@@ -17,7 +18,7 @@ pub struct TestReport {
     pub stage: Option<String>,
     pub numbers: u64,
     pub verdict: Verdict,
-    /// The least over the looks, corrected for every statistic and every look of the run.
+    /// log10 of its least p over the looks, corrected for every statistic and look of the run.
     pub log10_p: Option<f64>,
     pub first_failed_at: Option<u64>,
     /// Where it found a departure, in words.
@@ -35,12 +36,13 @@ pub struct TestReport {
     /// About how many numbers it would need to judge, if it had too few.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub needs: Option<u64>,
-    /// As of the last look.
+    /// What it had measured at its last look.
     #[serde(flatten)]
     pub finding: Finding,
     pub looks: Vec<Look>,
 }
 
+/// One judgement of a test. A run looks at its tests each time the length doubles.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Look {
     pub numbers: u64,
@@ -52,7 +54,7 @@ pub struct Look {
 }
 
 impl Look {
-    /// `is_weak` turns a failure into `structure`.
+    /// A look with the verdict of its p-value. If the departure `is_weak`, a failure is only `structure`.
     pub fn of(numbers: u64, log10_p: f64, is_weak: bool) -> Self {
         let verdict = match Verdict::of(log10_p) {
             Verdict::Fail if is_weak => Verdict::Structure,
@@ -67,7 +69,7 @@ impl TestReport {
         self.group == group.name()
     }
 
-    /// As `--test` would take it.
+    /// Its name and parameters, as `--test` would take them.
     pub fn title(&self) -> String {
         self.params.title(&self.name)
     }

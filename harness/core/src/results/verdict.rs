@@ -3,14 +3,14 @@
 use rngprobe_base::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
 use serde::{Deserialize, Serialize};
 
-/// From the best to the worst; a run has the worst verdict of its tests.
+/// The verdicts, from the best to the worst. A run has the worst verdict of its tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Skipped,
     Pass,
     Suspect,
-    /// A confirmed relation whose norm is above the limit.
+    /// The numbers obey a rule, but its coefficients are too large for it to count as a failure.
     Structure,
     Fail,
     Error,
@@ -28,7 +28,7 @@ impl Verdict {
         }
     }
 
-    /// From a corrected p-value.
+    /// The verdict that a corrected p-value earns.
     pub fn of(log10_p: f64) -> Self {
         match log10_p {
             ..LOG10_FAIL => Self::Fail,

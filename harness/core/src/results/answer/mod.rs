@@ -1,0 +1,111 @@
+//! What a run means for a simulation. `causes` lists the flaws that it found, `decision` chooses the
+//! answer, and `words` and `next_step` put that into sentences.
+
+mod causes;
+mod decision;
+mod next_step;
+mod words;
+
+use std::collections::HashSet;
+
+use self::causes::{Cause, Detail};
+use self::decision::{Facts, decide};
+use self::next_step::next_step;
+use super::evidence::{quantities, worst_quantity};
+use super::run::Run;
+use super::simulations::{Deviation, SimulationVerdict, Simulations};
+use super::split::Control;
+use super::summary;
+use super::verdict::Verdict;
+
+/// Fills in all that follows from the tests. Call it again after any change to the run.
+pub fn conclude(run: &mut Run) {
+    run.summary = summary::sentences(run);
+    let causes = causes::of(run);
+    let own = answer(run, &causes);
+    let control = run.split.as_ref().and_then(|split| split.control.as_ref());
+    run.simulations = match control {
+        Some(control) => with_control(own, run, &causes, control),
+        None => own,
+    };
+}
+
+fn facts(run: &Run, causes: &[Cause]) -> Facts {
+    let passed: HashSet<&str> =
+        run.simulations_with(Verdict::Pass).map(|test| test.name.as_str()).collect();
+    Facts {
+        verdict: run.verdict,
+        has_failed_simulation: run.simulations_with(Verdict::Fail).next().is_some(),
+        simulations_passed: passed.len(),
+        worst_cause: causes.first().map(|cause| cause.kind),
+    }
+}
+
+fn answer(run: &Run, causes: &[Cause]) -> Simulations {
+    let decision = decide(facts(run, causes));
+    let verdict = decision.verdict();
+    let bounds = bounds(run);
+    let log10_samples = causes.iter().find_map(|cause| match cause.detail {
+        Detail::Rule(rule) => Some(rule.log10_samples),
+        _ => None,
+    });
+    Simulations {
+        verdict,
+        answer: words::answer(run, decision),
+        evidence: words::worst_biases(run).or_else(|| words::some_bounds(&bounds)),
+        flaw: words::flaw(run, verdict, causes),
+        next_step: next_step(run, verdict, causes),
+        log10_samples,
+        biases: biases(run),
+        bounds,
+    }
+}
+
+/// The worst quantity of each simulation that failed.
+fn biases(run: &Run) -> Vec<Deviation> {
+    let mut biases = Vec::new();
+    for test in run.simulations_with(Verdict::Fail) {
+        if let Some(quantity) = worst_quantity(test) {
+            biases.push(Deviation { within: None, ..Deviation::of(test.title(), &quantity) });
+        }
+    }
+    biases
+}
+
+/// How close to its true value each quantity came, in the simulations that passed. Those that use
+/// variates as they are come first.
+fn bounds(run: &Run) -> Vec<Deviation> {
+    let (of_variates, others): (Vec<_>, Vec<_>) =
+        run.simulations_with(Verdict::Pass).partition(|test| run.gives_variates_to(test));
+    let mut bounds = Vec::new();
+    for test in of_variates.into_iter().chain(others) {
+        for quantity in quantities(test) {
+            let deviation = Deviation::of(test.title(), &quantity);
+            if deviation.within.is_some() {
+                bounds.push(deviation);
+            }
+        }
+    }
+    bounds
+}
+
+/// Adds to the answer for a set of streams what the tests found on one stream alone. Each job of a
+/// parallel run draws from one stream, so the generator's own flaws count too.
+fn with_control(own: Simulations, run: &Run, causes: &[Cause], control: &Control) -> Simulations {
+    let alone = &control.simulations;
+    let is_worse_alone = alone.verdict >= SimulationVerdict::AtRisk && alone.verdict > own.verdict;
+    let is_flawed_only_alone =
+        own.flaw.is_none() && own.verdict == alone.verdict && alone.flaw.is_some();
+    let blame = control.blame(run.verdict, &run.tests);
+    if !is_worse_alone && !is_flawed_only_alone {
+        return Simulations { flaw: words::paragraph([own.flaw, blame]), ..own };
+    }
+    let are_streams_related = causes.iter().any(|cause| cause.kind.is_of_streams());
+    let flaw_of_streams = if are_streams_related { own.flaw } else { None };
+    Simulations {
+        answer: alone.answer.replace("these numbers", "these streams"),
+        flaw: words::paragraph([flaw_of_streams, alone.flaw.clone(), blame]),
+        next_step: next_step(run, alone.verdict, causes),
+        ..alone.clone()
+    }
+}
