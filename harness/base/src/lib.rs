@@ -2,6 +2,8 @@
 //!
 //! This is an inner part of the `rngprobe` crate, and its items may change in any release.
 
+#![warn(missing_docs, unreachable_pub)]
+
 pub mod cipher;
 pub mod os;
 pub mod stats;

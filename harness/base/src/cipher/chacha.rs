@@ -12,6 +12,7 @@ use crate::os::simd;
 
 const CONSTANTS: [u32; 4] = [0x6170_7865, 0x3320_646E, 0x7962_2D32, 0x6B20_6574];
 
+/// The ChaCha20 stream cipher as a generator of 32-bit words, which can jump any distance.
 pub struct ChaCha20 {
     key: [u32; 8],
     /// The nonce, as in rand_chacha's `set_stream`.

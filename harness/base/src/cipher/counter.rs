@@ -4,6 +4,7 @@
 /// The words that one call of a cipher makes.
 pub const BATCH: usize = 256;
 
+/// The position in a cipher's stream, which lets batches of words be read in pieces of any length.
 pub struct Counter<T = u32> {
     /// The index of the next word.
     position: u128,
@@ -12,9 +13,10 @@ pub struct Counter<T = u32> {
 }
 
 impl<T: Copy + Default> Counter<T> {
+    /// The position of the stream's first word.
     pub const START: Self = Self { position: 0, held: None };
 
-    /// `make(n, words)` must write batch number n of the stream.
+    /// Fills `out` with the next words. `make(n, words)` must write batch number n of the stream.
     #[inline(always)]
     pub fn fill(&mut self, mut out: &mut [T], make: impl Fn(u128, &mut [T; BATCH])) {
         while !out.is_empty() {
@@ -38,6 +40,8 @@ impl<T: Copy + Default> Counter<T> {
         }
     }
 
+    /// Moves on by `steps` words, and returns true as a generator does that has jumped.
+    #[inline]
     pub fn jump(&mut self, steps: u64) -> bool {
         self.position += u128::from(steps);
         true

@@ -12,6 +12,7 @@ fn draft_of(path: &Path) -> PathBuf {
     path.with_file_name(name)
 }
 
+/// Has `contents` write a draft beside `path`, and moves that into place only once it is whole.
 pub fn replace(
     path: &Path,
     contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -13,22 +13,29 @@ pub const TICK: Duration = Duration::from_millis(50);
 pub struct Deadline(Option<Instant>);
 
 impl Deadline {
+    /// The deadline of work that has no limit of time, which only a signal stops.
     pub const NONE: Self = Self(None);
 
+    /// Returns the deadline that lies `time` from now, or [`Self::NONE`] if no time is given.
     pub fn after(time: Option<Duration>) -> Self {
         Self(time.and_then(|time| Instant::now().checked_add(time)))
     }
 
-    /// None if there is no limit of time.
+    /// Returns the time that is left, or None if there is no limit of time.
+    #[inline]
     pub fn left(self) -> Option<Duration> {
         Some(self.0?.saturating_duration_since(Instant::now()))
     }
 
+    /// Says whether the time has run out or a signal has come.
+    #[inline]
     pub fn has_passed(self) -> bool {
         interrupt::has_come() || self.left() == Some(Duration::ZERO)
     }
 
-    /// [`io::ErrorKind::TimedOut`] once it has passed, which is no fault of the source.
+    /// Returns [`io::ErrorKind::TimedOut`] once the deadline has passed, which is no fault of the
+    /// source.
+    #[inline]
     pub fn check(self) -> io::Result<()> {
         if self.has_passed() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(()) }
     }
@@ -42,11 +49,13 @@ pub struct Wait {
 }
 
 impl Wait {
+    /// Starts to measure a wait now.
     pub fn begin() -> Self {
         Self { waited: Duration::ZERO, asked: Instant::now() }
     }
 
-    /// Ask once a [`TICK`] or more often, since a longer gap is taken for a stop.
+    /// Returns the length of the wait so far. Ask once a [`TICK`] or more often, since a longer gap
+    /// is taken for a stop.
     pub fn elapsed(&mut self) -> Duration {
         let now = Instant::now();
         self.waited += (now - std::mem::replace(&mut self.asked, now)).min(2 * TICK);

@@ -20,25 +20,31 @@ pub fn prepare() -> io::Result<()> {
     Ok(())
 }
 
+/// Takes Ctrl-C and SIGTERM as a request to stop from now on. A later one ends the process.
 pub fn listen() -> io::Result<()> {
     prepare().map(|()| super::on_interrupt(is_first))
 }
 
 /// Makes the request without a signal, or takes it back.
 pub fn request(stops: bool) {
-    HEARD.get().inspect(|(_, first)| first.store(stops.into(), Relaxed));
+    if let Some((_, first)) = HEARD.get() {
+        first.store(stops.into(), Relaxed);
+    }
 }
 
-/// Runs in a signal handler.
+/// Records a signal, and says whether it is the first or came together with that. This runs in a
+/// signal handler.
 fn is_first() -> bool {
-    HEARD.get().is_some_and(|(began, first)| {
-        let now = began.elapsed().as_millis() as u64 + 1;
-        first
-            .compare_exchange(0, now, Relaxed, Relaxed)
-            .map_or_else(|then| now < then + INSISTING_AFTER_MS, |_| true)
-    })
+    let Some((began, first)) = HEARD.get() else { return false };
+    let now = began.elapsed().as_millis() as u64 + 1;
+    match first.compare_exchange(0, now, Relaxed, Relaxed) {
+        Ok(_) => true,
+        Err(then) => now < then + INSISTING_AFTER_MS,
+    }
 }
 
+/// Says whether a request to stop has been made.
+#[inline]
 pub fn has_come() -> bool {
     HEARD.get().is_some_and(|(_, first)| first.load(Relaxed) > 0)
 }

@@ -9,11 +9,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 const MESSAGE: u8 = 0;
 const RESULT: u8 = 1;
 
+/// The end at which a copy of this process writes to the original. Threads may share it.
 #[derive(Clone)]
 pub struct Outbox(Arc<Mutex<dyn Write + Send>>);
 
 impl Outbox {
-    pub fn new(writer: impl Write + Send + 'static) -> Self {
+    pub(crate) fn new(writer: impl Write + Send + 'static) -> Self {
         Self(Arc::new(Mutex::new(writer)))
     }
 
@@ -23,24 +24,25 @@ impl Outbox {
         writer.write_all(content)
     }
 
+    /// Sends a message, which the original receives whole while the work goes on.
     pub fn send(&self, message: &[u8]) -> io::Result<()> {
         self.write(MESSAGE, message)
     }
 
-    pub fn send_result(&self, result: &[u8]) -> io::Result<()> {
+    pub(crate) fn send_result(&self, result: &[u8]) -> io::Result<()> {
         self.write(RESULT, result)
     }
 }
 
 #[derive(Default)]
-pub struct Inbox {
+pub(crate) struct Inbox {
     unfinished: Vec<u8>,
     pub messages: Vec<Vec<u8>>,
     pub result: Option<Vec<u8>>,
 }
 
 impl Inbox {
-    pub fn add(&mut self, bytes: &[u8]) {
+    pub(crate) fn add(&mut self, bytes: &[u8]) {
         self.unfinished.extend(bytes);
         while let Some((&[kind, ref length @ ..], rest)) = self.unfinished.split_first_chunk::<9>()
             && let Some((content, later)) =
@@ -54,7 +56,7 @@ impl Inbox {
         }
     }
 
-    pub fn is_within_message(&self) -> bool {
+    pub(crate) fn is_within_message(&self) -> bool {
         !self.unfinished.is_empty()
     }
 }

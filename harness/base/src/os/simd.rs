@@ -9,10 +9,12 @@ use fearless_simd::{Level, dispatch, u32x16};
 
 const VARIABLE: &str = "RNGPROBE_SIMD";
 
+/// The form of the inner loops that the tests run.
 #[derive(Clone, Copy, Debug)]
 pub enum Kernels {
-    /// Each test's plain twin, which reads like its definition.
+    /// Each test runs its plain twin, which reads like its definition.
     Plain,
+    /// Each test runs its tuned kernel, with this level of vector instructions.
     Tuned(Level),
 }
 
@@ -33,11 +35,13 @@ static CHOSEN: LazyLock<Result<Kernels, String>> = LazyLock::new(|| {
 });
 
 impl Kernels {
+    /// Returns the kernels that `RNGPROBE_SIMD` names, or else the fastest that this processor can
+    /// run.
     pub fn chosen() -> Result<Self> {
         CHOSEN.clone().map_err(|message| anyhow!(message))
     }
 
-    /// All that this processor can run, by name.
+    /// Returns all the kernels that this processor can run, with their names.
     pub fn available() -> Vec<(&'static str, Self)> {
         let best = Level::new();
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -56,6 +60,7 @@ impl Kernels {
 }
 
 /// The level for code that has no twin, such as the generators.
+#[inline]
 pub fn level() -> Level {
     match *CHOSEN {
         Ok(Kernels::Tuned(level)) => level,
@@ -87,7 +92,7 @@ pub fn for_each_vector<S: Simd>(simd: S, words: &[u32], mut visit: impl FnMut(u3
     }
 }
 
-/// Bit i is set when `words[i] < threshold`.
+/// Returns a mask in which bit i is set when `words[i] < threshold`.
 #[inline(always)]
 pub fn bits_below<S: Simd>(simd: S, words: &[u32; 64], threshold: u32) -> u64 {
     let mut bits = 0;
@@ -110,7 +115,7 @@ pub fn transpose<S: Simd>(mut rows: [u32x16<S>; 16]) -> [u32x16<S>; 16] {
     rows
 }
 
-/// Lane i is the sum of `rows[i]`.
+/// Returns a vector in which lane i is the sum of `rows[i]`.
 #[inline(always)]
 pub fn sum_each<S: Simd>(mut rows: [u32x16<S>; 16]) -> u32x16<S> {
     for count in [8, 4, 2, 1] {
@@ -125,7 +130,8 @@ pub fn sum_each<S: Simd>(mut rows: [u32x16<S>; 16]) -> u32x16<S> {
 /// Adding this to a real between 0 and 2^52 leaves the nearest whole number in the low bits.
 pub const ROUNDER: f64 = (1_u64 << 52) as f64;
 
-/// Unlike a cast, this vectorises at every level.
+/// Rounds a real between 0 and 2^52 to a whole number. Unlike a cast, this vectorises at every
+/// level.
 #[inline(always)]
 pub fn nearest_whole(x: f64) -> u64 {
     (x + ROUNDER).to_bits() - ROUNDER.to_bits()

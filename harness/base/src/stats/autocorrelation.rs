@@ -26,6 +26,7 @@ pub struct Series {
 }
 
 impl Series {
+    /// Starts an empty series that will keep the lags from 0 to `lags` - 1.
     pub fn new(lags: usize) -> Self {
         Self {
             products: vec![0.0; lags],
@@ -36,6 +37,7 @@ impl Series {
         }
     }
 
+    /// Adds the next value of the series.
     #[inline(always)]
     pub fn push(&mut self, x: f64) {
         let lags = self.products.len();
@@ -51,6 +53,7 @@ impl Series {
         self.sum += x;
     }
 
+    /// Returns the lag sums of the values so far.
     pub fn sums(&self) -> LagSums {
         let pairs = (0..self.products.len() as u64).map(|lag| self.length.saturating_sub(lag));
         LagSums { products: self.products.clone(), pairs: pairs.collect(), sum: self.sum }
@@ -58,6 +61,7 @@ impl Series {
 }
 
 impl LagSums {
+    /// Adds the sums of another series that has the same lags.
     pub fn merge(&mut self, other: &Self) {
         self.products.iter_mut().zip(&other.products).for_each(|(mine, theirs)| *mine += theirs);
         self.pairs.iter_mut().zip(&other.pairs).for_each(|(mine, theirs)| *mine += theirs);
@@ -85,7 +89,8 @@ impl LagSums {
         (open.count() + 1).min(self.pairs.len() - 1)
     }
 
-    /// Tau and its standard error.
+    /// Returns the autocorrelation time within `window` and its standard error, or None for a
+    /// constant series.
     pub fn time(&self, window: usize) -> Option<(f64, f64)> {
         let time = self.running_times().take(window).last()?;
         Some((time, time.abs() * ((4 * window + 2) as f64 / self.pairs[0] as f64).sqrt()))

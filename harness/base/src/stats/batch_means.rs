@@ -28,6 +28,7 @@ struct Moments {
 impl Moments {
     /// Pébay 2008, "Formulas for robust, one-pass parallel computation of covariances and
     /// arbitrary-order statistical moments".
+    #[inline]
     fn merge(&mut self, other: &Self) {
         let (a, b) = (self.count, other.count);
         if b == 0.0 {
@@ -44,11 +45,13 @@ impl Moments {
 }
 
 impl BatchMeans {
-    pub fn with_excess(excess: f64) -> Self {
+    /// Starts with no samples, for batches whose variance is to be raised by the share `excess`.
+    pub(crate) fn with_excess(excess: f64) -> Self {
         Self { excess, ..Self::default() }
     }
 
     /// Adds a whole batch of `samples` that add up to `sum`.
+    #[inline]
     pub fn add_batch(&mut self, sum: f64, samples: u64) {
         self.batches.merge(&Moments {
             count: 1.0,
@@ -60,21 +63,25 @@ impl BatchMeans {
     }
 
     /// Adds samples too few for a batch. They count for the mean alone.
+    #[inline]
     pub fn add_remainder(&mut self, sum: f64, samples: u64) {
         self.samples += samples;
         self.sum += sum;
     }
 
+    /// Adds all the batches and samples of `other`.
     pub fn merge(&mut self, other: &Self) {
         self.batches.merge(&other.batches);
         self.batched_samples += other.batched_samples;
         self.add_remainder(other.sum, other.samples);
     }
 
+    /// Returns the number of whole batches.
     pub fn batches(&self) -> u64 {
         self.batches.count as u64
     }
 
+    /// Returns the mean of all the samples, those of an unfinished batch included.
     pub fn mean(&self) -> f64 {
         self.sum / self.samples as f64
     }

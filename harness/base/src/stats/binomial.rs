@@ -6,7 +6,7 @@ use super::multiplicity::corrected;
 use super::tails::series;
 
 /// count ln(count / mean) + mean - count, written so that large counts lose no digits.
-pub fn deviance(count: f64, mean: f64) -> f64 {
+pub(crate) fn deviance(count: f64, mean: f64) -> f64 {
     if count == 0.0 {
         return mean;
     }
@@ -21,15 +21,17 @@ fn stirling_error(n: f64) -> f64 {
     libm::lgamma(n + 1.0) - (n * libm::log(n) - n + 0.5 * libm::log(TAU * n))
 }
 
+/// The distribution of the number of successes in independent trials.
 #[derive(Clone, Copy)]
 pub struct Binomial {
+    /// The number of trials.
     pub trials: u64,
-    /// Strictly between 0 and 1.
+    /// The chance of success in one trial, which is strictly between 0 and 1.
     pub chance: f64,
 }
 
 impl Binomial {
-    /// Poisson's law, as so many trials that no count can tell the two apart.
+    /// Returns Poisson's law, as a binomial of so many trials that no count can tell the two apart.
     pub fn poisson(mean: f64) -> Self {
         const TRIALS: u64 = 1 << 52;
         Self { trials: TRIALS, chance: mean / TRIALS as f64 }

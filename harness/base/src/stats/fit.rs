@@ -7,15 +7,18 @@ use super::tails::{chi2_lower, chi2_upper};
 /// Neighbouring cells are pooled until they expect this many.
 const POOL: f64 = 50.0;
 
+/// How well some counts agree with what was expected of them.
 pub struct Fit {
     /// Pearson's statistic, which the papers report.
     pub chi2: f64,
+    /// The degrees of freedom, after sparse cells have been pooled.
     pub freedom: f64,
-    /// Counts a fit that is too good as well as one that is too poor.
+    /// The p-value, which counts a fit that is too good as well as one that is too poor.
     pub log10_p: f64,
 }
 
-/// None when there are too few counts to fill two cells. The chances must add up to 1.
+/// Compares `counts` with `chances`, which must add up to 1. It returns None when there are too few
+/// counts to fill two cells.
 pub fn multinomial(counts: &[u64], chances: &[f64]) -> Option<Fit> {
     let total: u64 = counts.iter().sum();
     let cells = pooled(counts, chances, total as f64);

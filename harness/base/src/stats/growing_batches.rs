@@ -10,20 +10,24 @@ use super::batch_means::BatchMeans;
 /// At this many, neighbouring batches are joined.
 const MOST: usize = 128;
 
+/// The sums of a series and of its squares, in a bounded number of equal batches.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GrowingBatches {
     length: u64,
-    /// Of the values and of their squares.
+    /// For each whole batch, the sum of its values and the sum of their squares.
     sums: Vec<[f64; 2]>,
     open: [f64; 2],
     open_count: u64,
 }
 
 impl GrowingBatches {
+    /// Starts an empty series, whose first batches will hold `length` samples each.
     pub fn new(length: u64) -> Self {
         Self { length, sums: Vec::new(), open: [0.0; 2], open_count: 0 }
     }
 
+    /// Adds the next sample of the series.
+    #[inline]
     pub fn push(&mut self, x: f64) {
         self.open = [self.open[0] + x, self.open[1] + x * x];
         self.open_count += 1;
@@ -43,6 +47,7 @@ impl GrowingBatches {
             .map(|batches| [0, 1].map(|power| batches.iter().map(|sums| sums[power]).sum()))
     }
 
+    /// Returns the number of samples so far.
     pub fn samples(&self) -> u64 {
         self.sums.len() as u64 * self.length + self.open_count
     }
@@ -68,17 +73,18 @@ impl GrowingBatches {
         means
     }
 
+    /// Returns the batch means of the samples themselves.
     pub fn means(&self, tau: f64) -> BatchMeans {
         self.means_of(tau, |sum, _, _| sum)
     }
 
-    /// Of the squared deviations from `mean`.
+    /// Returns the batch means of the squared deviations from `mean`.
     pub fn variance(&self, mean: f64, tau: f64) -> BatchMeans {
         self.means_of(tau, |sum, squares, length| squares - 2.0 * mean * sum + length * mean * mean)
     }
 
-    /// This series less another that began with the same length, batch by batch. When both have the
-    /// same law the differences are symmetric, and any bias from the start cancels.
+    /// Returns the batch means of this series less another that began with the same length. When
+    /// both have the same law the differences are symmetric, and any bias from the start cancels.
     pub fn less(&self, other: &Self, tau: f64) -> BatchMeans {
         let length = self.length.max(other.length);
         let [mine, theirs] =

@@ -2,21 +2,27 @@
 
 use super::tails::normal;
 
+/// The mean of some independent samples, with what it takes to work out its error.
 #[derive(Clone, Copy)]
 pub struct Mean {
+    /// The number of samples.
     pub samples: f64,
+    /// The mean of the samples.
     pub value: f64,
-    /// Of one sample.
+    /// The variance of one sample.
     pub variance: f64,
 }
 
 impl Mean {
+    /// Works out the mean and the variance from the sum of the samples and the sum of their
+    /// squares.
     pub fn from_sums(samples: u64, sum: f64, squares: f64) -> Self {
         let samples = samples as f64;
         let value = sum / samples;
         Self { samples, value, variance: (squares / samples - value * value).max(0.0) }
     }
 
+    /// Returns the standard error of the mean.
     pub fn error(self) -> f64 {
         (self.variance / self.samples).sqrt()
     }

@@ -12,14 +12,14 @@ pub fn corrected(log10_p: f64, tries: usize) -> f64 {
 }
 
 /// The p-value of a statistic for which both tails count.
-pub fn two_sided(log10_lower: f64, log10_upper: f64) -> f64 {
+pub(crate) fn two_sided(log10_lower: f64, log10_upper: f64) -> f64 {
     corrected(log10_lower.min(log10_upper), 2)
 }
 
 /// A corrected p-value below this is a failure.
 pub const LOG10_FAIL: f64 = -9.0;
 
-/// And below this, suspect.
+/// A corrected p-value below this is suspect.
 pub const LOG10_SUSPECT: f64 = -3.0;
 
 /// Whether a p-value would still be a failure once corrected for the looks.

@@ -9,7 +9,7 @@ use std::f64::consts::LN_10;
 use libm::{exp, lgamma, log, log1p};
 
 /// 1 + r(0) + r(0) r(1) + ..., until the terms stop counting.
-pub fn series(mut ratio: impl FnMut(f64) -> f64) -> f64 {
+pub(crate) fn series(mut ratio: impl FnMut(f64) -> f64) -> f64 {
     let (mut sum, mut term, mut index) = (1.0, 1.0_f64, 0.0);
     while term.abs() > 1e-16 * sum {
         term *= ratio(index);
@@ -74,7 +74,7 @@ pub fn chi2_upper(chi2: f64, freedom: f64) -> f64 {
 }
 
 /// log10 P(X <= chi2), for a positive chi2.
-pub fn chi2_lower(chi2: f64, freedom: f64) -> f64 {
+pub(crate) fn chi2_lower(chi2: f64, freedom: f64) -> f64 {
     ln_gamma_tails(freedom / 2.0, chi2 / 2.0)[0] / LN_10
 }
 
@@ -84,7 +84,7 @@ pub fn normal(z: f64) -> f64 {
 }
 
 /// log10 P(|T| >= |t|) for Student's t.
-pub fn student(t: f64, freedom: f64) -> f64 {
+pub(crate) fn student(t: f64, freedom: f64) -> f64 {
     let ratio = t * t / freedom;
     if freedom > 1000.0 {
         // This transformation is by now exact to a part in a million, and loses no digits.

@@ -7,10 +7,12 @@ use rngprobe_sdk::Setup;
 
 use super::suggest::unknown;
 
+/// Pairs of a key and its value, in the order in which the user wrote them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Keys(Vec<(String, String)>);
 
 impl Keys {
+    /// Reads `key=value,...`, and refuses a malformed pair or a key that is given twice.
     pub fn parse(text: &str) -> Result<Self> {
         let mut keys = Self::default();
         for pair in text.split(',').map(str::trim).filter(|pair| !pair.is_empty()) {
@@ -27,14 +29,17 @@ impl Keys {
         Ok(keys)
     }
 
+    /// Returns each key with its value, in order.
     pub fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(key, value)| (key.as_str(), value.as_str()))
     }
 
+    /// Returns a copy that lacks the `unwanted` keys.
     pub fn without(&self, unwanted: &[&str]) -> Self {
         Self(self.0.iter().filter(|(key, _)| !unwanted.contains(&key.as_str())).cloned().collect())
     }
 
+    /// Refuses the first key that is not `known`, and suggests one that is.
     pub fn allow_only(&self, known: &[&str]) -> Result<()> {
         match self.pairs().find(|(key, _)| !known.contains(key)) {
             Some((key, _)) => Err(unknown("key", key, known)),
@@ -42,14 +47,17 @@ impl Keys {
         }
     }
 
+    /// Returns the value of `key` as it was written, if the key was given.
     pub fn text(&self, key: &str) -> Option<&str> {
         self.pairs().find_map(|(given, value)| (given == key).then_some(value))
     }
 
+    /// Reads the value of `key`, if it was given, as a whole number within `limits`.
     pub fn count(&self, key: &str, limits: RangeInclusive<u64>) -> Result<Option<u64>> {
         self.text(key).map(|text| count_within(key, text, limits)).transpose()
     }
 
+    /// Reads the value of `key`, if it was given, as the name of one of the `choices`.
     pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
         let Some(text) = self.text(key) else { return Ok(None) };
         match choices.iter().find(|(name, _)| *name == text) {

@@ -1,6 +1,6 @@
 //! Numbers as people read them.
 
-/// 1048576 as 2^20, and 1000000 as 1,000,000.
+/// Writes a count: 1048576 as 2^20, and 1000000 as 1,000,000.
 pub fn count(count: u64) -> String {
     if count.is_power_of_two() && count >= 1 << 12 {
         return format!("2^{}", count.ilog2());
@@ -8,7 +8,7 @@ pub fn count(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
 
-/// A p-value from its logarithm, however small.
+/// Writes a p-value from its logarithm, however small it is.
 pub fn probability(log10_p: f64) -> String {
     match log10_p {
         -0.01.. => "1".to_owned(),
@@ -23,13 +23,13 @@ pub fn decimals_for(error: f64) -> usize {
     (-libm::log10(error / 2.95).floor()).clamp(0.0, 12.0) as usize
 }
 
-/// With no sign on a value that rounds to 0.
+/// Writes a value with so many `decimals`, and with no sign if it rounds to 0.
 pub fn fixed(value: f64, decimals: usize) -> String {
     let rounds_to_zero = value.abs() * 10_f64.powi(decimals as i32) <= 0.5;
     format!("{:.decimals$}", if rounds_to_zero { 0.0 } else { value })
 }
 
-/// 1.45509 with an error of 0.00007 as 1.45509(7).
+/// Writes a value with its error as physicists do: 1.45509 with 0.00007 as 1.45509(7).
 pub fn with_error(value: f64, error: f64) -> String {
     if error <= 0.0 {
         return plain(value);
@@ -41,7 +41,7 @@ pub fn with_error(value: f64, error: f64) -> String {
     format!("{}({:.0})", fixed(value, decimals), error * 10_f64.powi(decimals as i32))
 }
 
-/// About four digits, and no more than a whole number needs.
+/// Writes a value with about four digits, and no more than a whole number needs.
 pub fn plain(value: f64) -> String {
     match value.abs() {
         1e9.. => format!("{value:.2e}"),
@@ -51,7 +51,8 @@ pub fn plain(value: f64) -> String {
     }
 }
 
-/// A count, or a mean of counts.
+/// Writes a count or a mean of counts: as a whole number from 10 up, and with two digits below
+/// that.
 pub fn roughly(value: f64) -> String {
     match value {
         10.0..1e15 => indicatif::HumanCount(value.round() as u64).to_string(),
@@ -60,31 +61,31 @@ pub fn roughly(value: f64) -> String {
     }
 }
 
-/// To so many digits, without an exponent.
+/// Writes a value to so many significant `digits`, without an exponent.
 fn significant(value: f64, digits: i32) -> String {
     let rounded: f64 = format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value);
     rounded.to_string()
 }
 
-/// 0.0362 as 3.6%.
+/// Writes a share as a percentage with two digits: 0.0362 as 3.6%.
 pub fn percent(share: f64) -> String {
     format!("{}%", significant(100.0 * share, 2))
 }
 
-/// The same, rounded up to one digit, as a bound must be.
+/// Writes a share as a percentage that is rounded up to one digit, as a bound must be.
 pub fn percent_at_most(share: f64) -> String {
     let step = libm::pow(10.0, libm::log10(share).floor());
     if step > 0.0 { percent((share / step).ceil() * step) } else { percent(0.0) }
 }
 
-/// Two shares as percentages, with the digits that it takes to tell them apart.
+/// Writes two shares as percentages, with the digits that it takes to tell them apart.
 pub fn percent_apart(first: f64, second: f64) -> [String; 2] {
     let relative = (first - second).abs() / first.max(second);
     let digits = (2.0 - libm::log10(relative).ceil()).clamp(2.0, 9.0) as i32;
     [first, second].map(|share| format!("{}%", significant(100.0 * share, digits.max(2))))
 }
 
-/// An order of magnitude, from its logarithm: 200, 1e8.
+/// Writes an order of magnitude from its logarithm, such as 200 or 1e8.
 pub fn magnitude(log10: f64) -> String {
     match log10 {
         ..4.0 => significant(libm::pow(10.0, log10), 1),
@@ -92,7 +93,7 @@ pub fn magnitude(log10: f64) -> String {
     }
 }
 
-/// As in "a, b and c".
+/// Joins items as a sentence does: "a, b and c".
 pub fn listed(items: &[String]) -> String {
     match items {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),

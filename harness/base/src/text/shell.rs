@@ -1,6 +1,6 @@
 //! Words as a shell takes them.
 
-/// With quotes only where a shell needs them.
+/// Writes a word for a shell, with quotes only if it needs them.
 pub fn quoted(word: &str) -> String {
     let is_plain = !word.is_empty()
         && word.chars().all(|c| c.is_ascii_alphanumeric() || "+-./:=,_@%".contains(c));

@@ -3,15 +3,18 @@
 use crate::text::numbers::listed;
 use crate::values::seeds::Seeds;
 
+/// The way in which a report names the streams of a set.
 pub enum StreamNames {
-    /// From 0.
+    /// A stream is known by its number, counted from 0.
     Numbers,
+    /// A stream is known by its seed.
     Seeds(Seeds),
+    /// A stream is known by the label of its source.
     Labels(Vec<String>),
 }
 
 impl StreamNames {
-    /// As in "seed 7", or "streams 0, 1 and 2".
+    /// Names some streams in a phrase such as "seed 7" or "streams 0, 1 and 2".
     pub fn of(&self, streams: &[u64]) -> String {
         let name = |&index: &u64| match self {
             Self::Numbers => index.to_string(),
@@ -26,6 +29,7 @@ impl StreamNames {
         }
     }
 
+    /// Returns the word for several of them, which is "seeds" or "streams".
     pub fn plural(&self) -> &'static str {
         if let Self::Seeds(_) = self { "seeds" } else { "streams" }
     }
@@ -39,7 +43,7 @@ impl StreamNames {
         }
     }
 
-    /// The seed of two streams that have the same.
+    /// Returns the seed of two streams if both have the same one.
     pub fn shared_seed(&self, [first, second]: [u64; 2]) -> Option<u64> {
         let Self::Seeds(seeds) = self else { return None };
         Some(seeds.of(first)).filter(|&seed| seed == seeds.of(second))

@@ -10,17 +10,18 @@ use std::f64::consts::PI;
 
 use super::jet::Jet;
 
-/// ln(1 + sqrt 2) / 2.
+/// The coupling at the critical point, which is ln(1 + sqrt 2) / 2.
 pub const CRITICAL_COUPLING: f64 = 0.440_686_793_509_771_5;
 
-/// Both for one site.
+/// The exact thermal averages of a lattice, each divided by its number of sites.
 pub struct Exact {
     /// The mean of the sum of s s' over the bonds.
     pub energy: f64,
+    /// The variance of that sum over the bonds, times the square of the coupling.
     pub specific_heat: f64,
 }
 
-/// For a positive coupling.
+/// Returns the averages of a `size` x `size` lattice at a positive `coupling`.
 pub fn exact(size: usize, coupling: f64) -> Exact {
     let (side, k) = (size as f64, Jet::variable(coupling));
     let sinh = (k * 2.0).sinh();

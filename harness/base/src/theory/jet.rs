@@ -3,18 +3,18 @@
 use std::ops::{Add, Mul};
 
 #[derive(Clone, Copy)]
-pub struct Jet {
+pub(crate) struct Jet {
     pub value: f64,
     pub first: f64,
     pub second: f64,
 }
 
 impl Jet {
-    pub fn constant(value: f64) -> Self {
+    pub(crate) fn constant(value: f64) -> Self {
         Self { value, first: 0.0, second: 0.0 }
     }
 
-    pub fn variable(value: f64) -> Self {
+    pub(crate) fn variable(value: f64) -> Self {
         Self { value, first: 1.0, second: 0.0 }
     }
 
@@ -27,29 +27,29 @@ impl Jet {
         }
     }
 
-    pub fn exp(self) -> Self {
+    pub(crate) fn exp(self) -> Self {
         let exp = libm::exp(self.value);
         self.through(exp, exp, exp)
     }
 
-    pub fn ln(self) -> Self {
+    pub(crate) fn ln(self) -> Self {
         self.through(libm::log(self.value), self.value.recip(), -self.value.powi(-2))
     }
 
-    pub fn recip(self) -> Self {
+    pub(crate) fn recip(self) -> Self {
         self.through(self.value.recip(), -self.value.powi(-2), 2.0 * self.value.powi(-3))
     }
 
-    pub fn sinh(self) -> Self {
+    pub(crate) fn sinh(self) -> Self {
         self.through(libm::sinh(self.value), libm::cosh(self.value), libm::sinh(self.value))
     }
 
-    pub fn tanh(self) -> Self {
+    pub(crate) fn tanh(self) -> Self {
         let tanh = libm::tanh(self.value);
         self.through(tanh, 1.0 - tanh * tanh, -2.0 * tanh * (1.0 - tanh * tanh))
     }
 
-    pub fn acosh(self) -> Self {
+    pub(crate) fn acosh(self) -> Self {
         let root = (self.value * self.value - 1.0).sqrt();
         self.through(libm::acosh(self.value), root.recip(), -self.value / root.powi(3))
     }

@@ -4,9 +4,11 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use crate::stats::binomial::Binomial;
 
+/// The cell of a walk that ends where it began. The quadrants are the cells 0 to 3.
 pub const ORIGIN: usize = 4;
 
 /// The cell of an end point, from the signs of its coordinates. Each quadrant owns one half-axis.
+#[inline]
 pub fn cell(x: Ordering, y: Ordering) -> usize {
     match (x, y) {
         (Greater, Equal | Greater) => 0,

@@ -9,46 +9,58 @@ use serde::{Deserialize, Serialize};
 /// beyond them that is smaller than this. One such value is enough for a failure.
 pub const IMPOSSIBLE: f64 = 1e-30;
 
-/// In its standard form: uniform from 0 to 1, normal with mean 0 and variance 1, or exponential with
-/// mean 1.
+/// A family of distributions. Its methods are those of the family's standard form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Family {
+    /// The standard form is uniform from 0 to 1.
     Uniform,
+    /// The standard form is normal with mean 0 and variance 1.
     Normal,
+    /// The standard form is exponential with mean 1.
     Exponential,
 }
 
+/// One of the two ends of a distribution's range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
+    /// The end where the least values lie.
     Lower,
+    /// The end where the greatest values lie.
     Upper,
 }
 
-/// A value is `location` + `scale` times a standard one.
+/// A member of a family, whose values are `location` + `scale` times those of the standard form.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Distribution {
+    /// The family that gives the distribution its shape.
     pub family: Family,
+    /// The value that a standard 0 becomes.
     pub location: f64,
+    /// The factor by which standard values are stretched, which is positive.
     pub scale: f64,
 }
 
-/// Its parameters are finite.
+/// The parameters are finite, so every distribution equals itself.
 impl Eq for Distribution {}
 
 impl End {
+    /// The lower end and then the upper.
     pub const BOTH: [Self; 2] = [Self::Lower, Self::Upper];
 }
 
 impl Family {
+    /// Every family, with the name that `dist=` knows it by.
     pub const ALL: [(&str, Self); 3] =
         [("uniform", Self::Uniform), ("normal", Self::Normal), ("exponential", Self::Exponential)];
 
+    /// Returns the name that `dist=` knows the family by.
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].0
     }
 
-    /// The value at that end, if there is one.
+    /// Returns the standard value at `end` of the range, or None if the range has no such end.
+    #[inline]
     pub fn bound(self, end: End) -> Option<f64> {
         match (self, end) {
             (Self::Uniform | Self::Exponential, End::Lower) => Some(0.0),
@@ -57,6 +69,7 @@ impl Family {
         }
     }
 
+    /// Returns the probability density at a standard value `z` within the range.
     pub fn density(self, z: f64) -> f64 {
         match self {
             Self::Uniform => 1.0,
@@ -104,20 +117,23 @@ impl Family {
 }
 
 impl Distribution {
-    /// That of every source which declares none.
+    /// The uniform distribution from 0 to 1, which every source has unless it declares another.
     pub const UNIT: Self = Self { family: Family::Uniform, location: 0.0, scale: 1.0 };
 
+    /// Shifts and stretches a value of the family's standard form into one of this distribution.
+    #[inline]
     pub fn value(self, standard: f64) -> f64 {
         self.location + self.scale * standard
     }
 
     /// The least and the greatest value that it can give.
+    #[inline]
     pub fn bounds(self) -> [Option<f64>; 2] {
         End::BOTH.map(|end| self.family.bound(end).map(|z| self.value(z)))
     }
 }
 
-/// As in "normal with mean 0 and standard deviation 1".
+/// Writes a phrase such as "normal with mean 0 and standard deviation 1".
 impl fmt::Display for Distribution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Single precision hides what the arithmetic did to the user's digits.

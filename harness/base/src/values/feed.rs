@@ -9,11 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::distribution::Distribution;
 
+/// A supply of a source's own values, of type `T`, that is read once and in order.
 pub trait Feed<T>: Send {
     /// Writes at least one value and says how many; 0 means that the input has ended.
     fn read(&mut self, out: &mut [T]) -> Result<usize>;
 
-    /// Whether the next value is in memory already.
+    /// Says whether the next value is in memory already, so that reading it cannot wait.
     fn has_read_ahead(&self) -> bool {
         false
     }
@@ -23,7 +24,8 @@ pub trait Feed<T>: Send {
         Ok(false)
     }
 
-    /// All that [`restore`](Self::restore) needs to go on from here, if it can be had.
+    /// Returns all that [`restore`](Self::restore) needs to go on from here, or None if the feed
+    /// cannot give its state.
     fn save(&mut self) -> Result<Option<Vec<u8>>> {
         Ok(None)
     }
@@ -37,29 +39,47 @@ pub trait Feed<T>: Send {
 /// The values that a source promises to keep to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Domain {
-    /// Both bounds are inclusive.
-    Integers { min: u64, max: u64 },
-    /// From 0 to 1, with this many significant bits.
-    Reals { bits: u32 },
-    /// The same, made from reals of another distribution by its distribution function. Only the first
-    /// `bits` are free of the marks of rounding.
-    Variates { bits: u32, distribution: Distribution },
+    /// The values are the integers from `min` to `max`.
+    Integers {
+        /// The least value that may come.
+        min: u64,
+        /// The greatest value that may come.
+        max: u64,
+    },
+    /// The values are reals from 0 to 1.
+    Reals {
+        /// The number of significant bits in their type.
+        bits: u32,
+    },
+    /// The values are reals from 0 to 1, which a distribution function has made of other reals.
+    Variates {
+        /// The number of leading bits that are free of the marks of rounding.
+        bits: u32,
+        /// The distribution that the original reals were declared to have.
+        distribution: Distribution,
+    },
 }
 
 impl Domain {
-    /// The integers of 1 to 64 bits.
+    /// Returns the domain of all the integers that have `bits` bits, which must be from 1 to 64.
+    #[inline]
     pub fn of_bits(bits: u32) -> Self {
         Self::Integers { min: 0, max: u64::MAX >> (64 - bits) }
     }
 }
 
+/// A feed of any one of the three types in which values travel.
 pub enum AnyFeed {
+    /// The values are integers of up to 32 bits.
     U32(Box<dyn Feed<u32>>),
+    /// The values are integers of up to 64 bits.
     U64(Box<dyn Feed<u64>>),
+    /// The values are reals.
     F64(Box<dyn Feed<f64>>),
 }
 
 impl AnyFeed {
+    /// Calls [`Feed::jump`] on the feed, whichever its type.
     pub fn jump(&mut self, steps: u64) -> Result<bool> {
         match self {
             Self::U32(feed) => feed.jump(steps),
@@ -69,27 +89,32 @@ impl AnyFeed {
     }
 }
 
+/// An open source's feed, with the values that it promises to keep to.
 pub struct Values {
+    /// The feed that the values are read from.
     pub feed: AnyFeed,
+    /// The range and the kind of the values.
     pub domain: Domain,
 }
 
 /// The types in which values travel.
 pub trait Native: Pod + Send + Debug + Display {
+    /// Wraps a feed of this type as an [`AnyFeed`].
     fn erase(feed: Box<dyn Feed<Self>>) -> AnyFeed;
 
-    /// None for a feed of another type.
+    /// Undoes [`erase`](Self::erase), or returns None for a feed of another type.
     fn recover(feed: AnyFeed) -> Option<Box<dyn Feed<Self>>>;
 
-    /// An integer as it is; a real u as floor(u 2^53).
+    /// Returns the value as an integer. A real u becomes floor(u 2^53).
     fn integer(self) -> u64;
 
-    /// A real as it is.
+    /// Returns the value as a real, without scaling it.
+    #[inline]
     fn real(self) -> f64 {
         self.integer() as f64
     }
 
-    /// Integers are held to `min` and `max`, reals to 0 and 1.
+    /// Says whether an integer lies from `min` to `max`, or a real from 0 to 1.
     fn is_within(self, min: u64, max: u64) -> bool;
 
     /// The domain of a generator of this type that declares these bounds.

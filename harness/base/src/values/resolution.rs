@@ -12,6 +12,7 @@ pub const WORDS: f64 = (1_u64 << 32) as f64;
 /// What stands among a source's [`Bits`] for a value that has none to give.
 pub const NO_BITS: u64 = u64::MAX;
 
+/// The values that a source can give, as points of [0, 1), and the bits that each one holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Resolution {
     /// The number of equally likely values, or for a floating format the steps to a unit near 1.
@@ -25,11 +26,13 @@ pub struct Resolution {
     distribution: Option<Distribution>,
 }
 
-/// In what reals differ from an even grid. The default is in nothing.
+/// The ways in which a source's reals differ from an even grid. The default is an even grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Format {
-    /// For a floating format, whose values lie closer by this factor below each power of it.
+    /// The radix of a floating format, whose values lie closer by this factor below each power of
+    /// it.
     pub radix: Option<u8>,
+    /// How the values were rounded when they were written out, if they were.
     pub printing: Option<Printing>,
     /// The first values leave a chance in doubt by 1 in this many.
     pub doubt: Option<u64>,
@@ -38,34 +41,44 @@ pub struct Format {
 /// Where a value stands in its cell of [0, 1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Placement {
+    /// The value is at the middle of its cell, as an integer is.
     Middle,
+    /// The value is at the lower end, as after rounding down.
     LowerEnd,
-    /// At whichever end was nearer, so that 0 and 1 are each half as likely as the others.
+    /// The value is at whichever end was nearer, so that 0 and 1 are each half as likely as the
+    /// others.
     NearerEnd,
+    /// The value is at the upper end, as after rounding up.
     UpperEnd,
-    /// From the lower end of the first cell to the upper end of the last, as k / 255 does.
+    /// The values slide from the lower end of the first cell to the upper end of the last, as k /
+    /// 255 does.
     Sliding,
 }
 
 /// The bits of a value that a perfect source would make perfect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bits {
-    /// 0 for reals so coarse that no two of their values are equally likely.
+    /// The number of bits. It is 0 for reals so coarse that no two of their values are equally
+    /// likely.
     pub width: u32,
+    /// How the source's values fill the patterns of `width` bits.
     pub fit: Fit,
 }
 
-/// How the source's values fill the patterns of that many bits.
+/// How a source's values fill the patterns of its [`Bits`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Fit {
+    /// There is one value for each pattern.
     Exact,
-    /// A few at the ends never come, as with the modulus 2^31 - 1: one in 2^24 at most.
+    /// A few patterns at the ends never come, as with the modulus 2^31 - 1: one in 2^24 at most.
     Short,
     /// There are more values than patterns, and those left over give [`NO_BITS`].
     Over,
 }
 
 impl Bits {
+    /// Returns the bits of a source that has `levels` equally likely values.
+    #[inline]
     pub const fn of(levels: u128) -> Self {
         let (below, above) = (levels.ilog2(), levels.next_power_of_two());
         if levels == above {
@@ -85,8 +98,11 @@ impl Bits {
 }
 
 impl Resolution {
+    /// The resolution of a source that gives all 2^32 words.
     pub const FULL: Self = Self::of_integers(1 << 32);
 
+    /// Returns the resolution of a source of `levels` equally likely integers.
+    #[inline]
     pub const fn of_integers(levels: u128) -> Self {
         Self {
             levels,
@@ -97,37 +113,52 @@ impl Resolution {
         }
     }
 
+    /// Returns the resolution of reals that have `levels` steps to a unit near 1.
     pub fn of_reals(levels: u128, placement: Placement, bits: Bits, format: Format) -> Self {
         Self { levels, placement, bits, format, distribution: None }
     }
 
-    /// The words of variates are fine, however few of their `bits` are the source's own.
+    /// Returns the resolution of variates that were made uniform. Their words are fine, however few
+    /// of their `bits` are the source's own.
     pub fn of_variates(bits: u32, distribution: Distribution) -> Self {
         let bits = Bits { width: bits, fit: Fit::Exact };
         Self { bits, distribution: Some(distribution), ..Self::FULL }
     }
 
+    /// Returns the distribution that the values had before they were made uniform, if one was
+    /// declared.
+    #[inline]
     pub fn distribution(self) -> Option<Distribution> {
         self.distribution
     }
 
+    /// Returns the number of equally likely values, or for a floating format the steps to a unit
+    /// near 1.
+    #[inline]
     pub fn levels(self) -> u128 {
         self.levels
     }
 
+    /// Returns the bits of each value that the tests of bits may judge.
+    #[inline]
     pub fn bits(self) -> Bits {
         self.bits
     }
 
     /// The width of a value's cell, in words; 1 for a source that is finer than they are.
+    #[inline]
     pub fn grain(self) -> f64 {
         (WORDS / self.levels as f64).max(1.0)
     }
 
+    /// Returns where each value stands in its cell.
+    #[inline]
     pub fn placement(self) -> Placement {
         self.placement
     }
 
+    /// Returns the ways in which the values differ from an even grid.
+    #[inline]
     pub fn format(self) -> Format {
         self.format
     }
@@ -141,13 +172,14 @@ impl Resolution {
     }
 
     /// Whether the values lie 1 / `levels` apart, so that their sums and differences do too.
+    #[inline]
     pub fn is_even(self) -> bool {
         self.format.radix.is_none()
             && self.format.printing.is_none()
             && self.placement != Placement::Sliding
     }
 
-    /// By how much the mean of a perfect source lies below 1/2.
+    /// Returns how far the mean of a perfect source of this resolution lies below 1/2.
     pub fn shift(self) -> f64 {
         let finer = self.format.radix.map_or(1.0, |radix| f64::from(radix) / f64::from(radix + 1));
         // Words are cut anyway.
@@ -159,7 +191,7 @@ impl Resolution {
         }
     }
 
-    /// By how much any chance that follows from this resolution may be off.
+    /// Returns how far off any chance that follows from this resolution may be.
     pub fn doubt(self) -> f64 {
         self.format.doubt.map_or(0.0, |one_in| (one_in as f64).recip())
     }
@@ -191,12 +223,12 @@ impl Resolution {
             return;
         }
         if !self.is_simple() {
-            words
-                .iter_mut()
-                .for_each(|word| *word = self.word_of((f64::from(*word) + 0.5) / WORDS));
+            for word in words {
+                *word = self.word_of((f64::from(*word) + 0.5) / WORDS);
+            }
         } else {
-            let (levels, half) =
-                (self.levels as u64, u64::from(self.placement == Placement::Middle));
+            let levels = self.levels as u64;
+            let half = u64::from(self.placement == Placement::Middle);
             let rounding = u64::from(self.placement == Placement::NearerEnd) << 31;
             for word in words {
                 let value = (u64::from(*word) * levels + rounding) >> 32;
@@ -212,7 +244,11 @@ impl Resolution {
             let (mut below, mut above) = (0.0, 1.0);
             for _ in 0..f64::MANTISSA_DIGITS {
                 let u = f64::midpoint(below, above);
-                *(if self.word_of(u) < threshold(p) { &mut below } else { &mut above }) = u;
+                if self.word_of(u) < threshold(p) {
+                    below = u;
+                } else {
+                    above = u;
+                }
             }
             return if below == 0.0 { 0.0 } else { above };
         }
@@ -238,7 +274,8 @@ fn is_noticeable(difference: f64, chance: f64, trials: u64) -> bool {
     difference > (chance * (1.0 - chance) / trials as f64).sqrt() / 50.0
 }
 
-/// Of the chances within `doubt` of `chance`, the nearest to `hits` in `trials`.
+/// Returns the chance that is nearest to `hits` in `trials`, among those within `doubt` of
+/// `chance`.
 pub fn nearest_chance(chance: f64, doubt: f64, hits: u64, trials: u64) -> f64 {
     if !is_noticeable(doubt, chance, trials) {
         return chance;
@@ -248,7 +285,8 @@ pub fn nearest_chance(chance: f64, doubt: f64, hits: u64, trials: u64) -> f64 {
     (hits as f64 / trials as f64).clamp(chance - doubt, chance + doubt)
 }
 
-/// u < p exactly when the word is below this. `p` must be less than 1 - 2^-32.
+/// Returns the word below which u < p. `p` must be less than 1 - 2^-32.
+#[inline]
 pub fn threshold(p: f64) -> u32 {
     (p * WORDS).ceil() as u32
 }

@@ -5,21 +5,28 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use rngprobe_sdk::parse_count;
 
-#[derive(Clone, PartialEq, Eq)]
+/// A rule that gives each job of a parallel run its seed.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Seeds {
+    /// The seeds rise by equal steps.
     Steps {
+        /// The seed of the first job.
         first: u64,
+        /// The difference between the seeds of neighbouring jobs.
         step: u64,
     },
-    /// Consecutive numbers, each mixed into a seed of so many bits.
+    /// The seeds are consecutive numbers, each mixed by a hash.
     Hashed {
+        /// The number that is mixed for the first job.
         first: u64,
+        /// The width of each seed.
         bits: u32,
     },
+    /// The seeds are those of the user's list.
     Listed(Arc<[u64]>),
 }
 
-/// One to one, so that it makes no copies of its own.
+/// Mixes a number into a seed of `bits` bits. It is one to one, so it makes no copies of its own.
 fn hashed(number: u64, bits: u32) -> u64 {
     (0..3).fold(number, |x, _| {
         let x = x.wrapping_mul(0x9E37_79B9_7F4A_7C15) & u64::MAX >> (64 - bits);
@@ -28,9 +35,10 @@ fn hashed(number: u64, bits: u32) -> u64 {
 }
 
 impl Seeds {
-    pub const MOST_LISTED: usize = 1 << 20;
+    /// The greatest number of seeds that a list may hold.
+    const MOST_LISTED: usize = 1 << 20;
 
-    /// Whole numbers between spaces, commas or line ends. A `#` begins a comment.
+    /// Reads a list of whole numbers between spaces, commas or line ends. A `#` begins a comment.
     pub fn parse(text: &str) -> Result<Self> {
         let mut seeds = Vec::new();
         for (line, number) in text.trim_start_matches('\u{FEFF}').lines().zip(1..) {
@@ -48,7 +56,7 @@ impl Seeds {
         Ok(Self::Listed(seeds.into()))
     }
 
-    /// How many there are, if they come to an end.
+    /// Returns the number of seeds, or None if they never run out.
     pub fn count(&self) -> Option<u64> {
         match self {
             Self::Steps { .. } => None,
@@ -57,6 +65,7 @@ impl Seeds {
         }
     }
 
+    /// Returns the seed of job number `index`, counted from 0.
     pub fn of(&self, index: u64) -> u64 {
         match self {
             Self::Steps { first, step } => first.wrapping_add(index.wrapping_mul(*step)),
@@ -83,8 +92,9 @@ mod tests {
     #[test]
     fn a_list_may_be_laid_out_freely() {
         let seeds = Seeds::parse("\u{FEFF}# jobs\r\n17, 0x10\t3 # late\n\n1e3;\n").unwrap();
-        assert!(seeds == Seeds::Listed([17, 16, 3, 1000].into()));
+        assert_eq!(seeds, Seeds::Listed([17, 16, 3, 1000].into()));
         let error = |text| Seeds::parse(text).err().unwrap().to_string();
-        assert!(error("1\n2\n-3").starts_with("line 3: '-3'") && error("7").contains("two seeds"));
+        assert!(error("1\n2\n-3").starts_with("line 3: '-3'"));
+        assert!(error("7").contains("two seeds"));
     }
 }

@@ -19,7 +19,7 @@ use super::signals;
 static GROUPS: OnceLock<&[AtomicU64; 4096]> = OnceLock::new();
 
 /// Call this before starting any process.
-pub fn prepare() -> io::Result<()> {
+pub(crate) fn prepare() -> io::Result<()> {
     if GROUPS.get().is_none() && GROUPS.set(shared_counters()?).is_ok() {
         // Some launchers pass this on, and the system then throws away each child's exit status.
         if signals::action(libc::SIGCHLD) == libc::SIG_IGN {
@@ -44,12 +44,14 @@ fn end_listed(is_chosen: impl Fn(u64) -> bool) {
     }
 }
 
+/// Returns the command that has the system's shell run `line`.
 pub fn shell(line: &str) -> Command {
     let mut shell = Command::new("sh");
     shell.args(["-c", line]);
     shell
 }
 
+/// Starts `command` so that [`end_group`] can end it together with all that it starts.
 pub fn start_in_group(mut command: Command) -> io::Result<Child> {
     prepare()?;
     let child = command.process_group(0).spawn()?;
@@ -67,6 +69,6 @@ pub fn end_group(child: &mut Child) {
 }
 
 /// Ends what a copy of this process, now dead, had started.
-pub fn end_groups_of(copy: Pid) {
+pub(crate) fn end_groups_of(copy: Pid) {
     end_listed(|entry| (entry >> 32) as i32 == copy.as_raw_pid());
 }

@@ -10,21 +10,24 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::retry_on_intr;
 
-/// Without the standard handle's buffer.
+/// Opens a standard stream again as a file, without the standard handle's buffer.
 pub fn unbuffered(handle: impl AsFd) -> io::Result<File> {
     handle.as_fd().try_clone_to_owned().map(File::from)
 }
 
+/// Turns one end of a pipe into a file.
 pub fn into_file(pipe: impl Into<OwnedFd>) -> File {
     File::from(pipe.into())
 }
 
-/// A named pipe would otherwise wait here for its writer, with no time limit.
+/// Opens a file for reading at once. A named pipe would otherwise wait here for its writer, with no
+/// time limit.
 pub fn open_without_waiting(path: &Path) -> io::Result<File> {
     OpenOptions::new().read(true).custom_flags(libc::O_NONBLOCK).open(path)
 }
 
-/// The usual 64 KiB stalls the producer whenever the reader is busy.
+/// Enlarges a pipe's buffer if the system can. The usual 64 KiB stalls the producer whenever the
+/// reader is busy.
 pub fn widen_pipe(_pipe: &File) {
     // This fails harmlessly on anything that is no pipe.
     #[cfg(target_os = "linux")]

@@ -30,7 +30,7 @@ pub struct ProcessCopy {
 }
 
 impl ProcessCopy {
-    /// Does `work` and then `tidy_up` there.
+    /// Makes a copy of this process, which does `work` and then `tidy_up`.
     ///
     /// No other thread may be holding a lock that `work` needs, since only this one is copied.
     pub fn start(work: impl FnOnce(&Outbox) -> Vec<u8>, tidy_up: fn()) -> io::Result<Self> {
@@ -109,7 +109,8 @@ fn make_ready_for_plugin() -> io::Result<()> {
     Ok(rustix::stdio::dup2_stdin(File::open("/dev/null")?)?)
 }
 
-/// Standard input and output, which nothing else in this process can use from now on.
+/// Returns standard input and output as files, which nothing else in this process can use from now
+/// on.
 pub fn take_standard_streams() -> io::Result<[File; 2]> {
     let streams = [unbuffered(io::stdin())?, unbuffered(io::stdout())?];
     make_ready_for_plugin().map(|()| streams)

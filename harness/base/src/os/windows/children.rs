@@ -18,7 +18,10 @@ use windows_sys::Win32::System::JobObjects::{
 /// By the number of the process.
 static JOBS: Mutex<BTreeMap<u32, OwnedHandle>> = Mutex::new(BTreeMap::new());
 
-/// cmd has its own rules for quotes: with /S it takes off the outer pair, and runs the rest as it is.
+/// Returns the command that has the system's shell run `line`.
+///
+/// cmd has its own rules for quotes: with /S it takes off the outer pair, and runs the rest as it
+/// is.
 pub fn shell(line: &str) -> Command {
     let mut shell = Command::new("cmd");
     shell.args(["/D", "/S", "/C"]).raw_arg(format!("\"{line}\""));
@@ -42,6 +45,7 @@ fn job_for(child: &Child) -> Option<OwnedHandle> {
     }
 }
 
+/// Starts `command` so that [`end_group`] can end it together with all that it starts.
 pub fn start_in_group(mut command: Command) -> io::Result<Child> {
     let child = command.spawn()?;
     let job = job_for(&child).map(|job| (child.id(), job));

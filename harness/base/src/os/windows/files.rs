@@ -9,23 +9,27 @@ use std::time::{Duration, Instant};
 
 use windows_sys::Win32::System::Pipes::PeekNamedPipe;
 
-/// Without the standard handle's buffer.
+/// Opens a standard stream again as a file, without the standard handle's buffer.
 pub fn unbuffered(handle: impl AsHandle) -> io::Result<File> {
     handle.as_handle().try_clone_to_owned().map(File::from)
 }
 
+/// Returns standard input and output as files.
 pub fn take_standard_streams() -> io::Result<[File; 2]> {
     Ok([unbuffered(io::stdin())?, unbuffered(io::stdout())?])
 }
 
+/// Turns one end of a pipe into a file.
 pub fn into_file(pipe: impl Into<OwnedHandle>) -> File {
     File::from(pipe.into())
 }
 
+/// Opens a file for reading, which on Windows never waits for a writer.
 pub fn open_without_waiting(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
+/// Does nothing, since Windows cannot enlarge the buffer of a pipe that exists.
 pub fn widen_pipe(_pipe: &File) {}
 
 /// The call fails on a pipe that has ended and on anything that is no pipe, and neither would wait.

@@ -22,12 +22,13 @@ use super::outcome::CopyExit;
 
 static MAY_GO_ON: OnceLock<fn() -> bool> = OnceLock::new();
 
+/// Returns counters, all 0, that last as long as the process. There is no copy to share them with.
 pub fn shared_counters<const N: usize>() -> io::Result<&'static [AtomicU64; N]> {
     Ok(Box::leak(Box::new([const { AtomicU64::new(0) }; N])))
 }
 
 /// Calls `may_go_on` at Ctrl-C, and lets that end the process if it says no.
-pub fn on_interrupt(may_go_on: fn() -> bool) {
+pub(crate) fn on_interrupt(may_go_on: fn() -> bool) {
     extern "system" fn handle(_event: u32) -> BOOL {
         MAY_GO_ON.get().is_some_and(|may_go_on| may_go_on()).into()
     }
@@ -40,10 +41,12 @@ pub fn on_interrupt(may_go_on: fn() -> bool) {
 pub struct ProcessCopy(Vec<u8>);
 
 impl ProcessCopy {
+    /// Does `work` here and now, and keeps what it returns.
     pub fn start(work: impl FnOnce(&Outbox) -> Vec<u8>, _tidy_up: fn()) -> io::Result<Self> {
         Ok(Self(work(&Outbox::new(io::sink()))))
     }
 
+    /// Gives what the work returned, without waiting.
     pub fn poll(
         &mut self,
         _tick: Duration,
