@@ -4,22 +4,26 @@ use anyhow::Result;
 use rngprobe_battery::Numbers;
 use rngprobe_sources::Stream;
 
-/// Words in a block. It fits in a core's second-level cache, and holds a turn of any test's part.
+/// The number of words in a block. So many fit in a core's second-level cache, and hold a turn of
+/// any test's part.
 const WORDS: usize = 1 << 17;
 
-/// Blocks end at round positions, as the turns of a test's parts do.
+/// Returns the end of the block that holds `position`. Blocks end at round positions, as the turns
+/// of a test's parts do.
 pub fn end_of_block(position: u64) -> u64 {
     position.saturating_add(WORDS as u64 - position % WORDS as u64)
 }
 
+/// Consecutive numbers of the stream, which one thread fills and the tests then share.
 pub struct Block {
-    /// Of its first word, in the stream.
+    /// The position in the stream of the block's first word.
     pub position: u64,
     buffer: Vec<u32>,
-    /// Where the words begin: on a cache line, so that no vector load spans two.
+    /// Where in `buffer` the words begin. That is on a cache line, so that no vector load spans
+    /// two.
     start: usize,
     filled: usize,
-    /// One for each word, or none if no test has asked for them.
+    /// The source's own bits for each word. This is empty if no test has asked for them.
     bits: Vec<u64>,
 }
 
@@ -34,7 +38,7 @@ impl Block {
         Numbers { words: &self.buffer[self.start..][..self.filled], bits: &self.bits }
     }
 
-    /// The position after its last word.
+    /// Returns the position after the block's last word.
     pub fn end(&self) -> u64 {
         self.position + self.filled as u64
     }
@@ -53,23 +57,28 @@ impl Block {
         until: u64,
         with_bits: bool,
     ) -> Result<usize> {
-        let words = &mut self.buffer[self.start..][self.filled..(until - self.position) as usize];
-        let count = stream.read_numbers(words, with_bits.then_some(&mut self.bits))?;
+        let length = (until - self.position) as usize;
+        let words = &mut self.buffer[self.start..][self.filled..length];
+        let bits = if with_bits { Some(&mut self.bits) } else { None };
+        let count = stream.read_numbers(words, bits)?;
         self.filled += count;
         Ok(count)
     }
 }
 
+/// Hands out a limited number of blocks, and uses them again.
 #[derive(Default)]
 pub struct BlockPool {
-    /// The most recently used is on top, as it is the most likely to be in a cache.
+    /// The blocks that are not in use. The latest is on top, as it is the most likely to be in a
+    /// cache.
     free: Vec<Block>,
     in_use: usize,
     limit: usize,
 }
 
 impl BlockPool {
-    /// Several threads need slack, within the cache that they share.
+    /// Sets the limit for so many `threads`. Several threads need slack, within the cache that they
+    /// share.
     pub fn size_for(&mut self, threads: usize) {
         self.limit = if threads == 1 { 1 } else { (8 * threads).min(64) };
     }
@@ -78,7 +87,7 @@ impl BlockPool {
         self.in_use < self.limit
     }
 
-    /// An empty block.
+    /// Returns an empty block, which counts as in use until it is given back.
     pub fn take(&mut self) -> Block {
         self.in_use += 1;
         self.free.pop().unwrap_or_else(Block::new)

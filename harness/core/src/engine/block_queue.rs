@@ -1,7 +1,7 @@
 //! Which stretch of the stream is made next, and the order in which the stretches reach the tests.
 
 use std::collections::VecDeque;
-use std::ops::DerefMut;
+use std::ops::{DerefMut, Range};
 use std::sync::Arc;
 
 use rngprobe_sources::Stream;
@@ -13,11 +13,13 @@ use super::reader::{Halt, LEAST_JUMP, Reader};
 
 /// A block that one thread is to fill.
 pub struct Claim {
-    /// Counts the claims.
+    /// How many claims were made before this one.
     number: usize,
     pub block: Block,
+    /// The position up to which the block is to be filled.
     pub until: u64,
     with_bits: bool,
+    /// Why the block could not be filled, if it could not.
     halt: Option<Halt>,
 }
 
@@ -29,18 +31,21 @@ impl Claim {
     }
 }
 
+/// Hands out the stretches of the stream to fill, and passes the filled ones on in order.
 pub struct BlockQueue<'a, 'b> {
     consumers: &'a [Consumer<'b>],
     place: &'a mut ReadState,
     pub pool: &'a mut BlockPool,
-    /// Where the next claim begins, and where the last must end.
+    /// The position at which the next claim begins.
     claimed: u64,
+    /// The position at which the last claim must end.
     end: u64,
     /// The claims from number `delivered` on. One that is filled waits here for those before it.
     under_way: VecDeque<Option<Claim>>,
     delivered: usize,
     /// The positions of the delivered blocks that no thread has yet taken through the tests.
     pub untested: VecDeque<u64>,
+    /// Why the reading stopped before `end`, if it did.
     pub halt: Option<Halt>,
 }
 
@@ -51,8 +56,17 @@ impl<'a, 'b> BlockQueue<'a, 'b> {
         pool: &'a mut BlockPool,
         end: u64,
     ) -> Self {
-        let (claimed, (under_way, untested)) = (place.position, Default::default());
-        Self { consumers, place, pool, claimed, end, under_way, delivered: 0, untested, halt: None }
+        Self {
+            consumers,
+            claimed: place.position,
+            place,
+            pool,
+            end,
+            under_way: VecDeque::new(),
+            delivered: 0,
+            untested: VecDeque::new(),
+            halt: None,
+        }
     }
 
     pub fn position(&self) -> u64 {
@@ -67,37 +81,45 @@ impl<'a, 'b> BlockQueue<'a, 'b> {
         self.end = self.claimed;
     }
 
-    /// Whether every block has been delivered.
+    /// Says whether every block has been delivered.
     pub fn is_drained(&self) -> bool {
         self.claimed >= self.end && self.under_way.is_empty()
     }
 
-    /// Where the next numbers that any test wants begin and end.
-    fn next_wanted(&self) -> (u64, u64) {
+    /// Returns the positions of the next numbers that any test wants.
+    fn next_wanted(&self) -> Range<u64> {
         let runs = || self.consumers.iter().filter_map(|consumer| consumer.next_run(self.claimed));
         let from = runs().map(|run| run.start).min().unwrap_or(self.end).min(self.end);
         let until = runs().filter(|run| run.start == from).map(|run| run.end).max();
-        (from, until.unwrap_or(self.end).min(self.end))
+        from..until.unwrap_or(self.end).min(self.end)
     }
 
-    /// Where no test wants the next numbers, `reader` jumps over them if it can.
+    /// Takes the next block to fill, if there is one and the pool has room. Where no test wants the
+    /// next numbers, `reader` jumps over them if it can.
     pub fn claim(&mut self, reader: &mut Reader<impl DerefMut<Target: Stream>>) -> Option<Claim> {
         if !self.can_claim() {
             return None;
         }
-        let (from, until) = self.next_wanted();
-        let jumped =
-            if from - self.claimed >= LEAST_JUMP { reader.jump_to(from) } else { Ok(false) };
+        let wanted = self.next_wanted();
+        let mut position = self.claimed;
+        let mut halt = None;
+        if wanted.start - position >= LEAST_JUMP {
+            match reader.jump_to(wanted.start) {
+                Ok(true) => position = wanted.start,
+                Ok(false) => {}
+                Err(error) => halt = Some(Halt::from(error)),
+            }
+        }
         let mut block = self.pool.take();
-        block.position = if matches!(jumped, Ok(true)) { from } else { self.claimed };
-        let until = until.min(end_of_block(block.position));
+        block.position = position;
+        let until = wanted.end.min(end_of_block(position));
         let wants_bits =
-            |consumer: &Consumer| consumer.wants_bits && consumer.wants_any(block.position..until);
+            |consumer: &Consumer| consumer.wants_bits && consumer.wants_any(position..until);
         let with_bits = self.consumers.iter().any(wants_bits);
         let number = self.delivered + self.under_way.len();
         self.claimed = until;
         self.under_way.push_back(None);
-        Some(Claim { number, block, until, with_bits, halt: jumped.err().map(Halt::from) })
+        Some(Claim { number, block, until, with_bits, halt })
     }
 
     /// Posts each block to the tests that want it, once all earlier ones have been posted.
@@ -117,8 +139,12 @@ impl<'a, 'b> BlockQueue<'a, 'b> {
             self.place.pass(block.position, block.numbers().words);
             self.untested.push_back(block.position);
             let block = Arc::new(block);
-            self.consumers.iter().for_each(|consumer| consumer.post(&block));
-            Arc::into_inner(block).into_iter().for_each(|block| self.pool.give_back(block));
+            for consumer in self.consumers {
+                consumer.post(&block);
+            }
+            if let Some(unwanted) = Arc::into_inner(block) {
+                self.pool.give_back(unwanted);
+            }
             if halt.is_some() {
                 self.halt = halt;
                 self.stop_claiming();

@@ -1,7 +1,7 @@
 //! One part of a test with the blocks that wait for it. One thread at a time gives it those, in order.
 
 use std::collections::VecDeque;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::{Arc, Mutex};
 
 use super::block::Block;
@@ -9,6 +9,7 @@ use super::part_input::{PartInput, WantedPositions};
 use super::reader::LEAST_JUMP;
 use super::threads::lock;
 
+/// A part of a test as the threads see it: the positions that it wants, and its inbox of blocks.
 pub struct Consumer<'a> {
     wanted: WantedPositions,
     pub wants_bits: bool,
@@ -21,7 +22,15 @@ struct Inbox {
     blocks: VecDeque<Arc<Block>>,
     /// The position of the latest block that some thread has come by with.
     due: u64,
+    /// Whether some thread is giving blocks to the part now.
     is_busy: bool,
+}
+
+impl Inbox {
+    /// Takes the first block, unless no thread has come by with it yet.
+    fn take_due(&mut self) -> Option<Arc<Block>> {
+        if self.blocks.front()?.position <= self.due { self.blocks.pop_front() } else { None }
+    }
 }
 
 impl<'a> Consumer<'a> {
@@ -34,6 +43,7 @@ impl<'a> Consumer<'a> {
         }
     }
 
+    /// Returns the next positions in a row that the part wants, from `position` on.
     pub fn next_run(&self, position: u64) -> Option<Range<u64>> {
         self.wanted.next_run(position)
     }
@@ -42,35 +52,37 @@ impl<'a> Consumer<'a> {
         self.next_run(positions.start).is_some_and(|run| run.start < positions.end)
     }
 
+    /// Puts the block in the inbox, if the part wants any of its numbers.
     pub fn post(&self, block: &Arc<Block>) {
         if self.wants_any(block.position..block.end()) {
             lock(&self.inbox).blocks.push_back(Arc::clone(block));
         }
     }
 
-    /// Gives the part its blocks up to the one at `position`. If another thread is busy with it, that
-    /// one will. `after_each` gets the block if no other part needs it, and says whether to go on.
+    /// Gives the part its blocks up to the one at `position`. If another thread is busy with the
+    /// part, that thread will.
     ///
-    /// If it says no, this gives the position that some thread must come by with again.
+    /// `after_each` gets each block that no other part needs, and says whether to go on. If it says
+    /// no, this returns the position that some thread must come by with again.
     pub fn catch_up(
         &self,
         position: u64,
         mut after_each: impl FnMut(Option<Block>) -> bool,
-    ) -> Result<(), u64> {
+    ) -> ControlFlow<u64> {
         let mut inbox = lock(&self.inbox);
         inbox.due = inbox.due.max(position);
-        if std::mem::replace(&mut inbox.is_busy, true) {
-            return Ok(());
+        if inbox.is_busy {
+            return ControlFlow::Continue(());
         }
+        inbox.is_busy = true;
         let mut goes_on = true;
-        while goes_on && inbox.blocks.front().is_some_and(|block| block.position <= inbox.due) {
-            let Some(block) = inbox.blocks.pop_front() else { break };
+        while goes_on && let Some(block) = inbox.take_due() {
             drop(inbox);
             lock(&self.input).feed(block.position, block.numbers());
             goes_on = after_each(Arc::into_inner(block));
             inbox = lock(&self.inbox);
         }
         inbox.is_busy = false;
-        if goes_on { Ok(()) } else { Err(inbox.due) }
+        if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(inbox.due) }
     }
 }

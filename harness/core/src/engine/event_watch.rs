@@ -6,31 +6,42 @@ use serde::{Deserialize, Serialize};
 
 use super::part_input::{PartInput, WantedPositions};
 
+/// The count of the event that belongs to a run's strongest rule.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct EventWatch {
     counter: Option<EventCounter>,
+    /// How many numbers the counter has taken.
     taken: u64,
-    /// As of the latest look. How far a run reads beyond that depends on where it was paused.
+    /// The count as of the latest look. How far a run reads beyond that depends on where it was
+    /// paused.
     counted: Option<Event>,
 }
 
 impl EventWatch {
-    /// `rule` is the one that matters most, now that the stream has reached `position`.
+    /// Records the count so far, or starts a new one if the strongest `rule` has changed now that
+    /// the stream has reached `position`.
     pub fn look(&mut self, rule: Option<&Relation>, position: u64) {
-        if !self.counter.as_ref().zip(rule).is_some_and(|(counter, rule)| counter.is_for(rule)) {
-            self.counter = rule.and_then(|rule| EventCounter::new(rule, position));
+        match (&self.counter, rule) {
+            (Some(counter), Some(rule)) if counter.is_for(rule) => {}
+            (_, Some(rule)) => self.counter = EventCounter::new(rule, position),
+            (_, None) => self.counter = None,
         }
         self.counted = self.counter.as_ref().and_then(EventCounter::event);
     }
 
+    /// Returns the counter as a part to feed, if it wants more numbers.
     pub fn input(&mut self) -> Option<PartInput<'_>> {
-        let part = self.counter.as_mut().filter(|counter| counter.remaining() != Some(0))?;
+        let part = self.counter.as_mut()?;
+        if part.remaining() == Some(0) {
+            return None;
+        }
         let wanted = WantedPositions { share: Pattern::ALL, pattern: Pattern::ALL, end: u64::MAX };
         Some(PartInput { part, taken: &mut self.taken, wanted })
     }
 
-    /// If it is the event of `rule`.
+    /// Returns the count of the latest look, if it is that of `rule`.
     pub fn event(&self, rule: Option<&Relation>) -> Option<Event> {
-        self.counted.clone().filter(|event| rule.is_some_and(|rule| rule.terms == event.terms))
+        let event = self.counted.as_ref()?;
+        if event.terms == rule?.terms { Some(event.clone()) } else { None }
     }
 }

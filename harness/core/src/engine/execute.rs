@@ -7,6 +7,7 @@ use rngprobe_base::theory::potency::potency;
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_sources::{Crash, ResolvedSource, Stream, is_out_of_time};
 
+use super::extra_readers::Reopen;
 use super::findings::Findings;
 use super::outcome::Outcome;
 use super::pipeline::Extras;
@@ -18,12 +19,17 @@ use super::snapshot::{Snapshot, SnapshotStore};
 use super::spare_threads::SpareThreads;
 use crate::results::{Ending, Run, Verdict, conclude};
 
-/// Call this within [`with_threads`], and for a plugin within [`ResolvedSource::guarded`]. A source that
-/// breaks gives a run with the verdict `error`.
+/// Opens `source` and runs the plan on it. A source that breaks gives a run with the verdict
+/// `error`.
+///
+/// Call this within [`with_threads`](super::with_threads), and for a plugin within
+/// [`ResolvedSource::guarded`].
 pub fn run(source: &ResolvedSource, plan: &Plan, on_progress: OnProgress) -> Run {
     run_with_snapshots(source, plan, None, None, on_progress, None).run
 }
 
+/// Runs the plan as [`run`] does, as one piece of a job. The run goes on from an earlier snapshot
+/// and takes new ones, may borrow `spare` threads, and gives its tallies if it is a replica.
 pub fn run_with_snapshots(
     source: &ResolvedSource,
     plan: &Plan,
@@ -32,30 +38,35 @@ pub fn run_with_snapshots(
     on_progress: OnProgress,
     on_look: OnLook,
 ) -> Outcome {
-    let (deadline, mut replica) = (plan.deadline(), None);
+    let deadline = plan.deadline();
+    let mut replica = None;
     let mut run = reported(source, plan, |run| {
         let open = || source.open_until(plan.seed, deadline);
         let mut stream = open()?;
-        let extras = Extras { reopen: source.can_open_many().then_some(&open), spare };
+        let reopen: Option<Reopen> = if source.can_open_many() { Some(&open) } else { None };
+        let extras = Extras { reopen, spare };
         let runner = Runner::new(stream.as_mut(), plan, deadline, snapshots, extras)?;
         replica = runner.run(on_progress, on_look, run)?;
         stream.remarks().conclude()
     });
     // What follows from the tallies would only double what a replica has to send.
-    for (test, tallies) in
-        run.tests.iter_mut().zip(replica.iter().flat_map(|replica| &replica.tallies))
-    {
-        test.finding.curves.retain(|_, _| tallies.is_none());
+    if let Some(replica) = &replica {
+        for (test, tallies) in run.tests.iter_mut().zip(&replica.tallies) {
+            if tallies.is_some() {
+                test.finding.curves.clear();
+            }
+        }
     }
     Outcome { run, replica }
 }
 
-/// What a run had found when its snapshot was taken. This reads no numbers.
+/// Returns what a run had found when its snapshot was taken. This reads no numbers.
 pub fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Snapshot) -> Outcome {
     let mut replica = None;
     let run = reported(source, plan, |run| {
         let mut findings = Findings::start(plan, snapshot.resolution)?;
-        (run.seconds, run.ending) = (snapshot.seconds, Ending::Unfinished);
+        run.seconds = snapshot.seconds;
+        run.ending = Ending::Unfinished;
         let place = snapshot.restore(&mut findings)?;
         findings.look(&place);
         findings.fill_in(run, &place);
@@ -65,7 +76,7 @@ pub fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Snapshot) 
     Outcome { run, replica }
 }
 
-/// The same as [`run`] on a stream of `source` that is already open, from wherever it has got to.
+/// Runs the plan on a stream of `source` that is already open, from wherever it has got to.
 pub fn run_on(
     stream: &mut dyn Stream,
     source: &ResolvedSource,
@@ -81,16 +92,17 @@ pub fn run_on(
     };
     reported(source, plan, |run| {
         let runner = Runner::new(stream, plan, plan.deadline(), None, Extras::default())?;
-        runner.run(on_progress, None, run).map(drop)
+        runner.run(on_progress, None, run)?;
+        Ok(())
     })
 }
 
-/// The run that a deadline kept from beginning.
+/// Returns the run that a deadline kept from beginning.
 pub fn not_begun(source: &ResolvedSource, seed: u64) -> Run {
     broken(source, seed, &std::io::Error::from(std::io::ErrorKind::TimedOut).into())
 }
 
-/// The run of a source that broke with nothing to show.
+/// Returns the run of a source that broke with nothing to show.
 pub fn broken(source: &ResolvedSource, seed: u64, error: &Error) -> Run {
     let mut run = Run::new(&source.spec, &source.label, seed);
     record_error(&mut run, error);
@@ -98,25 +110,27 @@ pub fn broken(source: &ResolvedSource, seed: u64, error: &Error) -> Run {
     run
 }
 
+/// Ends the run with an error, unless that only means that the time ran out.
 fn record_error(run: &mut Run, error: &Error) {
     if is_out_of_time(error) {
         run.ending = out_of_time();
-        run.notes.extend(error.downcast_ref::<Crash>().map(Crash::to_string));
+        if let Some(crash) = error.downcast_ref::<Crash>() {
+            run.notes.push(crash.to_string());
+        }
     } else {
-        (run.verdict, run.ending, run.error) =
-            (Verdict::Error, Ending::Error, Some(format!("{error:#}")));
+        run.verdict = Verdict::Error;
+        run.ending = Ending::Error;
+        run.error = Some(format!("{error:#}"));
     }
 }
 
-/// About how many numbers a plan reads from a good source; `u64::MAX` if it has no end.
+/// Returns about how many numbers a plan reads from a good source, or `u64::MAX` if it has no end.
 pub fn length(plan: &Plan) -> Result<u64> {
-    Ok(start_tests(plan, Resolution::FULL, 1)?
-        .iter_mut()
-        .map(RunningTest::wanted_until)
-        .max()
-        .unwrap_or(0))
+    let mut tests = start_tests(plan, Resolution::FULL, 1)?;
+    Ok(tests.iter_mut().map(RunningTest::wanted_until).max().unwrap_or(0))
 }
 
+/// Has `measure` fill in a new run, and then adds its error, its conclusions and its time.
 fn reported(
     source: &ResolvedSource,
     plan: &Plan,

@@ -20,16 +20,18 @@ use super::threads::lock;
 /// Opens the source again, with the same seed.
 pub type Reopen<'a> = &'a (dyn Fn() -> Result<Box<dyn Stream>> + Sync);
 
+/// A further opening of the source, which any helper may read.
 pub type ExtraReader = Reader<Box<dyn Stream>>;
 
-/// A shorter run would gain nothing.
+/// The source is opened again only from here on, since a shorter run would gain nothing.
 const LEAST_POSITION: u64 = 1 << 20;
 
+/// The further openings of one run's source, which are made as the helpers need them.
 pub struct ExtraReaders<'a> {
     reopen: Option<Reopen<'a>>,
     resolution: Resolution,
     deadline: Deadline,
-    /// The place at which a new one is checked.
+    /// The place at which each new opening is checked against the run's own numbers.
     known: Option<ReadState>,
     idle: Mutex<Vec<ExtraReader>>,
     has_given_up: AtomicBool,
@@ -37,23 +39,43 @@ pub struct ExtraReaders<'a> {
 
 impl<'a> ExtraReaders<'a> {
     pub fn new(reopen: Option<Reopen<'a>>, resolution: Resolution, deadline: Deadline) -> Self {
-        let (idle, has_given_up) = Default::default();
-        Self { reopen, resolution, deadline, known: None, idle, has_given_up }
+        Self {
+            reopen,
+            resolution,
+            deadline,
+            known: None,
+            idle: Mutex::default(),
+            has_given_up: AtomicBool::new(false),
+        }
     }
 
-    /// Makes them available once the run is long enough, and has got to `place`.
+    /// Makes extra readers available if the run, which has got to `place`, is long enough.
     pub fn prepare(&mut self, place: &ReadState) {
         let is_due = place.position >= LEAST_POSITION && place.latest.len() == OPENING;
         if is_due && self.known.is_none() && self.reopen.is_some() {
             self.known = Some(place.clone());
-            self.has_given_up.store(self.open_first(place).is_none(), Relaxed);
+            match self.open_first(place) {
+                Some(reader) => lock(&self.idle).push(reader),
+                None => self.give_up(),
+            }
         }
     }
 
-    /// A plugin may have global state without saying so. A second opening then moves the first.
-    fn open_first(&self, place: &ReadState) -> Option<()> {
-        let mut witness = self.reopen?().ok()?;
-        witness.jump(0).ok().filter(|&can_jump| can_jump)?;
+    fn give_up(&self) {
+        self.has_given_up.store(true, Relaxed);
+    }
+
+    /// Opens the first extra reader, or returns None if the source cannot have any.
+    ///
+    /// A plugin may have global state without saying so. A second opening then moves the first,
+    /// which is why one more is opened as a witness.
+    fn open_first(&self, place: &ReadState) -> Option<ExtraReader> {
+        let reopen = self.reopen?;
+        let mut witness = reopen().ok()?;
+        let can_jump = witness.jump(0).unwrap_or(false);
+        if !can_jump {
+            return None;
+        }
         let reader = self.open();
         // The jump gets past any values that were read ahead at the opening.
         if place.catch_up(witness.as_mut(), None).is_err() {
@@ -61,36 +83,46 @@ impl<'a> ExtraReaders<'a> {
             std::mem::forget((witness, reader, self.open()));
             return None;
         }
-        lock(&self.idle).push(reader?);
-        Some(())
+        reader
     }
 
     pub fn are_available(&self) -> bool {
         self.known.is_some() && !self.has_given_up.load(Relaxed)
     }
 
+    /// Returns an idle reader or a new one. If none can be opened, no more are tried.
     pub fn take(&self) -> Option<ExtraReader> {
         let idle = lock(&self.idle).pop();
         let reader = idle.or_else(|| self.open());
-        self.has_given_up.fetch_or(reader.is_none(), Relaxed);
+        if reader.is_none() {
+            self.give_up();
+        }
         reader
     }
 
+    /// Opens the source again and brings it to the known place, or returns None if anything is
+    /// amiss.
     fn open(&self) -> Option<ExtraReader> {
-        let (mut stream, known) = (self.reopen?().ok()?, self.known.as_ref()?);
+        let reopen = self.reopen?;
+        let mut stream = reopen().ok()?;
+        let known = self.known.as_ref()?;
         stream.keep_to(self.resolution);
         known.catch_up(stream.as_mut(), None).ok()?;
         stream.remarks().forget_counts();
-        (stream.resolution() == self.resolution)
-            .then(|| Reader::new(stream, known.position, self.deadline))
+        if stream.resolution() != self.resolution {
+            return None;
+        }
+        Some(Reader::new(stream, known.position, self.deadline))
     }
 
     pub fn give_back(&self, reader: ExtraReader) {
-        self.has_given_up.fetch_or(reader.jumps_slowly(), Relaxed);
+        if reader.jumps_slowly() {
+            self.give_up();
+        }
         lock(&self.idle).push(reader);
     }
 
-    /// Moves what they have counted to the remarks of the run's first stream.
+    /// Moves what the extra readers have counted to the remarks of the run's `first` stream.
     pub fn report_to(&self, first: &dyn Stream) {
         for reader in lock(&self.idle).iter() {
             first.remarks().take_counts_from(reader.stream.remarks());

@@ -20,7 +20,7 @@ pub struct Findings<'a> {
     pub events: EventWatch,
 }
 
-/// The one that a simulation would notice soonest.
+/// Returns the rule that a simulation would notice soonest, among those that the tests have found.
 fn strongest_rule(running_tests: &[RunningTest]) -> Option<&Relation> {
     let rules = running_tests.iter().filter_map(RunningTest::rule);
     rules.min_by(|a, b| a.log10_samples.total_cmp(&b.log10_samples))
@@ -32,41 +32,50 @@ impl<'a> Findings<'a> {
         Ok(Self { plan, resolution, running_tests, events: EventWatch::default() })
     }
 
+    /// Returns about how far the stream must be read for all the tests, or `u64::MAX` if there is
+    /// no limit.
     pub fn wanted_until(&mut self) -> u64 {
         self.running_tests.iter_mut().map(RunningTest::wanted_until).max().unwrap_or(0)
     }
 
-    /// What was read ahead for a test that then finished does not count.
+    /// Returns how many numbers were tested. What was read ahead for a test that then finished does
+    /// not count.
     fn numbers(&mut self, place: &ReadState) -> u64 {
         place.position.min(self.wanted_until())
     }
 
+    /// Judges every test on what it has seen so far.
     pub fn look(&mut self, place: &ReadState) {
         let tests = self.running_tests.len() + self.plan.other_tests;
         let numbers = self.numbers(place);
         self.running_tests.par_iter_mut().for_each(|test| test.look(numbers, tests));
     }
 
+    /// Has the event of the strongest rule counted from `position` on, unless it already is.
     pub fn follow_rule(&mut self, position: u64) {
         self.events.look(strongest_rule(&self.running_tests), position);
     }
 
+    /// Returns the repetition among the tested numbers, if there is one and the plan counts it.
     pub fn repetition(&mut self, place: &ReadState) -> Option<Repetition> {
-        let numbers = self.numbers(place);
-        place.repetition.within(numbers).filter(|_| self.plan.finds_repetition)
+        if !self.plan.finds_repetition {
+            return None;
+        }
+        place.repetition.within(self.numbers(place))
     }
 
-    /// As of the latest look.
+    /// Writes into `run` what the tests had found at the latest look.
     pub fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
         run.bits = Some(libm::log2(self.resolution.levels() as f64));
         run.distribution = self.resolution.distribution();
-        (run.numbers, run.repetition) = (self.numbers(place), self.repetition(place));
+        run.numbers = self.numbers(place);
+        run.repetition = self.repetition(place);
         run.event = self.events.event(strongest_rule(&self.running_tests));
         run.tests = self.running_tests.iter().map(RunningTest::report).collect();
         run.verdict = if run.repetition.is_some() { Verdict::Fail } else { run.worst_verdict() };
     }
 
-    /// None unless the run is a replica.
+    /// Returns the tallies to merge, or None if the run is not a replica.
     pub fn tallies(&mut self, place: &ReadState) -> Result<Option<ReplicaTallies>> {
         if self.plan.replicas.is_none() {
             return Ok(None);

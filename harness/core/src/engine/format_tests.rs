@@ -18,15 +18,15 @@ enum Format {
     Digits(usize),
     FixedBits(u32),
     MantissaBits(u32),
-    /// k / the greatest k.
+    /// The values are k / n for k from 0 to this n.
     ByGreatest(u32),
-    /// From 1 / 2^bits up to 1.
+    /// The values run from 1 / 2^bits up to 1.
     RoundedUp(u32),
-    /// With the fewest decimals that give it back, as NumPy prints it.
+    /// A 16-bit float has the fewest decimals that give it back, as NumPy prints it.
     ShortestHalf,
 }
 
-/// By way of text and of the bits, which is not how the harness works them out.
+/// Rounds or cuts `u` by way of text and of the bits, which is not how the harness works it out.
 fn formatted(u: f64, format: Format, is_cut: bool) -> f64 {
     let to_whole = |x: f64| if is_cut { x.floor() } else { x.round_ties_even() };
     let text = match format {
@@ -42,7 +42,8 @@ fn formatted(u: f64, format: Format, is_cut: bool) -> f64 {
         }
         Format::MantissaBits(bits) => {
             let last = 1_u64 << (REAL_BITS - bits);
-            return f64::from_bits((u.to_bits() + if is_cut { 0 } else { last / 2 }) / last * last);
+            let rounding = if is_cut { 0 } else { last / 2 };
+            return f64::from_bits((u.to_bits() + rounding) / last * last);
         }
         Format::ByGreatest(most) => return (u * f64::from(most + 1)).floor() / f64::from(most),
         Format::RoundedUp(bits) => return (u * f64::from(1 << bits)).ceil() / f64::from(1 << bits),
@@ -109,7 +110,7 @@ fn good_numbers_pass_when_a_coarse_format_is_printed_in_a_finer_one() {
     ] {
         let run =
             quick("chacha20", 1, 1 << 21, |u| formatted(formatted(u, own, is_cut), printed, false));
-        assert!(run.verdict == Verdict::Pass, "{own:?} as {printed:?}: {:?}", run.summary);
+        assert_eq!(run.verdict, Verdict::Pass, "{own:?} as {printed:?}: {:?}", run.summary);
     }
 }
 
@@ -119,8 +120,7 @@ fn a_bad_generator_fails_in_the_short_formats_too() {
         [Format::Digits(2), Format::Digits(3), Format::MantissaBits(8), Format::MantissaBits(11)]
     {
         let run = quick("r89", 1, 1 << 20, |u| formatted(u, format, false));
-        let failed =
-            |name| run.tests.iter().any(|test| test.name == name && test.verdict == Verdict::Fail);
-        assert!(failed("directed-walk"), "{format:?}");
+        let mut walks = run.tests.iter().filter(|test| test.name == "directed-walk");
+        assert!(walks.any(|test| test.verdict == Verdict::Fail), "{format:?}");
     }
 }

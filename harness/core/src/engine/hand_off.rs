@@ -13,15 +13,18 @@ const GREATEST_LOSS: f64 = 500e-6;
 /// How many blocks go to other threads before the tests are timed again.
 const BLOCKS: u32 = 256;
 
+/// Decides, block by block, whether the leader tests what it has made or leaves that to the
+/// helpers.
 #[derive(Default)]
 pub struct HandOff {
+    /// How many more blocks go to the helpers before the leader tries to keep one again.
     blocks_to_go: u32,
     /// The seconds that keeping the tests has lately cost, beyond what moving the words would have.
     loss: f64,
 }
 
 impl HandOff {
-    /// Whether the next block stays on this thread.
+    /// Says whether the next block stays on this thread.
     pub fn is_staying(&self) -> bool {
         self.blocks_to_go == 0
     }
@@ -30,10 +33,14 @@ impl HandOff {
         self.blocks_to_go -= 1;
     }
 
+    /// Does `task`, which tests so many `words` on this thread, and starts to hand blocks off if
+    /// that has been too slow.
     pub fn time(&mut self, words: u64, task: impl FnOnce()) {
         let began = Instant::now();
         task();
-        self.loss = (self.loss + began.elapsed().as_secs_f64() - COST * words as f64).max(0.0);
+        let keeping = began.elapsed().as_secs_f64();
+        let moving = COST * words as f64;
+        self.loss = (self.loss + keeping - moving).max(0.0);
         if self.loss > GREATEST_LOSS {
             *self = Self { blocks_to_go: BLOCKS, loss: 0.0 };
         }

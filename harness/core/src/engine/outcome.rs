@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::results::Run;
 
+/// A finished run, with what it takes to merge it with others.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Outcome {
     pub run: Run,
-    /// Only a replica has them.
+    /// The run's tallies, which it has only if it is a replica.
     #[serde(rename = "harvest")]
     pub replica: Option<ReplicaTallies>,
 }
@@ -18,8 +19,8 @@ pub struct Outcome {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct ReplicaTallies {
     pub resolution: Resolution,
-    /// Its first words.
+    /// The first words of the replica's stream, which show whether two replicas had the same one.
     pub opening: Vec<u32>,
-    /// For each test.
+    /// The tallies of each test, or None for a test that has none to merge.
     pub tallies: Vec<Option<SavedState>>,
 }

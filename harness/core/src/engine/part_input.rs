@@ -7,33 +7,40 @@ use rngprobe_battery::{Numbers, Part, Pattern};
 /// The positions of the stream that a test would see.
 #[derive(Clone, Copy)]
 pub struct WantedPositions {
+    /// The positions that the battery gives to the test.
     pub share: Pattern,
     /// The part's own choice from the share.
     pub pattern: Pattern,
+    /// The position from which on the test wants nothing.
     pub end: u64,
 }
 
 impl WantedPositions {
-    /// What to read for it, given that shorter gaps than `gap` are not worth a jump.
+    /// Returns the positions to read for these, given that gaps shorter than `gap` are not worth a
+    /// jump.
     pub fn bridging(self, gap: u64) -> Self {
         Self { pattern: self.pattern.bridging(gap), ..self }
     }
 
-    /// The length of stream that holds the first `seen` of them.
+    /// Returns the length of stream that holds the first `seen` of the wanted positions.
     pub fn span(self, seen: u64) -> u64 {
         self.share.span(self.pattern.span(seen))
     }
 
-    /// The first seed from `position` on that lie in a row.
+    /// Returns the next wanted positions that lie in a row, from `position` on.
     pub fn next_run(self, position: u64) -> Option<Range<u64>> {
         let (start, length) = self.share.next_run_of(self.pattern, position);
-        (start < self.end).then(|| start..start.saturating_add(length).min(self.end))
+        if start >= self.end {
+            return None;
+        }
+        Some(start..start.saturating_add(length).min(self.end))
     }
 }
 
 /// Gives one part of a test the words that the test is to see.
 pub struct PartInput<'a> {
     pub part: &'a mut dyn Part,
+    /// The count of the numbers that the part has taken.
     pub taken: &'a mut u64,
     pub wanted: WantedPositions,
 }
@@ -43,10 +50,13 @@ impl PartInput<'_> {
         self.part.wants_bits()
     }
 
-    /// `numbers` begin at `position` in the stream.
+    /// Gives the part those of the `numbers` that it wants. They begin at `position` in the stream.
     pub fn feed(&mut self, position: u64, numbers: Numbers) {
-        let (mut at, end) = (position, position + numbers.words.len() as u64);
-        while let Some(run) = self.wanted.next_run(at).filter(|run| run.start < end) {
+        let end = position + numbers.words.len() as u64;
+        let mut at = position;
+        while let Some(run) = self.wanted.next_run(at)
+            && run.start < end
+        {
             at = run.end.min(end);
             let seen = numbers.slice((run.start - position) as usize..(at - position) as usize);
             *self.taken += self.part.feed(seen) as u64;

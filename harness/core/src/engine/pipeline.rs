@@ -23,6 +23,7 @@ pub struct Extras<'a> {
     pub spare: Option<SpareThreads<'a>>,
 }
 
+/// The stream of one run, with the threads and the blocks that take it to the tests.
 pub struct Pipeline<'a> {
     pub reader: Reader<&'a mut dyn Stream>,
     pub place: ReadState,
@@ -32,7 +33,7 @@ pub struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    /// `stream` has got to `place`.
+    /// Sets up the reading of a `stream` that has already got to `place`.
     pub fn new(
         stream: &'a mut dyn Stream,
         place: ReadState,
@@ -71,7 +72,9 @@ impl<'a> Pipeline<'a> {
         let mut wants_another = false;
         helpers.scope(|scope| {
             team.lead(reader, scope, |lacks_helpers| {
-                wants_another |= lacks_helpers && helpers.can_grow();
+                if lacks_helpers && helpers.can_grow() {
+                    wants_another = true;
+                }
                 wants_another || is_paused()
             });
         });
@@ -80,6 +83,6 @@ impl<'a> Pipeline<'a> {
         if wants_another {
             helpers.grow();
         }
-        halt.or(is_paused().then_some(Halt::Paused))
+        if halt.is_none() && is_paused() { Some(Halt::Paused) } else { halt }
     }
 }

@@ -6,6 +6,7 @@ use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::TestSpec;
 
+/// The tests of one run, and the limits at which it stops.
 #[derive(Clone)]
 pub struct Plan {
     pub tests: Vec<TestSpec>,
@@ -17,16 +18,17 @@ pub struct Plan {
     pub time: Option<Duration>,
     pub fail_fast: bool,
     pub kernels: Kernels,
-    /// Makes this one of so many replicas, with that part of the numbers and the samples.
+    /// The number of replicas that this run is one of, each with its part of the numbers and the
+    /// samples.
     pub replicas: Option<u64>,
-    /// The tests in other runs that the p-values are corrected for too.
+    /// The number of tests in other runs that the p-values are corrected for too.
     pub other_tests: usize,
     /// Whether numbers that come again fail the run.
     pub finds_repetition: bool,
 }
 
 impl Plan {
-    /// Runs each test until it has its `samples`.
+    /// Returns the plan that runs each test until it has its `samples`.
     pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
         Self {
             tests,
@@ -42,13 +44,13 @@ impl Plan {
         }
     }
 
-    /// Whether some test has no limit of samples, numbers or time.
+    /// Says whether some test has no limit of samples, numbers or time.
     pub fn is_endless(&self) -> bool {
         let has_no_end = |test: &TestSpec| test.length.is_none() && test.params.samples().is_none();
         self.numbers.is_none() && self.time.is_none() && self.tests.iter().any(has_no_end)
     }
 
-    /// For a run that begins now.
+    /// Returns the deadline of a run that begins now.
     pub fn deadline(&self) -> Deadline {
         Deadline::after(self.time)
     }

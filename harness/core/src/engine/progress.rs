@@ -5,15 +5,17 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::results::Run;
 
+/// How many numbers a run has read, and out of how many.
 pub struct Progress {
     pub numbers: u64,
-    /// An estimate; None for a run with no end in sight.
+    /// An estimate of all that it will read, or None for a run with no end in sight.
     pub total: Option<u64>,
 }
 
+/// A function that is told the progress after each block.
 pub type OnProgress<'a> = &'a (dyn Fn(Progress) + Sync);
 
-/// Is given the unfinished run each time its length has doubled.
+/// A function that is given the unfinished run each time its length has doubled.
 pub type OnLook<'a> = Option<&'a (dyn Fn(Run) + Sync)>;
 
 /// Adds up the progress of several runs.
@@ -21,12 +23,15 @@ pub type OnLook<'a> = Option<&'a (dyn Fn(Run) + Sync)>;
 pub struct CombinedProgress(AtomicU64);
 
 impl CombinedProgress {
-    /// The watcher of one of the runs. It shows `on_progress` the numbers of them all, out of `total`.
+    /// Returns the watcher for one of the runs. It shows `on_progress` the numbers of them all, out
+    /// of `total`.
     pub fn part(&self, on_progress: OnProgress, total: Option<u64>) -> impl Fn(Progress) + Sync {
         let reached = AtomicU64::new(0);
         move |progress| {
-            let step = progress.numbers - reached.swap(progress.numbers, Relaxed);
-            on_progress(Progress { numbers: self.0.fetch_add(step, Relaxed) + step, total });
+            let before = reached.swap(progress.numbers, Relaxed);
+            let step = progress.numbers - before;
+            let numbers = self.0.fetch_add(step, Relaxed) + step;
+            on_progress(Progress { numbers, total });
         }
     }
 }

@@ -11,12 +11,14 @@ use super::repetition::RepetitionSearch;
 /// How many words are kept to know a stream by.
 pub const OPENING: usize = 128;
 
+/// A place in a stream, with enough of its words to know that place again.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct ReadState {
     /// How many numbers have been read or jumped over.
     pub position: u64,
-    /// Its first words, and those just before `position`.
+    /// The first words of the stream.
     pub opening: Vec<u32>,
+    /// The words just before `position`.
     pub latest: Vec<u32>,
     /// How many of the latest words are all the same.
     pub repeats: u64,
@@ -25,24 +27,26 @@ pub struct ReadState {
 }
 
 impl ReadState {
-    /// `words` begin at `position`. Any numbers before that were jumped over.
+    /// Moves past `words`, which begin at `position`. Any numbers before that were jumped over.
     pub fn pass(&mut self, position: u64, words: &[u32]) {
-        if std::mem::replace(&mut self.position, position) < position {
+        if self.position < position {
             self.latest.clear();
         }
-        if self.position == self.opening.len() as u64 {
+        if position == self.opening.len() as u64 {
             self.opening.extend(words.iter().take(OPENING - self.opening.len()));
         }
-        self.repetition.see(self.position, words);
-        self.position += words.len() as u64;
-        if let Some(last) = words.last() {
-            let repeats = words.iter().rev().take_while(|&word| word == last).count();
-            let goes_on =
-                repeats == words.len() && self.latest.last().is_none_or(|earlier| earlier == last);
-            self.repeats = repeats as u64 + if goes_on { self.repeats } else { 0 };
-            self.latest.clear();
-            self.latest.extend(&words[words.len().saturating_sub(OPENING)..]);
+        self.repetition.see(position, words);
+        self.position = position + words.len() as u64;
+        let Some(last) = words.last() else { return };
+        let repeats = words.iter().rev().take_while(|&word| word == last).count();
+        let continues_earlier =
+            repeats == words.len() && self.latest.last().is_none_or(|earlier| earlier == last);
+        if !continues_earlier {
+            self.repeats = 0;
         }
+        self.repeats += repeats as u64;
+        self.latest.clear();
+        self.latest.extend(&words[words.len().saturating_sub(OPENING)..]);
     }
 
     /// Brings a stream that has just been opened to this place, and checks that its numbers are the
@@ -50,16 +54,21 @@ impl ReadState {
     pub fn catch_up(&self, stream: &mut dyn Stream, saved: Option<&[u8]>) -> Result<()> {
         let Self { position, opening, latest, .. } = self;
         expect(stream, opening)?;
-        if saved.map_or(Ok(false), |state| stream.restore(state))? {
+        if let Some(state) = saved
+            && stream.restore(state)?
+        {
             return Ok(());
         }
         let left = position - opening.len() as u64;
-        let latest = &latest[latest.len() - left.min(latest.len() as u64) as usize..];
+        // In a short stream the latest words overlap the opening, which has been read already.
+        let unread = left.min(latest.len() as u64) as usize;
+        let latest = &latest[latest.len() - unread..];
         pass_over(stream, left - latest.len() as u64)?;
         expect(stream, latest)
     }
 }
 
+/// Reads as many words as are `expected`, and checks that they are those.
 fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
     let mut words = vec![0; expected.len()];
     let (filled, result) = read_fully(&mut words, |out| stream.read_numbers(out, None));
@@ -69,7 +78,8 @@ fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
     Ok(())
 }
 
-/// Jumps if the stream can, and else reads.
+/// Drops the next `count` numbers, by a jump if the stream can make one and otherwise by reading
+/// them.
 pub fn pass_over(stream: &mut (impl Stream + ?Sized), mut count: u64) -> Result<()> {
     if stream.jump(count)? {
         return Ok(());
@@ -77,7 +87,8 @@ pub fn pass_over(stream: &mut (impl Stream + ?Sized), mut count: u64) -> Result<
     let mut words = vec![0; 1 << 14];
     while count > 0 {
         Deadline::NONE.check()?;
-        match stream.read_numbers(&mut words[..count.min(1 << 14) as usize], None)? {
+        let most = count.min(words.len() as u64) as usize;
+        match stream.read_numbers(&mut words[..most], None)? {
             0 => bail!("the input ended too soon"),
             read => count -= read as u64,
         }

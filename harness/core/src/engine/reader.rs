@@ -14,12 +14,15 @@ use super::stopwatch::Stopwatch;
 /// Fewer numbers than this are quicker drawn than jumped over.
 pub const LEAST_JUMP: u64 = 1 << 12;
 
+/// A reason why the reading stopped before the tests had all that they want.
 pub enum Halt {
+    /// The input has no more numbers.
     Ended,
-    /// Or interrupted.
+    /// The deadline has passed, or a signal has come.
     OutOfTime,
-    /// For a snapshot.
+    /// A snapshot is due, after which the reading goes on.
     Paused,
+    /// The source gave an error.
     Broken(Error),
 }
 
@@ -29,25 +32,37 @@ impl From<Error> for Halt {
     }
 }
 
+/// An open stream, with its position and the time that it has taken.
 pub struct Reader<S> {
     pub stream: S,
-    /// Of the stream's next number.
+    /// The position of the stream's next number.
     position: u64,
     deadline: Deadline,
-    /// For words read without their bits, and with them.
-    spent: [Stopwatch; 2],
+    /// The speed at which words were read without their bits.
+    without_bits: Stopwatch,
+    /// The speed at which words were read with their bits.
+    with_bits: Stopwatch,
+    /// The time spent in filling blocks.
     reading: Duration,
-    /// The time for passing over the blocks that other threads made.
+    /// The time spent in passing over the blocks that other threads made.
     jumping: Duration,
 }
 
 impl<S: DerefMut<Target: Stream>> Reader<S> {
     pub fn new(stream: S, position: u64, deadline: Deadline) -> Self {
-        let (spent, reading, jumping) = Default::default();
-        Self { stream, position, deadline, spent, reading, jumping }
+        Self {
+            stream,
+            position,
+            deadline,
+            without_bits: Stopwatch::default(),
+            with_bits: Stopwatch::default(),
+            reading: Duration::ZERO,
+            jumping: Duration::ZERO,
+        }
     }
 
-    /// False, with the stream where it was, if it cannot jump.
+    /// Jumps ahead to `position`. If the stream cannot jump, this leaves it where it was and
+    /// returns false.
     pub fn jump_to(&mut self, position: u64) -> Result<bool> {
         let has_jumped = self.stream.jump(position - self.position)?;
         if has_jumped {
@@ -66,8 +81,10 @@ impl<S: DerefMut<Target: Stream>> Reader<S> {
         let began = Instant::now();
         let filled = self.read(block, until, with_bits);
         let time = began.elapsed();
-        self.spent[usize::from(with_bits)].add(time, block.numbers().words.len());
-        (self.position, self.reading) = (block.end(), self.reading + time);
+        let stopwatch = if with_bits { &mut self.with_bits } else { &mut self.without_bits };
+        stopwatch.add(time, block.numbers().words.len());
+        self.position = block.end();
+        self.reading += time;
         filled
     }
 
@@ -84,19 +101,24 @@ impl<S: DerefMut<Target: Stream>> Reader<S> {
         Ok(())
     }
 
-    /// Whether its jumps cost more than another thread gains. A pause of the thread is allowed for.
+    /// Says whether the jumps cost more than another thread gains. A pause of the thread is allowed
+    /// for.
     pub fn jumps_slowly(&self) -> bool {
         self.jumping > self.reading / 2 + Duration::from_millis(20)
     }
 
-    /// The source's own state, if it can give one and is at `position`.
+    /// Returns the source's own state, if it can give one and is at `position`.
     pub fn save_at(&mut self, position: u64) -> Result<Option<Vec<u8>>> {
         if self.position == position { self.stream.save() } else { Ok(None) }
     }
 
-    /// The nanoseconds that the source has taken for a number. Copying out bits is not its doing.
+    /// Returns the nanoseconds that the source has taken for a number. Copying out bits is not its
+    /// doing, so the words that were read without them are preferred, unless those are few.
     pub fn source_ns(&self) -> Option<f64> {
-        let [plain, with_bits] = &self.spent;
-        plain.ns().filter(|_| plain.words >= with_bits.words / 8).or_else(|| with_bits.ns())
+        let has_enough_without = self.without_bits.words >= self.with_bits.words / 8;
+        match self.without_bits.ns() {
+            Some(ns) if has_enough_without => Some(ns),
+            _ => self.with_bits.ns(),
+        }
     }
 }

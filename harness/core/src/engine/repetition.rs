@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::results::Repetition;
 
+/// The number of words in a chunk.
 const CHUNK: u64 = 1 << 12;
 
 /// So many equal numbers in a row are no accident, even if each holds a single bit.
@@ -16,28 +17,33 @@ const WINDOW: usize = 128;
 
 type Window = [u32; WINDOW];
 
+/// The state of the search, which sees the stream in order and in pieces of any length.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct RepetitionSearch {
     /// The kept chunks, each with the window before it, and last the numbers being gathered.
     stretches: Vec<Stretch>,
     found: Option<Found>,
-    /// By its hash, where each kept window last ended.
+    /// The position at which each kept window last ended, by the window's hash.
     #[serde(skip)]
     ends: FxHashMap<u32, u64>,
 }
 
+/// Consecutive words of the stream, from the position `start` on.
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Stretch {
     start: u64,
     words: Vec<u32>,
 }
 
+/// A window that has come twice.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Found {
-    /// Where the window ended the first time, and the second.
+    /// The position at which the window ended the first time.
     end: u64,
+    /// The position at which it ended the second time.
     seen_at: u64,
     period: u64,
+    /// Whether all the later windows that could be compared have kept to the period.
     is_periodic: bool,
 }
 
@@ -54,6 +60,7 @@ impl Stretch {
         self.start + self.words.len() as u64
     }
 
+    /// Returns the window that ends at the position `end`, if the stretch holds all of it.
     fn window(&self, end: u64) -> Option<&Window> {
         let end = end.checked_sub(self.start)? as usize;
         self.words.get(..end)?.last_chunk()
@@ -61,7 +68,7 @@ impl Stretch {
 }
 
 impl RepetitionSearch {
-    /// Makes again what a checkpoint leaves out.
+    /// Rebuilds the table of hashes, which a checkpoint leaves out.
     pub fn restored(mut self) -> Self {
         for stretch in &self.stretches {
             let ends = (stretch.start..=stretch.end()).skip(WINDOW);
@@ -74,26 +81,31 @@ impl RepetitionSearch {
         self
     }
 
-    /// `words` begin at `position`, which is past all that came before.
+    /// Searches `words`, which begin at `position`. That must be past all that came before.
     pub fn see(&mut self, mut position: u64, mut words: &[u32]) {
         while !words.is_empty() {
             let left = (CHUNK - position % CHUNK) as usize;
             let count = left.min(words.len());
-            let (chunk, end) = (position / CHUNK, position + count as u64);
+            let chunk = position / CHUNK;
+            let end = position + count as u64;
             let ends_chunk = count == left;
             match words[..count].last_chunk() {
-                // Nearly every chunk, and so with no copying.
+                // Nearly every chunk is of this kind, so nothing is copied for it.
                 Some(window) if ends_chunk && !is_kept(chunk) && !is_kept(chunk + 1) => {
                     self.look_up(window, end);
                 }
                 _ => self.see_part_of_chunk(position, &words[..count]),
             }
-            (position, words) = (end, &words[count..]);
+            position = end;
+            words = &words[count..];
         }
     }
 
+    /// Searches `words` that lie within one chunk. All of a kept chunk is gathered, and of any
+    /// other only the last window.
     fn see_part_of_chunk(&mut self, position: u64, words: &[u32]) {
-        let (keeps, end) = (is_kept(position / CHUNK), position + words.len() as u64);
+        let keeps = is_kept(position / CHUNK);
+        let end = position + words.len() as u64;
         let last_window = (position + 1).next_multiple_of(CHUNK) - WINDOW as u64;
         let from = if keeps { position } else { position.max(last_window) };
         if from < end {
@@ -110,55 +122,71 @@ impl RepetitionSearch {
         }
     }
 
+    /// Adds `words` to the last stretch, or begins a new one. A stretch that is no more than the
+    /// last window of an unkept chunk is used again.
     fn gather(&mut self, position: u64, words: &[u32]) {
         match self.stretches.last_mut() {
             Some(last) if last.end() == position => last.words.extend(words),
             Some(last) if last.words.len() <= WINDOW => {
                 last.start = position;
-                last.words.splice(.., words.iter().copied());
+                last.words.clear();
+                last.words.extend(words);
             }
             _ => self.stretches.push(Stretch { start: position, words: words.to_vec() }),
         }
     }
 
+    /// Returns the window that ends at the position `end`, if it was kept.
     fn window(&self, end: u64) -> Option<&Window> {
         self.stretches.iter().rev().find_map(|stretch| stretch.window(end))
     }
 
-    /// Gives its hash.
+    /// Returns the position at which the same words ended before, if they were kept.
+    fn earlier_end(&self, window: &Window, hash: u32) -> Option<u64> {
+        let earlier = *self.ends.get(&hash)?;
+        // A constant stream has a verdict of its own.
+        let is_constant = window.iter().all(|&word| word == window[0]);
+        if is_constant || self.window(earlier) != Some(window) {
+            return None;
+        }
+        Some(earlier)
+    }
+
+    /// Compares the window that ends at `end` with the kept ones, and returns its hash.
     fn look_up(&mut self, window: &Window, end: u64) -> u32 {
         let hash = hash(window);
-        // A constant stream has a verdict of its own.
-        let is_again = |&earlier: &u64| {
-            self.window(earlier) == Some(window) && window.iter().any(|&word| word != window[0])
-        };
-        let distance = self.ends.get(&hash).copied().filter(is_again).map(|earlier| end - earlier);
-        self.found = match self.found {
-            None => distance.map(|period| Found {
-                end: end - period,
-                seen_at: end,
-                period,
-                is_periodic: true,
-            }),
-            Some(found) => {
-                // A cycle that begins within a kept chunk may first show at a multiple of its period.
-                let divides = |&distance: &u64| found.period.is_multiple_of(distance);
-                let period = distance.filter(divides).unwrap_or(found.period);
-                // One stretch that comes again is no period, so later ones are compared too.
-                let earlier = self.window(found.end + (end - found.end) % period);
-                let is_periodic = found.is_periodic && earlier.is_none_or(|first| first == window);
-                Some(Found { period, is_periodic, ..found })
+        let earlier = self.earlier_end(window, hash);
+        let Some(mut found) = self.found else {
+            if let Some(earlier) = earlier {
+                let period = end - earlier;
+                self.found = Some(Found { end: earlier, seen_at: end, period, is_periodic: true });
             }
+            return hash;
         };
+        // A cycle that begins within a kept chunk may first show at a multiple of its period.
+        if let Some(earlier) = earlier
+            && found.period.is_multiple_of(end - earlier)
+        {
+            found.period = end - earlier;
+        }
+        // One stretch that comes again is no period, so later ones are compared too.
+        let in_first_cycle = self.window(found.end + (end - found.end) % found.period);
+        if in_first_cycle.is_some_and(|first| first != window) {
+            found.is_periodic = false;
+        }
+        self.found = Some(found);
         hash
     }
 
-    /// What was found within the first `numbers`.
+    /// Returns the repetition, if one was found within the first `numbers` of the stream.
     pub fn within(&self, numbers: u64) -> Option<Repetition> {
         let Found { end, seen_at, period, is_periodic } = self.found?;
+        if seen_at > numbers {
+            return None;
+        }
         // The cycle had not begun by the chunk kept before, or that one would have shown it.
         let kept_before = (end - 1) / CHUNK / 2 * CHUNK;
-        (seen_at <= numbers).then_some(Repetition {
+        Some(Repetition {
             period,
             is_periodic,
             first: end - WINDOW as u64,
@@ -174,7 +202,7 @@ mod tests {
 
     use super::*;
 
-    /// With a checkpoint half-way.
+    /// Searches `words` in pieces of the length `cut`, with a checkpoint half-way.
     fn found(words: &[u32], cut: usize) -> Option<Repetition> {
         let mut search = RepetitionSearch::default();
         for (index, piece) in words.chunks(cut).enumerate() {
@@ -202,8 +230,10 @@ mod tests {
                 words.push(words[at]);
             }
             let cycle = found(&words, cut).unwrap();
-            prop_assert!(cycle.period == period as u64 && cycle.is_periodic);
-            prop_assert!(cycle.first >= lead as u64 && cycle.sound_until <= (lead + period) as u64);
+            prop_assert_eq!(cycle.period, period as u64);
+            prop_assert!(cycle.is_periodic);
+            prop_assert!(cycle.first >= lead as u64);
+            prop_assert!(cycle.sound_until <= (lead + period) as u64);
         }
     }
 
@@ -211,12 +241,15 @@ mod tests {
     fn a_stretch_that_comes_once_more_is_no_period() {
         let words = words("chacha20", 1, 200_000);
         let again = found(&[&words[..30_000], &words[..10_000], &words[30_000..]].concat(), 999);
-        assert_eq!(again.map(|again| (again.period, again.is_periodic)), Some((30_000, false)));
+        let again = again.unwrap();
+        assert_eq!(again.period, 30_000);
+        assert!(!again.is_periodic);
     }
 
     #[test]
     fn single_bits_and_a_constant_are_no_repetition() {
         let bits: Vec<u32> = words("chacha20", 1, 1 << 24).iter().map(|word| word & 1).collect();
-        assert!(found(&bits, 1 << 17).is_none() && found(&[7; 99_999], 999).is_none());
+        assert!(found(&bits, 1 << 17).is_none());
+        assert!(found(&[7; 99_999], 999).is_none());
     }
 }

@@ -19,6 +19,7 @@ use super::running_test::RunningTest;
 use super::snapshot::{Snapshot, SnapshotStore};
 use crate::results::{Ending, Run, Verdict};
 
+/// The position at which the tests are first judged.
 const FIRST_LOOK: u64 = 1 << 12;
 
 /// This many equal words in a row, which has a chance below 2^-4000, mean that the stream is stuck.
@@ -30,11 +31,23 @@ const LONGEST_STUCK: u64 = 1 << 20;
 /// A run that is to stop at a failure goes on this far while a search may still name a better cause.
 const LONGEST_SEARCH: u64 = 1 << 19;
 
-/// Why a deadline has passed.
+/// Returns the ending of a run whose deadline has passed, which a signal may have brought forward.
 pub fn out_of_time() -> Ending {
     if interrupt::has_come() { Ending::Interrupted } else { Ending::Time }
 }
 
+/// Returns how far to read from `position` in one go, when the tests want about `total` numbers.
+///
+/// The total may be an estimate, so the last of it is approached in steps. Nothing is read past a
+/// look either, so a run that stops there has read nothing in vain.
+fn next_stop(position: u64, total: u64) -> u64 {
+    let next_power = (position + 1).checked_next_power_of_two().unwrap_or(u64::MAX);
+    let next_look = next_power.max(FIRST_LOOK);
+    let held_back = ((total - position) / 8).saturating_sub(1 << 16);
+    next_look.min(total - held_back)
+}
+
+/// One run under way: the pipeline that reads its stream, and the tests that it feeds.
 pub struct Runner<'a> {
     pipeline: Pipeline<'a>,
     findings: Findings<'a>,
@@ -43,11 +56,12 @@ pub struct Runner<'a> {
     /// The position of the latest look.
     looked_at: u64,
     began: Instant,
-    /// Spent before it was resumed.
+    /// The seconds that the run had taken before it was resumed.
     earlier_seconds: f64,
 }
 
 impl<'a> Runner<'a> {
+    /// Starts the plan's tests on `stream`, from the earlier snapshot if `snapshots` has one.
     pub fn new(
         stream: &'a mut dyn Stream,
         plan: &'a Plan,
@@ -56,61 +70,61 @@ impl<'a> Runner<'a> {
         extras: Extras<'a>,
     ) -> Result<Self> {
         let began = Instant::now();
-        // One that read nothing may not have seen enough to know the resolution.
-        let earlier =
-            snapshots.and_then(SnapshotStore::earlier).filter(|(saved, _)| saved.position() > 0);
-        earlier.iter().for_each(|(saved, _)| stream.keep_to(saved.resolution));
+        // A run that read nothing may not have seen enough to know the resolution.
+        let earlier = snapshots.and_then(SnapshotStore::earlier);
+        let earlier = earlier.filter(|(snapshot, _)| snapshot.position() > 0);
+        if let Some((snapshot, _)) = &earlier {
+            stream.keep_to(snapshot.resolution);
+        }
         let mut findings = Findings::start(plan, stream.resolution())?;
-        let (mut place, mut looked_at, mut earlier_seconds): (ReadState, _, _) = Default::default();
-        if let Some((snapshot, is_fresh)) = earlier {
-            if !is_fresh {
+        let mut place = ReadState::default();
+        let mut looked_at = 0;
+        let mut earlier_seconds = 0.0;
+        if let Some((snapshot, input_goes_on)) = earlier {
+            if !input_goes_on {
                 snapshot.catch_up(stream).with_context(|| {
                     format!("cannot pass over the {} numbers already tested", snapshot.position())
                 })?;
             }
-            (looked_at, earlier_seconds) = (snapshot.looked_at, snapshot.seconds);
+            looked_at = snapshot.looked_at;
+            earlier_seconds = snapshot.seconds;
             place = snapshot.restore(&mut findings)?;
         }
         let pipeline = Pipeline::new(stream, place, deadline, extras);
         Ok(Self { pipeline, findings, snapshots, deadline, looked_at, began, earlier_seconds })
     }
 
-    /// False if the time ran out first.
+    /// Does the tests' deferred work that is due at `position`, and says whether there was time for
+    /// it all.
     fn do_deferred(&mut self, position: u64) -> bool {
-        self.findings
-            .running_tests
-            .par_iter_mut()
-            .all(|test| test.do_deferred(position, self.deadline))
+        let tests = self.findings.running_tests.par_iter_mut();
+        tests.all(|test| test.do_deferred(position, self.deadline))
     }
 
+    /// Gives the store a snapshot, if there is a store and it wants any.
     fn take_snapshot(&mut self) -> Result<()> {
-        let Some(snapshots) = self.snapshots.filter(|snapshots| snapshots.due().is_some()) else {
+        let Some(snapshots) = self.snapshots else { return Ok(()) };
+        if snapshots.due().is_none() {
             return Ok(());
-        };
-        let running_tests = self
-            .findings
-            .running_tests
-            .par_iter_mut()
-            .map(RunningTest::state)
-            .collect::<Result<_>>()?;
+        }
+        let states = self.findings.running_tests.par_iter_mut().map(RunningTest::state);
+        let running_tests = states.collect::<Result<_>>()?;
         let place = self.pipeline.place.clone();
         let source = self.pipeline.reader.save_at(place.position)?.map(Into::into);
-        let seconds = self.earlier_seconds + self.began.elapsed().as_secs_f64();
-        let (resolution, events) = (self.findings.resolution, self.findings.events.clone());
-        let looked_at = self.looked_at;
         snapshots.keep(Snapshot {
             place,
-            resolution,
+            resolution: self.findings.resolution,
             source,
             running_tests,
-            seconds,
-            looked_at,
-            events,
+            seconds: self.earlier_seconds + self.began.elapsed().as_secs_f64(),
+            looked_at: self.looked_at,
+            events: self.findings.events.clone(),
         });
         Ok(())
     }
 
-    /// Saves before the last look, which an unbroken run would not have taken here.
+    /// Ends a run that is out of time. It is saved before the last look, which an unbroken run
+    /// would not have taken here.
     fn stop_for_time(&mut self) -> Result<Ending> {
         self.take_snapshot()?;
         Ok(out_of_time())
@@ -119,23 +133,29 @@ impl<'a> Runner<'a> {
     /// Takes the look that is due at `position`, and says whether the run ends there.
     fn scheduled_look(&mut self, position: u64) -> Result<Option<Ending>> {
         if !self.do_deferred(position) {
-            return self.stop_for_time().map(Some);
+            return Ok(Some(self.stop_for_time()?));
         }
-        let (place, findings) = (&self.pipeline.place, &mut self.findings);
+        let place = &self.pipeline.place;
+        let findings = &mut self.findings;
         findings.look(place);
         findings.follow_rule(position);
         self.looked_at = position;
-        let any = |holds: fn(&RunningTest) -> bool| findings.running_tests.iter().any(holds);
-        let has_failed = any(RunningTest::has_failed);
-        if place.repeats >= if has_failed { STUCK } else { LONGEST_STUCK } {
+        let has_failed = findings.running_tests.iter().any(RunningTest::has_failed);
+        let most_repeats = if has_failed { STUCK } else { LONGEST_STUCK };
+        if place.repeats >= most_repeats {
             return Ok(Some(Ending::Constant));
         }
-        let is_searching = position < LONGEST_SEARCH && any(RunningTest::is_searching);
-        let is_settled = has_failed && !is_searching || findings.repetition(place).is_some();
-        Ok((is_settled && findings.plan.fail_fast).then_some(Ending::FirstFailure))
+        let is_searching = position < LONGEST_SEARCH
+            && findings.running_tests.iter().any(RunningTest::is_searching);
+        let is_settled = (has_failed && !is_searching) || findings.repetition(place).is_some();
+        if is_settled && findings.plan.fail_fast {
+            return Ok(Some(Ending::FirstFailure));
+        }
+        Ok(None)
     }
 
-    /// `blank` is the run before it has found anything.
+    /// Returns the unfinished run as of the latest look. `blank` is the run before it had found
+    /// anything.
     fn so_far(&mut self, blank: &Run) -> Run {
         let mut run = Run { ending: Ending::Unfinished, ..blank.clone() };
         self.fill_in(&mut run);
@@ -143,15 +163,19 @@ impl<'a> Runner<'a> {
         run
     }
 
+    /// Reads and looks in turn until the run ends, and returns how it ended.
     fn drive(&mut self, on_progress: OnProgress, on_look: OnLook, blank: &Run) -> Result<Ending> {
         let mut halt = None;
         loop {
-            let (total, position) = (self.findings.wanted_until(), self.pipeline.place.position);
+            let total = self.findings.wanted_until();
+            let position = self.pipeline.place.position;
             if position >= FIRST_LOOK && position.is_power_of_two() && position > self.looked_at {
                 if let Some(ending) = self.scheduled_look(position)? {
                     return Ok(ending);
                 }
-                if let Some(on_look) = on_look.filter(|_| position < total) {
+                if let Some(on_look) = on_look
+                    && position < total
+                {
                     on_look(self.so_far(blank));
                 }
             }
@@ -171,16 +195,10 @@ impl<'a> Runner<'a> {
                 Some(Halt::Paused) => self.take_snapshot()?,
                 None => {}
             }
-            let next_look =
-                (position + 1).checked_next_power_of_two().unwrap_or(u64::MAX).max(FIRST_LOOK);
-            // The total may be an estimate, so the last of it is approached in steps. Nothing is read
-            // past a look either, and a run that stops there has read nothing in vain.
-            let stride = (total - position) - ((total - position) / 8).saturating_sub(1 << 16);
-            let on_block = |numbers| {
-                on_progress(Progress { numbers, total: (total < u64::MAX).then_some(total) })
-            };
+            let known_total = if total == u64::MAX { None } else { Some(total) };
+            let on_block = |numbers| on_progress(Progress { numbers, total: known_total });
             let pause = self.snapshots.and_then(SnapshotStore::due);
-            let end = next_look.min(position + stride);
+            let end = next_stop(position, total);
             halt = self.pipeline.advance(&mut self.findings, end, pause, &on_block);
         }
     }
@@ -189,7 +207,8 @@ impl<'a> Runner<'a> {
         let remarks = self.pipeline.reader.stream.remarks().clone();
         run.reading = remarks.get().reading.clone();
         run.notes = remarks.all_notes();
-        (run.seconds, run.source_ns) = (self.earlier_seconds, self.pipeline.reader.source_ns());
+        run.seconds = self.earlier_seconds;
+        run.source_ns = self.pipeline.reader.source_ns();
         self.findings.fill_in(run, &self.pipeline.place);
     }
 
@@ -204,11 +223,10 @@ impl<'a> Runner<'a> {
         self.findings.look(&self.pipeline.place);
         self.fill_in(run);
         run.ending = ending?;
-        // Past the end of a complete run there may be numbers that no test asked for.
         let place = &self.pipeline.place;
-        if place.repeats >= STUCK
-            && (run.ending != Ending::Complete || run.numbers == place.position)
-        {
+        // Past the end of a complete run there may be numbers that no test asked for.
+        let were_latest_wanted = run.ending != Ending::Complete || run.numbers == place.position;
+        if place.repeats >= STUCK && were_latest_wanted {
             run.verdict = Verdict::Fail;
             run.notes.push(format!("the last {} numbers are all the same", place.repeats));
         }

@@ -1,5 +1,6 @@
 //! One test within a run: its share of the numbers, and its record over the looks.
 
+use std::cmp::Ordering;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -15,24 +16,33 @@ use super::part_input::{PartInput, WantedPositions};
 use super::plan::Plan;
 use crate::results::{Look, TestReport, Verdict};
 
+/// A test that has been started, with how far it has got and what each look has found.
 pub struct RunningTest {
     spec: TestSpec,
     test: Box<dyn Test>,
-    /// For each part, what it would see and how many numbers it has taken.
-    parts: Vec<(WantedPositions, u64)>,
+    parts: Vec<PartProgress>,
     looks: Vec<Look>,
+    /// What the test found at the latest look, or why it could not judge.
     latest: Result<Finding, Unjudged>,
+    /// How far into the stream the test had got at the latest look.
     reach_at_latest: u64,
     /// Whether it has done deferred work since its latest look.
     has_worked: bool,
 }
 
-/// What a checkpoint holds of one.
+/// The positions that one part of a test would see, and how many of their numbers it has taken.
+struct PartProgress {
+    wanted: WantedPositions,
+    taken: u64,
+}
+
+/// What a checkpoint holds of a [`RunningTest`].
 #[derive(Clone, Serialize, Deserialize)]
 pub struct RunningTestState {
     title: String,
     test: SavedState,
-    /// By each part, or one number if that is the same for all, since there may be one for each thread.
+    /// How many numbers each part has taken. If that is the same for all it is held once, since
+    /// there may be a part for each thread.
     taken: Vec<u64>,
     looks: Vec<Look>,
     reach_at_latest: u64,
@@ -43,16 +53,16 @@ pub struct RunningTestState {
 impl RunningTest {
     pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let mut test = spec.start(context)?;
-        let end = plan
-            .numbers
-            .or(spec.length)
-            .map_or(u64::MAX, |numbers| numbers.div_ceil(context.replicas));
+        let end = match plan.numbers.or(spec.length) {
+            Some(numbers) => numbers.div_ceil(context.replicas),
+            None => u64::MAX,
+        };
         let share = spec.share.pattern();
-        let parts = test
-            .parts()
-            .into_iter()
-            .map(|part| (WantedPositions { share, pattern: part.pattern(), end }, 0))
-            .collect();
+        let mut parts = Vec::new();
+        for part in test.parts() {
+            let wanted = WantedPositions { share, pattern: part.pattern(), end };
+            parts.push(PartProgress { wanted, taken: 0 });
+        }
         let latest = test.judge();
         Ok(Self {
             spec: spec.clone(),
@@ -65,27 +75,34 @@ impl RunningTest {
         })
     }
 
-    /// How far into the stream it has got.
+    /// Returns how far into the stream the test has got.
     fn reach(&self) -> u64 {
-        self.parts.iter().map(|(wanted, taken)| wanted.span(*taken)).max().unwrap_or(0)
+        self.parts.iter().map(|part| part.wanted.span(part.taken)).max().unwrap_or(0)
     }
 
-    /// About how far the stream must be read for this test; `u64::MAX` if there is no limit.
+    /// Returns about how far the stream must be read for this test, or `u64::MAX` if there is no
+    /// limit.
     pub fn wanted_until(&mut self) -> u64 {
-        let wanted =
-            self.test.parts().into_iter().zip(&self.parts).map(|(part, (wanted, taken))| {
-                let all =
-                    part.remaining().map(|remaining| wanted.span(taken.saturating_add(remaining)));
-                all.unwrap_or(u64::MAX).min(wanted.end)
-            });
-        wanted.max().unwrap_or(0)
+        let mut furthest = 0;
+        for (part, PartProgress { wanted, taken }) in self.test.parts().iter().zip(&self.parts) {
+            let until = match part.remaining() {
+                Some(remaining) => wanted.span(taken.saturating_add(remaining)),
+                None => u64::MAX,
+            };
+            furthest = furthest.max(until.min(wanted.end));
+        }
+        furthest
     }
 
-    /// The parts that want more.
+    /// Returns the parts that want more numbers.
     pub fn inputs(&mut self) -> impl Iterator<Item = PartInput<'_>> {
         let parts = self.test.parts().into_iter().zip(&mut self.parts);
         let unfinished = parts.filter(|(part, _)| part.remaining() != Some(0));
-        unfinished.map(|(part, (wanted, taken))| PartInput { part, taken, wanted: *wanted })
+        unfinished.map(|(part, progress)| PartInput {
+            part,
+            taken: &mut progress.taken,
+            wanted: progress.wanted,
+        })
     }
 
     /// Does the deferred work that is due at `position`, and says whether there was time for it all.
@@ -107,16 +124,18 @@ impl RunningTest {
     /// Judges the test, as one of `tests`, unless it has done nothing new. The stream has reached
     /// `position`.
     pub fn look(&mut self, position: u64, tests: usize) {
-        let (reach, has_worked) = (self.reach(), std::mem::take(&mut self.has_worked));
-        if std::mem::replace(&mut self.reach_at_latest, reach) == reach && !has_worked {
+        let reach = self.reach();
+        if reach == self.reach_at_latest && !self.has_worked {
             return;
         }
-        let reach = if has_worked { position } else { reach };
+        let numbers = if self.has_worked { position } else { reach };
+        self.reach_at_latest = reach;
+        self.has_worked = false;
         self.latest = self.test.judge();
         if let Ok(finding) = &self.latest {
             let log10_p = corrected(finding.log10_p(), tests * LOOKS);
             let measures = finding.judged().map(|(name, log10_p)| (name.to_owned(), log10_p));
-            let look = Look::of(reach, log10_p, finding.is_weak());
+            let look = Look::of(numbers, log10_p, finding.is_weak());
             self.looks.push(Look { measures: measures.collect(), ..look });
         }
     }
@@ -131,19 +150,16 @@ impl RunningTest {
     }
 
     pub fn state(&mut self) -> Result<RunningTestState> {
-        let mut taken: Vec<u64> = self.parts.iter().map(|&(_, taken)| taken).collect();
-        taken.truncate(if taken.windows(2).all(|pair| pair[0] == pair[1]) {
-            1
-        } else {
-            taken.len()
-        });
-        let (looks, reach_at_latest) = (self.looks.clone(), self.reach_at_latest);
+        let mut taken: Vec<u64> = self.parts.iter().map(|part| part.taken).collect();
+        if taken.windows(2).all(|pair| pair[0] == pair[1]) {
+            taken.truncate(1);
+        }
         Ok(RunningTestState {
             title: self.spec.to_string(),
             test: SavedState::state_of(self.test.as_mut())?,
             taken,
-            looks,
-            reach_at_latest,
+            looks: self.looks.clone(),
+            reach_at_latest: self.reach_at_latest,
             has_worked: self.has_worked,
         })
     }
@@ -156,13 +172,13 @@ impl RunningTest {
             self.spec
         );
         state.test.restore(self.test.as_mut())?;
-        self.parts
-            .iter_mut()
-            .zip(state.taken.iter().cycle())
-            .for_each(|((_, taken), &saved)| *taken = saved);
+        for (part, &taken) in self.parts.iter_mut().zip(state.taken.iter().cycle()) {
+            part.taken = taken;
+        }
         self.has_worked = state.has_worked;
-        (self.looks, self.reach_at_latest, self.latest) =
-            (state.looks, state.reach_at_latest, self.test.judge());
+        self.looks = state.looks;
+        self.reach_at_latest = state.reach_at_latest;
+        self.latest = self.test.judge();
         Ok(())
     }
 
@@ -181,32 +197,30 @@ impl RunningTest {
         tests: usize,
     ) -> Result<TestReport> {
         let reports = || replicas.iter().map(|&(report, _)| report);
-        let by_evidence = |a: &&TestReport, b: &&TestReport| {
-            b.verdict
-                .cmp(&a.verdict)
-                .then(a.log10_p.unwrap_or(0.0).total_cmp(&b.log10_p.unwrap_or(0.0)))
-        };
-        let clearest = reports().min_by(by_evidence).context("there is no replica")?;
-        let chosen = |look: &Look| {
-            Look::of(
-                look.numbers.saturating_mul(count),
-                corrected(look.log10_p, count as usize),
-                look.verdict == Verdict::Structure,
-            )
-        };
-        self.looks = clearest.looks.iter().map(chosen).collect();
-        if let Some(saved_tallies) =
-            replicas.iter().map(|&(_, saved)| saved).collect::<Option<Vec<_>>>()
-        {
-            saved_tallies.into_iter().try_for_each(|saved| saved.merge_into(self.test.as_mut()))?;
+        let clearest =
+            reports().min_by(|a, b| clearest_first(a, b)).context("there is no replica")?;
+        self.looks.clear();
+        for look in &clearest.looks {
+            let numbers = look.numbers.saturating_mul(count);
+            let log10_p = corrected(look.log10_p, count as usize);
+            let is_weak = look.verdict == Verdict::Structure;
+            self.looks.push(Look::of(numbers, log10_p, is_weak));
+        }
+        let all_tallies: Option<Vec<&SavedState>> =
+            replicas.iter().map(|&(_, tallies)| tallies).collect();
+        if let Some(all_tallies) = all_tallies {
+            for tallies in all_tallies {
+                tallies.merge_into(self.test.as_mut())?;
+            }
             self.latest = self.test.judge();
-            let reach =
-                reports().map(|report| self.spec.share.pattern().span(report.numbers)).sum::<u64>();
-            let reach = reach.max(self.looks.last().map_or(0, |look| look.numbers));
+            let share = self.spec.share.pattern();
+            let read: u64 = reports().map(|report| share.span(report.numbers)).sum();
+            let reach = read.max(self.looks.last().map_or(0, |look| look.numbers));
             self.looks.retain(|look| look.verdict > Verdict::Pass);
-            self.looks.extend(self.latest.iter().map(|finding| {
-                Look::of(reach, corrected(finding.log10_p(), tests * LOOKS), false)
-            }));
+            if let Ok(finding) = &self.latest {
+                let log10_p = corrected(finding.log10_p(), tests * LOOKS);
+                self.looks.push(Look::of(reach, log10_p, false));
+            }
         } else if clearest.reason.is_none() {
             self.latest = Ok(clearest.finding.clone());
         }
@@ -217,31 +231,38 @@ impl RunningTest {
         self.test.is_searching()
     }
 
-    /// As of the latest look.
+    /// Returns the rule that the test had found at the latest look, if it holds for the numbers as
+    /// they come.
     pub fn rule(&self) -> Option<&Relation> {
-        self.latest.as_ref().ok().filter(|finding| !finding.is_regrouped())?.relation.as_ref()
+        match &self.latest {
+            Ok(finding) if !finding.is_regrouped() => finding.relation.as_ref(),
+            _ => None,
+        }
     }
 
+    /// Returns what the test had found at the latest look, with the worst verdict of any look.
     pub fn report(&self) -> TestReport {
         let log10_p = self.looks.iter().map(|look| look.log10_p).reduce(f64::min);
-        let (finding, reason, needs) = match self.latest.clone() {
-            Ok(finding) => (finding, None, None),
-            Err(Unjudged { reason, needs, so_far }) => (
-                *so_far,
-                Some(reason),
-                needs.map(|numbers| self.spec.share.pattern().span(numbers)),
-            ),
+        let mut reason = None;
+        let mut needs = None;
+        let finding = match self.latest.clone() {
+            Ok(finding) => finding,
+            Err(unjudged) => {
+                reason = Some(unjudged.reason);
+                needs = unjudged.needs.map(|numbers| self.spec.share.pattern().span(numbers));
+                *unjudged.so_far
+            }
         };
         let verdict = self.looks.iter().map(|look| look.verdict).max().unwrap_or(Verdict::Skipped);
         TestReport {
             name: self.spec.name().to_owned(),
             group: self.spec.group().name().to_owned(),
-            range: self.spec.range(&finding).filter(|_| verdict > Verdict::Pass),
+            range: if verdict > Verdict::Pass { self.spec.range(&finding) } else { None },
             params: self.spec.params.clone(),
             stage: None,
             causes: Vec::new(),
             fails_alone: false,
-            numbers: self.parts.iter().map(|&(_, taken)| taken).max().unwrap_or(0),
+            numbers: self.parts.iter().map(|part| part.taken).max().unwrap_or(0),
             verdict,
             log10_p,
             first_failed_at: self.first_failed_at(),
@@ -253,6 +274,13 @@ impl RunningTest {
     }
 }
 
+/// Orders reports by their evidence: the worst verdict first, and within that the least p-value.
+fn clearest_first(a: &TestReport, b: &TestReport) -> Ordering {
+    let log10_p = |report: &TestReport| report.log10_p.unwrap_or(0.0);
+    b.verdict.cmp(&a.verdict).then(log10_p(a).total_cmp(&log10_p(b)))
+}
+
+/// Starts each test of the plan, for a source of this `resolution` and a run on so many `threads`.
 pub fn start_tests(
     plan: &Plan,
     resolution: Resolution,

@@ -13,6 +13,7 @@ use super::findings::Findings;
 use super::read_state::ReadState;
 use super::running_test::RunningTestState;
 
+/// The state of a run's stream and tests at one moment, as a checkpoint holds it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Snapshot {
     pub(super) place: ReadState,
@@ -31,12 +32,14 @@ pub struct Snapshot {
 
 /// Where a run's snapshots come from and go to.
 pub trait SnapshotStore: Sync {
-    /// The one to go on from, and whether the input goes on from there instead of starting again.
+    /// Returns the snapshot to go on from, if there is one. The flag is true if the input goes on
+    /// from that place, as a pipe may, and false if it starts again.
     fn earlier(&self) -> Option<(Snapshot, bool)>;
 
-    /// When it wants the next, if it wants any.
+    /// Returns when the store wants the next snapshot, or None if it wants none.
     fn due(&self) -> Option<Instant>;
 
+    /// Stores a snapshot in place of the one before.
     fn keep(&self, snapshot: Snapshot);
 }
 
@@ -45,7 +48,8 @@ impl Snapshot {
         self.place.position
     }
 
-    /// `findings` have just been started. This gives where the stream had got to.
+    /// Puts the saved state into `findings`, which have just been started, and returns the place
+    /// that the stream had got to.
     pub(super) fn restore(self, findings: &mut Findings) -> Result<ReadState> {
         let Self { mut place, resolution, running_tests: states, events, .. } = self;
         ensure!(

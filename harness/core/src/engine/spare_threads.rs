@@ -16,6 +16,7 @@ impl SpareThreads<'_> {
         self.0.fetch_add(threads as u64, Relaxed);
     }
 
+    /// Takes a thread from the count, and says whether there was one.
     fn take_one(self) -> bool {
         self.0.fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1)).is_ok()
     }
@@ -25,7 +26,7 @@ impl SpareThreads<'_> {
 pub struct Helpers<'a> {
     spare: Option<SpareThreads<'a>>,
     borrowed: usize,
-    /// Once it has borrowed, this has a thread for each helper.
+    /// The pool with a thread for each helper, which is made only once the run has borrowed.
     pool: Option<Pool>,
 }
 
@@ -42,12 +43,15 @@ impl<'a> Helpers<'a> {
         self.spare.is_some_and(|spare| spare.0.load(Relaxed) > 0)
     }
 
-    /// A spare thread that cannot be started is done without.
+    /// Borrows one more thread if any is spare. One that cannot be started is done without.
     pub fn grow(&mut self) {
-        if self.spare.is_some_and(SpareThreads::take_one)
-            && let Ok(pool) = Pool::new(self.count() + 1)
-        {
-            (self.pool, self.borrowed) = (Some(pool), self.borrowed + 1);
+        let Some(spare) = self.spare else { return };
+        if !spare.take_one() {
+            return;
+        }
+        if let Ok(pool) = Pool::new(self.count() + 1) {
+            self.pool = Some(pool);
+            self.borrowed += 1;
         }
     }
 
@@ -62,6 +66,8 @@ impl<'a> Helpers<'a> {
 
 impl Drop for Helpers<'_> {
     fn drop(&mut self) {
-        self.spare.inspect(|spare| spare.add(self.borrowed));
+        if let Some(spare) = self.spare {
+            spare.add(self.borrowed);
+        }
     }
 }

@@ -5,36 +5,50 @@ use std::time::Duration;
 
 use rngprobe_base::stats::median::median;
 
-/// Long enough to even out a source that works in bursts.
+/// The number of words in a lap, which is enough to even out a source that works in bursts.
 const LAP: usize = 1 << 20;
 const LAPS_KEPT: usize = 255;
 
-/// Gives the median of its latest laps, which a moment without the processor does not move.
+/// Times a source by the median of its latest laps, which a moment without the processor does not
+/// move.
 #[derive(Default)]
 pub struct Stopwatch {
     pub words: u64,
+    /// The nanoseconds for a word in each of the latest laps, the newest first.
     laps: VecDeque<f64>,
-    /// The time and the words of the unfinished lap.
-    open: (Duration, usize),
+    unfinished: Lap,
+}
+
+#[derive(Default)]
+struct Lap {
+    time: Duration,
+    words: usize,
+}
+
+impl Lap {
+    fn ns(&self) -> f64 {
+        self.time.as_nanos() as f64 / self.words as f64
+    }
 }
 
 impl Stopwatch {
     pub fn add(&mut self, time: Duration, words: usize) {
         self.words += words as u64;
-        self.open = (self.open.0 + time, self.open.1 + words);
-        if self.open.1 >= LAP {
+        self.unfinished.time += time;
+        self.unfinished.words += words;
+        if self.unfinished.words >= LAP {
             self.laps.truncate(LAPS_KEPT - 1);
-            self.laps.push_front(self.open_ns());
-            self.open = Default::default();
+            self.laps.push_front(self.unfinished.ns());
+            self.unfinished = Lap::default();
         }
     }
 
-    fn open_ns(&self) -> f64 {
-        self.open.0.as_nanos() as f64 / self.open.1 as f64
-    }
-
+    /// Returns the nanoseconds for a word, or None if no word has been timed.
     pub fn ns(&self) -> Option<f64> {
-        median(self.laps.iter().copied()).or_else(|| (self.words > 0).then(|| self.open_ns()))
+        if self.laps.is_empty() && self.words > 0 {
+            return Some(self.unfinished.ns());
+        }
+        median(self.laps.iter().copied())
     }
 }
 

@@ -5,13 +5,13 @@
 //! in a thread. Helpers are rayon tasks that end as soon as they find nothing to do, so none of them
 //! ever waits for another.
 
+use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use rayon::Scope;
 use rngprobe_sources::Stream;
 
-use super::block::Block;
 use super::block_queue::{BlockQueue, Claim};
 use super::consumer::Consumer;
 use super::extra_readers::ExtraReaders;
@@ -20,26 +20,39 @@ use super::reader::{Halt, Reader};
 use super::threads::lock;
 
 /// Up to here the searches are at their slowest, and no block is cheap enough to keep on one thread.
-const OPENING: u64 = 1 << 20;
+const SLOW_START: u64 = 1 << 20;
 
+/// The order in which a thread takes a block through the tests.
+///
+/// Threads that begin at opposite ends tend to keep to the same tests, whose tables then stay in
+/// one core's cache.
+#[derive(Clone, Copy)]
+enum Direction {
+    Forwards,
+    Backwards,
+}
+
+/// The leader and the helpers of one run, and the queue of blocks that they share.
 pub struct Team<'a, 'b> {
     consumers: &'a [Consumer<'b>],
     extra_readers: &'a ExtraReaders<'a>,
     on_block: &'a (dyn Fn(u64) + Sync),
     most_helpers: usize,
     state: Mutex<State<'a, 'b>>,
-    /// Wakes the leader.
+    /// Wakes the leader when the state has changed.
     changed: Condvar,
 }
 
 struct State<'a, 'b> {
     queue: BlockQueue<'a, 'b>,
+    /// The number of helpers at work.
     helpers: usize,
     is_leader_waiting: bool,
-    /// A test that has panicked will never give its blocks back.
+    /// Whether a test has panicked, after which it will never give its blocks back.
     has_panicked: bool,
 }
 
+/// Tells the leader if the helper that holds it panics.
 struct PanicAlarm<'t, 'a, 'b>(&'t Team<'a, 'b>);
 
 impl Drop for PanicAlarm<'_, '_, '_> {
@@ -59,62 +72,74 @@ impl<'a, 'b> Team<'a, 'b> {
         on_block: &'a (dyn Fn(u64) + Sync),
     ) -> Self {
         let state = State { queue, helpers: 0, is_leader_waiting: false, has_panicked: false };
-        let (state, changed) = (Mutex::new(state), Condvar::new());
-        Self { consumers, extra_readers, on_block, most_helpers, state, changed }
+        Self {
+            consumers,
+            extra_readers,
+            on_block,
+            most_helpers,
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+        }
     }
 
     pub fn into_halt(self) -> Option<Halt> {
         self.state.into_inner().unwrap_or_else(PoisonError::into_inner).queue.halt
     }
 
+    /// Changes the shared state, and wakes the leader if that is waiting for a change.
     fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
         let mut state = lock(&self.state);
-        if std::mem::take(&mut state.is_leader_waiting) {
+        if state.is_leader_waiting {
+            state.is_leader_waiting = false;
             self.changed.notify_one();
         }
         change(&mut state)
     }
 
-    /// Gives the position of the latest block if the caller `keeps` that one to test.
-    fn deliver(&self, claim: Claim, keeps: bool) -> Option<u64> {
+    /// Delivers a block for any thread to test.
+    fn deliver(&self, claim: Claim) {
         self.change(|State { queue, .. }| {
             queue.deliver(claim);
             (self.on_block)(queue.position());
-            if keeps { queue.untested.pop_back() } else { None }
+        });
+    }
+
+    /// Delivers a block that the caller is to test itself, and returns its position.
+    fn deliver_and_keep(&self, claim: Claim) -> Option<u64> {
+        self.change(|State { queue, .. }| {
+            queue.deliver(claim);
+            (self.on_block)(queue.position());
+            queue.untested.pop_back()
         })
     }
 
-    fn give_back(&self, block: Option<Block>) {
-        block.into_iter().for_each(|block| self.change(|state| state.queue.pool.give_back(block)));
-    }
-
     /// Takes the blocks up to `position` through the tests, for as long as `goes_on` says.
-    ///
-    /// Threads that begin at opposite ends tend to keep to the same tests, whose tables then stay in
-    /// one core's cache.
-    fn test(&self, position: u64, is_backwards: bool, goes_on: impl Fn() -> bool) {
+    fn test(&self, position: u64, direction: Direction, goes_on: impl Fn() -> bool) {
         let catch_up = |consumer: &Consumer| {
-            consumer.catch_up(position, |block| {
-                self.give_back(block);
+            consumer.catch_up(position, |used_up| {
+                if let Some(block) = used_up {
+                    self.change(|state| state.queue.pool.give_back(block));
+                }
                 goes_on()
             })
         };
-        let tested = match is_backwards {
-            true => self.consumers.iter().rev().try_for_each(catch_up),
-            false => self.consumers.iter().try_for_each(catch_up),
+        let tested = match direction {
+            Direction::Forwards => self.consumers.iter().try_for_each(catch_up),
+            Direction::Backwards => self.consumers.iter().rev().try_for_each(catch_up),
         };
-        if let Err(due) = tested {
+        if let ControlFlow::Break(due) = tested {
             lock(&self.state).queue.untested.push_front(due);
         }
     }
 
-    fn help(&self, is_backwards: bool) {
+    /// Tests and makes blocks as a helper, until there is nothing to do.
+    fn help(&self, direction: Direction) {
         let _alarm = PanicAlarm(self);
         loop {
             let mut state = lock(&self.state);
             if let Some(position) = state.queue.untested.pop_front() {
                 drop(state);
-                self.test(position, is_backwards, || true);
+                self.test(position, direction, || true);
             } else if self.extra_readers.are_available() && state.queue.can_claim() {
                 drop(state);
                 self.make_a_block();
@@ -125,12 +150,13 @@ impl<'a, 'b> Team<'a, 'b> {
         }
     }
 
+    /// Fills and delivers one block from an extra reader.
     fn make_a_block(&self) {
         let Some(mut reader) = self.extra_readers.take() else { return };
         let claim = lock(&self.state).queue.claim(&mut reader);
         if let Some(mut claim) = claim {
             claim.fill(&mut reader);
-            self.deliver(claim, false);
+            self.deliver(claim);
         }
         self.extra_readers.give_back(reader);
     }
@@ -142,8 +168,9 @@ impl<'a, 'b> Team<'a, 'b> {
         let called = wanted.min(self.most_helpers - state.helpers);
         for _ in 0..called {
             state.helpers += 1;
-            let is_backwards = state.helpers % 2 == 1;
-            scope.spawn(move |_| self.help(is_backwards));
+            let direction =
+                if state.helpers % 2 == 1 { Direction::Backwards } else { Direction::Forwards };
+            scope.spawn(move |_| self.help(direction));
         }
         wanted > called + 1 || self.most_helpers == 0
     }
@@ -153,8 +180,8 @@ impl<'a, 'b> Team<'a, 'b> {
         drop(self.changed.wait(state));
     }
 
-    /// Goes on until the queue is drained. After each block, `must_stop` is told whether another
-    /// thread would have work, and may end the reading early.
+    /// Leads the team until the queue is drained. After each block, `must_stop` is told whether
+    /// another thread would have work, and may end the reading early.
     pub fn lead<'s>(
         &'s self,
         reader: &mut Reader<&mut dyn Stream>,
@@ -179,46 +206,60 @@ impl<'a, 'b> Team<'a, 'b> {
                 }
                 drop(state);
                 let is_shared = reads_alone && self.most_helpers > 0;
-                self.make(claim, reader, is_shared.then_some(&mut hand_off));
+                let hand_off = if is_shared { Some(&mut hand_off) } else { None };
+                self.make(claim, reader, hand_off);
             } else if let Some(position) = untested {
                 drop(state);
-                self.test(position, false, || self.may_go_on_testing(scope));
+                self.test(position, Direction::Forwards, || self.may_go_on_testing(scope));
             } else {
                 self.wait(state);
             }
         }
+        self.finish(scope);
+    }
+
+    /// Has every thread take all the blocks that are left through the tests.
+    fn finish<'s>(&'s self, scope: &Scope<'s>) {
         let mut state = lock(&self.state);
         state.queue.stop_claiming();
         state.queue.untested = vec![u64::MAX; self.most_helpers].into();
         self.call_helpers(&mut state, scope);
         drop(state);
-        self.test(u64::MAX, false, || true);
+        self.test(u64::MAX, Direction::Forwards, || true);
     }
 
-    /// `hand_off` decides who tests the block, if the leader makes them all.
+    /// Fills and delivers a block on the leader's thread. If the leader makes all the blocks,
+    /// `hand_off` decides who tests this one.
     fn make(
         &self,
         mut claim: Claim,
         reader: &mut Reader<&mut dyn Stream>,
         hand_off: Option<&mut HandOff>,
     ) {
-        let Some(hand_off) = hand_off.filter(|_| claim.block.position >= OPENING) else {
-            claim.fill(reader);
-            self.deliver(claim, false);
-            return;
-        };
-        let (stays, words) = (hand_off.is_staying(), claim.until - claim.block.position);
-        if !stays {
-            claim.block.reclaim(claim.until);
-        }
-        claim.fill(reader);
-        match self.deliver(claim, stays) {
-            Some(position) => hand_off.time(words, || self.test(position, false, || true)),
-            None => hand_off.count_one_gone(),
+        let is_past_start = claim.block.position >= SLOW_START;
+        match hand_off {
+            Some(hand_off) if is_past_start && hand_off.is_staying() => {
+                let words = claim.until - claim.block.position;
+                claim.fill(reader);
+                if let Some(position) = self.deliver_and_keep(claim) {
+                    hand_off.time(words, || self.test(position, Direction::Forwards, || true));
+                }
+            }
+            Some(hand_off) if is_past_start => {
+                claim.block.reclaim(claim.until);
+                claim.fill(reader);
+                self.deliver(claim);
+                hand_off.count_one_gone();
+            }
+            _ => {
+                claim.fill(reader);
+                self.deliver(claim);
+            }
         }
     }
 
-    /// A slow test must not keep the leader from reading or from calling helpers.
+    /// Says whether the leader has nothing more urgent to do than to test. A slow test must not
+    /// keep it from reading or from calling helpers.
     fn may_go_on_testing<'s>(&'s self, scope: &Scope<'s>) -> bool {
         if self.most_helpers == 0 {
             return true;

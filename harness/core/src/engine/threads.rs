@@ -6,19 +6,22 @@ use std::thread::{self, JoinHandle};
 use anyhow::{Context as _, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+/// Returns the number of threads that this process can run at once.
 pub fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// A panic is reported where its thread is joined, so a poisoned lock has nothing to add.
+/// Locks a mutex, poisoned or not. A panic is reported where its thread is joined, so a poisoned
+/// lock has nothing to add.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// All its threads have ended once it has been dropped, so the process may then be copied.
+/// A pool whose threads have all ended once it has been dropped, so that the process may then be
+/// copied.
 pub struct Pool {
     pub threads: ThreadPool,
-    /// Fields are dropped in order, so the threads have been told to end.
+    /// Joins the threads. Fields are dropped in order, so by then they have been told to end.
     _handles: Handles,
 }
 
@@ -26,13 +29,15 @@ struct Handles(Vec<JoinHandle<()>>);
 
 impl Drop for Handles {
     fn drop(&mut self) {
-        self.0.drain(..).for_each(|handle| _ = handle.join());
+        for handle in self.0.drain(..) {
+            let _ = handle.join();
+        }
     }
 }
 
 impl Pool {
     pub fn new(threads: usize) -> Result<Self> {
-        // What a main thread has, since a plugin's author has tested on that.
+        // A main thread has this much stack, and a plugin's author has tested on that.
         const STACK_SIZE: usize = 8 << 20;
         let mut handles = Vec::new();
         let spawn = |thread: rayon::ThreadBuilder| {
