@@ -2,54 +2,21 @@
 
 use std::fs;
 
-use crate::support::{Scratch, exec, rngprobe, root, with_paths};
+use rngprobe_battery::{ALL, SelfCheck};
 
-/// For each test, a generator with a defect of the kind that it is for.
-const REJECTIONS: &[(&str, &str)] = &[
-    ("ising-wolff", "r31"),
-    ("random-walk:n=100", "r31"),
-    ("n-block:n=100", "r31"),
-    ("directed-walk:mu=31/32,rule=n", "r89"),
-    ("rescaled-range:max-lag=128", "ranlux0"),
-    ("stride:stride=10", "ranf"),
-    ("ising-sweep", "randu:every=256"),
-    ("z2-gauge:size=4", "randu:every=256"),
-    ("height:omega=100", "lfib:lags=2+1,width=30"),
-    ("sites-visited:omega=100", "r31"),
-    ("intersection:omega=100", "lfib:lags=2+1,width=30"),
-    ("hull-walk:size=64", "r31"),
-    ("triplet", "r250"),
-    ("langevin", "lcg:a=5,c=1,m=2^32"),
-    ("relation:ladder=short", "ranlux2"),
-    ("returns", "randu"),
-    ("parities", "drand48"),
-    ("differences", "drand48"),
-    ("residues", "lfib:lags=7+3"),
-    ("frequency", "randu"),
-    ("gap", "r31"),
-    ("birthday-spacings:dim=2", "ggl"),
-    ("collisions:dim=1", "ran1"),
-    ("matrix-rank", "taus88"),
-    ("linear-complexity", "mt19937"),
-    ("hamming-weight", "randu"),
-    ("value-gaps", "drand48"),
-    ("tails", "lcg:a=1,c=1,m=2^32"),
-    ("moments", "lcg:a=1,c=1,m=2^32"),
-    ("shape", "lcg:a=1664525,c=1,m=2^24"),
-    ("across-streams:positions=4", "ranf:every=4096"),
-    ("overlap:length=4000,samples=64", "lcg:a=3533,c=1,m=2^16"),
-    ("copies:reach=2^16,samples=64", "lcg:a=3533,c=1,m=2^16"),
-    ("ties", "ranf:every=4096"),
-    ("pairs:streams=4,samples=16", "drand48"),
-];
+use crate::support::{Scratch, exec, rngprobe, root, with_paths};
 
 #[test]
 fn every_test_rejects_a_generator_and_passes_chacha20_at_that_length() {
     let listed = rngprobe("list tests").exits(0);
     let headings = listed.text().lines().filter(|line| !line.is_empty() && !line.starts_with(' '));
     let name = |text: &str| text.split(':').next().unwrap().to_owned();
-    assert!(headings.map(name).eq(REJECTIONS.iter().map(|(test, _)| name(test))));
-    for (test, source) in REJECTIONS {
+    let names: Vec<&str> = ALL.iter().map(|definition| definition.name).collect();
+    assert_eq!(headings.map(name).collect::<Vec<_>>(), names);
+    for definition in ALL.iter() {
+        let SelfCheck { rejects: source, rejects_with, .. } = definition.self_check;
+        let test = definition.with_keys(rejects_with);
+        assert_ne!(source, "", "{test} names no generator that it rejects");
         let run =
             rngprobe(&format!("run {source} --test {test} --numbers 2^28 --fail-fast --json -"))
                 .first_run();

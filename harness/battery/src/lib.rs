@@ -7,24 +7,22 @@ mod framework;
 mod list;
 mod named;
 pub mod presets;
-mod rules;
+pub mod rules;
 mod selection;
-mod simulations;
+pub mod simulations;
 mod spec;
-mod streams;
+pub mod streams;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
 
 pub use self::framework::{
-    Context, Curve, Definition, Event, EventCounter, Evidence, Extent, Finding, Flaw, Group,
-    LOG10_REACH, Measure, Numbers, Params, Part, Pattern, Quantity, Relation, SavedState, Share,
-    Tally, Test, Unjudged, regrouped_flaw,
+    Context, Controls, Curve, CurvePlot, Definition, Detail, Drawing, Event, EventCounter, Extent,
+    Finding, Flaw, Group, LOG10_REACH, LikelyCause, Measure, Numbers, Params, Part, Pattern,
+    Persistence, Plot, Quantity, Relation, SavedState, SelfCheck, Share, StuckBits, Swept, Tally,
+    Test, TestDefinition, TypedParams, Unjudged, WalkCurve,
 };
 pub use self::list::{ALL, find};
 pub use self::selection::{Length, Selection};
-pub use self::simulations::{MAX_OMEGA, Trails};
 pub use self::spec::TestSpec;
-pub use self::streams::copies::Lengths;
-pub use self::streams::pairs::TURN as PAIRS_TURN;

@@ -1,56 +1,32 @@
 //! Every test, in the order in which they are listed.
 
-use super::bits::{
-    birthday_spacings, collisions, frequency, gap, hamming_weight, linear_complexity, matrix_rank,
-    value_gaps,
-};
-use super::distribution::{moments, shape, tails};
-use super::framework::Definition;
-use super::rules::{differences, parities, relation, residues, returns, stride};
-use super::simulations::{
-    directed_walk, height, hull_walk, intersection, ising_sweep, ising_wolff, langevin, n_block,
-    random_walk, rescaled_range, sites_visited, triplet, z2_gauge,
-};
-use super::streams::{across_streams, copies, overlap, pairs, ties};
+use std::sync::LazyLock;
 
-pub const ALL: &[Definition] = &[
-    ising_wolff::DEFINITION,
-    random_walk::DEFINITION,
-    n_block::DEFINITION,
-    directed_walk::DEFINITION,
-    rescaled_range::DEFINITION,
-    stride::DEFINITION,
-    ising_sweep::DEFINITION,
-    z2_gauge::DEFINITION,
-    height::DEFINITION,
-    sites_visited::DEFINITION,
-    intersection::DEFINITION,
-    hull_walk::DEFINITION,
-    triplet::DEFINITION,
-    langevin::DEFINITION,
-    relation::DEFINITION,
-    returns::DEFINITION,
-    parities::DEFINITION,
-    differences::DEFINITION,
-    residues::DEFINITION,
-    frequency::DEFINITION,
-    gap::DEFINITION,
-    birthday_spacings::DEFINITION,
-    collisions::DEFINITION,
-    matrix_rank::DEFINITION,
-    linear_complexity::DEFINITION,
-    hamming_weight::DEFINITION,
-    value_gaps::DEFINITION,
-    tails::DEFINITION,
-    moments::DEFINITION,
-    shape::DEFINITION,
-    across_streams::DEFINITION,
-    overlap::DEFINITION,
-    copies::DEFINITION,
-    ties::DEFINITION,
-    pairs::DEFINITION,
+use super::framework::Definition;
+use super::rules::stride;
+use super::simulations::{directed_walk, ising_wolff, n_block, random_walk, rescaled_range};
+
+/// The tests in the order of the `mod` lines in the groups' folders, from which build.rs gathers them.
+const BY_GROUP: &[&Definition] = include!(concat!(env!("OUT_DIR"), "/definitions.rs"));
+
+/// The best-known tests of the papers, which head the list whatever their groups.
+const FIRST: [&Definition; 6] = [
+    &ising_wolff::DEFINITION,
+    &random_walk::DEFINITION,
+    &n_block::DEFINITION,
+    &directed_walk::DEFINITION,
+    &rescaled_range::DEFINITION,
+    &stride::DEFINITION,
 ];
 
+/// Every test, in the order in which they are shown to the user.
+pub static ALL: LazyLock<Vec<&Definition>> = LazyLock::new(|| {
+    let mut all = BY_GROUP.to_vec();
+    all.sort_by_key(|test| FIRST.iter().all(|first| first.name != test.name));
+    all
+});
+
+/// Returns the test of this name, if this release has one.
 pub fn find(name: &str) -> Option<&'static Definition> {
-    ALL.iter().find(|definition| definition.name == name)
+    BY_GROUP.iter().copied().find(|definition| definition.name == name)
 }

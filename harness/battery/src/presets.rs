@@ -215,3 +215,6 @@ pub const DEEP: Preset = Preset {
 };
 
 pub const ALL: [Preset; 3] = [QUICK, STANDARD, DEEP];
+
+/// The ladders of walks that `locate` runs at every stage. Its report lists them as they are here.
+pub const LOCATING_WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];

@@ -64,7 +64,7 @@ impl Selection {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::presets;
+    use crate::{Group, presets};
 
     /// `deep` would otherwise fall behind `standard`.
     #[test]
@@ -73,23 +73,29 @@ mod tests {
             ["standard", "deep"].map(|name| Selection::named(name).unwrap().specs().unwrap());
         for spec in &deep {
             let own = standard.iter().filter(|usual| usual.name() == spec.name());
-            assert!(
-                own.map(|usual| usual.share.parts).min().unwrap() <= spec.share.parts,
-                "{spec}"
-            );
+            if let Some(parts) = own.map(|usual| usual.share.parts).min() {
+                assert!(parts <= spec.share.parts, "{spec}");
+            }
         }
     }
 
+    /// A test need not be in any of them.
     #[test]
-    fn every_preset_starts_and_they_hold_every_test_of_one_stream() {
+    fn every_preset_starts_and_holds_the_tests_of_the_one_before_and_none_of_streams() {
+        let mut earlier: Vec<TestSpec> = Vec::new();
         for preset in &presets::ALL {
             let specs = Selection::from(preset).specs().unwrap();
-            let left_out = crate::ALL.iter().map(|test| test.name);
-            let left_out = left_out.filter(|name| specs.iter().all(|spec| spec.name() != *name));
-            assert_eq!(
-                left_out.collect::<Vec<_>>(),
-                ["across-streams", "overlap", "copies", "ties", "pairs"]
-            );
+            for test in &earlier {
+                assert!(
+                    specs.iter().any(|spec| spec.name() == test.name()),
+                    "{} lacks {test}",
+                    preset.name
+                );
+            }
+            for spec in &specs {
+                assert_ne!(spec.group(), Group::Streams, "{} has {spec}", preset.name);
+            }
+            earlier = specs;
         }
     }
 }

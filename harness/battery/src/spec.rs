@@ -7,7 +7,8 @@ use rngprobe_base::text::keys::Keys;
 use rngprobe_base::text::suggest::unknown;
 
 use super::framework::{
-    Context, Definition, Finding, Group, Params, Regrouped, Share, Test, WIDTH, unsuited,
+    Context, Definition, Finding, Group, Params, Regrouped, Share, Test, TestDefinition, WIDTH,
+    unsuited,
 };
 use super::list::{ALL, find};
 
@@ -32,6 +33,29 @@ impl TestSpec {
             .collect())
     }
 
+    /// Returns the test that has these parameters, with the whole stream as its share.
+    ///
+    /// Parameters that [`check`](Self::check) refuses are an error only when the test is started.
+    pub fn of<T: TestDefinition>(params: T) -> Self {
+        let definition = const { &Definition::of::<T>() };
+        Self { definition, params: params.to_stored(), share: Share::ALL, length: None }
+    }
+
+    /// Refuses parameters that are outside their limits, or wrong together.
+    pub fn check(&self) -> Result<()> {
+        for parameter in self.definition.all_parameters() {
+            if let Some(setting) = self.params.0.get(parameter.key) {
+                parameter.allow(setting).context(self.name())?;
+            }
+        }
+        (self.definition.check)(&self.params).context(self.name())
+    }
+
+    /// Returns what the test declares of itself.
+    pub fn definition(&self) -> &'static Definition {
+        self.definition
+    }
+
     pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
         Ok(texts.iter().map(|text| Self::parse(text)).collect::<Result<Vec<_>>>()?.concat())
     }
@@ -53,13 +77,14 @@ impl TestSpec {
     }
 
     pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        self.check()?;
         if context.resolution.bits().width == 0 {
             return Ok(unsuited("needs reals with 3 or more significant bits".to_owned()));
         }
         let start = |context: &Context| (self.definition.start)(&self.params, context);
-        match self.params.count(WIDTH.key) {
-            Ok(width) => Regrouped::start(width as u32, context, start),
-            Err(_) => start(context),
+        match self.params.get::<Option<u64>>(&WIDTH)? {
+            Some(width) => Regrouped::start(width as u32, context, start),
+            None => start(context),
         }
         .context(self.name())
     }
@@ -123,7 +148,7 @@ mod tests {
 
     #[test]
     fn what_is_shown_can_be_typed_back() {
-        for definition in ALL {
+        for definition in ALL.iter() {
             for spec in TestSpec::parse(definition.name).unwrap() {
                 assert!(TestSpec::parse(&spec.to_string()).unwrap() == [spec]);
             }

@@ -3,83 +3,39 @@
 use proptest::prelude::*;
 use rayon::prelude::*;
 use rngprobe_base::os::simd::Kernels;
+use rngprobe_base::text::stream_names::StreamNames;
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_testing::{seeded, words};
 
-use super::framework::{Context, Finding, Numbers, SavedState, Unjudged};
+use super::framework::{
+    Context, Curve, Definition, Finding, Measure, Numbers, Params, SavedState, SelfCheck, Unjudged,
+};
+use super::framework::{REGROUPED, WIDTH};
 use super::list::ALL;
+use crate::TestSpec;
 use crate::testing::{bits_of, context, feed, start};
 
-/// Small cases of every test, with parameters on both sides of the kernels' widths.
-const CASES: &[&str] = &[
-    "ising-wolff:size=3",
-    "ising-wolff:size=9,samples=700",
-    "ising-wolff:size=16,samples=512",
-    "random-walk:n=1",
-    "random-walk:n=16",
-    "random-walk:n=33,samples=9000",
-    "random-walk:n=1000",
-    "n-block:n=15",
-    "n-block:n=250,samples=1234",
-    "directed-walk:mu=0.01,rule=p",
-    "directed-walk:mu=7/8,rule=n,samples=5000",
-    "directed-walk:mu=0.99,rule=p",
-    "rescaled-range:max-lag=512",
-    "rescaled-range:max-lag=16,samples=999",
-    "stride:stride=10",
-    "ising-sweep:size=5",
-    "ising-sweep:size=9,update=metropolis,stride=7,omit=3,coupling=0.3,to=0.2,steps=2,samples=3000",
-    "ising-sweep:dim=3,size=6,omit=1",
-    "ising-sweep:dim=4,size=4,samples=1000",
-    "z2-gauge:size=3,samples=2000",
-    "z2-gauge:size=3,to=0.2,steps=2,samples=1100",
-    "height:omega=100",
-    "height:omega=16,samples=1001",
-    "sites-visited:walkers=1,omega=999",
-    "sites-visited:walkers=20,omega=33,samples=300",
-    "intersection:omega=50",
-    "hull-walk:size=2",
-    "hull-walk:size=30,samples=900",
-    "triplet:max-lag=40,samples=3000",
-    "langevin:step=1/4",
-    "tails",
-    "moments",
-    "shape:samples=5e5",
-    "frequency:samples=1e5",
-    "gap:bits=1",
-    "gap:bits=9",
-    "birthday-spacings:dim=1,bits=32,samples=9",
-    "birthday-spacings:dim=12,bits=36,samples=2",
-    "collisions:dim=1,samples=1",
-    "matrix-rank:size=32,samples=500",
-    "matrix-rank:size=600,samples=2",
-    "matrix-rank:size=1301,low=29,samples=2",
-    "linear-complexity:samples=3001",
-    "hamming-weight:samples=1e5",
-    "hamming-weight:block=128,samples=3e4",
-    "hamming-weight:samples=1e5,width=8",
-    "birthday-spacings:dim=8,bits=32,step=4,columns=8,samples=2",
-    "matrix-rank:size=32,low=2,samples=300",
-    "linear-complexity:samples=3001,width=64",
-    "value-gaps",
-    "returns:memory=20,samples=2^20",
-    "parities:windows=2^11,samples=3",
-    "differences:to=15,samples=2^19",
-    "differences:from=16,to=17",
-    "residues:samples=1e5",
-    "across-streams:positions=7,samples=5000",
-    "overlap:length=9000,samples=20",
-    "copies:reach=2^16,samples=5000",
-    "ties:positions=40,samples=800",
-    "pairs:streams=5,samples=20",
-    RELATION,
-];
+/// A test with the keys of one of the small cases that it declares.
+struct Case {
+    definition: &'static Definition,
+    /// As `--test` would take it.
+    title: String,
+    /// Whether it needs a source of more than 15 bits.
+    is_wide: bool,
+}
 
-/// It is slow, and its p-values are only bounds, so its own tests see to false alarms.
-const RELATION: &str = "relation:ladder=short,max-lag=2000";
-
-/// What these find is either certain or absent.
-const CERTAIN: [&str; 3] = ["overlap", "copies", "ties"];
+fn cases() -> Vec<Case> {
+    let mut all = Vec::new();
+    for &definition in ALL.iter() {
+        let SelfCheck { cases, wide_cases, .. } = definition.self_check;
+        for (list, is_wide) in [(cases, false), (wide_cases, true)] {
+            for keys in list {
+                all.push(Case { definition, title: definition.with_keys(keys), is_wide });
+            }
+        }
+    }
+    all
+}
 
 fn judged(
     case: &str,
@@ -108,13 +64,108 @@ fn assert_twins_agree(case: &str, words: &[u32], threads: usize, cuts: &[usize])
     assert!(!measured.measures.is_empty(), "{case} had too few numbers");
     for (name, kernels) in Kernels::available() {
         let found = judged(case, Context { kernels, threads, ..plain }, words, cuts);
-        assert!(found == expected, "{case} differs with the {name} kernels");
+        assert_eq!(found, expected, "{case} differs with the {name} kernels");
     }
 }
 
 #[test]
-fn every_test_has_a_case() {
-    assert!(ALL.iter().all(|test| CASES.iter().any(|case| case.starts_with(test.name))));
+fn every_test_has_a_case_and_a_name_of_its_own() {
+    let cases = cases();
+    for test in ALL.iter() {
+        assert!(cases.iter().any(|case| case.definition.name == test.name), "{}", test.name);
+        assert_eq!(ALL.iter().filter(|other| other.name == test.name).count(), 1, "{}", test.name);
+    }
+}
+
+#[test]
+fn a_tests_struct_holds_its_defaults_and_the_parameters_of_its_cases() {
+    let defaults = ALL.iter().map(|test| test.name.to_owned());
+    for title in defaults.chain(cases().into_iter().map(|case| case.title)) {
+        for spec in TestSpec::parse(&title).unwrap() {
+            let (through_struct, _) = spec.definition().round_trip;
+            let own = spec.params.only(|key| key != WIDTH.key);
+            assert_eq!(through_struct(&spec.params).unwrap().to_string(), own.to_string());
+        }
+    }
+}
+
+/// What each case finds in good numbers and in a stream of zeros.
+fn findings() -> Vec<(TestSpec, Finding)> {
+    let mut findings = Vec::new();
+    for words in [words("chacha20", 1, 1 << 20), vec![0; 3_000_000]] {
+        for Case { title, .. } in cases() {
+            let finding = judged(&title, context(Resolution::FULL), &words, &[usize::MAX]).unwrap();
+            findings.push((TestSpec::parse(&title).unwrap().remove(0), finding));
+        }
+    }
+    findings
+}
+
+/// Copies of a finding that each lack one entry, or have an absurd number in one.
+fn damaged(finding: &Finding) -> Vec<Finding> {
+    const ABSURD: [f64; 6] = [0.0, -1.0, 1e300, -1e300, f64::INFINITY, f64::NAN];
+    let mut copies = vec![Finding::default(), Finding { samples: u64::MAX, ..finding.clone() }];
+    for (name, &measure) in &finding.measures {
+        let mut copy = finding.clone();
+        for x in ABSURD {
+            let all = Measure {
+                value: x,
+                error: Some(x),
+                expected: Some(x),
+                at: Some(x),
+                log10_p: Some(x),
+            };
+            for absurd in [Measure::plain(x), Measure { value: x, ..measure }, all] {
+                copy.measures[name] = absurd;
+                copies.push(copy.clone());
+            }
+        }
+        copy.measures.shift_remove(name);
+        copies.push(copy);
+    }
+    for name in finding.curves.keys() {
+        let mut copy = finding.clone();
+        for x in ABSURD {
+            copy.curves[name] = Curve::default();
+            copies.push(copy.clone());
+            copy.curves[name].push(x, Measure::plain(x));
+            copies.push(copy.clone());
+        }
+        copy.curves[name].y.clear();
+        copies.push(copy.clone());
+        copy.curves.shift_remove(name);
+        copies.push(copy);
+    }
+    copies
+}
+
+fn ask_everything(test: &Definition, params: &Params, finding: &Finding) {
+    (test.range)(params, finding);
+    (test.quantities)(params, finding);
+    (test.flaws)(params, finding);
+    (test.stuck_bits)(params, finding);
+    (test.plot)(params, finding);
+    (test.stream_flaws)(params, finding, &StreamNames::Numbers);
+    (test.searched)(params, finding, 1 << 20, &StreamNames::Numbers);
+    (test.persistence)(params, finding, true);
+}
+
+#[test]
+fn a_detail_is_read_back_whole_and_a_damaged_one_causes_no_panic() {
+    for (spec, mut finding) in findings() {
+        let test = spec.definition();
+        for copy in damaged(&finding) {
+            ask_everything(test, &spec.params, &copy);
+        }
+        for foreign in ALL.iter() {
+            ask_everything(foreign, &spec.params, &finding);
+        }
+        finding.measures.shift_remove(REGROUPED);
+        let (_, through_detail) = test.round_trip;
+        let read_back = through_detail(&finding).unwrap();
+        // As text, since maps that differ only in their order are equal.
+        assert_eq!(format!("{read_back:?}"), format!("{finding:?}"), "{spec}");
+    }
 }
 
 proptest! {
@@ -127,7 +178,9 @@ proptest! {
         cuts in prop::collection::vec(prop_oneof![1..70_usize, 1..200_000_usize], 2..9),
     ) {
         let words = words("chacha20", seed, 1_200_000);
-        CASES.iter().for_each(|case| assert_twins_agree(case, &words, threads, &cuts));
+        for case in cases() {
+            assert_twins_agree(&case.title, &words, threads, &cuts);
+        }
     }
 }
 
@@ -139,7 +192,7 @@ fn a_test_goes_on_from_its_saved_state_with_other_threads_and_kernels() {
     let contexts: Vec<Context> = contexts
         .map(|((_, kernels), threads)| Context { kernels, threads, ..context(Resolution::FULL) })
         .collect();
-    for case in CASES {
+    for Case { title: case, .. } in &cases() {
         let mut test = start(case, contexts[0]);
         let cuts = [0, 1, 1777, 50_003, 140_001, 300_000, 777_777, words.len()];
         for (cut, &context) in cuts.windows(2).zip(contexts.iter().rev().cycle()) {
@@ -148,7 +201,7 @@ fn a_test_goes_on_from_its_saved_state_with_other_threads_and_kernels() {
             saved.restore(test.as_mut()).unwrap();
             feed(test.as_mut(), numbers, cut[0]..cut[1]);
         }
-        assert!(test.judge() == judged(case, contexts[0], words, &[usize::MAX]), "{case}");
+        assert_eq!(test.judge(), judged(case, contexts[0], words, &[usize::MAX]), "{case}");
     }
 }
 
@@ -156,7 +209,7 @@ fn a_test_goes_on_from_its_saved_state_with_other_threads_and_kernels() {
 fn the_tallies_of_replicas_add_up() {
     let halves = [1, 2].map(|seed| words("chacha20", seed, 1 << 20));
     let context = context(Resolution::FULL);
-    for case in CASES {
+    for Case { definition, title: case, .. } in &cases() {
         let (mut merged, mut samples) = (start(case, context), 0);
         for (index, words) in halves.iter().enumerate() {
             let mut replica = start(case, context);
@@ -165,22 +218,17 @@ fn the_tallies_of_replicas_add_up() {
                 Numbers { words, bits: &bits_of(words, Resolution::FULL) },
                 0..words.len(),
             );
-            let Some(saved) = SavedState::tallies_of(replica.as_mut()).unwrap() else {
-                assert!(
-                    ["relation", "returns", "parities", "linear-complexity", "pairs"]
-                        .iter()
-                        .chain(&CERTAIN)
-                        .any(|search| case.starts_with(search))
-                );
-                break;
-            };
+            let saved = SavedState::tallies_of(replica.as_mut()).unwrap();
+            assert_eq!(saved.is_some(), definition.self_check.has_tallies, "{case}");
+            let Some(saved) = saved else { break };
             saved.merge_into(merged.as_mut()).unwrap();
             let (all, own) = (merged.judge().unwrap(), replica.judge().unwrap());
             samples += own.samples;
-            assert!(
-                all.samples == samples && all.log10_p() > -4.0 && (index > 0 || all == own),
-                "{case}"
-            );
+            assert_eq!(all.samples, samples, "{case}");
+            assert!(all.log10_p() > -4.0, "{case}");
+            if index == 0 {
+                assert_eq!(all, own, "{case}");
+            }
         }
     }
 }
@@ -206,7 +254,7 @@ fn short_replicas_count_the_runs_of_one_long_stream() {
     let words = words("chacha20", 1, 400_000);
     for case in ["directed-walk:mu=127/128,rule=p", "directed-walk:mu=1/2,rule=n", "gap"] {
         let whole = judged(case, context(Resolution::FULL), &words, &[usize::MAX]);
-        assert!(merged_from(case, &words.chunks(150).collect::<Vec<_>>()) == whole, "{case}");
+        assert_eq!(merged_from(case, &words.chunks(150).collect::<Vec<_>>()), whole, "{case}");
     }
 }
 
@@ -244,7 +292,7 @@ fn twins_agree_at_the_largest_sizes() {
 fn a_constant_stream_fails_every_test() {
     for constant in [0, 1 << 31, u32::MAX] {
         let words = vec![constant; 3_000_000];
-        for case in CASES {
+        for Case { title: case, .. } in &cases() {
             assert_twins_agree(case, &words, 2, &[99_999]);
             let log10_p =
                 judged(case, context(Resolution::FULL), &words, &[usize::MAX]).unwrap().log10_p();
@@ -263,7 +311,7 @@ fn a_coarse_good_source_passes_or_is_skipped() {
         let middle =
             |word: &u32| (((2 * ((u64::from(*word) * levels) >> 32) + 1) << 31) / levels) as u32;
         let coarse: Vec<u32> = good.iter().map(middle).collect();
-        for case in CASES {
+        for Case { title: case, is_wide, .. } in &cases() {
             match judged(
                 case,
                 context(Resolution::of_integers(levels.into())),
@@ -273,7 +321,7 @@ fn a_coarse_good_source_passes_or_is_skipped() {
                 Ok(finding) => assert!(finding.log10_p() > -4.0, "{case} fails {levels} levels"),
                 Err(reason) => {
                     // Single numbers of 15 bits are too few cells for points, and have no tails.
-                    let needs_more = case.contains("dim=1,") || reason.reason.contains("16777216");
+                    let needs_more = *is_wide || reason.reason.contains("16777216");
                     assert!((levels < 1 << 14 || needs_more) && reason.needs.is_none(), "{case}")
                 }
             }
@@ -284,11 +332,12 @@ fn a_coarse_good_source_passes_or_is_skipped() {
 /// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete.
 #[test]
 fn p_values_are_not_too_small_for_a_good_generator() {
-    let is_certain = |case: &str| CERTAIN.iter().any(|name| case.starts_with(name));
-    let cases = || CASES.iter().filter(|&&case| case != RELATION && !is_certain(case));
+    let mut cases = cases();
+    cases.retain(|case| case.definition.self_check.has_uniform_p);
+    let cases = || cases.iter().map(|case| case.title.as_str());
     let of_seed = |seed| {
         let words = words("chacha20", seed, 1 << 20);
-        let log10_p = |case: &&str| {
+        let log10_p = |case: &str| {
             judged(case, context(Resolution::FULL), &words, &[usize::MAX]).unwrap().log10_p()
         };
         cases().map(log10_p).collect::<Vec<_>>()

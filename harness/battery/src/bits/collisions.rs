@@ -6,30 +6,69 @@
 
 use anyhow::Result;
 
-use crate::framework::bits::points;
+use crate::framework::bits::points::{self, PointShape, PointsDetail};
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Finding, Group, Parameter, Params, Points,
-    StateVisitor, Test, poisson, start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Flaw, Group, Parameter, Points, SelfCheck, StateVisitor, Test,
+    TestDefinition, parameters, poisson, start_bit_tests, too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "collisions",
-    group: Group::Bits,
-    summary: "points made from high or low bits that fall in one cell",
-    parameters: &[
-        points::dim(&["1", "8"]),
-        Parameter::count("bits", "bits in a point, shared among its coordinates", 32, 44, &["32"]),
-        Parameter::samples("sets of points"),
-    ],
-    usual_numbers: 1 << 26,
-    at_risk: "sampling in fine cells, and programs that count coincidences",
-    range: points::range,
-    evidence: Evidence::Flaw(|params, finding, name| {
-        points::flaw("equal values", params, finding, name)
-    }),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<CollisionsParams>();
+
+parameters! {
+    /// The parameters of `collisions`.
+    struct CollisionsParams {
+        dim: u64 = points::dim(&["1", "8"]),
+        bits: u64 = Parameter::count(
+            "bits",
+            "bits in a point, shared among its coordinates",
+            32,
+            44,
+            &["32"],
+        ),
+        samples: Option<u64> = Parameter::samples("sets of points"),
+    }
+}
+
+impl TestDefinition for CollisionsParams {
+    type Detail = PointsDetail;
+
+    const NAME: &str = "collisions";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "points made from high or low bits that fall in one cell";
+    const USUAL_NUMBERS: u64 = 1 << 26;
+    const AT_RISK: &str = "sampling in fine cells, and programs that count coincidences";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &[],
+        wide_cases: &["dim=1,samples=1"],
+        rejects: "ran1",
+        rejects_with: "dim=1",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let tests = Points::at_each_end(self.shape(), context, set_size)
+            .into_iter()
+            .map(|points| Collisions { points, pairs: 0 });
+        let least_width = LEAST_CELL_BITS.div_ceil(self.dim as u32);
+        Ok(too_narrow_for(least_width, context)
+            .unwrap_or_else(|| start_bit_tests(tests, self.samples, context)))
+    }
+
+    fn range(&self, detail: &PointsDetail) -> Option<String> {
+        self.shape().range(detail)
+    }
+
+    fn flaws(&self, detail: &PointsDetail) -> Vec<Flaw> {
+        self.shape().flaws("equal values", detail)
+    }
+}
+
+impl CollisionsParams {
+    fn shape(&self) -> PointShape {
+        PointShape { dim: self.dim, bits: self.bits, step: None }
+    }
+}
 
 const LEAST_CELL_BITS: u32 = 16;
 
@@ -43,15 +82,6 @@ fn set_size(cell_bits: u32) -> usize {
     1 << (cell_bits / 2 + 4).min(cell_bits.saturating_sub(8))
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let tests = Points::at_each_end(params, context, set_size)?
-        .into_iter()
-        .map(|points| Collisions { points, pairs: 0 });
-    let least_width = LEAST_CELL_BITS.div_ceil(params.count("dim")? as u32);
-    Ok(too_narrow_for(least_width, context)
-        .unwrap_or_else(|| start_bit_tests(tests, params, context)))
-}
-
 impl Collisions {
     fn mean(&self) -> f64 {
         let n = self.points.size as f64;
@@ -60,6 +90,8 @@ impl Collisions {
 }
 
 impl BitTest for Collisions {
+    type Detail = PointsDetail;
+
     fn sample_length(&self) -> u64 {
         self.points.numbers_in_a_set()
     }
@@ -78,11 +110,8 @@ impl BitTest for Collisions {
         self.points.visit_state(visitor)
     }
 
-    fn judge(&self, sets: u64, finding: Finding) -> Finding {
-        finding.with(
-            &format!("{}_pairs", self.points.field.name),
-            poisson(self.pairs, sets as f64 * self.mean()),
-        )
+    fn judge(&self, sets: u64) -> PointsDetail {
+        self.points.detail(poisson(self.pairs, sets as f64 * self.mean()))
     }
 }
 

@@ -12,35 +12,111 @@ use rngprobe_base::text::numbers::with_error;
 use rngprobe_base::values::resolution::{Bits, Fit};
 
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, LEAST_NUMBERS,
-    Measure, Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, extent_named,
-    start_bit_tests,
+    BitTest, CellStatistic, Context, Curve, Definition, Extent, Field, FieldName, Flaw, Group,
+    LEAST_NUMBERS, LikelyCause, Measure, Measures, Parameter, SelfCheck, StateVisitor, StuckBits,
+    Test, TestDefinition, detail, most_significant, parameters, start_bit_tests, telling,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "frequency",
-    group: Group::Bits,
-    summary: "how often each bit and each group of 16 bits comes",
-    parameters: &[Parameter::samples("numbers, or groups of them that fill 16 bits")],
-    usual_numbers: 1 << 28,
-    at_risk: "any program that relies on these bits",
-    range: |_, finding| match finding.most_significant()?.1.at {
-        Some(bit) => Some(format!("in bit {bit}, counted from the lowest")),
-        None => Some(format!("in {}", bits_at_fault(finding)?)),
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<FrequencyParams>();
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let measure = finding.measures.get(name)?;
-    let Some(bit) = measure.at else {
-        let words =
-            format!("the patterns of {} do not come as chance would have it", bits_named(name));
-        return Flaw::new(words, extent_named(name, GROUP.into()));
-    };
-    let width = finding.curves.get(name)?.x.len() as f64;
+parameters! {
+    /// The parameters of `frequency`.
+    struct FrequencyParams {
+        samples: Option<u64> = Parameter::samples("numbers, or groups of them that fill 16 bits"),
+    }
+}
+
+detail! {
+    /// What `frequency` finds.
+    struct FrequencyDetail {
+        /// How evenly the patterns of each field come.
+        patterns: Measures<(FieldName, CellStatistic)>,
+        /// The share of ones in the least likely bit.
+        worst_bit: Option<Measure> = "ones",
+        /// The share of ones in each bit, from the lowest.
+        ones: Curve,
+    }
+}
+
+impl TestDefinition for FrequencyParams {
+    type Detail = FrequencyDetail;
+
+    const NAME: &str = "frequency";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "how often each bit and each group of 16 bits comes";
+    const USUAL_NUMBERS: u64 = 1 << 28;
+    const AT_RISK: &str = "any program that relies on these bits";
+    const CAUSE: LikelyCause = LikelyCause::BiasedBits;
+    const SELF_CHECK: SelfCheck =
+        SelfCheck { cases: &["samples=1e5"], rejects: "randu", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let bits = context.resolution.bits();
+        let joined = (GROUP / bits.width).max(1);
+        let mut fields = Field::ends(GROUP, context);
+        fields[0].width *= joined;
+        let middles = [(FieldName::MiddleFrom16, 16), (FieldName::MiddleFrom32, 32)].into_iter();
+        let middles = middles.filter(|(_, shift)| shift + GROUP < bits.width);
+        fields.extend(middles.map(|(name, shift)| Field { name, shift, width: GROUP }));
+        let group = |field: Field| FieldCounts {
+            field,
+            recent: Box::new([0; _]),
+            carried: vec![0; 1 << field.width],
+        };
+        let groups = fields.into_iter().map(group).collect();
+        Ok(start_bit_tests(
+            [Frequency { bits, joined, pending: (0, 0), groups }],
+            self.samples,
+            context,
+        ))
+    }
+
+    fn range(&self, detail: &FrequencyDetail) -> Option<String> {
+        Some(match most_significant(detail.measures())? {
+            (Counted::Ones, share) => format!("in bit {}, counted from the lowest", share.at?),
+            (Counted::Patterns(field, _), _) => format!("in {}", field.in_words()),
+        })
+    }
+
+    fn flaws(&self, detail: &FrequencyDetail) -> Vec<Flaw> {
+        let flaw = |(counted, measure)| match counted {
+            Counted::Ones => biased_bit(measure, detail.ones.x.len() as f64),
+            Counted::Patterns(field, _) => {
+                let bits = field.in_words();
+                let words = format!("the patterns of {bits} do not come as chance would have it");
+                Some(Flaw::new(words, field.extent(GROUP.into())))
+            }
+        };
+        telling(detail.measures()).into_iter().filter_map(flaw).collect()
+    }
+
+    fn stuck_bits(&self, detail: &FrequencyDetail) -> Option<StuckBits> {
+        let shares = &detail.ones.y;
+        let stuck = shares.iter().take_while(|&&share| share == 0.0 || share == 1.0).count();
+        Some(StuckBits { stuck: stuck as u32, width: shares.len() as u32 })
+    }
+}
+
+/// What a measure counts.
+#[derive(Clone, Copy, PartialEq)]
+enum Counted {
+    Patterns(FieldName, CellStatistic),
+    Ones,
+}
+
+impl FrequencyDetail {
+    fn measures(&self) -> impl Iterator<Item = (Counted, Measure)> {
+        let patterns = self
+            .patterns
+            .iter()
+            .map(|((field, statistic), measure)| (Counted::Patterns(field, statistic), measure));
+        patterns.chain(self.worst_bit.map(|share| (Counted::Ones, share)))
+    }
+}
+
+/// `measure` is the share of ones in one of `width` bits.
+fn biased_bit(measure: Measure, width: f64) -> Option<Flaw> {
+    let bit = measure.at?;
     let which = match bit {
         _ if bit + 1.0 == width => "the top bit".to_owned(),
         0.0 => "the lowest bit".to_owned(),
@@ -53,7 +129,7 @@ fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
             format!("{which} is biased: it is 1 in {share}% of the numbers, not 50%")
         }
     };
-    Flaw::new(words, Extent::of_depth((width - bit) as u32))
+    Some(Flaw::new(words, Extent::of_depth((width - bit) as u32)))
 }
 
 const GROUP: u32 = 16;
@@ -71,23 +147,6 @@ struct FieldCounts {
     field: Field,
     recent: Box<[u8; 1 << GROUP]>,
     carried: Vec<u64>,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let bits = context.resolution.bits();
-    let joined = (GROUP / bits.width).max(1);
-    let mut fields = Field::ends(GROUP, context);
-    fields[0].width *= joined;
-    let middles = [("middle_16", 16), ("middle_32", 32)].into_iter();
-    let middles = middles.filter(|(_, shift)| shift + GROUP < bits.width);
-    fields.extend(middles.map(|(name, shift)| Field { name, shift, width: GROUP }));
-    let group = |field: Field| FieldCounts {
-        field,
-        recent: Box::new([0; _]),
-        carried: vec![0; 1 << field.width],
-    };
-    let groups = fields.into_iter().map(group).collect();
-    Ok(start_bit_tests([Frequency { bits, joined, pending: (0, 0), groups }], params, context))
 }
 
 #[cold]
@@ -155,6 +214,8 @@ fn extreme(counts: &[u64]) -> Option<Measure> {
 }
 
 impl BitTest for Frequency {
+    type Detail = FrequencyDetail;
+
     fn sample_length(&self) -> u64 {
         self.joined.into()
     }
@@ -188,7 +249,8 @@ impl BitTest for Frequency {
         visitor.keep("pending", &mut self.pending)
     }
 
-    fn judge(&self, samples: u64, mut finding: Finding) -> Finding {
+    fn judge(&self, samples: u64) -> FrequencyDetail {
+        let mut patterns = Measures::default();
         let mut set = vec![0; (self.bits.width * self.joined) as usize];
         for (index, group) in self.groups.iter().enumerate() {
             let (Field { name, shift, width }, counts) = (group.field, group.counts());
@@ -197,9 +259,9 @@ impl BitTest for Frequency {
             let trim = usize::from(index == 0 && self.bits.fit == Fit::Short);
             let counts = &counts[trim..counts.len() - trim];
             let chances = vec![1.0 / counts.len() as f64; counts.len()];
-            finding = finding
-                .with(&format!("{name}_chi2"), multinomial(counts, &chances).map(Measure::chi2))
-                .with(&format!("{name}_count"), extreme(counts));
+            patterns
+                .add((name, CellStatistic::Chi2), multinomial(counts, &chances).map(Measure::chi2));
+            patterns.add((name, CellStatistic::Count), extreme(counts));
         }
         let width = self.bits.width as usize;
         let law = Binomial { trials: samples * u64::from(self.joined), chance: 0.5 };
@@ -209,9 +271,11 @@ impl BitTest for Frequency {
                 .judged(0.5, law.two_sided(count))
                 .at(bit)
         };
-        finding
-            .with("ones", Measure::worst_of((0..width).map(share)))
-            .with_curve("ones", (0..width).map(|bit| (bit, share(bit))).collect())
+        FrequencyDetail {
+            patterns,
+            worst_bit: Measure::worst_of((0..width).map(share)),
+            ones: (0..width).map(|bit| (bit, share(bit))).collect(),
+        }
     }
 }
 
@@ -230,7 +294,9 @@ mod tests {
             let set = words.iter().filter(|&word| word >> bit & 1 == 1).count();
             assert_eq!(*share, set as f64 / 70_000.0);
         }
-        assert_eq!(found.most_significant().unwrap().1.at, Some(19.0));
+        assert_eq!(found.measures["ones"].at, Some(19.0));
+        let range = (super::DEFINITION.range)(&Default::default(), &found);
+        assert_eq!(range.unwrap(), "in bit 19, counted from the lowest");
     }
 
     #[test]

@@ -12,44 +12,82 @@ use rngprobe_base::stats::fit::{multinomial, worst_cell};
 use rngprobe_base::text::numbers::roughly;
 
 use crate::framework::{
-    BITWISE_USE, BitTest, Context, Definition, Evidence, Field, Finding, FirstRun, Flaw, Group,
-    Measure, Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, extent_named,
-    start_bit_tests,
+    BITWISE_USE, BitTest, CellStatistic, Context, Definition, Field, FieldName, FirstRun, Flaw,
+    Group, Measure, Measures, Parameter, SelfCheck, StateVisitor, Test, TestDefinition, detail,
+    parameters, start_bit_tests,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "gap",
-    group: Group::Bits,
-    summary: "the gaps between numbers whose high or low bits are all 0",
-    parameters: &[
-        Parameter::count("bits", "how many bits must be 0", 1, 12, &["6"]),
-        Parameter::samples("numbers"),
-    ],
-    usual_numbers: 1 << 28,
-    at_risk: BITWISE_USE,
-    range: |_, finding| {
-        let at = finding
-            .most_significant()?
-            .1
-            .at
-            .map_or(String::new(), |gap| format!(", at a gap of {gap}"));
-        Some(format!("in {}{at}", bits_at_fault(finding)?))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<GapParams>();
 
-fn flaw(params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let (measure, bits) = (finding.measures.get(name)?, bits_named(name));
-    let words = match measure.at.zip(measure.expected) {
+parameters! {
+    /// The parameters of `gap`.
+    struct GapParams {
+        bits: u64 = Parameter::count("bits", "how many bits must be 0", 1, 12, &["6"]),
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+detail! {
+    /// What `gap` finds.
+    struct GapDetail {
+        /// For each field, the fit of all the gaps and the count of the least likely one.
+        gaps: Measures<(FieldName, CellStatistic)>,
+    }
+}
+
+impl TestDefinition for GapParams {
+    type Detail = GapDetail;
+
+    const NAME: &str = "gap";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "the gaps between numbers whose high or low bits are all 0";
+    const USUAL_NUMBERS: u64 = 1 << 28;
+    const AT_RISK: &str = BITWISE_USE;
+
+    const SELF_CHECK: SelfCheck =
+        SelfCheck { cases: &["bits=1", "bits=9"], rejects: "r31", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = |field: Field| Gap {
+            field,
+            gaps: vec![0; (LONGEST << field.width) + 1],
+            open: 0,
+            first: FirstRun::default(),
+            kernels: context.kernels,
+        };
+        Ok(start_bit_tests(
+            Field::ends(self.bits as u32, context).into_iter().map(test),
+            self.samples,
+            context,
+        ))
+    }
+
+    fn range(&self, detail: &GapDetail) -> Option<String> {
+        let ((field, _), measure) = detail.gaps.most_significant()?;
+        let at = measure.at.map_or(String::new(), |gap| format!(", at a gap of {gap}"));
+        Some(format!("in {}{at}", field.in_words()))
+    }
+
+    fn flaws(&self, detail: &GapDetail) -> Vec<Flaw> {
+        detail
+            .gaps
+            .telling()
+            .map(|((field, _), measure)| {
+                Flaw::new(in_words(field, measure), field.extent(self.bits))
+            })
+            .collect()
+    }
+}
+
+fn in_words(field: FieldName, measure: Measure) -> String {
+    let bits = field.in_words();
+    match measure.at.zip(measure.expected) {
         Some((gap, expected)) => {
             let [seen, expected] = [measure.value, expected].map(roughly);
             format!("in {bits}, a gap of {gap} between zeros comes {seen} times, not {expected}")
         }
         None => format!("in {bits}, the gaps between zeros have the wrong lengths"),
-    };
-    Flaw::new(words, extent_named(name, params.count("bits").ok()?))
+    }
 }
 
 /// A gap is cut off at this many times the mean, so that a stream with no zeros is judged too.
@@ -62,21 +100,6 @@ struct Gap {
     open: usize,
     first: FirstRun,
     kernels: Kernels,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = |field: Field| Gap {
-        field,
-        gaps: vec![0; (LONGEST << field.width) + 1],
-        open: 0,
-        first: FirstRun::default(),
-        kernels: context.kernels,
-    };
-    Ok(start_bit_tests(
-        Field::ends(params.count("bits")? as u32, context).into_iter().map(test),
-        params,
-        context,
-    ))
 }
 
 /// The values that the kernel looks through at a time.
@@ -152,6 +175,8 @@ impl Gap {
 }
 
 impl BitTest for Gap {
+    type Detail = GapDetail;
+
     fn least_samples(&self) -> u64 {
         64 << self.field.width
     }
@@ -181,7 +206,7 @@ impl BitTest for Gap {
         self.first.visit_state(visitor, &mut self.gaps, &mut self.open).map(drop)
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> GapDetail {
         let (hit, longest) = (0.5_f64.powi(self.field.width as i32), self.gaps.len() - 1);
         let chance =
             |gap: usize| (1.0 - hit).powi(gap as i32) * if gap < longest { hit } else { 1.0 };
@@ -190,10 +215,11 @@ impl BitTest for Gap {
             let expected = chances[gap] * self.gaps.iter().sum::<u64>() as f64;
             Measure::plain(self.gaps[gap] as f64).judged(expected, log10_p).at(gap)
         });
-        let name = self.field.name;
-        finding
-            .with(&format!("{name}_chi2"), multinomial(&self.gaps, &chances).map(Measure::chi2))
-            .with(&format!("{name}_count"), worst)
+        let chi2 = multinomial(&self.gaps, &chances).map(Measure::chi2);
+        let gaps = Measures::default()
+            .with((self.field.name, CellStatistic::Chi2), chi2)
+            .with((self.field.name, CellStatistic::Count), worst);
+        GapDetail { gaps }
     }
 }
 

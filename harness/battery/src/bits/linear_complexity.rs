@@ -10,55 +10,104 @@ use anyhow::Result;
 use rngprobe_base::stats::multiplicity::corrected;
 use rngprobe_base::text::numbers::count;
 
+use crate::framework::Named;
 use crate::framework::pace::{self, AT_ONCE};
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, LEAST_NUMBERS,
-    Measure, Parameter, Params, ShiftRegister, StateVisitor, Test, start_bit_tests,
+    BitTest, Context, Definition, Extent, Flaw, Group, LEAST_NUMBERS, Measure, Measures, Parameter,
+    Samples, SelfCheck, ShiftRegister, StateVisitor, Test, TestDefinition, detail, named,
+    parameters, start_bit_tests,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "linear-complexity",
-    group: Group::Bits,
-    summary: "the shortest shift register that gives the top, middle or lowest bit",
-    parameters: &[Parameter::count("samples", "numbers", LEAST_NUMBERS, 1 << 22, &["2^17"])],
-    usual_numbers: 1 << 17,
-    at_risk: "programs that combine many random bits by xor or count their parity; few others",
-    range: |_, finding| {
-        let (name, measure) = finding.most_significant()?;
-        Some(format!("in the {name} bit, which a shift register of length {} gives", measure.value))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<LinearComplexityParams>();
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let words = match finding.measures.get(name)?.value {
-        ..2.0 => format!("the {name} bit never changes"),
-        length => {
-            format!("the {name} bit follows by xor from the {} before it", count(length as u64))
-        }
+parameters! {
+    /// The parameters of `linear-complexity`.
+    struct LinearComplexityParams {
+        samples: u64 = Parameter::count("samples", "numbers", LEAST_NUMBERS, 1 << 22, &["2^17"]),
+    }
+}
+
+named! {
+    /// Which bit of the numbers is followed.
+    enum BitPlace {
+        Top = "top",
+        Middle = "middle",
+        Lowest = "lowest",
+    }
+}
+
+detail! {
+    /// What `linear-complexity` finds.
+    struct LinearComplexityDetail {
+        /// The bits that the register has taken, which may be fewer than have come.
+        samples: Samples,
+        /// The length of the shortest register for each bit.
+        lengths: Measures<BitPlace>,
+    }
+}
+
+impl TestDefinition for LinearComplexityParams {
+    type Detail = LinearComplexityDetail;
+
+    const NAME: &str = "linear-complexity";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "the shortest shift register that gives the top, middle or lowest bit";
+    const USUAL_NUMBERS: u64 = 1 << 17;
+    const AT_RISK: &str =
+        "programs that combine many random bits by xor or count their parity; few others";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["samples=3001", "samples=3001,width=64"],
+        rejects: "mt19937",
+        has_tallies: false,
+        ..SelfCheck::USUAL
     };
-    Flaw::new(words, Extent::Linearity)
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let (width, numbers) = (context.resolution.bits().width, self.samples as usize);
+        let mut places =
+            vec![(BitPlace::Top, width - 1), (BitPlace::Middle, width / 2), (BitPlace::Lowest, 0)];
+        places.dedup_by_key(|(_, shift)| *shift);
+        let test = |(place, shift)| Complexity {
+            place,
+            shift,
+            register: ShiftRegister::new(numbers),
+            waiting: VecDeque::new(),
+        };
+        Ok(start_bit_tests(places.into_iter().map(test), Some(self.samples), context))
+    }
+
+    fn range(&self, detail: &LinearComplexityDetail) -> Option<String> {
+        let (place, length) = detail.lengths.most_significant()?;
+        Some(format!(
+            "in the {} bit, which a shift register of length {} gives",
+            place.name(),
+            length.value
+        ))
+    }
+
+    fn flaws(&self, detail: &LinearComplexityDetail) -> Vec<Flaw> {
+        let flaw = |(place, length): (BitPlace, Measure)| {
+            let name = place.name();
+            let words = match length.value {
+                ..2.0 => format!("the {name} bit never changes"),
+                length => format!(
+                    "the {name} bit follows by xor from the {} before it",
+                    count(length as u64)
+                ),
+            };
+            Flaw::new(words, Extent::Linearity)
+        };
+        detail.lengths.telling().map(flaw).collect()
+    }
 }
 
 struct Complexity {
-    field: Field,
+    place: BitPlace,
+    shift: u32,
     register: ShiftRegister,
     /// The bits that the register has yet to take.
     waiting: VecDeque<bool>,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let (width, numbers) = (context.resolution.bits().width, params.count("samples")? as usize);
-    let mut places = vec![("top", width - 1), ("middle", width / 2), ("lowest", 0)];
-    places.dedup_by_key(|(_, shift)| *shift);
-    let test = |(name, shift)| Complexity {
-        field: Field { name, shift, width: 1 },
-        register: ShiftRegister::new(numbers),
-        waiting: VecDeque::new(),
-    };
-    Ok(start_bit_tests(places.into_iter().map(test), params, context))
 }
 
 /// log10 of the tail that `length` lies in, for `n` bits. Of the 2^n sequences, 2^(2l - 1) have a
@@ -71,6 +120,8 @@ fn log10_tail(length: usize, n: usize) -> f64 {
 }
 
 impl BitTest for Complexity {
+    type Detail = LinearComplexityDetail;
+
     const MERGES: bool = false;
 
     fn least_samples(&self) -> u64 {
@@ -78,7 +129,7 @@ impl BitTest for Complexity {
     }
 
     fn count(&mut self, values: &[u64]) {
-        for bit in values.iter().map(|&value| self.field.of(value) == 1) {
+        for bit in values.iter().map(|&value| value >> self.shift & 1 == 1) {
             if self.register.seen() < AT_ONCE {
                 self.register.push(bit);
             } else {
@@ -98,14 +149,15 @@ impl BitTest for Complexity {
         if visitor.has("waiting") { visitor.keep("waiting", &mut self.waiting) } else { Ok(()) }
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> LinearComplexityDetail {
         let (length, numbers) = (self.register.length(), self.register.seen() as u64);
-        let finding = Finding { samples: numbers, ..finding };
+
         let log10_p = corrected(log10_tail(length, numbers as usize), 2);
-        finding.with(
-            self.field.name,
-            Measure::plain(length as f64).judged((numbers / 2) as f64, log10_p),
-        )
+        let length = Measure::plain(length as f64).judged((numbers / 2) as f64, log10_p);
+        LinearComplexityDetail {
+            samples: Samples(numbers),
+            lengths: Measures::default().with(self.place, length),
+        }
     }
 }
 

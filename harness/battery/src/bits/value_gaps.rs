@@ -10,22 +10,72 @@ use rngprobe_base::stats::fit::worst_cell;
 use rngprobe_base::text::numbers::{count, roughly};
 
 use crate::framework::{
-    BITWISE_USE, BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure,
-    Parameter, Params, StateVisitor, Test, start_bit_tests, too_narrow_for,
+    BITWISE_USE, BitTest, Context, Definition, Extent, Flaw, Group, Measure, Measures, Parameter,
+    SelfCheck, StateVisitor, Test, TestDefinition, detail, named, parameters, start_bit_tests,
+    too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "value-gaps",
-    group: Group::Bits,
-    summary: "the gaps between equal 16-bit pieces of the numbers",
-    parameters: &[Parameter::samples("numbers")],
-    usual_numbers: 1 << 28,
-    at_risk: BITWISE_USE,
-    range: |_, finding| Some(format!("at a gap of {} pieces", finding.most_significant()?.1.at?)),
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<ValueGapsParams>();
+
+parameters! {
+    /// The parameters of `value-gaps`.
+    struct ValueGapsParams {
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+named! {
+    /// How the gaps are grouped before they are judged.
+    enum Grouping {
+        /// Each short gap by itself, and long ones by a few hundred.
+        Cell = "cell",
+        /// From each power of two to the next.
+        Octave = "octave",
+    }
+}
+
+detail! {
+    /// What `value-gaps` finds.
+    struct ValueGapsDetail {
+        /// The least likely count in each grouping, at its least gap.
+        worst: Measures<Grouping>,
+    }
+}
+
+impl TestDefinition for ValueGapsParams {
+    type Detail = ValueGapsDetail;
+
+    const NAME: &str = "value-gaps";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "the gaps between equal 16-bit pieces of the numbers";
+    const USUAL_NUMBERS: u64 = 1 << 28;
+    const AT_RISK: &str = BITWISE_USE;
+
+    const SELF_CHECK: SelfCheck = SelfCheck { rejects: "drand48", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let width = context.resolution.bits().width;
+        let piece_bits = width.min(16);
+        let test = ValueGaps {
+            piece_bits,
+            shifts: (width % piece_bits..width).step_by(piece_bits as usize).collect(),
+            latest: vec![0; 1 << piece_bits],
+            position: 0,
+            cells: vec![0; cell(LONGEST) + 1],
+        };
+        Ok(too_narrow_for(14, context)
+            .unwrap_or_else(|| start_bit_tests([test], self.samples, context)))
+    }
+
+    fn range(&self, detail: &ValueGapsDetail) -> Option<String> {
+        let (_, worst) = detail.worst.most_significant()?;
+        Some(format!("at a gap of {} pieces", worst.at?))
+    }
+
+    fn flaws(&self, detail: &ValueGapsDetail) -> Vec<Flaw> {
+        detail.worst.telling().filter_map(|(grouping, measure)| flaw(grouping, measure)).collect()
+    }
+}
 
 /// Gaps up to this each have a cell.
 const FINE: u32 = 1 << 12;
@@ -36,18 +86,16 @@ const COARSE_BITS: u32 = 8;
 /// All from this on share the last cell, and so many pieces pass before any gap is counted.
 const LONGEST: u32 = 1 << 18;
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let measure = finding.measures.get(name)?;
+fn flaw(grouping: Grouping, measure: Measure) -> Option<Flaw> {
     let ([seen, expected], gap) =
         ([measure.value, measure.expected?].map(roughly), measure.at? as u64);
-    let about = if name == "cell" && gap < FINE.into() { "" } else { " or somewhat more" };
+    let about =
+        if grouping == Grouping::Cell && gap < FINE.into() { "" } else { " or somewhat more" };
     let gap = count(gap);
-    Flaw::new(
-        format!(
-            "a 16-bit piece comes again after {gap} pieces{about} {seen} times, not {expected}"
-        ),
-        Extent::WHOLE,
-    )
+    let words = format!(
+        "a 16-bit piece comes again after {gap} pieces{about} {seen} times, not {expected}"
+    );
+    Some(Flaw::new(words, Extent::WHOLE))
 }
 
 struct ValueGaps {
@@ -64,20 +112,9 @@ fn cell(gap: u32) -> usize {
     gap.min(FINE - (FINE >> COARSE_BITS) + (gap.min(LONGEST) >> COARSE_BITS)) as usize
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let width = context.resolution.bits().width;
-    let piece_bits = width.min(16);
-    let test = ValueGaps {
-        piece_bits,
-        shifts: (width % piece_bits..width).step_by(piece_bits as usize).collect(),
-        latest: vec![0; 1 << piece_bits],
-        position: 0,
-        cells: vec![0; cell(LONGEST) + 1],
-    };
-    Ok(too_narrow_for(14, context).unwrap_or_else(|| start_bit_tests([test], params, context)))
-}
-
 impl BitTest for ValueGaps {
+    type Detail = ValueGapsDetail;
+
     fn least_samples(&self) -> u64 {
         2 * u64::from(LONGEST) / self.shifts.len() as u64
     }
@@ -104,7 +141,7 @@ impl BitTest for ValueGaps {
         visitor.sum("gaps", &mut self.cells)
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> ValueGapsDetail {
         let ln_miss = libm::log1p(-0.5_f64.powi(self.piece_bits as i32));
         let at_least = |gap: u32| libm::exp(f64::from(gap - 1) * ln_miss);
         let all = self.cells.iter().sum::<u64>() as f64;
@@ -127,7 +164,10 @@ impl BitTest for ValueGaps {
         };
         let cells = (1..FINE).chain((FINE..=LONGEST).step_by(1 << COARSE_BITS));
         let octaves = (0..=LONGEST.ilog2()).map(|power| 1 << power);
-        finding.with("cell", worst(cells.collect())).with("octave", worst(octaves.collect()))
+        let worst = Measures::default()
+            .with(Grouping::Cell, worst(cells.collect()))
+            .with(Grouping::Octave, worst(octaves.collect()));
+        ValueGapsDetail { worst }
     }
 }
 
@@ -144,6 +184,7 @@ mod tests {
             .step_by(4001)
             .for_each(|n| words[n] = words[n] << 16 | words[n - 607] & 0xFFFF);
         let found = finding_of_words("value-gaps", &words);
-        assert!(found.at("cell") == Some(1214.0) && found.log10_p() < -30.0);
+        assert_eq!(found.measures["cell"].at, Some(1214.0));
+        assert!(found.log10_p() < -30.0);
     }
 }

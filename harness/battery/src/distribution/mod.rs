@@ -1,7 +1,9 @@
 //! Tests of the distribution of single values. They speak in the units of the declared distribution,
 //! and take any other source to be uniform from 0 to 1.
 
-pub mod moments;
-pub mod shape;
-pub mod tails;
 mod units;
+
+// Each of these is a test. build.rs lists them in this order.
+pub(crate) mod tails;
+pub(crate) mod moments;
+pub(crate) mod shape;

@@ -11,43 +11,78 @@ use rngprobe_base::text::numbers::{decimals_for, fixed, with_error};
 use rngprobe_base::values::distribution::Distribution;
 
 use super::units::{self, SAMPLERS};
+use crate::framework::Named;
 use crate::framework::quantiles::{self, CELLS, LEAST_LEVELS};
 use crate::framework::{
-    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter, Params,
-    Sampled, Test,
+    Context, Definition, Extent, Flaw, Group, Measure, Measures, Parameter, Sampled, SelfCheck,
+    Test, TestDefinition, detail, named, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "moments",
-    group: Group::Distribution,
-    summary: "the mean, the standard deviation, the skewness and the kurtosis",
-    parameters: &[Parameter::samples("numbers")],
-    usual_numbers: 1 << 26,
-    at_risk: SAMPLERS,
-    range: |_, _| None,
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<MomentsParams>();
 
-const NAMES: [(&str, &str); 4] = [
-    ("mean", "mean"),
-    ("sd", "standard deviation"),
-    ("skewness", "skewness"),
-    ("kurtosis", "kurtosis"),
-];
+parameters! {
+    /// The parameters of `moments`.
+    struct MomentsParams {
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+named! {
+    /// The moments of the orders 1 to 4.
+    enum Moment {
+        Mean = "mean",
+        StandardDeviation = "sd",
+        Skewness = "skewness",
+        Kurtosis = "kurtosis",
+    }
+}
+
+detail! {
+    /// What `moments` finds.
+    struct MomentsDetail {
+        /// From the lowest order up.
+        moments: Measures<Moment>,
+    }
+}
+
+impl TestDefinition for MomentsParams {
+    type Detail = MomentsDetail;
+
+    const NAME: &str = "moments";
+    const GROUP: Group = Group::Distribution;
+    const SUMMARY: &str = "the mean, the standard deviation, the skewness and the kurtosis";
+    const USUAL_NUMBERS: u64 = 1 << 26;
+    const AT_RISK: &str = SAMPLERS;
+
+    const SELF_CHECK: SelfCheck = SelfCheck { rejects: "lcg:a=1,c=1,m=2^32", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| {
+            let distribution = units::of_source(context);
+            let cells = quantiles::cells(distribution.family);
+            Moments { distribution, polynomials: orthonormal(&cells), cells }
+                .into_test(self.samples, context)
+        }))
+    }
+
+    fn flaws(&self, detail: &MomentsDetail) -> Vec<Flaw> {
+        flaw(&detail.moments).into_iter().collect()
+    }
+}
 
 /// A wrong moment upsets the polynomials above it too, so the lowest is the one to name.
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let fails =
-        |own: &str| finding.measures.get(own).and_then(|it| it.log10_p).is_some_and(is_decisive);
-    let lowest = NAMES.into_iter().find(|(own, _)| fails(own));
-    let (name, title) = lowest.or(NAMES.into_iter().find(|(own, _)| *own == name))?;
-    let measure = finding.measures.get(name)?;
+fn flaw(moments: &Measures<Moment>) -> Option<Flaw> {
+    let lowest = moments.iter().find(|(_, measure)| measure.log10_p.is_some_and(is_decisive));
+    let (moment, measure) = lowest.or(moments.most_significant())?;
+    let title = match moment {
+        Moment::StandardDeviation => "standard deviation".to_owned(),
+        other => other.name(),
+    };
     let (error, expected) = (measure.error?, measure.expected?);
     let (value, expected) =
         (with_error(measure.value, error), fixed(expected, decimals_for(error)));
-    Flaw::new(format!("the {title} is {value}, where it should be {expected}"), Extent::Leading(1))
+    let words = format!("the {title} is {value}, where it should be {expected}");
+    Some(Flaw::new(words, Extent::Leading(1)))
 }
 
 struct Moments {
@@ -68,7 +103,7 @@ fn orthonormal(cells: &[(f64, f64)]) -> Vec<Vec<f64>> {
         mean(cells.iter().map(|cell| cell.0), a.iter().zip(b).map(|(a, b)| a * b))
     };
     let mut all = vec![vec![1.0; cells.len()]];
-    for order in 1..=NAMES.len() as i32 {
+    for order in 1..=Moment::NAMES.len() as i32 {
         let mut next: Vec<f64> = cells.iter().map(|(_, z)| z.powi(order)).collect();
         for earlier in &all {
             let overlap = product(&next, earlier);
@@ -78,14 +113,6 @@ fn orthonormal(cells: &[(f64, f64)]) -> Vec<Vec<f64>> {
         all.push(next.iter().map(|value| value / norm).collect());
     }
     all.split_off(1)
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| {
-        let distribution = units::of_source(context);
-        let cells = quantiles::cells(distribution.family);
-        Moments { distribution, polynomials: orthonormal(&cells), cells }.into_test(params, context)
-    }))
 }
 
 impl Moments {
@@ -118,6 +145,7 @@ impl Moments {
 }
 
 impl Sampled for Moments {
+    type Detail = MomentsDetail;
     type Tally = Vec<u64>;
     const LEAST_SAMPLES: u64 = 2000;
 
@@ -133,13 +161,15 @@ impl Sampled for Moments {
         words.iter().for_each(|&word| counts[quantiles::cell(word)] += 1);
     }
 
-    fn judge(&self, counts: &Vec<u64>, samples: u64) -> Finding {
+    fn judge(&self, counts: &Vec<u64>, samples: u64) -> MomentsDetail {
         let (n, Distribution { family, location, scale }) = (samples as f64, self.distribution);
         let shares: Vec<f64> = counts.iter().map(|&count| count as f64 / n).collect();
         let chances: Vec<f64> = self.cells.iter().map(|cell| cell.0).collect();
         let (found, of_cells, spreads) =
             (self.of(&shares), self.of(&chances), self.spreads(&chances));
-        let with_moment = |finding: Finding, (order, polynomial): (usize, &Vec<f64>)| {
+        let mut moments = Measures::default();
+        for (moment, polynomial) in Moment::all().into_iter().zip(&self.polynomials) {
+            let order = moment as usize;
             let departure = mean(shares.iter().copied(), polynomial.iter().copied()).abs();
             let largest = polynomial.iter().fold(0.0, |most, value| value.abs().max(most));
             let exponent = n * departure * departure / (2.0 + 2.0 * largest * departure / 3.0);
@@ -147,8 +177,8 @@ impl Sampled for Moments {
             let exact = origin + unit * family.moments()[order];
             let value = exact + unit * (found[order] - of_cells[order]);
             let measure = Measure::estimate(value, unit * spreads[order] / n.sqrt());
-            finding.with(NAMES[order].0, measure.judged(exact, corrected(-exponent * LOG10_E, 2)))
-        };
-        self.polynomials.iter().enumerate().fold(Finding::of(samples), with_moment)
+            moments.add(moment, measure.judged(exact, corrected(-exponent * LOG10_E, 2)));
+        }
+        MomentsDetail { moments }
     }
 }

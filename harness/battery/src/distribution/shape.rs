@@ -10,22 +10,59 @@ use rngprobe_base::values::distribution::{Distribution, End};
 use super::units::{self, SAMPLERS, tail_in_words, written};
 use crate::framework::quantiles::LEAST_LEVELS;
 use crate::framework::{
-    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter, Params,
-    Sampled, Test,
+    Context, Definition, Extent, Flaw, Group, Measure, Parameter, Sampled, SelfCheck, Test,
+    TestDefinition, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "shape",
-    group: Group::Distribution,
-    summary: "the share of the values in each of 4,096 equally likely intervals",
-    parameters: &[Parameter::samples("numbers")],
-    usual_numbers: 1 << 26,
-    at_risk: SAMPLERS,
-    range: |_, _| None,
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<ShapeParams>();
+
+parameters! {
+    /// The parameters of `shape`.
+    struct ShapeParams {
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+detail! {
+    /// What `shape` finds.
+    struct ShapeDetail {
+        /// The least likely count of any interval, fine or pooled, at its index.
+        worst_cell: Option<Measure>,
+        /// The number of intervals that it is among.
+        cells: Option<f64>,
+        /// The fit of the fine intervals.
+        chi2: Option<Measure>,
+        pooled_chi2: Option<Measure>,
+        distribution: Distribution,
+    }
+}
+
+impl TestDefinition for ShapeParams {
+    type Detail = ShapeDetail;
+
+    const NAME: &str = "shape";
+    const GROUP: Group = Group::Distribution;
+    const SUMMARY: &str = "the share of the values in each of 4,096 equally likely intervals";
+    const USUAL_NUMBERS: u64 = 1 << 26;
+    const AT_RISK: &str = SAMPLERS;
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["samples=5e5"],
+        rejects: "lcg:a=1664525,c=1,m=2^24",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = Shape { distribution: units::of_source(context) };
+        Ok(context
+            .too_coarse_for(LEAST_LEVELS)
+            .unwrap_or_else(|| test.into_test(self.samples, context)))
+    }
+
+    fn flaws(&self, detail: &ShapeDetail) -> Vec<Flaw> {
+        flaw(detail).into_iter().collect()
+    }
+}
 
 const CELLS: usize = 4096;
 const POOLED: usize = 64;
@@ -48,15 +85,15 @@ fn interval(distribution: Distribution, index: f64, cells: f64) -> String {
     }
 }
 
-fn flaw(_: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
-    let (worst, cells) =
-        (finding.measures.get("worst_cell")?, finding.measures.get("cells")?.value);
+fn flaw(detail: &ShapeDetail) -> Option<Flaw> {
+    let worst = detail.worst_cell?;
     let extent = Extent::Leading(CELLS.ilog2());
     if worst.log10_p? > LOG10_SUSPECT {
-        let fit = finding.measures.get("chi2")?;
+        let fit = detail.chi2?;
         let how =
             if fit.value < fit.expected? { "more evenly than chance allows" } else { "unevenly" };
-        return Flaw::new(format!("the values fill 4,096 equally likely intervals {how}"), extent);
+        let words = format!("the values fill 4,096 equally likely intervals {how}");
+        return Some(Flaw::new(words, extent));
     }
     let how = match worst.value / worst.expected? {
         0.0 => "never come".to_owned(),
@@ -64,20 +101,16 @@ fn flaw(_: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
         ratio @ 1.0.. => format!("come {} too often", percent(ratio - 1.0)),
         ratio => format!("come {} too seldom", percent(1.0 - ratio)),
     };
-    let values = interval(units::of_finding(finding)?, worst.at?, cells);
-    Flaw::new(format!("values {values} {how}"), extent)
+    let values = interval(detail.distribution, worst.at?, detail.cells?);
+    Some(Flaw::new(format!("values {values} {how}"), extent))
 }
 
 struct Shape {
     distribution: Distribution,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = Shape { distribution: units::of_source(context) };
-    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| test.into_test(params, context)))
-}
-
 impl Sampled for Shape {
+    type Detail = ShapeDetail;
     type Tally = Vec<u64>;
     const LEAST_SAMPLES: u64 = 4000;
 
@@ -94,7 +127,7 @@ impl Sampled for Shape {
         words.iter().for_each(|word| counts[(word >> (32 - CELLS.ilog2())) as usize] += 1);
     }
 
-    fn judge(&self, fine: &Vec<u64>, samples: u64) -> Finding {
+    fn judge(&self, fine: &Vec<u64>, samples: u64) -> ShapeDetail {
         let pooled: Vec<u64> =
             fine.chunks(CELLS / POOLED).map(|cells| cells.iter().sum()).collect();
         let even = |counts: &[u64]| vec![(counts.len() as f64).recip(); counts.len()];
@@ -107,11 +140,13 @@ impl Sampled for Shape {
         };
         let both = [worst(&pooled), worst(fine)].into_iter().flatten();
         let worst = both.reduce(|a, b| if b.0.log10_p < a.0.log10_p { b } else { a });
-        let finding = Finding::of(samples)
-            .with("worst_cell", worst.map(|worst| worst.0))
-            .with("cells", worst.map(|worst| Measure::plain(worst.1)))
-            .with("chi2", chi2(fine))
-            .with("pooled_chi2", chi2(&pooled));
-        units::recorded(finding, self.distribution)
+        let (worst_cell, cells) = worst.unzip();
+        ShapeDetail {
+            worst_cell,
+            cells,
+            chi2: chi2(fine),
+            pooled_chi2: chi2(&pooled),
+            distribution: self.distribution,
+        }
     }
 }

@@ -14,25 +14,70 @@ use rngprobe_base::values::distribution::{Distribution, End, Family, IMPOSSIBLE}
 use rngprobe_base::values::resolution::WORDS;
 use serde::{Deserialize, Serialize};
 
-use super::units::{self, tail_in_words, written};
+use super::units::{tail_in_words, written};
 use crate::framework::quantiles::LEAST_LEVELS;
 use crate::framework::{
-    Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter, Params,
-    Sampled, Tally, Test,
+    Context, Definition, Extent, Flaw, Group, Measure, Measures, Parameter, Sampled, Samples,
+    SelfCheck, Tally, Test, TestDefinition, detail, named, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "tails",
-    group: Group::Distribution,
-    summary: "both tails of the distribution, out to the extremes that so many values should reach",
-    parameters: &[Parameter::samples("runs of 64 numbers")],
-    usual_numbers: 1 << 27,
-    at_risk: "rare events, such as escapes over a barrier and deep penetration",
-    range: |_, _| None,
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<TailsParams>();
+
+parameters! {
+    /// The parameters of `tails`.
+    struct TailsParams {
+        samples: Option<u64> = Parameter::samples("runs of 64 numbers"),
+    }
+}
+
+named! {
+    /// The ways in which each tail is judged.
+    enum TailStatistic {
+        /// The least likely count beyond a tail of chance 2^-k, at its k.
+        Count = "count",
+        /// The count of 0 beyond the most extreme value.
+        Reach = "reach",
+        /// The values that lie further out than any can.
+        Impossible = "impossible",
+    }
+}
+
+detail! {
+    /// What `tails` finds.
+    struct TailsDetail {
+        runs: Samples,
+        tails: Measures<(End, TailStatistic)>,
+        distribution: Distribution,
+    }
+}
+
+impl TestDefinition for TailsParams {
+    type Detail = TailsDetail;
+
+    const NAME: &str = "tails";
+    const GROUP: Group = Group::Distribution;
+    const SUMMARY: &str =
+        "both tails of the distribution, out to the extremes that so many values should reach";
+    const USUAL_NUMBERS: u64 = 1 << 27;
+    const AT_RISK: &str = "rare events, such as escapes over a barrier and deep penetration";
+
+    const SELF_CHECK: SelfCheck = SelfCheck { rejects: "lcg:a=1,c=1,m=2^32", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = Tails { distribution: context.resolution.distribution() };
+        Ok(context
+            .too_coarse_for(LEAST_LEVELS)
+            .unwrap_or_else(|| test.into_test(self.samples, context)))
+    }
+
+    fn flaws(&self, detail: &TailsDetail) -> Vec<Flaw> {
+        let words = detail
+            .tails
+            .telling()
+            .filter_map(|((end, statistic), _)| in_words(detail, end, statistic));
+        words.map(|words| Flaw::new(words, Extent::Leading(Extent::LEADING_BITS))).collect()
+    }
+}
 
 const RUN: usize = 64;
 
@@ -43,16 +88,11 @@ const LAST: u32 = 31;
 /// Nearer than this to the end of a range, the values may be only as fine as their rounding.
 const LAST_AT_A_BOUND: u32 = 16;
 
-/// For each end: the count, the reach, and the values that are impossible.
-const NAMES: [[&str; 3]; 2] = [
-    ["lower_count", "lower_reach", "lower_impossible"],
-    ["upper_count", "upper_reach", "upper_impossible"],
-];
-
-fn cut_off(finding: &Finding, distribution: Distribution, end: End) -> Option<String> {
-    let values = finding.samples as f64 * RUN as f64;
+fn cut_off(detail: &TailsDetail, end: End) -> Option<String> {
+    let distribution = detail.distribution;
+    let values = detail.runs.0 as f64 * RUN as f64;
     let missing = |end: End| {
-        let reach = finding.measures.get(NAMES[end as usize][1])?;
+        let reach = detail.tails.get((end, TailStatistic::Reach))?;
         reach.log10_p.is_some_and(|p| p < -3.0).then_some(reach.expected?)
     };
     let (own, both) = (missing(end)?, missing(End::Lower).zip(missing(End::Upper)));
@@ -66,32 +106,30 @@ fn cut_off(finding: &Finding, distribution: Distribution, end: End) -> Option<St
     Some(format!("there is no value {place}, where {} were expected", roughly(expected)))
 }
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let distribution = units::of_finding(finding)?;
-    let end = End::BOTH.into_iter().find(|&end| NAMES[end as usize].contains(&name))?;
-    let [counted, reach, impossible] = NAMES[end as usize].map(|name| finding.measures.get(name));
-    let words = match (impossible.filter(|found| found.value > 0.0), counted?) {
-        (Some(found), _) => format!(
-            "{} of the values lay {}, where none can",
-            count(found.value as u64),
-            tail_in_words(distribution, end, IMPOSSIBLE)
-        ),
-        _ if reach?.log10_p.is_some_and(is_decisive) || name == NAMES[end as usize][1] => {
-            cut_off(finding, distribution, end)?
-        }
-        (_, Measure { value, expected, at, .. }) => {
-            let (ratio, place) =
-                (value / (*expected)?, tail_in_words(distribution, end, libm::exp2(-(*at)?)));
-            let how = match ratio {
-                2.0.. => format!("heavy: values {place} come {} times too often", roughly(ratio)),
-                1.0.. => format!("heavy: values {place} come {} too often", percent(ratio - 1.0)),
-                _ => format!("light: values {place} come {} too seldom", percent(1.0 - ratio)),
-            };
-            let (found, expected) = (roughly(*value), roughly((*expected)?));
-            format!("the tail is too {how} ({found}, where {expected} were expected)")
-        }
+/// What it means that this statistic of this tail is off.
+fn in_words(detail: &TailsDetail, end: End, statistic: TailStatistic) -> Option<String> {
+    let measure = |statistic| detail.tails.get((end, statistic));
+    if let Some(impossible) = measure(TailStatistic::Impossible)
+        && impossible.value > 0.0
+    {
+        let found = count(impossible.value as u64);
+        let place = tail_in_words(detail.distribution, end, IMPOSSIBLE);
+        return Some(format!("{found} of the values lay {place}, where none can"));
+    }
+    let falls_short = measure(TailStatistic::Reach)?.log10_p.is_some_and(is_decisive);
+    if falls_short || statistic == TailStatistic::Reach {
+        return cut_off(detail, end);
+    }
+    let counted = measure(TailStatistic::Count)?;
+    let ratio = counted.value / counted.expected?;
+    let place = tail_in_words(detail.distribution, end, libm::exp2(-counted.at?));
+    let how = match ratio {
+        2.0.. => format!("heavy: values {place} come {} times too often", roughly(ratio)),
+        1.0.. => format!("heavy: values {place} come {} too often", percent(ratio - 1.0)),
+        _ => format!("light: values {place} come {} too seldom", percent(1.0 - ratio)),
     };
-    Flaw::new(words, Extent::Leading(Extent::LEADING_BITS))
+    let [found, expected] = [counted.value, counted.expected?].map(roughly);
+    Some(format!("the tail is too {how} ({found}, where {expected} were expected)"))
 }
 
 struct Tails {
@@ -115,12 +153,8 @@ impl Tally for Counts {
     }
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = Tails { distribution: context.resolution.distribution() };
-    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| test.into_test(params, context)))
-}
-
 impl Sampled for Tails {
+    type Detail = TailsDetail;
     type Tally = Counts;
     const LEAST_SAMPLES: u64 = 32;
 
@@ -152,12 +186,12 @@ impl Sampled for Tails {
         );
     }
 
-    fn judge(&self, counts: &Counts, samples: u64) -> Finding {
+    fn judge(&self, counts: &Counts, samples: u64) -> TailsDetail {
         let (trials, distribution) =
             (samples * RUN as u64, self.distribution.unwrap_or(Distribution::UNIT));
-        let of_end = |finding: Finding, end: End| {
-            let (by_depth, [counted, reach, impossible]) =
-                (&counts.by_depth[end as usize], NAMES[end as usize]);
+        let mut tails = Measures::default();
+        for end in End::BOTH {
+            let by_depth = &counts.by_depth[end as usize];
             let is_bounded = distribution.family.bound(end).is_some();
             let last = if is_bounded { LAST_AT_A_BOUND } else { LAST };
             let judged = |found: u64, chance: f64, log10_p: f64| {
@@ -172,11 +206,13 @@ impl Sampled for Tails {
             let sure = (empty - libm::exp2(-f64::from(last))).max(0.0);
             let found = by_depth[32];
             let log10_p = found as f64 * libm::log10(trials as f64 * IMPOSSIBLE);
-            finding
-                .with(counted, Measure::worst_of((FIRST..=last).map(beyond)))
-                .with(reach, judged(0, empty, trials as f64 * libm::log1p(-sure) * LOG10_E))
-                .with(impossible, (!is_bounded).then(|| judged(found, 0.0, log10_p)))
-        };
-        units::recorded(End::BOTH.into_iter().fold(Finding::of(samples), of_end), distribution)
+            tails.add((end, TailStatistic::Count), Measure::worst_of((FIRST..=last).map(beyond)));
+            let reach = judged(0, empty, trials as f64 * libm::log1p(-sure) * LOG10_E);
+            tails.add((end, TailStatistic::Reach), reach);
+            if !is_bounded {
+                tails.add((end, TailStatistic::Impossible), judged(found, 0.0, log10_p));
+            }
+        }
+        TailsDetail { runs: Samples(samples), tails, distribution }
     }
 }

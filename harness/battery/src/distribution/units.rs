@@ -2,7 +2,7 @@
 
 use rngprobe_base::values::distribution::{Distribution, End, Family};
 
-use crate::framework::{Context, Finding, Measure};
+use crate::framework::{Context, Detail, Finding};
 
 pub const SAMPLERS: &str = "any program that relies on the distribution of single values";
 
@@ -10,20 +10,19 @@ pub fn of_source(context: &Context) -> Distribution {
     context.resolution.distribution().unwrap_or(Distribution::UNIT)
 }
 
-/// A measure named after the family holds the location.
-pub fn recorded(
-    finding: Finding,
-    Distribution { family, location, scale }: Distribution,
-) -> Finding {
-    finding.with(family.name(), Measure::plain(location)).with("scale", Measure::plain(scale))
-}
+/// A measure that is named after the family holds the location.
+impl Detail for Distribution {
+    fn store(self, _name: &str, finding: &mut Finding) {
+        self.location.store(self.family.name(), finding);
+        self.scale.store("scale", finding);
+    }
 
-pub fn of_finding(finding: &Finding) -> Option<Distribution> {
-    let value = |name| Some(finding.measures.get(name)?.value);
-    let with_family = |(name, family)| {
-        Some(Distribution { family, location: value(name)?, scale: value("scale")? })
-    };
-    Family::ALL.into_iter().find_map(with_family)
+    fn load(_name: &str, finding: &Finding) -> Option<Self> {
+        let scale = f64::load("scale", finding)?;
+        Family::ALL.into_iter().find_map(|(name, family)| {
+            Some(Self { family, location: f64::load(name, finding)?, scale })
+        })
+    }
 }
 
 /// With the decimals that it takes to show a difference of `step`.

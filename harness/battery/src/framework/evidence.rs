@@ -1,18 +1,40 @@
 //! How a test puts what it found into words. These work from a saved finding too.
 
-use rngprobe_base::text::stream_names::StreamNames;
+use super::finding::Measure;
 
-use super::finding::{Finding, Measure};
-use super::params::Params;
+/// What the failure of a test points to. The answer uses it to rank causes and to give advice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LikelyCause {
+    /// It points to nothing beyond what the test itself says.
+    OwnFlaw,
+    /// Single bits are biased, which is the plainest account of what other tests then see.
+    BiasedBits,
+    /// Numbers within a short range are related, and `locate` can find that range.
+    ShortRange,
+    /// The variates are at fault, since this simulation uses them as a user's program would.
+    Variates,
+    /// Streams are copies, overlap or cycle, which makes every other test of streams fail too.
+    SameStreams,
+    /// Streams are tied in a way that the test can put into words.
+    TiedStreams,
+}
 
-#[derive(Clone, Copy)]
-pub enum Evidence {
-    /// What a simulation measured, beside the true values.
-    Quantities(fn(&Params, &Finding) -> Vec<Quantity>),
-    /// What it means that the measure of this name is off.
-    Flaw(fn(&Params, &Finding, &str) -> Option<Flaw>),
-    /// The same as a clause about streams, which are called by these names.
-    Streams(fn(&Params, &Finding, &str, &StreamNames) -> Option<String>),
+/// How many of a source's lowest bits never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StuckBits {
+    /// The number of such bits, which may be 0.
+    pub stuck: u32,
+    /// The number of all the bits.
+    pub width: u32,
+}
+
+/// How far along their length streams are related.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Persistence {
+    /// The last position at which a scan saw them related.
+    pub related_up_to: Option<u64>,
+    /// Whether something relates them everywhere, so that dropping their first numbers is no cure.
+    pub is_lasting: bool,
 }
 
 /// A measure as a physicist would name it.
@@ -35,8 +57,8 @@ pub struct Quantity {
 
 impl Quantity {
     /// None unless the measure has an error and an expected value.
-    pub fn new(name: &str, setting: &str, measure: Option<&Measure>) -> Option<Self> {
-        let &Measure { value, error, expected, .. } = measure?;
+    pub fn new(name: &str, setting: &str, measure: impl Into<Option<Measure>>) -> Option<Self> {
+        let Measure { value, error, expected, .. } = measure.into()?;
         let quantity = Self {
             name: name.to_owned(),
             setting: setting.to_owned(),
@@ -76,16 +98,6 @@ impl Quantity {
     }
 }
 
-/// The worst point of a curve that has a measure of the same name, and its last point.
-pub fn along_curve(finding: &Finding, curve: &str, name: &str) -> Vec<Quantity> {
-    let at = |(time, point): (f64, Measure)| {
-        Quantity::new(name, &format!("after {time} steps"), Some(&point))
-    };
-    let worst = finding.measures.get(curve).and_then(|worst| at((worst.at?, *worst)));
-    let last = finding.curves.get(curve).and_then(|curve| at(curve.points().last()?));
-    worst.map(Quantity::worst_of_many).into_iter().chain(last).collect()
-}
-
 /// A rule that needs more samples than this to be noticed is out of a simulation's reach. That is a
 /// convention.
 pub const LOG10_REACH: f64 = 15.0;
@@ -119,7 +131,7 @@ impl Extent {
 }
 
 impl Flaw {
-    pub fn new(words: impl Into<String>, extent: Extent) -> Option<Self> {
-        Some(Self { words: words.into(), extent })
+    pub(crate) fn new(words: impl Into<String>, extent: Extent) -> Self {
+        Self { words: words.into(), extent }
     }
 }

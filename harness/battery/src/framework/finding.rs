@@ -90,47 +90,18 @@ impl Unjudged {
 }
 
 impl Finding {
-    pub fn of(samples: u64) -> Self {
-        Self { samples, ..Self::default() }
-    }
-
-    /// Adds a measure, if there is one.
-    pub fn with(mut self, name: &str, measure: impl Into<Option<Measure>>) -> Self {
-        self.measures.extend(measure.into().map(|measure| (name.to_owned(), measure)));
-        self
-    }
-
-    pub fn with_curve(mut self, name: &str, curve: Curve) -> Self {
-        self.curves.insert(name.to_owned(), curve);
-        self
-    }
-
-    /// Where on its curve a measure was taken.
-    pub fn at(&self, name: &str) -> Option<f64> {
-        self.measures.get(name)?.at
-    }
-
     /// Whether the departure, however certain, is too faint to count as a failure.
     pub fn is_weak(&self) -> bool {
         self.relation.is_some() && self.relations().all(|relation| relation.is_weak)
     }
 
-    /// Whether it is of the source's bits cut into other numbers.
+    /// Says whether it is of the source's bits cut into other numbers.
     pub fn is_regrouped(&self) -> bool {
-        self.measures.contains_key("regrouped")
+        self.measures.contains_key(REGROUPED)
     }
 
     pub fn relations(&self) -> impl Iterator<Item = &Relation> {
         self.relation.iter().chain(&self.other_relations)
-    }
-
-    /// The judged measure to show first. A point of a curve says where the defect is, so it is the
-    /// better evidence whenever it is decisive too.
-    pub fn most_significant(&self) -> Option<(&str, &Measure)> {
-        let mut measures = self.measures.iter().map(|(name, measure)| (name.as_str(), measure));
-        let placed = measures
-            .find(|(_, measure)| measure.at.is_some() && measure.log10_p.is_some_and(is_decisive));
-        placed.or_else(|| self.least_likely().map(|(name, _)| (name, &self.measures[name])))
     }
 
     /// The measures that have a p-value, with its logarithm.
@@ -138,14 +109,50 @@ impl Finding {
         self.measures.iter().filter_map(|(name, measure)| Some((name.as_str(), measure.log10_p?)))
     }
 
-    fn least_likely(&self) -> Option<(&str, f64)> {
-        self.judged().min_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
     /// Its p-value, corrected for the number of judged measures.
     pub fn log10_p(&self) -> f64 {
-        self.least_likely().map_or(0.0, |(_, log10_p)| corrected(log10_p, self.judged().count()))
+        match self.judged().map(|(_, log10_p)| log10_p).min_by(f64::total_cmp) {
+            Some(least) => corrected(least, self.judged().count()),
+            None => 0.0,
+        }
     }
+}
+
+/// The measure that gives the width of the numbers, if the source's bits were regrouped.
+pub const REGROUPED: &str = "regrouped";
+
+/// The judged measure to speak of first, with what it is of. A point of a curve says where the defect
+/// is, so it is the better evidence whenever it is decisive too.
+pub fn most_significant<K>(
+    measures: impl IntoIterator<Item = (K, Measure)>,
+) -> Option<(K, Measure)> {
+    let mut judged = Vec::new();
+    for (key, measure) in measures {
+        match measure.log10_p {
+            Some(log10_p) if measure.at.is_some() && is_decisive(log10_p) => {
+                return Some((key, measure));
+            }
+            Some(log10_p) => judged.push((log10_p, (key, measure))),
+            None => {}
+        }
+    }
+    let (_, least_likely) = judged.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(least_likely)
+}
+
+/// The most significant of some measures, and then each other that fails.
+pub fn telling<K: Copy + PartialEq>(
+    measures: impl IntoIterator<Item = (K, Measure)>,
+) -> Vec<(K, Measure)> {
+    let all: Vec<(K, Measure)> = measures.into_iter().collect();
+    let Some(first) = most_significant(all.iter().copied()) else { return Vec::new() };
+    let mut telling = vec![first];
+    for (key, measure) in all {
+        if key != first.0 && measure.log10_p.is_some_and(is_decisive) {
+            telling.push((key, measure));
+        }
+    }
+    telling
 }
 
 impl Measure {

@@ -17,7 +17,7 @@ const DELTA: f64 = 0.99;
 const LANES: usize = 16;
 
 #[derive(Serialize, Deserialize)]
-pub struct Lattice {
+pub struct RelationLattice {
     rows: usize,
     /// Each row's c, modulo 2^32.
     coefficients: Vec<i32>,
@@ -56,7 +56,7 @@ fn combine<T: Copy>([from, to]: [&mut [T]; 2], new: impl Fn(T, T) -> T) {
     }
 }
 
-impl Lattice {
+impl RelationLattice {
     /// For vectors of `length` entries, and at most `most` of the d. A 1 in c weighs as much as an
     /// error of `unit` in one c . d.
     pub fn new(length: usize, most: usize, unit: f64) -> Self {
@@ -188,7 +188,8 @@ mod tests {
     /// The factor is never refreshed from the integers, so this shows that it has not drifted.
     #[test]
     fn the_lengths_stay_those_of_the_exact_rows() {
-        let (words, mut lattice) = (words("chacha20", 1, 48 * 40), Lattice::new(48, 40, 4.0));
+        let (words, mut lattice) =
+            (words("chacha20", 1, 48 * 40), RelationLattice::new(48, 40, 4.0));
         words.chunks(48).for_each(|d| lattice.add(d));
         lattice.reduce(true);
         for (length, c) in lattice.rows() {

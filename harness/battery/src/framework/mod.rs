@@ -2,13 +2,16 @@
 
 pub mod bits;
 mod definition;
+mod detail;
 mod event;
 mod evidence;
 mod finding;
 mod lll;
+mod named;
 pub mod pace;
 mod params;
 mod pattern;
+mod plot;
 pub mod quantiles;
 mod regrouped;
 mod relation;
@@ -20,35 +23,46 @@ mod sweeps;
 mod tally;
 mod test;
 mod turns;
+mod typed_params;
 mod visitor;
 mod walkers;
 
 pub use self::bits::{
-    BITWISE_USE, BitTest, Field, LEAST_NUMBERS, Likeness, PairCounts, Points, bits_at_fault,
-    bits_named, extent_named, fill, least_likely, most_extreme, poisson, start_bit_tests,
-    too_narrow_for,
+    BITWISE_USE, BitTest, CellStatistic, Field, FieldName, LEAST_NUMBERS, Likeness, PairCounts,
+    Points, fill, least_likely, most_extreme, poisson, start_bit_tests, too_narrow_for,
 };
-pub use self::definition::{Definition, Group, PARALLEL_RUNS};
+pub use self::definition::{Definition, Group, PARALLEL_RUNS, SelfCheck, TestDefinition};
+pub(crate) use self::detail::detail;
+pub use self::detail::{Detail, Measures, Samples};
 pub use self::event::{Event, EventCounter};
-pub use self::evidence::{Evidence, Extent, Flaw, LOG10_REACH, Quantity, along_curve};
-pub use self::finding::{Curve, Finding, Measure, Unjudged};
-pub use self::lll::{Lattice, phase};
+pub use self::evidence::{
+    Extent, Flaw, LOG10_REACH, LikelyCause, Persistence, Quantity, StuckBits,
+};
+#[cfg(test)]
+pub use self::finding::REGROUPED;
+pub use self::finding::{Curve, Finding, Measure, Unjudged, most_significant, telling};
+pub use self::lll::{RelationLattice, phase};
+pub use self::named::Named;
+pub(crate) use self::named::named;
 pub use self::params::{Limits, Parameter, Params};
 pub use self::pattern::{Pattern, Share};
-pub use self::regrouped::{Regrouped, WIDTH, regrouped_flaw};
+pub use self::plot::{CurvePlot, Drawing, Plot};
+pub use self::regrouped::{Regrouped, WIDTH};
 pub use self::relation::{Law, Record, Relation, norm, span};
 pub use self::run_lengths::FirstRun;
 pub use self::sampled::Sampled;
 pub use self::saved_state::SavedState;
 pub use self::shift_register::ShiftRegister;
 pub use self::sweeps::{
-    CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, check_sweeps, heat_bath, start_sweeps,
-    sweep_quantities,
+    CONTROLS, Controls, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings, Swept,
+    heat_bath, sweep_plot, sweep_quantities,
 };
 pub use self::tally::Tally;
 pub use self::test::{Context, Numbers, Part, Test, unsuited};
 pub use self::turns::Turns;
+pub use self::typed_params::TypedParams;
+pub(crate) use self::typed_params::parameters;
 pub use self::visitor::StateVisitor;
 pub use self::walkers::{
-    Lanes, MAX_OMEGA, Measured, Paths, RUN, Walkers, checkpoints, next_bit, omega, spans,
+    Lanes, MAX_OMEGA, Measured, Paths, RUN, WalkCurve, Walkers, checkpoints, next_bit, omega, spans,
 };

@@ -2,11 +2,13 @@
 
 use std::fmt;
 
-use anyhow::{Context as _, Result, anyhow, ensure};
+use anyhow::{Result, anyhow, ensure};
 use indexmap::IndexMap;
 use rngprobe_base::text::keys::count_within;
 use rngprobe_base::text::suggest::unknown;
 use serde::{Deserialize, Serialize};
+
+const SAMPLES_KEY: &str = "samples";
 
 pub struct Parameter {
     pub key: &'static str,
@@ -32,12 +34,17 @@ pub enum Setting {
 
 /// A value for each parameter, within its limits.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Params(pub IndexMap<String, Setting>);
+pub struct Params(pub(crate) IndexMap<String, Setting>);
 
 impl Parameter {
     /// The parameter with which any test reads just what it needs.
     pub const fn samples(meaning: &'static str) -> Self {
-        Self { key: "samples", meaning, limits: Limits::Count(1, 1_000_000_000_000), defaults: &[] }
+        Self {
+            key: SAMPLES_KEY,
+            meaning,
+            limits: Limits::Count(1, 1_000_000_000_000),
+            defaults: &[],
+        }
     }
 
     pub const fn count(
@@ -48,6 +55,35 @@ impl Parameter {
         defaults: &'static [&'static str],
     ) -> Self {
         Self { key, meaning, limits: Limits::Count(least, most), defaults }
+    }
+
+    pub const fn real(
+        key: &'static str,
+        meaning: &'static str,
+        least: f64,
+        most: f64,
+        defaults: &'static [&'static str],
+    ) -> Self {
+        Self { key, meaning, limits: Limits::Real(least, most), defaults }
+    }
+
+    /// `choices` are the `NAMES` of the field's enum.
+    pub const fn choice(
+        key: &'static str,
+        meaning: &'static str,
+        choices: &'static [&'static str],
+        defaults: &'static [&'static str],
+    ) -> Self {
+        Self { key, meaning, limits: Limits::Choice(choices), defaults }
+    }
+
+    /// Refuses a setting that is outside the limits, just as if it had been typed.
+    pub fn allow(&self, setting: &Setting) -> Result<()> {
+        let text = match setting {
+            Setting::Count(count) => count.to_string(),
+            _ => setting.to_string(),
+        };
+        self.read(&text).map(drop)
     }
 
     pub fn read(&self, text: &str) -> Result<Setting> {
@@ -96,28 +132,15 @@ impl Params {
     }
 
     pub fn samples(&self) -> Option<u64> {
-        self.count("samples").ok()
+        match self.0.get(SAMPLES_KEY) {
+            Some(Setting::Count(samples)) => Some(*samples),
+            _ => None,
+        }
     }
 
-    fn get<'a, T>(&'a self, key: &str, read: fn(&'a Setting) -> Option<T>) -> Result<T> {
-        self.0.get(key).and_then(read).with_context(|| format!("the key {key} is needed"))
-    }
-
-    pub fn count(&self, key: &str) -> Result<u64> {
-        self.get(
-            key,
-            |setting| if let Setting::Count(count) = setting { Some(*count) } else { None },
-        )
-    }
-
-    pub fn real(&self, key: &str) -> Result<f64> {
-        self.get(key, |setting| if let Setting::Real(real) = setting { Some(*real) } else { None })
-    }
-
-    pub fn choice(&self, key: &str) -> Result<&str> {
-        self.get(key, |setting| {
-            if let Setting::Choice(choice) = setting { Some(choice.as_str()) } else { None }
-        })
+    /// Returns the same without `samples`, so that the test reads for as long as it is let.
+    pub fn without_samples(&self) -> Self {
+        self.only(|key| key != SAMPLES_KEY)
     }
 }
 

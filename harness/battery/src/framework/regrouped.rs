@@ -4,8 +4,9 @@
 use anyhow::Result;
 use rngprobe_base::values::resolution::{Fit, NO_BITS, Resolution};
 
+use super::detail::Detail;
 use super::evidence::{Extent, Flaw};
-use super::finding::{Finding, Measure, Unjudged};
+use super::finding::{Finding, REGROUPED, Unjudged};
 use super::params::Parameter;
 use super::test::{Context, Numbers, Part, Test};
 use super::visitor::StateVisitor;
@@ -37,9 +38,9 @@ pub struct Regrouped {
 
 /// A flaw of the regrouped numbers may lie anywhere in the source's own.
 pub fn regrouped_flaw(Flaw { words, extent }: Flaw, finding: &Finding) -> Flaw {
-    let Some(width) = finding.measures.get("regrouped") else { return Flaw { words, extent } };
+    let Some(width) = f64::load(REGROUPED, finding) else { return Flaw { words, extent } };
     Flaw {
-        words: format!("if the bits are read as {}-bit numbers, {words}", width.value),
+        words: format!("if the bits are read as {width}-bit numbers, {words}"),
         extent: if matches!(extent, Extent::Leading(_)) { Extent::WHOLE } else { extent },
     }
 }
@@ -158,7 +159,10 @@ impl Test for Regrouped {
     fn judge(&self) -> Result<Finding, Unjudged> {
         let (own, width) = self.widths;
         match self.inner.judge() {
-            Ok(finding) => Ok(finding.with("regrouped", Measure::plain(width.into()))),
+            Ok(mut finding) => {
+                f64::from(width).store(REGROUPED, &mut finding);
+                Ok(finding)
+            }
             Err(unjudged) => {
                 let own_numbers =
                     |needs: u64| needs.saturating_mul(width.into()).div_ceil(own.into());

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::detail::Detail;
 use super::finding::{Finding, Unjudged};
-use super::params::Params;
 use super::tally::Tally;
 use super::test::{Context, Numbers, Part, Test};
 use super::turns::Turns;
@@ -21,6 +21,9 @@ const MOST_PARTS: usize = 8;
 pub trait Sampled: Send + Sync + Sized + 'static {
     /// Whole numbers only, so that it does not matter how the samples were shared out.
     type Tally: Tally;
+
+    /// What it finds.
+    type Detail: Detail;
 
     /// The fewest samples that it will judge.
     const LEAST_SAMPLES: u64;
@@ -43,11 +46,12 @@ pub trait Sampled: Send + Sync + Sized + 'static {
     /// Adds the whole samples that `words` consists of.
     fn count(&self, words: &[u32], tally: &mut Self::Tally);
 
-    fn judge(&self, tally: &Self::Tally, samples: u64) -> Finding;
+    fn judge(&self, tally: &Self::Tally, samples: u64) -> Self::Detail;
 
-    fn into_test(self, params: &Params, context: &Context) -> Box<dyn Test> {
+    /// `samples` is the parameter of that name.
+    fn into_test(self, samples: Option<u64>, context: &Context) -> Box<dyn Test> {
         let end = context
-            .samples(params)
+            .share_of(samples)
             .map(|samples| samples.saturating_mul(self.sample_length() as u64));
         let (test, parts) = (Arc::new(self), context.threads.min(MOST_PARTS));
         let part = |index| Sampler {
@@ -154,6 +158,6 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
         }
         let mut tally = test.empty_tally();
         self.iter().for_each(|part| tally.merge(&part.tally));
-        Ok(test.judge(&tally, samples))
+        Ok(test.judge(&tally, samples).into_finding(samples))
     }
 }

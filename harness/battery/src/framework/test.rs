@@ -8,7 +8,6 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::values::resolution::Resolution;
 
 use super::finding::{Finding, Unjudged};
-use super::params::Params;
 use super::pattern::Pattern;
 use super::visitor::StateVisitor;
 
@@ -114,8 +113,8 @@ impl Test for Unsuited {
 
 impl Context {
     /// This replica's part of a test's `samples`. All take the same number, rounded up.
-    pub fn samples(&self, params: &Params) -> Option<u64> {
-        Some(params.samples()?.div_ceil(self.replicas))
+    pub fn share_of(&self, samples: Option<u64>) -> Option<u64> {
+        Some(samples?.div_ceil(self.replicas))
     }
 
     /// The stand-in for a test that needs `levels` different values, if this source has fewer.

@@ -9,30 +9,106 @@ use anyhow::{Result, ensure};
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::text::numbers::{count, roughly};
 
+use crate::framework::Named;
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, Likeness, Measure,
-    PairCounts, Parameter, Params, Pattern, StateVisitor, Test, fill, least_likely, most_extreme,
-    start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Extent, Field, Flaw, Group, Likeness, Measure, Measures,
+    PairCounts, Parameter, Pattern, SelfCheck, StateVisitor, Test, TestDefinition, detail, fill,
+    least_likely, most_extreme, named, parameters, start_bit_tests, telling, too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "differences",
-    group: Group::Rule,
-    summary: "xors and differences of numbers a power of two apart",
-    parameters: &[
-        Parameter::count("from", "the least k, for numbers 2^k apart", 0, 40, &["0"]),
-        Parameter::count("to", "the greatest k", 0, 40, &["19"]),
-        Parameter::samples("numbers"),
-    ],
-    usual_numbers: 1 << 26,
-    at_risk: "lattices and parallel streams whose size is that distance",
-    range: |_, finding| {
-        Some(format!("between numbers {} apart", count(finding.at("share")? as u64)))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check,
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<DifferencesParams>();
+
+parameters! {
+    /// The parameters of `differences`.
+    struct DifferencesParams {
+        from: u64 = Parameter::count("from", "the least k, for numbers 2^k apart", 0, 40, &["0"]),
+        to: u64 = Parameter::count("to", "the greatest k", 0, 40, &["19"]),
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+named! {
+    /// What is looked at for recurrences.
+    enum Recurring {
+        Xors = "xors",
+        Differences = "differences",
+    }
+}
+
+detail! {
+    /// What `differences` finds.
+    struct DifferencesDetail {
+        /// The least likely share of pairs that are alike, at its distance.
+        share: Option<Measure>,
+        /// How those pairs are alike.
+        likeness: Option<Likeness>,
+        /// The least likely share that recurs, at its distance.
+        recurrences: Measures<Recurring>,
+        /// The width of the source.
+        bits: f64,
+    }
+}
+
+impl TestDefinition for DifferencesParams {
+    type Detail = DifferencesDetail;
+
+    const NAME: &str = "differences";
+    const GROUP: Group = Group::Rule;
+    const SUMMARY: &str = "xors and differences of numbers a power of two apart";
+    const USUAL_NUMBERS: u64 = 1 << 26;
+    const AT_RISK: &str = "lattices and parallel streams whose size is that distance";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["to=15,samples=2^19", "from=16,to=17"],
+        rejects: "drand48",
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        ensure!(self.from <= self.to, "from must not be greater than to");
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        if let Some(unsuited) = too_narrow_for(8, context) {
+            return Ok(unsuited);
+        }
+        let (width, from, to) = (context.resolution.bits().width, self.from, self.to);
+        let fields =
+            Field::ends(32, context).into_iter().filter(|field| field.width >= 2 * SLOT_BITS);
+        let kinds: Vec<(Field, bool)> =
+            fields.flat_map(|field| [(field, true), (field, false)]).collect();
+        let distance = |numbers: u64| Distance {
+            numbers,
+            kept: Vec::new(),
+            counts: PairCounts::new(width),
+            recurrences: (kinds.iter())
+                .map(|&(field, is_of_xors)| Recurrences {
+                    field,
+                    is_of_xors,
+                    slots: vec![0; 1 << SLOT_BITS],
+                    counts: [0; 2],
+                })
+                .collect(),
+        };
+        let three = (from <= 1 && to >= 2).then_some(3);
+        let distances = (from..=to).map(|k| 1 << k).chain(three).map(distance).collect();
+        let row_spacing = (ROW as u64).max(1 << from);
+        let test = Differences { width, row_spacing, row: Vec::new(), rows: 0, distances };
+        Ok(start_bit_tests([test], self.samples, context))
+    }
+
+    fn range(&self, detail: &DifferencesDetail) -> Option<String> {
+        Some(format!("between numbers {} apart", count(detail.share?.at? as u64)))
+    }
+
+    fn flaws(&self, detail: &DifferencesDetail) -> Vec<Flaw> {
+        let alike = detail.share.map(|share| (None, share));
+        let recurrences = detail.recurrences.iter().map(|(what, share)| (Some(what), share));
+        let telling = telling(alike.into_iter().chain(recurrences));
+        telling.into_iter().filter_map(|(what, share)| flaw(detail, what, share)).collect()
+    }
+}
 
 /// The numbers that are compared at a time. Of a long distance, only so many in a row are seen.
 const ROW: usize = 1 << 14;
@@ -46,19 +122,18 @@ const SLOT_BITS: u32 = 12;
 /// Looking for recurrences is slow, so it is done on this many pairs of each row.
 const RECURRING: usize = ROW / 16;
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let measure = finding.measures.get(name)?;
-    let numbers = format!("numbers {} apart", count(measure.at? as u64));
-    if name == "share" {
-        let (likeness, width) = (Likeness::recorded(finding)?, finding.measures.get("bits")?.value);
-        let words = format!("{numbers} {}", likeness.in_words(measure));
-        return Flaw::new(words, likeness.extent(width as u32));
-    }
-    let times = roughly(measure.value / measure.expected?);
-    Flaw::new(
-        format!("the {name} of {numbers} recur {times} times as often as chance allows"),
-        Extent::WHOLE,
-    )
+/// `share` is of the values that recur, or else of the pairs that are alike.
+fn flaw(detail: &DifferencesDetail, recurring: Option<Recurring>, share: Measure) -> Option<Flaw> {
+    let numbers = format!("numbers {} apart", count(share.at? as u64));
+    let Some(recurring) = recurring else {
+        let likeness = detail.likeness?;
+        let words = format!("{numbers} {}", likeness.in_words(&share));
+        return Some(Flaw::new(words, likeness.extent(detail.bits as u32)));
+    };
+    let name = recurring.name();
+    let times = roughly(share.value / share.expected?);
+    let words = format!("the {name} of {numbers} recur {times} times as often as chance allows");
+    Some(Flaw::new(words, Extent::WHOLE))
 }
 
 struct Differences {
@@ -85,40 +160,6 @@ struct Recurrences {
     slots: Vec<u32>,
     /// The values tried, and those that were in their slots.
     counts: [u64; 2],
-}
-
-fn check(params: &Params) -> Result<()> {
-    ensure!(params.count("from")? <= params.count("to")?, "from must not be greater than to");
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    if let Some(unsuited) = too_narrow_for(8, context) {
-        return Ok(unsuited);
-    }
-    let (width, from, to) =
-        (context.resolution.bits().width, params.count("from")?, params.count("to")?);
-    let fields = Field::ends(32, context).into_iter().filter(|field| field.width >= 2 * SLOT_BITS);
-    let kinds: Vec<(Field, bool)> =
-        fields.flat_map(|field| [(field, true), (field, false)]).collect();
-    let distance = |numbers: u64| Distance {
-        numbers,
-        kept: Vec::new(),
-        counts: PairCounts::new(width),
-        recurrences: (kinds.iter())
-            .map(|&(field, is_of_xors)| Recurrences {
-                field,
-                is_of_xors,
-                slots: vec![0; 1 << SLOT_BITS],
-                counts: [0; 2],
-            })
-            .collect(),
-    };
-    let three = (from <= 1 && to >= 2).then_some(3);
-    let distances = (from..=to).map(|k| 1 << k).chain(three).map(distance).collect();
-    let row_spacing = (ROW as u64).max(1 << from);
-    let test = Differences { width, row_spacing, row: Vec::new(), rows: 0, distances };
-    Ok(start_bit_tests([test], params, context))
 }
 
 impl Recurrences {
@@ -164,6 +205,8 @@ impl Distance {
 }
 
 impl BitTest for Differences {
+    type Detail = DifferencesDetail;
+
     fn least_samples(&self) -> u64 {
         2 * ROW as u64
     }
@@ -196,7 +239,7 @@ impl BitTest for Differences {
         Ok(())
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> DifferencesDetail {
         let at = |distance: &Distance, measure: Measure| measure.at(distance.numbers as usize);
         let alike = self.distances.iter().filter_map(|distance| {
             distance.counts.judge().map(|(likeness, share)| (likeness, at(distance, share)))
@@ -208,15 +251,11 @@ impl BitTest for Differences {
                 own.filter_map(|own| Some(at(distance, own.judge()?)))
             }))
         };
-        let finding = match least_likely(alike) {
-            Some((likeness, share)) => likeness.record(finding.with("share", share)),
-            None => finding,
-        };
-        let bits = Measure::plain(self.width.into());
-        finding
-            .with("xors", recurring(true))
-            .with("differences", recurring(false))
-            .with("bits", bits)
+        let (likeness, share) = least_likely(alike).unzip();
+        let recurrences = Measures::default()
+            .with(Recurring::Xors, recurring(true))
+            .with(Recurring::Differences, recurring(false));
+        DifferencesDetail { share, likeness, recurrences, bits: self.width.into() }
     }
 }
 
@@ -237,7 +276,7 @@ mod tests {
             }
             let found = finding_of_words(test, &words);
             assert_eq!(
-                (found.at("share"), found.measures["xor_bit"].value),
+                (found.measures["share"].at, found.measures["xor_bit"].value),
                 (Some(distance as f64), 3.0)
             );
             assert!((found.measures["share"].value - 0.4).abs() < 0.01);
@@ -251,9 +290,7 @@ mod tests {
             .step_by(1001)
             .for_each(|n| words[n] = words[n - 8].wrapping_add(0x5A3C_96E1));
         let found = finding_of_words("differences", &words);
-        assert!(
-            found.at("differences") == Some(8.0)
-                && found.measures["differences"].log10_p < Some(-30.0)
-        );
+        assert_eq!(found.measures["differences"].at, Some(8.0));
+        assert!(found.measures["differences"].log10_p < Some(-30.0));
     }
 }

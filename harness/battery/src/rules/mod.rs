@@ -1,8 +1,9 @@
 //! Searches for a rule that the numbers obey.
 
-pub mod differences;
-pub mod parities;
-pub mod relation;
-pub mod residues;
-pub mod returns;
+// Each of these is a test. build.rs lists them in this order.
 pub mod stride;
+pub mod relation;
+pub(crate) mod returns;
+pub(crate) mod parities;
+pub(crate) mod differences;
+pub(crate) mod residues;

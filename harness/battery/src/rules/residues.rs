@@ -11,24 +11,66 @@ use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::text::numbers::percent_apart;
 
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter,
-    Params, StateVisitor, Test, most_extreme, start_bit_tests, too_narrow_for,
+    BitTest, Context, Curve, Definition, Extent, Flaw, Group, Measure, Parameter, SelfCheck,
+    StateVisitor, Test, TestDefinition, detail, most_extreme, parameters, start_bit_tests,
+    too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "residues",
-    group: Group::Rule,
-    summary: "a sum of nearby numbers whose remainder modulo 3 is biased",
-    parameters: &[Parameter::samples("numbers")],
-    usual_numbers: 1 << 28,
-    at_risk: "programs that take the numbers modulo n",
-    range: |_, finding| {
-        Some(format!("over a range of {} numbers", finding.curves.get("terms")?.x.last()? + 1.0))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<ResiduesParams>();
+
+parameters! {
+    /// The parameters of `residues`.
+    struct ResiduesParams {
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+detail! {
+    /// What `residues` finds.
+    struct ResiduesDetail {
+        /// The least likely share of any remainder of any sum.
+        share: Measure,
+        remainder: f64,
+        /// The factor of each lag in that sum.
+        terms: Curve,
+    }
+}
+
+impl TestDefinition for ResiduesParams {
+    type Detail = ResiduesDetail;
+
+    const NAME: &str = "residues";
+    const GROUP: Group = Group::Rule;
+    const SUMMARY: &str = "a sum of nearby numbers whose remainder modulo 3 is biased";
+    const USUAL_NUMBERS: u64 = 1 << 28;
+    const AT_RISK: &str = "programs that take the numbers modulo n";
+
+    const SELF_CHECK: SelfCheck =
+        SelfCheck { cases: &["samples=1e5"], rejects: "lfib:lags=7+3", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = Residues { remainders: Vec::new(), counts: vec![0; PATTERNS] };
+        Ok(too_narrow_for(LEAST_WIDTH, context)
+            .unwrap_or_else(|| start_bit_tests([test], self.samples, context)))
+    }
+
+    fn range(&self, detail: &ResiduesDetail) -> Option<String> {
+        Some(format!("over a range of {} numbers", detail.terms.x.last()? + 1.0))
+    }
+
+    fn flaws(&self, detail: &ResiduesDetail) -> Vec<Flaw> {
+        let term = |(lag, factor): (f64, Measure)| match (lag, factor.value) {
+            (0.0, _) => "x[n]".to_owned(),
+            (_, 1.0) => format!(" + x[n-{lag}]"),
+            _ => format!(" - x[n-{lag}]"),
+        };
+        let sum: String = detail.terms.points().map(term).collect();
+        let [seen, expected] = percent_apart(detail.share.value, 1.0 / 3.0);
+        let remainder = detail.remainder;
+        let words = format!("{sum} is {remainder} modulo 3 in {seen} of the cases, not {expected}");
+        vec![Flaw::new(words, Extent::WHOLE)]
+    }
+}
 
 const DEPTH: usize = 9;
 const PATTERNS: usize = 3_usize.pow(DEPTH as u32);
@@ -36,32 +78,11 @@ const PATTERNS: usize = 3_usize.pow(DEPTH as u32);
 /// The remainders of single numbers are uneven by 2^-width, and those of a sum by its square.
 const LEAST_WIDTH: u32 = 14;
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let term = |(lag, factor): (f64, Measure)| match (lag, factor.value) {
-        (0.0, _) => "x[n]".to_owned(),
-        (_, 1.0) => format!(" + x[n-{lag}]"),
-        _ => format!(" - x[n-{lag}]"),
-    };
-    let sum: String = finding.curves.get("terms")?.points().map(term).collect();
-    let [seen, expected] = percent_apart(finding.measures.get(name)?.value, 1.0 / 3.0);
-    let remainder = finding.measures.get("remainder")?.value;
-    Flaw::new(
-        format!("{sum} is {remainder} modulo 3 in {seen} of the cases, not {expected}"),
-        Extent::WHOLE,
-    )
-}
-
 struct Residues {
     /// Of the latest numbers, the latest last.
     remainders: Vec<u16>,
     /// By the remainders of nine numbers in a row, as digits in base 3 with the latest lowest.
     counts: Vec<u64>,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = Residues { remainders: Vec::new(), counts: vec![0; PATTERNS] };
-    Ok(too_narrow_for(LEAST_WIDTH, context)
-        .unwrap_or_else(|| start_bit_tests([test], params, context)))
 }
 
 /// For the factors of each sum, as the digits of an index: how often it left each remainder.
@@ -81,6 +102,8 @@ fn remainders_of_sums(counts: &[u64]) -> Vec<[u64; 3]> {
 }
 
 impl BitTest for Residues {
+    type Detail = Option<ResiduesDetail>;
+
     fn least_samples(&self) -> u64 {
         1 << 12
     }
@@ -113,21 +136,18 @@ impl BitTest for Residues {
         visitor.sum("patterns", &mut self.counts)
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> Option<ResiduesDetail> {
         let law = Binomial { trials: self.counts.iter().sum(), chance: 1.0 / 3.0 };
         // The latest number has the factor 1, and is not alone.
         let (first, table) = (4, remainders_of_sums(&self.counts));
         let counts: Vec<u64> = table[first..].iter().step_by(3).flatten().copied().collect();
-        let Some((place, share)) = most_extreme(&counts, law) else { return finding };
+        let (place, share) = most_extreme(&counts, law)?;
         let factors =
             (0..DEPTH).map(|lag| (lag, (first + place / 3 * 3) / 3_usize.pow(lag as u32) % 3));
         let terms = factors
             .filter(|&(_, factor)| factor > 0)
             .map(|(lag, factor)| (lag, Measure::plain(factor as f64)));
-        finding
-            .with("share", share)
-            .with("remainder", Measure::plain((place % 3) as f64))
-            .with_curve("terms", terms.collect())
+        Some(ResiduesDetail { share, remainder: (place % 3) as f64, terms: terms.collect() })
     }
 }
 

@@ -11,42 +11,109 @@ use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
 use serde::{Deserialize, Serialize};
 
 use crate::framework::{
-    Context, Curve, Definition, Evidence, Extent, Finding, Flaw, Group, Limits, Measure, Numbers,
-    Parameter, Params, Part, StateVisitor, Tally, Test, Unjudged,
+    Context, Curve, Definition, Detail, Drawing, Extent, Finding, Flaw, Group, Limits, Measure,
+    Numbers, Parameter, Part, Plot, SelfCheck, StateVisitor, Tally, Test, TestDefinition, Unjudged,
+    detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "stride",
-    group: Group::Rule,
-    summary: "differences of numbers a power of two apart",
-    parameters: &[
-        Parameter {
-            key: "stride",
-            meaning: "the largest k, for numbers 2^k apart",
-            limits: Limits::Count(0, 30),
-            defaults: &["24"],
-        },
-        Parameter {
+pub(crate) const DEFINITION: Definition = Definition::of::<StrideParams>();
+
+parameters! {
+    /// The parameters of `stride`.
+    pub struct StrideParams {
+        stride: u64 =
+            Parameter::count("stride", "the largest k, for numbers 2^k apart", 0, 30, &["24"]),
+        samples: Option<u64> = Parameter {
             limits: Limits::Count(1, 1_000_000_000),
             ..Parameter::samples("tuples at the largest stride")
         },
-    ],
-    usual_numbers: 1 << 28,
-    at_risk: "lattices and parallel streams whose size is a power of two",
-    range: |_, finding| Some(format!("between numbers 2^{} apart", finding.at("order")?)),
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+    }
+}
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let order = finding.measures.get(name)?;
-    let differences = match order.value {
-        1.0 => "the differences".to_owned(),
-        order => format!("the differences of order {order}"),
+detail! {
+    /// What `stride` finds.
+    pub struct StrideDetail {
+        /// The order of the first difference that fails, or else of the worst, at its k.
+        order: Measure,
+        /// The least k at which a difference fails.
+        first_stride: Option<f64>,
+        /// The least order that fails at that k.
+        first_order: Option<f64>,
+        /// At each k, the least order whose differences vanish, if any does.
+        potency: Curve,
+        /// For the orders 1, 2, ..., the log10 p at each k.
+        log10_p: Vec<Curve>,
+    }
+}
+
+impl TestDefinition for StrideParams {
+    type Detail = StrideDetail;
+
+    const NAME: &str = "stride";
+    const GROUP: Group = Group::Rule;
+    const SUMMARY: &str = "differences of numbers a power of two apart";
+    const USUAL_NUMBERS: u64 = 1 << 28;
+    const AT_RISK: &str = "lattices and parallel streams whose size is a power of two";
+    const WANTS_POTENCY: bool = true;
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["stride=10"],
+        rejects: "ranf",
+        rejects_with: "stride=10",
+        ..SelfCheck::USUAL
     };
-    let words = format!("{differences} of numbers 2^{} apart are not uniform", order.at?);
-    Flaw::new(words, Extent::Leading(BINS.ilog2()))
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let levels = context.resolution.levels();
+        let most = if context.resolution.is_even() && levels.is_multiple_of(BINS as u128) {
+            u64::MAX
+        } else {
+            (levels.min(1 << 32).pow(2) >> 14) as u64 / context.replicas
+        };
+        let order = Order { bins: vec![0; BINS], tuples: 0, furthest: 0 };
+        let level = |k: u64| Level {
+            stride: 1 << k,
+            tuples: vec![[0; _]; COLUMNS as usize],
+            saved: std::array::from_fn(|_| order.clone()),
+            most,
+        };
+
+        let mut test = Stride {
+            levels: (0..=self.stride).map(level).collect(),
+            position: 0,
+            end: None,
+            grain: context.resolution.grain(),
+        };
+        test.end = context
+            .share_of(self.samples)
+            .map(|tuples| test.levels[test.levels.len() - 1].numbers_for(tuples));
+        Ok(context
+            .too_uneven_for_differences(BINS as u128, 1 << 12)
+            .unwrap_or_else(|| Box::new(test)))
+    }
+
+    fn range(&self, detail: &StrideDetail) -> Option<String> {
+        Some(format!("between numbers 2^{} apart", detail.order.at?))
+    }
+
+    fn flaws(&self, detail: &StrideDetail) -> Vec<Flaw> {
+        let Some(k) = detail.order.at else { return Vec::new() };
+        let differences = match detail.order.value {
+            1.0 => "the differences".to_owned(),
+            order => format!("the differences of order {order}"),
+        };
+        let words = format!("{differences} of numbers 2^{k} apart are not uniform");
+        vec![Flaw::new(words, Extent::Leading(BINS.ilog2()))]
+    }
+
+    fn plot(&self, detail: &StrideDetail) -> Plot {
+        Plot::from(Drawing::Map {
+            log10_p: detail.log10_p.clone(),
+            x: "k, for numbers 2^k apart",
+            y: "order s",
+            caption: "The stride map: where the s-th differences of numbers 2^k apart are not \
+                      uniform. A sound generator's is blank but for a stray cell.",
+        })
+    }
 }
 
 const ORDERS: usize = 8;
@@ -86,33 +153,6 @@ struct Order {
     tuples: u64,
     /// The greatest distance of a difference from 0.
     furthest: u32,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let levels = context.resolution.levels();
-    let most = if context.resolution.is_even() && levels.is_multiple_of(BINS as u128) {
-        u64::MAX
-    } else {
-        (levels.min(1 << 32).pow(2) >> 14) as u64 / context.replicas
-    };
-    let order = Order { bins: vec![0; BINS], tuples: 0, furthest: 0 };
-    let level = |k: u64| Level {
-        stride: 1 << k,
-        tuples: vec![[0; _]; COLUMNS as usize],
-        saved: std::array::from_fn(|_| order.clone()),
-        most,
-    };
-
-    let mut test = Stride {
-        levels: (0..=params.count("stride")?).map(level).collect(),
-        position: 0,
-        end: None,
-        grain: context.resolution.grain(),
-    };
-    test.end = context
-        .samples(params)
-        .map(|tuples| test.levels[test.levels.len() - 1].numbers_for(tuples));
-    Ok(context.too_uneven_for_differences(BINS as u128, 1 << 12).unwrap_or_else(|| Box::new(test)))
 }
 
 impl Level {
@@ -245,19 +285,18 @@ impl Test for Stride {
             log10_p: Some(corrected(worst.2, cells.len())),
             ..Measure::plain(f64::from(s)).at(k)
         };
-        let mut finding = Finding::of(self.levels[self.levels.len() - 1].saved[ORDERS - 1].tuples)
-            .with("order", order)
-            .with("first_stride", first.map(|cell| Measure::plain(cell.0 as f64)))
-            .with("first_order", first.map(|cell| Measure::plain(f64::from(cell.1))))
-            .with_curve("potency", potency);
-        for s in 1..=ORDERS as u8 {
-            let row = cells
-                .iter()
-                .filter(|cell| cell.1 == s)
-                .map(|&(k, _, log10_p)| (k, Measure::plain(log10_p)));
-            finding = finding.with_curve(&format!("log10_p_{s}"), row.collect());
-        }
-        Ok(finding)
+        let row = |s: u8| -> Curve {
+            let of_order = cells.iter().filter(|cell| cell.1 == s);
+            of_order.map(|&(k, _, log10_p)| (k, Measure::plain(log10_p))).collect()
+        };
+        let detail = StrideDetail {
+            order,
+            first_stride: first.map(|cell| cell.0 as f64),
+            first_order: first.map(|cell| f64::from(cell.1)),
+            potency,
+            log10_p: (1..=ORDERS as u8).map(row).collect(),
+        };
+        Ok(detail.into_finding(self.levels[self.levels.len() - 1].saved[ORDERS - 1].tuples))
     }
 }
 

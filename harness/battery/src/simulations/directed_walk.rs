@@ -12,50 +12,122 @@ use rngprobe_base::stats::fit::{first_failing_cell, multinomial, worst_cell};
 use rngprobe_base::values::resolution::{nearest_chance, threshold};
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, FirstRun, Group, Limits, Measure, Numbers, Parameter,
-    Params, Part, Quantity, StateVisitor, Test, Unjudged,
+    Context, Curve, CurvePlot, Definition, Detail, Drawing, Finding, FirstRun, Group, LikelyCause,
+    Measure, Numbers, Parameter, Part, Plot, Quantity, SelfCheck, StateVisitor, Test,
+    TestDefinition, Unjudged, detail, named, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "directed-walk",
-    group: Group::Simulation,
-    summary: "the lengths of walks that stop with a fixed chance at each number",
-    parameters: &[
-        Parameter {
-            key: "mu",
-            meaning: "the chance of going on",
-            limits: Limits::Real(0.01, 16383.0 / 16384.0),
-            defaults: &["7/8", "31/32", "127/128", "511/512", "2047/2048"],
-        },
-        Parameter {
-            key: "rule",
-            meaning: "p goes on while u < mu, n while u >= 1 - mu",
-            limits: Limits::Choice(&["p", "n"]),
-            defaults: &["p", "n"],
-        },
-        Parameter::samples("walks"),
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "growth that stops at random, as of clusters and polymers",
-    range: |_, finding| {
-        let first = finding.measures.get("first_resonance").map(|measure| measure.value);
-        Some(format!("in walks of length {}", first.or(finding.at("delta_p"))?))
-    },
-    evidence: Evidence::Quantities(|params, finding| {
-        resonance(params, finding).into_iter().collect()
-    }),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<DirectedWalkParams>();
+
+parameters! {
+    /// The parameters of `directed-walk`.
+    pub struct DirectedWalkParams {
+        mu: f64 = Parameter::real(
+            "mu",
+            "the chance of going on",
+            0.01,
+            16383.0 / 16384.0,
+            &["7/8", "31/32", "127/128", "511/512", "2047/2048"],
+        ),
+        rule: WalkRule = Parameter::choice(
+            "rule",
+            "p goes on while u < mu, n while u >= 1 - mu",
+            WalkRule::NAMES,
+            &["p", "n"],
+        ),
+        samples: Option<u64> = Parameter::samples("walks"),
+    }
+}
+
+named! {
+    /// Which numbers let a walk go on, as the paper names the two rules.
+    pub enum WalkRule {
+        /// It goes on while u < mu.
+        P = "p",
+        /// It goes on while u >= 1 - mu.
+        N = "n",
+    }
+}
+
+detail! {
+    /// What `directed-walk` finds.
+    pub struct DirectedWalkDetail {
+        /// The fit of all the lengths to their chances.
+        chi2: Option<Measure>,
+        /// The least likely length, and by what share it comes too often.
+        worst: Option<Measure> = "delta_p",
+        /// The shortest length that fails.
+        first_resonance: Option<f64>,
+        /// By what share each length comes too often.
+        delta_p: Curve,
+    }
+}
+
+impl TestDefinition for DirectedWalkParams {
+    type Detail = DirectedWalkDetail;
+
+    const NAME: &str = "directed-walk";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the lengths of walks that stop with a fixed chance at each number";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "growth that stops at random, as of clusters and polymers";
+    const CAUSE: LikelyCause = LikelyCause::ShortRange;
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["mu=0.01,rule=p", "mu=7/8,rule=n,samples=5000", "mu=0.99,rule=p"],
+        rejects: "r89",
+        rejects_with: "mu=31/32,rule=n",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let mu = self.mu;
+        let stops_below = self.rule == WalkRule::N;
+        let test = DirectedWalk {
+            rule: Rule { boundary: if stops_below { 1.0 - mu } else { mu }, stops_below },
+            walker: Walker { lengths: vec![0; longest(mu) + 1], walks: 0, so_far: 0 },
+            first: FirstRun::default(),
+            numbers: 0,
+            limit: context.share_of(self.samples),
+            context: *context,
+        };
+        // Both going on and stopping must be possible.
+        let below = context.resolution.exact_chance_below(test.rule.boundary);
+        let least = mu.min(1.0 - mu).recip().round() as u128;
+        let levels = if below > 0.0 && below < 1.0 {
+            least
+        } else {
+            2 * least.max(context.resolution.levels())
+        };
+        Ok(context.too_coarse_for(levels).unwrap_or_else(|| Box::new(test)))
+    }
+
+    fn range(&self, detail: &DirectedWalkDetail) -> Option<String> {
+        let length = detail.first_resonance.or(detail.worst.and_then(|worst| worst.at))?;
+        Some(format!("in walks of length {length}"))
+    }
+
+    fn quantities(&self, detail: &DirectedWalkDetail) -> Vec<Quantity> {
+        resonance(self.mu, detail).into_iter().collect()
+    }
+
+    fn plot(&self, detail: &DirectedWalkDetail) -> Plot {
+        let caption = "How much too often each length of walk comes. A number marks a resonance.";
+        let plain = CurvePlot::new(&detail.delta_p, "walk length", "dP", caption);
+        Drawing::Curves(vec![CurvePlot {
+            has_peaks: true,
+            first_peak: detail.first_resonance,
+            ..plain
+        }])
+        .into()
+    }
+}
 
 /// The chance of the first length that fails, or else of the worst.
-fn resonance(params: &Params, finding: &Finding) -> Option<Quantity> {
-    let first = finding
-        .measures
-        .get("first_resonance")
-        .and_then(|first| Some((first.value, finding.curves.get("delta_p")?.point(first.value)?)));
-    let worst = finding.measures.get("delta_p")?;
-    let ((length, delta_p), mu) = (first.or(worst.at.zip(Some(*worst)))?, params.real("mu").ok()?);
+fn resonance(mu: f64, detail: &DirectedWalkDetail) -> Option<Quantity> {
+    let first =
+        detail.first_resonance.and_then(|length| Some((length, detail.delta_p.point(length)?)));
+    let worst = detail.worst?;
+    let (length, delta_p) = first.or(worst.at.map(|length| (length, worst)))?;
     let (name, chance) = match libm::pow(mu, length - 1.0) {
         outlasting if length > longest(mu) as f64 => {
             (format!("{length} steps or more"), outlasting)
@@ -66,7 +138,7 @@ fn resonance(params: &Params, finding: &Finding) -> Option<Quantity> {
     let measure = Measure::estimate(chance * (1.0 + delta_p.value), chance * delta_p.error?);
     let name = format!("chance that a walk lasts {name}");
     let setting = format!("1 step in {:.0} is the last", (1.0 - mu).recip());
-    Quantity::new(&name, &setting, Some(&measure.expecting(chance))).map(Quantity::worst_of_many)
+    Quantity::new(&name, &setting, measure.expecting(chance)).map(Quantity::worst_of_many)
 }
 
 /// Walks are cut off at this length.
@@ -106,25 +178,6 @@ struct Walker {
     walks: u64,
     /// The numbers that the unfinished walk has taken.
     so_far: usize,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let mu = params.real("mu")?;
-    let stops_below = params.choice("rule")? == "n";
-    let test = DirectedWalk {
-        rule: Rule { boundary: if stops_below { 1.0 - mu } else { mu }, stops_below },
-        walker: Walker { lengths: vec![0; longest(mu) + 1], walks: 0, so_far: 0 },
-        first: FirstRun::default(),
-        numbers: 0,
-        limit: context.samples(params),
-        context: *context,
-    };
-    // Both going on and stopping must be possible.
-    let below = context.resolution.exact_chance_below(test.rule.boundary);
-    let least = mu.min(1.0 - mu).recip().round() as u128;
-    let levels =
-        if below > 0.0 && below < 1.0 { least } else { 2 * least.max(context.resolution.levels()) };
-    Ok(context.too_coarse_for(levels).unwrap_or_else(|| Box::new(test)))
 }
 
 impl Walker {
@@ -280,13 +333,14 @@ impl Test for DirectedWalk {
             (0..longest).take_while(|&cell| chances[cell] * walks as f64 >= LEAST_EXPECTED);
         let worst = worst_cell(lengths, &chances)
             .map(|(cell, log10_p)| delta_p(cell).judged(0.0, log10_p).at(cell + 1));
-        let first =
-            first_failing_cell(lengths, &chances).map(|cell| Measure::plain(cell as f64 + 1.0));
-        Ok(Finding::of(walks)
-            .with("chi2", multinomial(lengths, &chances).map(Measure::chi2))
-            .with("delta_p", worst)
-            .with("first_resonance", first)
-            .with_curve("delta_p", plotted.map(|cell| (cell + 1, delta_p(cell))).collect()))
+        let first = first_failing_cell(lengths, &chances).map(|cell| cell as f64 + 1.0);
+        let detail = DirectedWalkDetail {
+            chi2: multinomial(lengths, &chances).map(Measure::chi2),
+            worst,
+            first_resonance: first,
+            delta_p: plotted.map(|cell| (cell + 1, delta_p(cell))).collect(),
+        };
+        Ok(detail.into_finding(walks))
     }
 }
 

@@ -12,24 +12,62 @@ use rngprobe_base::theory;
 use rngprobe_base::values::resolution::{Resolution, threshold};
 
 use crate::framework::{
-    Context, Definition, Evidence, Group, Lanes, MAX_OMEGA, Parameter, Params, Paths, RUN, Sampled,
-    Test, Walkers, along_curve, next_bit, omega,
+    Context, Definition, Group, Lanes, MAX_OMEGA, Parameter, Paths, Plot, Quantity, RUN, Sampled,
+    SelfCheck, Test, TestDefinition, WalkCurve, Walkers, detail, next_bit, omega, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "height",
-    group: Group::Simulation,
-    summary: "the mean distance between two walkers on a line",
-    parameters: &[omega(MAX_OMEGA, &["2000"]), Parameter::samples("pairs of walks")],
-    usual_numbers: 1 << 32,
-    at_risk: "parallel walkers that take consecutive blocks of one stream",
-    range: |_, finding| Some(format!("after {} steps", finding.at("height")?)),
-    evidence: Evidence::Quantities(|_, finding| {
-        along_curve(finding, "height", "mean distance between two walkers")
-    }),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<HeightParams>();
+
+parameters! {
+    /// The parameters of `height`.
+    pub struct HeightParams {
+        omega: u64 = omega(MAX_OMEGA, &["2000"]),
+        samples: Option<u64> = Parameter::samples("pairs of walks"),
+    }
+}
+
+detail! {
+    /// What `height` finds.
+    pub struct HeightDetail {
+        /// The mean distance between the two walkers.
+        height: WalkCurve,
+    }
+}
+
+impl TestDefinition for HeightParams {
+    type Detail = HeightDetail;
+
+    const NAME: &str = "height";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the mean distance between two walkers on a line";
+    const USUAL_NUMBERS: u64 = 1 << 32;
+    const AT_RISK: &str = "parallel walkers that take consecutive blocks of one stream";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["omega=100", "omega=16,samples=1001"],
+        rejects: "lfib:lags=2+1,width=30",
+        rejects_with: "omega=100",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let height = Height { resolution: context.resolution, known: Mutex::default() };
+        let paths = Paths::new(height, self.omega as usize, context.kernels);
+        Ok(paths.into_test(self.samples, context))
+    }
+
+    fn range(&self, detail: &HeightDetail) -> Option<String> {
+        detail.height.range()
+    }
+
+    fn quantities(&self, detail: &HeightDetail) -> Vec<Quantity> {
+        detail.height.quantities("mean distance between two walkers")
+    }
+
+    fn plot(&self, detail: &HeightDetail) -> Plot {
+        detail.height.plot("height")
+    }
+}
 
 const THIRDS: [f64; 2] = [1.0 / 3.0, 2.0 / 3.0];
 
@@ -39,15 +77,14 @@ struct Height {
     known: Mutex<([f64; 3], Vec<f64>)>,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let height = Height { resolution: context.resolution, known: Mutex::default() };
-    let paths = Paths::new(height, params.count("omega")? as usize, context.kernels);
-    Ok(paths.into_test(params, context))
-}
-
 impl Walkers for Height {
-    const NAME: &'static str = "height";
+    type Detail = HeightDetail;
+
     const BOUNDS: &[f64] = &THIRDS;
+
+    fn detail(height: WalkCurve) -> HeightDetail {
+        HeightDetail { height }
+    }
 
     fn walkers(&self) -> usize {
         2

@@ -11,30 +11,81 @@ use rngprobe_base::stats::binomial::Binomial;
 use serde::{Deserialize, Serialize};
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Measure, Numbers, Parameter, Params, Part,
-    Quantity, StateVisitor, Test, Unjudged, unsuited,
+    Context, Definition, Detail, Finding, Group, Measure, Numbers, Parameter, Part, Quantity,
+    SelfCheck, StateVisitor, Test, TestDefinition, Unjudged, detail, parameters, unsuited,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "hull-walk",
-    group: Group::Simulation,
-    summary: "the side of a square that a percolation hull reaches first",
-    parameters: &[
-        Parameter::count("size", "the side of the square, which is even", 2, 4096, &["256"]),
-        Parameter::samples("walks"),
-    ],
-    usual_numbers: 1 << 29,
-    at_risk: "percolation, and walks that avoid their own trail",
-    range: |params, _| Some(format!("on a square of side {}", params.count("size").ok()?)),
-    evidence: Evidence::Quantities(quantities),
-    check,
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<HullWalkParams>();
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let setting = format!("a square of side {}", params.count("size").unwrap_or_default());
-    let name = "chance of crossing in percolation";
-    Quantity::new(name, &setting, finding.measures.get("top")).into_iter().collect()
+parameters! {
+    /// The parameters of `hull-walk`.
+    struct HullWalkParams {
+        size: u64 =
+            Parameter::count("size", "the side of the square, which is even", 2, 4096, &["256"]),
+        samples: Option<u64> = Parameter::samples("walks"),
+    }
+}
+
+detail! {
+    /// What `hull-walk` finds.
+    struct HullWalkDetail {
+        /// The share of the walks that end at the top.
+        top: Measure,
+    }
+}
+
+impl TestDefinition for HullWalkParams {
+    type Detail = HullWalkDetail;
+
+    const NAME: &str = "hull-walk";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the side of a square that a percolation hull reaches first";
+    const USUAL_NUMBERS: u64 = 1 << 29;
+    const AT_RISK: &str = "percolation, and walks that avoid their own trail";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["size=2", "size=30,samples=900"],
+        rejects: "r31",
+        rejects_with: "size=64",
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let size = self.size;
+        ensure!(
+            size.is_multiple_of(2),
+            "size={size} is odd; it must be even, or a walk could end in the corner"
+        );
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let size = self.size as usize;
+        if (context.resolution.exact_chance_below(0.5) - 0.5).abs() > 1e-6 {
+            return Ok(unsuited(
+                "needs a source whose values fall evenly on both sides of 1/2".to_owned(),
+            ));
+        }
+        let mut test = HullWalk {
+            size,
+            sites: Vec::new(),
+            walker: Walker::default(),
+            ends: [0; 2],
+            limit: context.share_of(self.samples),
+        };
+        test.begin_walk();
+        Ok(Box::new(test))
+    }
+
+    fn range(&self, _detail: &HullWalkDetail) -> Option<String> {
+        Some(format!("on a square of side {}", self.size))
+    }
+
+    fn quantities(&self, detail: &HullWalkDetail) -> Vec<Quantity> {
+        let setting = format!("a square of side {}", self.size);
+        let name = "chance of crossing in percolation";
+        Quantity::new(name, &setting, detail.top).into_iter().collect()
+    }
 }
 
 const LEAST_WALKS: u64 = 64;
@@ -61,33 +112,6 @@ struct Walker {
     /// Its last step, and the step that a left turn would make.
     ahead: isize,
     left: isize,
-}
-
-fn check(params: &Params) -> Result<()> {
-    let size = params.count("size")?;
-    ensure!(
-        size.is_multiple_of(2),
-        "size={size} is odd; it must be even, or a walk could end in the corner"
-    );
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let size = params.count("size")? as usize;
-    if (context.resolution.exact_chance_below(0.5) - 0.5).abs() > 1e-6 {
-        return Ok(unsuited(
-            "needs a source whose values fall evenly on both sides of 1/2".to_owned(),
-        ));
-    }
-    let mut test = HullWalk {
-        size,
-        sites: Vec::new(),
-        walker: Walker::default(),
-        ends: [0; 2],
-        limit: context.samples(params),
-    };
-    test.begin_walk();
-    Ok(Box::new(test))
 }
 
 impl HullWalk {
@@ -160,7 +184,7 @@ impl Test for HullWalk {
         }
         let log10_p = Binomial { trials: walks, chance: 0.5 }.two_sided(top);
         let share = Measure::estimate(top as f64 / walks as f64, 0.5 / (walks as f64).sqrt());
-        Ok(Finding::of(walks).with("top", share.judged(0.5, log10_p)))
+        Ok(HullWalkDetail { top: share.judged(0.5, log10_p) }.into_finding(walks))
     }
 }
 

@@ -10,42 +10,78 @@ use rngprobe_base::stats::mean::Mean;
 use rngprobe_base::theory::reference;
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Measure, Measured, Parameter, Params, Sampled,
-    Test, along_curve, checkpoints, omega, spans,
+    Context, Definition, Group, Measure, Measured, Parameter, Plot, Quantity, Sampled, SelfCheck,
+    Test, TestDefinition, WalkCurve, checkpoints, detail, omega, parameters, spans,
 };
 
 /// The length of the reference table.
 pub const MAX_OMEGA: usize = 4000;
 
-pub const DEFINITION: Definition = Definition {
-    name: "intersection",
-    group: Group::Simulation,
-    summary: "how long two walkers on the square lattice keep their paths apart",
-    parameters: &[omega(MAX_OMEGA as u64, &["4000"]), Parameter::samples("pairs of walks")],
-    usual_numbers: 1 << 32,
-    at_risk: "parallel walkers that take consecutive blocks of one stream",
-    range: |_, finding| Some(format!("after {} steps", finding.at("survival")?)),
-    evidence: Evidence::Quantities(|_, finding| {
-        along_curve(finding, "survival", "chance that two walkers' paths have not met")
-    }),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<IntersectionParams>();
+
+parameters! {
+    /// The parameters of `intersection`.
+    pub struct IntersectionParams {
+        omega: u64 = omega(MAX_OMEGA as u64, &["4000"]),
+        samples: Option<u64> = Parameter::samples("pairs of walks"),
+    }
+}
+
+detail! {
+    /// What `intersection` finds.
+    pub struct IntersectionDetail {
+        /// The fit of the times of first meeting to the reference table.
+        chi2: Option<Measure>,
+        /// The chance that the two paths have not met.
+        survival: WalkCurve,
+    }
+}
+
+impl TestDefinition for IntersectionParams {
+    type Detail = IntersectionDetail;
+
+    const NAME: &str = "intersection";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "how long two walkers on the square lattice keep their paths apart";
+    const USUAL_NUMBERS: u64 = 1 << 32;
+    const AT_RISK: &str = "parallel walkers that take consecutive blocks of one stream";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["omega=50"],
+        rejects: "lfib:lags=2+1,width=30",
+        rejects_with: "omega=100",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let omega = self.omega as usize;
+        let table = reference::first_meetings()?.counts;
+        let (within, later) =
+            table.split_at_checked(omega).context("the reference table is too short")?;
+        let test = Intersection { omega, reference: [within, &[later.iter().sum()]].concat() };
+        // Uneven steps change the curve only in second order, which at 14 bits the table cannot resolve.
+        Ok(context
+            .too_uneven_for(4, 1 << 14)
+            .unwrap_or_else(|| test.into_test(self.samples, context)))
+    }
+
+    fn range(&self, detail: &IntersectionDetail) -> Option<String> {
+        detail.survival.range()
+    }
+
+    fn quantities(&self, detail: &IntersectionDetail) -> Vec<Quantity> {
+        detail.survival.quantities("chance that two walkers' paths have not met")
+    }
+
+    fn plot(&self, detail: &IntersectionDetail) -> Plot {
+        detail.survival.plot("survival")
+    }
+}
 
 struct Intersection {
     omega: usize,
     /// In the form of a tally.
     reference: Vec<u64>,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let omega = params.count("omega")? as usize;
-    let table = reference::first_meetings()?.counts;
-    let (within, later) =
-        table.split_at_checked(omega).context("the reference table is too short")?;
-    let test = Intersection { omega, reference: [within, &[later.iter().sum()]].concat() };
-    // Uneven steps change the curve only in second order, which at 14 bits the table cannot resolve.
-    Ok(context.too_uneven_for(4, 1 << 14).unwrap_or_else(|| test.into_test(params, context)))
 }
 
 /// The sites that two walkers have visited, and which of them came to each.
@@ -63,6 +99,7 @@ const ORIGIN: u32 = 1 << 27 | 1 << 13;
 const MOVES: [i32; 4] = [1, -1, 1 << 14, -(1 << 14)];
 
 impl Trails {
+    /// Returns trails that no walker has yet been on.
     pub fn new() -> Self {
         Self { entries: bytemuck::zeroed_box(), sample: 0 }
     }
@@ -92,6 +129,12 @@ impl Trails {
     }
 }
 
+impl Default for Trails {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 /// For each t, how many pairs were still apart after t steps.
 fn survivors(tally: &[u64]) -> Vec<u64> {
     let mut left: u64 = tally.iter().sum();
@@ -103,6 +146,7 @@ fn survivors(tally: &[u64]) -> Vec<u64> {
 }
 
 impl Sampled for Intersection {
+    type Detail = IntersectionDetail;
     /// How many pairs stayed apart for 0, 1, ... omega steps.
     type Tally = Vec<u64>;
     const LEAST_SAMPLES: u64 = 256;
@@ -129,7 +173,7 @@ impl Sampled for Intersection {
         }
     }
 
-    fn judge(&self, tally: &Vec<u64>, samples: u64) -> Finding {
+    fn judge(&self, tally: &Vec<u64>, samples: u64) -> IntersectionDetail {
         let reference_samples = self.reference.iter().sum::<u64>() as f64;
         let expected: Vec<f64> = survivors(&self.reference)
             .iter()
@@ -143,7 +187,6 @@ impl Sampled for Intersection {
         let products: Vec<f64> =
             spans(self.omega).iter().map(|&(_, late)| means[late - 1].value).collect();
         let curve = Measured {
-            name: "survival",
             means: &means,
             expected: &expected,
             products: &products,
@@ -166,10 +209,10 @@ impl Sampled for Intersection {
                 .map(|edges| tally[edges[0]..edges[1]].iter().sum())
                 .collect::<Vec<u64>>()
         };
-        let finding = Finding::of(samples)
-            .with("chi2", homogeneity(&binned(tally), &binned(&self.reference)).map(Measure::chi2))
-            .with("survival", Measure::worst_of(checkpoints.iter().map(judged)));
-        curve.describe(finding)
+        IntersectionDetail {
+            chi2: homogeneity(&binned(tally), &binned(&self.reference)).map(Measure::chi2),
+            survival: curve.describe(Measure::worst_of(checkpoints.iter().map(judged))),
+        }
     }
 }
 

@@ -11,44 +11,72 @@ use rngprobe_base::values::distribution::Family;
 
 use crate::framework::quantiles::{self, LEAST_LEVELS};
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Quantity,
-    Sampled, Test,
+    Context, Definition, Group, LikelyCause, Measure, Parameter, Quantity, Sampled, SelfCheck,
+    Test, TestDefinition, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "langevin",
-    group: Group::Simulation,
-    summary: "the temperature and the memory of a Brownian particle in a harmonic well",
-    parameters: &[
-        Parameter {
-            key: "step",
-            meaning: "the time step, in units of the relaxation time",
-            limits: Limits::Real(1.0 / 1024.0, 0.5),
-            defaults: &["1/8"],
-        },
-        Parameter::samples("trajectories of 32 relaxation times"),
-    ],
-    usual_numbers: 1 << 26,
-    at_risk: "Langevin and Brownian dynamics, and stochastic thermostats",
-    range: |_, _| None,
-    evidence: Evidence::Quantities(quantities),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<LangevinParams>();
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let setting = format!("harmonic well, time step {}", params.real("step").unwrap_or_default());
-    let quantity = |name: &str| {
-        Quantity::new(
-            &format!("{name} of a Langevin particle"),
-            &setting,
-            finding.measures.get(name),
-        )
-    };
-    NAMES.into_iter().filter_map(quantity).collect()
+parameters! {
+    /// The parameters of `langevin`.
+    struct LangevinParams {
+        step: f64 = Parameter::real(
+            "step",
+            "the time step, in units of the relaxation time",
+            1.0 / 1024.0,
+            0.5,
+            &["1/8"],
+        ),
+        samples: Option<u64> = Parameter::samples("trajectories of 32 relaxation times"),
+    }
 }
 
-const NAMES: [&str; 2] = ["temperature", "autocorrelation"];
+detail! {
+    /// What `langevin` finds.
+    struct LangevinDetail {
+        temperature: Measure,
+        /// After one relaxation time.
+        autocorrelation: Measure,
+    }
+}
+
+impl TestDefinition for LangevinParams {
+    type Detail = LangevinDetail;
+
+    const NAME: &str = "langevin";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str =
+        "the temperature and the memory of a Brownian particle in a harmonic well";
+    const USUAL_NUMBERS: u64 = 1 << 26;
+    const AT_RISK: &str = "Langevin and Brownian dynamics, and stochastic thermostats";
+    const CAUSE: LikelyCause = LikelyCause::Variates;
+    const SELF_CHECK: SelfCheck =
+        SelfCheck { cases: &["step=1/4"], rejects: "lcg:a=5,c=1,m=2^32", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let step = self.step;
+        Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| {
+            let cells = quantiles::cells(Family::Normal);
+            let sd = cells.iter().map(|(chance, z)| chance * z * z).sum::<f64>().sqrt();
+            let kicks = cells.iter().map(|(_, z)| z / sd).collect();
+            Langevin { step, lag: step.recip().round() as usize, kicks }
+                .into_test(self.samples, context)
+        }))
+    }
+
+    fn quantities(&self, detail: &LangevinDetail) -> Vec<Quantity> {
+        let setting = format!("harmonic well, time step {}", self.step);
+        let quantities = [
+            Quantity::new("temperature of a Langevin particle", &setting, detail.temperature),
+            Quantity::new(
+                "autocorrelation of a Langevin particle",
+                &setting,
+                detail.autocorrelation,
+            ),
+        ];
+        quantities.into_iter().flatten().collect()
+    }
+}
 
 const RELAXATION_TIMES: usize = 32;
 
@@ -63,16 +91,6 @@ struct Langevin {
     kicks: Vec<f64>,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let step = params.real("step")?;
-    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| {
-        let cells = quantiles::cells(Family::Normal);
-        let sd = cells.iter().map(|(chance, z)| chance * z * z).sum::<f64>().sqrt();
-        let kicks = cells.iter().map(|(_, z)| z / sd).collect();
-        Langevin { step, lag: step.recip().round() as usize, kicks }.into_test(params, context)
-    }))
-}
-
 impl Langevin {
     fn temperature(&self) -> f64 {
         (1.0 - self.step / 2.0).recip()
@@ -80,6 +98,7 @@ impl Langevin {
 }
 
 impl Sampled for Langevin {
+    type Detail = LangevinDetail;
     /// For each of the two means, its sum and the sum of its squares.
     type Tally = Vec<i128>;
     const LEAST_SAMPLES: u64 = 100;
@@ -89,7 +108,7 @@ impl Sampled for Langevin {
     }
 
     fn empty_tally(&self) -> Vec<i128> {
-        vec![0; 2 * NAMES.len()]
+        vec![0; 4]
     }
 
     fn count(&self, words: &[u32], sums: &mut Vec<i128>) {
@@ -114,16 +133,17 @@ impl Sampled for Langevin {
         }
     }
 
-    fn judge(&self, sums: &Vec<i128>, samples: u64) -> Finding {
+    fn judge(&self, sums: &Vec<i128>, samples: u64) -> LangevinDetail {
         let memory = libm::pow(1.0 - self.step, self.lag as f64);
-        let exact = [self.temperature(), self.temperature() * memory];
-        let with_mean = |finding: Finding, ((name, sums), exact): ((&str, &[i128]), f64)| {
-            let mean =
-                Mean::from_sums(samples, sums[0] as f64 * UNIT, sums[1] as f64 * UNIT * UNIT);
-            let measure = Measure::estimate(mean.value, mean.error());
-            finding.with(name, measure.judged(exact, mean.compare(exact, 0.0, UNIT)))
+        let judged = |sum: i128, squares: i128, exact: f64| {
+            let mean = Mean::from_sums(samples, sum as f64 * UNIT, squares as f64 * UNIT * UNIT);
+            Measure::estimate(mean.value, mean.error())
+                .judged(exact, mean.compare(exact, 0.0, UNIT))
         };
-        NAMES.into_iter().zip(sums.chunks(2)).zip(exact).fold(Finding::of(samples), with_mean)
+        LangevinDetail {
+            temperature: judged(sums[0], sums[1], self.temperature()),
+            autocorrelation: judged(sums[2], sums[3], self.temperature() * memory),
+        }
     }
 }
 

@@ -13,35 +13,76 @@ use rngprobe_base::stats::fit::multinomial;
 use rngprobe_base::values::resolution::{WORDS, nearest_chance};
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Quantity,
-    Sampled, Test,
+    Context, Definition, Drawing, Group, LikelyCause, Measure, Parameter, Plot, Quantity, Sampled,
+    SelfCheck, Test, TestDefinition, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "n-block",
-    group: Group::Simulation,
-    summary: "how often the mean of n numbers is above one half",
-    parameters: &[
-        Parameter {
-            key: "n",
-            meaning: "numbers in a block",
-            limits: Limits::Count(1, 1_000_000),
-            defaults: &["500"],
-        },
-        Parameter::samples("blocks"),
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "averages over that many numbers",
-    range: |params, _| Some(format!("in blocks of {} numbers", params.count("n").ok()?)),
-    evidence: Evidence::Quantities(quantities),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<NBlockParams>();
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let setting = format!("{} numbers each", params.count("n").unwrap_or_default());
-    let name = "share of averages that lie above 1/2";
-    Quantity::new(name, &setting, finding.measures.get("above")).into_iter().collect()
+parameters! {
+    /// The parameters of `n-block`.
+    pub struct NBlockParams {
+        n: u64 = Parameter::count("n", "numbers in a block", 1, 1_000_000, &["500"]),
+        samples: Option<u64> = Parameter::samples("blocks"),
+    }
+}
+
+detail! {
+    /// What `n-block` finds.
+    pub struct NBlockDetail {
+        /// The fit of the two sides to equal chances.
+        chi2: Option<Measure>,
+        /// The share of the blocks without a tie whose mean is above 1/2.
+        above: Option<Measure>,
+        /// The blocks whose mean is 1/2. A test that was skipped has none, but keeps its plot.
+        ties: Option<Measure>,
+    }
+}
+
+impl TestDefinition for NBlockParams {
+    type Detail = NBlockDetail;
+
+    const NAME: &str = "n-block";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "how often the mean of n numbers is above one half";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "averages over that many numbers";
+    const CAUSE: LikelyCause = LikelyCause::ShortRange;
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["n=15", "n=250,samples=1234"],
+        rejects: "r31",
+        rejects_with: "n=100",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let n = self.n;
+        let (resolution, root) = (context.resolution, (n as f64).sqrt());
+        let half = (n << 31)
+            .saturating_add_signed((-(n as f64) * resolution.shift() * WORDS).round() as i64);
+        // The density of a sum at its middle is 1.38 / sqrt(n). Uneven values leave it lopsided by up to
+        // one step, and any doubt about their mean counts n times.
+        let is_symmetric =
+            resolution.format().radix.is_none() && resolution.format().printing.is_none();
+        let step = if is_symmetric { 0.0 } else { (resolution.levels() as f64).recip() };
+        let doubt = 1.4 * (step / root + resolution.doubt() * root);
+        Ok(NBlock { length: n as usize, tie: (half - n, half), doubt, kernels: context.kernels }
+            .into_test(self.samples, context))
+    }
+
+    fn range(&self, _detail: &NBlockDetail) -> Option<String> {
+        Some(format!("in blocks of {} numbers", self.n))
+    }
+
+    fn quantities(&self, detail: &NBlockDetail) -> Vec<Quantity> {
+        let setting = format!("{} numbers each", self.n);
+        let name = "share of averages that lie above 1/2";
+        Quantity::new(name, &setting, detail.above).into_iter().collect()
+    }
+
+    fn plot(&self, detail: &NBlockDetail) -> Plot {
+        Drawing::ChiSquare { key: "n", length: self.n as f64, chi2: detail.chi2 }.into()
+    }
 }
 
 struct NBlock {
@@ -52,21 +93,6 @@ struct NBlock {
     /// How far from 1/2 the chance of each side may be for a perfect source of this resolution.
     doubt: f64,
     kernels: Kernels,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let n = params.count("n")?;
-    let (resolution, root) = (context.resolution, (n as f64).sqrt());
-    let half =
-        (n << 31).saturating_add_signed((-(n as f64) * resolution.shift() * WORDS).round() as i64);
-    // The density of a sum at its middle is 1.38 / sqrt(n). Uneven values leave it lopsided by up to
-    // one step, and any doubt about their mean counts n times.
-    let is_symmetric =
-        resolution.format().radix.is_none() && resolution.format().printing.is_none();
-    let step = if is_symmetric { 0.0 } else { (resolution.levels() as f64).recip() };
-    let doubt = 1.4 * (step / root + resolution.doubt() * root);
-    Ok(NBlock { length: n as usize, tie: (half - n, half), doubt, kernels: context.kernels }
-        .into_test(params, context))
 }
 
 fn sum_plain(block: &[u32]) -> u64 {
@@ -106,6 +132,7 @@ impl NBlock {
 }
 
 impl Sampled for NBlock {
+    type Detail = NBlockDetail;
     type Tally = [u64; 2];
     const LEAST_SAMPLES: u64 = 200;
 
@@ -126,7 +153,7 @@ impl Sampled for NBlock {
         }
     }
 
-    fn judge(&self, sides: &[u64; 2], blocks: u64) -> Finding {
+    fn judge(&self, sides: &[u64; 2], blocks: u64) -> NBlockDetail {
         let decided = sides[0] + sides[1];
         let share = (decided > 0).then(|| {
             Measure::estimate(sides[1] as f64 / decided as f64, 0.5 / (decided as f64).sqrt())
@@ -140,10 +167,11 @@ impl Sampled for NBlock {
         let ties = blocks - decided;
         let bound = Binomial { trials: blocks, chance: 0.5 };
         let log10_p = if 2 * ties > blocks { bound.two_sided(ties) } else { 0.0 };
-        Finding::of(blocks)
-            .with("chi2", chi2.map(|chi2| if is_fitted { chi2.with_p(0.0) } else { chi2 }))
-            .with("above", share)
-            .with("ties", Measure::plain(ties as f64).with_p(log10_p))
+        NBlockDetail {
+            chi2: chi2.map(|chi2| if is_fitted { chi2.with_p(0.0) } else { chi2 }),
+            above: share,
+            ties: Some(Measure::plain(ties as f64).with_p(log10_p)),
+        }
     }
 }
 

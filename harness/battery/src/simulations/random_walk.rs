@@ -14,49 +14,82 @@ use rngprobe_base::stats::fit::multinomial;
 use rngprobe_base::theory::quadrants::{self, ORIGIN};
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Quantity,
-    Sampled, Test,
+    Context, Definition, Drawing, Group, LikelyCause, Measure, Parameter, Plot, Quantity, Sampled,
+    SelfCheck, Test, TestDefinition, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "random-walk",
-    group: Group::Simulation,
-    summary: "the quadrant in which a walk on the square lattice ends",
-    parameters: &[
-        Parameter {
-            key: "n",
-            meaning: "steps in a walk",
-            limits: Limits::Count(1, 1_000_000),
-            defaults: &["1000"],
-        },
-        Parameter::samples("walks"),
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "diffusion, and any sum of that many numbers",
-    range: |params, _| Some(format!("in walks of {} steps", params.count("n").ok()?)),
-    evidence: Evidence::Quantities(quantities),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<RandomWalkParams>();
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let setting = format!("{} steps", params.count("n").unwrap_or_default());
-    let named = [
-        ("quadrant", "share of random walks that end in one quadrant"),
-        ("returns", "number of random walks that end at the origin"),
-    ];
-    let quantity = |(key, name)| Quantity::new(name, &setting, finding.measures.get::<str>(key));
-    named.into_iter().filter_map(quantity).collect()
+parameters! {
+    /// The parameters of `random-walk`.
+    pub struct RandomWalkParams {
+        n: u64 = Parameter::count("n", "steps in a walk", 1, 1_000_000, &["1000"]),
+        samples: Option<u64> = Parameter::samples("walks"),
+    }
+}
+
+detail! {
+    /// What `random-walk` finds.
+    pub struct RandomWalkDetail {
+        /// The fit of the four quadrants to their chances.
+        chi2: Option<Measure>,
+        /// The walks that end at the origin, if any can.
+        returns: Option<Measure>,
+        /// The share of the quadrant that is furthest from its chance.
+        quadrant: Option<Measure>,
+    }
+}
+
+impl TestDefinition for RandomWalkParams {
+    type Detail = RandomWalkDetail;
+
+    const NAME: &str = "random-walk";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the quadrant in which a walk on the square lattice ends";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "diffusion, and any sum of that many numbers";
+    const CAUSE: LikelyCause = LikelyCause::ShortRange;
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["n=1", "n=16", "n=33,samples=9000", "n=1000"],
+        rejects: "r31",
+        rejects_with: "n=100",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = RandomWalk { steps: self.n as usize, context: *context };
+        Ok(context.too_coarse_for(4).unwrap_or_else(|| test.into_test(self.samples, context)))
+    }
+
+    fn range(&self, _detail: &RandomWalkDetail) -> Option<String> {
+        Some(format!("in walks of {} steps", self.n))
+    }
+
+    fn quantities(&self, detail: &RandomWalkDetail) -> Vec<Quantity> {
+        let setting = format!("{} steps", self.n);
+        let quantities = [
+            Quantity::new(
+                "share of random walks that end in one quadrant",
+                &setting,
+                detail.quadrant,
+            ),
+            Quantity::new(
+                "number of random walks that end at the origin",
+                &setting,
+                detail.returns,
+            ),
+        ];
+        quantities.into_iter().flatten().collect()
+    }
+
+    fn plot(&self, detail: &RandomWalkDetail) -> Plot {
+        Drawing::ChiSquare { key: "n", length: self.n as f64, chi2: detail.chi2 }.into()
+    }
 }
 
 struct RandomWalk {
     steps: usize,
     context: Context,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = RandomWalk { steps: params.count("n")? as usize, context: *context };
-    Ok(context.too_coarse_for(4).unwrap_or_else(|| test.into_test(params, context)))
 }
 
 fn end_point_plain(walk: &[u32]) -> (i32, i32) {
@@ -106,6 +139,7 @@ impl RandomWalk {
 }
 
 impl Sampled for RandomWalk {
+    type Detail = RandomWalkDetail;
     type Tally = [u64; 5];
     const LEAST_SAMPLES: u64 = 200;
 
@@ -126,7 +160,7 @@ impl Sampled for RandomWalk {
         }
     }
 
-    fn judge(&self, cells: &[u64; 5], walks: u64) -> Finding {
+    fn judge(&self, cells: &[u64; 5], walks: u64) -> RandomWalkDetail {
         let steps = self.steps as u64;
         let [a, b, c] =
             [0.25, 0.5, 0.75].map(|p| self.context.resolution.chance_below(p, walks * steps));
@@ -147,10 +181,11 @@ impl Sampled for RandomWalk {
         });
         let distance = |share: &Measure| (share.value - share.expected.unwrap_or_default()).abs();
         let furthest = shares.max_by(|a, b| distance(a).total_cmp(&distance(b)));
-        Finding::of(walks)
-            .with("chi2", multinomial(&cells[..ORIGIN], &away).map(Measure::chi2))
-            .with("returns", returns)
-            .with("quadrant", furthest)
+        RandomWalkDetail {
+            chi2: multinomial(&cells[..ORIGIN], &away).map(Measure::chi2),
+            returns,
+            quadrant: furthest,
+        }
     }
 }
 

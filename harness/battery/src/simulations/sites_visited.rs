@@ -11,33 +11,73 @@ use fearless_simd::prelude::*;
 use rngprobe_base::theory;
 
 use crate::framework::{
-    Context, Definition, Evidence, Group, Lanes, Limits, MAX_OMEGA, Parameter, Params, Paths, RUN,
-    Sampled, Test, Walkers, along_curve, next_bit, omega,
+    Context, Definition, Group, Lanes, MAX_OMEGA, Parameter, Paths, Plot, Quantity, RUN, Sampled,
+    SelfCheck, Test, TestDefinition, WalkCurve, Walkers, detail, next_bit, omega, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "sites-visited",
-    group: Group::Simulation,
-    summary: "the mean number of sites that several walkers on a line have visited",
-    parameters: &[
-        Parameter {
-            key: "walkers",
-            meaning: "how many walk at once",
-            limits: Limits::Count(1, 100_000),
-            defaults: &["2"],
-        },
-        omega(MAX_OMEGA, &["2000"]),
-        Parameter::samples("sets of walks"),
-    ],
-    usual_numbers: 1 << 32,
-    at_risk: "parallel walkers that take consecutive blocks of one stream",
-    range: |_, finding| Some(format!("after {} steps", finding.at("sites")?)),
-    evidence: Evidence::Quantities(|_, finding| {
-        along_curve(finding, "sites", "number of sites that walkers visit")
-    }),
-    check,
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<SitesVisitedParams>();
+
+parameters! {
+    /// The parameters of `sites-visited`.
+    pub struct SitesVisitedParams {
+        walkers: u64 = Parameter::count("walkers", "how many walk at once", 1, 100_000, &["2"]),
+        omega: u64 = omega(MAX_OMEGA, &["2000"]),
+        samples: Option<u64> = Parameter::samples("sets of walks"),
+    }
+}
+
+detail! {
+    /// What `sites-visited` finds.
+    pub struct SitesVisitedDetail {
+        /// The mean number of sites visited.
+        sites: WalkCurve,
+    }
+}
+
+impl TestDefinition for SitesVisitedParams {
+    type Detail = SitesVisitedDetail;
+
+    const NAME: &str = "sites-visited";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the mean number of sites that several walkers on a line have visited";
+    const USUAL_NUMBERS: u64 = 1 << 32;
+    const AT_RISK: &str = "parallel walkers that take consecutive blocks of one stream";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["walkers=1,omega=999", "walkers=20,omega=33,samples=300"],
+        rejects: "r31",
+        rejects_with: "omega=100",
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let (walkers, omega) = (self.walkers as usize, self.omega as usize);
+        ensure!(walkers * omega <= MAX_SAMPLE, "walkers times omega is above its limit of 2^23");
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let (walkers, omega) = (self.walkers as usize, self.omega as usize);
+        let paths =
+            Paths::new(SitesVisited { walkers, exact: OnceLock::new() }, omega, context.kernels);
+        // A drift changes the curve only in second order, which at 20 bits no run can resolve.
+        Ok(context
+            .too_uneven_for(2, 1_000_000)
+            .unwrap_or_else(|| paths.into_test(self.samples, context)))
+    }
+
+    fn range(&self, detail: &SitesVisitedDetail) -> Option<String> {
+        detail.sites.range()
+    }
+
+    fn quantities(&self, detail: &SitesVisitedDetail) -> Vec<Quantity> {
+        detail.sites.quantities("number of sites that walkers visit")
+    }
+
+    fn plot(&self, detail: &SitesVisitedDetail) -> Plot {
+        detail.sites.plot("sites")
+    }
+}
 
 /// A sample is held in memory whole.
 const MAX_SAMPLE: usize = 1 << 23;
@@ -49,23 +89,14 @@ struct SitesVisited {
     exact: OnceLock<Vec<f64>>,
 }
 
-fn check(params: &Params) -> Result<()> {
-    let (walkers, omega) = (params.count("walkers")? as usize, params.count("omega")? as usize);
-    ensure!(walkers * omega <= MAX_SAMPLE, "walkers times omega is above its limit of 2^23");
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let (walkers, omega) = (params.count("walkers")? as usize, params.count("omega")? as usize);
-    let paths =
-        Paths::new(SitesVisited { walkers, exact: OnceLock::new() }, omega, context.kernels);
-    // A drift changes the curve only in second order, which at 20 bits no run can resolve.
-    Ok(context.too_uneven_for(2, 1_000_000).unwrap_or_else(|| paths.into_test(params, context)))
-}
-
 impl Walkers for SitesVisited {
-    const NAME: &'static str = "sites";
+    type Detail = SitesVisitedDetail;
+
     const BOUNDS: &[f64] = &[0.5];
+
+    fn detail(sites: WalkCurve) -> SitesVisitedDetail {
+        SitesVisitedDetail { sites }
+    }
 
     fn walkers(&self) -> usize {
         self.walkers

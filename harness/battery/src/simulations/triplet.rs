@@ -11,37 +11,68 @@ use rngprobe_base::stats::mean::Mean;
 use rngprobe_base::stats::multiplicity::corrected;
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Measure, Parameter, Params, Quantity, Sampled,
-    Test,
+    Context, Curve, Definition, Group, Measure, Parameter, Quantity, Sampled, SelfCheck, Test,
+    TestDefinition, detail, most_significant, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "triplet",
-    group: Group::Simulation,
-    summary: "the mean product of three numbers, at every pair of lags",
-    parameters: &[
-        Parameter::count("max-lag", "the longest lag", 2, 2048, &["512"]),
-        Parameter::samples("windows"),
-    ],
-    usual_numbers: 1 << 24,
-    at_risk: "single-spin updates on lattices whose size is a multiple of the longer lag",
-    range: |_, finding| {
-        let long = finding.measures.get("lag")?.value;
-        Some(format!("at the lags {} and {long}", finding.most_significant()?.1.at?))
-    },
-    evidence: Evidence::Quantities(quantities),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<TripletParams>();
 
-fn quantities(_: &Params, finding: &Finding) -> Vec<Quantity> {
-    let measure = |name: &str| finding.measures.get(name);
-    let product = finding.at("triplet").zip(measure("lag")).and_then(|(short, long)| {
-        let setting = format!("lags {short} and {}", long.value);
-        Quantity::new("mean product of three numbers", &setting, measure("triplet"))
-    });
-    let variance = Quantity::new("variance of the numbers", "one by one", measure("variance"));
-    product.map(Quantity::worst_of_many).into_iter().chain(variance).collect()
+parameters! {
+    /// The parameters of `triplet`.
+    struct TripletParams {
+        max_lag: u64 = Parameter::count("max-lag", "the longest lag", 2, 2048, &["512"]),
+        samples: Option<u64> = Parameter::samples("windows"),
+    }
+}
+
+detail! {
+    /// What `triplet` finds.
+    struct TripletDetail {
+        /// The least likely mean product, at its shorter lag.
+        worst: Measure = "triplet",
+        /// The longer lag of that product.
+        lag: f64,
+        variance: Measure,
+        /// The mean product at each shorter lag, with that longer one.
+        products: Curve = "triplet",
+    }
+}
+
+impl TestDefinition for TripletParams {
+    type Detail = TripletDetail;
+
+    const NAME: &str = "triplet";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the mean product of three numbers, at every pair of lags";
+    const USUAL_NUMBERS: u64 = 1 << 24;
+    const AT_RISK: &str =
+        "single-spin updates on lattices whose size is a multiple of the longer lag";
+
+    const SELF_CHECK: SelfCheck =
+        SelfCheck { cases: &["max-lag=40,samples=3000"], rejects: "r250", ..SelfCheck::USUAL };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let max_lag = self.max_lag as usize;
+        let test =
+            Triplet { max_lag, unevenness: 8.0 / context.resolution.levels().min(1 << 24) as f64 };
+        Ok(context
+            .too_uneven_for(256, 1 << 12)
+            .unwrap_or_else(|| test.into_test(self.samples, context)))
+    }
+
+    fn range(&self, detail: &TripletDetail) -> Option<String> {
+        let (_, first) = most_significant([((), detail.worst), ((), detail.variance)])?;
+        Some(format!("at the lags {} and {}", first.at?, detail.lag))
+    }
+
+    fn quantities(&self, detail: &TripletDetail) -> Vec<Quantity> {
+        let product = detail.worst.at.and_then(|short| {
+            let setting = format!("lags {short} and {}", detail.lag);
+            Quantity::new("mean product of three numbers", &setting, detail.worst)
+        });
+        let variance = Quantity::new("variance of the numbers", "one by one", detail.variance);
+        product.map(Quantity::worst_of_many).into_iter().chain(variance).collect()
+    }
 }
 
 /// u - 1/2 is taken to the middle of one of 256 cells, in this unit.
@@ -56,19 +87,13 @@ struct Triplet {
     unevenness: f64,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let max_lag = params.count("max-lag")? as usize;
-    let test =
-        Triplet { max_lag, unevenness: 8.0 / context.resolution.levels().min(1 << 24) as f64 };
-    Ok(context.too_uneven_for(256, 1 << 12).unwrap_or_else(|| test.into_test(params, context)))
-}
-
 /// Where the sums for the lag p begin, with k = 1. Before them all stands the sum of the squares.
 fn row(p: usize) -> usize {
     1 + (p - 1) * (p - 2) / 2
 }
 
 impl Sampled for Triplet {
+    type Detail = TripletDetail;
     type Tally = Vec<i64>;
     const LEAST_SAMPLES: u64 = 100;
 
@@ -99,7 +124,7 @@ impl Sampled for Triplet {
         }
     }
 
-    fn judge(&self, sums: &Vec<i64>, windows: u64) -> Finding {
+    fn judge(&self, sums: &Vec<i64>, windows: u64) -> TripletDetail {
         let mean = |index: usize, variance| Mean {
             samples: windows as f64,
             value: sums[index] as f64 / windows as f64,
@@ -117,11 +142,12 @@ impl Sampled for Triplet {
         let square = mean(0, 0.8 * SQUARE * SQUARE);
         let variance = Measure::estimate(square.value * UNIT * UNIT, square.error() * UNIT * UNIT)
             .judged(SQUARE * UNIT * UNIT, square.compare(SQUARE, SQUARE * self.unevenness, 0.0));
-        Finding::of(windows)
-            .with("triplet", triplet(product(p, k)).with_p(log10_p).at(k))
-            .with("lag", Measure::plain(p as f64))
-            .with("variance", variance)
-            .with_curve("triplet", (1..p).map(|k| (k, triplet(product(p, k)))).collect())
+        TripletDetail {
+            worst: triplet(product(p, k)).with_p(log10_p).at(k),
+            lag: p as f64,
+            variance,
+            products: (1..p).map(|k| (k, triplet(product(p, k)))).collect(),
+        }
     }
 }
 

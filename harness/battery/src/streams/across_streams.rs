@@ -9,41 +9,96 @@ use rngprobe_base::stats::fit::worst_cell;
 use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
 use rngprobe_base::text::stream_names::StreamNames;
 
+use super::positions;
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Measure, PARALLEL_RUNS, Parameter, Params,
-    Sampled, Test,
+    Context, Curve, Definition, Group, Measure, PARALLEL_RUNS, Parameter, Persistence, Plot,
+    Sampled, SelfCheck, Test, TestDefinition, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "across-streams",
-    group: Group::Streams,
-    summary: "differences between neighbouring streams, at each early position",
-    parameters: &[
-        Parameter::count("positions", "numbers from the start of each stream", 1, 4096, &["256"]),
-        Parameter::count("samples", "groups of four streams", 1, 1 << 20, &["1024"]),
-    ],
-    usual_numbers: 1 << 20,
-    at_risk: PARALLEL_RUNS,
-    range: |params, finding| {
-        let (last, scanned) =
-            (finding.measures.get("dependent_up_to")?.value, params.count("positions").ok()?);
-        let end = if last as u64 == scanned {
+pub(crate) const DEFINITION: Definition = Definition::of::<AcrossStreamsParams>();
+
+parameters! {
+    /// The parameters of `across-streams`.
+    pub struct AcrossStreamsParams {
+        positions: u64 = Parameter::count(
+            "positions",
+            "numbers from the start of each stream",
+            1,
+            4096,
+            &["256"],
+        ),
+        samples: u64 = Parameter::count("samples", "groups of four streams", 1, 1 << 20, &["1024"]),
+    }
+}
+
+detail! {
+    /// What `across-streams` finds.
+    pub struct AcrossStreamsDetail {
+        /// How many streams the least likely statistic takes, at its position.
+        tied_streams: Option<Measure>,
+        /// The last position that fails, counted from 1.
+        dependent_up_to: Option<f64>,
+        /// The log10 p at each position.
+        log10_p: Curve,
+    }
+}
+
+impl TestDefinition for AcrossStreamsParams {
+    type Detail = AcrossStreamsDetail;
+
+    const NAME: &str = "across-streams";
+    const GROUP: Group = Group::Streams;
+    const SUMMARY: &str = "differences between neighbouring streams, at each early position";
+    const USUAL_NUMBERS: u64 = 1 << 20;
+    const AT_RISK: &str = PARALLEL_RUNS;
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["positions=7,samples=5000"],
+        rejects: "ranf:every=4096",
+        rejects_with: "positions=4",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = Across { positions: self.positions as usize };
+        Ok(context
+            .too_uneven_for_differences(BINS as u128, 1 << 16)
+            .unwrap_or_else(|| test.into_test(Some(self.samples), context)))
+    }
+
+    fn range(&self, detail: &AcrossStreamsDetail) -> Option<String> {
+        let last = detail.dependent_up_to?;
+        let end = if last as u64 == self.positions {
             ", the last scanned".to_owned()
         } else {
-            format!(" of the {scanned} scanned")
+            format!(" of the {} scanned", self.positions)
         };
         Some(format!("at output positions up to {last}{end}"))
-    },
-    evidence: Evidence::Streams(flaw),
-    check: |_| Ok(()),
-    start,
-};
+    }
 
-fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
-    let (tied, streams) = (finding.measures.get(name)?, names.plural());
-    let (at, last) = (tied.at?, finding.measures.get("dependent_up_to"));
-    let extent =
-        last.map_or(String::new(), |last| format!(", and so on up to number {}", last.value));
+    fn plot(&self, detail: &AcrossStreamsDetail) -> Plot {
+        positions::plot(&detail.log10_p)
+    }
+
+    fn stream_flaws(&self, detail: &AcrossStreamsDetail, names: &StreamNames) -> Vec<String> {
+        flaw(detail, names).into_iter().collect()
+    }
+
+    fn persistence(&self, detail: &AcrossStreamsDetail, _has_failed: bool) -> Persistence {
+        Persistence {
+            related_up_to: detail.dependent_up_to.map(|last| last as u64),
+            is_lasting: false,
+        }
+    }
+}
+
+fn flaw(detail: &AcrossStreamsDetail, names: &StreamNames) -> Option<String> {
+    let tied = detail.tied_streams?;
+    let at = tied.at?;
+    let streams = names.plural();
+    let extent = detail
+        .dependent_up_to
+        .map_or(String::new(), |last| format!(", and so on up to number {last}"));
     Some(match tied.value {
         1.0 => format!("number {at} is not spread evenly over the {streams}{extent}"),
         count => format!("{count} neighbouring {streams} are related at number {at}{extent}"),
@@ -60,14 +115,8 @@ struct Across {
     positions: usize,
 }
 
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = Across { positions: params.count("positions")? as usize };
-    Ok(context
-        .too_uneven_for_differences(BINS as u128, 1 << 16)
-        .unwrap_or_else(|| test.into_test(params, context)))
-}
-
 impl Sampled for Across {
+    type Detail = AcrossStreamsDetail;
     /// By position, statistic and bin.
     type Tally = Vec<u64>;
     const LEAST_SAMPLES: u64 = 16;
@@ -100,7 +149,7 @@ impl Sampled for Across {
         }
     }
 
-    fn judge(&self, tally: &Vec<u64>, groups: u64) -> Finding {
+    fn judge(&self, tally: &Vec<u64>, _groups: u64) -> AcrossStreamsDetail {
         let at_position = |(index, bins): (usize, &[u64])| {
             let judged = bins.chunks(BINS).zip(STREAMS).filter_map(|(bins, streams)| {
                 let (_, log10_p) = worst_cell(bins, &[1.0 / BINS as f64; BINS])?;
@@ -113,13 +162,11 @@ impl Sampled for Across {
         let log10_p = |point: &Measure| point.log10_p.unwrap_or(0.0);
         let dependent =
             worst.iter().rev().find(|point| is_decisive(corrected(log10_p(point), self.positions)));
-        Finding::of(groups)
-            .with("tied_streams", Measure::worst_of(worst.iter().copied()))
-            .with("dependent_up_to", dependent.and_then(|point| point.at).map(Measure::plain))
-            .with_curve(
-                "log10_p",
-                (1..).zip(worst.iter().map(|point| Measure::plain(log10_p(point)))).collect(),
-            )
+        AcrossStreamsDetail {
+            tied_streams: Measure::worst_of(worst.iter().copied()),
+            dependent_up_to: dependent.and_then(|point| point.at),
+            log10_p: (1..).zip(worst.iter().map(|point| Measure::plain(log10_p(point)))).collect(),
+        }
     }
 }
 

@@ -6,44 +6,133 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
+use rngprobe_base::text::numbers::count;
 use rngprobe_base::text::stream_names::StreamNames;
 
 use crate::framework::{
-    Context, Curve, Definition, Evidence, Finding, Group, Measure, Numbers, PARALLEL_RUNS,
-    Parameter, Params, Part, StateVisitor, Test, Turns, Unjudged,
+    Context, Curve, Definition, Detail, Finding, Group, Measure, Measures, Numbers, PARALLEL_RUNS,
+    Parameter, Part, Samples, SelfCheck, StateVisitor, Test, TestDefinition, Turns, Unjudged,
+    detail, named, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "overlap",
-    group: Group::Streams,
-    summary: "streams that are identical, or shifted copies of one another",
-    parameters: &[
-        Parameter::count(
+pub(crate) const DEFINITION: Definition = Definition::of::<OverlapParams>();
+
+parameters! {
+    /// The parameters of `overlap`.
+    pub struct OverlapParams {
+        length: u64 = Parameter::count(
             "length",
             "numbers from the start of each stream",
             128,
             1 << 22,
             &["65536"],
         ),
-        Parameter::count("samples", "streams", 2, 1 << 16, &["64"]),
-    ],
-    usual_numbers: 1 << 22,
-    at_risk: PARALLEL_RUNS,
-    range: |params, _| {
-        Some(format!("within the first {} numbers of each stream", params.count("length").ok()?))
-    },
-    evidence: Evidence::Streams(flaw),
-    check,
-    start,
-};
+        samples: u64 = Parameter::count("samples", "streams", 2, 1 << 16, &["64"]),
+    }
+}
 
-fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
-    let (pairs, offsets) = (finding.curves.get("repeats")?, finding.curves.get("offset")?);
-    let is_identical = name == "identical";
+named! {
+    /// How a stream repeats an earlier one.
+    pub enum Repetition {
+        /// It is the same from its start.
+        Identical = "identical",
+        /// It is the same but for a shift.
+        Overlapping = "overlapping",
+    }
+}
+
+detail! {
+    /// What `overlap` finds.
+    pub struct OverlapDetail {
+        /// How many streams were searched.
+        streams: Samples,
+        /// How many streams repeat an earlier one in each way.
+        counts: Measures<Repetition>,
+        /// For each such stream, the earlier one.
+        repeats: Curve,
+        /// For each such stream, how far into the earlier one it begins.
+        offset: Curve,
+    }
+}
+
+impl TestDefinition for OverlapParams {
+    type Detail = OverlapDetail;
+
+    const NAME: &str = "overlap";
+    const GROUP: Group = Group::Streams;
+    const SUMMARY: &str = "streams that are identical, or shifted copies of one another";
+    const USUAL_NUMBERS: u64 = 1 << 22;
+    const AT_RISK: &str = PARALLEL_RUNS;
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["length=9000,samples=20"],
+        rejects: "lcg:a=3533,c=1,m=2^16",
+        rejects_with: "length=4000,samples=64",
+        has_tallies: false,
+        // What it finds is either certain or absent.
+        has_uniform_p: false,
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let (length, streams) = (self.length, self.samples);
+        ensure!(length * streams <= 1 << 28, "length times samples is above its limit of 2^28");
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let (length, streams) = (self.length, self.samples);
+        let levels = context.resolution.levels().min(1 << 32) as f64;
+        let stretch = (128.0 / libm::log2(levels)).ceil();
+        let (turns, log10_chance) = (Turns::new(0, 1), -stretch * libm::log10(levels));
+        let (kept, repeats) = Default::default();
+        Ok(Box::new(Overlap {
+            length: length as usize,
+            streams,
+            stretch: LEAST_STRETCH.max(stretch as usize),
+            hashed: stretch as usize,
+            log10_chance,
+            turns,
+            kept,
+            repeats,
+        }))
+    }
+
+    fn range(&self, _detail: &OverlapDetail) -> Option<String> {
+        Some(format!("within the first {} numbers of each stream", self.length))
+    }
+
+    fn stream_flaws(&self, detail: &OverlapDetail, names: &StreamNames) -> Vec<String> {
+        detail
+            .counts
+            .telling()
+            .filter_map(|(how, count)| flaw(detail, how, count.value, names))
+            .collect()
+    }
+
+    fn searched(
+        &self,
+        _detail: &OverlapDetail,
+        _numbers: u64,
+        _names: &StreamNames,
+    ) -> Option<String> {
+        Some(format!("overlaps were looked for in {} numbers of each stream", count(self.length)))
+    }
+}
+
+/// What it means that so many `streams` repeat an earlier one in this way.
+fn flaw(
+    detail: &OverlapDetail,
+    how: Repetition,
+    streams: f64,
+    names: &StreamNames,
+) -> Option<String> {
+    let OverlapDetail { streams: Samples(all), repeats: pairs, offset: offsets, .. } = detail;
+    let is_identical = how == Repetition::Identical;
     let first = offsets.y.iter().position(|&offset| (offset == 0.0) == is_identical)?;
     let [later, earlier] =
         [pairs.x.get(first)?, pairs.y.get(first)?].map(|&at| names.of(&[at as u64]));
-    let (streams, all) = (finding.measures.get(name)?.value, finding.samples);
+
     let how = match is_identical {
         true => format!("identical to {earlier}"),
         false => format!("{earlier} shifted by {}", offsets.y[first]),
@@ -70,30 +159,6 @@ struct Overlap {
     kept: BTreeMap<Vec<u32>, (u64, i64)>,
     /// For a stream: an earlier one that it repeats, and how far into that one it begins.
     repeats: BTreeMap<u64, (u64, i64)>,
-}
-
-fn check(params: &Params) -> Result<()> {
-    let (length, streams) = (params.count("length")?, params.count("samples")?);
-    ensure!(length * streams <= 1 << 28, "length times samples is above its limit of 2^28");
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let (length, streams) = (params.count("length")?, params.count("samples")?);
-    let levels = context.resolution.levels().min(1 << 32) as f64;
-    let stretch = (128.0 / libm::log2(levels)).ceil();
-    let (turns, log10_chance) = (Turns::new(0, 1), -stretch * libm::log10(levels));
-    let (kept, repeats) = Default::default();
-    Ok(Box::new(Overlap {
-        length: length as usize,
-        streams,
-        stretch: LEAST_STRETCH.max(stretch as usize),
-        hashed: stretch as usize,
-        log10_chance,
-        turns,
-        kept,
-        repeats,
-    }))
 }
 
 fn is_rare(stretch: &[u32]) -> bool {
@@ -154,11 +219,15 @@ impl Test for Overlap {
                 .map(|(&later, found)| (later as usize, Measure::plain(pick(found))))
                 .collect()
         };
-        Ok(Finding::of(streams)
-            .with("identical", counted(false))
-            .with("overlapping", counted(true))
-            .with_curve("repeats", curve(|&(earlier, _)| earlier as f64))
-            .with_curve("offset", curve(|&(_, offset)| offset as f64)))
+        let detail = OverlapDetail {
+            streams: Samples(streams),
+            counts: Measures::default()
+                .with(Repetition::Identical, counted(false))
+                .with(Repetition::Overlapping, counted(true)),
+            repeats: curve(|&(earlier, _)| earlier as f64),
+            offset: curve(|&(_, offset)| offset as f64),
+        };
+        Ok(detail.into_finding(streams))
     }
 }
 

@@ -9,33 +9,93 @@ use anyhow::Result;
 use rngprobe_base::os::simd::vectorized;
 use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
 use rngprobe_base::stats::tails::chi2_upper;
-use rngprobe_base::text::numbers::roughly;
+use rngprobe_base::text::numbers::{count, roughly};
 use rngprobe_base::text::stream_names::StreamNames;
 use rngprobe_base::values::resolution::NO_BITS;
 use serde::{Deserialize, Serialize};
 
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Measure, Numbers, PARALLEL_RUNS, Parameter,
-    Params, Part, StateVisitor, Test, Unjudged, too_narrow_for,
+    Context, Curve, Definition, Detail, Finding, Group, LikelyCause, Measure, Numbers,
+    PARALLEL_RUNS, Parameter, Part, SelfCheck, StateVisitor, Test, TestDefinition, Unjudged,
+    detail, parameters, too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "pairs",
-    group: Group::Streams,
-    summary: "any two streams whose counts of one bits are related, however the bits are rearranged",
-    parameters: &[
-        Parameter::count("streams", "how many take turns of 4,096 numbers", 2, 64, &["64"]),
-        Parameter::count("samples", "turns of each stream", LEAST_ROUNDS, 1 << 16, &["256"]),
-    ],
-    usual_numbers: 1 << 26,
-    at_risk: PARALLEL_RUNS,
-    range: |_, _| None,
-    evidence: Evidence::Streams(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<PairsParams>();
 
-/// The products of one phase in one turn add up within 16 bits.
+parameters! {
+    /// The parameters of `pairs`.
+    pub struct PairsParams {
+        streams: u64 =
+            Parameter::count("streams", "how many take turns of 4,096 numbers", 2, 64, &["64"]),
+        samples: u64 =
+            Parameter::count("samples", "turns of each stream", LEAST_ROUNDS, 1 << 16, &["256"]),
+    }
+}
+
+detail! {
+    /// What `pairs` finds.
+    pub struct PairsDetail {
+        /// How many pairs fail.
+        tied_pairs: Measure,
+        /// The correlation of the first pair's counts of one bits.
+        correlation: Option<f64>,
+        /// The period with which the first pair is most clearly related.
+        period: Option<f64>,
+        /// In how many bits the first pair's numbers differ, on average.
+        distance: Option<Measure>,
+        /// The later and the earlier stream of the pairs that fail, or else of the least likely.
+        partner: Curve,
+    }
+}
+
+impl TestDefinition for PairsParams {
+    type Detail = PairsDetail;
+
+    const NAME: &str = "pairs";
+    const GROUP: Group = Group::Streams;
+    const SUMMARY: &str =
+        "any two streams whose counts of one bits are related, however the bits are rearranged";
+    const USUAL_NUMBERS: u64 = 1 << 26;
+    const AT_RISK: &str = PARALLEL_RUNS;
+    const CAUSE: LikelyCause = LikelyCause::TiedStreams;
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["streams=5,samples=20"],
+        rejects: "drand48",
+        rejects_with: "streams=4,samples=16",
+        has_tallies: false,
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let streams = self.streams as usize;
+        let state = State {
+            rounds: 0,
+            weights: Vec::new(),
+            openings: Vec::new(),
+            sums: vec![0; streams * PHASES],
+            squares: vec![0; streams],
+            products: vec![0; pairs(streams).count() * PHASES],
+        };
+        let (rounds, width) = (self.samples, context.resolution.bits().width);
+        Ok(too_narrow_for(1, context)
+            .unwrap_or_else(|| Box::new(Pairs { streams, rounds, width, state })))
+    }
+
+    fn stream_flaws(&self, detail: &PairsDetail, names: &StreamNames) -> Vec<String> {
+        flaw(detail, names).into_iter().collect()
+    }
+
+    fn searched(&self, _detail: &PairsDetail, numbers: u64, names: &StreamNames) -> Option<String> {
+        let each = count(numbers.checked_div(self.streams)?);
+        Some(format!(
+            "all pairs of {} {} were compared over {each} numbers each",
+            count(self.streams),
+            names.plural()
+        ))
+    }
+}
+
+/// The numbers that each stream gives in a turn. The products of one phase then add up within 16 bits.
 pub const TURN: usize = 4096;
 const PHASES: usize = 256;
 const PERIODS: [usize; 3] = [1, 16, PHASES];
@@ -45,12 +105,12 @@ const LEAST_ROUNDS: u64 = 16;
 
 const MOST_NAMED: usize = 64;
 
-fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
-    let mut pairs = finding.curves.get("partner")?.points();
+fn flaw(detail: &PairsDetail, names: &StreamNames) -> Option<String> {
+    let mut pairs = detail.partner.points();
     let mut next = || pairs.next().map(|(b, a)| names.of(&[a.value as u64, b as u64]));
-    let value = |name| Some(finding.measures.get(name)?.value);
-    let (first, distance) = (next()?, finding.measures.get("distance")?);
-    let (width, correlation) = (2.0 * distance.expected?, value("correlation")?);
+
+    let (first, distance) = (next()?, detail.distance?);
+    let (width, correlation) = (2.0 * distance.expected?, detail.correlation?);
     let how = match distance.value / width {
         0.0 => "their numbers are equal".to_owned(),
         ..0.25 => {
@@ -61,17 +121,17 @@ fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Optio
             "their numbers differ, but their counts of one bits go together (correlation \
              {correlation:.2}), as when one's bits are the other's in another order"
         ),
-        _ if value("period")? == 1.0 => {
+        _ if detail.period? == 1.0 => {
             format!("their counts of one bits have a correlation of {correlation:.4}")
         }
         _ => format!(
             "their counts of one bits are related in a pattern that comes again every {} numbers, \
              as when two states share their low bits",
-            value("period")?
+            detail.period?
         ),
     };
     let more = next().map_or(String::new(), |second| {
-        format!("; so are {second}, and {} pairs in all", value(name).unwrap_or_default())
+        format!("; so are {second}, and {} pairs in all", detail.tied_pairs.value)
     });
     Some(format!("{first} are tied: {how}{more}"))
 }
@@ -101,21 +161,6 @@ struct Judged {
     correlation: f64,
     period: usize,
     log10_p: f64,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let streams = params.count("streams")? as usize;
-    let state = State {
-        rounds: 0,
-        weights: Vec::new(),
-        openings: Vec::new(),
-        sums: vec![0; streams * PHASES],
-        squares: vec![0; streams],
-        products: vec![0; pairs(streams).count() * PHASES],
-    };
-    let (rounds, width) = (params.count("samples")?, context.resolution.bits().width);
-    Ok(too_narrow_for(1, context)
-        .unwrap_or_else(|| Box::new(Pairs { streams, rounds, width, state })))
 }
 
 fn pairs(streams: usize) -> impl Iterator<Item = [usize; 2]> {
@@ -266,12 +311,14 @@ impl Test for Pairs {
             .take(MOST_NAMED)
             .map(|Judged { pair: [a, b], .. }| (*b, Measure::plain(*a as f64)));
         let first = tied.first();
-        Ok(Finding::of(self.state.rounds)
-            .with("tied_pairs", Measure::plain(count as f64).judged(0.0, least))
-            .with("correlation", first.map(|first| Measure::plain(first.correlation)))
-            .with("period", first.map(|first| Measure::plain(first.period as f64)))
-            .with("distance", first.map(|first| self.distance(first.pair)))
-            .with_curve("partner", partners.collect()))
+        let detail = PairsDetail {
+            tied_pairs: Measure::plain(count as f64).judged(0.0, least),
+            correlation: first.map(|first| first.correlation),
+            period: first.map(|first| first.period as f64),
+            distance: first.map(|first| self.distance(first.pair)),
+            partner: partners.collect(),
+        };
+        Ok(detail.into_finding(self.state.rounds))
     }
 }
 
@@ -292,7 +339,7 @@ mod tests {
         }
         let found = finding_of_words("pairs:streams=4,samples=16", &all);
         assert_eq!(found.measures["tied_pairs"].value, 1.0);
-        flaw(&Params::default(), &found, "tied_pairs", &StreamNames::Numbers).unwrap()
+        flaw(&PairsDetail::of_finding(&found).unwrap(), &StreamNames::Numbers).unwrap()
     }
 
     #[test]

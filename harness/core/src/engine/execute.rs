@@ -142,8 +142,9 @@ fn reported(
         record_error(&mut run, &error);
     }
     // From the parameters, to stand beside what the test finds from the numbers alone.
-    if let Some((a, m)) =
-        source.congruence().filter(|_| plan.tests.iter().any(|test| test.name() == "stride"))
+    if let Some((a, m)) = source
+        .congruence()
+        .filter(|_| plan.tests.iter().any(|test| test.definition().wants_potency))
     {
         run.potency = Some((0..=24).map(|k| potency(a, m, k)).collect());
     }

@@ -25,14 +25,15 @@ pub fn check_replicas(
             !plan.is_endless(),
             "a run with replicas must have an end; give --numbers or --time"
         );
-        // The test itself declines to judge such replicas, but the user should not wait to learn that.
-        let least = (replicas * replicas) << 13;
-        let clusters = plan.tests.iter().filter(|test| test.name() == "ising-wolff");
-        let mut lengths = clusters.filter_map(|test| plan.numbers.or(test.length));
-        ensure!(
-            replicas == 1 || lengths.all(|numbers| numbers >= least),
-            "{replicas} replicas need --numbers {least} or more, because shorter replicas would bias ising-wolff"
-        );
+        for test in &plan.tests {
+            let least = (test.definition().least_numbers)(replicas);
+            let length = plan.numbers.or(test.length);
+            ensure!(
+                replicas == 1 || length.is_none_or(|numbers| numbers >= least),
+                "{replicas} replicas need --numbers {least} or more, because shorter replicas would bias {}",
+                test.name()
+            );
+        }
     }
     match sources.iter().find(|source| !source.takes("{seed}")) {
         Some(source) => bail!(

@@ -2,16 +2,22 @@
 
 use indexmap::IndexMap;
 use rngprobe_base::text::numbers::{count, probability};
+use rngprobe_battery::{self as battery, Group};
 
 use super::document::{Block, Cell};
 use crate::results::{Decimation, Estimate, Location, Run, Verdict};
 
+/// Whether the test of this name looks for a rule, as the walks and the scans do not.
+fn is_search_for_rules(name: &str) -> bool {
+    battery::find(name).is_some_and(|test| test.group == Group::Rule)
+}
+
 /// What the walks and scans came to, if they show no length.
 fn about_walks(location: &Location, run: &Run) -> Option<String> {
-    if location.estimates.iter().any(|found| found.method != "relation") {
+    if location.estimates.iter().any(|found| !is_search_for_rules(&found.method)) {
         return None;
     }
-    let walks = run.tests.iter().filter(|test| test.name != "relation");
+    let walks = run.tests.iter().filter(|test| !is_search_for_rules(&test.name));
     let verdict = |test| if run.failed_on_repeats(test) { Verdict::Pass } else { test.verdict };
     Some(match walks.map(verdict).max().unwrap_or(Verdict::Skipped) {
         Verdict::Pass | Verdict::Structure => format!(

@@ -1,13 +1,10 @@
 //! What one test found, in words and units.
 
-use rngprobe_base::stats::multiplicity::is_decisive;
 use rngprobe_base::text::numbers::{
     count, magnitude, percent, percent_at_most, roughly, with_error,
 };
 use rngprobe_base::text::stream_names::StreamNames;
-use rngprobe_battery::{
-    self as battery, Evidence, Extent, Flaw, Quantity, Relation, regrouped_flaw,
-};
+use rngprobe_battery::{Extent, Flaw, Quantity, Relation};
 
 use super::measures::true_value;
 use super::test_report::TestReport;
@@ -16,16 +13,11 @@ use super::verdict::Verdict;
 /// A quantity that is so many standard errors off stands for its test's failure.
 const CLEAR: f64 = 5.0;
 
-/// How the test puts its findings into words. None for a test that this release does not have.
-fn evidence_of(test: &TestReport) -> Option<Evidence> {
-    Some(battery::find(&test.name)?.evidence)
-}
-
 /// What a simulation measured. Empty for any other test.
 pub fn quantities(test: &TestReport) -> Vec<Quantity> {
-    match evidence_of(test) {
-        Some(Evidence::Quantities(quantities)) => quantities(&test.params, &test.finding),
-        _ => Vec::new(),
+    match test.definition() {
+        Some(definition) => (definition.quantities)(&test.params, &test.finding),
+        None => Vec::new(),
     }
 }
 
@@ -54,46 +46,24 @@ pub fn telling_quantity(test: &TestReport) -> Option<Quantity> {
     worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0)
 }
 
-/// The name of the most significant measure, and then that of each other one that fails.
-fn telling_measures(test: &TestReport) -> Vec<&str> {
-    let mut names = Vec::new();
-    if let Some((name, _)) = test.finding.most_significant() {
-        names.push(name);
-    }
-    for (name, log10_p) in test.finding.judged() {
-        if is_decisive(log10_p) && !names.contains(&name) {
-            names.push(name);
-        }
-    }
-    names
-}
-
 /// The clauses in which a test of streams tells what it found. Empty for any other test, and for
 /// one that passed.
 pub fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
-    let mut clauses = Vec::new();
-    if let Some(Evidence::Streams(describe)) = evidence_of(test)
-        && test.verdict > Verdict::Pass
-    {
-        for measure in telling_measures(test) {
-            clauses.extend(describe(&test.params, &test.finding, measure, names));
+    match test.definition() {
+        Some(definition) if test.verdict > Verdict::Pass => {
+            (definition.stream_flaws)(&test.params, &test.finding, names)
         }
+        _ => Vec::new(),
     }
-    clauses
 }
 
 /// The flaws that a test names, each in words and with the bits that it lies in.
 pub fn flaws(test: &TestReport) -> Vec<Flaw> {
-    let mut flaws = Vec::new();
-    if let Some(Evidence::Flaw(describe)) = evidence_of(test) {
-        for measure in telling_measures(test) {
-            if let Some(flaw) = describe(&test.params, &test.finding, measure) {
-                flaws.push(regrouped_flaw(flaw, &test.finding));
-            }
-        }
-        return flaws;
-    }
-    // The stored clauses call the streams by the user's names, so they are the better ones.
+    let mut flaws = match test.definition() {
+        Some(definition) => (definition.flaws)(&test.params, &test.finding),
+        None => Vec::new(),
+    };
+    // The saved clauses call the streams by the user's names, which are no longer known.
     let clauses = if test.causes.is_empty() {
         about_streams(test, &StreamNames::Numbers)
     } else {

@@ -1,7 +1,7 @@
 //! What the tests found on one source.
 
 use rngprobe_base::values::distribution::Distribution;
-use rngprobe_battery::{Event, Group};
+use rngprobe_battery::{Event, Group, LikelyCause};
 use serde::{Deserialize, Serialize};
 
 use super::location::Location;
@@ -158,7 +158,7 @@ impl Run {
 
     /// Whether the source gives variates, and `test` uses them as they are.
     pub(super) fn gives_variates_to(&self, test: &TestReport) -> bool {
-        self.distribution.is_some() && test.name == "langevin"
+        self.distribution.is_some() && test.likely_cause() == LikelyCause::Variates
     }
 
     /// The length of stream at which its first test failed.

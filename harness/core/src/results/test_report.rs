@@ -1,6 +1,6 @@
 //! What one test found.
 
-use rngprobe_battery::{Finding, Group, Params};
+use rngprobe_battery::{Definition, Detail, Finding, Group, LikelyCause, Params, TestDefinition};
 use serde::{Deserialize, Serialize};
 
 use super::verdict::Verdict;
@@ -65,6 +65,26 @@ impl Look {
 }
 
 impl TestReport {
+    /// What the test declares of itself. None for a test that this release does not have.
+    pub fn definition(&self) -> Option<&'static Definition> {
+        rngprobe_battery::find(&self.name)
+    }
+
+    /// What a failure of this test points to.
+    pub fn likely_cause(&self) -> LikelyCause {
+        self.definition().map_or(LikelyCause::OwnFlaw, |definition| definition.cause)
+    }
+
+    /// Its parameters, if it is the test `T`.
+    pub fn params_of<T: TestDefinition>(&self) -> Option<T> {
+        if self.name == T::NAME { T::from_stored(&self.params).ok() } else { None }
+    }
+
+    /// What it found, if it is the test `T` and had enough numbers.
+    pub fn detail_of<T: TestDefinition>(&self) -> Option<T::Detail> {
+        if self.name == T::NAME { T::Detail::of_finding(&self.finding) } else { None }
+    }
+
     pub fn is_in(&self, group: Group) -> bool {
         self.group == group.name()
     }

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os::simd::Kernels;
-use rngprobe_battery::{Measure, TestSpec};
+use rngprobe_battery::{TestDefinition, TestSpec};
 use rngprobe_sources::ResolvedSource;
 
 use crate::engine::{self, OnProgress, Plan};
@@ -36,7 +36,7 @@ impl Subject {
 #[derive(PartialEq)]
 struct Request {
     subject: Subject,
-    tests: Vec<String>,
+    tests: Vec<TestSpec>,
     repeat: u64,
 }
 
@@ -59,12 +59,9 @@ impl<'a> ExperimentResult<'a> {
         self.0?.tests.get(index)
     }
 
-    pub fn measure(self, index: usize, name: &str) -> Option<Measure> {
-        self.test(index)?.finding.measures.get(name).copied()
-    }
-
-    pub fn point(self, index: usize, curve: &str, x: f64) -> Option<Measure> {
-        self.test(index)?.finding.curves.get(curve)?.point(x)
+    /// What the first of the run's tests that is a `T` found.
+    pub fn detail<T: TestDefinition>(self) -> Option<T::Detail> {
+        self.0?.tests.iter().find_map(TestReport::detail_of::<T>)
     }
 
     /// Whether a test found the source wanting. None if it gave no verdict, or passed a short input.
@@ -118,16 +115,16 @@ impl<'a> Experiments<'a> {
     }
 
     /// The tests share their numbers, and each needs `samples=`.
-    pub fn run(&self, subject: &Subject, tests: &[String]) -> ExperimentResult<'_> {
+    pub fn run(&self, subject: &Subject, tests: &[TestSpec]) -> ExperimentResult<'_> {
         self.repeat(subject, tests, 0)
     }
 
     /// Three independent runs.
-    pub fn thrice(&self, subject: &Subject, tests: &[String]) -> [ExperimentResult<'_>; 3] {
+    pub fn thrice(&self, subject: &Subject, tests: &[TestSpec]) -> [ExperimentResult<'_>; 3] {
         [0, 1, 2].map(|repeat| self.repeat(subject, tests, repeat))
     }
 
-    fn repeat(&self, subject: &Subject, tests: &[String], repeat: u64) -> ExperimentResult<'_> {
+    fn repeat(&self, subject: &Subject, tests: &[TestSpec], repeat: u64) -> ExperimentResult<'_> {
         let request = Request { subject: subject.clone(), tests: tests.to_vec(), repeat };
         ExperimentResult(self.requests.lock().ok().and_then(|mut requests| {
             let known = requests.iter().position(|known| *known == request);
@@ -140,7 +137,6 @@ impl<'a> Experiments<'a> {
     pub fn planned(&mut self) -> Result<Vec<Experiment>> {
         let requests = self.requests.get_mut().ok().context("an experiment broke")?;
         let experiment = |Request { subject, tests, repeat }: &Request| {
-            let tests = TestSpec::parse_all(tests)?;
             let seed = match subject.extra {
                 Some(index) => self.extras[index].seed_or(self.seed),
                 None => self.seed.wrapping_add(repeat * SEED_STEP),
@@ -153,7 +149,7 @@ impl<'a> Experiments<'a> {
                     Origin::Own(source.into())
                 }
             };
-            let plan = Plan { seed, ..Plan::of(tests, self.kernels) };
+            let plan = Plan { seed, ..Plan::of(tests.clone(), self.kernels) };
             Ok(Experiment { numbers: engine::length(&plan)?, origin, plan })
         };
         requests.iter().map(experiment).collect()

@@ -7,6 +7,7 @@ pub mod locate;
 pub mod papers;
 pub mod reference;
 mod reproduction;
+mod scan;
 pub mod streams;
 mod time_estimate;
 

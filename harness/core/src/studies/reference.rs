@@ -5,12 +5,13 @@ use rayon::prelude::*;
 use rngprobe_base::cipher::ChaCha20;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::theory::reference::{FirstMeetings, RescaledRange, RescaledRanges};
-use rngprobe_battery::{MAX_OMEGA, Tally, TestSpec, Trails};
+use rngprobe_battery::simulations::intersection::{IntersectionParams, MAX_OMEGA, Trails};
+use rngprobe_battery::simulations::rescaled_range::RescaledRangeParams;
+use rngprobe_battery::{Tally, TestDefinition, TestSpec};
 use rngprobe_sdk::{Generator, Setup};
 use rngprobe_sources::ResolvedSource;
 
 use crate::engine::{self, OnProgress, Plan};
-use crate::results::TestReport;
 
 /// Far from any seed that a user would try, so that no run is compared with itself.
 const SEED: u64 = 0x7AB1_E500_0000_0000;
@@ -40,7 +41,7 @@ pub fn first_meetings(samples: u64) -> Result<FirstMeetings> {
             Ok(all)
         },
     )?;
-    Ok(FirstMeetings { command: command("intersection", samples), samples, counts })
+    Ok(FirstMeetings { command: command(IntersectionParams::NAME, samples), samples, counts })
 }
 
 fn command(table: &str, samples: u64) -> String {
@@ -52,18 +53,22 @@ pub fn rescaled_ranges(
     kernels: Kernels,
     on_progress: OnProgress,
 ) -> Result<RescaledRanges> {
-    let tests = TestSpec::parse(&format!("rescaled-range:max-lag=256,samples={samples}"))?;
-    let (source, plan) =
-        (ResolvedSource::resolve("chacha20")?, Plan { seed: SEED, ..Plan::of(tests, kernels) });
+    let test = TestSpec::of(RescaledRangeParams { max_lag: 256, samples: Some(samples) });
+    test.check()?;
+    let (source, plan) = (
+        ResolvedSource::resolve("chacha20")?,
+        Plan { seed: SEED, ..Plan::of(vec![test], kernels) },
+    );
     let run = engine::with_threads(0, || engine::run(&source, &plan, on_progress))?;
-    let TestReport { finding, numbers, .. } = run.tests.first().context("the run broke")?;
-    let command = command("rescaled-range", samples);
-    let curve =
-        |name| finding.curves.get(name).context("too few samples for a table; give more --samples");
-    let (means, spreads) = (curve("rs")?, curve("spread")?);
+    let test = run.tests.first().context("the run broke")?;
+    let command = command(RescaledRangeParams::NAME, samples);
+    let detail = test
+        .detail_of::<RescaledRangeParams>()
+        .context("too few samples for a table; give more --samples")?;
+    let (means, spreads) = (&detail.rs, &detail.spread);
     let row = |(index, &lag): (usize, &f64)| RescaledRange {
         lag: lag as u64,
-        windows: numbers / (lag as u64 + 1),
+        windows: test.numbers / (lag as u64 + 1),
         mean: means.y[index],
         error: means.error[index],
         spread: spreads.y[index],

@@ -16,51 +16,98 @@ use rngprobe_base::stats::tails::normal;
 
 use self::histories::{DEPTH, HISTORIES, Histories};
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Measure, Parameter,
-    Params, StateVisitor, Test, start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Drawing, Extent, Flaw, Group, Measure, Parameter, Plot,
+    SelfCheck, StateVisitor, Test, TestDefinition, detail, parameters, start_bit_tests,
+    too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "hamming-weight",
-    group: Group::Bits,
-    summary: "whether the number of set bits depends on those of the 8 numbers before",
-    parameters: &[
-        Parameter::count(
+pub(crate) const DEFINITION: Definition = Definition::of::<HammingWeightParams>();
+
+parameters! {
+    /// The parameters of `hamming-weight`.
+    struct HammingWeightParams {
+        block: Option<u64> = Parameter::count(
             "block",
             "count the set bits in blocks of this many bits, and not in single numbers",
             64,
             4096,
             &[],
         ),
-        Parameter::samples("numbers, or blocks"),
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "programs that count set bits, as multispin codes do",
-    range: |params, finding| {
-        Some(format!(
-            "over a range of {} {}s",
-            finding.measures.get("lag")?.value + 1.0,
-            unit(params)
-        ))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
-
-/// What is weighed.
-fn unit(params: &Params) -> String {
-    params.count("block").map_or("number".to_owned(), |bits| format!("{bits}-bit block"))
+        samples: Option<u64> = Parameter::samples("numbers, or blocks"),
+    }
 }
 
-fn flaw(params: &Params, finding: &Finding, _: &str) -> Option<Flaw> {
-    let unit = unit(params);
-    let words = match finding.measures.get("lag")?.value {
-        0.0 => "the numbers have too many or too few bits set".to_owned(),
-        1.0 => format!("how many bits are set in a {unit} depends on the one before it"),
-        lag => format!("how many bits are set in a {unit} depends on the {lag} before it"),
+detail! {
+    /// What `hamming-weight` finds.
+    struct HammingWeightDetail {
+        /// The greatest contrast, in standard errors.
+        z: Measure,
+        /// How many values back that contrast reaches.
+        lag: f64,
+    }
+}
+
+impl TestDefinition for HammingWeightParams {
+    type Detail = HammingWeightDetail;
+
+    const NAME: &str = "hamming-weight";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "whether the number of set bits depends on those of the 8 numbers before";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "programs that count set bits, as multispin codes do";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["samples=1e5", "block=128,samples=3e4", "samples=1e5,width=8"],
+        rejects: "randu",
+        ..SelfCheck::USUAL
     };
-    Flaw::new(words, Extent::WHOLE)
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let own = context.resolution.bits().width;
+        let joined = self.block.map_or(1, |bits| bits as u32 / own);
+        let width = joined * own;
+        let law = Binomial { trials: width.into(), chance: 0.5 };
+        let below = |weight: u32| law.split_at(weight.into())[0];
+        // The middling weights are those that come nearest to being half of all.
+        let least = (0..=width / 2)
+            .min_by(|&a, &b| (below(a) - 0.25).abs().total_cmp(&(below(b) - 0.25).abs()))
+            .unwrap_or(0);
+        let test = Hamming {
+            width,
+            joined: joined as usize,
+            weights: Vec::new(),
+            middling_chance: 1.0 - 2.0 * below(least),
+            histories: Histories::new(least as u16, (width - least) as u16),
+            kernels: context.kernels,
+        };
+        Ok(too_narrow_for(8_u32.div_ceil(joined), context)
+            .unwrap_or_else(|| start_bit_tests([test], self.samples, context)))
+    }
+
+    fn range(&self, detail: &HammingWeightDetail) -> Option<String> {
+        Some(format!("over a range of {} {}s", detail.lag + 1.0, self.unit()))
+    }
+
+    fn flaws(&self, detail: &HammingWeightDetail) -> Vec<Flaw> {
+        let unit = self.unit();
+        let words = match detail.lag {
+            0.0 => "the numbers have too many or too few bits set".to_owned(),
+            1.0 => format!("how many bits are set in a {unit} depends on the one before it"),
+            lag => format!("how many bits are set in a {unit} depends on the {lag} before it"),
+        };
+        vec![Flaw::new(words, Extent::WHOLE)]
+    }
+
+    fn plot(&self, _detail: &HammingWeightDetail) -> Plot {
+        Drawing::Measures { is_worst_of_many: true, mean: None }.into()
+    }
+}
+
+impl HammingWeightParams {
+    /// What is weighed.
+    fn unit(&self) -> String {
+        self.block.map_or("number".to_owned(), |bits| format!("{bits}-bit block"))
+    }
 }
 
 struct Hamming {
@@ -72,28 +119,6 @@ struct Hamming {
     middling_chance: f64,
     histories: Histories,
     kernels: Kernels,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let own = context.resolution.bits().width;
-    let joined = params.count("block").map_or(1, |bits| bits as u32 / own);
-    let width = joined * own;
-    let law = Binomial { trials: width.into(), chance: 0.5 };
-    let below = |weight: u32| law.split_at(weight.into())[0];
-    // The middling weights are those that come nearest to being half of all.
-    let least = (0..=width / 2)
-        .min_by(|&a, &b| (below(a) - 0.25).abs().total_cmp(&(below(b) - 0.25).abs()))
-        .unwrap_or(0);
-    let test = Hamming {
-        width,
-        joined: joined as usize,
-        weights: Vec::new(),
-        middling_chance: 1.0 - 2.0 * below(least),
-        histories: Histories::new(least as u16, (width - least) as u16),
-        kernels: context.kernels,
-    };
-    Ok(too_narrow_for(8_u32.div_ceil(joined), context)
-        .unwrap_or_else(|| start_bit_tests([test], params, context)))
 }
 
 /// Applies `matrix` to each digit of the index.
@@ -137,6 +162,8 @@ impl Hamming {
 }
 
 impl BitTest for Hamming {
+    type Detail = HammingWeightDetail;
+
     fn sample_length(&self) -> u64 {
         self.joined as u64
     }
@@ -159,7 +186,7 @@ impl BitTest for Hamming {
         if self.joined > 1 { visitor.keep("weights", &mut self.weights) } else { Ok(()) }
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> HammingWeightDetail {
         let (middling, width) = (self.middling_chance, f64::from(self.width));
         let contrasts = [[1.0, 1.0, 1.0], [-1.0, 0.0, 1.0], [middling, middling - 1.0, middling]];
         let sums = self.histories.sums();
@@ -175,9 +202,10 @@ impl BitTest for Hamming {
         let (contrast, z) =
             scores.enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default();
         let lag = contrast.checked_ilog(3).map_or(0, |digit| digit + 1);
-        finding
-            .with("z", Measure::estimate(z, 1.0).judged(0.0, corrected(normal(z), HISTORIES)))
-            .with("lag", Measure::plain(lag.into()))
+        HammingWeightDetail {
+            z: Measure::estimate(z, 1.0).judged(0.0, corrected(normal(z), HISTORIES)),
+            lag: lag.into(),
+        }
     }
 }
 

@@ -13,34 +13,98 @@ use rngprobe_base::stats::multiplicity::corrected;
 
 use self::elimination::{Vector, rank, rank_plain};
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Field, Finding, Flaw, Group, Measure,
-    Parameter, Params, StateVisitor, Test, bits_at_fault, bits_named, start_bit_tests,
+    BitTest, Context, Definition, Extent, Field, FieldName, Flaw, Group, Measure, Measures,
+    Parameter, SelfCheck, StateVisitor, Test, TestDefinition, detail, named, parameters,
+    start_bit_tests,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "matrix-rank",
-    group: Group::Bits,
-    summary: "the rank of matrices of bits",
-    parameters: &[
-        Parameter::count("size", "rows and columns", 32, 8192, &["1024"]),
-        Parameter::count("low", "use only this many of the lowest bits of each number", 1, 32, &[]),
-        Parameter::samples("matrices"),
-    ],
-    usual_numbers: 1 << 24,
-    at_risk: "programs that do linear algebra on random bits",
-    range: |params, finding| {
-        Some(format!("in rows of {} of {}", params.count("size").ok()?, bits_at_fault(finding)?))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<MatrixRankParams>();
 
-fn flaw(params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let (size, bits) = (params.count("size").ok()?, bits_named(name));
-    let rank = finding.measures.get(&name.replace("_chi2", "_rank"))?.value;
-    let words = format!("{size} x {size} matrices of {bits} have ranks as low as {rank}");
-    Flaw::new(words, Extent::Linearity)
+parameters! {
+    /// The parameters of `matrix-rank`.
+    struct MatrixRankParams {
+        size: u64 = Parameter::count("size", "rows and columns", 32, 8192, &["1024"]),
+        low: Option<u64> = Parameter::count(
+            "low",
+            "use only this many of the lowest bits of each number",
+            1,
+            32,
+            &[],
+        ),
+        samples: Option<u64> = Parameter::samples("matrices"),
+    }
+}
+
+named! {
+    /// The two ways in which the ranks are judged.
+    enum RankStatistic {
+        /// The least rank of any matrix.
+        Least = "rank",
+        /// The fit of all the ranks to their chances.
+        Chi2 = "chi2",
+    }
+}
+
+detail! {
+    /// What `matrix-rank` finds.
+    struct MatrixRankDetail {
+        ranks: Measures<(FieldName, RankStatistic)>,
+    }
+}
+
+impl TestDefinition for MatrixRankParams {
+    type Detail = MatrixRankDetail;
+
+    const NAME: &str = "matrix-rank";
+    const GROUP: Group = Group::Bits;
+    const SUMMARY: &str = "the rank of matrices of bits";
+    const USUAL_NUMBERS: u64 = 1 << 24;
+    const AT_RISK: &str = "programs that do linear algebra on random bits";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &[
+            "size=32,samples=500",
+            "size=600,samples=2",
+            "size=1301,low=29,samples=2",
+            "size=32,low=2,samples=300",
+        ],
+        rejects: "taus88",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let size = self.size as usize;
+        let fields = match self.low {
+            Some(low) => Field::ends(low as u32, context).pop().into_iter().collect(),
+            None => [&Field::ends(64, context)[..], &Field::ends(8, context)[1..]].concat(),
+        };
+        let test = |field| Rank {
+            field,
+            size,
+            matrix: Vec::new(),
+            place: (0, 0),
+            short_by: [0; 3],
+            shortest: 0,
+            kernels: context.kernels,
+        };
+        Ok(start_bit_tests(fields.into_iter().map(test), self.samples, context))
+    }
+
+    fn range(&self, detail: &MatrixRankDetail) -> Option<String> {
+        let ((field, _), _) = detail.ranks.most_significant()?;
+        Some(format!("in rows of {} of {}", self.size, field.in_words()))
+    }
+
+    fn flaws(&self, detail: &MatrixRankDetail) -> Vec<Flaw> {
+        let size = self.size;
+        let flaw = |field: FieldName| {
+            let bits = field.in_words();
+            let rank = detail.ranks.get((field, RankStatistic::Least))?.value;
+            let words = format!("{size} x {size} matrices of {bits} have ranks as low as {rank}");
+            Some(Flaw::new(words, Extent::Linearity))
+        };
+        detail.ranks.telling().filter_map(|((field, _), _)| flaw(field)).collect()
+    }
 }
 
 struct Rank {
@@ -53,24 +117,6 @@ struct Rank {
     short_by: [u64; 3],
     shortest: usize,
     kernels: Kernels,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let size = params.count("size")? as usize;
-    let fields = match params.count("low") {
-        Ok(low) => Field::ends(low as u32, context).pop().into_iter().collect(),
-        Err(_) => [&Field::ends(64, context)[..], &Field::ends(8, context)[1..]].concat(),
-    };
-    let test = |field| Rank {
-        field,
-        size,
-        matrix: Vec::new(),
-        place: (0, 0),
-        short_by: [0; 3],
-        shortest: 0,
-        kernels: context.kernels,
-    };
-    Ok(start_bit_tests(fields.into_iter().map(test), params, context))
 }
 
 /// log10 of the chance that the rank of a matrix of this size falls short by `short`.
@@ -116,6 +162,8 @@ impl Rank {
 }
 
 impl BitTest for Rank {
+    type Detail = MatrixRankDetail;
+
     fn sample_length(&self) -> u64 {
         (self.size * self.size.div_ceil(self.field.width as usize)) as u64
     }
@@ -157,7 +205,7 @@ impl BitTest for Rank {
         visitor.keep("place", &mut self.place)
     }
 
-    fn judge(&self, matrices: u64, finding: Finding) -> Finding {
+    fn judge(&self, matrices: u64) -> MatrixRankDetail {
         let [full, one_short] = [0, 1].map(|short| libm::pow(10.0, log10_chance(self.size, short)));
         let fit = multinomial(&self.short_by, &[full, one_short, 1.0 - full - one_short]);
         // From 2 on, each chance is over 20 times the next.
@@ -168,10 +216,10 @@ impl BitTest for Rank {
         };
         let least = Measure::plain((self.size - self.shortest) as f64)
             .with_p(corrected(tail, matrices as usize));
-        let name = self.field.name;
-        finding
-            .with(&format!("{name}_rank"), least)
-            .with(&format!("{name}_chi2"), fit.map(Measure::chi2))
+        let ranks = Measures::default()
+            .with((self.field.name, RankStatistic::Least), least)
+            .with((self.field.name, RankStatistic::Chi2), fit.map(Measure::chi2));
+        MatrixRankDetail { ranks }
     }
 }
 

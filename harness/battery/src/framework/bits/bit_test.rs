@@ -5,8 +5,8 @@ use rngprobe_base::os::simd::vectorized;
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::values::resolution::{Fit, NO_BITS, Resolution};
 
+use crate::framework::detail::Detail;
 use crate::framework::finding::{Finding, Measure, Unjudged};
-use crate::framework::params::Params;
 use crate::framework::pattern::Pattern;
 use crate::framework::test::{Context, Numbers, Part, Test, unsuited};
 use crate::framework::visitor::StateVisitor;
@@ -20,6 +20,9 @@ pub const LEAST_NUMBERS: u64 = 2000;
 
 /// One test on one choice of bits.
 pub trait BitTest: Send + 'static {
+    /// What it finds. The entries for all the choices of bits go into one finding.
+    type Detail: Detail;
+
     /// Whether replicas share its samples and add up their counts.
     const MERGES: bool = true;
 
@@ -58,8 +61,7 @@ pub trait BitTest: Send + 'static {
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()>;
 
-    /// Adds its measures to `finding`.
-    fn judge(&self, samples: u64, finding: Finding) -> Finding;
+    fn judge(&self, samples: u64) -> Self::Detail;
 }
 
 /// A count of rare events against its mean.
@@ -75,12 +77,13 @@ pub fn too_narrow_for(width: u32, context: &Context) -> Option<Box<dyn Test>> {
         .then(|| unsuited(format!("needs a source with {width} whole bits, and this has {has}")))
 }
 
+/// `samples` is the parameter of that name.
 pub fn start_bit_tests<P: BitTest>(
     tests: impl IntoIterator<Item = P>,
-    params: &Params,
+    samples: Option<u64>,
     context: &Context,
 ) -> Box<dyn Test> {
-    let samples = if P::MERGES { context.samples(params) } else { params.samples() };
+    let samples = if P::MERGES { context.share_of(samples) } else { samples };
     let part = |test: P| BitTestPart {
         end: samples.map(|samples| samples.saturating_mul(test.sample_length())),
         test,
@@ -167,7 +170,11 @@ impl<P: BitTest> Test for Vec<BitTestPart<P>> {
                 test.least_samples() * test.sample_length() * if sifted.is_some() { 2 } else { 1 };
             return Err(Unjudged::too_few(test.least_samples(), test.pattern().span(numbers)));
         };
-        Ok(ready.fold(Finding::of(most), |finding, part| part.test.judge(samples(part), finding)))
+        let mut finding = Finding { samples: most, ..Finding::default() };
+        for part in ready {
+            part.test.judge(samples(part)).store("", &mut finding);
+        }
+        Ok(finding)
     }
 }
 

@@ -1,13 +1,13 @@
 //! Some neighbouring bits of the source's values.
 
 use crate::framework::evidence::Extent;
-use crate::framework::finding::Finding;
+use crate::framework::named::named;
 use crate::framework::test::Context;
 
 /// Some neighbouring bits of a value.
 #[derive(Clone, Copy)]
 pub struct Field {
-    pub name: &'static str,
+    pub name: FieldName,
     pub shift: u32,
     pub width: u32,
 }
@@ -17,11 +17,11 @@ impl Field {
     pub fn ends(width: u32, context: &Context) -> Vec<Self> {
         let has = context.resolution.bits().width;
         if width >= has {
-            return vec![Self { name: "all", shift: 0, width: has }];
+            return vec![Self { name: FieldName::All, shift: 0, width: has }];
         }
         vec![
-            Self { name: "high", shift: has - width, width },
-            Self { name: "low", shift: 0, width },
+            Self { name: FieldName::High, shift: has - width, width },
+            Self { name: FieldName::Low, shift: 0, width },
         ]
     }
 
@@ -31,26 +31,43 @@ impl Field {
     }
 }
 
-/// The bits that a measure is named for, as `high_chi2` is.
-pub fn bits_named(measure: &str) -> &'static str {
-    match measure.split('_').next() {
-        Some("high") => "the high bits",
-        Some("middle") => "the middle bits",
-        Some("low") => "the low bits",
-        _ => "the bits",
+named! {
+    /// Which bits a field holds. The names of its measures begin with this, as `high_chi2` does.
+    pub enum FieldName {
+        All = "all",
+        High = "high",
+        Low = "low",
+        MiddleFrom16 = "middle_16",
+        MiddleFrom32 = "middle_32",
     }
 }
 
-/// The same, where the high field has `width` bits.
-pub fn extent_named(measure: &str, width: u64) -> Extent {
-    match measure.split('_').next() {
-        Some("high") => Extent::Leading(width as u32),
-        Some("middle" | "low") => Extent::Low,
-        _ => Extent::WHOLE,
+named! {
+    /// The two ways in which the counts in a set of cells are judged.
+    pub enum CellStatistic {
+        /// All the cells together.
+        Chi2 = "chi2",
+        /// The count in the least likely cell.
+        Count = "count",
     }
 }
 
-/// The range of a test whose measures are named for their fields.
-pub fn bits_at_fault(finding: &Finding) -> Option<&'static str> {
-    finding.most_significant().map(|(name, _)| bits_named(name))
+impl FieldName {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::All => "the bits",
+            Self::High => "the high bits",
+            Self::Low => "the low bits",
+            Self::MiddleFrom16 | Self::MiddleFrom32 => "the middle bits",
+        }
+    }
+
+    /// Where a flaw in this field lies, if the high field has `width` bits.
+    pub fn extent(self, width: u64) -> Extent {
+        match self {
+            Self::All => Extent::WHOLE,
+            Self::High => Extent::Leading(width as u32),
+            Self::Low | Self::MiddleFrom16 | Self::MiddleFrom32 => Extent::Low,
+        }
+    }
 }

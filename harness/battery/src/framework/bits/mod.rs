@@ -10,6 +10,6 @@ mod sorting;
 pub use self::bit_test::{
     BITWISE_USE, BitTest, LEAST_NUMBERS, fill, poisson, start_bit_tests, too_narrow_for,
 };
-pub use self::field::{Field, bits_at_fault, bits_named, extent_named};
+pub use self::field::{CellStatistic, Field, FieldName};
 pub use self::pair_counts::{Likeness, PairCounts, least_likely, most_extreme};
 pub use self::points::Points;

@@ -10,6 +10,7 @@ use rngprobe_base::text::numbers::percent_apart;
 use serde::{Deserialize, Serialize};
 
 use super::bit_counter::{BitCounter, GROUP, count_bits};
+use crate::framework::detail::Detail;
 use crate::framework::evidence::Extent;
 use crate::framework::finding::{Finding, Measure};
 use crate::framework::tally::Tally;
@@ -201,6 +202,25 @@ impl Tally for PairCounts {
     }
 }
 
+/// It is stored as a measure that is named for the variant, and holds its bit or else 1.
+impl Detail for Likeness {
+    fn store(self, _name: &str, finding: &mut Finding) {
+        let value = match self {
+            Self::Bit(bit) | Self::Step(bit) => bit.into(),
+            _ => 1.0,
+        };
+        f64::store(value, self.name(), finding);
+    }
+
+    fn load(_name: &str, finding: &Finding) -> Option<Self> {
+        let others = [Self::Weight, Self::Skew, Self::Near, Self::Bit(0), Self::Step(0)];
+        WHOLE.into_iter().chain(others).find_map(|kind| {
+            let bit = f64::load(kind.name(), finding)? as u32;
+            Some(kind.shifted(bit))
+        })
+    }
+}
+
 impl Likeness {
     /// The name of its measure.
     fn name(self) -> &'static str {
@@ -226,27 +246,14 @@ impl Likeness {
         }
     }
 
-    /// Adds what says which count the measure `share` is of.
-    pub fn record(self, finding: Finding) -> Finding {
-        let bit = if let Self::Bit(bit) | Self::Step(bit) = self { bit.into() } else { 1.0 };
-        finding.with(self.name(), Measure::plain(bit))
-    }
-
-    pub fn recorded(finding: &Finding) -> Option<Self> {
-        let bit = |name| finding.measures.get(name).map(|bit: &Measure| bit.value as u32);
-        let whole = WHOLE
-            .into_iter()
-            .chain([Self::Weight, Self::Skew, Self::Near])
-            .find(|kind| bit(kind.name()).is_some());
-        whole.or(bit("xor_bit").map(Self::Bit)).or(bit("difference_bits").map(Self::Step))
-    }
-
     /// What follows "two numbers".
     pub fn in_words(self, share: &Measure) -> String {
         let [seen, expected] = percent_apart(share.value, share.expected.unwrap_or_default());
         let what = match self {
             Self::Bit(bit) => format!("differ in bit {bit}"),
-            Self::Step(bit) => format!("have a difference whose bits {bit} and {} differ", bit + 1),
+            Self::Step(bit) => {
+                format!("have a difference whose bits {bit} and {} differ", bit.saturating_add(1))
+            }
             Self::Weight => return format!("differ in {seen} of their bits, not {expected}"),
             Self::Spread => "differ in unusually many or few bits".to_owned(),
             Self::Tails => "differ in extremely many or few bits".to_owned(),

@@ -4,11 +4,13 @@ use anyhow::Result;
 use rngprobe_base::os::simd::{Kernels, vectorized};
 use rngprobe_base::text::numbers::roughly;
 
-use super::field::{Field, bits_at_fault, bits_named, extent_named};
+use super::field::{Field, FieldName};
 use super::sorting::{equal_pairs, equal_pairs_plain, sort};
+use crate::framework::detail::Measures;
 use crate::framework::evidence::Flaw;
-use crate::framework::finding::Finding;
-use crate::framework::params::{Parameter, Params};
+use crate::framework::finding::Measure;
+use crate::framework::named::named;
+use crate::framework::params::Parameter;
 use crate::framework::test::Context;
 use crate::framework::visitor::StateVisitor;
 
@@ -16,27 +18,57 @@ pub const fn dim(defaults: &'static [&'static str]) -> Parameter {
     Parameter::count("dim", "numbers that make a point", 1, 32, defaults)
 }
 
-fn place(params: &Params, bits: &str) -> Option<String> {
-    Some(match params.count("dim").ok()? {
-        1 => format!("in {bits} of single numbers"),
-        dim => match params.count("step") {
-            Ok(power) => format!("in {bits} of {dim} numbers 2^{power} apart"),
-            Err(_) => format!("in {bits} of {dim} numbers in a row"),
-        },
-    })
+named! {
+    /// What is counted in the sets of points.
+    pub enum Counted {
+        Pairs = "pairs",
+    }
 }
 
-pub fn range(params: &Params, finding: &Finding) -> Option<String> {
-    place(params, bits_at_fault(finding)?)
+/// For each field, the pairs that were equal.
+pub type PointsDetail = Measures<(FieldName, Counted)>;
+
+/// How the points are made from the numbers.
+#[derive(Clone, Copy)]
+pub struct PointShape {
+    pub dim: u64,
+    /// The bits in a point, which its coordinates share.
+    pub bits: u64,
+    /// The numbers of a point are 2 to this power apart, or else in a row.
+    pub step: Option<u64>,
 }
 
-/// For a measure that counts `pairs`.
-pub fn flaw(pairs: &str, params: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let (measure, place) = (finding.measures.get(name)?, place(params, bits_named(name))?);
-    let [seen, expected] = [measure.value, measure.expected?].map(roughly);
-    let width = (params.count("bits").ok()? / params.count("dim").ok()?.max(1)).max(1);
-    let words = format!("{place}, {pairs} come {seen} times, where chance gives {expected}");
-    Flaw::new(words, extent_named(name, width))
+impl PointShape {
+    /// The bits in one coordinate. A damaged report may have a dim of 0.
+    fn width(self) -> u64 {
+        (self.bits / self.dim.max(1)).max(1)
+    }
+
+    fn place(self, field: FieldName) -> String {
+        let bits = field.in_words();
+        match (self.dim, self.step) {
+            (1, _) => format!("in {bits} of single numbers"),
+            (dim, Some(power)) => format!("in {bits} of {dim} numbers 2^{power} apart"),
+            (dim, None) => format!("in {bits} of {dim} numbers in a row"),
+        }
+    }
+
+    pub fn range(self, detail: &PointsDetail) -> Option<String> {
+        let ((field, _), _) = detail.most_significant()?;
+        Some(self.place(field))
+    }
+
+    /// `pairs` says what was counted, as "equal values" does.
+    pub fn flaws(self, pairs: &str, detail: &PointsDetail) -> Vec<Flaw> {
+        let flaw = |((field, _), count): ((FieldName, Counted), Measure)| {
+            let place = self.place(field);
+            let [seen, expected] = [count.value, count.expected?].map(roughly);
+            let words =
+                format!("{place}, {pairs} come {seen} times, where chance gives {expected}");
+            Some(Flaw::new(words, field.extent(self.width())))
+        };
+        detail.telling().filter_map(flaw).collect()
+    }
 }
 
 pub struct Points {
@@ -67,12 +99,8 @@ fn add_points(cells: &mut Vec<u64>, field: Field, values: &[u64], dim: usize) {
 
 impl Points {
     /// For the high bits and for the low. `size` is given the bits that number a cell.
-    pub fn at_each_end(
-        params: &Params,
-        context: &Context,
-        size: fn(u32) -> usize,
-    ) -> Result<Vec<Self>> {
-        let (dim, bits) = (params.count("dim")? as u32, params.count("bits")? as u32);
+    pub fn at_each_end(shape: PointShape, context: &Context, size: fn(u32) -> usize) -> Vec<Self> {
+        let dim = shape.dim as u32;
         let points = |field: Field| Self {
             field,
             dim,
@@ -81,7 +109,12 @@ impl Points {
             pending: (0, 0),
             kernels: context.kernels,
         };
-        Ok(Field::ends((bits / dim).max(1), context).into_iter().map(points).collect())
+        Field::ends(shape.width() as u32, context).into_iter().map(points).collect()
+    }
+
+    /// The detail of a test that has judged the equal pairs among these points.
+    pub fn detail(&self, pairs: Measure) -> PointsDetail {
+        Measures::default().with((self.field.name, Counted::Pairs), pairs)
     }
 
     /// The grid has 2 to this power cells.

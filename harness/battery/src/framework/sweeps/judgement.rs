@@ -7,6 +7,8 @@ use rngprobe_base::values::resolution::Resolution;
 
 use super::chain::{Chain, LEAST_BATCHES};
 use super::model::{Exact, Model};
+use super::swept::Swept;
+use crate::framework::detail::Detail;
 use crate::framework::finding::{Curve, Finding, Measure, Unjudged};
 use crate::framework::test::{Part, Test};
 use crate::framework::visitor::StateVisitor;
@@ -38,7 +40,22 @@ struct Point {
     omitting: Option<Measure>,
 }
 
-type Pick = fn(&Point) -> Option<Measure>;
+/// The quantity that `pick` takes from the point at each coupling.
+fn swept(points: &[(f64, Point)], is_thermal: bool, pick: fn(&Point) -> Option<Measure>) -> Swept {
+    if !is_thermal {
+        return Swept { measure: points.first().and_then(|(_, point)| pick(point)), curve: None };
+    }
+    let mut curve = Curve::default();
+    let mut judged = Vec::new();
+    for (coupling, point) in points {
+        let Some(measure) = pick(point) else { continue };
+        curve.push(*coupling, measure);
+        if measure.log10_p.is_some() {
+            judged.push(Measure { at: Some(*coupling), ..measure });
+        }
+    }
+    Swept { measure: Measure::worst_of(judged), curve: (!curve.x.is_empty()).then_some(curve) }
+}
 
 /// How far a source of this resolution is from any of `chances`, in standard deviations of one draw.
 fn unevenness(chances: &[f64], resolution: Resolution) -> f64 {
@@ -140,30 +157,15 @@ impl<M: Model> Test for Sweeps<M> {
         let points: Vec<(f64, Point)> = (0..schedule.couplings.len())
             .filter_map(|index| Some((schedule.couplings[index], self.point(replicas, index)?)))
             .collect();
-        let [mean, fluctuation] = M::MEASURES;
-        let mut finding = Finding::of(
-            replicas.iter().flat_map(|replica| &replica[0]).map(GrowingBatches::samples).sum(),
+        let is_thermal = schedule.couplings.len() > 1;
+        let detail = M::detail(
+            swept(&points, is_thermal, |point| Some(point.mean)),
+            swept(&points, is_thermal, |point| Some(point.fluctuation)),
+            swept(&points, is_thermal, |point| point.omitting),
         );
-        let quantities: [(&str, Pick); 3] = [
-            (mean, |point| Some(point.mean)),
-            (fluctuation, |point| Some(point.fluctuation)),
-            (&format!("{mean}_omitting"), |point| point.omitting),
-        ];
-        for (name, pick) in quantities {
-            let mut curve = Curve::default();
-            let measures =
-                points.iter().filter_map(|(coupling, point)| Some((*coupling, pick(point)?)));
-            measures.clone().for_each(|(coupling, measure)| curve.push(coupling, measure));
-            if schedule.couplings.len() == 1 {
-                finding = finding.with(name, measures.map(|(_, measure)| measure).next());
-            } else if !curve.x.is_empty() {
-                let judged = measures
-                    .map(|(coupling, measure)| Measure { at: Some(coupling), ..measure })
-                    .filter(|measure| measure.log10_p.is_some());
-                finding = finding.with(name, Measure::worst_of(judged)).with_curve(name, curve);
-            }
-        }
-        if finding.most_significant().is_some() {
+        let measured = replicas.iter().flat_map(|replica| &replica[0]).map(GrowingBatches::samples);
+        let finding = detail.into_finding(measured.sum());
+        if finding.judged().next().is_some() {
             return Ok(finding);
         }
         let unsuited = if self.controls.is_none() && model.exact(schedule.couplings[0]).is_none() {

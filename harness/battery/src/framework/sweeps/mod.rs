@@ -8,11 +8,12 @@
 mod chain;
 mod judgement;
 mod model;
-mod quantities;
+
 mod setup;
+mod swept;
 #[cfg(test)]
 mod tests;
 
 pub use self::model::{Exact, Model, heat_bath};
-pub use self::quantities::sweep_quantities;
-pub use self::setup::{CONTROLS, OMIT, SAMPLES, STEPS, STRIDE, check_sweeps, start_sweeps};
+pub use self::setup::{CONTROLS, Controls, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings};
+pub use self::swept::{Swept, sweep_plot, sweep_quantities};

@@ -2,11 +2,16 @@
 
 use anyhow::Result;
 
+use super::swept::Swept;
+use crate::framework::detail::Detail;
 use crate::framework::visitor::StateVisitor;
 
 pub trait Model: Clone + Send + 'static {
-    /// The names of the mean and of its fluctuation.
-    const MEASURES: [&'static str; 2];
+    /// What the test finds.
+    type Detail: Detail;
+
+    /// Names the mean, its fluctuation, and the mean in the control that omits a number.
+    fn detail(mean: Swept, fluctuation: Swept, omitting: Swept) -> Self::Detail;
 
     fn numbers_per_sweep(&self) -> usize;
 

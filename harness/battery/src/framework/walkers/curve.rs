@@ -3,7 +3,8 @@
 
 use rngprobe_base::stats::mean::Mean;
 
-use crate::framework::finding::{Finding, Measure};
+use super::detail::WalkCurve;
+use crate::framework::finding::Measure;
 
 /// The pairs of times between which an exponent is taken: those of the running exponent, with the
 /// paper's window of 200 unless the curve is short, and last the later half, for the fit.
@@ -15,7 +16,6 @@ pub fn spans(omega: usize) -> Vec<(usize, usize)> {
 }
 
 pub struct Measured<'a> {
-    pub name: &'static str,
     /// At t = 1, 2, ...
     pub means: &'a [Mean],
     pub expected: &'a [f64],
@@ -65,8 +65,8 @@ impl Measured<'_> {
         })
     }
 
-    /// Adds all but the verdict to `finding`.
-    pub fn describe(&self, finding: Finding) -> Finding {
+    /// `worst` is the least likely of the points that were judged.
+    pub fn describe(&self, worst: Option<Measure>) -> WalkCurve {
         let omega = self.means.len();
         let mut exponents: Vec<_> = spans(omega)
             .into_iter()
@@ -74,11 +74,13 @@ impl Measured<'_> {
             .map(|(span, &product)| Some((span.0, self.exponent(span, product)?)))
             .collect();
         let fitted = exponents.pop().flatten().map(|(_, exponent)| exponent);
-        finding
-            .with("exponent", fitted)
-            .with("xi", self.xi())
-            .with_curve(self.name, (1..=omega).map(|t| (t, self.point(t))).collect())
-            .with_curve("running_exponent", exponents.into_iter().flatten().collect())
+        WalkCurve {
+            worst,
+            exponent: fitted,
+            xi: self.xi(),
+            curve: (1..=omega).map(|t| (t, self.point(t))).collect(),
+            running_exponent: exponents.into_iter().flatten().collect(),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod batch;
 mod curve;
+mod detail;
 mod lanes;
 mod model;
 mod paths;
@@ -12,6 +13,7 @@ mod sums;
 mod tests;
 
 pub use self::curve::{Measured, checkpoints, spans};
+pub use self::detail::WalkCurve;
 pub use self::lanes::{Lanes, RUN, next_bit};
 pub use self::model::{MAX_OMEGA, Walkers, omega};
 pub use self::paths::Paths;

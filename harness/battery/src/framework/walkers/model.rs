@@ -2,18 +2,23 @@
 
 use fearless_simd::Simd;
 
+use super::detail::WalkCurve;
 use super::lanes::{Lanes, RUN};
+use crate::framework::detail::Detail;
 use crate::framework::params::{Limits, Parameter};
 
 /// Twice this must fit in an i16.
 pub const MAX_OMEGA: u64 = 16_000;
 
 pub trait Walkers: Send + Sync + 'static {
-    /// Of the curve.
-    const NAME: &'static str;
+    /// What the test finds.
+    type Detail: Detail;
 
     /// The rising values with which a number is compared to give a step.
     const BOUNDS: &[f64];
+
+    /// Gives the curve its name.
+    fn detail(curve: WalkCurve) -> Self::Detail;
 
     fn walkers(&self) -> usize;
 

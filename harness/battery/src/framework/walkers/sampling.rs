@@ -11,11 +11,12 @@ use super::lanes::LANES;
 use super::model::Walkers;
 use super::paths::Paths;
 use super::sums::Sums;
-use crate::framework::finding::{Finding, Measure};
+use crate::framework::finding::Measure;
 use crate::framework::sampled::{BatchBuilder, Sampled};
 
 impl<W: Walkers> Sampled for Paths<W> {
     type Tally = Sums;
+    type Detail = W::Detail;
     const LEAST_SAMPLES: u64 = 256;
 
     fn sample_length(&self) -> usize {
@@ -53,7 +54,7 @@ impl<W: Walkers> Sampled for Paths<W> {
         }
     }
 
-    fn judge(&self, sums: &Sums, samples: u64) -> Finding {
+    fn judge(&self, sums: &Sums, samples: u64) -> W::Detail {
         let moments = sums.values.iter().zip(&sums.squares);
         let means: Vec<Mean> = moments
             .map(|(&sum, &squares)| Mean::from_sums(samples, sum as f64, squares as f64))
@@ -62,7 +63,6 @@ impl<W: Walkers> Sampled for Paths<W> {
             sums.products.iter().map(|&sum| sum as f64 / samples as f64).collect();
         let expected = self.walkers.exact(self.omega, samples * self.sample_length() as u64);
         let curve = Measured {
-            name: W::NAME,
             means: &means,
             expected: &expected,
             products: &products,
@@ -75,9 +75,7 @@ impl<W: Walkers> Sampled for Paths<W> {
                 .judged(expected[t - 1], means[t - 1].compare(expected[t - 1], 0.0, 1.0))
                 .at(t)
         };
-        curve.describe(
-            Finding::of(samples)
-                .with(W::NAME, Measure::worst_of(checkpoints(self.omega).into_iter().map(judged))),
-        )
+        let worst = Measure::worst_of(checkpoints(self.omega).into_iter().map(judged));
+        W::detail(curve.describe(worst))
     }
 }

@@ -15,45 +15,93 @@ use serde::{Deserialize, Serialize};
 
 use self::matrix::{BITS, Matrix};
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, LOG10_REACH, Measure,
-    Parameter, Params, StateVisitor, Test, fill, most_extreme, start_bit_tests,
+    BitTest, Context, Curve, Definition, Extent, Flaw, Group, LOG10_REACH, Measure, Parameter,
+    SelfCheck, StateVisitor, Test, TestDefinition, detail, fill, most_extreme, parameters,
+    start_bit_tests,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "parities",
-    group: Group::Rule,
-    summary: "a biased xor of up to four nearby bits, found by search",
-    parameters: &[
-        Parameter::count(
+pub(crate) const DEFINITION: Definition = Definition::of::<ParitiesParams>();
+
+parameters! {
+    /// The parameters of `parities`.
+    struct ParitiesParams {
+        windows: u64 = Parameter::count(
             "windows",
             "the windows in a batch, a power of two",
             1 << 11,
             1 << 22,
             &["2^16"],
         ),
-        Parameter::samples(
+        samples: Option<u64> = Parameter::samples(
             "batches of windows; one in 32 is searched, and all test what was found",
         ),
-    ],
-    usual_numbers: 1 << 24,
-    at_risk: "programs that combine the bits of nearby numbers",
-    range: |_, finding| {
-        let last = finding.curves.get("terms")?.x.last()?;
-        Some(format!("over a range of {} numbers", last + 1.0))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check,
-    start,
-};
+    }
+}
+
+detail! {
+    /// What `parities` finds.
+    struct ParitiesDetail {
+        /// How often the least likely xor is 1.
+        share: Measure,
+        /// The width of the source.
+        bits: f64,
+        /// Each term of that xor: the number within the window, and its bit.
+        terms: Curve,
+    }
+}
+
+impl TestDefinition for ParitiesParams {
+    type Detail = ParitiesDetail;
+
+    const NAME: &str = "parities";
+    const GROUP: Group = Group::Rule;
+    const SUMMARY: &str = "a biased xor of up to four nearby bits, found by search";
+    const USUAL_NUMBERS: u64 = 1 << 24;
+    const AT_RISK: &str = "programs that combine the bits of nearby numbers";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["windows=2^11,samples=3"],
+        rejects: "drand48",
+        has_tallies: false,
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let windows = self.windows;
+        ensure!(windows.is_power_of_two(), "windows={windows} is not a power of two");
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let width = context.resolution.bits().width as usize;
+        let matrix = Matrix::new(BITS / width * width, self.windows as usize);
+        let test = Parities {
+            width,
+            matrix,
+            pending: Vec::new(),
+            batches: 0,
+            trials: Vec::new(),
+            proposed: 0,
+        };
+        Ok(start_bit_tests([test], self.samples, context))
+    }
+
+    fn range(&self, detail: &ParitiesDetail) -> Option<String> {
+        Some(format!("over a range of {} numbers", detail.terms.x.last()? + 1.0))
+    }
+
+    fn flaws(&self, detail: &ParitiesDetail) -> Vec<Flaw> {
+        vec![flaw(detail)]
+    }
+}
 
 const SEARCHED_ONE_IN: u64 = 32;
 
 /// Once so many are on trial, the weakest gives way.
 const MOST_TRIALS: usize = 64;
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let (share, width) = (finding.measures.get(name)?, finding.measures.get("bits")?.value);
-    let terms = finding.curves.get("terms")?;
+fn flaw(detail: &ParitiesDetail) -> Flaw {
+    let ParitiesDetail { share, bits: width, terms } = detail;
     let term = |(number, bit): (f64, Measure)| match number {
         0.0 => format!("bit {} of x[n]", bit.value),
         _ => format!("bit {} of x[n+{number}]", bit.value),
@@ -71,7 +119,7 @@ fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
         _ => Extent::Leading(depths().fold(0.0, f64::max) as u32),
     };
     // Only windows that follow one another were counted.
-    let step = BITS / (width as usize).max(1);
+    let step = BITS / (*width as usize).max(1);
     Flaw::new(
         format!("{what} is 1 in {seen} of the cases, not 50%, where n is a multiple of {step}"),
         extent,
@@ -95,26 +143,6 @@ struct Trial {
     bits: Vec<usize>,
     windows: u64,
     ones: u64,
-}
-
-fn check(params: &Params) -> Result<()> {
-    let windows = params.count("windows")?;
-    ensure!(windows.is_power_of_two(), "windows={windows} is not a power of two");
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let width = context.resolution.bits().width as usize;
-    let matrix = Matrix::new(BITS / width * width, params.count("windows")? as usize);
-    let test = Parities {
-        width,
-        matrix,
-        pending: Vec::new(),
-        batches: 0,
-        trials: Vec::new(),
-        proposed: 0,
-    };
-    Ok(start_bit_tests([test], params, context))
 }
 
 impl Trial {
@@ -146,6 +174,8 @@ impl Parities {
 }
 
 impl BitTest for Parities {
+    type Detail = Option<ParitiesDetail>;
+
     const MERGES: bool = false;
 
     fn sample_length(&self) -> u64 {
@@ -174,17 +204,18 @@ impl BitTest for Parities {
         visitor.keep("proposed", &mut self.proposed)
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> Option<ParitiesDetail> {
         let judged = self.trials.iter().filter_map(|trial| Some((trial, trial.judge()?)));
         let worst =
             judged.min_by(|a, b| a.1.log10_p.unwrap_or(0.0).total_cmp(&b.1.log10_p.unwrap_or(0.0)));
-        let Some((trial, share)) = worst else { return finding };
+        let (trial, share) = worst?;
         let term =
             |place: &usize| (place / self.width, Measure::plain((place % self.width) as f64));
-        finding
-            .with("share", share.with_p(corrected(share.log10_p.unwrap_or(0.0), self.proposed)))
-            .with("bits", Measure::plain(self.width as f64))
-            .with_curve("terms", trial.bits.iter().map(term).collect())
+        Some(ParitiesDetail {
+            share: share.with_p(corrected(share.log10_p.unwrap_or(0.0), self.proposed)),
+            bits: self.width as f64,
+            terms: trial.bits.iter().map(term).collect(),
+        })
     }
 }
 

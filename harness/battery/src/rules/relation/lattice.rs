@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::search::{Outcome, Search, Settings};
 use super::trial::Trial;
-use crate::framework::{Lattice, Numbers, Part, Pattern, StateVisitor, norm, phase};
+use crate::framework::{Numbers, Part, Pattern, RelationLattice, StateVisitor, norm, phase};
 
 #[derive(Clone, Copy)]
 pub struct Rung {
@@ -44,7 +44,7 @@ pub struct LatticeSearch {
 enum Stage {
     Waiting,
     Searching {
-        lattice: Lattice,
+        lattice: RelationLattice,
         first: Vec<u32>,
         windows: usize,
         #[serde(rename = "foretold")]
@@ -73,7 +73,8 @@ impl LatticeSearch {
             (*self.rung, self.settings.resolution);
         match &mut self.stage {
             Stage::Waiting => {
-                let lattice = Lattice::new(width, depth, resolution.grain().max(unit.into()));
+                let lattice =
+                    RelationLattice::new(width, depth, resolution.grain().max(unit.into()));
                 self.stage = Stage::Searching {
                     lattice,
                     first: self.window[..width].to_vec(),

@@ -24,51 +24,144 @@ use self::search::{Outcome, Search, Settings};
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use crate::framework::{
-    Context, Definition, Evidence, Extent, Finding, Flaw, Group, LOG10_REACH, Limits, Measure,
-    Parameter, Params, Part, Relation, StateVisitor, Test, Unjudged,
+    Context, Definition, Detail, Extent, Finding, Flaw, Group, LOG10_REACH, Measure, Parameter,
+    Part, Relation, SelfCheck, StateVisitor, Test, TestDefinition, Unjudged, detail, named,
+    parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "relation",
-    group: Group::Rule,
-    summary: "a linear rule that the numbers obey, found from the numbers alone",
-    parameters: &[
-        Parameter {
-            key: "ladder",
-            meaning: "which lattice searches to make; primes and large-primes are only for generators that drop numbers in blocks of a prime length",
-            limits: Limits::Choice(&["none", "short", "whole", "primes", "large-primes"]),
-            defaults: &["whole"],
-        },
-        Parameter::count(
+pub(crate) const DEFINITION: Definition = Definition::of::<RelationParams>();
+
+parameters! {
+    /// The parameters of `relation`.
+    pub struct RelationParams {
+        ladder: Ladder = Parameter::choice(
+            "ladder",
+            "which lattice searches to make; primes and large-primes are only for generators that drop numbers in blocks of a prime length",
+            Ladder::NAMES,
+            &["whole"],
+        ),
+        max_lag: u64 = Parameter::count(
             "max-lag",
             "the longest lag of a three-term or xor rule",
             2,
             1_000_000,
             &["50000"],
         ),
-        Parameter {
-            key: "norm",
-            meaning: "the greatest norm that is a failure; 16 unless given",
-            limits: Limits::Real(0.0, 100_000.0),
-            defaults: &[],
-        },
-        Parameter::count(
+        norm: Option<f64> = Parameter::real(
+            "norm",
+            "the greatest norm that is a failure; 16 unless given",
+            0.0,
+            100_000.0,
+            &[],
+        ),
+        samples: Option<u64> = Parameter::count(
             "samples",
             "fresh windows for each proposed rule; 300 unless given",
             64,
             100_000,
             &[],
         ),
-    ],
-    usual_numbers: 1 << 27,
-    at_risk: "simulations in which numbers that far apart act together, as in clusters, walks and sweeps",
-    range: |_, finding| {
-        Some(format!("over a range of {} numbers", finding.relation.as_ref()?.span + 1))
-    },
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+    }
+}
+
+named! {
+    /// Which lattice searches are made.
+    pub enum Ladder {
+        /// Only the searches for three terms and for xors are made.
+        None = "none",
+        /// The cheap lattice searches are made too.
+        Short = "short",
+        /// All the usual lattice searches are made too.
+        Whole = "whole",
+        /// Only the search for blocks of 13, 17 or 19 numbers is made.
+        Primes = "primes",
+        /// Only the searches for blocks of a prime length from 29 to 47 are made.
+        LargePrimes = "large-primes",
+    }
+}
+
+detail! {
+    /// What `relation` finds.
+    #[derive(Default)]
+    pub struct RelationDetail {
+        /// The confirmed rules, from the one that a simulation would notice soonest.
+        rules: Vec<Relation>,
+        /// The norm of the first rule, with the p-value that the verdict rests on.
+        norm: Option<Measure>,
+        /// The longest lag of the first rule.
+        span: Option<f64>,
+        /// The number of its terms.
+        terms: Option<f64>,
+        /// In place of a rule: how often the lowest bit has its commoner value.
+        uneven_low: Option<Measure>,
+        /// In place of a rule: how often single numbers lie in the part that they favour.
+        uneven_high: Option<Measure>,
+        /// In place of all those: a value of 0, with the least p-value of any search.
+        confirmed: Option<Measure>,
+        /// How many searches have finished, with the number of them all as its expected value.
+        searches: Option<Measure>,
+        /// The width of the numbers, if the framework cut them from the source's bits.
+        regrouped: Option<f64>,
+    }
+}
+
+impl TestDefinition for RelationParams {
+    type Detail = RelationDetail;
+
+    const NAME: &str = "relation";
+    const GROUP: Group = Group::Rule;
+    const SUMMARY: &str = "a linear rule that the numbers obey, found from the numbers alone";
+    const USUAL_NUMBERS: u64 = 1 << 27;
+    const AT_RISK: &str = "simulations in which numbers that far apart act together, as in clusters, walks and sweeps";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["ladder=short,max-lag=2000"],
+        rejects: "ranlux2",
+        rejects_with: "ladder=short",
+        has_tallies: false,
+        // It is slow, and its p-values are only bounds, so its own tests see to false alarms.
+        has_uniform_p: false,
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let settings = Settings {
+            resolution: context.resolution,
+            max_lag: self.max_lag as usize,
+            norm_limit: self.norm.unwrap_or(16.0),
+            windows: self.samples.unwrap_or(300),
+        };
+        let mut searches: Vec<Box<dyn Search>> = Vec::new();
+        let (rungs, has_other_searches): (&[Rung], _) = match self.ladder {
+            Ladder::None => (&[], true),
+            Ladder::Short => (&LADDER[..SHORT_LADDER], true),
+            Ladder::Primes => (&PRIME_LADDER[..1], false),
+            Ladder::LargePrimes => (&PRIME_LADDER[1..], false),
+            Ladder::Whole => (&LADDER, true),
+        };
+        if context.resolution.levels() >= LEAST_LEVELS {
+            searches.extend(has_other_searches.then(|| Box::new(ThreeTerm::new(settings)) as _));
+            searches
+                .extend(rungs.iter().map(|rung| Box::new(LatticeSearch::new(rung, settings)) as _));
+        }
+        if has_other_searches {
+            searches.extend(XorSearch::at_each_end(settings).map(|search| Box::new(search) as _));
+        } else if let Some(unsuited) = context.too_coarse_for(LEAST_LEVELS) {
+            return Ok(unsuited);
+        }
+        Ok(context
+            .too_uneven_for(2, LEAST_LEVELS)
+            .unwrap_or_else(|| Box::new(Searches(searches, settings))))
+    }
+
+    fn range(&self, detail: &RelationDetail) -> Option<String> {
+        Some(format!("over a range of {} numbers", detail.rules.first()?.span.saturating_add(1)))
+    }
+
+    fn flaws(&self, detail: &RelationDetail) -> Vec<Flaw> {
+        flaw(detail).into_iter().collect()
+    }
+}
 
 /// The cheap rungs have the closest windows, so a run that stops at a failure pays for few of the
 /// others. Those with a large unit find the sums of two generators with nearly equal moduli.
@@ -98,52 +191,23 @@ const LEAST_LEVELS: u128 = 1 << 12;
 const LOG10_FEWEST_SAMPLES: f64 = 3.0;
 
 /// A rule among the source's own numbers speaks for itself, so this is for all else.
-fn flaw(_: &Params, finding: &Finding, measure: &str) -> Option<Flaw> {
-    match (measure, finding.relations().map(|rule| rule.terms.len()).max()) {
-        ("uneven_low", _) => Flaw::new("the lowest bit is biased", Extent::Low),
-        // Earlier releases gave a rule of one term.
-        ("uneven_high", _) | (_, Some(1)) => {
-            Flaw::new("single numbers are not spread evenly from 0 to 1", Extent::Leading(1))
-        }
-        _ => {
-            let rule = finding.relation.as_ref().filter(|_| finding.is_regrouped())?;
-            let extent =
-                if rule.log10_samples <= LOG10_REACH { Extent::WHOLE } else { Extent::Linearity };
-            Flaw::new(format!("they obey {}", rule.in_words()), extent)
-        }
+fn flaw(detail: &RelationDetail) -> Option<Flaw> {
+    if detail.uneven_low.is_some() {
+        return Some(Flaw::new("the lowest bit is biased", Extent::Low));
     }
+    // Earlier releases gave a rule of one term.
+    let most_terms = detail.rules.iter().map(|rule| rule.terms.len()).max();
+    if detail.uneven_high.is_some() || most_terms == Some(1) {
+        let words = "single numbers are not spread evenly from 0 to 1";
+        return Some(Flaw::new(words, Extent::Leading(1)));
+    }
+    detail.regrouped?;
+    let rule = detail.rules.first()?;
+    let extent = if rule.log10_samples <= LOG10_REACH { Extent::WHOLE } else { Extent::Linearity };
+    Some(Flaw::new(format!("they obey {}", rule.in_words()), extent))
 }
 
 struct Searches(Vec<Box<dyn Search>>, Settings);
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let settings = Settings {
-        resolution: context.resolution,
-        max_lag: params.count("max-lag")? as usize,
-        norm_limit: params.real("norm").unwrap_or(16.0),
-        windows: params.samples().unwrap_or(300),
-    };
-    let mut searches: Vec<Box<dyn Search>> = Vec::new();
-    let (rungs, has_other_searches): (&[Rung], _) = match params.choice("ladder")? {
-        "none" => (&[], true),
-        "short" => (&LADDER[..SHORT_LADDER], true),
-        "primes" => (&PRIME_LADDER[..1], false),
-        "large-primes" => (&PRIME_LADDER[1..], false),
-        _ => (&LADDER, true),
-    };
-    if context.resolution.levels() >= LEAST_LEVELS {
-        searches.extend(has_other_searches.then(|| Box::new(ThreeTerm::new(settings)) as _));
-        searches.extend(rungs.iter().map(|rung| Box::new(LatticeSearch::new(rung, settings)) as _));
-    }
-    if has_other_searches {
-        searches.extend(XorSearch::at_each_end(settings).map(|search| Box::new(search) as _));
-    } else if let Some(unsuited) = context.too_coarse_for(LEAST_LEVELS) {
-        return Ok(unsuited);
-    }
-    Ok(context
-        .too_uneven_for(2, LEAST_LEVELS)
-        .unwrap_or_else(|| Box::new(Searches(searches, settings))))
-}
 
 impl Test for Searches {
     fn parts(&mut self) -> Vec<&mut dyn Part> {
@@ -165,22 +229,34 @@ impl Test for Searches {
         // The verdict rests on a rule whose norm fails, if there is one.
         let decider = rules.iter().find(|(_, rule)| !rule.is_weak).or(rules.first());
         let unevenness = uneven.iter().find(|(_, found)| !found.is_weak);
-        let finding = match (decider, unevenness) {
+        let mut detail = RelationDetail { searches: Some(finished), ..Default::default() };
+        let windows = match (decider, unevenness) {
             (Some((log10_p, rule)), _) if !rule.is_weak || unevenness.is_none() => {
-                with_rules(&rules, *log10_p)
+                let (_, shown) = rules[0];
+                detail.norm = Some(Measure::plain(shown.norm).with_p(*log10_p));
+                detail.span = Some(shown.span as f64);
+                detail.terms = Some(shown.terms.len() as f64);
+                detail.rules = rules.iter().map(|&(_, rule)| rule.clone()).collect();
+                shown.record.windows
             }
             (_, Some((log10_p, found))) => {
-                let name = if found.is_in_low_bits() { "uneven_low" } else { "uneven_high" };
                 let share = found.record.held as f64 / found.record.windows as f64;
-                Finding::of(found.record.windows).with(name, Measure::plain(share).with_p(*log10_p))
+                let share = Some(Measure::plain(share).with_p(*log10_p));
+                if found.is_in_low_bits() {
+                    detail.uneven_low = share;
+                } else {
+                    detail.uneven_high = share;
+                }
+                found.record.windows
             }
             // What is left of the evidence once faint unevenness, which is for `frequency`, is out.
             _ => {
                 let log10_p = if uneven.is_empty() { least } else { 0.0 };
-                Finding::of(settings.windows).with("confirmed", Measure::plain(0.0).with_p(log10_p))
+                detail.confirmed = Some(Measure::plain(0.0).with_p(log10_p));
+                settings.windows
             }
         };
-        Ok(finding.with("searches", finished))
+        Ok(detail.into_finding(windows))
     }
 
     fn is_searching(&self) -> bool {
@@ -214,15 +290,4 @@ fn confirmed(outcomes: &[Outcome], is_unevenness: bool) -> Vec<(f64, &Relation)>
     let mut seen = HashSet::new();
     confirmed.retain(|(_, rule)| seen.insert(&rule.terms));
     confirmed
-}
-
-/// The first of `rules` is the one shown.
-fn with_rules(rules: &[(f64, &Relation)], log10_p: f64) -> Finding {
-    let (shown, others) = (rules[0].1, &rules[1..]);
-    let finding = Finding::of(shown.record.windows)
-        .with("norm", Measure::plain(shown.norm).with_p(log10_p))
-        .with("span", Measure::plain(shown.span as f64))
-        .with("terms", Measure::plain(shown.terms.len() as f64));
-    let other_relations = others.iter().map(|&(_, rule)| rule.clone()).collect();
-    Finding { relation: Some(shown.clone()), other_relations, ..finding }
 }

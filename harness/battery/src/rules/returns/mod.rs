@@ -14,25 +14,96 @@ use rngprobe_base::text::numbers::count;
 use self::key::{Index, Key};
 use self::neighbours::{FAR, NEAR, Neighbours};
 use crate::framework::{
-    BitTest, Context, Definition, Evidence, Extent, Finding, Flaw, Group, Likeness, Measure,
-    Parameter, Params, StateVisitor, Test, fill, least_likely, start_bit_tests, too_narrow_for,
+    BitTest, Context, Definition, Drawing, Extent, Flaw, Group, Likeness, Measure, Parameter, Plot,
+    SelfCheck, StateVisitor, Test, TestDefinition, detail, fill, least_likely, parameters,
+    start_bit_tests, too_narrow_for,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "returns",
-    group: Group::Rule,
-    summary: "whether the numbers stay alike after 32 bits of the stream have recurred",
-    parameters: &[
-        Parameter::count("memory", "k, where the first 2^k numbers are kept", 18, 24, &["21"]),
-        Parameter::samples("numbers"),
-    ],
-    usual_numbers: 1 << 27,
-    at_risk: "long runs in which rare coincidences count",
-    range: |_, finding| Some(format!("at a lag of {}", finding.measures.get("lag")?.value)),
-    evidence: Evidence::Flaw(flaw),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<ReturnsParams>();
+
+parameters! {
+    /// The parameters of `returns`.
+    struct ReturnsParams {
+        memory: u64 =
+            Parameter::count("memory", "k, where the first 2^k numbers are kept", 18, 24, &["21"]),
+        samples: Option<u64> = Parameter::samples("numbers"),
+    }
+}
+
+detail! {
+    /// Which bits recurred, and which numbers near them were alike.
+    struct Alike {
+        likeness: Likeness,
+        /// How far after the recurring bits the numbers that are alike lie.
+        lag: f64,
+        /// How often the bits recurred.
+        pairs: f64,
+        /// The recurring bits come from so many numbers in a row.
+        key_numbers: f64,
+        /// They are so many bits of each.
+        key_bits: f64,
+        /// This is the lowest of those bits.
+        key_shift: f64,
+        /// The width of the source.
+        bits: f64,
+    }
+}
+
+detail! {
+    /// What `returns` finds.
+    struct ReturnsDetail {
+        /// The least likely share of pairs that are alike.
+        share: Measure,
+        /// None until some bits have recurred.
+        place: Option<Alike>,
+    }
+}
+
+impl TestDefinition for ReturnsParams {
+    type Detail = ReturnsDetail;
+
+    const NAME: &str = "returns";
+    const GROUP: Group = Group::Rule;
+    const SUMMARY: &str =
+        "whether the numbers stay alike after 32 bits of the stream have recurred";
+    const USUAL_NUMBERS: u64 = 1 << 27;
+    const AT_RISK: &str = "long runs in which rare coincidences count";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["memory=20,samples=2^20"],
+        rejects: "randu",
+        has_tallies: false,
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let (width, memory) = (context.resolution.bits().width, self.memory as u32);
+        let search = |key: Key| (Index::new(key, memory), Neighbours::new(key, width));
+        let searches = Key::all(context).into_iter().map(search).collect();
+        let test = Returns {
+            width,
+            memory,
+            kept: Vec::new(),
+            stretch: Vec::new(),
+            stretches: 0,
+            searches,
+        };
+        Ok(too_narrow_for(8, context)
+            .unwrap_or_else(|| start_bit_tests([test], self.samples, context)))
+    }
+
+    fn range(&self, detail: &ReturnsDetail) -> Option<String> {
+        Some(format!("at a lag of {}", detail.place.as_ref()?.lag))
+    }
+
+    fn flaws(&self, detail: &ReturnsDetail) -> Vec<Flaw> {
+        detail.place.iter().map(|place| flaw(place, &detail.share)).collect()
+    }
+
+    fn plot(&self, _detail: &ReturnsDetail) -> Plot {
+        Drawing::Measures { is_worst_of_many: true, mean: None }.into()
+    }
+}
 
 /// The numbers that are looked up at a time. A place too near either end is left out.
 const STRETCH: usize = 1 << 17;
@@ -40,19 +111,15 @@ const STRETCH: usize = 1 << 17;
 /// More than a perfect source gives in a stretch. A stream that repeats would give one at every place.
 const MOST_PAIRS: usize = 1024;
 
-fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
-    let value = |name: &str| finding.measures.get(name).map(|measure| measure.value);
-    let (numbers, bits, end) = (
-        value("key_numbers")?,
-        value("key_bits")?,
-        if value("key_shift")? == 0.0 { "low" } else { "high" },
-    );
+fn flaw(place: &Alike, share: &Measure) -> Flaw {
+    let Alike { key_numbers: numbers, key_bits: bits, .. } = *place;
+    let end = if place.key_shift == 0.0 { "low" } else { "high" };
     let equal = match numbers {
-        1.0 if bits == value("bits")? => "two numbers are equal".to_owned(),
+        1.0 if bits == place.bits => "two numbers are equal".to_owned(),
         1.0 => format!("two numbers share their {end} {bits} bits"),
         _ => format!("two runs of {numbers} numbers share their {end} {bits} bits"),
     };
-    let those = match value("lag")? {
+    let those = match place.lag {
         0.0 if numbers == 1.0 => "they".to_owned(),
         0.0 => "their first numbers".to_owned(),
         lag => format!(
@@ -61,7 +128,7 @@ fn flaw(_: &Params, finding: &Finding, name: &str) -> Option<Flaw> {
             if lag < 0.0 { "earlier" } else { "later" }
         ),
     };
-    let alike = Likeness::recorded(finding)?.in_words(finding.measures.get(name)?);
+    let alike = place.likeness.in_words(share);
     Flaw::new(format!("where {equal}, {those} {alike}"), Extent::WHOLE)
 }
 
@@ -73,15 +140,6 @@ struct Returns {
     stretch: Vec<u64>,
     stretches: u64,
     searches: Vec<(Index, Neighbours)>,
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let (width, memory) = (context.resolution.bits().width, params.count("memory")? as u32);
-    let search = |key: Key| (Index::new(key, memory), Neighbours::new(key, width));
-    let searches = Key::all(context).into_iter().map(search).collect();
-    let test =
-        Returns { width, memory, kept: Vec::new(), stretch: Vec::new(), stretches: 0, searches };
-    Ok(too_narrow_for(8, context).unwrap_or_else(|| start_bit_tests([test], params, context)))
 }
 
 impl Returns {
@@ -109,6 +167,8 @@ impl Returns {
 }
 
 impl BitTest for Returns {
+    type Detail = ReturnsDetail;
+
     const MERGES: bool = false;
 
     /// They give about 50 pairs.
@@ -139,27 +199,25 @@ impl BitTest for Returns {
         Ok(())
     }
 
-    fn judge(&self, _samples: u64, finding: Finding) -> Finding {
+    fn judge(&self, _samples: u64) -> ReturnsDetail {
         let judged = self.searches.iter().filter_map(|(index, neighbours)| {
             neighbours.judge().map(|((lag, likeness), share)| {
                 ((index.key, neighbours.pairs(), lag, likeness), share)
             })
         });
         let Some(((key, pairs, lag, likeness), share)) = least_likely(judged) else {
-            return finding.with("share", Measure::plain(0.0).with_p(0.0));
+            return ReturnsDetail { share: Measure::plain(0.0).with_p(0.0), place: None };
         };
-        let facts = [
-            ("lag", lag as f64),
-            ("pairs", pairs as f64),
-            ("key_numbers", key.numbers as f64),
-            ("key_bits", key.field.width.into()),
-            ("key_shift", key.field.shift.into()),
-            ("bits", self.width.into()),
-        ];
-        let finding = likeness.record(finding.with("share", share));
-        facts
-            .into_iter()
-            .fold(finding, |finding, (name, fact)| finding.with(name, Measure::plain(fact)))
+        let place = Alike {
+            likeness,
+            lag: lag as f64,
+            pairs: pairs as f64,
+            key_numbers: key.numbers as f64,
+            key_bits: key.field.width.into(),
+            key_shift: key.field.shift.into(),
+            bits: self.width.into(),
+        };
+        ReturnsDetail { share, place: Some(place) }
     }
 }
 

@@ -12,68 +12,130 @@ use rngprobe_base::theory::ising::{self, CRITICAL_COUPLING};
 
 use self::spin_rows::SpinRows;
 use crate::framework::{
-    CONTROLS, Context, Definition, Evidence, Exact, Finding, Group, Limits, Model, OMIT, Parameter,
-    Params, Quantity, SAMPLES, STEPS, STRIDE, StateVisitor, Test, check_sweeps, heat_bath,
-    start_sweeps, sweep_quantities,
+    CONTROLS, Context, Controls, Definition, Exact, Group, Model, OMIT, Parameter, Plot, Quantity,
+    SAMPLES, STEPS, STRIDE, SelfCheck, StateVisitor, SweepSettings, Swept, Test, TestDefinition,
+    detail, heat_bath, named, parameters, sweep_plot, sweep_quantities,
 };
 
-const COUPLINGS: Limits = Limits::Real(0.05, 1.0);
+const LEAST_COUPLING: f64 = 0.05;
 
-pub const DEFINITION: Definition = Definition {
-    name: "ising-sweep",
-    group: Group::Simulation,
-    summary: "the Ising model, updated site by site",
-    parameters: &[
-        Parameter {
-            key: "dim",
-            meaning: "the dimension",
-            limits: Limits::Count(2, 4),
-            defaults: &["2"],
-        },
-        Parameter {
-            key: "size",
-            meaning: "the side L of the lattice",
-            limits: Limits::Count(4, 64),
-            defaults: &["16"],
-        },
-        Parameter {
-            key: "coupling",
-            meaning: "K; the critical one unless given",
-            limits: COUPLINGS,
-            defaults: &[],
-        },
-        Parameter {
-            key: "update",
-            meaning: "heat-bath unless given",
-            limits: Limits::Choice(&["heat-bath", "metropolis"]),
-            defaults: &[],
-        },
-        STRIDE,
-        OMIT,
-        Parameter {
-            key: "to",
-            meaning: "the last K of a thermal sweep",
-            limits: COUPLINGS,
-            defaults: &[],
-        },
-        STEPS,
-        CONTROLS,
-        SAMPLES,
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "lattices of that size that are swept in order",
-    range: |params, _| {
-        let (size, dim) = (params.count("size").ok()?, params.count("dim").ok()?);
-        Some(format!("on a lattice of {size}^{dim} sites"))
-    },
-    evidence: Evidence::Quantities(quantities),
-    check,
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<IsingSweepParams>();
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let [size, dim] = ["size", "dim"].map(|key| params.count(key).unwrap_or_default());
-    sweep_quantities(finding, "energy", "Ising energy", &format!("sweeps, {size}^{dim} sites"))
+parameters! {
+    /// The parameters of `ising-sweep`.
+    pub struct IsingSweepParams {
+        dim: u64 = Parameter::count("dim", "the dimension", 2, 4, &["2"]),
+        size: u64 = Parameter::count("size", "the side L of the lattice", 4, 64, &["16"]),
+        coupling: Option<f64> = Parameter::real(
+            "coupling",
+            "K; the critical one unless given",
+            LEAST_COUPLING,
+            1.0,
+            &[],
+        ),
+        update: Option<Update> =
+            Parameter::choice("update", "heat-bath unless given", Update::NAMES, &[]),
+        stride: Option<u64> = STRIDE,
+        omit: Option<u64> = OMIT,
+        to: Option<f64> =
+            Parameter::real("to", "the last K of a thermal sweep", LEAST_COUPLING, 1.0, &[]),
+        steps: Option<u64> = STEPS,
+        controls: Option<Controls> = CONTROLS,
+        samples: Option<u64> = SAMPLES,
+    }
+}
+
+named! {
+    /// How a spin is updated.
+    pub enum Update {
+        /// It flips with its chance in equilibrium with its neighbours.
+        HeatBath = "heat-bath",
+        /// It always flips if that lowers the energy, and otherwise by chance.
+        Metropolis = "metropolis",
+    }
+}
+
+detail! {
+    /// What `ising-sweep` finds.
+    pub struct IsingSweepDetail {
+        /// The sum of the bonds per site.
+        energy: Swept,
+        /// The specific heat per site.
+        specific_heat: Swept,
+        /// The energy in the control that omits a number after each sweep.
+        energy_omitting: Swept,
+    }
+}
+
+impl TestDefinition for IsingSweepParams {
+    type Detail = IsingSweepDetail;
+
+    const NAME: &str = "ising-sweep";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the Ising model, updated site by site";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "lattices of that size that are swept in order";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &[
+            "size=5",
+            "size=9,update=metropolis,stride=7,omit=3,coupling=0.3,to=0.2,steps=2,samples=3000",
+            "dim=3,size=6,omit=1",
+            "dim=4,size=4,samples=1000",
+        ],
+        rejects: "randu:every=256",
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let size = self.size;
+        let sites = size.pow(self.dim as u32);
+        ensure!(sites <= MAX_SITES, "the lattice is too large: size^dim has a limit of 2^21");
+        // Some striped states flip for ever under sequential Metropolis and cannot be reached from the
+        // others. On a tiny lattice their missing weight would shift the energy.
+        ensure!(
+            self.update != Some(Update::Metropolis) || size >= 8,
+            "update=metropolis needs a size of 8 or more"
+        );
+        self.sweeps().check(sites)
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let (dim, size) = (self.dim as usize, self.size as usize);
+        let metropolis = self.update == Some(Update::Metropolis);
+        let coupling = self.coupling.unwrap_or([CRITICAL_COUPLING, 0.221_654_6, 0.1497][dim - 2]);
+        let model = Ising { spins: SpinRows::new(dim, size), metropolis, kernels: context.kernels };
+        let test = self.sweeps().start(model, size, coupling, context);
+        Ok(context.too_coarse_for(256).unwrap_or(test))
+    }
+
+    fn needs_samples(&self) -> bool {
+        self.to.is_some()
+    }
+
+    fn range(&self, _detail: &IsingSweepDetail) -> Option<String> {
+        Some(format!("on a lattice of {}^{} sites", self.size, self.dim))
+    }
+
+    fn quantities(&self, detail: &IsingSweepDetail) -> Vec<Quantity> {
+        let setting = format!("sweeps, {}^{} sites", self.size, self.dim);
+        sweep_quantities(&detail.energy, &detail.energy_omitting, "Ising energy", &setting)
+    }
+
+    fn plot(&self, detail: &IsingSweepDetail) -> Plot {
+        sweep_plot([
+            ("energy", &detail.energy),
+            ("specific_heat", &detail.specific_heat),
+            ("energy_omitting", &detail.energy_omitting),
+        ])
+    }
+}
+
+impl IsingSweepParams {
+    fn sweeps(&self) -> SweepSettings {
+        let Self { stride, omit, to, steps, controls, samples, .. } = *self;
+        SweepSettings { stride, omit, to, steps, controls, samples }
+    }
 }
 
 const MAX_SITES: u64 = 1 << 21;
@@ -85,32 +147,12 @@ struct Ising {
     kernels: Kernels,
 }
 
-fn is_metropolis(params: &Params) -> bool {
-    params.choice("update").ok() == Some("metropolis")
-}
-
-fn check(params: &Params) -> Result<()> {
-    let size = params.count("size")?;
-    let sites = size.pow(params.count("dim")? as u32);
-    ensure!(sites <= MAX_SITES, "the lattice is too large: size^dim has a limit of 2^21");
-    // Some striped states flip for ever under sequential Metropolis and cannot be reached from the
-    // others. On a tiny lattice their missing weight would shift the energy.
-    ensure!(!is_metropolis(params) || size >= 8, "update=metropolis needs a size of 8 or more");
-    check_sweeps(sites, params)
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let (dim, size) = (params.count("dim")? as usize, params.count("size")? as usize);
-    let metropolis = is_metropolis(params);
-    let coupling =
-        params.real("coupling").unwrap_or([CRITICAL_COUPLING, 0.221_654_6, 0.1497][dim - 2]);
-    let model = Ising { spins: SpinRows::new(dim, size), metropolis, kernels: context.kernels };
-    let test = start_sweeps(model, size, coupling, params, context)?;
-    Ok(context.too_coarse_for(256).unwrap_or(test))
-}
-
 impl Model for Ising {
-    const MEASURES: [&'static str; 2] = ["energy", "specific_heat"];
+    type Detail = IsingSweepDetail;
+
+    fn detail(energy: Swept, specific_heat: Swept, energy_omitting: Swept) -> IsingSweepDetail {
+        IsingSweepDetail { energy, specific_heat, energy_omitting }
+    }
 
     fn numbers_per_sweep(&self) -> usize {
         self.spins.sites()

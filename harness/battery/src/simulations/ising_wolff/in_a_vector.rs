@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x16, u32x4, u32x8};
 
 use super::interleaved::GROUP;
-use super::lattice::{Lattice, STEP};
+use super::lattice::{STEP, SpinLattice};
 
 pub const SIZE: usize = 16;
 const SITES: usize = SIZE * SIZE;
@@ -135,7 +135,7 @@ impl<S: Simd> Lane<S> {
     }
 
     #[inline(always)]
-    fn load(simd: S, lattice: &Lattice, memory: &mut Memory) -> Self {
+    fn load(simd: S, lattice: &SpinLattice, memory: &mut Memory) -> Self {
         let mut alike = [0; 8];
         for (site, &spin) in lattice.spins[..SITES].iter().enumerate() {
             let place = usize::from(place_of(site));
@@ -150,7 +150,7 @@ impl<S: Simd> Lane<S> {
     }
 
     #[inline(always)]
-    fn store(self, lattice: &mut Lattice, memory: &Memory) {
+    fn store(self, lattice: &mut SpinLattice, memory: &Memory) {
         let alike = self.alike.to_array();
         for (site, spin) in lattice.spins[..SITES].iter_mut().enumerate() {
             let place = usize::from(place_of(site));
@@ -164,7 +164,7 @@ impl<S: Simd> Lane<S> {
     }
 
     #[inline(always)]
-    fn step(&mut self, simd: S, lattice: &mut Lattice, memory: &mut Memory, words: &[u32]) {
+    fn step(&mut self, simd: S, lattice: &mut SpinLattice, memory: &mut Memory, words: &[u32]) {
         if self.depth() == 0 {
             let mut alike = self.alike.to_array();
             next_cluster(simd, lattice, memory, &mut alike, words[self.next()]);
@@ -190,7 +190,7 @@ impl<S: Simd> Lane<S> {
 #[inline(never)]
 fn next_cluster<S: Simd>(
     simd: S,
-    lattice: &mut Lattice,
+    lattice: &mut SpinLattice,
     memory: &mut Memory,
     alike: &mut [u32; 8],
     word: u32,
@@ -237,12 +237,12 @@ fn compare(words: &[u32], threshold: u32, low: &mut [u8]) {
 }
 
 /// Gives each lattice an equal stretch of `words`.
-pub fn grow(level: Level, lattices: &mut [Lattice; GROUP], words: &[u32], threshold: u32) {
+pub fn grow(level: Level, lattices: &mut [SpinLattice; GROUP], words: &[u32], threshold: u32) {
     dispatch!(level, simd => grow_at(simd, lattices, words, threshold));
 }
 
 #[inline(always)]
-fn grow_at<S: Simd>(simd: S, lattices: &mut [Lattice; GROUP], words: &[u32], threshold: u32) {
+fn grow_at<S: Simd>(simd: S, lattices: &mut [SpinLattice; GROUP], words: &[u32], threshold: u32) {
     let stretch = words.len() / GROUP;
     let words: [&[u32]; GROUP] = std::array::from_fn(|index| &words[index * stretch..][..stretch]);
     let mut memory = [const { Memory { stack: [0; _], alike_at_start: 0, low: [0; _] } }; GROUP];

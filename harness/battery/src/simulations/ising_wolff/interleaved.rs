@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x16, u8x64, u64x2};
 use rngprobe_base::os::simd::bits_below;
 
-use super::lattice::{Lattice, Neighbours, STEP};
+use super::lattice::{Neighbours, STEP, SpinLattice};
 
 pub const GROUP: usize = 4;
 
@@ -64,11 +64,11 @@ impl Cursor {
         Self(depth as u64 | (next as u64) << 16 | (cluster as u64) << 32 | (mask as u64) << 56)
     }
 
-    fn of(lattice: &Lattice, next: u16) -> Self {
+    fn of(lattice: &SpinLattice, next: u16) -> Self {
         Self::new(lattice.depth, next, lattice.cluster, lattice.old_spin.wrapping_sub(1) & 15)
     }
 
-    fn store(self, lattice: &mut Lattice) {
+    fn store(self, lattice: &mut SpinLattice) {
         (lattice.depth, lattice.cluster) = (self.depth() as u16, (self.0 >> 32) as u32 & 0xFF_FFFF);
     }
 
@@ -122,7 +122,7 @@ type LowBits = [u8; (1 << 16) / 8 + 8];
 /// One lattice at work on its stretch.
 struct Lane<'a, S> {
     simd: S,
-    lattice: &'a mut Lattice,
+    lattice: &'a mut SpinLattice,
     cursor: Cursor,
     words: &'a [u32],
     low: &'a LowBits,
@@ -178,7 +178,7 @@ impl<'a, S: Simd> Lane<'a, S> {
 #[inline(never)]
 fn next_cluster<S: Simd>(
     simd: S,
-    lattice: &mut Lattice,
+    lattice: &mut SpinLattice,
     cursor: Cursor,
     words: &[u32],
     shape: &Shape,
@@ -200,7 +200,7 @@ fn next_cluster<S: Simd>(
 /// Gives each lattice an equal stretch of `words`.
 pub fn grow(
     level: Level,
-    lattices: &mut [Lattice; GROUP],
+    lattices: &mut [SpinLattice; GROUP],
     words: &[u32],
     shape: &Shape,
     threshold: u32,
@@ -211,7 +211,7 @@ pub fn grow(
 #[inline(always)]
 fn grow_at<S: Simd>(
     simd: S,
-    lattices: &mut [Lattice; GROUP],
+    lattices: &mut [SpinLattice; GROUP],
     words: &[u32],
     shape: &Shape,
     threshold: u32,

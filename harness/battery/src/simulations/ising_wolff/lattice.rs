@@ -16,7 +16,7 @@ pub const STEP: usize = 5;
 /// The neighbours of each site, in the order in which they are tried: +x, -x, +y, -y.
 pub type Neighbours = [[u16; 4]; MAX_SITES];
 
-pub struct Lattice {
+pub struct SpinLattice {
     /// 0 or 1, row by row. The kernel uses the room after the last row.
     pub spins: [u8; MAX_SITES + MAX_SIZE + 64],
     /// The flipped sites whose neighbours are still to be tried.
@@ -31,7 +31,7 @@ pub struct Lattice {
     pub chain: Chain,
 }
 
-impl Lattice {
+impl SpinLattice {
     /// All spins alike: at the critical point that settles far sooner than a random start.
     pub fn new(chain: Chain) -> Self {
         Self { spins: [0; _], stack: [0; _], depth: 0, old_spin: 0, cluster: 0, ones: 0, chain }

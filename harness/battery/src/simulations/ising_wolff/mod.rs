@@ -26,42 +26,114 @@ use rngprobe_base::values::resolution::{Resolution, threshold};
 
 use self::chain::{Chain, Observations, Schedule};
 use self::interleaved::{GROUP, Shape};
-use self::lattice::{Lattice, MAX_SIZE};
+use self::lattice::{MAX_SIZE, SpinLattice};
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, Limits, Measure, Numbers, Parameter, Params,
-    Part, Quantity, StateVisitor, Tally, Test, Turns, Unjudged,
+    Context, Definition, Detail, Finding, Group, Measure, Numbers, Parameter, Part, Quantity,
+    SelfCheck, StateVisitor, Tally, Test, TestDefinition, Turns, Unjudged, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "ising-wolff",
-    group: Group::Simulation,
-    summary: "a cluster simulation of the critical Ising model, against its exact solution",
-    parameters: &[
-        Parameter {
-            key: "size",
-            meaning: "the side L of the lattice",
-            limits: Limits::Count(3, MAX_SIZE as u64),
-            defaults: &["16"],
-        },
-        Parameter::samples("clusters measured"),
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "cluster algorithms",
-    range: |params, _| Some(format!("on a lattice of side {}", params.count("size").ok()?)),
-    evidence: Evidence::Quantities(quantities),
-    check: |_| Ok(()),
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<IsingWolffParams>();
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let setting = format!("Wolff clusters, {}^2 sites", params.count("size").unwrap_or_default());
-    let named = [
-        ("energy", "Ising energy"),
-        ("specific_heat", "Ising specific heat"),
-        ("cluster_gap", "gap between the mean cluster size and the susceptibility"),
-    ];
-    let quantity = |(key, name)| Quantity::new(name, &setting, finding.measures.get::<str>(key));
-    named.into_iter().filter_map(quantity).collect()
+parameters! {
+    /// The parameters of `ising-wolff`.
+    pub struct IsingWolffParams {
+        size: u64 =
+            Parameter::count("size", "the side L of the lattice", 3, MAX_SIZE as u64, &["16"]),
+        samples: Option<u64> = Parameter::samples("clusters measured"),
+    }
+}
+
+detail! {
+    /// What `ising-wolff` finds.
+    pub struct IsingWolffDetail {
+        /// The sum of the bonds per site.
+        energy: Measure,
+        /// The specific heat per site.
+        specific_heat: Measure,
+        /// The mean square of the magnetisation per site.
+        susceptibility: Measure,
+        /// The mean share of the sites that a cluster holds.
+        cluster_fraction: Measure,
+        /// The difference of those two, which should be 0.
+        cluster_gap: Measure,
+        /// The autocorrelation time of the energy, in sweeps.
+        tau_energy: Option<Measure>,
+        /// The autocorrelation time of the susceptibility, in sweeps.
+        tau_susceptibility: Option<Measure>,
+        /// The autocorrelation time of the cluster fraction, in sweeps.
+        tau_cluster: Option<Measure>,
+    }
+}
+
+impl TestDefinition for IsingWolffParams {
+    type Detail = IsingWolffDetail;
+
+    const NAME: &str = "ising-wolff";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str =
+        "a cluster simulation of the critical Ising model, against its exact solution";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "cluster algorithms";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["size=3", "size=9,samples=700", "size=16,samples=512"],
+        rejects: "r31",
+        ..SelfCheck::USUAL
+    };
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let size = self.size as usize;
+        if let Some(skipped) = context.too_coarse_for((size * size) as u128) {
+            return Ok(skipped);
+        }
+        let limit = context.share_of(self.samples);
+        let share = |index: u64| limit.map(|limit| (limit + index) / LATTICES as u64);
+        // Over forty autocorrelation times to warm up and eighty to a batch, at every size.
+        let warm_up = 64 + 4 * size as u64;
+        let schedule = Schedule {
+            size,
+            warm_up,
+            batch: share(0).unwrap_or(u64::MAX).clamp(LEAST_BATCH, 2 * warm_up),
+            lags: 32 + size / 2,
+            usual_energy: ising::exact(size, CRITICAL_COUPLING).energy,
+        };
+        let shape = Arc::new(Shape::new(size));
+        let lattice = |index: usize| SpinLattice::new(Chain::new(schedule, share(index as u64)));
+        let groups = (0..LATTICES / GROUP).map(|index| LatticeGroup {
+            lattices: (index * GROUP..).take(GROUP).map(lattice).collect(),
+            turns: Turns::new(index, LATTICES / GROUP),
+            shape: Arc::clone(&shape),
+            kernels: context.kernels,
+        });
+        Ok(Box::new(IsingWolff {
+            groups: groups.collect(),
+            schedule,
+            resolution: context.resolution,
+            merged: None,
+            limit,
+            cut_off: 0,
+        }))
+    }
+
+    /// [`Test::judge`] declines shorter replicas too, but the user should not wait to learn that.
+    fn least_numbers(replicas: u64) -> u64 {
+        (replicas * replicas) << 13
+    }
+
+    fn range(&self, _detail: &IsingWolffDetail) -> Option<String> {
+        Some(format!("on a lattice of side {}", self.size))
+    }
+
+    fn quantities(&self, detail: &IsingWolffDetail) -> Vec<Quantity> {
+        let setting = format!("Wolff clusters, {}^2 sites", self.size);
+        let gap = "gap between the mean cluster size and the susceptibility";
+        let quantities = [
+            Quantity::new("Ising energy", &setting, detail.energy),
+            Quantity::new("Ising specific heat", &setting, detail.specific_heat),
+            Quantity::new(gap, &setting, detail.cluster_gap),
+        ];
+        quantities.into_iter().flatten().collect()
+    }
 }
 
 const LATTICES: usize = 16;
@@ -85,7 +157,7 @@ struct IsingWolff {
 
 /// The lattices that one thread grows together.
 struct LatticeGroup {
-    lattices: Vec<Lattice>,
+    lattices: Vec<SpinLattice>,
     turns: Turns,
     shape: Arc<Shape>,
     kernels: Kernels,
@@ -94,40 +166,6 @@ struct LatticeGroup {
 /// The chance that a bond between like spins is active.
 fn bond_chance() -> f64 {
     1.0 - libm::exp(-2.0 * CRITICAL_COUPLING)
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let size = params.count("size")? as usize;
-    if let Some(skipped) = context.too_coarse_for((size * size) as u128) {
-        return Ok(skipped);
-    }
-    let limit = context.samples(params);
-    let share = |index: u64| limit.map(|limit| (limit + index) / LATTICES as u64);
-    // Over forty autocorrelation times to warm up and eighty to a batch, at every size.
-    let warm_up = 64 + 4 * size as u64;
-    let schedule = Schedule {
-        size,
-        warm_up,
-        batch: share(0).unwrap_or(u64::MAX).clamp(LEAST_BATCH, 2 * warm_up),
-        lags: 32 + size / 2,
-        usual_energy: ising::exact(size, CRITICAL_COUPLING).energy,
-    };
-    let shape = Arc::new(Shape::new(size));
-    let lattice = |index: usize| Lattice::new(Chain::new(schedule, share(index as u64)));
-    let groups = (0..LATTICES / GROUP).map(|index| LatticeGroup {
-        lattices: (index * GROUP..).take(GROUP).map(lattice).collect(),
-        turns: Turns::new(index, LATTICES / GROUP),
-        shape: Arc::clone(&shape),
-        kernels: context.kernels,
-    });
-    Ok(Box::new(IsingWolff {
-        groups: groups.collect(),
-        schedule,
-        resolution: context.resolution,
-        merged: None,
-        limit,
-        cut_off: 0,
-    }))
 }
 
 /// A cluster takes about 1.9 L^(7/4) numbers.
@@ -253,14 +291,16 @@ impl Test for IsingWolff {
                 libm::hypot(error * fraction, time * seen.fraction.error()),
             ))
         });
-        Ok(Finding::of(seen.clusters)
-            .with("energy", judged(&seen.energy, exact.energy))
-            .with("specific_heat", specific_heat)
-            .with("susceptibility", Measure::mean_of(&seen.susceptibility))
-            .with("cluster_fraction", Measure::mean_of(&seen.fraction))
-            .with("cluster_gap", judged(&seen.gap, 0.0))
-            .with("tau_energy", tau_energy)
-            .with("tau_susceptibility", tau_susceptibility)
-            .with("tau_cluster", tau_cluster))
+        let detail = IsingWolffDetail {
+            energy: judged(&seen.energy, exact.energy),
+            specific_heat,
+            susceptibility: Measure::mean_of(&seen.susceptibility),
+            cluster_fraction: Measure::mean_of(&seen.fraction),
+            cluster_gap: judged(&seen.gap, 0.0),
+            tau_energy,
+            tau_susceptibility,
+            tau_cluster,
+        };
+        Ok(detail.into_finding(seen.clusters))
     }
 }

@@ -19,36 +19,103 @@ use self::lag::Lag;
 use self::parts::{Joint, Separate};
 use self::sums::Sums;
 use crate::framework::{
-    Context, Curve, Definition, Evidence, Finding, Group, Limits, Measure, Parameter, Params, Part,
-    Quantity, StateVisitor, Test, Unjudged,
+    Context, Curve, CurvePlot, Definition, Detail, Drawing, Finding, Group, Measure, Parameter,
+    Part, Plot, Quantity, SelfCheck, StateVisitor, Test, TestDefinition, Unjudged, detail,
+    parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "rescaled-range",
-    group: Group::Simulation,
-    summary: "Hurst's rescaled range of windows of every length",
-    parameters: &[
-        Parameter {
-            key: "max-lag",
-            meaning: "the longest lag, a power of two",
-            limits: Limits::Count(4, 1 << 22),
-            defaults: &["2^22"],
-        },
-        Parameter::samples("windows at the longest lag"),
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "time series and their scaling exponents",
-    range: |_, finding| Some(format!("at a lag of {}", finding.at("r2")?)),
-    evidence: Evidence::Quantities(|_, finding| worst_lag(finding).into_iter().collect()),
-    check,
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<RescaledRangeParams>();
 
-fn worst_lag(finding: &Finding) -> Option<Quantity> {
-    let lag = finding.at("r2")?;
-    let (setting, point) = (format!("lag {lag}"), finding.curves.get("rs")?.point(lag));
-    let quantity = Quantity::new("rescaled range of a time series", &setting, point.as_ref());
-    quantity.map(Quantity::worst_of_many)
+parameters! {
+    /// The parameters of `rescaled-range`.
+    pub struct RescaledRangeParams {
+        max_lag: u64 =
+            Parameter::count("max-lag", "the longest lag, a power of two", 4, 1 << 22, &["2^22"]),
+        samples: Option<u64> = Parameter::samples("windows at the longest lag"),
+    }
+}
+
+detail! {
+    /// What `rescaled-range` finds.
+    pub struct RescaledRangeDetail {
+        /// R2 at the least likely lag.
+        worst: Option<Measure> = "r2",
+        /// The mean rescaled range at each lag.
+        rs: Curve,
+        /// The paper's R1, the departure from the asymptotic law.
+        r1: Curve,
+        /// The paper's R2, the departure from its fitted trend.
+        r2: Curve,
+        /// The standard deviation of the rescaled range, over its mean.
+        spread: Curve,
+    }
+}
+
+impl TestDefinition for RescaledRangeParams {
+    type Detail = RescaledRangeDetail;
+
+    const NAME: &str = "rescaled-range";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "Hurst's rescaled range of windows of every length";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "time series and their scaling exponents";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["max-lag=512", "max-lag=16,samples=999"],
+        rejects: "ranlux0",
+        rejects_with: "max-lag=128",
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let max_lag = self.max_lag;
+        ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is not a power of two");
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let max_lag = self.max_lag;
+        let end = context.share_of(self.samples).map(|windows| windows * (max_lag + 1));
+        let table = reference::rescaled_ranges()?.lags;
+        let lags = (2..=max_lag.ilog2()).map(|power| Lag {
+            reference: table
+                .iter()
+                .copied()
+                .find(|row| row.lag == 1 << power)
+                .unwrap_or(hurst::fitted(1 << power)),
+            sums: Sums::default(),
+        });
+        let (mut short, mut long): (Vec<Lag>, Vec<Lag>) =
+            lags.partition(|lag| lag.length() <= window::SHORT);
+        let long = match context.kernels {
+            Kernels::Tuned(level) if !long.is_empty() => Some(Joint::new(long, end, level)),
+            _ => {
+                short.append(&mut long);
+                None
+            }
+        };
+        let short = short.into_iter().map(|lag| Separate::new(lag, end, context.kernels)).collect();
+        // Coarseness changes the mean by about the inverse square of the number of values.
+        Ok(context.too_coarse_for(1 << 12).unwrap_or_else(|| Box::new(Lags { short, long })))
+    }
+
+    fn range(&self, detail: &RescaledRangeDetail) -> Option<String> {
+        Some(format!("at a lag of {}", detail.worst?.at?))
+    }
+
+    fn quantities(&self, detail: &RescaledRangeDetail) -> Vec<Quantity> {
+        let Some(lag) = detail.worst.and_then(|worst| worst.at) else { return Vec::new() };
+        let name = "rescaled range of a time series";
+        let quantity = Quantity::new(name, &format!("lag {lag}"), detail.rs.point(lag));
+        quantity.map(Quantity::worst_of_many).into_iter().collect()
+    }
+
+    fn plot(&self, detail: &RescaledRangeDetail) -> Plot {
+        let caption =
+            "The rescaled range, less its fitted trend. Correlations bend it from their range on.";
+        let linear = CurvePlot::new(&detail.r2, "lag", "R2", caption);
+        Drawing::Curves(vec![CurvePlot { is_log_x: true, ..linear }]).into()
+    }
 }
 
 /// A lag with fewer windows is left out.
@@ -57,38 +124,6 @@ const LEAST_WINDOWS: u64 = 8;
 struct Lags {
     short: Vec<Separate>,
     long: Option<Joint>,
-}
-
-fn check(params: &Params) -> Result<()> {
-    let max_lag = params.count("max-lag")?;
-    ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is not a power of two");
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let max_lag = params.count("max-lag")?;
-    let end = context.samples(params).map(|windows| windows * (max_lag + 1));
-    let table = reference::rescaled_ranges()?.lags;
-    let lags = (2..=max_lag.ilog2()).map(|power| Lag {
-        reference: table
-            .iter()
-            .copied()
-            .find(|row| row.lag == 1 << power)
-            .unwrap_or(hurst::fitted(1 << power)),
-        sums: Sums::default(),
-    });
-    let (mut short, mut long): (Vec<Lag>, Vec<Lag>) =
-        lags.partition(|lag| lag.length() <= window::SHORT);
-    let long = match context.kernels {
-        Kernels::Tuned(level) if !long.is_empty() => Some(Joint::new(long, end, level)),
-        _ => {
-            short.append(&mut long);
-            None
-        }
-    };
-    let short = short.into_iter().map(|lag| Separate::new(lag, end, context.kernels)).collect();
-    // Coarseness changes the mean by about the inverse square of the number of values.
-    Ok(context.too_coarse_for(1 << 12).unwrap_or_else(|| Box::new(Lags { short, long })))
 }
 
 impl Test for Lags {
@@ -113,12 +148,14 @@ impl Test for Lags {
         let curve = |point: &dyn Fn(&Lag) -> Option<Measure>| -> Curve {
             lags().filter_map(|lag| Some((lag.reference.lag as usize, point(lag)?))).collect()
         };
-        Ok(Finding::of(all[all.len() - 1].sums.windows)
-            .with("r2", Measure::worst_of(lags().map(Lag::judged)))
-            .with_curve("rs", curve(&|lag| Some(lag.point(|_, mean| mean))))
-            .with_curve("r1", curve(&|lag| Some(lag.point(hurst::r1))))
-            .with_curve("r2", curve(&|lag| Some(lag.point(hurst::r2))))
-            .with_curve("spread", curve(&Lag::spread)))
+        let detail = RescaledRangeDetail {
+            worst: Measure::worst_of(lags().map(Lag::judged)),
+            rs: curve(&|lag| Some(lag.point(|_, mean| mean))),
+            r1: curve(&|lag| Some(lag.point(hurst::r1))),
+            r2: curve(&|lag| Some(lag.point(hurst::r2))),
+            spread: curve(&Lag::spread),
+        };
+        Ok(detail.into_finding(all[all.len() - 1].sums.windows))
     }
 }
 

@@ -14,59 +14,104 @@ use rngprobe_base::values::resolution::threshold;
 use self::cells::{Cells, Flips};
 use self::rows::Rows;
 use crate::framework::{
-    CONTROLS, Context, Definition, Evidence, Finding, Group, Limits, Model, OMIT, Parameter,
-    Params, Quantity, SAMPLES, STEPS, STRIDE, StateVisitor, Test, check_sweeps, heat_bath,
-    start_sweeps, sweep_quantities,
+    CONTROLS, Context, Controls, Definition, Group, Model, OMIT, Parameter, Plot, Quantity,
+    SAMPLES, STEPS, STRIDE, SelfCheck, StateVisitor, SweepSettings, Swept, Test, TestDefinition,
+    detail, heat_bath, parameters, sweep_plot, sweep_quantities,
 };
 
-const COUPLINGS: Limits = Limits::Real(0.0, 1.0);
+pub(crate) const DEFINITION: Definition = Definition::of::<Z2GaugeParams>();
 
-pub const DEFINITION: Definition = Definition {
-    name: "z2-gauge",
-    group: Group::Simulation,
-    summary: "the four-dimensional Z2 gauge theory with matter",
-    parameters: &[
-        Parameter {
-            key: "size",
-            meaning: "the side L of the lattice",
-            limits: Limits::Count(3, 24),
-            defaults: &["16"],
-        },
-        Parameter {
-            key: "bg",
-            meaning: "the coupling of the plaquettes",
-            limits: COUPLINGS,
-            defaults: &["0.5"],
-        },
-        Parameter {
-            key: "bh",
-            meaning: "the coupling of the matter",
-            limits: COUPLINGS,
-            defaults: &["0.155"],
-        },
-        STRIDE,
-        OMIT,
-        Parameter {
-            key: "to",
-            meaning: "the last bh of a thermal sweep",
-            limits: COUPLINGS,
-            defaults: &[],
-        },
-        STEPS,
-        CONTROLS,
-        SAMPLES,
-    ],
-    usual_numbers: 1 << 30,
-    at_risk: "gauge theories on lattices of that size",
-    range: |params, _| Some(format!("on a lattice of {}^4 sites", params.count("size").ok()?)),
-    evidence: Evidence::Quantities(quantities),
-    check,
-    start,
-};
+parameters! {
+    /// The parameters of `z2-gauge`.
+    pub struct Z2GaugeParams {
+        size: u64 = Parameter::count("size", "the side L of the lattice", 3, 24, &["16"]),
+        bg: f64 = Parameter::real("bg", "the coupling of the plaquettes", 0.0, 1.0, &["0.5"]),
+        bh: f64 = Parameter::real("bh", "the coupling of the matter", 0.0, 1.0, &["0.155"]),
+        stride: Option<u64> = STRIDE,
+        omit: Option<u64> = OMIT,
+        to: Option<f64> = Parameter::real("to", "the last bh of a thermal sweep", 0.0, 1.0, &[]),
+        steps: Option<u64> = STEPS,
+        controls: Option<Controls> = CONTROLS,
+        samples: Option<u64> = SAMPLES,
+    }
+}
 
-fn quantities(params: &Params, finding: &Finding) -> Vec<Quantity> {
-    let setting = format!("sweeps, {}^4 sites", params.count("size").unwrap_or_default());
-    sweep_quantities(finding, "link", "mean link of a gauge theory", &setting)
+detail! {
+    /// What `z2-gauge` finds.
+    pub struct Z2GaugeDetail {
+        /// The mean of s U s over the links.
+        link: Swept,
+        /// The variance of that mean, times the number of links.
+        susceptibility: Swept,
+        /// The link in the control that omits a number after each sweep.
+        link_omitting: Swept,
+    }
+}
+
+impl TestDefinition for Z2GaugeParams {
+    type Detail = Z2GaugeDetail;
+
+    const NAME: &str = "z2-gauge";
+    const GROUP: Group = Group::Simulation;
+    const SUMMARY: &str = "the four-dimensional Z2 gauge theory with matter";
+    const USUAL_NUMBERS: u64 = 1 << 30;
+    const AT_RISK: &str = "gauge theories on lattices of that size";
+
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["size=3,samples=2000", "size=3,to=0.2,steps=2,samples=1100"],
+        rejects: "randu:every=256",
+        rejects_with: "size=4",
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        self.sweeps().check(5 * self.size.pow(4))
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let size = self.size as usize;
+        let (gauge, cells) = (self.bg, Cells { size, cells: vec![0; size.pow(4)] });
+        let rows = match context.kernels {
+            Kernels::Tuned(level) if gauge >= ORDERED => Some((Rows::of(&cells), level)),
+            _ => None,
+        };
+        let model = Z2Gauge { gauge, flips: Flips::default(), cells, rows };
+        let test = self.sweeps().start(model, size, self.bh, context);
+        Ok(context.too_coarse_for(256).unwrap_or(test))
+    }
+
+    fn needs_samples(&self) -> bool {
+        self.to.is_some()
+    }
+
+    fn range(&self, _detail: &Z2GaugeDetail) -> Option<String> {
+        Some(format!("on a lattice of {}^4 sites", self.size))
+    }
+
+    fn quantities(&self, detail: &Z2GaugeDetail) -> Vec<Quantity> {
+        let setting = format!("sweeps, {}^4 sites", self.size);
+        sweep_quantities(
+            &detail.link,
+            &detail.link_omitting,
+            "mean link of a gauge theory",
+            &setting,
+        )
+    }
+
+    fn plot(&self, detail: &Z2GaugeDetail) -> Plot {
+        sweep_plot([
+            ("link", &detail.link),
+            ("susceptibility", &detail.susceptibility),
+            ("link_omitting", &detail.link_omitting),
+        ])
+    }
+}
+
+impl Z2GaugeParams {
+    fn sweeps(&self) -> SweepSettings {
+        let Self { stride, omit, to, steps, controls, samples, .. } = *self;
+        SweepSettings { stride, omit, to, steps, controls, samples }
+    }
 }
 
 /// With a weaker coupling of the plaquettes the links are disordered, and so many flip that the plain
@@ -82,24 +127,12 @@ struct Z2Gauge {
     rows: Option<(Rows, Level)>,
 }
 
-fn check(params: &Params) -> Result<()> {
-    check_sweeps(5 * params.count("size")?.pow(4), params)
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let size = params.count("size")? as usize;
-    let (gauge, cells) = (params.real("bg")?, Cells { size, cells: vec![0; size.pow(4)] });
-    let rows = match context.kernels {
-        Kernels::Tuned(level) if gauge >= ORDERED => Some((Rows::of(&cells), level)),
-        _ => None,
-    };
-    let model = Z2Gauge { gauge, flips: Flips::default(), cells, rows };
-    let test = start_sweeps(model, size, params.real("bh")?, params, context)?;
-    Ok(context.too_coarse_for(256).unwrap_or(test))
-}
-
 impl Model for Z2Gauge {
-    const MEASURES: [&'static str; 2] = ["link", "susceptibility"];
+    type Detail = Z2GaugeDetail;
+
+    fn detail(link: Swept, susceptibility: Swept, link_omitting: Swept) -> Z2GaugeDetail {
+        Z2GaugeDetail { link, susceptibility, link_omitting }
+    }
 
     fn numbers_per_sweep(&self) -> usize {
         5 * self.cells.cells.len()

@@ -3,7 +3,8 @@
 use rngprobe_base::text::numbers::{count, listed};
 use rngprobe_base::text::stream_names::StreamNames;
 
-use crate::framework::{Curve, Finding, Params};
+use super::{CopiesDetail, Lengths, StreamFault};
+use crate::framework::Curve;
 
 /// How many streams or pairs stand for the rest.
 const EXAMPLES: usize = 3;
@@ -12,17 +13,17 @@ fn pairs(curve: &Curve) -> Vec<[u64; 2]> {
     curve.points().map(|(later, earlier)| [earlier.value as u64, later as u64]).collect()
 }
 
-fn identical(finding: &Finding, found: u64, names: &StreamNames) -> Option<String> {
-    let pairs = pairs(finding.curves.get("twin")?);
+fn identical(detail: &CopiesDetail, found: u64, names: &StreamNames) -> Option<String> {
+    let pairs = pairs(&detail.twin);
     let (&first, others) = pairs.split_first()?;
     if let Some(seed) = names.shared_seed(first) {
         return Some(format!("the seed {seed} is given to more than one job"));
     }
-    let how = match finding.measures.get("parted_by") {
-        Some(by) => format!("begin with the same numbers, and part before number {}", by.value),
+    let how = match detail.parted_by {
+        Some(by) => format!("begin with the same numbers, and part before number {by}"),
         None => "give the same stream".to_owned(),
     };
-    let wraps = first[0] == 0 && found > 1 && found + first[1] == finding.samples;
+    let wraps = first[0] == 0 && found > 1 && found.saturating_add(first[1]) == detail.streams.0;
     Some(match names.distance(first[1]).filter(|_| wraps) {
         Some(_) if first[1] == 1 => format!("all {} {how}", names.plural()),
         Some(distance) => format!("{} {distance} apart {how}", names.plural()),
@@ -35,9 +36,9 @@ fn identical(finding: &Finding, found: u64, names: &StreamNames) -> Option<Strin
     })
 }
 
-fn overlapping(finding: &Finding, names: &StreamNames) -> Option<String> {
-    let mut pair = *pairs(finding.curves.get("overlapped")?).first()?;
-    let offset = *finding.curves.get("offset")?.y.first()?;
+fn overlapping(detail: &CopiesDetail, names: &StreamNames) -> Option<String> {
+    let mut pair = *pairs(&detail.overlapped).first()?;
+    let offset = *detail.offset.y.first()?;
     if offset == 0.0 {
         return Some(format!(
             "{} begin apart, and then run into the same numbers",
@@ -51,8 +52,8 @@ fn overlapping(finding: &Finding, names: &StreamNames) -> Option<String> {
     ))
 }
 
-fn cycling(finding: &Finding, names: &StreamNames) -> Option<String> {
-    let found = pairs(finding.curves.get("period")?);
+fn cycling(detail: &CopiesDetail, names: &StreamNames) -> Option<String> {
+    let found = pairs(&detail.period);
     let shown = &found[..found.len().min(EXAMPLES)];
     let streams: Vec<u64> = shown.iter().map(|[_, stream]| *stream).collect();
     let mut periods: Vec<String> = shown.iter().map(|[period, _]| period.to_string()).collect();
@@ -68,16 +69,30 @@ fn cycling(finding: &Finding, names: &StreamNames) -> Option<String> {
     Some(format!("{} {falls} into {cycles} of {} numbers", names.of(&streams), listed(&periods)))
 }
 
-pub fn flaw(_: &Params, finding: &Finding, name: &str, names: &StreamNames) -> Option<String> {
-    let found = finding.measures.get(name)?.value as u64;
-    let (clause, fault) = match name {
-        "identical" => (identical(finding, found, names)?, "copies of an earlier one"),
-        "cycling" => (cycling(finding, names)?, "caught in a cycle"),
-        _ => (overlapping(finding, names)?, "seen to overlap an earlier one"),
+pub fn flaw(detail: &CopiesDetail, fault: StreamFault, names: &StreamNames) -> Option<String> {
+    let found = detail.counts.get(fault)?.value as u64;
+    let (clause, fault) = match fault {
+        StreamFault::Identical => (identical(detail, found, names)?, "copies of an earlier one"),
+        StreamFault::Cycling => (cycling(detail, names)?, "caught in a cycle"),
+        StreamFault::Overlapping => (overlapping(detail, names)?, "seen to overlap an earlier one"),
     };
-    let [some, all] = [found, finding.samples].map(|n| indicatif::HumanCount(n).to_string());
+    let [some, all] = [found, detail.streams.0].map(|n| indicatif::HumanCount(n).to_string());
     Some(match found {
-        1 => format!("{clause}, the only case among the {} searched", count(finding.samples)),
+        1 => format!("{clause}, the only case among the {} searched", count(detail.streams.0)),
         _ => format!("{clause}: {some} of the {all} searched are {fault}"),
     })
+}
+
+/// How far the search went, once it had read so many `streams`.
+pub fn searched(lengths: Lengths, streams: u64, names: &StreamNames) -> String {
+    let along = |first: u64| {
+        let first = first.min(streams);
+        format!("{} numbers along the first {first}", count(lengths.of(first.saturating_sub(1))))
+    };
+    let along = if streams > 2 { format!("{} and {}", along(2), along(4096)) } else { along(2) };
+    format!(
+        "copies and short cycles were looked for among {} {}, and overlaps {along}",
+        count(streams),
+        names.plural()
+    )
 }

@@ -10,29 +10,123 @@ mod words;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
+use rngprobe_base::text::stream_names::StreamNames;
 use rngprobe_base::values::resolution::{Resolution, WORDS};
 
 use self::search::{LEAST_LEVELS, LEAST_SAMPLES, SEARCHES, Tie, search};
+use super::positions;
 use crate::framework::{
-    Context, Definition, Evidence, Finding, Group, LOG10_REACH, Measure, Numbers, PARALLEL_RUNS,
-    Parameter, Params, Part, StateVisitor, Test, Unjudged,
+    Context, Curve, Definition, Detail, Finding, Group, LOG10_REACH, LikelyCause, Measure, Numbers,
+    PARALLEL_RUNS, Parameter, Part, Persistence, Plot, Samples, SelfCheck, StateVisitor, Test,
+    TestDefinition, Unjudged, detail, parameters,
 };
 
-pub const DEFINITION: Definition = Definition {
-    name: "ties",
-    group: Group::Streams,
-    summary: "a sum or an xor that ties streams together, found by search",
-    parameters: &[
-        Parameter::count("positions", "numbers from the start of each stream", 1, 4096, &["256"]),
-        Parameter::count("samples", "streams", 2, 1 << 16, &["4096"]),
-    ],
-    usual_numbers: 1 << 20,
-    at_risk: PARALLEL_RUNS,
-    range: |_, _| None,
-    evidence: Evidence::Streams(words::flaw),
-    check,
-    start,
-};
+pub(crate) const DEFINITION: Definition = Definition::of::<TiesParams>();
+
+parameters! {
+    /// The parameters of `ties`.
+    pub struct TiesParams {
+        positions: u64 = Parameter::count(
+            "positions",
+            "numbers from the start of each stream",
+            1,
+            4096,
+            &["256"],
+        ),
+        samples: u64 = Parameter::count("samples", "streams", 2, 1 << 16, &["4096"]),
+    }
+}
+
+detail! {
+    /// What `ties` finds.
+    pub struct TiesDetail {
+        /// How many streams were searched.
+        streams: Samples,
+        /// The number of terms in the simplest tie, at its position unless it holds at all.
+        terms: Measure,
+        /// The last position that fails, counted from 1.
+        dependent_up_to: Option<f64>,
+        /// The number of terms in the simplest tie that holds at every position.
+        lasting_terms: Option<f64>,
+        /// The log10 of the samples that would show that tie.
+        lasting_log10_samples: Option<f64>,
+        /// The same for the nearest tie that is out of a simulation's reach.
+        remote_log10_samples: Option<f64>,
+        /// The value of the simplest tie, from 0 to 1, if it is an xor.
+        xor: Option<f64>,
+        /// The value of the simplest tie, from 0 to 1, if it is a sum.
+        sum: Option<f64>,
+        /// After how many streams the simplest tie comes again.
+        period: Option<f64>,
+        /// The log10 p at each position.
+        log10_p: Curve,
+        /// The coefficient of each stream in the simplest tie.
+        coefficients: Option<Curve>,
+    }
+}
+
+impl TestDefinition for TiesParams {
+    type Detail = TiesDetail;
+
+    const NAME: &str = "ties";
+    const GROUP: Group = Group::Streams;
+    const SUMMARY: &str = "a sum or an xor that ties streams together, found by search";
+    const USUAL_NUMBERS: u64 = 1 << 20;
+    const AT_RISK: &str = PARALLEL_RUNS;
+    const CAUSE: LikelyCause = LikelyCause::TiedStreams;
+    const SELF_CHECK: SelfCheck = SelfCheck {
+        cases: &["positions=40,samples=800"],
+        rejects: "ranf:every=4096",
+        has_tallies: false,
+        // What it finds is either certain or absent.
+        has_uniform_p: false,
+        ..SelfCheck::USUAL
+    };
+
+    fn check(&self) -> Result<()> {
+        let (positions, streams) = (self.positions, self.samples);
+        ensure!(
+            positions * streams <= 1 << 24,
+            "positions times samples is above its limit of 2^24"
+        );
+        ensure!(
+            positions.max(streams / 8) >= LEAST_SAMPLES as u64,
+            "it needs {LEAST_SAMPLES} positions, or {} samples",
+            8 * LEAST_SAMPLES
+        );
+        Ok(())
+    }
+
+    fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
+        let test = Ties {
+            positions: self.positions as usize,
+            streams: self.samples as usize,
+            resolution: context.resolution,
+            words: Vec::new(),
+            finding: None,
+        };
+        Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| Box::new(test)))
+    }
+
+    fn plot(&self, detail: &TiesDetail) -> Plot {
+        positions::plot(&detail.log10_p)
+    }
+
+    fn stream_flaws(&self, detail: &TiesDetail, names: &StreamNames) -> Vec<String> {
+        words::flaw(self.positions, detail, names).into_iter().collect()
+    }
+
+    fn searched(&self, detail: &TiesDetail, _numbers: u64, names: &StreamNames) -> Option<String> {
+        Some(words::searched(self.positions, detail, names))
+    }
+
+    fn persistence(&self, detail: &TiesDetail, _has_failed: bool) -> Persistence {
+        Persistence {
+            related_up_to: detail.dependent_up_to.map(|last| last as u64),
+            is_lasting: detail.lasting_terms.is_some(),
+        }
+    }
+}
 
 /// The streams among which a tie at every position is looked for.
 const MOST_ALONG: usize = 64;
@@ -55,28 +149,6 @@ struct Tried {
     tie: Tie,
     position: Option<usize>,
     log10_p: f64,
-}
-
-fn check(params: &Params) -> Result<()> {
-    let (positions, streams) = (params.count("positions")?, params.count("samples")?);
-    ensure!(positions * streams <= 1 << 24, "positions times samples is above its limit of 2^24");
-    ensure!(
-        positions.max(streams / 8) >= LEAST_SAMPLES as u64,
-        "it needs {LEAST_SAMPLES} positions, or {} samples",
-        8 * LEAST_SAMPLES
-    );
-    Ok(())
-}
-
-fn start(params: &Params, context: &Context) -> Result<Box<dyn Test>> {
-    let test = Ties {
-        positions: params.count("positions")? as usize,
-        streams: params.count("samples")? as usize,
-        resolution: context.resolution,
-        words: Vec::new(),
-        finding: None,
-    };
-    Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| Box::new(test)))
 }
 
 impl Ties {
@@ -124,15 +196,19 @@ impl Ties {
     }
 
     /// Adds the rule itself, moved to the first streams that obey it.
-    fn with_tie(&self, finding: Finding, Tried { tie, position, .. }: &Tried) -> Finding {
+    fn add_tie(&self, detail: &mut TiesDetail, Tried { tie, position, .. }: &Tried) {
         let period = position.and_then(|position| self.period(tie, position));
         let shift = period.map_or(0, |period| tie.terms[0].0 / period * period);
         let value = tie.apply(|stream| self.word(stream, position.unwrap_or(self.positions - 1)));
         let terms = tie.terms.iter().map(|&(stream, c)| (stream - shift, Measure::plain(c.into())));
-        finding
-            .with(if tie.is_xor { "xor" } else { "sum" }, Measure::plain(f64::from(value) / WORDS))
-            .with("period", period.map(|period| Measure::plain(period as f64)))
-            .with_curve("coefficients", terms.collect())
+        let value = Some(f64::from(value) / WORDS);
+        if tie.is_xor {
+            detail.xor = value;
+        } else {
+            detail.sum = value;
+        }
+        detail.period = period.map(|period| period as f64);
+        detail.coefficients = Some(terms.collect());
     }
 
     fn find(&self) -> Finding {
@@ -158,14 +234,23 @@ impl Ties {
             let here = &mut tried.iter().filter(|tried| tried.position == Some(at));
             (at + 1, Measure::plain(least(here)))
         });
-        let finding = Finding::of(self.streams as u64)
-            .with("terms", Measure { at, ..terms }.with_p(least(&mut tried.iter())))
-            .with("dependent_up_to", last.map(|last| Measure::plain(last as f64 + 1.0)))
-            .with("lasting_terms", lasting.map(|tie| Measure::plain(tie.terms.len() as f64)))
-            .with("lasting_log10_samples", lasting.map(|tie| Measure::plain(tie.log10_samples())))
-            .with("remote_log10_samples", remote.map(Measure::plain))
-            .with_curve("log10_p", by_position.collect());
-        simplest.into_iter().fold(finding, |finding, tried| self.with_tie(finding, tried))
+        let mut detail = TiesDetail {
+            streams: Samples(self.streams as u64),
+            terms: Measure { at, ..terms }.with_p(least(&mut tried.iter())),
+            dependent_up_to: last.map(|last| last as f64 + 1.0),
+            lasting_terms: lasting.map(|tie| tie.terms.len() as f64),
+            lasting_log10_samples: lasting.map(Tie::log10_samples),
+            remote_log10_samples: remote,
+            xor: None,
+            sum: None,
+            period: None,
+            log10_p: by_position.collect(),
+            coefficients: None,
+        };
+        if let Some(simplest) = simplest {
+            self.add_tie(&mut detail, simplest);
+        }
+        detail.into_finding(self.streams as u64)
     }
 
     fn finish(&mut self) {
@@ -207,7 +292,6 @@ impl Test for Ties {
 
 #[cfg(test)]
 mod tests {
-    use rngprobe_base::text::stream_names::StreamNames;
     use rngprobe_testing::words;
 
     use super::*;
@@ -218,7 +302,7 @@ mod tests {
         let mut all = words("chacha20", 1, 1024 * 40);
         spoil(all.as_chunks_mut().0);
         let found = finding_of_words("ties:positions=40,samples=1024", &all);
-        words::flaw(&Params::default(), &found, "terms", &StreamNames::Numbers)
+        words::flaw(40, &TiesDetail::of_finding(&found).unwrap(), &StreamNames::Numbers)
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use rngprobe_base::values::resolution::Resolution;
 use serde::{Deserialize, Serialize};
 
-use crate::framework::{Lattice, Law, Record, Relation, norm, phase};
+use crate::framework::{Law, Record, Relation, RelationLattice, norm, phase};
 
 /// With fewer values, short sums come near a constant by chance too often.
 pub const LEAST_LEVELS: u128 = 1 << 12;
@@ -55,7 +55,7 @@ impl Tie {
 }
 
 fn propose_sum(first: &[u32], samples: &[Vec<u32>], unit: f64) -> Option<Tie> {
-    let mut lattice = Lattice::new(first.len(), samples.len(), unit);
+    let mut lattice = RelationLattice::new(first.len(), samples.len(), unit);
     for sample in samples {
         let difference = sample.iter().zip(first).map(|(now, then)| now.wrapping_sub(*then));
         lattice.add(&difference.collect::<Vec<_>>());

@@ -1,24 +1,20 @@
 //! Which tests share a plot.
 
 use indexmap::IndexMap;
-use rngprobe_battery::{Group, Params};
+use rngprobe_battery::{CurvePlot, Drawing, Measure, Params, Plot};
 
 use crate::results::{Run, TestReport};
 
-/// It follows from what a test returned, so a new test gets a plot without a word here.
+/// Which of the page's figures a test's [`Drawing`] becomes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Resonances,
-    RescaledRange,
-    Walkers,
-    StrideMap,
-    Thermal,
-    /// Of streams, at each position.
-    Positions,
-    /// One run has the test at several lengths.
-    Scan,
-    ChiSquare,
+pub enum FigureKind {
     Measures,
+    ChiSquare,
+    /// The chi-squares of a test that one run has at several lengths.
+    Scan,
+    Curves,
+    Evidence,
+    Map,
 }
 
 /// One source's part in a plot.
@@ -26,42 +22,42 @@ pub struct Entry<'a> {
     pub source: &'a str,
     pub style: usize,
     pub test: &'a TestReport,
+    pub drawing: Drawing,
 }
 
 /// By kind and title.
-pub type Groups<'a> = IndexMap<(Kind, String), Vec<Entry<'a>>>;
+pub type Groups<'a> = IndexMap<(FigureKind, String), Vec<Entry<'a>>>;
 
-fn kind(test: &TestReport, run: &Run) -> Kind {
-    let has = |curve: &str| test.finding.curves.contains_key(curve);
-    let is_of_a_length = test.params.count("n").is_ok();
-    let is_another_length =
-        |other: &TestReport| other.name == test.name && !other.params.is_same_in(&test.params, "n");
-    match () {
-        () if has("delta_p") => Kind::Resonances,
-        () if has("r2") => Kind::RescaledRange,
-        () if has("running_exponent") => Kind::Walkers,
-        () if test.finding.curves.get("log10_p").is_some_and(|curve| !curve.x.is_empty())
-            && test.is_in(Group::Streams) =>
-        {
-            Kind::Positions
-        }
-        () if has("log10_p_1") => Kind::StrideMap,
-        () if test.params.real("to").is_ok() && !test.finding.curves.is_empty() => Kind::Thermal,
-        () if is_of_a_length && run.tests.iter().any(is_another_length) => Kind::Scan,
-        () if is_of_a_length => Kind::ChiSquare,
-        () => Kind::Measures,
+/// What the test asks to have drawn. One that this release does not have gets its measures.
+fn plot(test: &TestReport) -> Plot {
+    match test.definition() {
+        Some(definition) => (definition.plot)(&test.params, &test.finding),
+        None => Plot::default(),
     }
 }
 
+/// Whether the run has this test with another value of the parameter `key` too.
+fn is_scanned(test: &TestReport, key: &str, run: &Run) -> bool {
+    run.tests
+        .iter()
+        .any(|other| other.name == test.name && !other.params.is_same_in(&test.params, key))
+}
+
 /// The kind and the title of the plot that a test is in.
-pub fn key(test: &TestReport, run: &Run) -> (Kind, String) {
-    let kind = kind(test, run);
-    let shared = test.params.only(|key| match kind {
-        Kind::Thermal => !["size", "omit", "samples", "controls", "steps"].contains(&key),
-        Kind::Scan => key != "n",
-        Kind::Measures => !["stride", "omit", "update", "controls"].contains(&key),
-        _ => true,
-    });
+pub fn key(test: &TestReport, run: &Run) -> (FigureKind, String) {
+    let Plot { drawing, overlaid } = plot(test);
+    let mut shared = test.params.only(|key| !overlaid.contains(&key));
+    let kind = match drawing {
+        Drawing::Measures { .. } => FigureKind::Measures,
+        Drawing::ChiSquare { key, .. } if is_scanned(test, key, run) => {
+            shared = shared.only(|other| other != key);
+            FigureKind::Scan
+        }
+        Drawing::ChiSquare { .. } => FigureKind::ChiSquare,
+        Drawing::Curves(_) => FigureKind::Curves,
+        Drawing::Evidence { .. } => FigureKind::Evidence,
+        Drawing::Map { .. } => FigureKind::Map,
+    };
     let stage = test.stage.as_ref().map_or(String::new(), |stage| format!("{stage} "));
     (kind, stage + &shared.title(&test.name))
 }
@@ -81,19 +77,40 @@ pub fn of<'a>(runs: impl Iterator<Item = (&'a str, usize, &'a Run)>) -> Groups<'
             *kept = std::cmp::max_by_key(*kept, test, |test| test.numbers);
         }
         for test in longest.into_values() {
-            groups.entry(key(test, run)).or_default().push(Entry { source, style, test });
+            let entry = Entry { source, style, test, drawing: plot(test).drawing };
+            groups.entry(key(test, run)).or_default().push(entry);
         }
     }
     groups
 }
 
 impl Entry<'_> {
+    /// The length and the chi-square, if that is what the test has drawn.
+    pub fn chi2(&self) -> Option<(f64, Measure)> {
+        match self.drawing {
+            Drawing::ChiSquare { length, chi2, .. } => Some((length, chi2?)),
+            _ => None,
+        }
+    }
+
+    /// The figures of curves that the test has drawn.
+    pub fn curves(&self) -> &[CurvePlot] {
+        match &self.drawing {
+            Drawing::Curves(curves) => curves,
+            _ => &[],
+        }
+    }
+
     /// Its source, with the parameters in which it differs from others in its plot.
     pub fn name(&self, group: &[Entry]) -> String {
         let differs = |key: &str| {
             group.iter().any(|other| !other.test.params.is_same_in(&self.test.params, key))
         };
-        let own = self.test.params.only(|key| !["n", "samples"].contains(&key) && differs(key));
+        let mut own = self.test.params.without_samples().only(differs);
+        // The length is on the axis.
+        if let Drawing::ChiSquare { key, .. } = self.drawing {
+            own = own.only(|other| other != key);
+        }
         if own == Params::default() {
             self.source.to_owned()
         } else {

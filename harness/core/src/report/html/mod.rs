@@ -5,7 +5,8 @@ mod dots;
 mod figures;
 mod groups;
 mod lines;
-mod stride_map;
+
+mod map;
 mod svg;
 
 use indexmap::IndexSet;
@@ -16,7 +17,7 @@ use rngprobe_base::text::sanitize::sanitized;
 use self::figures::curves::evidence;
 use self::figures::figure::Figure;
 use self::figures::overview;
-use self::groups::{Entry, Groups, Kind};
+use self::groups::{Entry, FigureKind, Groups};
 use super::document::{Block, Cell};
 use super::findings;
 use super::matrix::{Matrix, Row, verdict_and_p};
@@ -132,8 +133,9 @@ fn has_objection(group: &[Entry]) -> bool {
 
 /// The one or two plots that show why.
 fn first_figures(matrix: &Matrix, groups: &Groups) -> Vec<Figure> {
-    let scans =
-        groups.iter().filter(|((kind, _), own)| *kind == Kind::Positions && has_objection(own));
+    let scans = groups
+        .iter()
+        .filter(|((kind, _), own)| *kind == FigureKind::Evidence && has_objection(own));
     let scans = scans.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
     let scans: Vec<Figure> = scans.take(2).collect();
     if !scans.is_empty() {

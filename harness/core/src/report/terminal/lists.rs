@@ -51,7 +51,7 @@ pub fn tests() -> String {
         }
         text
     };
-    battery::ALL.iter().map(describe).collect::<Vec<_>>().join("\n\n")
+    battery::ALL.iter().copied().map(describe).collect::<Vec<_>>().join("\n\n")
 }
 
 /// Two digits are enough to size a file by.

@@ -1,6 +1,6 @@
 //! The flaws that a run found, ordered by how much each matters to a simulation.
 
-use rngprobe_battery::{Extent, Flaw, Group, LOG10_REACH, Relation};
+use rngprobe_battery::{Extent, Flaw, Group, LOG10_REACH, LikelyCause, Relation, StuckBits};
 
 use crate::results::evidence::{flaws, in_full, strongest_rule};
 use crate::results::run::{Repetition, Run};
@@ -52,14 +52,6 @@ pub(super) enum Detail<'a> {
     },
 }
 
-/// The lowest bits of a source that never change.
-#[derive(Clone, Copy)]
-pub(super) struct StuckBits {
-    pub(super) stuck: u32,
-    /// How many bits the source has in all.
-    pub(super) width: u32,
-}
-
 impl Cause<'_> {
     fn test(&self) -> Option<&TestReport> {
         match self.detail {
@@ -107,7 +99,8 @@ pub(super) fn of(run: &Run) -> Vec<Cause<'_>> {
     }
     // A biased bit is the plainest account of what it makes other tests see, so it leads its kind.
     causes.sort_by_key(|cause| {
-        let is_biased_bit = cause.test().is_some_and(|test| test.name == "frequency");
+        let is_biased_bit =
+            cause.test().is_some_and(|test| test.likely_cause() == LikelyCause::BiasedBits);
         (cause.kind, if is_biased_bit { 0 } else { 1 })
     });
     causes
@@ -115,9 +108,7 @@ pub(super) fn of(run: &Run) -> Vec<Cause<'_>> {
 
 /// None if no test of the run counted the ones in each bit.
 pub(super) fn stuck_bits(run: &Run) -> Option<StuckBits> {
-    let shares = &run.tests.iter().find_map(|test| test.finding.curves.get("ones"))?.y;
-    let stuck = shares.iter().take_while(|&&share| share == 0.0 || share == 1.0).count();
-    Some(StuckBits { stuck: stuck as u32, width: shares.len() as u32 })
+    run.tests.iter().find_map(|test| (test.definition()?.stuck_bits)(&test.params, &test.finding))
 }
 
 /// The flaws that the failed ones of `tests` name.
@@ -140,9 +131,9 @@ fn of_failures<'a>(run: &Run, tests: &[&'a TestReport]) -> Vec<Cause<'a>> {
 /// `has_low_flaw` says whether any test of the run found a flaw in the low bits.
 fn kind_of_flaw(run: &Run, test: &TestReport, extent: Extent, has_low_flaw: bool) -> CauseKind {
     if test.is_in(Group::Streams) {
-        return match test.name.as_str() {
-            "copies" => CauseKind::SameStreams,
-            "ties" | "pairs" => CauseKind::TiedStreams,
+        return match test.likely_cause() {
+            LikelyCause::SameStreams => CauseKind::SameStreams,
+            LikelyCause::TiedStreams => CauseKind::TiedStreams,
             _ => CauseKind::RelatedStreams,
         };
     }

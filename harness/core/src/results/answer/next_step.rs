@@ -2,8 +2,9 @@
 
 use rngprobe_base::text::numbers::{count, listed};
 use rngprobe_base::text::shell::quoted;
+use rngprobe_battery::{LikelyCause, StuckBits};
 
-use super::causes::{self, Cause, CauseKind, Detail, StuckBits};
+use super::causes::{self, Cause, CauseKind, Detail};
 use crate::results::run::{Ending, Run, UNKNOWN_SEED};
 use crate::results::simulations::SimulationVerdict;
 use crate::results::split::Split;
@@ -75,8 +76,7 @@ fn change_generator(run: &Run, causes: &[Cause]) -> String {
         _ => false,
     });
     let has_failed_walk = run.tests.iter().any(|test| {
-        ["directed-walk", "random-walk", "n-block"].contains(&&*test.name)
-            && test.verdict == Verdict::Fail
+        test.likely_cause() == LikelyCause::ShortRange && test.verdict == Verdict::Fail
     });
     let is_worth_locating = has_failed_walk && has_short_rule && run.location.is_none();
     if is_worth_locating && let Some(locate) = command(run, "locate", "") {
@@ -99,8 +99,13 @@ fn use_leading_bits(run: &Run) -> String {
 /// Advises a longer run of a test whose verdict is `suspect`.
 fn settle(run: &Run, suspect: &TestReport) -> String {
     // A thermal sweep cannot do without its samples, and any other test would stop at them.
-    let is_thermal = suspect.params.real("to").is_ok();
-    let test = suspect.params.only(|key| key != "samples" || is_thermal).title(&suspect.name);
+    let needs_samples =
+        suspect.definition().is_some_and(|test| (test.needs_samples)(&suspect.params));
+    let test = if needs_samples {
+        suspect.title()
+    } else {
+        suspect.params.without_samples().title(&suspect.name)
+    };
     let log2_numbers = run.numbers.max(1).ilog2() + 2;
     match command(run, "run", &format!(" --test {test} --numbers 2^{log2_numbers}")) {
         Some(line) if run.ending != Ending::InputEnded => format!("{line} will settle it."),

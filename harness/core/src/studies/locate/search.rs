@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::simd::Kernels;
-use rngprobe_battery::TestSpec;
+use rngprobe_battery::presets::LOCATING_WALKS;
+use rngprobe_battery::rules::relation::{Ladder, RelationParams};
+use rngprobe_battery::{Relation, TestSpec};
 use rngprobe_sources::{ResolvedSource, Stream};
 
 use super::onset::{SCANS, conclude, estimates, longest};
@@ -20,8 +22,6 @@ use crate::results::{
     self, Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict,
 };
 
-const WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];
-const RELATION: &str = "relation:ladder=short";
 const SURVEYED: [u64; 9] = [64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384];
 
 /// The lengths of the closer look, as multiples of the hint.
@@ -53,14 +53,14 @@ impl Stages<'_> {
     /// Runs `tests` for at most `numbers`, and for at most `share` of the time that is left.
     fn run(
         &mut self,
-        tests: &[String],
+        tests: Vec<TestSpec>,
         every: u64,
         numbers: u64,
         fail_fast: bool,
         share: f64,
-    ) -> Result<Run> {
+    ) -> Run {
         let Search { source, seed, time, kernels, .. } = *self.search;
-        let tests = TestSpec::parse_all(tests)?;
+
         let time = Some(time.saturating_sub(self.began.elapsed()).mul_f64(share));
         let plan = Plan {
             seed,
@@ -75,7 +75,7 @@ impl Stages<'_> {
         if matches!(run.ending, Ending::InputEnded | Ending::Constant | Ending::Error) {
             self.stopped.get_or_insert((run.ending, run.error.clone()));
         }
-        Ok(run)
+        run
     }
 
     /// Gives `run` the ending, the length and the time of all the stages.
@@ -93,9 +93,23 @@ impl Stages<'_> {
     }
 }
 
-fn tests_at(lengths: &[u64]) -> Vec<String> {
-    let scans = SCANS.iter().flat_map(|scan| lengths.iter().map(move |n| format!("{scan}:n={n}")));
-    WALKS.map(str::to_owned).into_iter().chain(scans).collect()
+/// The walks, and the scans at these lengths.
+fn tests_at(lengths: &[u64]) -> Result<Vec<TestSpec>> {
+    let mut tests = TestSpec::parse_all(&LOCATING_WALKS.map(str::to_owned))?;
+    for scan in SCANS {
+        tests.extend(lengths.iter().map(|&n| scan.at(n, None)));
+    }
+    Ok(tests)
+}
+
+fn search_for_rules() -> Vec<TestSpec> {
+    vec![TestSpec::of(RelationParams { ladder: Ladder::Short, ..Default::default() })]
+}
+
+/// The rules that a run of [`search_for_rules`] confirmed.
+fn rules_of(run: &Run) -> Vec<Relation> {
+    let detail = run.tests.iter().find_map(TestReport::detail_of::<RelationParams>);
+    detail.unwrap_or_default().rules
 }
 
 impl Search<'_> {
@@ -115,8 +129,8 @@ impl Search<'_> {
             numbers: 0,
             stopped: None,
         };
-        let ruled = stages.run(&[RELATION.to_owned()], 1, self.numbers, false, 0.2)?;
-        let mut run = stages.run(&tests_at(&SURVEYED), 1, self.numbers, true, 0.5)?;
+        let ruled = stages.run(search_for_rules(), 1, self.numbers, false, 0.2);
+        let mut run = stages.run(tests_at(&SURVEYED)?, 1, self.numbers, true, 0.5);
         let mut location =
             Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
         location.estimates = estimates(&run);
@@ -128,7 +142,7 @@ impl Search<'_> {
             run.tests.extend(look_closer(&mut stages, needed, &mut location)?);
             try_decimations(&mut stages, &run.tests, needed, &mut location)?;
         }
-        conclude(&mut location, ruled.tests.first().map(|test| &test.finding));
+        conclude(&mut location, &rules_of(&ruled));
         run.location = Some(location);
         (run.repetition, run.event) = (run.repetition.or(ruled.repetition), ruled.event);
         run.verdict = run.verdict.max(ruled.verdict);
@@ -150,7 +164,7 @@ fn look_closer(
     lengths.dedup();
     // The scans need some hundred times the numbers that a resonance does.
     let numbers = needed.saturating_mul(256).clamp(1 << 26, 1 << 32);
-    let closer = stages.run(&tests_at(&lengths), 1, numbers, false, 0.3)?;
+    let closer = stages.run(tests_at(&lengths)?, 1, numbers, false, 0.3);
     let finer = estimates(&closer);
     location.estimates.retain(|rough| finer.iter().all(|fine| fine.method != rough.method));
     location.estimates.extend(finer);
@@ -166,10 +180,11 @@ fn try_decimations(
 ) -> Result<()> {
     let numbers = needed.saturating_mul(4).max(1 << 26);
     let failed_soon = |test: &&TestReport| {
-        SCANS.contains(&&*test.name) && test.first_failed_at.is_some_and(|at| at <= numbers / 2)
+        SCANS.iter().any(|scan| scan.name() == test.name)
+            && test.first_failed_at.is_some_and(|at| at <= numbers / 2)
     };
     // Decimation moves the resonances, so the whole ladder of walks is run again.
-    location.retested = WALKS
+    location.retested = LOCATING_WALKS
         .map(str::to_owned)
         .into_iter()
         .chain(earlier.iter().filter(failed_soon).map(TestReport::title))
@@ -179,12 +194,12 @@ fn try_decimations(
             break;
         }
         let share = every as f64 / (every..=*DECIMATIONS.end()).sum::<u64>() as f64;
-        let run = stages.run(&location.retested, every, numbers, true, share)?;
+        let run = stages.run(TestSpec::parse_all(&location.retested)?, every, numbers, true, share);
         // A pass on fewer numbers than the failure took says nothing.
         let is_too_short = run.verdict == Verdict::Pass && run.numbers / 2 < needed;
-        let ruled = stages.run(&[RELATION.to_owned()], every, numbers, false, share)?;
+        let ruled = stages.run(search_for_rules(), every, numbers, false, share);
         let is_search_cut_short = ruled.ending != Ending::Complete;
-        let relation = ruled.tests.into_iter().find_map(|test| test.finding.relation);
+        let relation = rules_of(&ruled).into_iter().next();
         location.decimations.push(Decimation {
             every,
             relation,

@@ -2,13 +2,16 @@
 
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::theory::potency::potency;
-use rngprobe_battery::{Curve, Measure};
+use rngprobe_battery::rules::stride::StrideParams;
+use rngprobe_battery::simulations::ising_sweep::{IsingSweepParams, Update};
+use rngprobe_battery::simulations::z2_gauge::Z2GaugeParams;
+use rngprobe_battery::{Controls, Curve, Measure, Swept, TestSpec};
 
 use super::paper::Paper;
 use super::rows::{Number, Stance, cell, claim, differ, figure, line, section, words};
 use crate::results::Section;
 use crate::results::measures;
-use crate::studies::experiments::{Experiments, Subject};
+use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 
 pub const PAPER: Paper = Paper {
     name: "filk-1985",
@@ -33,14 +36,22 @@ fn sweeps(experiments: &Experiments, usual: f64) -> u64 {
 }
 
 /// A thermal sweep of the gauge theory through its transition.
-fn gauge(experiments: &Experiments, size: u64) -> String {
+fn gauge(experiments: &Experiments, size: u64, omit: Option<u64>) -> TestSpec {
     let usual = match size {
         ..=8 => 2000.0,
         9..=16 => 1000.0,
         _ => 120.0,
     };
-    let sweeps = sweeps(experiments, usual);
-    format!("z2-gauge:size={size},bh=0.14,to=0.17,steps=7,controls=no,samples={sweeps}")
+    TestSpec::of(Z2GaugeParams {
+        size,
+        bh: 0.14,
+        omit,
+        to: Some(0.17),
+        steps: Some(7),
+        controls: Some(Controls::No),
+        samples: Some(sweeps(experiments, usual)),
+        ..Default::default()
+    })
 }
 
 fn shift(shifts: bool, detail: &str) -> Stance {
@@ -66,12 +77,15 @@ fn measured_shift(gap: Measure) -> Stance {
 }
 
 /// Thermal sweeps with and without a number omitted after each sweep. Only L = 16 should care.
+///
+/// `test` is given the size and the numbers to omit, and `pick` takes the `quantity` from its run.
 fn thermal(
     experiments: &Experiments,
     title: &str,
     quantity: &str,
     sizes: &[u64],
-    test: impl Fn(u64) -> String,
+    test: impl Fn(u64, Option<u64>) -> TestSpec,
+    pick: fn(ExperimentResult) -> Option<Swept>,
 ) -> Section {
     let published =
         sizes.iter().map(|&size| (Subject::of("ranf"), size, Some(shift(size == 16, ""))));
@@ -82,15 +96,18 @@ fn thermal(
         ),
         Vec::new(),
     );
-    let mut columns: Vec<(String, &Curve)> = Vec::new();
+    let mut columns: Vec<(String, Curve)> = Vec::new();
     for (subject, size, published) in
         published.chain(experiments.extras().into_iter().map(|subject| (subject, 16, None)))
     {
-        let runs = ["", ",omit=1"].map(|omit| experiments.run(&subject, &[test(size) + omit]));
+        let runs = [None, Some(1)].map(|omit| experiments.run(&subject, &[test(size, omit)]));
         let [plain, omitting] =
-            runs.map(|run| run.test(0).filter(|_| run.is_complete())?.finding.curves.get(quantity));
-        let measured =
-            plain.zip(omitting).and_then(|(a, b)| clearest_gap(a, b)).map(measured_shift);
+            runs.map(|run| if run.is_complete() { pick(run)?.curve } else { None });
+        let measured = plain
+            .as_ref()
+            .zip(omitting.as_ref())
+            .and_then(|(a, b)| clearest_gap(a, b))
+            .map(measured_shift);
         let name = if published.is_some() { format!("L = {size}") } else { subject.label.clone() };
         thermal.rows.push(claim(
             &subject,
@@ -119,22 +136,39 @@ fn figure_2(experiments: &Experiments) -> Section {
         "Figure 2: the gauge theory's susceptibility at bg = 0.5",
         "susceptibility",
         &[4, 6, 8, 12, 16],
-        |size| gauge(experiments, size),
+        |size, omit| gauge(experiments, size, omit),
+        |run| Some(run.detail::<Z2GaugeParams>()?.susceptibility),
     )
 }
 
 fn figure_3(experiments: &Experiments) -> Section {
-    thermal(experiments, "Figure 3: its thermal sweeps", "link", &[12, 16, 22], |size| {
-        gauge(experiments, size)
-    })
+    thermal(
+        experiments,
+        "Figure 3: its thermal sweeps",
+        "link",
+        &[12, 16, 22],
+        |size, omit| gauge(experiments, size, omit),
+        |run| Some(run.detail::<Z2GaugeParams>()?.link),
+    )
+}
+
+fn energy(run: ExperimentResult) -> Option<Swept> {
+    Some(run.detail::<IsingSweepParams>()?.energy)
 }
 
 fn figure_4(experiments: &Experiments) -> Section {
-    let test = |size| {
-        format!(
-            "ising-sweep:dim=4,size={size},coupling=0.13,to=0.17,steps=9,controls=no,samples={}",
-            sweeps(experiments, 800.0)
-        )
+    let test = |size, omit| {
+        TestSpec::of(IsingSweepParams {
+            dim: 4,
+            size,
+            coupling: Some(0.13),
+            omit,
+            to: Some(0.17),
+            steps: Some(9),
+            controls: Some(Controls::No),
+            samples: Some(sweeps(experiments, 800.0)),
+            ..Default::default()
+        })
     };
     thermal(
         experiments,
@@ -142,6 +176,7 @@ fn figure_4(experiments: &Experiments) -> Section {
         "energy",
         &[12, 16],
         test,
+        energy,
     )
 }
 
@@ -149,11 +184,13 @@ fn potencies(experiments: &Experiments) -> Section {
     let mut rows = Vec::new();
     for (subject, is_ranf) in experiments.subjects([("ranf", ())]) {
         let congruence = experiments.congruence(&subject);
-        let run = experiments.run(&subject, &["stride:stride=22,samples=256".to_owned()]);
+        let run = experiments
+            .run(&subject, &[TestSpec::of(StrideParams { stride: 22, samples: Some(256) })]);
+        let found = run.detail::<StrideParams>().map(|detail| detail.potency).unwrap_or_default();
         for k in [8, 10, 14, 16, 22] {
             let (quantity, measured) = (
                 format!("potency at 2^{k}"),
-                run.point(0, "potency", k.into()).map(|s| Measure::plain(s.value)),
+                found.point(k.into()).map(|s| Measure::plain(s.value)),
             );
             // The test goes no higher than the eighth difference.
             let Some(direct) = congruence.and_then(|(a, m)| potency(a, m, k)).filter(|&s| s <= 8)
@@ -192,17 +229,28 @@ fn padded(experiments: &Experiments) -> Section {
         .into_iter()
         .chain([20, 22].map(|k| ("ranf", (k, 1, false))));
     let published = ranf.chain([12, 14].map(|k| ("randu", (k, 0, k >= 14))));
-    let row = |(subject, published): (Subject, Option<(u8, u8, bool)>)| {
+    let row = |(subject, published): (Subject, Option<(u64, u64, bool)>)| {
         // A source that cannot jump has to make all of the padding.
         let (k, omit, sweeps) =
             published.map_or((16, 0, sweeps / 20), |(k, omit, _)| (k, omit, sweeps));
-        let run = experiments.run(
-            &subject,
-            &[format!("ising-sweep:size=20,stride={k},omit={omit},samples={sweeps}")],
-        );
+        let test = IsingSweepParams {
+            size: 20,
+            stride: Some(k),
+            omit: Some(omit),
+            samples: Some(sweeps),
+            ..Default::default()
+        };
+        let run = experiments.run(&subject, &[TestSpec::of(test)]);
         let word = |wrong| if wrong { "wrong" } else { "right" };
         let measured = run.objects(0).map(|wrong| {
-            (wrong, words(format!("{}: {}", word(wrong), cell(run.measure(0, "energy")))))
+            (
+                wrong,
+                words(format!(
+                    "{}: {}",
+                    word(wrong),
+                    cell(energy(run).and_then(|energy| energy.measure))
+                )),
+            )
         });
         let quantity = format!("energy, k = {k}{}", if omit == 0 { "" } else { ", omit 1" });
         claim(
@@ -228,15 +276,17 @@ fn updates(experiments: &Experiments) -> Section {
     let sweeps = sweeps(experiments, 10_000.0);
     let mut rows = Vec::new();
     for (subject, is_ranf) in experiments.subjects([("ranf", ())]) {
-        let [bath, metropolis] = ["heat-bath", "metropolis"].map(|update| {
+        let [bath, metropolis] = [Update::HeatBath, Update::Metropolis].map(|update| {
             let energy = |omit| {
-                experiments.run(
-                    &subject,
-                    &[format!(
-                        "ising-sweep:dim=4,update={update},omit={omit},controls=no,samples={sweeps}"
-                    )],
-                )
-                .measure(0, "energy")
+                let test = IsingSweepParams {
+                    dim: 4,
+                    update: Some(update),
+                    omit: Some(omit),
+                    controls: Some(Controls::No),
+                    samples: Some(sweeps),
+                    ..Default::default()
+                };
+                energy(experiments.run(&subject, &[TestSpec::of(test)]))?.measure
             };
             let [plain, omitting] = [0, 1].map(energy);
             gap(plain?, omitting?)

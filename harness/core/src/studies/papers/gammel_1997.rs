@@ -1,13 +1,14 @@
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::theory::hurst::SPREAD_LIMIT;
-use rngprobe_battery::Measure;
+use rngprobe_battery::rules::stride::StrideParams;
+use rngprobe_battery::simulations::rescaled_range::RescaledRangeParams;
+use rngprobe_battery::{Measure, TestSpec};
 
 use super::paper::Paper;
-use super::rows::{
-    Number, cell, chi2_limit, claim, figure, line, section, thrice_judged, two_of_three, words,
-};
+use super::rows::{Number, cell, claim, figure, line, section, thrice_judged, two_of_three, words};
 use crate::results::{Agreement, Figure, Row, Section};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
+use crate::studies::scan::Scan;
 
 pub const PAPER: Paper = Paper {
     name: "gammel-1997",
@@ -51,7 +52,7 @@ const GENERATORS: [(&str, Published); 10] = [
 
 /// The first lag at which R2 is five standard errors from a perfect generator's.
 fn first_departure(run: ExperimentResult) -> Option<f64> {
-    let curve = run.test(0)?.finding.curves.get("r2")?;
+    let curve = run.detail::<RescaledRangeParams>()?.r2;
     let departs = |lag: &&f64| {
         curve
             .point(**lag)
@@ -62,9 +63,10 @@ fn first_departure(run: ExperimentResult) -> Option<f64> {
 
 fn fingerprints(experiments: &Experiments) -> Section {
     let windows = experiments.size(200.0, 24_000.0);
-    let run = |subject: &Subject| {
-        experiments.run(subject, &[format!("rescaled-range:samples={windows}")])
-    };
+    let test = RescaledRangeParams { samples: Some(windows), ..Default::default() };
+    let run = |subject: &Subject| experiments.run(subject, &[TestSpec::of(test)]);
+    let detail = |subject: &Subject| run(subject).detail::<RescaledRangeParams>();
+    let r2_at = |subject: &Subject, lag: f64| detail(subject)?.r2.point(lag);
     let subjects = experiments.subjects(GENERATORS);
     let mut rows = Vec::new();
     for (subject, published) in &subjects {
@@ -85,14 +87,15 @@ fn fingerprints(experiments: &Experiments) -> Section {
         perfect: Some(0.0),
         at_full_size: experiments.full,
     };
-    rows.push(prefactor.row(&ggl, "R2(2^16)", run(&ggl).point(0, "r2", 65536.0)));
+    rows.push(prefactor.row(&ggl, "R2(2^16)", r2_at(&ggl, 65536.0)));
     let spread = Number {
         published: Some((2.0, 0.2)),
         theory: Some(SPREAD_LIMIT),
         perfect: Some(SPREAD_LIMIT),
         at_full_size: experiments.full,
     };
-    rows.push(spread.row(&ran3, "relative spread at 512", run(&ran3).point(0, "spread", 512.0)));
+    let measured = detail(&ran3).and_then(|detail| detail.spread.point(512.0));
+    rows.push(spread.row(&ran3, "relative spread at 512", measured));
 
     let note = format!(
         "R2 times 10,000, from {} numbers; the paper has 1e11 to 1e12.",
@@ -104,9 +107,9 @@ fn fingerprints(experiments: &Experiments) -> Section {
         let scaled = |r2: Measure| Measure::estimate(1e4 * r2.value, 1e4 * r2.error.unwrap_or(0.0));
         line(
             count(1 << power),
-            subjects.iter().map(|(subject, _)| {
-                cell(run(subject).point(0, "r2", f64::from(1 << power)).map(scaled))
-            }),
+            subjects
+                .iter()
+                .map(|(subject, _)| cell(r2_at(subject, f64::from(1 << power)).map(scaled))),
         )
     }));
     fingerprints
@@ -115,7 +118,8 @@ fn fingerprints(experiments: &Experiments) -> Section {
 fn table_1(experiments: &Experiments) -> Section {
     // This test passes over nearly all of its numbers, so the time is the generator's.
     let time = |subject: &Subject| {
-        let run = experiments.run(subject, &["stride:stride=0,samples=65536".to_owned()]);
+        let run = experiments
+            .run(subject, &[TestSpec::of(StrideParams { stride: 0, samples: Some(65536) })]);
         run.0.filter(|_| run.is_complete()).map(|run| run.seconds)
     };
     let unit = time(&Subject::of("ggl"));
@@ -151,19 +155,18 @@ fn table_1(experiments: &Experiments) -> Section {
 
 fn table_2(experiments: &Experiments) -> Section {
     let (walks, blocks) = (experiments.size(5e5, 1e6), experiments.size(7.5e5, 3e6));
-    let tests =
-        [format!("random-walk:n=750,samples={walks}"), format!("n-block:n=500,samples={blocks}")];
+    let tests = [Scan::RandomWalk.at(750, Some(walks)), Scan::NBlock.at(500, Some(blocks))];
     let mut rows = Vec::new();
     for (subject, published) in experiments.subjects(GENERATORS) {
         let runs = experiments.thrice(&subject, &tests);
-        for (index, test) in ["random-walk", "n-block"].into_iter().enumerate() {
+        for (index, scan) in [Scan::RandomWalk, Scan::NBlock].into_iter().enumerate() {
             let published =
-                published.as_ref().map(|row| two_of_three(row.chi2[index], chi2_limit(test)));
+                published.as_ref().map(|row| two_of_three(row.chi2[index], scan.chi2_limit()));
             rows.push(claim(
                 &subject,
-                test,
+                scan.name(),
                 published,
-                thrice_judged(runs, index),
+                thrice_judged(runs, scan, index),
                 experiments.full,
             ));
         }

@@ -5,6 +5,7 @@ use rngprobe_battery::Measure;
 
 use crate::results::{Agreement, Figure, Row, Section, measures};
 use crate::studies::experiments::{ExperimentResult, Subject};
+use crate::studies::scan::Scan;
 
 /// Two figures differ beyond this many of their combined standard errors. The five papers give some
 /// two hundred figures, so about one set in ten will have one differ by chance.
@@ -149,16 +150,15 @@ pub fn two_of_three(values: [f64; 3], limit: f64) -> Stance {
     )
 }
 
-/// The 95% points for the random walk's three degrees of freedom and the n-block's one.
-pub fn chi2_limit(test: &str) -> f64 {
-    if test == "random-walk" { 7.815 } else { 3.841 }
-}
-
-/// [`two_of_three`] for test number `index` of three runs.
-pub fn thrice_judged(runs: [ExperimentResult; 3], index: usize) -> Option<Stance> {
+/// [`two_of_three`] for test number `index` of three runs, which is a `scan`.
+pub(super) fn thrice_judged(
+    runs: [ExperimentResult; 3],
+    scan: Scan,
+    index: usize,
+) -> Option<Stance> {
     let [a, b, c] =
-        runs.map(|run| Some(run.measure(index, "chi2").filter(|_| run.is_complete())?.value));
-    Some(two_of_three([a?, b?, c?], chi2_limit(&runs[0].test(index)?.name)))
+        runs.map(|run| Some(scan.chi2(run.test(index)?).filter(|_| run.is_complete())?.value));
+    Some(two_of_three([a?, b?, c?], scan.chi2_limit()))
 }
 
 #[cfg(test)]

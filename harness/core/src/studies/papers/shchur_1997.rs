@@ -1,5 +1,6 @@
 use rngprobe_base::text::numbers::count;
-use rngprobe_battery::Measure;
+use rngprobe_battery::simulations::directed_walk::{DirectedWalkParams, WalkRule};
+use rngprobe_battery::{Measure, TestSpec};
 
 use super::paper::Paper;
 use super::rows::{Number, Published, cell, claim, differ, figure, line, section, words};
@@ -21,6 +22,9 @@ const WALKS: u64 = 1_000_000_000;
 /// The lags, and the sums and differences of them at which the paper sees resonances.
 const LENGTHS: [u16; 12] = [24, 88, 89, 90, 106, 126, 127, 140, 165, 178, 191, 212];
 
+/// Every run has both, in this order.
+const RULES: [WalkRule; 2] = [WalkRule::P, WalkRule::N];
+
 enum Says {
     /// The closed formula, and the paper's own simulation where it gives a number.
     Formula(f64, Option<Published>),
@@ -32,7 +36,7 @@ enum Says {
 struct Plot {
     title: &'static str,
     source: &'static str,
-    rule: char,
+    rule: WalkRule,
     points: Vec<(u16, Says)>,
 }
 
@@ -57,7 +61,7 @@ fn plots() -> [Plot; 5] {
         Plot {
             title: "Figure 2: xor at lags 89 and 38, rule P",
             source: "r89",
-            rule: 'p',
+            rule: WalkRule::P,
             points: vec![
                 before(),
                 (89, Formula(NU / MU, Some((0.0328, 7e-4)))),
@@ -72,7 +76,7 @@ fn plots() -> [Plot; 5] {
         Plot {
             title: "Figure 3: the same, rule N",
             source: "r89",
-            rule: 'n',
+            rule: WalkRule::N,
             points: vec![
                 before(),
                 (89, Formula(-1.0, None)),
@@ -84,7 +88,7 @@ fn plots() -> [Plot; 5] {
         Plot {
             title: "Figure 4: xor at lags 89, 72, 55 and 38, rule P",
             source: "gfsr:lags=89+72+55+38",
-            rule: 'p',
+            rule: WalkRule::P,
             points: vec![
                 before(),
                 (89, Formula(31_f64.powi(-3), None)),
@@ -95,25 +99,34 @@ fn plots() -> [Plot; 5] {
         Plot {
             title: "Figure 5: addition at lags 89 and 38, rule P",
             source: fibonacci,
-            rule: 'p',
+            rule: WalkRule::P,
             points: additive(),
         },
         Plot {
             title: "Figure 5, rule N, which the paper finds the same",
             source: fibonacci,
-            rule: 'n',
+            rule: WalkRule::N,
             points: additive(),
         },
     ]
 }
 
+fn letter(rule: WalkRule) -> char {
+    match rule {
+        WalkRule::P => 'P',
+        WalkRule::N => 'N',
+    }
+}
+
 fn sections(experiments: &Experiments) -> Vec<Section> {
-    let run = |subject: &Subject| {
-        experiments.run(subject, &[format!("directed-walk:mu=31/32,samples={WALKS}")])
+    let tests =
+        RULES.map(|rule| TestSpec::of(DirectedWalkParams { mu: MU, rule, samples: Some(WALKS) }));
+    let run = |subject: &Subject| experiments.run(subject, &tests);
+    let detail = |subject: &Subject, rule: WalkRule| {
+        run(subject).test(rule as usize)?.detail_of::<DirectedWalkParams>()
     };
-    let delta_p = |subject: &Subject, rule, length: u16| {
-        run(subject).point(usize::from(rule == 'n'), "delta_p", length.into())
-    };
+    let delta_p =
+        |subject: &Subject, rule, length: u16| detail(subject, rule)?.delta_p.point(length.into());
     let note = || format!("{} walks at mu = 31/32, as in the paper.", count(WALKS));
     let mut overview = section("dP at the lengths that the paper names", note(), Vec::new());
     let mut columns = Vec::new();
@@ -143,31 +156,22 @@ fn sections(experiments: &Experiments) -> Vec<Section> {
                 .row(&subject, &quantity, measured)
         };
         sections.push(section(title, note(), points.into_iter().map(row).collect()));
-        columns.push((
-            format!("Fig. {}, {}", &title[7..8], rule.to_ascii_uppercase()),
-            subject,
-            rule,
-        ));
+        columns.push((format!("Fig. {}, {}", &title[7..8], letter(rule)), subject, rule));
     }
     for (subject, rule) in
-        experiments.extras().iter().flat_map(|subject| ['p', 'n'].map(|rule| (subject, rule)))
+        experiments.extras().iter().flat_map(|subject| RULES.map(|rule| (subject, rule)))
     {
-        let (outcome, index) = (run(subject), usize::from(rule == 'n'));
-        let worst = outcome.measure(index, "delta_p").unwrap_or(Measure::plain(0.0));
-        let quantity =
-            format!("rule {}, worst dP({})", rule.to_ascii_uppercase(), worst.at.unwrap_or(0.0));
+        let worst =
+            detail(subject, rule).and_then(|detail| detail.worst).unwrap_or(Measure::plain(0.0));
+        let quantity = format!("rule {}, worst dP({})", letter(rule), worst.at.unwrap_or(0.0));
         overview.rows.push(claim(
             subject,
             &quantity,
             None,
-            outcome.objects(index).map(|fails| (fails, figure(worst))),
+            run(subject).objects(rule as usize).map(|fails| (fails, figure(worst))),
             true,
         ));
-        columns.push((
-            format!("{}, {}", subject.label, rule.to_ascii_uppercase()),
-            subject.clone(),
-            rule,
-        ));
+        columns.push((format!("{}, {}", subject.label, letter(rule)), subject.clone(), rule));
     }
     overview.grid.push(line("length", columns.iter().map(|(title, ..)| title.clone())));
     overview.grid.extend(LENGTHS.map(|length| {

@@ -1,10 +1,12 @@
 use rngprobe_base::text::numbers::{count, probability};
-use rngprobe_battery::Measure;
+use rngprobe_battery::simulations::ising_wolff::{IsingWolffDetail, IsingWolffParams};
+use rngprobe_battery::{Measure, TestDefinition, TestSpec};
 
 use super::paper::Paper;
 use super::rows::{Number, Published, claim, pass_or_fail, section, thrice_judged, words};
 use crate::results::{Row, Section};
 use crate::studies::experiments::{Experiments, Subject};
+use crate::studies::scan::Scan;
 
 pub const PAPER: Paper = Paper {
     name: "vattulainen-1994",
@@ -19,13 +21,17 @@ pub const PAPER: Paper = Paper {
     },
 };
 
-const QUANTITIES: [&str; 6] = [
-    "energy",
-    "susceptibility",
-    "cluster_fraction",
-    "tau_energy",
-    "tau_susceptibility",
-    "tau_cluster",
+/// Takes one quantity from what the simulation found.
+type Pick = fn(IsingWolffDetail) -> Option<Measure>;
+
+/// The columns of Table 1.
+const QUANTITIES: [(&str, Pick); 6] = [
+    ("energy", |found| Some(found.energy)),
+    ("susceptibility", |found| Some(found.susceptibility)),
+    ("cluster_fraction", |found| Some(found.cluster_fraction)),
+    ("tau_energy", |found| found.tau_energy),
+    ("tau_susceptibility", |found| found.tau_susceptibility),
+    ("tau_cluster", |found| found.tau_cluster),
 ];
 
 #[rustfmt::skip]
@@ -49,13 +55,17 @@ const TABLE_1: [(&str, [Published; 6]); 13] = [
 const GOOD: [Published; 6] =
     [(1.45303, 7e-5), (0.545, 2e-3), (0.5452, 2e-4), (1.443, 5e-3), (1.227, 5e-3), (0.624, 4e-3)];
 
+fn wolff(clusters: u64) -> TestSpec {
+    TestSpec::of(IsingWolffParams { size: 16, samples: Some(clusters) })
+}
+
 fn table_1(experiments: &Experiments) -> Section {
     let clusters = experiments.size(2e6, 1e7);
     let mut rows = Vec::new();
     for (subject, published) in experiments.subjects(TABLE_1) {
-        let run = experiments.run(&subject, &[format!("ising-wolff:samples={clusters}")]);
-        for (index, quantity) in QUANTITIES.into_iter().enumerate() {
-            let measured = run.measure(0, quantity);
+        let run = experiments.run(&subject, &[wolff(clusters)]);
+        for (index, (quantity, pick)) in QUANTITIES.into_iter().enumerate() {
+            let measured = run.detail::<IsingWolffParams>().and_then(pick);
             let exact = measured.and_then(|measured| measured.expected);
             let stand_in = exact.is_none().then_some(GOOD[index]);
             let number = Number {
@@ -87,12 +97,12 @@ fn decimation_series(experiments: &Experiments) -> Section {
     let clusters = experiments.size(5e5, 1e7);
     let series = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 16, 24, 32, 48, 64, 128, 256_u64];
     let row = |(subject, fails): (Subject, Option<bool>)| {
-        let run = experiments.run(&subject, &[format!("ising-wolff:samples={clusters}")]);
+        let run = experiments.run(&subject, &[wolff(clusters)]);
         let p = run.test(0).and_then(|test| test.log10_p).map(probability).unwrap_or_default();
         let measured = run.objects(0).map(|fails| pass_or_fail(fails, &format!("(p = {p})")));
         claim(
             &subject,
-            "ising-wolff",
+            IsingWolffParams::NAME,
             fails.map(|fails| pass_or_fail(fails, "")),
             measured,
             experiments.full,
@@ -132,9 +142,15 @@ fn table_2(experiments: &Experiments) -> Section {
         } else {
             1_000_000
         };
-        let runs = experiments.thrice(&subject, &[format!("random-walk:n=1000,samples={walks}")]);
+        let runs = experiments.thrice(&subject, &[Scan::RandomWalk.at(1000, Some(walks))]);
         let published = published.map(|(_, fails)| pass_or_fail(fails, ""));
-        claim(&subject, "chi2, three runs", published, thrice_judged(runs, 0), walks == 1_000_000)
+        claim(
+            &subject,
+            "chi2, three runs",
+            published,
+            thrice_judged(runs, Scan::RandomWalk, 0),
+            walks == 1_000_000,
+        )
     };
     let fewer = if experiments.full { "" } else { " (200,000 at every=64)" };
     let note =
@@ -148,34 +164,33 @@ fn table_2(experiments: &Experiments) -> Section {
 
 /// A published onset: the test, its samples, the longer lag, the length found and its error, and
 /// the first length and the step of the scan here.
-type Onset = (&'static str, f64, u64, Published, (u64, u64));
+type Onset = (Scan, f64, u64, Published, (u64, u64));
 
 const ONSETS: [Onset; 10] = [
-    ("random-walk", 1e6, 31, (32.0, 1.0), (28, 1)),
-    ("random-walk", 1e6, 250, (280.0, 5.0), (230, 10)),
-    ("random-walk", 1e6, 521, (590.0, 5.0), (490, 20)),
-    ("random-walk", 1e6, 1279, (1515.0, 5.0), (1250, 60)),
-    ("n-block", 1e6, 31, (32.0, 1.0), (28, 1)),
-    ("n-block", 1e6, 250, (267.0, 5.0), (230, 10)),
-    ("n-block", 1e6, 521, (555.0, 5.0), (490, 20)),
-    ("n-block", 1e8, 31, (32.0, 1.0), (28, 1)),
-    ("n-block", 1e8, 250, (251.0, 1.0), (247, 1)),
-    ("n-block", 1e8, 521, (525.0, 1.0), (517, 2)),
+    (Scan::RandomWalk, 1e6, 31, (32.0, 1.0), (28, 1)),
+    (Scan::RandomWalk, 1e6, 250, (280.0, 5.0), (230, 10)),
+    (Scan::RandomWalk, 1e6, 521, (590.0, 5.0), (490, 20)),
+    (Scan::RandomWalk, 1e6, 1279, (1515.0, 5.0), (1250, 60)),
+    (Scan::NBlock, 1e6, 31, (32.0, 1.0), (28, 1)),
+    (Scan::NBlock, 1e6, 250, (267.0, 5.0), (230, 10)),
+    (Scan::NBlock, 1e6, 521, (555.0, 5.0), (490, 20)),
+    (Scan::NBlock, 1e8, 31, (32.0, 1.0), (28, 1)),
+    (Scan::NBlock, 1e8, 250, (251.0, 1.0), (247, 1)),
+    (Scan::NBlock, 1e8, 521, (525.0, 1.0), (517, 2)),
 ];
 
 /// The first of `lengths` from which every one fails, or Some(None) if the longest passes.
 fn onset(
     experiments: &Experiments,
     subject: &Subject,
-    test: &str,
+    test: Scan,
     samples: u64,
     lengths: &[u64],
 ) -> Option<Option<u64>> {
-    let tests: Vec<String> =
-        lengths.iter().map(|n| format!("{test}:n={n},samples={samples}")).collect();
+    let tests: Vec<TestSpec> = lengths.iter().map(|&n| test.at(n, Some(samples))).collect();
     let runs = experiments.thrice(subject, &tests);
     let fails: Vec<bool> = (0..lengths.len())
-        .map(|index| Some(thrice_judged(runs, index)?.0))
+        .map(|index| Some(thrice_judged(runs, test, index)?.0))
         .collect::<Option<_>>()?;
     Some(lengths.get(fails.iter().rposition(|fails| !fails).map_or(0, |last| last + 1)).copied())
 }
@@ -194,20 +209,20 @@ fn onsets(experiments: &Experiments) -> Section {
             .map(|n| Measure::estimate(n as f64, (n.abs_diff(lag) as f64 / 3.0).max(step as f64)));
         let number =
             Number { published: Some(published), theory: None, perfect: None, at_full_size: true };
-        number.row(&subject, &format!("{test}, {samples:e} samples"), measured)
+        number.row(&subject, &format!("{}, {samples:e} samples", test.name()), measured)
     };
     let mut rows: Vec<Row> = ONSETS.into_iter().map(published).collect();
     for (subject, test) in experiments
         .extras()
         .iter()
-        .flat_map(|subject| ["random-walk", "n-block"].map(|test| (subject, test)))
+        .flat_map(|subject| [Scan::RandomWalk, Scan::NBlock].map(|test| (subject, test)))
     {
         let found =
             onset(experiments, subject, test, 1_000_000, &[16, 32, 64, 128, 256, 512, 1024, 2048]);
         let measured = found.map(|n| {
             (n.is_some(), words(n.map_or("none at 2048".to_owned(), |n| format!("by {n}"))))
         });
-        rows.push(claim(subject, &format!("{test}, 1e6 samples"), None, measured, true));
+        rows.push(claim(subject, &format!("{}, 1e6 samples", test.name()), None, measured, true));
     }
     section(
         "Figures 1 and 2: the length from which a generator fails",

@@ -1,4 +1,8 @@
 use rngprobe_base::text::numbers::{count, plain};
+use rngprobe_battery::simulations::height::HeightParams;
+use rngprobe_battery::simulations::intersection::IntersectionParams;
+use rngprobe_battery::simulations::sites_visited::SitesVisitedParams;
+use rngprobe_battery::{TestDefinition, TestSpec, WalkCurve};
 
 use super::paper::Paper;
 use super::rows::{Number, Published, cell, claim, line, pass_or_fail, section};
@@ -18,8 +22,11 @@ pub const PAPER: Paper = Paper {
 };
 
 /// Each test, with the name of its exponent and the paper's samples.
-const TESTS: [(&str, &str, f64); 3] =
-    [("sites-visited", "gamma", 1e8), ("height", "phi", 1e7), ("intersection", "alpha", 1e8)];
+const TESTS: [(&str, &str, f64); 3] = [
+    (SitesVisitedParams::NAME, "gamma", 1e8),
+    (HeightParams::NAME, "phi", 1e7),
+    (IntersectionParams::NAME, "alpha", 1e8),
+];
 const SITES: usize = 0;
 const HEIGHT: usize = 1;
 
@@ -50,11 +57,22 @@ fn run<'a>(
     subject: &Subject,
     published: Option<Row>,
 ) -> ExperimentResult<'a> {
-    let tests = TESTS.iter().zip(samples(experiments)).take(published.map_or(3, <[_]>::len));
-    experiments.run(
-        subject,
-        &tests.map(|((test, ..), samples)| format!("{test}:samples={samples}")).collect::<Vec<_>>(),
-    )
+    let [sites, height, intersection] = samples(experiments).map(Some);
+    let tests = [
+        TestSpec::of(SitesVisitedParams { samples: sites, ..Default::default() }),
+        TestSpec::of(HeightParams { samples: height, ..Default::default() }),
+        TestSpec::of(IntersectionParams { samples: intersection, ..Default::default() }),
+    ];
+    experiments.run(subject, &tests[..published.map_or(3, <[_]>::len)])
+}
+
+/// What was found by the test at this place in [`TESTS`].
+fn curve(run: ExperimentResult, test: usize) -> Option<WalkCurve> {
+    match test {
+        SITES => Some(run.detail::<SitesVisitedParams>()?.sites),
+        HEIGHT => Some(run.detail::<HeightParams>()?.height),
+        _ => Some(run.detail::<IntersectionParams>()?.survival),
+    }
 }
 
 fn table_1(experiments: &Experiments) -> Section {
@@ -64,8 +82,9 @@ fn table_1(experiments: &Experiments) -> Section {
         for (index, (test, exponent, _)) in
             TESTS.into_iter().enumerate().take(published.map_or(3, <[_]>::len))
         {
-            let (measured, published) =
-                (run.measure(index, "exponent"), published.map(|row| row[index]));
+            let found = curve(run, index);
+            let measured = found.as_ref().and_then(|found| found.exponent);
+            let published = published.map(|row| row[index]);
             let perfect = measured.and_then(|measured| measured.expected);
             let number = Number {
                 published: published.map(|(exponent, _)| exponent),
@@ -81,8 +100,10 @@ fn table_1(experiments: &Experiments) -> Section {
                     &format!("({})", if xi < 1000.0 { format!("{xi:.1}") } else { plain(xi) }),
                 )
             };
-            let xi =
-                run.measure(index, "xi").filter(|_| run.is_complete()).map(|xi| judged(xi.value));
+            let xi = found
+                .and_then(|found| found.xi)
+                .filter(|_| run.is_complete())
+                .map(|xi| judged(xi.value));
             rows.push(claim(
                 &subject,
                 &format!("{test} xi"),
@@ -106,7 +127,7 @@ fn figure_1(experiments: &Experiments, test: usize, title: &str) -> Section {
         published.is_none() || ["ranlux4", "ranlux0", "r250", "r89"].contains(&&*subject.label)
     });
     let at = |(subject, published): &(Subject, Option<Row>), t: u16| {
-        run(experiments, subject, *published).point(test, "running_exponent", t.into())
+        curve(run(experiments, subject, *published), test)?.running_exponent.point(t.into())
     };
     let mut figure = section(
         &format!("{title}: the running exponent of {}", TESTS[test].0),

@@ -2,12 +2,13 @@
 
 use rngprobe_base::os::interrupt;
 use rngprobe_base::values::seeds::Seeds;
+use rngprobe_battery::Persistence;
 use rngprobe_sources::{Scheme, StreamSet};
 
 use super::runner::Runner;
 use super::schemes::{SchemeKind, split_of};
 use super::stages::POSITIONS;
-use crate::results::{Ending, Remedy, Run, SimulationVerdict, Verdict};
+use crate::results::{Ending, Remedy, Run, SimulationVerdict, TestReport, Verdict};
 
 /// For ties that last as far as the scan looks.
 const LONG_DISCARD: u64 = 10_000;
@@ -30,19 +31,19 @@ pub struct Remedies<'a> {
     known: Vec<(Scheme, bool)>,
 }
 
+fn persistence(test: &TestReport) -> Persistence {
+    let Some(definition) = test.definition() else { return Persistence::default() };
+    (definition.persistence)(&test.params, &test.finding, test.verdict == Verdict::Fail)
+}
+
 /// The last position at which the streams were seen to be related.
 fn related_up_to(run: &Run) -> Option<u64> {
-    let scans = run.tests.iter().filter_map(|test| test.finding.measures.get("dependent_up_to"));
-    scans.map(|last| last.value as u64).max()
+    run.tests.iter().filter_map(|test| persistence(test).related_up_to).max()
 }
 
 /// Dropping numbers does nothing for copies, overlaps, cycles and ties that hold everywhere.
 fn discards(run: &Run) -> Vec<u64> {
-    let lasts = run.tests.iter().any(|test| {
-        let has = |name| test.finding.measures.contains_key(name);
-        has("lasting_terms")
-            || test.name == "copies" && test.verdict == Verdict::Fail && !has("parted_by")
-    });
+    let lasts = run.tests.iter().any(|test| persistence(test).is_lasting);
     match related_up_to(run).filter(|_| !lasts) {
         None => Vec::new(),
         Some(POSITIONS) => vec![LONG_DISCARD],

@@ -4,7 +4,16 @@ use std::time::Instant;
 
 use anyhow::Result;
 use rngprobe_base::stats::median::median;
-use rngprobe_battery::{Lengths, PAIRS_TURN, TestSpec};
+use rngprobe_battery::TestSpec;
+use rngprobe_battery::rules::stride::StrideParams;
+use rngprobe_battery::simulations::height::HeightParams;
+use rngprobe_battery::simulations::intersection::IntersectionParams;
+use rngprobe_battery::simulations::sites_visited::SitesVisitedParams;
+use rngprobe_battery::streams::across_streams::AcrossStreamsParams;
+use rngprobe_battery::streams::copies::{CopiesParams, Lengths};
+use rngprobe_battery::streams::overlap::OverlapParams;
+use rngprobe_battery::streams::pairs::{self, PairsParams};
+use rngprobe_battery::streams::ties::TiesParams;
 use rngprobe_sources::{Interleaving, Scheme, Stream, StreamSet};
 
 use crate::engine::Plan;
@@ -15,9 +24,8 @@ pub const MOST_OPEN: u64 = 1024;
 /// The steps of a walker.
 const OMEGA: usize = 2000;
 
-/// With `stride` beside them, since leapfrog makes neighbours of numbers that were far apart.
-const WALKERS: [&str; 4] =
-    ["height:omega=2000", "sites-visited:omega=2000", "intersection:omega=2000", "stride:stride=6"];
+/// How many tests the stage of walkers has.
+const WALKERS: usize = 4;
 
 /// How far into each stream the scan looks, and across how many. A program takes long to start.
 pub const POSITIONS: u64 = 256;
@@ -38,7 +46,7 @@ const PAIRED: u64 = 64;
 pub const HELD: u64 = 1 << 22;
 
 /// The tests of a scheme besides its battery's.
-pub const OWN_TESTS: usize = WALKERS.len() + 5;
+pub const OWN_TESTS: usize = WALKERS + 5;
 
 pub const STARTS: &str = "starts";
 pub const INTERLEAVED: &str = "interleaved";
@@ -73,6 +81,17 @@ impl Order {
             Self::Alone => 1,
         }
     }
+}
+
+/// They have `stride` beside them, since leapfrog makes neighbours of numbers that were far apart.
+fn walker_tests() -> [TestSpec; WALKERS] {
+    let omega = OMEGA as u64;
+    [
+        TestSpec::of(HeightParams { omega, samples: None }),
+        TestSpec::of(SitesVisitedParams { omega, ..Default::default() }),
+        TestSpec::of(IntersectionParams { omega, samples: None }),
+        TestSpec::of(StrideParams { stride: 6, samples: None }),
+    ]
 }
 
 /// How many numbers a stream has, up to `most`.
@@ -150,9 +169,11 @@ impl<'a> Stages<'a> {
         matches!(self.set.scheme, Scheme::Blocks(_))
     }
 
-    fn stage(&self, name: &'static str, order: Order, tests: &[String]) -> Result<Stage> {
-        let plan =
-            Plan { tests: TestSpec::parse_all(tests)?, numbers: None, ..self.battery.clone() };
+    fn stage(&self, name: &'static str, order: Order, tests: &[TestSpec]) -> Result<Stage> {
+        for test in tests {
+            test.check()?;
+        }
+        let plan = Plan { tests: tests.to_vec(), numbers: None, ..self.battery.clone() };
         Ok(Stage { name, order, plan })
     }
 
@@ -163,17 +184,18 @@ impl<'a> Stages<'a> {
 
     fn overlap(&self) -> Result<Stage> {
         let length = common_length(self.set, HELD / self.open)?.max(Lengths::LEAST);
-        let test = format!("overlap:length={length},samples={}", self.open);
+        let test = TestSpec::of(OverlapParams { length, samples: self.open });
         self.stage(STARTS, Self::beginnings(self.open, length), &[test])
     }
 
     /// Streams that are cut from one source are tied only by its own rules, which the battery finds.
     fn scan(&self) -> Result<Stage> {
         let (streams, groups) = (self.scanned, (self.scanned / 4).max(1));
-        let mut tests = vec![format!("across-streams:positions={POSITIONS},samples={groups}")];
-        tests.extend(
-            (!self.is_cut()).then(|| format!("ties:positions={POSITIONS},samples={streams}")),
-        );
+        let mut tests =
+            vec![TestSpec::of(AcrossStreamsParams { positions: POSITIONS, samples: groups })];
+        if !self.is_cut() {
+            tests.push(TestSpec::of(TiesParams { positions: POSITIONS, samples: streams }));
+        }
         self.stage(STARTS, Self::beginnings(streams, POSITIONS), &tests)
     }
 
@@ -196,18 +218,18 @@ impl<'a> Stages<'a> {
             None => affordable_starts(set)?.min(self.numbers / Lengths::LEAST).max(SCANNED),
         };
         let (longest, streams) = (longest.max(Lengths::LEAST), streams.min(set.most()));
-        let test = format!("copies:reach={reach},length={longest},samples={streams}");
-        self.stage(STARTS, Order::InSequence(Lengths { reach, longest, streams }), &[test])
+        let copies = CopiesParams { reach, length: Some(longest), samples: streams };
+        self.stage(STARTS, Order::InSequence(copies.lengths()), &[TestSpec::of(copies)])
     }
 
     fn pairs(&self) -> Result<Stage> {
-        let (streams, turn) = (self.set.size.min(PAIRED), PAIRS_TURN as u64);
+        let (streams, turn) = (self.set.size.min(PAIRED), pairs::TURN as u64);
         let numbers =
             if self.held.is_some() { HELD } else { (self.numbers / 2).clamp(HELD, REACH) };
         let length = (numbers / streams).min(1 << 21);
-        let test = format!("pairs:streams={streams},samples={}", length / turn);
+        let test = TestSpec::of(PairsParams { streams, samples: length / turn });
         let length = self.held.map(|_| length as usize);
-        let order = Order::InTurns(Interleaving { streams, turn_length: PAIRS_TURN, length });
+        let order = Order::InTurns(Interleaving { streams, turn_length: pairs::TURN, length });
         self.stage(STARTS, order, &[test])
     }
 
@@ -220,7 +242,7 @@ impl<'a> Stages<'a> {
         // Where numbers are drawn only to be dropped, fewer are tested.
         let drops = self.is_cut() && !self.set.with_scheme(Scheme::Jump(1)).is_offered()?;
         let thinning = if drops { self.set.size.div_ceil(self.open) } else { 1 };
-        let mut stage = self.stage("walkers", self.in_turns(OMEGA), &WALKERS.map(str::to_owned))?;
+        let mut stage = self.stage("walkers", self.in_turns(OMEGA), &walker_tests())?;
         stage.plan.numbers = Some((self.numbers / thinning).max(self.numbers.min(1 << 22)));
         Ok(stage)
     }

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use rngprobe_base::stats::multiplicity::{LOG10_FAIL, LOG10_SUSPECT};
 use rngprobe_base::text::numbers::count;
-use rngprobe_battery::{Curve, Measure};
+use rngprobe_battery::{CurvePlot, Drawing, Measure};
 
-use super::figure::{CHI2_BAND, Figure, chi2_at, chi2_band};
+use super::figure::{CHI2_BAND, Figure, chi2_band};
 use crate::report::html::axis::Scale;
 use crate::report::html::groups::Entry;
 use crate::report::html::lines::{Band, Lines, Point, Series};
@@ -13,27 +13,15 @@ use crate::report::html::svg::STYLES;
 use crate::report::matrix::Column;
 use crate::results::{TestReport, Verdict};
 
-/// How a point of a curve is shown.
-type View = fn(Measure) -> Option<Measure>;
-
-pub fn relative(point: Measure) -> Option<Measure> {
-    let exact = point.expected.filter(|&exact| exact != 0.0)?;
-    Some(Measure::estimate(point.value / exact - 1.0, point.error? / exact.abs()).expecting(0.0))
-}
-
-fn viewed(curve: &Curve, view: View) -> impl Iterator<Item = (f64, Measure)> {
-    curve.points().filter_map(move |(x, point)| Some((x, view(point)?)))
-}
-
 fn point((x, measure): (f64, Measure)) -> Point {
     Point { x, y: measure.value, error: measure.error.unwrap_or(0.0) }
 }
 
 /// Those of one name are joined. A source keeps its own style if the others in the plot allow.
-fn series(group: &[Entry], points: impl Fn(&TestReport) -> [Vec<Point>; 2]) -> Vec<Series> {
+fn series(group: &[Entry], points: impl Fn(&Entry) -> [Vec<Point>; 2]) -> Vec<Series> {
     let mut all: IndexMap<String, Series> = IndexMap::new();
     for entry in group {
-        let (name, [points, labelled]) = (entry.name(group), points(entry.test));
+        let (name, [points, labelled]) = (entry.name(group), points(entry));
         let new = || Series {
             name: name.clone(),
             style: entry.style,
@@ -69,11 +57,11 @@ fn drawn(title: &str, caption: &str, mut lines: Lines) -> Vec<Figure> {
     figures
 }
 
-/// The first resonance, and the strongest lengths that stand clear of it and of each other. A
-/// resonance is a jump: the raised stretch that follows one is not another.
-fn resonances(test: &TestReport, points: &[Point]) -> Vec<Point> {
+/// The `first` peak, and the strongest others that stand clear of it and of each other. A peak is a
+/// jump: the raised stretch that follows one is not another.
+fn peaks(test: &TestReport, first: Option<f64>, points: &[Point]) -> Vec<Point> {
     let clarity = |point: &Point| (point.y / point.error).abs();
-    let first = test.finding.measures.get("first_resonance").map(|first| first.value);
+
     let jumps = |pair: &&[Point]| pair[1].y.abs() - pair[0].y.abs() > 6.0 * pair[1].error;
     let mut strong: Vec<Point> = points.windows(2).filter(jumps).map(|pair| pair[1]).collect();
     strong.sort_by(|a, b| clarity(b).total_cmp(&clarity(a)));
@@ -87,16 +75,7 @@ fn resonances(test: &TestReport, points: &[Point]) -> Vec<Point> {
     chosen
 }
 
-/// What a plot of one curve shows.
-pub struct Subject<'a> {
-    pub curve: &'a str,
-    pub view: View,
-    pub x: (&'static str, Scale),
-    pub y: &'a str,
-    pub about: &'a str,
-}
-
-/// Keeps to the lengths that are measured well or are resonances, since the rarest are all noise.
+/// Keeps to the points that are measured well or are peaks, since the last ones are all noise.
 fn trim_tail(lines: &mut Lines) {
     let reach = |band: &Band| band.1[2];
     let most = lines.band.first().map_or(0.0, |first| (2.0 * reach(first)).max(0.2));
@@ -107,32 +86,43 @@ fn trim_tail(lines: &mut Lines) {
     lines.series.iter_mut().for_each(|series| series.points.retain(|point| point.x <= end));
 }
 
-/// One curve of each test, on the exact curve with the band of the test that has the most numbers.
-pub fn curves(
-    title: &str,
-    group: &[Entry],
-    Subject { curve, view, x, y, about }: Subject,
-) -> Vec<Figure> {
-    let of = |test: &TestReport| -> Vec<(f64, Measure)> {
-        test.finding.curves.get(curve).map_or(Vec::new(), |curve| viewed(curve, view).collect())
+/// The figures of each curve that any test in the group has.
+pub fn curves(title: &str, group: &[Entry]) -> Vec<Figure> {
+    let mut subjects: IndexMap<&str, &CurvePlot> = IndexMap::new();
+    for plot in group.iter().flat_map(Entry::curves) {
+        subjects.entry(&plot.y).or_insert(plot);
+    }
+    subjects.into_values().flat_map(|subject| curve(title, group, subject)).collect()
+}
+
+/// Each test's curve of the same thing as `subject`, on the exact curve with the band of the test that
+/// has the most numbers.
+fn curve(title: &str, group: &[Entry], subject: &CurvePlot) -> Vec<Figure> {
+    let CurvePlot { y, caption: about, has_peaks, .. } = subject;
+    let of = |entry: &Entry| -> (Vec<(f64, Measure)>, Option<f64>) {
+        match entry.curves().iter().find(|plot| plot.y == *y) {
+            Some(plot) => (plot.curve.points().collect(), plot.first_peak),
+            None => (Vec::new(), None),
+        }
     };
     // A sound source's errors are the ones to expect.
-    let fullest = group.iter().map(|entry| entry.test);
-    let fullest =
-        fullest.max_by_key(|test| (test.numbers.max(1).ilog2(), std::cmp::Reverse(test.verdict)));
+    let fullest = group.iter().max_by_key(|Entry { test, .. }| {
+        (test.numbers.max(1).ilog2(), std::cmp::Reverse(test.verdict))
+    });
     let edges = |(x, point): (f64, Measure)| {
         let (exact, reach) = (point.expected?, 2.0 * point.error?);
         Some((x, [exact - reach, exact, exact + reach]))
     };
-    let band: Vec<Band> = fullest.into_iter().flat_map(of).filter_map(edges).collect();
-    let is_of_walks = curve == "delta_p";
-    let series = series(group, |test| {
-        let points: Vec<Point> = of(test).into_iter().map(point).collect();
-        let labelled = if is_of_walks { resonances(test, &points) } else { Vec::new() };
+    let (fullest_points, _) = fullest.map(of).unwrap_or_default();
+    let band: Vec<Band> = fullest_points.into_iter().filter_map(edges).collect();
+    let series = series(group, |entry| {
+        let (points, first_peak) = of(entry);
+        let points: Vec<Point> = points.into_iter().map(point).collect();
+        let labelled = if *has_peaks { peaks(entry.test, first_peak, &points) } else { Vec::new() };
         [points, labelled]
     });
     let caption = match fullest.filter(|_| !band.is_empty()) {
-        Some(test) => format!(
+        Some(Entry { test, .. }) => format!(
             "{about} The band is two standard errors about the expected curve, after {} numbers.",
             count(test.numbers)
         ),
@@ -141,12 +131,13 @@ pub fn curves(
     let mut reaches: Vec<f64> = band.iter().map(|(_, [_, exact, upper])| upper - exact).collect();
     reaches.sort_by(f64::total_cmp);
     let usual = match reaches.get(reaches.len() / 3) {
-        _ if is_of_walks => 0.15,
+        _ if *has_peaks => 0.15,
         Some(&reach) if band.iter().all(|(_, [_, exact, _])| exact.abs() < 1e-3) => reach,
         _ => 0.0,
     };
+    let x = (subject.x, if subject.is_log_x { Scale::Log } else { Scale::Linear });
     let mut lines = Lines { x, y: (y.to_owned(), Scale::Linear), band, series, levels: Vec::new() };
-    if is_of_walks {
+    if *has_peaks {
         trim_tail(&mut lines);
     }
     lines.y.1 = Scale::around(
@@ -157,11 +148,11 @@ pub fn curves(
 }
 
 pub fn scan(title: &str, group: &[Entry]) -> Vec<Figure> {
-    let measured = group.iter().filter_map(|entry| chi2_at(entry.test));
+    let measured = group.iter().filter_map(Entry::chi2);
     let mut band: Vec<Band> =
         measured.filter_map(|(n, chi2)| Some((n, chi2_band(&chi2)?))).collect();
     band.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let series = series(group, |test| [chi2_at(test).map(point).into_iter().collect(), Vec::new()]);
+    let series = series(group, |entry| [entry.chi2().map(point).into_iter().collect(), Vec::new()]);
     let (x, y) = (("length n", Scale::Log), ("chi-square".to_owned(), Scale::Signed(1.0)));
     let caption = format!(
         "Chi-square against length. It rises once a length spans the correlations. {CHI2_BAND}"
@@ -169,20 +160,27 @@ pub fn scan(title: &str, group: &[Entry]) -> Vec<Figure> {
     drawn(title, &caption, Lines { x, y, band, series, levels: Vec::new() })
 }
 
-/// The evidence that streams are related, at each place in them.
-pub fn positions(title: &str, group: &[Entry]) -> Vec<Figure> {
-    let series = series(group, |test| {
-        let points = test.finding.curves.get("log10_p").into_iter().flat_map(Curve::points);
-        [points.map(|(x, p)| Point { x, y: -p.value, error: 0.0 }).collect(), Vec::new()]
+/// The evidence against each source, at each place along its curve.
+pub fn evidence_along(title: &str, group: &[Entry]) -> Vec<Figure> {
+    let Some(&Entry { drawing: Drawing::Evidence { x, level, caption, .. }, .. }) = group.first()
+    else {
+        return Vec::new();
+    };
+    let series = series(group, |entry| {
+        let mut points = Vec::new();
+        if let Drawing::Evidence { log10_p, .. } = &entry.drawing {
+            points.extend(log10_p.points().map(|(x, p)| Point { x, y: -p.value, error: 0.0 }));
+        }
+        [points, Vec::new()]
     });
     let lines = Lines {
-        x: ("position in each stream", Scale::Linear),
+        x: (x, Scale::Linear),
         y: ("−log10 p".to_owned(), Scale::Signed(1.0)),
         band: Vec::new(),
         series,
-        levels: vec![(-LOG10_FAIL, "related")],
+        levels: vec![(-LOG10_FAIL, level)],
     };
-    let caption = "The evidence that neighbouring streams are related, at each position. Where it falls for good, the streams have forgotten how they began.";
+
     drawn(title, caption, lines)
 }
 

@@ -4,8 +4,6 @@ use maud::Markup;
 use rngprobe_battery::Measure;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use crate::results::TestReport;
-
 pub struct Figure {
     pub title: String,
     pub caption: String,
@@ -17,10 +15,6 @@ pub fn chi2_band(chi2: &Measure) -> Option<[f64; 3]> {
     let freedom = chi2.expected.filter(|freedom| (0.5..1e6).contains(freedom))?;
     let law = ChiSquared::new(freedom).ok()?;
     Some([law.inverse_cdf(0.025), freedom, law.inverse_cdf(0.975)])
-}
-
-pub fn chi2_at(test: &TestReport) -> Option<(f64, Measure)> {
-    Some((test.params.count("n").ok()? as f64, *test.finding.measures.get("chi2")?))
 }
 
 pub const CHI2_BAND: &str = "A perfect generator stays in the band 19 times in 20.";
