@@ -19,7 +19,7 @@ const KEYS: [&str; 4] = ["format", "numbers", "fail-fast", "tests"];
 /// No battery comes near this, and a file of numbers named by mistake is far past it.
 const LONGEST: u64 = 1 << 20;
 
-pub fn read(path: &Path) -> Result<Selection> {
+pub(crate) fn read(path: &Path) -> Result<Selection> {
     let (file, mut bytes) = (File::open(path).context("cannot open the battery")?, Vec::new());
     // This follows a byte-order mark, as editors on Windows write one.
     let mut file = DecodeReaderBytes::new(file).take(LONGEST + 1);

@@ -7,7 +7,7 @@ use super::selection::Selection;
 use super::{file, presets};
 
 impl Selection {
-    /// A preset, or else a file.
+    /// Returns the built-in battery of this name, or else the one in the file of this name.
     pub fn named(name: &str) -> Result<Self> {
         if let Some(preset) = presets::ALL.iter().find(|preset| preset.name == name) {
             return Ok(preset.into());

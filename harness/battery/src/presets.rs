@@ -2,11 +2,15 @@
 
 use super::framework::Share;
 
+/// A battery that is built in.
 pub struct Preset {
+    /// The name by which `--battery` knows it.
     pub name: &'static str,
+    /// What it is for, in a few words.
     pub summary: &'static str,
     /// How many numbers its tests share. None goes on until a test fails.
     pub numbers: Option<u64>,
+    /// Each test as `--test` would take it, with its share of the stream.
     pub tests: &'static [(&'static str, Share)],
 }
 
@@ -21,6 +25,7 @@ const fn stretches(stretch: u32, period: u32) -> Share {
     Share { parts: 1 << (period - stretch), stretch: Some(1 << stretch) }
 }
 
+/// The battery for a first check.
 pub const QUICK: Preset = Preset {
     name: "quick",
     summary: "a first check, in a few seconds",
@@ -69,6 +74,7 @@ pub const QUICK: Preset = Preset {
     ],
 };
 
+/// The battery that runs unless another is named.
 pub const STANDARD: Preset = Preset {
     name: "standard",
     summary: "the default; a minute or less on two cores",
@@ -135,8 +141,8 @@ pub const STANDARD: Preset = Preset {
     ],
 };
 
-/// It has the standard battery's tests at their usual pace. The longer ones are spread so thinly that
-/// they take about a third of the time.
+/// The battery without an end. It has the standard one's tests at their usual pace, and longer ones.
+/// Those are spread so thinly that they take about a third of the time.
 pub const DEEP: Preset = Preset {
     name: "deep",
     summary: "adds tests of longer ranges; runs until a test fails, or until --numbers or --time",
@@ -214,6 +220,7 @@ pub const DEEP: Preset = Preset {
     ],
 };
 
+/// All the built-in batteries, from the shortest.
 pub const ALL: [Preset; 3] = [QUICK, STANDARD, DEEP];
 
 /// The ladders of walks that `locate` runs at every stage. Its report lists them as they are here.

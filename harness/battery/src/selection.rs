@@ -6,20 +6,26 @@ use super::framework::Share;
 use super::presets::Preset;
 use super::spec::TestSpec;
 
+/// The tests that were asked for, before they are parsed.
 #[derive(Default)]
 pub struct Selection {
+    /// Each test as `--test` would take it, with its share of the stream.
     pub tests: Vec<(String, Share)>,
+    /// How far they read.
     pub length: Length,
+    /// Whether the run stops at its first failure.
     pub fail_fast: bool,
 }
 
 /// How far the tests that have no `samples=` read.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Length {
-    /// Each as far as its definition says.
+    /// Each reads as far as its definition says.
     #[default]
     Usual,
+    /// They all read so many numbers.
     Numbers(u64),
+    /// They read until the run is stopped.
     Endless,
 }
 
@@ -40,7 +46,7 @@ impl Selection {
         self
     }
 
-    /// A test that comes twice stands in its later place, with its later share.
+    /// Parses the tests. One that comes twice stands in its later place, with its later share.
     pub fn specs(&self) -> Result<Vec<TestSpec>> {
         let mut specs: Vec<TestSpec> = Vec::new();
         for &(ref text, share) in &self.tests {

@@ -12,16 +12,20 @@ use super::framework::{
 };
 use super::list::{ALL, find};
 
+/// One test with a value for each of its parameters, ready to be started.
 #[derive(Clone)]
 pub struct TestSpec {
     definition: &'static Definition,
+    /// The values of its parameters.
     pub params: Params,
+    /// The part of the stream that it sees.
     pub share: Share,
     /// The length of stream at which it stops, if any.
     pub length: Option<u64>,
 }
 
 impl TestSpec {
+    /// Parses `NAME[:key=value,...]`. A key that is left out and has several defaults gives a test for each.
     pub fn parse(text: &str) -> Result<Vec<Self>> {
         let (name, keys) = text.split_once(':').unwrap_or((text, ""));
         let names = || ALL.iter().map(|definition| definition.name).collect::<Vec<_>>();
@@ -56,26 +60,32 @@ impl TestSpec {
         self.definition
     }
 
+    /// Parses each of the texts, and returns all their tests in order.
     pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
         Ok(texts.iter().map(|text| Self::parse(text)).collect::<Result<Vec<_>>>()?.concat())
     }
 
+    /// Returns the test's name, without its parameters.
     pub fn name(&self) -> &'static str {
         self.definition.name
     }
 
+    /// Returns the group that the test is in.
     pub fn group(&self) -> Group {
         self.definition.group
     }
 
+    /// Returns how many numbers it reads when nothing else says.
     pub fn usual_numbers(&self) -> u64 {
         self.definition.usual_numbers
     }
 
+    /// Says where the test made this finding, as in "in blocks of 500 numbers".
     pub fn range(&self, finding: &Finding) -> Option<String> {
         (self.definition.range)(&self.params, finding)
     }
 
+    /// Starts the test, or a stand-in that gives the reason if it cannot judge such a source.
     pub fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
         self.check()?;
         if context.resolution.bits().width == 0 {

@@ -8,24 +8,24 @@ use rngprobe_sources::ResolvedSource;
 
 use crate::{Context, Finding, Numbers, Test, TestSpec};
 
-pub fn start(test: &str, context: Context) -> Box<dyn Test> {
+pub(crate) fn start(test: &str, context: Context) -> Box<dyn Test> {
     let specs = TestSpec::parse(test).unwrap();
     assert_eq!(specs.len(), 1, "{test} is a ladder");
     specs[0].start(&context).unwrap()
 }
 
-pub fn context(resolution: Resolution) -> Context {
+pub(crate) fn context(resolution: Resolution) -> Context {
     Context { resolution, kernels: Kernels::chosen().unwrap(), threads: 1, replicas: 1 }
 }
 
 /// The bits of the integers that a source of this resolution would have made `words` from.
-pub fn bits_of(words: &[u32], resolution: Resolution) -> Vec<u64> {
+pub(crate) fn bits_of(words: &[u32], resolution: Resolution) -> Vec<u64> {
     let (levels, bits) = (resolution.levels() as u64, resolution.bits());
     words.iter().map(|&word| bits.of_value((u64::from(word) * levels + levels / 2) >> 32)).collect()
 }
 
 /// Offers the test the `numbers` at `positions`.
-pub fn feed(test: &mut dyn Test, numbers: Numbers, positions: Range<usize>) {
+pub(crate) fn feed(test: &mut dyn Test, numbers: Numbers, positions: Range<usize>) {
     feed_from(test, positions.start as u64, numbers.slice(positions));
 }
 
@@ -44,7 +44,7 @@ fn feed_from(test: &mut dyn Test, position: u64, numbers: Numbers) {
     }
 }
 
-pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
+pub(crate) fn finding_of_words(test: &str, words: &[u32]) -> Finding {
     let mut test = start(test, context(Resolution::FULL));
     let bits = &bits_of(words, Resolution::FULL);
     feed(test.as_mut(), Numbers { words, bits }, 0..words.len());
@@ -52,7 +52,7 @@ pub fn finding_of_words(test: &str, words: &[u32]) -> Finding {
 }
 
 /// Runs a test on seed 1 of a source, until it has its `samples=` or else its usual length.
-pub fn finding(source: &str, test: &str) -> Finding {
+pub(crate) fn finding(source: &str, test: &str) -> Finding {
     let spec = TestSpec::parse(test).unwrap().remove(0);
     let length = if spec.params.samples().is_some() { u64::MAX } else { spec.usual_numbers() };
     let mut stream = ResolvedSource::resolve(source).unwrap().open(1).unwrap();

@@ -82,7 +82,7 @@ fn a_tests_struct_holds_its_defaults_and_the_parameters_of_its_cases() {
     let defaults = ALL.iter().map(|test| test.name.to_owned());
     for title in defaults.chain(cases().into_iter().map(|case| case.title)) {
         for spec in TestSpec::parse(&title).unwrap() {
-            let (through_struct, _) = spec.definition().round_trip;
+            let through_struct = spec.definition().through_struct;
             let own = spec.params.only(|key| key != WIDTH.key);
             assert_eq!(through_struct(&spec.params).unwrap().to_string(), own.to_string());
         }
@@ -161,8 +161,8 @@ fn a_detail_is_read_back_whole_and_a_damaged_one_causes_no_panic() {
             ask_everything(foreign, &spec.params, &finding);
         }
         finding.measures.shift_remove(REGROUPED);
-        let (_, through_detail) = test.round_trip;
-        let read_back = through_detail(&finding).unwrap();
+
+        let read_back = (test.through_detail)(&finding).unwrap();
         // As text, since maps that differ only in their order are equal.
         assert_eq!(format!("{read_back:?}"), format!("{finding:?}"), "{spec}");
     }

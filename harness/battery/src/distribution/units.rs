@@ -4,9 +4,9 @@ use rngprobe_base::values::distribution::{Distribution, End, Family};
 
 use crate::framework::{Context, Detail, Finding};
 
-pub const SAMPLERS: &str = "any program that relies on the distribution of single values";
+pub(crate) const SAMPLERS: &str = "any program that relies on the distribution of single values";
 
-pub fn of_source(context: &Context) -> Distribution {
+pub(crate) fn of_source(context: &Context) -> Distribution {
     context.resolution.distribution().unwrap_or(Distribution::UNIT)
 }
 
@@ -26,14 +26,14 @@ impl Detail for Distribution {
 }
 
 /// With the decimals that it takes to show a difference of `step`.
-pub fn written(value: f64, step: f64) -> String {
+pub(crate) fn written(value: f64, step: f64) -> String {
     let decimals = (-libm::log10(step).floor()).clamp(0.0, 20.0) as usize;
     let text = rngprobe_base::text::numbers::fixed(value, decimals);
     if decimals == 0 { text } else { text.trim_end_matches('0').trim_end_matches('.').to_owned() }
 }
 
 /// The values in the tail that has this chance, as in "above 4.5 standard deviations".
-pub fn tail_in_words(distribution: Distribution, end: End, chance: f64) -> String {
+pub(crate) fn tail_in_words(distribution: Distribution, end: End, chance: f64) -> String {
     let Distribution { family, scale, .. } = distribution;
     let (z, side) =
         (family.quantile(end, chance), if end == End::Lower { "below" } else { "above" });

@@ -149,9 +149,12 @@ pub struct Definition {
     parameters: &'static [Parameter],
     pub(crate) check: fn(&Params) -> Result<()>,
     pub(crate) start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
-    /// Each of these turns a stored form into the test's own type and back, which must lose nothing.
+    /// Reads stored parameters into the test's own struct, and stores that again.
     #[cfg(test)]
-    pub(crate) round_trip: (fn(&Params) -> Result<Params>, fn(&Finding) -> Option<Finding>),
+    pub(crate) through_struct: fn(&Params) -> Result<Params>,
+    /// Reads a finding into the test's own detail, and stores that again.
+    #[cfg(test)]
+    pub(crate) through_detail: fn(&Finding) -> Option<Finding>,
 }
 
 /// Asks the test `T` about its own parameters and detail, if they can be read.
@@ -200,10 +203,11 @@ impl Definition {
             check: |params| T::from_stored(params)?.check(),
             start: |params, context| T::from_stored(params)?.start(context),
             #[cfg(test)]
-            round_trip: (
-                |params| Ok(T::from_stored(params)?.to_stored()),
-                |finding| Some(T::Detail::of_finding(finding)?.into_finding(finding.samples)),
-            ),
+            through_struct: |params| Ok(T::from_stored(params)?.to_stored()),
+            #[cfg(test)]
+            through_detail: |finding| {
+                Some(T::Detail::of_finding(finding)?.into_finding(finding.samples))
+            },
         }
     }
 
@@ -250,7 +254,7 @@ impl SelfCheck {
 }
 
 /// What a failure of a test of streams is a danger to.
-pub const PARALLEL_RUNS: &str = "parallel runs that hand out their streams in this way";
+pub(crate) const PARALLEL_RUNS: &str = "parallel runs that hand out their streams in this way";
 
 /// The kinds of test. Each has a folder of its own.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -160,14 +160,14 @@ impl<K> Default for Measures<K> {
 
 impl<K: Named> Measures<K> {
     /// Adds a measure, if there is one.
-    pub fn add(&mut self, key: K, measure: impl Into<Option<Measure>>) {
+    pub(crate) fn add(&mut self, key: K, measure: impl Into<Option<Measure>>) {
         if let Some(measure) = measure.into() {
             self.0.push((key, measure));
         }
     }
 
     /// Adds a measure, if there is one, and returns them all.
-    pub fn with(mut self, key: K, measure: impl Into<Option<Measure>>) -> Self {
+    pub(crate) fn with(mut self, key: K, measure: impl Into<Option<Measure>>) -> Self {
         self.add(key, measure);
         self
     }
@@ -183,12 +183,12 @@ impl<K: Named> Measures<K> {
     }
 
     /// Returns the judged measure to speak of first.
-    pub fn most_significant(&self) -> Option<(K, Measure)> {
+    pub(crate) fn most_significant(&self) -> Option<(K, Measure)> {
         most_significant(self.iter())
     }
 
     /// Returns the most significant measure, and then each other that fails.
-    pub fn telling(&self) -> impl Iterator<Item = (K, Measure)> {
+    pub(crate) fn telling(&self) -> impl Iterator<Item = (K, Measure)> {
         telling(self.iter()).into_iter()
     }
 }

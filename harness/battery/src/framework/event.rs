@@ -9,19 +9,24 @@ use super::test::{Numbers, Part};
 /// A rule's event, counted on numbers that came after the rule was confirmed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Event {
+    /// The rule's lags, each with its coefficient.
     pub terms: Vec<(usize, i32)>,
+    /// The number of places at which the event was looked for.
     pub samples: u64,
-    /// For a perfect source.
+    /// The event's chance for a perfect source.
     pub chance: f64,
-    /// How much too often it should come and did come, as shares of `chance`.
+    /// How much too often it should come, as a share of `chance`.
     pub predicted: f64,
+    /// How much too often it did come, as a share of `chance`.
     pub measured: f64,
+    /// The standard error of `measured`.
     pub error: f64,
 }
 
 /// A rule that needs more samples than this is not measured, since that would slow the run.
 const MOST_SAMPLES: u64 = 1 << 28;
 
+/// A part that counts the event of one confirmed rule, as the stream goes on.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct EventCounter {
     rule: Relation,
@@ -51,7 +56,7 @@ fn intervals(rule: &Relation) -> Vec<(usize, u32, u32)> {
 }
 
 impl EventCounter {
-    /// For the numbers from `position` on. None if the event is too rare to count.
+    /// Makes a counter for the numbers from `position` on, unless the event is too rare to count.
     pub fn new(rule: &Relation, position: u64) -> Option<Self> {
         let needed = libm::pow(10.0, rule.log10_samples) as u64;
         let first = position + rule.span as u64;
@@ -67,12 +72,13 @@ impl EventCounter {
         })
     }
 
+    /// Says whether this counts the event of that rule.
     pub fn is_for(&self, rule: &Relation) -> bool {
         let own = &self.rule;
         (&own.terms, own.period, own.offset) == (&rule.terms, rule.period, rule.offset)
     }
 
-    /// None until the predicted excess would be three standard errors.
+    /// Returns the count, once the predicted excess would be three standard errors.
     pub fn event(&self) -> Option<Event> {
         let Distortion { log10_chance, log10_excess } = Distortion::of(&self.rule);
         let [chance, predicted] = [log10_chance, log10_excess].map(|power| libm::pow(10.0, power));

@@ -40,14 +40,17 @@ pub struct Persistence {
 /// A measure as a physicist would name it.
 #[derive(Clone)]
 pub struct Quantity {
-    /// It follows "the", as "Ising energy" does.
+    /// Its name, which follows "the", as "Ising energy" does.
     pub name: String,
-    /// As in "Wolff clusters, 16^2 sites".
+    /// Where it was measured, as in "Wolff clusters, 16^2 sites".
     pub setting: String,
+    /// The measured value.
     pub value: f64,
+    /// The standard error of the measured value.
     pub error: f64,
+    /// The value that a perfect source would give.
     pub expected: f64,
-    /// False if `expected` is from a run of the same length with a sound generator.
+    /// Whether `expected` is exact, and not from a run of the same length with a sound generator.
     pub is_exact: bool,
     /// Whether it is the worst of many, which shows a failure but bounds nothing.
     pub is_worst_of_many: bool,
@@ -56,8 +59,12 @@ pub struct Quantity {
 }
 
 impl Quantity {
-    /// None unless the measure has an error and an expected value.
-    pub fn new(name: &str, setting: &str, measure: impl Into<Option<Measure>>) -> Option<Self> {
+    /// Returns None unless there is a measure, and it has an error and an expected value.
+    pub(crate) fn new(
+        name: &str,
+        setting: &str,
+        measure: impl Into<Option<Measure>>,
+    ) -> Option<Self> {
         let Measure { value, error, expected, .. } = measure.into()?;
         let quantity = Self {
             name: name.to_owned(),
@@ -72,7 +79,7 @@ impl Quantity {
         (value + quantity.error + quantity.expected).is_finite().then_some(quantity)
     }
 
-    pub fn worst_of_many(self) -> Self {
+    pub(crate) fn worst_of_many(self) -> Self {
         Self { is_worst_of_many: true, ..self }
     }
 
@@ -81,12 +88,13 @@ impl Quantity {
         if self.is_exact { self.error } else { self.error * std::f64::consts::SQRT_2 }
     }
 
+    /// Returns how many standard errors the value lies above the expected one.
     pub fn standard_errors(&self) -> f64 {
         let difference = self.value - self.expected;
         if difference == 0.0 { 0.0 } else { difference / self.whole_error() }
     }
 
-    /// None where the true value is 0.
+    /// Returns the error as a share of the true value, unless that is 0.
     pub fn relative_error(&self) -> Option<f64> {
         (self.expected != 0.0).then(|| (self.value - self.expected) / self.expected.abs())
     }
@@ -102,30 +110,34 @@ impl Quantity {
 /// convention.
 pub const LOG10_REACH: f64 = 15.0;
 
+/// Something that is wrong with the numbers.
 pub struct Flaw {
-    /// A clause, as in "bit 0 is always 1".
+    /// The flaw as a clause, such as "bit 0 is always 1".
     pub words: String,
+    /// The bits that it lies in.
     pub extent: Extent,
 }
 
 /// Which bits of the numbers a flaw lies in.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Extent {
-    /// Somewhere among so many, from the top.
+    /// It lies somewhere among so many bits, counted from the top.
     Leading(u32),
+    /// It lies below the leading bits.
     Low,
     /// Some bits follow from others by xor, and nothing shows that a simulation could feel it.
     Linearity,
 }
 
 impl Extent {
+    /// The extent of a flaw that may lie in any bit.
     pub const WHOLE: Self = Self::Leading(u32::MAX);
 
     /// The bits that decide nearly every comparison with a threshold.
     pub const LEADING_BITS: u32 = 16;
 
-    /// Of one bit. The top one has a depth of 1.
-    pub fn of_depth(depth: u32) -> Self {
+    /// The extent of a flaw in one bit. The top one has a depth of 1.
+    pub(crate) fn of_depth(depth: u32) -> Self {
         if depth <= Self::LEADING_BITS { Self::Leading(depth) } else { Self::Low }
     }
 }

@@ -8,40 +8,54 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::relation::Relation;
 
+/// What a test found, in the form in which reports store it. The test's own form is its `Detail`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
+    /// The number of samples that were judged.
     pub samples: u64,
+    /// The single numbers, by name.
     pub measures: IndexMap<String, Measure>,
+    /// The curves, by name.
     pub curves: IndexMap<String, Curve>,
+    /// The confirmed rule that a simulation would notice soonest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relation: Option<Relation>,
+    /// The other rules that were confirmed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub other_relations: Vec<Relation>,
 }
 
+/// One number that a test measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measure {
+    /// The number itself.
     #[serde(deserialize_with = "real")]
     pub value: f64,
-    /// One standard error.
+    /// The standard error of the value, if it has one.
     pub error: Option<f64>,
+    /// The value that a perfect source would give, if that is known.
     pub expected: Option<f64>,
     /// The x of the curve of the same name at which this was measured.
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "place")]
     pub at: Option<f64>,
-    /// For this measure at this look alone. None for one that is reported but not judged.
+    /// The log10 p of this measure at this look alone. It is None if the measure is not judged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log10_p: Option<f64>,
 }
 
+/// A measure at each of several places. All four lists have the same length.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Curve {
+    /// The places, such as lengths, times or couplings.
     #[serde(serialize_with = "places")]
     pub x: Vec<f64>,
+    /// The value at each place.
     #[serde(deserialize_with = "reals")]
     pub y: Vec<f64>,
+    /// The standard error of each value, or 0 if it has none.
     #[serde(deserialize_with = "reals")]
     pub error: Vec<f64>,
+    /// The value that a perfect source would give at each place, if that is known.
     pub expected: Vec<Option<f64>>,
 }
 
@@ -71,6 +85,7 @@ fn reals<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64>, D::Erro
 /// Why a test gives no verdict.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Unjudged {
+    /// The reason, as a clause such as "needs 200 samples".
     pub reason: String,
     /// About how many numbers would be enough, if more would help.
     pub needs: Option<u64>,
@@ -79,11 +94,11 @@ pub struct Unjudged {
 }
 
 impl Unjudged {
-    pub fn unsuited(reason: &str) -> Self {
+    pub(crate) fn unsuited(reason: &str) -> Self {
         Self { reason: reason.to_owned(), needs: None, so_far: Box::default() }
     }
 
-    pub fn too_few(samples: u64, numbers: u64) -> Self {
+    pub(crate) fn too_few(samples: u64, numbers: u64) -> Self {
         let plural = if samples == 1 { "" } else { "s" };
         Self { needs: Some(numbers), ..Self::unsuited(&format!("needs {samples} sample{plural}")) }
     }
@@ -100,6 +115,7 @@ impl Finding {
         self.measures.contains_key(REGROUPED)
     }
 
+    /// Returns all the confirmed rules, from the one that a simulation would notice soonest.
     pub fn relations(&self) -> impl Iterator<Item = &Relation> {
         self.relation.iter().chain(&self.other_relations)
     }
@@ -109,7 +125,7 @@ impl Finding {
         self.measures.iter().filter_map(|(name, measure)| Some((name.as_str(), measure.log10_p?)))
     }
 
-    /// Its p-value, corrected for the number of judged measures.
+    /// Returns the log10 of its p-value, corrected for the number of judged measures.
     pub fn log10_p(&self) -> f64 {
         match self.judged().map(|(_, log10_p)| log10_p).min_by(f64::total_cmp) {
             Some(least) => corrected(least, self.judged().count()),
@@ -119,11 +135,11 @@ impl Finding {
 }
 
 /// The measure that gives the width of the numbers, if the source's bits were regrouped.
-pub const REGROUPED: &str = "regrouped";
+pub(crate) const REGROUPED: &str = "regrouped";
 
 /// The judged measure to speak of first, with what it is of. A point of a curve says where the defect
 /// is, so it is the better evidence whenever it is decisive too.
-pub fn most_significant<K>(
+pub(crate) fn most_significant<K>(
     measures: impl IntoIterator<Item = (K, Measure)>,
 ) -> Option<(K, Measure)> {
     let mut judged = Vec::new();
@@ -141,7 +157,7 @@ pub fn most_significant<K>(
 }
 
 /// The most significant of some measures, and then each other that fails.
-pub fn telling<K: Copy + PartialEq>(
+pub(crate) fn telling<K: Copy + PartialEq>(
     measures: impl IntoIterator<Item = (K, Measure)>,
 ) -> Vec<(K, Measure)> {
     let all: Vec<(K, Measure)> = measures.into_iter().collect();
@@ -156,49 +172,53 @@ pub fn telling<K: Copy + PartialEq>(
 }
 
 impl Measure {
+    /// Returns a measure that has only a value.
     pub fn plain(value: f64) -> Self {
         Self { value, ..Self::default() }
     }
 
+    /// Returns a measure that has a value and its standard error.
     pub fn estimate(value: f64, error: f64) -> Self {
         Self { value, error: Some(error), ..Self::default() }
     }
 
-    pub fn mean_of(means: &BatchMeans) -> Self {
+    pub(crate) fn mean_of(means: &BatchMeans) -> Self {
         Self::estimate(means.mean(), means.error())
     }
 
-    pub fn judged(self, expected: f64, log10_p: f64) -> Self {
+    pub(crate) fn judged(self, expected: f64, log10_p: f64) -> Self {
         Self { expected: Some(expected), log10_p: Some(log10_p), ..self }
     }
 
     /// Judged, though no one value is expected.
-    pub fn with_p(self, log10_p: f64) -> Self {
+    pub(crate) fn with_p(self, log10_p: f64) -> Self {
         Self { log10_p: Some(log10_p), ..self }
     }
 
+    /// Adds the value that a perfect source would give.
     pub fn expecting(self, expected: f64) -> Self {
         Self { expected: Some(expected), ..self }
     }
 
-    pub fn at(self, x: usize) -> Self {
+    pub(crate) fn at(self, x: usize) -> Self {
         Self { at: Some(x as f64), ..self }
     }
 
     /// The least likely of some judged points of a curve, corrected for their number.
-    pub fn worst_of(points: impl IntoIterator<Item = Self>) -> Option<Self> {
+    pub(crate) fn worst_of(points: impl IntoIterator<Item = Self>) -> Option<Self> {
         let points: Vec<Self> = points.into_iter().collect();
         let log10_p = |point: &Self| point.log10_p.unwrap_or(0.0);
         let worst = points.iter().min_by(|a, b| log10_p(a).total_cmp(&log10_p(b)))?;
         Some(Self { log10_p: Some(corrected(log10_p(worst), points.len())), ..*worst })
     }
 
-    pub fn chi2(fit: Fit) -> Self {
+    pub(crate) fn chi2(fit: Fit) -> Self {
         Self::plain(fit.chi2).judged(fit.freedom, fit.log10_p)
     }
 }
 
 impl Curve {
+    /// Adds a point at the end.
     pub fn push(&mut self, x: f64, point: Measure) {
         self.x.push(x);
         self.y.push(point.value);
@@ -206,10 +226,12 @@ impl Curve {
         self.expected.push(point.expected);
     }
 
+    /// Says whether all four lists have the same length, which those of a damaged report may not.
     pub fn is_whole(&self) -> bool {
         [self.y.len(), self.error.len(), self.expected.len()] == [self.x.len(); 3]
     }
 
+    /// Returns each place with its measure. The curve must be whole.
     pub fn points(&self) -> impl Iterator<Item = (f64, Measure)> {
         let point = |index: usize| Measure {
             expected: self.expected[index],
@@ -218,6 +240,7 @@ impl Curve {
         self.x.iter().copied().zip((0..self.x.len()).map(point))
     }
 
+    /// Returns the measure at exactly this place.
     pub fn point(&self, x: f64) -> Option<Measure> {
         self.points().find_map(|(known, point)| (known == x).then_some(point))
     }

@@ -17,7 +17,7 @@ const DELTA: f64 = 0.99;
 const LANES: usize = 16;
 
 #[derive(Serialize, Deserialize)]
-pub struct RelationLattice {
+pub(crate) struct RelationLattice {
     rows: usize,
     /// Each row's c, modulo 2^32.
     coefficients: Vec<i32>,
@@ -28,7 +28,7 @@ pub struct RelationLattice {
 }
 
 /// c . d modulo 2^32.
-pub fn phase(c: &[i32], d: &[u32]) -> u32 {
+pub(crate) fn phase(c: &[i32], d: &[u32]) -> u32 {
     c.iter().zip(d).fold(0, |sum, (&c, &d)| sum.wrapping_add(d.wrapping_mul(c as u32)))
 }
 
@@ -59,7 +59,7 @@ fn combine<T: Copy>([from, to]: [&mut [T]; 2], new: impl Fn(T, T) -> T) {
 impl RelationLattice {
     /// For vectors of `length` entries, and at most `most` of the d. A 1 in c weighs as much as an
     /// error of `unit` in one c . d.
-    pub fn new(length: usize, most: usize, unit: f64) -> Self {
+    pub(crate) fn new(length: usize, most: usize, unit: f64) -> Self {
         let [width, stride] = [length, length + most].map(|count| count.next_multiple_of(LANES));
         let (mut coefficients, mut factor) = (vec![0; stride * width], vec![0.0; stride * stride]);
         for row in 0..length {
@@ -69,7 +69,7 @@ impl RelationLattice {
     }
 
     /// Each row's length in the lattice, and its c with some zeros after it.
-    pub fn rows(&self) -> impl Iterator<Item = (f64, &[i32])> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (f64, &[i32])> {
         let lengths = self
             .factor
             .chunks(self.stride)
@@ -78,7 +78,7 @@ impl RelationLattice {
     }
 
     /// Among the shortest rows, the one with the least coefficients.
-    pub fn best_row(&self) -> Option<&[i32]> {
+    pub(crate) fn best_row(&self) -> Option<&[i32]> {
         let size = |c: &[i32]| c.iter().map(|&c| f64::from(c).powi(2)).sum::<f64>();
         let rows = || self.rows().filter(|(_, c)| c.iter().any(|&c| c != 0));
         let shortest = rows().map(|(length, _)| length).reduce(f64::min)?;
@@ -87,7 +87,7 @@ impl RelationLattice {
     }
 
     /// The modulus goes first, as a row and a column of its own, which keeps the factor triangular.
-    pub fn add(&mut self, d: &[u32]) {
+    pub(crate) fn add(&mut self, d: &[u32]) {
         let (width, stride) = (self.width, self.stride);
         self.coefficients.copy_within(..self.rows * width, width);
         self.coefficients[..width].fill(0);
@@ -102,7 +102,7 @@ impl RelationLattice {
     }
 
     /// `deeply` is slower, and leaves shorter rows.
-    pub fn reduce(&mut self, deeply: bool) {
+    pub(crate) fn reduce(&mut self, deeply: bool) {
         vectorized(
             #[inline(always)]
             || {

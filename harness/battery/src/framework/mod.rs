@@ -1,6 +1,6 @@
 //! What a test is, and the machinery that several tests share.
 
-pub mod bits;
+pub(crate) mod bits;
 mod definition;
 mod detail;
 mod event;
@@ -8,11 +8,11 @@ mod evidence;
 mod finding;
 mod lll;
 mod named;
-pub mod pace;
+pub(crate) mod pace;
 mod params;
 mod pattern;
 mod plot;
-pub mod quantiles;
+pub(crate) mod quantiles;
 mod regrouped;
 mod relation;
 mod run_lengths;
@@ -27,11 +27,12 @@ mod typed_params;
 mod visitor;
 mod walkers;
 
-pub use self::bits::{
+pub(crate) use self::bits::{
     BITWISE_USE, BitTest, CellStatistic, Field, FieldName, LEAST_NUMBERS, Likeness, PairCounts,
     Points, fill, least_likely, most_extreme, poisson, start_bit_tests, too_narrow_for,
 };
-pub use self::definition::{Definition, Group, PARALLEL_RUNS, SelfCheck, TestDefinition};
+pub(crate) use self::definition::PARALLEL_RUNS;
+pub use self::definition::{Definition, Group, SelfCheck, TestDefinition};
 pub(crate) use self::detail::detail;
 pub use self::detail::{Detail, Measures, Samples};
 pub use self::event::{Event, EventCounter};
@@ -39,30 +40,35 @@ pub use self::evidence::{
     Extent, Flaw, LOG10_REACH, LikelyCause, Persistence, Quantity, StuckBits,
 };
 #[cfg(test)]
-pub use self::finding::REGROUPED;
-pub use self::finding::{Curve, Finding, Measure, Unjudged, most_significant, telling};
-pub use self::lll::{RelationLattice, phase};
+pub(crate) use self::finding::REGROUPED;
+pub use self::finding::{Curve, Finding, Measure, Unjudged};
+pub(crate) use self::finding::{most_significant, telling};
+pub(crate) use self::lll::{RelationLattice, phase};
 pub use self::named::Named;
 pub(crate) use self::named::named;
 pub use self::params::{Limits, Parameter, Params};
 pub use self::pattern::{Pattern, Share};
 pub use self::plot::{CurvePlot, Drawing, Plot};
-pub use self::regrouped::{Regrouped, WIDTH};
-pub use self::relation::{Law, Record, Relation, norm, span};
-pub use self::run_lengths::FirstRun;
-pub use self::sampled::Sampled;
+pub(crate) use self::regrouped::{Regrouped, WIDTH};
+pub use self::relation::{Law, Record, Relation};
+pub(crate) use self::relation::{norm, span};
+pub(crate) use self::run_lengths::FirstRun;
+pub(crate) use self::sampled::Sampled;
 pub use self::saved_state::SavedState;
-pub use self::shift_register::ShiftRegister;
-pub use self::sweeps::{
-    CONTROLS, Controls, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings, Swept,
-    heat_bath, sweep_plot, sweep_quantities,
+pub(crate) use self::shift_register::ShiftRegister;
+pub(crate) use self::sweeps::{
+    CONTROLS, Exact, Model, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings, heat_bath, sweep_plot,
+    sweep_quantities,
 };
+pub use self::sweeps::{Controls, Swept};
 pub use self::tally::Tally;
-pub use self::test::{Context, Numbers, Part, Test, unsuited};
-pub use self::turns::Turns;
+pub(crate) use self::test::unsuited;
+pub use self::test::{Context, Numbers, Part, Test};
+pub(crate) use self::turns::Turns;
 pub use self::typed_params::TypedParams;
 pub(crate) use self::typed_params::parameters;
 pub use self::visitor::StateVisitor;
-pub use self::walkers::{
-    Lanes, MAX_OMEGA, Measured, Paths, RUN, WalkCurve, Walkers, checkpoints, next_bit, omega, spans,
+pub use self::walkers::WalkCurve;
+pub(crate) use self::walkers::{
+    Lanes, MAX_OMEGA, Measured, Paths, RUN, Walkers, checkpoints, next_bit, omega, spans,
 };

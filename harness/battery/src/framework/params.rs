@@ -10,23 +10,31 @@ use serde::{Deserialize, Serialize};
 
 const SAMPLES_KEY: &str = "samples";
 
+/// The declaration of one of a test's parameters.
 pub struct Parameter {
+    /// The name that is typed before the equals sign.
     pub key: &'static str,
+    /// What it sets, as `rngprobe list tests` shows it.
     pub meaning: &'static str,
+    /// The values that it may take.
     pub limits: Limits,
-    /// With none the parameter is optional. With several the test runs once for each.
+    /// The defaults, as they would be typed. With none it is optional; with several the test runs for each.
     pub defaults: &'static [&'static str],
 }
 
+/// The values that a parameter may take.
 pub enum Limits {
+    /// It is a whole number from the first to the second.
     Count(u64, u64),
+    /// It is a real number from the first to the second.
     Real(f64, f64),
+    /// It is one of these words.
     Choice(&'static [&'static str]),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum Setting {
+pub(crate) enum Setting {
     Count(u64),
     Real(f64),
     Choice(String),
@@ -38,7 +46,7 @@ pub struct Params(pub(crate) IndexMap<String, Setting>);
 
 impl Parameter {
     /// The parameter with which any test reads just what it needs.
-    pub const fn samples(meaning: &'static str) -> Self {
+    pub(crate) const fn samples(meaning: &'static str) -> Self {
         Self {
             key: SAMPLES_KEY,
             meaning,
@@ -47,7 +55,7 @@ impl Parameter {
         }
     }
 
-    pub const fn count(
+    pub(crate) const fn count(
         key: &'static str,
         meaning: &'static str,
         least: u64,
@@ -57,7 +65,7 @@ impl Parameter {
         Self { key, meaning, limits: Limits::Count(least, most), defaults }
     }
 
-    pub const fn real(
+    pub(crate) const fn real(
         key: &'static str,
         meaning: &'static str,
         least: f64,
@@ -68,7 +76,7 @@ impl Parameter {
     }
 
     /// `choices` are the `NAMES` of the field's enum.
-    pub const fn choice(
+    pub(crate) const fn choice(
         key: &'static str,
         meaning: &'static str,
         choices: &'static [&'static str],
@@ -78,7 +86,7 @@ impl Parameter {
     }
 
     /// Refuses a setting that is outside the limits, just as if it had been typed.
-    pub fn allow(&self, setting: &Setting) -> Result<()> {
+    pub(crate) fn allow(&self, setting: &Setting) -> Result<()> {
         let text = match setting {
             Setting::Count(count) => count.to_string(),
             _ => setting.to_string(),
@@ -86,7 +94,7 @@ impl Parameter {
         self.read(&text).map(drop)
     }
 
-    pub fn read(&self, text: &str) -> Result<Setting> {
+    pub(crate) fn read(&self, text: &str) -> Result<Setting> {
         let key = self.key;
         match self.limits {
             Limits::Count(least, most) => count_within(key, text, least..=most).map(Setting::Count),
@@ -117,20 +125,22 @@ fn parse_real(text: &str) -> Option<f64> {
 }
 
 impl Params {
-    /// A test with these parameters, as `--test` would take it.
+    /// Returns the test `name` with these parameters, as `--test` would take it.
     pub fn title(&self, name: &str) -> String {
         if self.0.is_empty() { name.to_owned() } else { format!("{name}:{self}") }
     }
 
-    /// Those whose keys are `wanted`.
+    /// Returns the parameters whose keys are `wanted`.
     pub fn only(&self, wanted: impl Fn(&str) -> bool) -> Self {
         Self(self.0.clone().into_iter().filter(|(key, _)| wanted(key)).collect())
     }
 
+    /// Says whether both give this key the same value, or both give it none.
     pub fn is_same_in(&self, other: &Self, key: &str) -> bool {
         self.0.get(key) == other.0.get(key)
     }
 
+    /// Returns the number of samples at which the test stops, if it has one.
     pub fn samples(&self) -> Option<u64> {
         match self.0.get(SAMPLES_KEY) {
             Some(Setting::Count(samples)) => Some(*samples),

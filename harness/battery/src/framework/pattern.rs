@@ -12,18 +12,22 @@ pub struct Pattern {
 /// every `parts`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Share {
+    /// The test sees one stretch in so many.
     pub parts: u64,
     /// The length of a stretch. With the usual one, the test also sees the whole of a short input.
     pub stretch: Option<u64>,
 }
 
 impl Share {
+    /// The share of a test that sees every number.
     pub const ALL: Self = Self::one_in(1);
 
+    /// Returns the share that has one stretch of the usual length in every `parts`.
     pub const fn one_in(parts: u64) -> Self {
         Self { parts, stretch: None }
     }
 
+    /// Returns the positions that a test with this share sees.
     pub fn pattern(self) -> Pattern {
         const USUAL: u64 = 1 << 20;
         match (self.parts, self.stretch) {
@@ -35,14 +39,15 @@ impl Share {
 }
 
 impl Pattern {
+    /// The pattern that takes every number.
     pub const ALL: Self = Self { prelude: u64::MAX, take: 1, period: 1 };
 
     /// The first `take` numbers of every `period`.
-    pub fn padded(take: u64, period: u64) -> Self {
+    pub(crate) fn padded(take: u64, period: u64) -> Self {
         if take == period { Self::ALL } else { Self { prelude: 0, take, period } }
     }
 
-    /// The same, with its gaps filled in if they are shorter than `gap`.
+    /// Returns this pattern with its gaps filled in, if they are shorter than `gap`.
     pub fn bridging(self, gap: u64) -> Self {
         if self.period - self.take < gap { Self::ALL } else { self }
     }

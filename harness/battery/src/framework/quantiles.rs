@@ -4,24 +4,24 @@ use rngprobe_base::values::distribution::{End, Family};
 use rngprobe_base::values::resolution::WORDS;
 
 /// With fewer values, the cells far out in a tail would not have their true chances.
-pub const LEAST_LEVELS: u128 = 1 << 24;
+pub(crate) const LEAST_LEVELS: u128 = 1 << 24;
 
 /// Each halving of the distance from an end has 2 to this power cells.
 const FINENESS: u32 = 7;
 
 const CELLS_OF_HALF: usize = 32 << FINENESS;
-pub const CELLS: usize = 2 * CELLS_OF_HALF;
+pub(crate) const CELLS: usize = 2 * CELLS_OF_HALF;
 
 /// By the exponent and the leading bits of the word's distance from the nearer end.
 #[inline(always)]
-pub fn cell(word: u32) -> usize {
+pub(crate) fn cell(word: u32) -> usize {
     let distance = (word ^ (word as i32 >> 31) as u32) as i32;
     let place = (f64::from(distance) + 1.0).to_bits() >> (52 - FINENESS);
     (place as usize - (1023 << FINENESS)) % CELLS_OF_HALF + (word >> 31) as usize * CELLS_OF_HALF
 }
 
 /// The chance of each cell, and the standard value in its middle. Some cells hold no word.
-pub fn cells(family: Family) -> Vec<(f64, f64)> {
+pub(crate) fn cells(family: Family) -> Vec<(f64, f64)> {
     // How many words lie nearer to the end than this cell.
     let nearer = |cell: usize| {
         let least = f64::from_bits((cell as u64 + (1023 << FINENESS)) << (52 - FINENESS));

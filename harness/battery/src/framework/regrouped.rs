@@ -12,7 +12,7 @@ use super::test::{Context, Numbers, Part, Test};
 use super::visitor::StateVisitor;
 
 /// Every test of rules or of bits takes it.
-pub const WIDTH: Parameter = Parameter::count(
+pub(crate) const WIDTH: Parameter = Parameter::count(
     "width",
     "read the source's bits as numbers of this width, or of 32 bits if this is its own width",
     8,
@@ -20,7 +20,7 @@ pub const WIDTH: Parameter = Parameter::count(
     &[],
 );
 
-pub struct Regrouped {
+pub(crate) struct Regrouped {
     inner: Box<dyn Test>,
     /// The source's width, and the inner test's.
     widths: (u32, u32),
@@ -37,7 +37,7 @@ pub struct Regrouped {
 }
 
 /// A flaw of the regrouped numbers may lie anywhere in the source's own.
-pub fn regrouped_flaw(Flaw { words, extent }: Flaw, finding: &Finding) -> Flaw {
+pub(crate) fn regrouped_flaw(Flaw { words, extent }: Flaw, finding: &Finding) -> Flaw {
     let Some(width) = f64::load(REGROUPED, finding) else { return Flaw { words, extent } };
     Flaw {
         words: format!("if the bits are read as {width}-bit numbers, {words}"),
@@ -46,7 +46,7 @@ pub fn regrouped_flaw(Flaw { words, extent }: Flaw, finding: &Finding) -> Flaw {
 }
 
 impl Regrouped {
-    pub fn start(
+    pub(crate) fn start(
         width: u32,
         context: &Context,
         start: impl FnOnce(&Context) -> Result<Box<dyn Test>>,

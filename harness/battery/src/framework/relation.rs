@@ -6,21 +6,28 @@ use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::text::numbers::count;
 use serde::{Deserialize, Serialize};
 
+/// A linear rule that the numbers were found to obey.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
+    /// The rule, written as a formula.
     pub text: String,
+    /// How its terms are combined, and what they come to.
     #[serde(flatten)]
     pub law: Law,
     /// Each lag with its coefficient, from lag 0 up.
     pub terms: Vec<(usize, i32)>,
+    /// The root of the sum of the squares of the coefficients.
     pub norm: f64,
     /// The longest lag.
     pub span: usize,
     /// It holds where n is `offset` modulo `period`; the first number of the stream has n = 0.
     pub period: u64,
+    /// The remainder of n, modulo `period`, at which it holds.
     pub offset: u64,
+    /// How it did on numbers that the search had not seen.
     #[serde(flatten)]
     pub record: Record,
+    /// Whether its norm is too large for it to count as a failure.
     #[serde(rename = "weak")]
     pub is_weak: bool,
     /// How many samples a simulation would need to notice it.
@@ -31,30 +38,48 @@ pub struct Relation {
 /// How a rule did on fresh numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
+    /// The number of windows in which it was tried.
     pub windows: u64,
+    /// The number of those in which it held.
     pub held: u64,
-    /// At most this, in each window, for a perfect source.
+    /// The greatest chance that it holds in one window for a perfect source.
     pub chance: f64,
 }
 
 impl Record {
+    /// Returns log10 of the chance that a perfect source obeys the rule in so many windows.
     pub fn log10_p(self) -> f64 {
         Binomial { trials: self.windows, chance: self.chance }.upper(self.held)
     }
 }
 
+/// How the terms of a rule are combined.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 pub enum Law {
     /// The sum of the terms is `constant` modulo 1, with the standard deviation `spread`.
-    Sum { constant: f64, spread: f64 },
+    Sum {
+        /// The mean of the sum, from 0 to 1.
+        constant: f64,
+        /// The standard deviation of the sum.
+        spread: f64,
+    },
     /// The xor of one bit of the terms is `constant`. Bit 0 is the lowest of `width`.
-    Xor { constant: u8, bit: u32, width: u32, every_bit: bool },
+    Xor {
+        /// The value of the xor, 0 or 1.
+        constant: u8,
+        /// The bit in which the rule was found.
+        bit: u32,
+        /// The number of bits that the source has.
+        width: u32,
+        /// Whether the rule holds in all the other bits too.
+        every_bit: bool,
+    },
 }
 
 /// How much a rule matters. A simulation compares numbers with thresholds, so this is of the event of
 /// that kind which the rule distorts most: each of its numbers falls in a chosen interval.
-pub struct Distortion {
+pub(crate) struct Distortion {
     /// The event's chance for a perfect source.
     pub log10_chance: f64,
     /// How much too often it comes, as a share of that.
@@ -62,7 +87,7 @@ pub struct Distortion {
 }
 
 impl Distortion {
-    pub fn of(rule: &Relation) -> Self {
+    pub(crate) fn of(rule: &Relation) -> Self {
         let (Record { windows, held, chance }, terms) = (rule.record, rule.terms.len() as f64);
         let share = (held as f64 / windows.max(1) as f64 - chance) / (1.0 - chance);
         let log10_share = libm::log10(share.max(1e-9));
@@ -89,22 +114,22 @@ impl Distortion {
     }
 
     /// The samples after which the event's count is five standard errors off.
-    pub fn log10_samples(&self) -> f64 {
+    pub(crate) fn log10_samples(&self) -> f64 {
         libm::log10(25.0) - self.log10_chance - 2.0 * self.log10_excess
     }
 }
 
-pub fn norm(terms: &[(usize, i32)]) -> f64 {
+pub(crate) fn norm(terms: &[(usize, i32)]) -> f64 {
     terms.iter().map(|&(_, c)| f64::from(c).powi(2)).sum::<f64>().sqrt()
 }
 
-pub fn span(terms: &[(usize, i32)]) -> usize {
+pub(crate) fn span(terms: &[(usize, i32)]) -> usize {
     terms.last().map_or(0, |&(lag, _)| lag)
 }
 
 impl Relation {
-    /// One that holds at every n, and is weak if its norm is above `norm_limit`.
-    pub fn new(law: Law, terms: &[(usize, i32)], record: Record, norm_limit: f64) -> Self {
+    /// Returns a rule that holds at every n, and is weak if its norm is above `norm_limit`.
+    pub(crate) fn new(law: Law, terms: &[(usize, i32)], record: Record, norm_limit: f64) -> Self {
         let (norm, span, terms) = (norm(terms), span(terms), terms.to_vec());
         let is_weak = norm > norm_limit;
         let mut bare = Self {
@@ -123,18 +148,18 @@ impl Relation {
         bare.holding_at(0, 1)
     }
 
-    /// An earlier release saved rules without them.
+    /// Works out `log10_samples`, which an earlier release did not save.
     pub fn fill_in_samples(&mut self) {
         self.log10_samples = Distortion::of(self).log10_samples();
     }
 
-    pub fn holding_at(mut self, n: u64, period: u64) -> Self {
+    pub(crate) fn holding_at(mut self, n: u64, period: u64) -> Self {
         (self.offset, self.period) = (n % period, period);
         self.text = self.written(usize::MAX);
         self
     }
 
-    /// Some hold only in a share of the windows, and a multiple of them in all.
+    /// Says whether it held in nine windows of ten. Some rules hold in fewer, and a multiple of them in all.
     pub fn holds_as_a_rule(&self) -> bool {
         10 * self.record.held >= 9 * self.record.windows
     }
@@ -157,7 +182,7 @@ impl Relation {
         }
     }
 
-    /// What follows "obey". A long rule is described, and not written out.
+    /// Returns the words that follow "the numbers obey". A long rule is described, and not written out.
     pub fn in_words(&self) -> String {
         const MOST_TERMS: usize = 9;
         if self.terms.len() <= MOST_TERMS {
@@ -169,7 +194,7 @@ impl Relation {
     }
 
     /// With the middle left out, if there are more than `most` terms.
-    pub fn written(&self, most: usize) -> String {
+    pub(crate) fn written(&self, most: usize) -> String {
         let (letter, plus, end) = match self.law {
             Law::Sum { constant, spread } => {
                 ('u', "+", format!("{} mod 1", rounded(constant, spread)))

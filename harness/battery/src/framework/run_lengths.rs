@@ -10,12 +10,12 @@ use super::visitor::StateVisitor;
 
 /// The misses before the first hit, once that has come or the run has been cut off.
 #[derive(Default)]
-pub struct FirstRun(Option<usize>);
+pub(crate) struct FirstRun(Option<usize>);
 
 impl FirstRun {
     /// Call this before counting `hits`. The last of `counts` is for runs cut off at that length,
     /// and `open` is the misses of the unfinished run.
-    pub fn watch(&mut self, counts: &[u64], open: usize, hits: impl Iterator<Item = bool>) {
+    pub(crate) fn watch(&mut self, counts: &[u64], open: usize, hits: impl Iterator<Item = bool>) {
         if self.0.is_none() && counts.iter().all(|&count| count == 0) {
             let longest = counts.len() - 1;
             let mut lengths = (open..).zip(hits);
@@ -27,7 +27,7 @@ impl FirstRun {
     }
 
     /// Call this after `counts` have been listed. Says how many more runs a merge has cut off.
-    pub fn visit_state(
+    pub(crate) fn visit_state(
         &mut self,
         visitor: &mut StateVisitor,
         counts: &mut [u64],

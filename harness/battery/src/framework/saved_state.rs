@@ -12,24 +12,25 @@ use super::visitor::StateVisitor;
 pub struct SavedState(#[serde(with = "serde_bytes")] Vec<u8>);
 
 impl SavedState {
+    /// Saves all that the test needs to go on.
     pub fn state_of(test: &mut dyn Test) -> Result<Self> {
         let mut saved = Self::default();
         test.visit_state(&mut StateVisitor::Saving(&mut saved.0)).map(|()| saved)
     }
 
-    /// None for a test whose results do not add up, such as a search.
+    /// Saves the tallies of a replica. It returns None if they do not add up, as for a search.
     pub fn tallies_of(test: &mut dyn Test) -> Result<Option<Self>> {
         let mut saved = Self::default();
         test.visit_state(&mut StateVisitor::Tallying(&mut saved.0))?;
         Ok(Some(saved).filter(|saved| !saved.0.is_empty()))
     }
 
-    /// `test` has just been started.
+    /// Puts this state into a test that has just been started.
     pub fn restore(&self, test: &mut dyn Test) -> Result<()> {
         test.visit_state(&mut StateVisitor::Restoring(&self.0))
     }
 
-    /// `test` has read no numbers, and can afterwards only be judged.
+    /// Adds these tallies to a test that has read no numbers, and can afterwards only be judged.
     pub fn merge_into(&self, test: &mut dyn Test) -> Result<()> {
         test.visit_state(&mut StateVisitor::Merging(&self.0))
     }

@@ -10,7 +10,7 @@ const LANES: usize = 8;
 const MARGIN: usize = 2 * LANES + 2;
 
 #[derive(Serialize, Deserialize)]
-pub struct ShiftRegister {
+pub(crate) struct ShiftRegister {
     /// The sequence, backwards, so that the latest bits line up with `taps`.
     backwards: Vec<u64>,
     capacity: usize,
@@ -34,7 +34,7 @@ fn shifted(bits: &[u64], index: usize, offset: usize) -> [u64; LANES] {
 
 impl ShiftRegister {
     /// For a sequence of at most `capacity` bits.
-    pub fn new(capacity: usize) -> Self {
+    pub(crate) fn new(capacity: usize) -> Self {
         let empty = vec![0; capacity / 64 + MARGIN];
         let (mut taps, mut earlier) = (empty.clone(), empty.clone());
         (taps[0], earlier[1]) = (1, 1);
@@ -51,21 +51,21 @@ impl ShiftRegister {
         }
     }
 
-    pub fn seen(&self) -> usize {
+    pub(crate) fn seen(&self) -> usize {
         self.seen
     }
 
     /// The linear complexity of the bits so far.
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.length
     }
 
     /// The lags, from 0 up, whose bits have an even sum.
-    pub fn lags(&self) -> Vec<usize> {
+    pub(crate) fn lags(&self) -> Vec<usize> {
         (0..=self.length).filter(|lag| self.taps[lag / 64] >> (lag % 64) & 1 == 1).collect()
     }
 
-    pub fn push(&mut self, bit: bool) {
+    pub(crate) fn push(&mut self, bit: bool) {
         vectorized(
             #[inline(always)]
             || self.step(bit),

@@ -7,10 +7,11 @@ use serde::de::DeserializeOwned;
 
 /// What a test has counted. Merging the tallies of disjoint samples gives the tally of them all.
 pub trait Tally: Clone + Send + Sync + Serialize + DeserializeOwned {
+    /// Adds the counts of `other` to these.
     fn merge(&mut self, other: &Self);
 }
 
-pub fn add_counts<T: Copy + AddAssign>(mine: &mut [T], theirs: &[T]) {
+pub(crate) fn add_counts<T: Copy + AddAssign>(mine: &mut [T], theirs: &[T]) {
     mine.iter_mut().zip(theirs).for_each(|(mine, &theirs)| *mine += theirs);
 }
 

@@ -14,7 +14,9 @@ use super::visitor::StateVisitor;
 /// All that a test may know besides its parameters and the words.
 #[derive(Clone, Copy)]
 pub struct Context {
+    /// How coarse the source's values are.
     pub resolution: Resolution,
+    /// Which versions of the inner loops to use. No result may depend on it.
     pub kernels: Kernels,
     /// How many parts are worth having. No result may depend on it.
     pub threads: usize,
@@ -22,6 +24,7 @@ pub struct Context {
     pub replicas: u64,
 }
 
+/// A test that has been started.
 pub trait Test: Send {
     /// The pieces that can work at the same time. Each is offered all the words of its pattern.
     fn parts(&mut self) -> Vec<&mut dyn Part>;
@@ -42,22 +45,26 @@ pub trait Test: Send {
 /// A stretch of the stream.
 #[derive(Clone, Copy)]
 pub struct Numbers<'a> {
+    /// Each number as a fraction of 2^32.
     pub words: &'a [u32],
     /// The source's own bits for each word, in the low end. Empty unless a part has asked for them.
     pub bits: &'a [u64],
 }
 
 impl Numbers<'_> {
+    /// Returns the numbers at these places in the stretch.
     pub fn slice(self, range: Range<usize>) -> Self {
         Self { bits: self.bits.get(range.clone()).unwrap_or_default(), words: &self.words[range] }
     }
 }
 
+/// A piece of a test that one thread can work on.
 pub trait Part: Send {
     /// Takes one or more from the front of `numbers`, and says how many. It is never offered more
     /// than [`remaining`](Self::remaining).
     fn take(&mut self, numbers: Numbers) -> usize;
 
+    /// Says whether it needs the source's own bits as well as the words.
     fn wants_bits(&self) -> bool {
         false
     }
@@ -93,7 +100,7 @@ pub trait Part: Send {
 /// Stands in for a test that cannot judge this source, and gives the reason.
 struct Unsuited(String);
 
-pub fn unsuited(reason: String) -> Box<dyn Test> {
+pub(crate) fn unsuited(reason: String) -> Box<dyn Test> {
     Box::new(Unsuited(reason))
 }
 
@@ -113,12 +120,12 @@ impl Test for Unsuited {
 
 impl Context {
     /// This replica's part of a test's `samples`. All take the same number, rounded up.
-    pub fn share_of(&self, samples: Option<u64>) -> Option<u64> {
+    pub(crate) fn share_of(&self, samples: Option<u64>) -> Option<u64> {
         Some(samples?.div_ceil(self.replicas))
     }
 
     /// The stand-in for a test that needs `levels` different values, if this source has fewer.
-    pub fn too_coarse_for(&self, levels: u128) -> Option<Box<dyn Test>> {
+    pub(crate) fn too_coarse_for(&self, levels: u128) -> Option<Box<dyn Test>> {
         let has = self.resolution.levels();
         let reason = match self.resolution.format().radix {
             None => format!("needs a source with {levels} different values, and this has {has}"),
@@ -131,12 +138,16 @@ impl Context {
 
     /// The same for a test that cuts [0, 1) into `parts` equal ones, and must have them equally
     /// likely or else `levels` different values.
-    pub fn too_uneven_for(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
+    pub(crate) fn too_uneven_for(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
         self.too_coarse_for(levels).filter(|_| !self.resolution.divides_evenly(parts))
     }
 
     /// The same for a test that cuts up the differences of numbers, modulo 1.
-    pub fn too_uneven_for_differences(&self, parts: u128, levels: u128) -> Option<Box<dyn Test>> {
+    pub(crate) fn too_uneven_for_differences(
+        &self,
+        parts: u128,
+        levels: u128,
+    ) -> Option<Box<dyn Test>> {
         let is_even = self.resolution.is_even() && self.resolution.divides_evenly(parts);
         self.too_coarse_for(levels).filter(|_| !is_even)
     }

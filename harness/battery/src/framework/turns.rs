@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::visitor::StateVisitor;
 
 /// One part's view of the words, which come in slices of any length.
-pub struct Turns {
+pub(crate) struct Turns {
     part: u64,
     parts: u64,
     /// How many words have gone by.
@@ -15,31 +15,35 @@ pub struct Turns {
 }
 
 impl Turns {
-    pub fn new(part: usize, parts: usize) -> Self {
+    pub(crate) fn new(part: usize, parts: usize) -> Self {
         Self { part: part as u64, parts: parts as u64, position: 0, carry: Vec::new() }
     }
 
-    pub fn position(&self) -> u64 {
+    pub(crate) fn position(&self) -> u64 {
         self.position
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.keep("position", &mut self.position)?;
         visitor.keep("carry", &mut self.carry)
     }
 
     /// Holds `words` as if they had begun the unfinished unit.
-    pub fn put_back(&mut self, words: Vec<u32>) {
+    pub(crate) fn put_back(&mut self, words: Vec<u32>) {
         self.carry.splice(..0, words);
     }
 
     /// Gives up the whole `unit`s that it holds.
-    pub fn take_whole(&mut self, unit: usize) -> Vec<u32> {
+    pub(crate) fn take_whole(&mut self, unit: usize) -> Vec<u32> {
         self.carry.drain(..self.carry.len() / unit * unit).collect()
     }
 
     /// Lists the views of all the parts as one, so that their number may change.
-    pub fn visit_all(all: &mut [&mut Self], turn: u64, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_all(
+        all: &mut [&mut Self],
+        turn: u64,
+        visitor: &mut StateVisitor,
+    ) -> Result<()> {
         let mut position = all[0].position;
         let mut carry: Vec<u32> = all.iter_mut().flat_map(|turns| turns.carry.drain(..)).collect();
         visitor.keep("position", &mut position)?;
@@ -52,7 +56,7 @@ impl Turns {
     /// Takes words from the front of `words` and says how many. A `turn` is a whole number of
     /// `unit`s. If it is this part's, `visit` gets any units that are complete; only one that spans
     /// two slices is copied.
-    pub fn take(
+    pub(crate) fn take(
         &mut self,
         words: &[u32],
         turn: usize,

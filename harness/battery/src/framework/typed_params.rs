@@ -18,7 +18,7 @@ pub trait TypedParams: Sized {
 }
 
 /// The type of a field among a test's parameters.
-pub trait ParameterType: Sized {
+pub(crate) trait ParameterType: Sized {
     /// Returns None unless the setting, or the lack of one, is a value of this type.
     fn from_setting(setting: Option<&Setting>) -> Option<Self>;
 

@@ -9,11 +9,15 @@ use serde::de::DeserializeOwned;
 
 use super::tally::Tally;
 
+/// What is done with the fields of a test's state as the test lists them.
 pub enum StateVisitor<'a> {
+    /// All of them are written to these bytes.
     Saving(&'a mut Vec<u8>),
+    /// All of them are read from these bytes.
     Restoring(&'a [u8]),
-    /// Only what merges is written, and then read.
+    /// Only those that merge are written to these bytes.
     Tallying(&'a mut Vec<u8>),
+    /// The tallies in these bytes are added to the test's own.
     Merging(&'a [u8]),
 }
 
@@ -30,7 +34,7 @@ fn read<T: DeserializeOwned>(bytes: &mut &[u8], name: &str) -> Result<T> {
 
 impl StateVisitor<'_> {
     /// False if the entry `name` should be read next, and an earlier release did not write it.
-    pub fn has(&self, name: &str) -> bool {
+    pub(crate) fn has(&self, name: &str) -> bool {
         match self {
             Self::Saving(_) | Self::Tallying(_) => true,
             Self::Restoring(bytes) | Self::Merging(bytes) => {
@@ -40,7 +44,7 @@ impl StateVisitor<'_> {
     }
 
     /// What is needed only to go on.
-    pub fn keep<T: Serialize + DeserializeOwned>(
+    pub(crate) fn keep<T: Serialize + DeserializeOwned>(
         &mut self,
         name: &str,
         value: &mut T,
@@ -54,7 +58,7 @@ impl StateVisitor<'_> {
     }
 
     /// The same for a part of an array, whose length the parameters fix.
-    pub fn keep_slice<T: Serialize + DeserializeOwned + Copy>(
+    pub(crate) fn keep_slice<T: Serialize + DeserializeOwned + Copy>(
         &mut self,
         name: &str,
         values: &mut [T],
@@ -68,7 +72,7 @@ impl StateVisitor<'_> {
 
     /// What a verdict is made from, where that follows from what is kept. When merging, this gives
     /// a replica's.
-    pub fn outcome<T: Serialize + DeserializeOwned>(
+    pub(crate) fn outcome<T: Serialize + DeserializeOwned>(
         &mut self,
         name: &str,
         own: impl FnOnce() -> T,
@@ -81,7 +85,7 @@ impl StateVisitor<'_> {
     }
 
     /// What is both kept and merged.
-    pub fn sum<T: Tally>(&mut self, name: &str, tally: &mut T) -> Result<()> {
+    pub(crate) fn sum<T: Tally>(&mut self, name: &str, tally: &mut T) -> Result<()> {
         self.keep(name, tally)?;
         self.outcome(name, || tally.clone())?.inspect(|theirs| tally.merge(theirs));
         Ok(())

@@ -3,7 +3,7 @@
 use crate::framework::{Curve, Drawing, Plot};
 
 /// The log10 p at each position, or just the measures if no position was judged by itself.
-pub fn plot(log10_p: &Curve) -> Plot {
+pub(crate) fn plot(log10_p: &Curve) -> Plot {
     if log10_p.x.is_empty() {
         return Plot::default();
     }

@@ -5,8 +5,8 @@ use rngprobe_base::os::simd::vectorized;
 
 use crate::framework::StateVisitor;
 
-pub const DEPTH: u32 = 8;
-pub const HISTORIES: usize = 3_usize.pow(DEPTH);
+pub(crate) const DEPTH: u32 = 8;
+pub(crate) const HISTORIES: usize = 3_usize.pow(DEPTH);
 
 /// The weights that the kernel takes at a time.
 const PIECE: usize = 512;
@@ -16,7 +16,7 @@ const ONE: u32 = 1 << 23;
 
 type Recent = [u32; HISTORIES.next_power_of_two()];
 
-pub struct Histories {
+pub(crate) struct Histories {
     /// The least and the greatest middling weight.
     middling: [u16; 2],
     /// The latest classes as digits in base 4, the latest last.
@@ -51,7 +51,7 @@ fn add_steps(recent: &mut Recent, sums: &mut [[u64; 2]], histories: &[u16], step
 }
 
 impl Histories {
-    pub fn new(least: u16, greatest: u16) -> Self {
+    pub(crate) fn new(least: u16, greatest: u16) -> Self {
         let (sums, recent) = (vec![[0; 2]; HISTORIES], bytemuck::zeroed_box());
         Self { middling: [least, greatest], digits: 0, sums, recent }
     }
@@ -71,7 +71,7 @@ impl Histories {
         self.digits = digits % 4_usize.pow(DEPTH);
     }
 
-    pub fn add_plain(&mut self, weights: &[u16]) {
+    pub(crate) fn add_plain(&mut self, weights: &[u16]) {
         for &weight in weights {
             let history = self.history();
             let [count, set] = &mut self.sums[history];
@@ -81,7 +81,7 @@ impl Histories {
     }
 
     /// Works out the histories first, since then none waits for the one before.
-    pub fn add(&mut self, weights: &[u16]) {
+    pub(crate) fn add(&mut self, weights: &[u16]) {
         let (mut classes, mut histories) = ([0; PIECE + 8], [0; PIECE]);
         let (mut fours, mut steps) = ([0; PIECE + 4], [0; PIECE]);
         for weights in weights.chunks(PIECE) {
@@ -114,14 +114,14 @@ impl Histories {
         }
     }
 
-    pub fn sums(&self) -> Vec<[u64; 2]> {
+    pub(crate) fn sums(&self) -> Vec<[u64; 2]> {
         let sum = |(&[count, set], recent): (&[u64; 2], &u32)| {
             [count + u64::from(recent / ONE), set + u64::from(recent % ONE)]
         };
         self.sums.iter().zip(self.recent.iter()).map(sum).collect()
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         let (mut sums, mut history) = (self.sums().into_flattened(), (self.history(), self.digits));
         visitor.sum("sums", &mut sums)?;
         visitor.keep("history", &mut history)?;

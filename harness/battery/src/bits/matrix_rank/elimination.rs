@@ -1,10 +1,10 @@
 //! The rank of a square matrix of bits. Both ways overwrite the matrix.
 
 /// Rows are padded to whole vectors.
-pub type Vector = [u64; 8];
+pub(crate) type Vector = [u64; 8];
 
 /// Gaussian elimination.
-pub fn rank_plain(matrix: &mut [Vector], size: usize) -> usize {
+pub(crate) fn rank_plain(matrix: &mut [Vector], size: usize) -> usize {
     let width = 8 * matrix.len() / size;
     let mut rows: Vec<&mut [u64]> = matrix.as_flattened_mut().chunks_mut(width).collect();
     for column in 0..size {
@@ -81,7 +81,7 @@ impl Strip<'_> {
 
 /// The same, a strip of several columns at a time.
 #[inline(always)]
-pub fn rank(matrix: &mut [Vector], size: usize) -> usize {
+pub(crate) fn rank(matrix: &mut [Vector], size: usize) -> usize {
     let matrix: &mut [Half] = bytemuck::cast_slice_mut(matrix);
     let (width, columns) = (matrix.len() / size, if size < 256 { 4 } else { 8 });
     let (mut table, mut rank) = (vec![[0; 4]; width << columns], 0);

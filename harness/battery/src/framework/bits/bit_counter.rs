@@ -4,11 +4,11 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 /// The values that a [`BitCounter`] takes at a time.
-pub const GROUP: usize = 64;
+pub(crate) const GROUP: usize = 64;
 
 /// Adds `weight` to `counts[b]` for each of `values` that has bit b set.
 #[inline(always)]
-pub fn count_bits(values: &[u64], weight: u64, counts: &mut [u64]) {
+pub(crate) fn count_bits(values: &[u64], weight: u64, counts: &mut [u64]) {
     const LOWEST_OF_EACH_BYTE: u64 = u64::MAX / 0xFF;
     // A byte can count so many.
     for values in values.chunks(248) {
@@ -24,14 +24,14 @@ pub fn count_bits(values: &[u64], weight: u64, counts: &mut [u64]) {
 }
 
 /// Adds the bits in binary, a vector for each digit, so that only one value in eight is left to count.
-pub struct BitCounter<S: Simd> {
+pub(crate) struct BitCounter<S: Simd> {
     digits: [u64x8<S>; 3],
     eights: Vec<u64>,
 }
 
 impl<S: Simd> BitCounter<S> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
+    pub(crate) fn new(simd: S) -> Self {
         Self { digits: [u64x8::splat(simd, 0); 3], eights: Vec::new() }
     }
 
@@ -44,7 +44,7 @@ impl<S: Simd> BitCounter<S> {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, [a, b, c, d, e, f, g, h]: [u64x8<S>; 8]) {
+    pub(crate) fn add(&mut self, [a, b, c, d, e, f, g, h]: [u64x8<S>; 8]) {
         let twos =
             [self.carry(0, a, b), self.carry(0, c, d), self.carry(0, e, f), self.carry(0, g, h)];
         let fours = [self.carry(1, twos[0], twos[1]), self.carry(1, twos[2], twos[3])];
@@ -53,7 +53,7 @@ impl<S: Simd> BitCounter<S> {
     }
 
     #[inline(always)]
-    pub fn finish(self, counts: &mut [u64]) {
+    pub(crate) fn finish(self, counts: &mut [u64]) {
         if self.eights.is_empty() {
             return;
         }

@@ -12,11 +12,11 @@ use crate::framework::test::{Context, Numbers, Part, Test, unsuited};
 use crate::framework::visitor::StateVisitor;
 
 /// What a failure of the low bits alone, or of the bits as such, is a danger to.
-pub const BITWISE_USE: &str =
+pub(crate) const BITWISE_USE: &str =
     "programs that use these bits one by one or modulo n, as multispin codes do";
 
 /// Fewer numbers could show a gross defect, but a pass on them would mean nothing.
-pub const LEAST_NUMBERS: u64 = 2000;
+pub(crate) const LEAST_NUMBERS: u64 = 2000;
 
 /// One test on one choice of bits.
 pub trait BitTest: Send + 'static {
@@ -65,20 +65,20 @@ pub trait BitTest: Send + 'static {
 }
 
 /// A count of rare events against its mean.
-pub fn poisson(count: u64, mean: f64) -> Measure {
+pub(crate) fn poisson(count: u64, mean: f64) -> Measure {
     let law = Binomial::poisson(mean);
     Measure::estimate(count as f64, mean.sqrt()).judged(mean, law.two_sided(count.min(law.trials)))
 }
 
 /// The stand-in for a test that needs `width` bits, if this source has fewer.
-pub fn too_narrow_for(width: u32, context: &Context) -> Option<Box<dyn Test>> {
+pub(crate) fn too_narrow_for(width: u32, context: &Context) -> Option<Box<dyn Test>> {
     let has = context.resolution.bits().width;
     (has < width)
         .then(|| unsuited(format!("needs a source with {width} whole bits, and this has {has}")))
 }
 
 /// `samples` is the parameter of that name.
-pub fn start_bit_tests<P: BitTest>(
+pub(crate) fn start_bit_tests<P: BitTest>(
     tests: impl IntoIterator<Item = P>,
     samples: Option<u64>,
     context: &Context,
@@ -179,7 +179,7 @@ impl<P: BitTest> Test for Vec<BitTestPart<P>> {
 }
 
 /// Moves values to `buffer` until it has `length`, and says whether it has.
-pub fn fill(buffer: &mut Vec<u64>, length: usize, values: &mut &[u64]) -> bool {
+pub(crate) fn fill(buffer: &mut Vec<u64>, length: usize, values: &mut &[u64]) -> bool {
     let (taken, rest) = values.split_at(values.len().min(length.saturating_sub(buffer.len())));
     buffer.extend(taken);
     *values = rest;

@@ -6,7 +6,7 @@ use crate::framework::test::Context;
 
 /// Some neighbouring bits of a value.
 #[derive(Clone, Copy)]
-pub struct Field {
+pub(crate) struct Field {
     pub name: FieldName,
     pub shift: u32,
     pub width: u32,
@@ -14,7 +14,7 @@ pub struct Field {
 
 impl Field {
     /// The top `width` bits of the source and the lowest, or all that it has if those are no more.
-    pub fn ends(width: u32, context: &Context) -> Vec<Self> {
+    pub(crate) fn ends(width: u32, context: &Context) -> Vec<Self> {
         let has = context.resolution.bits().width;
         if width >= has {
             return vec![Self { name: FieldName::All, shift: 0, width: has }];
@@ -26,14 +26,14 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn of(self, value: u64) -> u64 {
+    pub(crate) fn of(self, value: u64) -> u64 {
         value >> self.shift & u64::MAX >> (64 - self.width)
     }
 }
 
 named! {
     /// Which bits a field holds. The names of its measures begin with this, as `high_chi2` does.
-    pub enum FieldName {
+    pub(crate) enum FieldName {
         All = "all",
         High = "high",
         Low = "low",
@@ -44,7 +44,7 @@ named! {
 
 named! {
     /// The two ways in which the counts in a set of cells are judged.
-    pub enum CellStatistic {
+    pub(crate) enum CellStatistic {
         /// All the cells together.
         Chi2 = "chi2",
         /// The count in the least likely cell.
@@ -53,7 +53,7 @@ named! {
 }
 
 impl FieldName {
-    pub fn in_words(self) -> &'static str {
+    pub(crate) fn in_words(self) -> &'static str {
         match self {
             Self::All => "the bits",
             Self::High => "the high bits",
@@ -63,7 +63,7 @@ impl FieldName {
     }
 
     /// Where a flaw in this field lies, if the high field has `width` bits.
-    pub fn extent(self, width: u64) -> Extent {
+    pub(crate) fn extent(self, width: u64) -> Extent {
         match self {
             Self::All => Extent::WHOLE,
             Self::High => Extent::Leading(width as u32),

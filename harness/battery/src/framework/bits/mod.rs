@@ -4,12 +4,12 @@ mod bit_counter;
 mod bit_test;
 mod field;
 mod pair_counts;
-pub mod points;
+pub(crate) mod points;
 mod sorting;
 
-pub use self::bit_test::{
+pub(crate) use self::bit_test::{
     BITWISE_USE, BitTest, LEAST_NUMBERS, fill, poisson, start_bit_tests, too_narrow_for,
 };
-pub use self::field::{CellStatistic, Field, FieldName};
-pub use self::pair_counts::{Likeness, PairCounts, least_likely, most_extreme};
-pub use self::points::Points;
+pub(crate) use self::field::{CellStatistic, Field, FieldName};
+pub(crate) use self::pair_counts::{Likeness, PairCounts, least_likely, most_extreme};
+pub(crate) use self::points::Points;

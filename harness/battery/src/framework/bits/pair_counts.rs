@@ -16,7 +16,7 @@ use crate::framework::finding::{Finding, Measure};
 use crate::framework::tally::Tally;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct PairCounts {
+pub(crate) struct PairCounts {
     width: u32,
     pairs: u64,
     /// For each bit, the pairs in which it differs.
@@ -31,7 +31,7 @@ pub struct PairCounts {
 
 /// What a count is of.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Likeness {
+pub(crate) enum Likeness {
     Bit(u32),
     Step(u32),
     Weight,
@@ -48,7 +48,7 @@ const WHOLE: [Likeness; 4] =
     [Likeness::Spread, Likeness::Tails, Likeness::Close, Likeness::LowByte];
 
 /// The least likely of `counts`, which all follow `law`, with its place.
-pub fn most_extreme<T: Copy + Ord + Into<u64>>(
+pub(crate) fn most_extreme<T: Copy + Ord + Into<u64>>(
     counts: &[T],
     law: Binomial,
 ) -> Option<(usize, Measure)> {
@@ -68,7 +68,9 @@ pub fn most_extreme<T: Copy + Ord + Into<u64>>(
 }
 
 /// The least likely of some judged measures, corrected for their number.
-pub fn least_likely<T>(judged: impl IntoIterator<Item = (T, Measure)>) -> Option<(T, Measure)> {
+pub(crate) fn least_likely<T>(
+    judged: impl IntoIterator<Item = (T, Measure)>,
+) -> Option<(T, Measure)> {
     let judged: Vec<(T, Measure)> = judged.into_iter().collect();
     let (tries, log10_p) = (judged.len(), |measure: &Measure| measure.log10_p.unwrap_or(0.0));
     let (what, worst) =
@@ -78,7 +80,7 @@ pub fn least_likely<T>(judged: impl IntoIterator<Item = (T, Measure)>) -> Option
 
 impl PairCounts {
     /// For numbers of 8 bits or more.
-    pub fn new(width: u32) -> Self {
+    pub(crate) fn new(width: u32) -> Self {
         let bits = |count: u32| vec![0; count as usize];
         Self {
             width,
@@ -97,7 +99,7 @@ impl PairCounts {
     }
 
     /// `earlier` may be the longer.
-    pub fn add(&mut self, earlier: &[u64], later: &[u64]) {
+    pub(crate) fn add(&mut self, earlier: &[u64], later: &[u64]) {
         let (earlier, whole) = (&earlier[..later.len()], later.len() / GROUP * GROUP);
         self.pairs += later.len() as u64;
         dispatch!(simd::level(), simd => {
@@ -166,7 +168,7 @@ impl PairCounts {
     }
 
     /// The count that chance explains least, as a share of the pairs.
-    pub fn judge(&self) -> Option<(Likeness, Measure)> {
+    pub(crate) fn judge(&self) -> Option<(Likeness, Measure)> {
         let (width, law) =
             (u64::from(self.width), |chance| Binomial { trials: self.pairs, chance });
         let beyond = |limit: u64| {
@@ -238,7 +240,7 @@ impl Likeness {
     }
 
     /// The same among bits that begin at `shift`.
-    pub fn shifted(self, shift: u32) -> Self {
+    pub(crate) fn shifted(self, shift: u32) -> Self {
         match self {
             Self::Bit(bit) => Self::Bit(bit + shift),
             Self::Step(bit) => Self::Step(bit + shift),
@@ -247,7 +249,7 @@ impl Likeness {
     }
 
     /// What follows "two numbers".
-    pub fn in_words(self, share: &Measure) -> String {
+    pub(crate) fn in_words(self, share: &Measure) -> String {
         let [seen, expected] = percent_apart(share.value, share.expected.unwrap_or_default());
         let what = match self {
             Self::Bit(bit) => format!("differ in bit {bit}"),
@@ -266,7 +268,7 @@ impl Likeness {
     }
 
     /// For numbers of `width` bits.
-    pub fn extent(self, width: u32) -> Extent {
+    pub(crate) fn extent(self, width: u32) -> Extent {
         match self {
             Self::Bit(bit) => Extent::of_depth(width.saturating_sub(bit)),
             Self::Close => Extent::Leading(8),

@@ -14,23 +14,23 @@ use crate::framework::params::Parameter;
 use crate::framework::test::Context;
 use crate::framework::visitor::StateVisitor;
 
-pub const fn dim(defaults: &'static [&'static str]) -> Parameter {
+pub(crate) const fn dim(defaults: &'static [&'static str]) -> Parameter {
     Parameter::count("dim", "numbers that make a point", 1, 32, defaults)
 }
 
 named! {
     /// What is counted in the sets of points.
-    pub enum Counted {
+    pub(crate) enum Counted {
         Pairs = "pairs",
     }
 }
 
 /// For each field, the pairs that were equal.
-pub type PointsDetail = Measures<(FieldName, Counted)>;
+pub(crate) type PointsDetail = Measures<(FieldName, Counted)>;
 
 /// How the points are made from the numbers.
 #[derive(Clone, Copy)]
-pub struct PointShape {
+pub(crate) struct PointShape {
     pub dim: u64,
     /// The bits in a point, which its coordinates share.
     pub bits: u64,
@@ -53,13 +53,13 @@ impl PointShape {
         }
     }
 
-    pub fn range(self, detail: &PointsDetail) -> Option<String> {
+    pub(crate) fn range(self, detail: &PointsDetail) -> Option<String> {
         let ((field, _), _) = detail.most_significant()?;
         Some(self.place(field))
     }
 
     /// `pairs` says what was counted, as "equal values" does.
-    pub fn flaws(self, pairs: &str, detail: &PointsDetail) -> Vec<Flaw> {
+    pub(crate) fn flaws(self, pairs: &str, detail: &PointsDetail) -> Vec<Flaw> {
         let flaw = |((field, _), count): ((FieldName, Counted), Measure)| {
             let place = self.place(field);
             let [seen, expected] = [count.value, count.expected?].map(roughly);
@@ -71,7 +71,7 @@ impl PointShape {
     }
 }
 
-pub struct Points {
+pub(crate) struct Points {
     pub field: Field,
     dim: u32,
     /// How many make a set.
@@ -99,7 +99,11 @@ fn add_points(cells: &mut Vec<u64>, field: Field, values: &[u64], dim: usize) {
 
 impl Points {
     /// For the high bits and for the low. `size` is given the bits that number a cell.
-    pub fn at_each_end(shape: PointShape, context: &Context, size: fn(u32) -> usize) -> Vec<Self> {
+    pub(crate) fn at_each_end(
+        shape: PointShape,
+        context: &Context,
+        size: fn(u32) -> usize,
+    ) -> Vec<Self> {
         let dim = shape.dim as u32;
         let points = |field: Field| Self {
             field,
@@ -113,20 +117,20 @@ impl Points {
     }
 
     /// The detail of a test that has judged the equal pairs among these points.
-    pub fn detail(&self, pairs: Measure) -> PointsDetail {
+    pub(crate) fn detail(&self, pairs: Measure) -> PointsDetail {
         Measures::default().with((self.field.name, Counted::Pairs), pairs)
     }
 
     /// The grid has 2 to this power cells.
-    pub fn cell_bits(&self) -> u32 {
+    pub(crate) fn cell_bits(&self) -> u32 {
         self.dim * self.field.width
     }
 
-    pub fn numbers_in_a_set(&self) -> u64 {
+    pub(crate) fn numbers_in_a_set(&self) -> u64 {
         self.size as u64 * u64::from(self.dim)
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.keep("cells", &mut self.cells)?;
         visitor.keep("pending", &mut self.pending)
     }
@@ -182,12 +186,12 @@ impl Points {
     }
 
     /// The pairs of points that share a cell, in the sets that `values` complete.
-    pub fn equal_cells(&mut self, values: &[u64]) -> u64 {
+    pub(crate) fn equal_cells(&mut self, values: &[u64]) -> u64 {
         self.gather(values, self.pair_counter())
     }
 
     /// The same for the pairs of equal spacings between the points, on a circle.
-    pub fn equal_spacings(&mut self, values: &[u64]) -> u64 {
+    pub(crate) fn equal_spacings(&mut self, values: &[u64]) -> u64 {
         let (bits, kernels, pairs) = (self.cell_bits(), self.kernels, self.pair_counter());
         self.gather(values, |cells| {
             match kernels {

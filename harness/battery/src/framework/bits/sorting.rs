@@ -7,7 +7,7 @@ use std::mem::swap;
 const LONGEST: usize = 1 << 22;
 
 /// Unlike the number of repeats, the number of pairs has a simple exact mean.
-pub fn equal_pairs_plain(values: &mut [u64]) -> u64 {
+pub(crate) fn equal_pairs_plain(values: &mut [u64]) -> u64 {
     values.sort_unstable();
     values.chunk_by(u64::eq).map(|run| run.len() as u64).map(|count| count * (count - 1) / 2).sum()
 }
@@ -51,7 +51,7 @@ fn repeated_hashes(values: &[u64]) -> Vec<u32> {
 
 /// Sorts only the few values whose hashes come twice.
 #[inline(always)]
-pub fn equal_pairs(values: &mut [u64]) -> u64 {
+pub(crate) fn equal_pairs(values: &mut [u64]) -> u64 {
     let repeated = if values.len() <= LONGEST { repeated_hashes(values) } else { Vec::new() };
     if values.len() > LONGEST || repeated.len() > values.len() / 16 {
         return equal_pairs_plain(values);
@@ -76,7 +76,7 @@ pub fn equal_pairs(values: &mut [u64]) -> u64 {
 /// For values of `width` bits. Two passes of a radix sort put the leading bits in order, and there are
 /// so many of those that an insertion sort has little left to do.
 #[inline(always)]
-pub fn sort(values: &mut [u64], width: u32) {
+pub(crate) fn sort(values: &mut [u64], width: u32) {
     const DIGITS: usize = 1 << 12;
     if values.len() > LONGEST {
         return values.sort_unstable();

@@ -13,10 +13,10 @@ use crate::framework::turns::Turns;
 use crate::framework::visitor::StateVisitor;
 
 /// The fewest batches that are judged.
-pub const LEAST_BATCHES: u64 = 8;
+pub(crate) const LEAST_BATCHES: u64 = 8;
 
 #[derive(Clone)]
-pub struct Schedule {
+pub(crate) struct Schedule {
     pub couplings: Vec<f64>,
     /// At each coupling.
     pub samples: Option<u64>,
@@ -28,7 +28,12 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(size: usize, couplings: Vec<f64>, samples: Option<u64>, replicas: u64) -> Self {
+    pub(crate) fn new(
+        size: usize,
+        couplings: Vec<f64>,
+        samples: Option<u64>,
+        replicas: u64,
+    ) -> Self {
         let batch = (size * size).max(64) as u64;
         // A run too short to be judged still gives its curve, and need not wait as long.
         let warm_up = (2 * batch).min(samples.unwrap_or(u64::MAX) / 2);
@@ -43,7 +48,7 @@ impl Schedule {
     }
 }
 
-pub struct Chain<M> {
+pub(crate) struct Chain<M> {
     pub model: M,
     pub schedule: Schedule,
     pub pattern: Pattern,
@@ -81,7 +86,7 @@ impl OwnNumbers {
 }
 
 impl<M: Model> Chain<M> {
-    pub fn new(model: M, schedule: Schedule, pattern: Pattern) -> Self {
+    pub(crate) fn new(model: M, schedule: Schedule, pattern: Pattern) -> Self {
         Self {
             model,
             schedule,
@@ -93,7 +98,7 @@ impl<M: Model> Chain<M> {
         }
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         self.model.visit_state(visitor)?;
         visitor.keep("series", &mut self.series)?;
         visitor.keep("sweeps", &mut self.sweeps)?;
@@ -107,12 +112,12 @@ impl<M: Model> Chain<M> {
 
     /// The autocorrelation time that the errors allow for. A run too short to be judged has shorter
     /// batches, and no allowance could make its errors right.
-    pub fn tau(&self) -> f64 {
+    pub(crate) fn tau(&self) -> f64 {
         self.model.autocorrelation_time() * self.schedule.first_batch as f64
     }
 
     /// Makes it a control that chacha20 drives, in step with the source.
-    pub fn with_own_numbers(self, resolution: Resolution) -> Self {
+    pub(crate) fn with_own_numbers(self, resolution: Resolution) -> Self {
         Self { own_numbers: Some(OwnNumbers { key: None, resolution, words: Vec::new() }), ..self }
     }
 }

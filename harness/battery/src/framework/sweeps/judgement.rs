@@ -13,7 +13,7 @@ use crate::framework::finding::{Curve, Finding, Measure, Unjudged};
 use crate::framework::test::{Part, Test};
 use crate::framework::visitor::StateVisitor;
 
-pub struct Sweeps<M> {
+pub(crate) struct Sweeps<M> {
     pub main: Chain<M>,
     /// The one that chacha20 drives, and the one that omits a number more.
     pub controls: Option<[Chain<M>; 2]>,

@@ -14,6 +14,8 @@ mod swept;
 #[cfg(test)]
 mod tests;
 
-pub use self::model::{Exact, Model, heat_bath};
-pub use self::setup::{CONTROLS, Controls, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings};
-pub use self::swept::{Swept, sweep_plot, sweep_quantities};
+pub(crate) use self::model::{Exact, Model, heat_bath};
+pub use self::setup::Controls;
+pub(crate) use self::setup::{CONTROLS, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings};
+pub use self::swept::Swept;
+pub(crate) use self::swept::{sweep_plot, sweep_quantities};

@@ -6,7 +6,7 @@ use super::swept::Swept;
 use crate::framework::detail::Detail;
 use crate::framework::visitor::StateVisitor;
 
-pub trait Model: Clone + Send + 'static {
+pub(crate) trait Model: Clone + Send + 'static {
     /// What the test finds.
     type Detail: Detail;
 
@@ -42,7 +42,7 @@ pub trait Model: Clone + Send + 'static {
 }
 
 /// What is known of a model that has been solved.
-pub struct Exact {
+pub(crate) struct Exact {
     pub mean: f64,
     pub fluctuation: f64,
     /// Every chance that u is compared with.
@@ -53,6 +53,6 @@ pub struct Exact {
 ///
 /// Setting the spin up with a given chance is the same Markov chain, but it does not tie the flips
 /// at a site to the size of the numbers there, and so hides the paper's effect.
-pub fn heat_bath(field: f64) -> f64 {
+pub(crate) fn heat_bath(field: f64) -> f64 {
     (1.0 + libm::exp(2.0 * field)).recip()
 }

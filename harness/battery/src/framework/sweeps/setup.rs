@@ -10,31 +10,31 @@ use crate::framework::params::{Limits, Parameter};
 use crate::framework::pattern::Pattern;
 use crate::framework::test::{Context, Test};
 
-pub const STRIDE: Parameter = Parameter {
+pub(crate) const STRIDE: Parameter = Parameter {
     key: "stride",
     meaning: "pad each sweep to 2^stride numbers",
     limits: Limits::Count(4, 30),
     defaults: &[],
 };
-pub const OMIT: Parameter = Parameter {
+pub(crate) const OMIT: Parameter = Parameter {
     key: "omit",
     meaning: "numbers dropped after each sweep",
     limits: Limits::Count(0, 1 << 30),
     defaults: &[],
 };
-pub const STEPS: Parameter = Parameter {
+pub(crate) const STEPS: Parameter = Parameter {
     key: "steps",
     meaning: "couplings in a thermal sweep; 11 unless given",
     limits: Limits::Count(2, 1000),
     defaults: &[],
 };
-pub const CONTROLS: Parameter = Parameter {
+pub(crate) const CONTROLS: Parameter = Parameter {
     key: "controls",
     meaning: "whether to run the two simulations that it is compared with; without them there is no verdict",
     limits: Limits::Choice(Controls::NAMES),
     defaults: &[],
 };
-pub const SAMPLES: Parameter = Parameter {
+pub(crate) const SAMPLES: Parameter = Parameter {
     limits: Limits::Count(1, 1_000_000_000),
     ..Parameter::samples("sweeps measured at each coupling")
 };
@@ -50,7 +50,7 @@ named! {
 }
 
 /// The values of the parameters that the sweeps share.
-pub struct SweepSettings {
+pub(crate) struct SweepSettings {
     pub stride: Option<u64>,
     pub omit: Option<u64>,
     /// The last coupling of a thermal sweep.
@@ -67,7 +67,7 @@ impl SweepSettings {
     }
 
     /// Checks them for a model whose sweep takes so many `numbers`.
-    pub fn check(&self, numbers: u64) -> Result<()> {
+    pub(crate) fn check(&self, numbers: u64) -> Result<()> {
         ensure!(
             self.padded(numbers) >= numbers,
             "a sweep takes {numbers} numbers, which is more than 2^stride; raise stride or lower size"
@@ -85,7 +85,7 @@ impl SweepSettings {
     }
 
     /// `size` is the lattice's side, and `coupling` the first of a thermal sweep.
-    pub fn start<M: Model>(
+    pub(crate) fn start<M: Model>(
         &self,
         model: M,
         size: usize,

@@ -29,7 +29,7 @@ impl Detail for Swept {
 }
 
 /// The mean, which is called `name`, and the same of the control that omits a number.
-pub fn sweep_quantities(
+pub(crate) fn sweep_quantities(
     mean: &Swept,
     omitting: &Swept,
     name: &str,
@@ -66,7 +66,7 @@ pub fn sweep_quantities(
 }
 
 /// The curves of a thermal sweep, or else the measures. Each quantity has its label; the mean is first.
-pub fn sweep_plot(quantities: [(&'static str, &Swept); 3]) -> Plot {
+pub(crate) fn sweep_plot(quantities: [(&'static str, &Swept); 3]) -> Plot {
     let mut curves = Vec::new();
     for (label, quantity) in quantities {
         if let Some(curve) = &quantity.curve {

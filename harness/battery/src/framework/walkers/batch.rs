@@ -13,7 +13,7 @@ use super::paths::Paths;
 use super::sums::Sums;
 use crate::framework::sampled::BatchBuilder;
 
-pub struct Batch<W> {
+pub(crate) struct Batch<W> {
     test: Arc<Paths<W>>,
     level: Level,
     /// For each run, each walker and each bound: bit i of a lane says whether that sample's i-th
@@ -24,7 +24,7 @@ pub struct Batch<W> {
 }
 
 impl<W: Walkers> Batch<W> {
-    pub fn new(test: Arc<Paths<W>>, level: Level) -> Self {
+    pub(crate) fn new(test: Arc<Paths<W>>, level: Level) -> Self {
         Self { test, level, planes: Vec::new(), samples: 0, paths: Vec::new() }
     }
 

@@ -8,14 +8,14 @@ use crate::framework::finding::Measure;
 
 /// The pairs of times between which an exponent is taken: those of the running exponent, with the
 /// paper's window of 200 unless the curve is short, and last the later half, for the fit.
-pub fn spans(omega: usize) -> Vec<(usize, usize)> {
+pub(crate) fn spans(omega: usize) -> Vec<(usize, usize)> {
     let window = (omega / 10).min(200);
     let step = (window / 10).max(1);
     let running = (step..=omega - window).step_by(step).map(|t| (t, t + window));
     running.chain([(omega / 2, omega)]).collect()
 }
 
-pub struct Measured<'a> {
+pub(crate) struct Measured<'a> {
     /// At t = 1, 2, ...
     pub means: &'a [Mean],
     pub expected: &'a [f64],
@@ -28,7 +28,7 @@ pub struct Measured<'a> {
 }
 
 impl Measured<'_> {
-    pub fn point(&self, t: usize) -> Measure {
+    pub(crate) fn point(&self, t: usize) -> Measure {
         let mean = self.means[t - 1];
         Measure::estimate(mean.value, mean.error()).expecting(self.expected[t - 1])
     }
@@ -66,7 +66,7 @@ impl Measured<'_> {
     }
 
     /// `worst` is the least likely of the points that were judged.
-    pub fn describe(&self, worst: Option<Measure>) -> WalkCurve {
+    pub(crate) fn describe(&self, worst: Option<Measure>) -> WalkCurve {
         let omega = self.means.len();
         let mut exponents: Vec<_> = spans(omega)
             .into_iter()
@@ -85,7 +85,7 @@ impl Measured<'_> {
 }
 
 /// 1, 2, 3, 4, 6, 8, 12, ... and `omega`. Times closer than these say little that is new.
-pub fn checkpoints(omega: usize) -> Vec<usize> {
+pub(crate) fn checkpoints(omega: usize) -> Vec<usize> {
     let ladder = (0..).flat_map(|power| [2 << power, 3 << power]).take_while(|&t| t < omega);
     [1].into_iter().chain(ladder).chain([omega]).collect()
 }

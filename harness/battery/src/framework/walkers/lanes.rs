@@ -3,15 +3,15 @@
 use fearless_simd::i16x32;
 use fearless_simd::prelude::*;
 
-pub const LANES: usize = 32;
-pub type Lanes = [i16; LANES];
+pub(crate) const LANES: usize = 32;
+pub(crate) type Lanes = [i16; LANES];
 
 /// The steps whose bits share a lane.
-pub const RUN: usize = 16;
+pub(crate) const RUN: usize = 16;
 
 /// Takes the lowest bit from each lane.
 #[inline(always)]
-pub fn next_bit<S: Simd>(bits: &mut i16x32<S>) -> i16x32<S> {
+pub(crate) fn next_bit<S: Simd>(bits: &mut i16x32<S>) -> i16x32<S> {
     let bit = *bits & 1;
     *bits >>= 1;
     bit

@@ -12,8 +12,8 @@ mod sums;
 #[cfg(test)]
 mod tests;
 
-pub use self::curve::{Measured, checkpoints, spans};
+pub(crate) use self::curve::{Measured, checkpoints, spans};
 pub use self::detail::WalkCurve;
-pub use self::lanes::{Lanes, RUN, next_bit};
-pub use self::model::{MAX_OMEGA, Walkers, omega};
-pub use self::paths::Paths;
+pub(crate) use self::lanes::{Lanes, RUN, next_bit};
+pub(crate) use self::model::{MAX_OMEGA, Walkers, omega};
+pub(crate) use self::paths::Paths;

@@ -8,9 +8,9 @@ use crate::framework::detail::Detail;
 use crate::framework::params::{Limits, Parameter};
 
 /// Twice this must fit in an i16.
-pub const MAX_OMEGA: u64 = 16_000;
+pub(crate) const MAX_OMEGA: u64 = 16_000;
 
-pub trait Walkers: Send + Sync + 'static {
+pub(crate) trait Walkers: Send + Sync + 'static {
     /// What the test finds.
     type Detail: Detail;
 
@@ -32,7 +32,7 @@ pub trait Walkers: Send + Sync + 'static {
     fn exact(&self, omega: usize, numbers: u64) -> Vec<f64>;
 }
 
-pub const fn omega(most: u64, default: &'static [&'static str]) -> Parameter {
+pub(crate) const fn omega(most: u64, default: &'static [&'static str]) -> Parameter {
     Parameter {
         key: "omega",
         meaning: "steps, and so numbers, for each walker",

@@ -6,7 +6,7 @@ use rngprobe_base::os::simd::Kernels;
 use super::curve::spans;
 use super::model::Walkers;
 
-pub struct Paths<W> {
+pub(crate) struct Paths<W> {
     pub walkers: W,
     pub omega: usize,
     pub spans: Vec<(usize, usize)>,
@@ -14,7 +14,7 @@ pub struct Paths<W> {
 }
 
 impl<W: Walkers> Paths<W> {
-    pub fn new(walkers: W, omega: usize, kernels: Kernels) -> Self {
+    pub(crate) fn new(walkers: W, omega: usize, kernels: Kernels) -> Self {
         Self { walkers, omega, spans: spans(omega), kernels }
     }
 }

@@ -9,7 +9,7 @@ use super::lanes::{Lanes, RUN};
 use crate::framework::tally::{Tally, add_counts};
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Sums {
+pub(crate) struct Sums {
     /// For each time.
     pub values: Vec<u64>,
     pub squares: Vec<u128>,
@@ -38,7 +38,7 @@ const EARLY: usize = 5792;
 impl Sums {
     /// Adds `N` paths, from time `first` + 1 on.
     #[inline(always)]
-    pub fn add_from<const N: usize>(&mut self, first: usize, paths: &[[i16; N]]) {
+    pub(crate) fn add_from<const N: usize>(&mut self, first: usize, paths: &[[i16; N]]) {
         let sums = self.values.iter_mut().zip(&mut self.squares);
         for ((sum, squares), values) in sums.zip(paths).skip(first) {
             *sum += u64::from(values.iter().map(|&value| u32::from(value as u16)).sum::<u32>());
@@ -48,7 +48,7 @@ impl Sums {
 
     /// Adds the early times, sixteen at once, and says how many.
     #[inline(always)]
-    pub fn add_early<S: Simd>(&mut self, simd: S, paths: &[[Lanes; RUN]]) -> usize {
+    pub(crate) fn add_early<S: Simd>(&mut self, simd: S, paths: &[[Lanes; RUN]]) -> usize {
         let early = self.values.len().min(EARLY) / RUN * RUN;
         let values = self.values[..early].as_chunks_mut::<RUN>().0.iter_mut();
         for ((values, squares), run) in values.zip(self.squares.as_chunks_mut::<RUN>().0).zip(paths)
@@ -71,7 +71,11 @@ impl Sums {
     }
 
     #[inline(always)]
-    pub fn add_spans<const N: usize>(&mut self, paths: &[[i16; N]], spans: &[(usize, usize)]) {
+    pub(crate) fn add_spans<const N: usize>(
+        &mut self,
+        paths: &[[i16; N]],
+        spans: &[(usize, usize)],
+    ) {
         for (product, &(early, late)) in self.products.iter_mut().zip(spans) {
             *product += dot(&paths[early - 1], &paths[late - 1]);
         }

@@ -5,10 +5,10 @@ use rngprobe_base::os::simd::vectorized;
 use serde::{Deserialize, Serialize};
 
 /// The most places in a window.
-pub const BITS: usize = 256;
+pub(crate) const BITS: usize = 256;
 
 #[derive(Serialize, Deserialize)]
-pub struct Matrix {
+pub(crate) struct Matrix {
     windows: usize,
     /// For each place, a word for every 64 windows.
     columns: Vec<Vec<u64>>,
@@ -31,28 +31,28 @@ fn transpose(words: &mut [u64; 64]) {
 }
 
 impl Matrix {
-    pub fn new(places: usize, windows: usize) -> Self {
+    pub(crate) fn new(places: usize, windows: usize) -> Self {
         Self { windows, columns: vec![Vec::new(); places] }
     }
 
-    pub fn windows(&self) -> usize {
+    pub(crate) fn windows(&self) -> usize {
         self.windows
     }
 
-    pub fn columns(&self) -> &[Vec<u64>] {
+    pub(crate) fn columns(&self) -> &[Vec<u64>] {
         &self.columns
     }
 
-    pub fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         64 * self.columns[0].len() >= self.windows
     }
 
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.columns.iter_mut().for_each(Vec::clear);
     }
 
     /// `values` are 64 windows of numbers that have `width` bits.
-    pub fn add(&mut self, values: &[u64], width: usize) {
+    pub(crate) fn add(&mut self, values: &[u64], width: usize) {
         let numbers = values.len() / 64;
         vectorized(
             #[inline(always)]
@@ -67,7 +67,7 @@ impl Matrix {
     }
 
     /// In how many of the first `windows` the xor of one to four `places` is 1.
-    pub fn ones(&self, places: &[usize], windows: usize) -> u64 {
+    pub(crate) fn ones(&self, places: &[usize], windows: usize) -> u64 {
         // A place that is missing reads the first again, and is masked out.
         let [a, b, c, d] = [0, 1, 2, 3].map(|index| {
             let mask = if index < places.len() { u64::MAX } else { 0 };

@@ -111,7 +111,7 @@ fn strongest(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
 
 /// The places of the most biased xors of each size. The first place is in the first number, since
 /// the others are mostly the same xors again.
-pub fn best(matrix: &Matrix, width: usize) -> Vec<Vec<usize>> {
+pub(crate) fn best(matrix: &Matrix, width: usize) -> Vec<Vec<usize>> {
     let windows = matrix.windows();
     let standard_error = |windows: usize| (windows as f64).sqrt() / 2.0;
     let measured = |places: Vec<usize>| {

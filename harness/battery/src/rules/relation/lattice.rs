@@ -12,7 +12,7 @@ use super::trial::Trial;
 use crate::framework::{Numbers, Part, Pattern, RelationLattice, StateVisitor, norm, phase};
 
 #[derive(Clone, Copy)]
-pub struct Rung {
+pub(crate) struct Rung {
     /// The numbers in a window.
     pub width: usize,
     /// The most windows that the search takes, after the first.
@@ -33,7 +33,7 @@ const LONGEST_PERIOD: usize = 256;
 /// Greater coefficients could be an echo of the source's own grid.
 const GREATEST_COEFFICIENT: u128 = 1 << 14;
 
-pub struct LatticeSearch {
+pub(crate) struct LatticeSearch {
     rung: &'static Rung,
     settings: Settings,
     window: Vec<u32>,
@@ -60,7 +60,7 @@ enum Stage {
 }
 
 impl LatticeSearch {
-    pub fn new(rung: &'static Rung, settings: Settings) -> Self {
+    pub(crate) fn new(rung: &'static Rung, settings: Settings) -> Self {
         Self { rung, settings, window: Vec::new(), stage: Stage::Waiting }
     }
 

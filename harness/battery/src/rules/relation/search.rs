@@ -7,21 +7,21 @@ use crate::framework::{Part, Relation, StateVisitor};
 
 /// What every search is given.
 #[derive(Clone, Copy)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub resolution: Resolution,
     pub max_lag: usize,
     pub norm_limit: f64,
     pub windows: u64,
 }
 
-pub trait Search: Part {
+pub(crate) trait Search: Part {
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()>;
 
     /// None while it is still searching.
     fn outcome(&self) -> Option<Outcome>;
 }
 
-pub struct Outcome {
+pub(crate) struct Outcome {
     pub log10_p: f64,
     /// As proposed, whether or not it has held.
     pub relation: Option<Relation>,
@@ -30,5 +30,5 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub const NOTHING: Self = Self { log10_p: 0.0, relation: None, is_unevenness: false };
+    pub(crate) const NOTHING: Self = Self { log10_p: 0.0, relation: None, is_unevenness: false };
 }

@@ -19,7 +19,7 @@ const FIRST_LIMIT: usize = 1500;
 /// More matches than a perfect source gives. Without a limit, a nearly constant one would take hours.
 const MOST_MATCHES: usize = 256;
 
-pub struct ThreeTerm {
+pub(crate) struct ThreeTerm {
     settings: Settings,
     words: Vec<u32>,
     limit: usize,
@@ -77,7 +77,7 @@ impl Steps {
 }
 
 impl ThreeTerm {
-    pub fn new(settings: Settings) -> Self {
+    pub(crate) fn new(settings: Settings) -> Self {
         let limit = FIRST_LIMIT.min(settings.max_lag);
         Self { settings, words: Vec::new(), limit, next: 2, steps: None, trial: None }
     }

@@ -13,7 +13,7 @@ use crate::framework::{Law, Record, Relation, span};
 const BANDS: [u32; 2] = [1 << 30, 1 << 24];
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Trial {
+pub(crate) struct Trial {
     terms: Vec<(usize, i32)>,
     constant: u32,
     pub windows: u64,
@@ -40,16 +40,16 @@ fn gcd(a: u128, b: u128) -> u128 {
 
 impl Trial {
     /// The constant is taken from `seen`, which ends at an n for which the search found the terms.
-    pub fn new(terms: Vec<(usize, i32)>, seen: &[u32]) -> Self {
+    pub(crate) fn new(terms: Vec<(usize, i32)>, seen: &[u32]) -> Self {
         Self { constant: sum(&terms, seen), terms, windows: 0, bands: Default::default() }
     }
 
-    pub fn span(&self) -> usize {
+    pub(crate) fn span(&self) -> usize {
         span(&self.terms)
     }
 
     /// The last of `words` is u(n), and no earlier window held it.
-    pub fn add(&mut self, words: &[u32]) {
+    pub(crate) fn add(&mut self, words: &[u32]) {
         let deviation = sum(&self.terms, words).wrapping_sub(self.constant) as i32;
         let distance = deviation.unsigned_abs();
         self.windows += 1;
@@ -74,7 +74,7 @@ impl Trial {
     }
 
     /// Whether `other`, the same rule at another place, holds at least `share` as well as this one.
-    pub fn is_matched_by(&self, other: &Self, share: f64, settings: Settings) -> bool {
+    pub(crate) fn is_matched_by(&self, other: &Self, share: f64, settings: Settings) -> bool {
         let excess = |record: Record| record.held as f64 - record.chance * record.windows as f64;
         let band = self.clearest_band(settings);
         excess(other.records(settings)[band]) >= share * excess(self.records(settings)[band])
@@ -88,7 +88,7 @@ impl Trial {
         usize::from(!is_blurred && narrow.log10_p() < wide.log10_p())
     }
 
-    pub fn outcome(&self, settings: Settings) -> Outcome {
+    pub(crate) fn outcome(&self, settings: Settings) -> Outcome {
         let (records, clearest) = (self.records(settings), self.clearest_band(settings));
         let Band { count, sum, squares } = self.bands[clearest];
         let [mean, square] = [sum as f64, squares as f64].map(|total| total / count.max(1) as f64);

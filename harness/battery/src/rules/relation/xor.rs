@@ -11,7 +11,7 @@ use crate::framework::{Law, Numbers, Part, Record, Relation, ShiftRegister, Stat
 /// The bits that a register must predict to be proposed.
 const PREDICTED: usize = 64;
 
-pub struct XorSearch {
+pub(crate) struct XorSearch {
     settings: Settings,
     /// The source's own bits, or else the top one of the word.
     has_own_bits: bool,
@@ -47,7 +47,7 @@ fn without_difference(lags: Vec<usize>) -> Vec<usize> {
 
 impl XorSearch {
     /// For the top bit, and for the lowest if the source has whole bits.
-    pub fn at_each_end(settings: Settings) -> impl Iterator<Item = Self> {
+    pub(crate) fn at_each_end(settings: Settings) -> impl Iterator<Item = Self> {
         let Bits { width, fit } = settings.resolution.bits();
         let has_own_bits = fit != Fit::Over;
         let bits = if has_own_bits && width > 1 { vec![width - 1, 0] } else { vec![0] };

@@ -6,14 +6,14 @@ use crate::framework::{Context, Field};
 
 /// One field of each of so many numbers in a row.
 #[derive(Clone, Copy)]
-pub struct Key {
+pub(crate) struct Key {
     pub field: Field,
     pub numbers: usize,
 }
 
 impl Key {
     /// One number, or the high or low 16 bits of two, or 8 of four.
-    pub fn all(context: &Context) -> Vec<Self> {
+    pub(crate) fn all(context: &Context) -> Vec<Self> {
         let of = |numbers: usize| {
             let bits = 32 / numbers as u32;
             let fields =
@@ -28,7 +28,7 @@ impl Key {
 const RARITY: u32 = 1;
 
 /// For each slot the latest place whose hash falls in it, above the rest of that hash.
-pub struct Index {
+pub(crate) struct Index {
     pub key: Key,
     place_bits: u32,
     /// Empty until there is something to keep.
@@ -42,7 +42,7 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(key: Key, place_bits: u32) -> Self {
+    pub(crate) fn new(key: Key, place_bits: u32) -> Self {
         Self {
             key,
             place_bits,
@@ -88,7 +88,7 @@ impl Index {
     }
 
     /// `values` begin at the place `start`.
-    pub fn insert(&mut self, values: &[u64], start: usize, margin: usize) {
+    pub(crate) fn insert(&mut self, values: &[u64], start: usize, margin: usize) {
         self.hash(values, margin);
         let rest_bits = 32 - self.place_bits;
         self.slots.resize(1 << (self.place_bits - RARITY), 0);
@@ -99,7 +99,12 @@ impl Index {
     }
 
     /// At most `most` pairs of a kept place and a place in `values` that have the same key.
-    pub fn look_up(&mut self, values: &[u64], margin: usize, most: usize) -> Vec<(usize, usize)> {
+    pub(crate) fn look_up(
+        &mut self,
+        values: &[u64],
+        margin: usize,
+        most: usize,
+    ) -> Vec<(usize, usize)> {
         if self.slots.is_empty() {
             return Vec::new();
         }

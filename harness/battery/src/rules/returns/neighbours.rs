@@ -8,13 +8,13 @@ use super::key::Key;
 use crate::framework::{Likeness, Measure, PairCounts, least_likely, most_extreme};
 
 /// Lags up to this, either way, get every count.
-pub const NEAR: usize = 20;
+pub(crate) const NEAR: usize = 20;
 
 /// Later lags up to this get two: whether the difference is small, and its lowest bit.
-pub const FAR: usize = 50_000;
+pub(crate) const FAR: usize = 50_000;
 
 #[derive(Serialize, Deserialize)]
-pub struct Neighbours {
+pub(crate) struct Neighbours {
     width: u32,
     pairs: u64,
     near: Vec<Near>,
@@ -40,7 +40,7 @@ struct Far {
 }
 
 impl Neighbours {
-    pub fn new(Key { field, numbers }: Key, width: u32) -> Self {
+    pub(crate) fn new(Key { field, numbers }: Key, width: u32) -> Self {
         let near = |lag: isize| {
             let (shift, width) = match (0..numbers as isize).contains(&lag) {
                 true => (if field.shift == 0 { field.width } else { 0 }, width - field.width),
@@ -52,12 +52,12 @@ impl Neighbours {
         Self { width, pairs: 0, near, far: (numbers <= 2).then(Far::default) }
     }
 
-    pub fn pairs(&self) -> u64 {
+    pub(crate) fn pairs(&self) -> u64 {
         self.pairs
     }
 
     /// Each pair is a place in `kept` and one in `fresh`.
-    pub fn add_near(&mut self, pairs: &[(usize, usize)], kept: &[u64], fresh: &[u64]) {
+    pub(crate) fn add_near(&mut self, pairs: &[(usize, usize)], kept: &[u64], fresh: &[u64]) {
         self.pairs += pairs.len() as u64;
         for Near { lag, shift, width, counts } in &mut self.near {
             let bits = |values: &[u64], place: usize| {
@@ -72,7 +72,7 @@ impl Neighbours {
     }
 
     /// Both begin at their places, and hold [`FAR`] numbers. Once it has `most` pairs it takes no more.
-    pub fn add_far(&mut self, earlier: &[u64], later: &[u64], most: u64) {
+    pub(crate) fn add_far(&mut self, earlier: &[u64], later: &[u64], most: u64) {
         let Some(far) = self.far.as_mut().filter(|far| far.pairs < most) else { return };
         far.pairs += 1;
         far.small.resize(FAR - NEAR, 0);
@@ -93,7 +93,7 @@ impl Neighbours {
     }
 
     /// The count that chance explains least, with its lag.
-    pub fn judge(&self) -> Option<((isize, Likeness), Measure)> {
+    pub(crate) fn judge(&self) -> Option<((isize, Likeness), Measure)> {
         let near = self.near.iter().filter_map(|near| {
             near.counts
                 .judge()

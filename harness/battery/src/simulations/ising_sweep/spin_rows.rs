@@ -6,7 +6,7 @@ use rngprobe_base::os::simd;
 use rngprobe_base::values::resolution::WORDS;
 
 #[derive(Clone)]
-pub struct SpinRows {
+pub(crate) struct SpinRows {
     pub dim: usize,
     pub size: usize,
     pub rows: Vec<u64>,
@@ -18,7 +18,7 @@ pub struct SpinRows {
 
 impl SpinRows {
     /// All spins alike.
-    pub fn new(dim: usize, size: usize) -> Self {
+    pub(crate) fn new(dim: usize, size: usize) -> Self {
         let count = size.pow(dim as u32 - 1);
         let beside = |row: usize| {
             [1, size, size * size].map(|step| {
@@ -36,11 +36,11 @@ impl SpinRows {
         }
     }
 
-    pub fn sites(&self) -> usize {
+    pub(crate) fn sites(&self) -> usize {
         self.rows.len() * self.size
     }
 
-    pub fn set_flip_chances(&mut self, chances: &[f64]) {
+    pub(crate) fn set_flip_chances(&mut self, chances: &[f64]) {
         for (highest, chance) in self.highest.iter_mut().zip(chances) {
             *highest = ((chance * WORDS).ceil() - 1.0) as u32;
         }
@@ -51,7 +51,7 @@ impl SpinRows {
         row >> 1 | (row & 1) << (self.size - 1)
     }
 
-    pub fn bond_sum(&self) -> i64 {
+    pub(crate) fn bond_sum(&self) -> i64 {
         let mut unlike = 0;
         simd::vectorized(
             #[inline(always)]
@@ -67,7 +67,7 @@ impl SpinRows {
         (self.dim * self.sites()) as i64 - 2 * unlike
     }
 
-    pub fn sweep_plain(&mut self, words: &[u32]) {
+    pub(crate) fn sweep_plain(&mut self, words: &[u32]) {
         for (index, words) in words.chunks(self.size).enumerate() {
             for (x, &word) in words.iter().enumerate() {
                 let alike = |row: usize, at: usize| {
@@ -85,7 +85,7 @@ impl SpinRows {
         }
     }
 
-    pub fn sweep(&mut self, level: Level, words: &[u32]) {
+    pub(crate) fn sweep(&mut self, level: Level, words: &[u32]) {
         dispatch!(level, simd => match self.dim {
             2 => self.sweep_rows::<_, 1, 5>(simd, words),
             3 => self.sweep_rows::<_, 2, 7>(simd, words),

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::framework::{StateVisitor, Tally};
 
 #[derive(Clone, Copy)]
-pub struct Schedule {
+pub(crate) struct Schedule {
     pub size: usize,
     /// The clusters flipped before any is measured.
     pub warm_up: u64,
@@ -19,14 +19,14 @@ pub struct Schedule {
 }
 
 /// A lattice just after a cluster has been flipped.
-pub struct Sample {
+pub(crate) struct Sample {
     pub bond_sum: i64,
     pub magnetisation: i64,
     pub cluster: i64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Observations {
+pub(crate) struct Observations {
     pub clusters: u64,
     pub energy: BatchMeans,
     /// The square of the energy's distance from `usual_energy`.
@@ -52,7 +52,7 @@ impl Tally for Observations {
     }
 }
 
-pub struct Chain {
+pub(crate) struct Chain {
     schedule: Schedule,
     /// How many clusters it may measure.
     share: Option<u64>,
@@ -65,7 +65,7 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(schedule: Schedule, share: Option<u64>) -> Self {
+    pub(crate) fn new(schedule: Schedule, share: Option<u64>) -> Self {
         Self {
             schedule,
             share,
@@ -77,18 +77,18 @@ impl Chain {
         }
     }
 
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.schedule.size
     }
 
     /// The clusters that it has still to flip, if it has a limit.
-    pub fn lacking(&self) -> Option<u64> {
+    pub(crate) fn lacking(&self) -> Option<u64> {
         Some(self.share? + self.schedule.warm_up - self.flipped)
     }
 
     /// Counts a flipped cluster, and takes its `sample` if that is to be measured.
     #[inline(always)]
-    pub fn record(&mut self, sample: impl FnOnce() -> Sample) {
+    pub(crate) fn record(&mut self, sample: impl FnOnce() -> Sample) {
         if self.lacking() == Some(0) {
             return;
         }
@@ -120,7 +120,7 @@ impl Chain {
         }
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.keep("flipped", &mut self.flipped)?;
         visitor.keep("means", &mut self.means)?;
         visitor.keep("open sums", &mut self.open_sums)?;
@@ -128,7 +128,7 @@ impl Chain {
         visitor.keep("series", &mut self.series)
     }
 
-    pub fn observations(&self) -> Observations {
+    pub(crate) fn observations(&self) -> Observations {
         let mut means = self.means;
         means
             .iter_mut()

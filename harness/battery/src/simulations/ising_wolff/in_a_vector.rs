@@ -10,7 +10,7 @@ use fearless_simd::{Level, dispatch, u8x16, u32x4, u32x8};
 use super::interleaved::GROUP;
 use super::lattice::{STEP, SpinLattice};
 
-pub const SIZE: usize = 16;
+pub(crate) const SIZE: usize = 16;
 const SITES: usize = SIZE * SIZE;
 
 /// The bit at which a lane's cursor has its position in the stretch.
@@ -237,7 +237,12 @@ fn compare(words: &[u32], threshold: u32, low: &mut [u8]) {
 }
 
 /// Gives each lattice an equal stretch of `words`.
-pub fn grow(level: Level, lattices: &mut [SpinLattice; GROUP], words: &[u32], threshold: u32) {
+pub(crate) fn grow(
+    level: Level,
+    lattices: &mut [SpinLattice; GROUP],
+    words: &[u32],
+    threshold: u32,
+) {
     dispatch!(level, simd => grow_at(simd, lattices, words, threshold));
 }
 

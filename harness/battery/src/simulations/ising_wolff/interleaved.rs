@@ -8,10 +8,10 @@ use rngprobe_base::os::simd::bits_below;
 
 use super::lattice::{Neighbours, STEP, SpinLattice};
 
-pub const GROUP: usize = 4;
+pub(crate) const GROUP: usize = 4;
 
 /// What follows from the size of the lattice alone.
-pub struct Shape {
+pub(crate) struct Shape {
     pub size: usize,
     pub neighbours: Box<Neighbours>,
     /// 1 for the sites within a row, and for those that end one. Padded to whole vectors.
@@ -20,7 +20,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn new(size: usize) -> Self {
+    pub(crate) fn new(size: usize) -> Self {
         let sites = size * size;
         let mut neighbours: Box<Neighbours> = bytemuck::zeroed_box();
         let [mut within_row, mut row_end] = [(); 2].map(|()| vec![[0; 64]; sites.div_ceil(64)]);
@@ -198,7 +198,7 @@ fn next_cluster<S: Simd>(
 }
 
 /// Gives each lattice an equal stretch of `words`.
-pub fn grow(
+pub(crate) fn grow(
     level: Level,
     lattices: &mut [SpinLattice; GROUP],
     words: &[u32],

@@ -6,17 +6,17 @@ use super::chain::{Chain, Sample};
 use crate::framework::StateVisitor;
 
 /// A site fits in a u16, so an array of this many needs no bounds checks.
-pub const MAX_SITES: usize = 1 << 16;
-pub const MAX_SIZE: usize = 256;
+pub(crate) const MAX_SITES: usize = 1 << 16;
+pub(crate) const MAX_SIZE: usize = 256;
 
 /// The most numbers that one step takes: one to start a cluster, and one for each neighbour. A
 /// lattice leaves its stretch when no more are left, and goes on from there in its next one.
-pub const STEP: usize = 5;
+pub(crate) const STEP: usize = 5;
 
 /// The neighbours of each site, in the order in which they are tried: +x, -x, +y, -y.
-pub type Neighbours = [[u16; 4]; MAX_SITES];
+pub(crate) type Neighbours = [[u16; 4]; MAX_SITES];
 
-pub struct SpinLattice {
+pub(crate) struct SpinLattice {
     /// 0 or 1, row by row. The kernel uses the room after the last row.
     pub spins: [u8; MAX_SITES + MAX_SIZE + 64],
     /// The flipped sites whose neighbours are still to be tried.
@@ -33,11 +33,11 @@ pub struct SpinLattice {
 
 impl SpinLattice {
     /// All spins alike: at the critical point that settles far sooner than a random start.
-    pub fn new(chain: Chain) -> Self {
+    pub(crate) fn new(chain: Chain) -> Self {
         Self { spins: [0; _], stack: [0; _], depth: 0, old_spin: 0, cluster: 0, ones: 0, chain }
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.keep_slice("spins", &mut self.spins[..self.chain.size().pow(2)])?;
         visitor.keep("depth", &mut self.depth)?;
         visitor.keep_slice("stack", &mut self.stack[..self.depth.into()])?;
@@ -49,7 +49,11 @@ impl SpinLattice {
 
     /// Records the cluster that has just ended, if any, and gives the site at which `word` starts the next.
     #[inline(always)]
-    pub fn end_cluster(&mut self, word: u32, unlike_bonds: impl FnOnce(&mut [u8]) -> u32) -> u16 {
+    pub(crate) fn end_cluster(
+        &mut self,
+        word: u32,
+        unlike_bonds: impl FnOnce(&mut [u8]) -> u32,
+    ) -> u16 {
         let sites = self.chain.size().pow(2) as i64;
         if self.cluster > 0 {
             let cluster = i64::from(self.cluster);
@@ -67,14 +71,14 @@ impl SpinLattice {
     }
 
     #[inline(always)]
-    pub fn next_cluster(&mut self, word: u32, unlike_bonds: impl FnOnce(&mut [u8]) -> u32) {
+    pub(crate) fn next_cluster(&mut self, word: u32, unlike_bonds: impl FnOnce(&mut [u8]) -> u32) {
         let site = self.end_cluster(word, unlike_bonds);
         self.old_spin = self.spins[usize::from(site)];
         self.spins[usize::from(site)] ^= 1;
         (self.stack[0], self.depth, self.cluster) = (site, 1, 0);
     }
 
-    pub fn grow_plain(&mut self, words: &[u32], neighbours: &Neighbours, threshold: u32) {
+    pub(crate) fn grow_plain(&mut self, words: &[u32], neighbours: &Neighbours, threshold: u32) {
         let sites = self.chain.size().pow(2);
         let mut next = 0;
         while next + STEP < words.len() {

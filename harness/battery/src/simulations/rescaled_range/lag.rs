@@ -8,19 +8,19 @@ use super::sums::Sums;
 use crate::framework::Measure;
 
 /// The lags share their numbers.
-pub struct Lag {
+pub(crate) struct Lag {
     pub reference: RescaledRange,
     pub sums: Sums,
 }
 
 impl Lag {
     /// Of a window.
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.reference.lag as usize + 1
     }
 
     /// The mean, or a function of it such as R2.
-    pub fn point(&self, reduce: fn(f64, f64) -> f64) -> Measure {
+    pub(crate) fn point(&self, reduce: fn(f64, f64) -> f64) -> Measure {
         let (mean, reduce) = (self.sums.mean(), |mean| reduce(self.reference.lag as f64, mean));
         Measure::estimate(
             reduce(mean.value),
@@ -29,7 +29,7 @@ impl Lag {
         .expecting(reduce(self.reference.mean))
     }
 
-    pub fn judged(&self) -> Measure {
+    pub(crate) fn judged(&self) -> Measure {
         let (mean, RescaledRange { lag, mean: expected, error, spread, .. }) =
             (self.sums.mean(), self.reference);
         // A few windows can agree with each other by chance.
@@ -40,7 +40,7 @@ impl Lag {
         }
     }
 
-    pub fn spread(&self) -> Option<Measure> {
+    pub(crate) fn spread(&self) -> Option<Measure> {
         let mean = self.sums.mean();
         let spread = mean.variance.sqrt() / mean.value;
         // Beyond the table only the limit is known, and that is approached slowly.

@@ -10,7 +10,7 @@ use super::window;
 use crate::framework::{Numbers, Part, StateVisitor, Turns};
 
 /// A short lag, or any lag of the plain twin.
-pub struct Separate {
+pub(crate) struct Separate {
     pub lag: Lag,
     turns: Turns,
     end: Option<u64>,
@@ -18,11 +18,11 @@ pub struct Separate {
 }
 
 impl Separate {
-    pub fn new(lag: Lag, end: Option<u64>, kernels: Kernels) -> Self {
+    pub(crate) fn new(lag: Lag, end: Option<u64>, kernels: Kernels) -> Self {
         Self { lag, turns: Turns::new(0, 1), end, kernels }
     }
 
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         visitor.sum("sums", &mut self.lag.sums)?;
         self.turns.visit_state(visitor)
     }
@@ -45,7 +45,7 @@ impl Part for Separate {
 /// The words that are taken at a time, so that all the lags find them in the cache.
 const PIECE: usize = 1 << 13;
 
-pub struct Joint {
+pub(crate) struct Joint {
     pub lags: Vec<Lag>,
     /// The latest words, back to the start of every unfinished window.
     ridge: Ridge,
@@ -62,12 +62,12 @@ impl Lag {
 }
 
 impl Joint {
-    pub fn new(lags: Vec<Lag>, end: Option<u64>, level: Level) -> Self {
+    pub(crate) fn new(lags: Vec<Lag>, end: Option<u64>, level: Level) -> Self {
         Self { lags, ridge: Ridge::new(), position: 0, end, level }
     }
 
     /// The entries are those that separate lags would make.
-    pub fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+    pub(crate) fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
         let (mut position, mut longest) = (self.position, Vec::new());
         for lag in &mut self.lags {
             let mut carry = self.ridge.latest(lag.unfinished(self.position)).to_vec();

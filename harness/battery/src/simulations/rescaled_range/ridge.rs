@@ -18,7 +18,7 @@ const TILE: usize = 16 * BLOCK;
 /// A shorter window is quicker gone through whole.
 const WORTH_CHOOSING: usize = 200;
 
-pub struct Ridge {
+pub(crate) struct Ridge {
     /// Padded with zeros to whole tiles, and by one word at least.
     words: Vec<u32>,
     length: usize,
@@ -66,21 +66,21 @@ impl<S: Simd> Extremes<S> {
 }
 
 impl Ridge {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let (peaks, troughs) = (Vec::new(), Vec::new());
         Self { words: Vec::new(), length: 0, before: vec![[0; 2]], peaks, troughs }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.length
     }
 
-    pub fn latest(&self, count: usize) -> &[u32] {
+    pub(crate) fn latest(&self, count: usize) -> &[u32] {
         &self.words[self.length - count..self.length]
     }
 
     /// Forgets earlier words, once they are so many that moving the rest costs little beside them.
-    pub fn keep_at_least(&mut self, count: usize) {
+    pub(crate) fn keep_at_least(&mut self, count: usize) {
         let spare = (self.length - count) / TILE * TILE;
         if spare > 0 && spare >= count.min(1 << 20) {
             let (blocks, [sum, squares]) = (spare / BLOCK, self.before[spare / BLOCK]);
@@ -96,7 +96,7 @@ impl Ridge {
     }
 
     #[inline(always)]
-    pub fn extend<S: Simd>(&mut self, simd: S, words: &[u32]) {
+    pub(crate) fn extend<S: Simd>(&mut self, simd: S, words: &[u32]) {
         // The last tile was surveyed with its padding, so it is done again.
         let whole = self.length / TILE * TILE;
         self.words.truncate(self.length);
@@ -147,7 +147,13 @@ impl Ridge {
 
     /// Adds the whole windows that there are from word `start` on.
     #[inline(always)]
-    pub fn add_windows<S: Simd>(&self, simd: S, mut start: usize, length: usize, sums: &mut Sums) {
+    pub(crate) fn add_windows<S: Simd>(
+        &self,
+        simd: S,
+        mut start: usize,
+        length: usize,
+        sums: &mut Sums,
+    ) {
         let mut at_start = self.sums_before(simd, start);
         while start + length <= self.length {
             let at_end = self.sums_before(simd, start + length);

@@ -12,7 +12,7 @@ use crate::framework::Tally;
 const SCALE: f64 = (1 << 24) as f64;
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Sums {
+pub(crate) struct Sums {
     pub windows: u64,
     values: u128,
     squares: u128,
@@ -25,12 +25,12 @@ fn units(ratio: f64) -> u64 {
 
 impl Sums {
     #[inline(always)]
-    pub fn add(&mut self, ratio: f64) {
+    pub(crate) fn add(&mut self, ratio: f64) {
         let units = u128::from(units(ratio));
         self.merge(&Self { windows: 1, values: units, squares: units * units });
     }
 
-    pub fn mean(&self) -> Mean {
+    pub(crate) fn mean(&self) -> Mean {
         Mean::from_sums(
             self.windows,
             self.values as f64 / SCALE,
@@ -40,7 +40,7 @@ impl Sums {
 }
 
 /// Sums in each lane, of fewer than 2^32 ratios below 64.
-pub struct LaneSums<S: Simd> {
+pub(crate) struct LaneSums<S: Simd> {
     vectors: u64,
     values: u64x8<S>,
     /// Of the low and the high halves of the squares.
@@ -49,13 +49,13 @@ pub struct LaneSums<S: Simd> {
 
 impl<S: Simd> LaneSums<S> {
     #[inline(always)]
-    pub fn new(simd: S) -> Self {
+    pub(crate) fn new(simd: S) -> Self {
         let zero = u64x8::splat(simd, 0);
         Self { vectors: 0, values: zero, squares: [zero; 2] }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, ratios: f64x8<S>) {
+    pub(crate) fn add(&mut self, ratios: f64x8<S>) {
         const LOW: u64 = u32::MAX as u64;
         let units = (ratios * SCALE + ROUNDER).bitcast::<u64x8<S>>() & LOW;
         self.vectors += 1;
@@ -65,7 +65,7 @@ impl<S: Simd> LaneSums<S> {
     }
 
     #[inline(always)]
-    pub fn total(&self) -> Sums {
+    pub(crate) fn total(&self) -> Sums {
         let all = |lanes: u64x8<S>| lanes.to_array().into_iter().map(u128::from).sum::<u128>();
         let squares = all(self.squares[0]) + (all(self.squares[1]) << 32);
         Sums { windows: 8 * self.vectors, values: all(self.values), squares }

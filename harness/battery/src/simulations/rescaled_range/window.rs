@@ -14,30 +14,30 @@ use crate::framework::Tally;
 /// The top 20 bits of a word are used, about their middle. That keeps Y and Q within 64 bits at the
 /// longest lag, and changes the mean by a part in 1e12.
 #[inline(always)]
-pub fn value(word: u32) -> i32 {
+pub(crate) fn value(word: u32) -> i32 {
     (word >> 12) as i32 - (1 << 19)
 }
 
 #[inline(always)]
-pub fn values<S: Simd>(words: u32x16<S>) -> i32x16<S> {
+pub(crate) fn values<S: Simd>(words: u32x16<S>) -> i32x16<S> {
     (words >> 12).bitcast::<i32x16<S>>() - (1 << 19)
 }
 
 /// 0 for a constant window, which has neither range nor spread.
 #[inline(always)]
-pub fn ratio(range: i64, spread: f64) -> f64 {
+pub(crate) fn ratio(range: i64, spread: f64) -> f64 {
     range as f64 / spread.max(1.0).sqrt()
 }
 
 #[inline(always)]
-pub fn spread(length: usize, sum: i64, squares: i64) -> f64 {
+pub(crate) fn spread(length: usize, sum: i64, squares: i64) -> f64 {
     let spread = length as i128 * i128::from(squares) - i128::from(sum).pow(2);
     // The narrower conversion is one instruction, and the wider a call.
     i64::try_from(spread)
         .map_or_else(|_| std::hint::black_box(spread) as f64, |spread| spread as f64)
 }
 
-pub fn plain(window: &[u32]) -> f64 {
+pub(crate) fn plain(window: &[u32]) -> f64 {
     let values = || window.iter().map(|&word| i64::from(value(word)));
     let (sum, squares): (i64, i64) = (values().sum(), values().map(|x| x * x).sum());
     let (mut y, mut highest, mut lowest) = (0, 0, 0);
@@ -50,10 +50,10 @@ pub fn plain(window: &[u32]) -> f64 {
 }
 
 /// Up to this length Y fits in 32 bits.
-pub const SHORT: usize = 65;
+pub(crate) const SHORT: usize = 65;
 
 /// Adds each window in `words` to `sums`. `length` is a power of two plus one, and `SHORT` at most.
-pub fn short(level: Level, words: &[u32], length: usize, sums: &mut Sums) {
+pub(crate) fn short(level: Level, words: &[u32], length: usize, sums: &mut Sums) {
     let rest = dispatch!(level, simd => match length {
         5 => by_sixteens::<_, 5>(simd, words, sums),
         9 => by_sixteens::<_, 9>(simd, words, sums),
@@ -83,7 +83,7 @@ fn by_sixteens<'a, S: Simd, const LENGTH: usize>(
 
 /// The first sixteen values of sixteen stretches, `spacing` apart, with a stretch in each lane.
 #[inline(always)]
-pub fn columns<S: Simd>(simd: S, words: &[u32], spacing: usize) -> [i32x16<S>; 16] {
+pub(crate) fn columns<S: Simd>(simd: S, words: &[u32], spacing: usize) -> [i32x16<S>; 16] {
     let mut rows = [u32x16::splat(simd, 0); 16];
     for (lane, row) in rows.iter_mut().enumerate() {
         *row = u32x16::from_slice(simd, &words[lane * spacing..][..16]);
@@ -102,7 +102,7 @@ fn reals<S: Simd>(simd: S, integers: i32x16<S>, half: usize) -> f64x8<S> {
 
 /// The sums of the squares, in two halves. They stay below 2^53, where doubles are whole numbers.
 #[inline(always)]
-pub fn squares<S: Simd>(simd: S, columns: &[i32x16<S>]) -> [f64x8<S>; 2] {
+pub(crate) fn squares<S: Simd>(simd: S, columns: &[i32x16<S>]) -> [f64x8<S>; 2] {
     // Whole numbers give the sum modulo 2^32, and single precision all that is above it.
     let (mut wrapped, mut rough) = (i32x16::splat(simd, 0), [f32x16::splat(simd, 0.0); 2]);
     for (index, &column) in columns.iter().enumerate() {

@@ -1,11 +1,11 @@
 //! The lattice as a byte for each site, and the plain twin of its sweep.
 
 /// In a cell, bits 0 to 3 are the links that leave a site, and this is its spin. 1 stands for -1.
-pub const SPIN: usize = 4;
+pub(crate) const SPIN: usize = 4;
 
 /// The words below which something flips. They never fall as more of its terms are -1.
 #[derive(Clone, Default)]
-pub struct Flips {
+pub(crate) struct Flips {
     /// By how many of a spin's eight terms are -1.
     pub spin: [u32; 9],
     /// The same for a link, by its six plaquettes and then its one matter term.
@@ -13,7 +13,7 @@ pub struct Flips {
 }
 
 #[derive(Clone)]
-pub struct Cells {
+pub(crate) struct Cells {
     pub size: usize,
     pub cells: Vec<u8>,
 }
@@ -70,7 +70,7 @@ impl Cells {
     }
 
     /// Gives how many matter terms are -1 afterwards.
-    pub fn sweep(&mut self, words: &[u32], flips: &Flips) -> u32 {
+    pub(crate) fn sweep(&mut self, words: &[u32], flips: &Flips) -> u32 {
         let words = words.as_chunks::<5>().0;
         self.for_each_site(|lattice, site, steps| lattice.update(site, steps, &words[site], flips));
         let mut negative = 0_u32;

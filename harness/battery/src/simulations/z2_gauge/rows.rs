@@ -15,7 +15,7 @@ struct Site {
 }
 
 #[derive(Clone)]
-pub struct Rows {
+pub(crate) struct Rows {
     size: usize,
     /// For each row, a word for each bit of a cell.
     rows: Vec<[u32; 5]>,
@@ -53,7 +53,7 @@ impl SpinUpdate {
 }
 
 impl Rows {
-    pub fn of(Cells { size, cells }: &Cells) -> Self {
+    pub(crate) fn of(Cells { size, cells }: &Cells) -> Self {
         let size = *size;
         let row = |cells: &[u8]| {
             std::array::from_fn(|bit| {
@@ -86,7 +86,7 @@ impl Rows {
         lattice
     }
 
-    pub fn store(&self, cells: &mut Cells) {
+    pub(crate) fn store(&self, cells: &mut Cells) {
         for (cells, row) in cells.cells.chunks_mut(self.size).zip(&self.rows) {
             for (x, cell) in cells.iter_mut().enumerate() {
                 *cell = row.iter().rev().fold(0, |cell, word| cell << 1 | (word >> x & 1) as u8);
@@ -94,7 +94,7 @@ impl Rows {
         }
     }
 
-    pub fn set_flips(&mut self, flips: &Flips) {
+    pub(crate) fn set_flips(&mut self, flips: &Flips) {
         self.flips = flips.clone();
         for (count, bound) in self.by_count.iter_mut().enumerate() {
             *bound = 8 * flips.link[count][1].div_ceil(8 << DROPPED) as u16 + count as u16;
@@ -203,7 +203,7 @@ impl Rows {
     }
 
     /// Gives how many matter terms are -1 afterwards.
-    pub fn sweep(&mut self, level: Level, words: &[u32]) -> u32 {
+    pub(crate) fn sweep(&mut self, level: Level, words: &[u32]) -> u32 {
         dispatch!(level, simd => {
             self.update(simd, words);
             self.negative_terms()

@@ -3,17 +3,21 @@
 //! It reads far along the first few streams and briefly from the many after them, so one search finds
 //! both an offset of millions and one bad seed in a million. It compares the source's own bits.
 
+mod detail;
+mod lengths;
 mod scan;
 mod words;
 
 use anyhow::Result;
 use rngprobe_base::text::stream_names::StreamNames;
 
-use self::scan::{Found, Scan, WINDOW};
+pub use self::detail::{CopiesDetail, StreamFault};
+pub use self::lengths::Lengths;
+use self::scan::{Found, Scan};
 use crate::framework::{
     Context, Curve, Definition, Detail, Finding, Group, LikelyCause, Measure, Measures, Numbers,
     PARALLEL_RUNS, Parameter, Part, Persistence, Samples, SelfCheck, StateVisitor, Test,
-    TestDefinition, Unjudged, detail, named, parameters,
+    TestDefinition, Unjudged, parameters,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<CopiesParams>();
@@ -36,38 +40,6 @@ parameters! {
             &[],
         ),
         samples: u64 = Parameter::count("samples", "streams", 2, 1 << 22, &["4096"]),
-    }
-}
-
-named! {
-    /// What can be wrong with a stream.
-    pub enum StreamFault {
-        /// It begins as an earlier one does.
-        Identical = "identical",
-        /// It falls into a short cycle.
-        Cycling = "cycling",
-        /// It runs into the numbers of an earlier one.
-        Overlapping = "overlapping",
-    }
-}
-
-detail! {
-    /// What `copies` finds.
-    pub struct CopiesDetail {
-        /// How many streams were searched.
-        streams: Samples,
-        /// How many streams have each fault.
-        counts: Measures<StreamFault>,
-        /// The position before which the first two identical streams part, if they do.
-        parted_by: Option<f64>,
-        /// For the first few identical streams, the earlier one that each is a copy of.
-        twin: Curve,
-        /// For the first few streams that cycle, the period.
-        period: Curve,
-        /// For the first few streams that overlap, the earlier one.
-        overlapped: Curve,
-        /// For those streams, how far into the earlier one each begins.
-        offset: Curve,
     }
 }
 
@@ -128,28 +100,6 @@ impl CopiesParams {
 
 /// Two windows of a perfect source have the same hash with a chance far below this.
 const LOG10_CHANCE: f64 = -33.0;
-
-/// How many numbers are read from each stream.
-#[derive(Clone, Copy)]
-pub struct Lengths {
-    pub reach: u64,
-    pub longest: u64,
-    pub streams: u64,
-}
-
-impl Lengths {
-    /// Two windows, so that a cycle within one shows.
-    pub const LEAST: u64 = 2 * WINDOW;
-
-    pub fn of(self, stream: u64) -> u64 {
-        let halvings = if stream < 2 { 0 } else { 4 * (stream.ilog2() / 4 + 1) };
-        (self.reach >> halvings).min(self.longest).max(Self::LEAST)
-    }
-
-    pub fn all(self) -> impl Iterator<Item = u64> + Send {
-        (0..self.streams).map(move |stream| self.of(stream))
-    }
-}
 
 struct Copies {
     lengths: Lengths,

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::framework::Numbers;
 
 /// The hash moves two bits on with each number, so it forgets all but the last so many.
-pub const WINDOW: u64 = 64;
+pub(crate) const WINDOW: u64 = 64;
 
 /// One window in 2 to this power is kept.
 const RARITY: u32 = 10;
@@ -20,13 +20,13 @@ const MOST_NAMED: usize = 64;
 
 /// Streams with one kind of fault.
 #[derive(Serialize, Deserialize)]
-pub struct Found<T> {
+pub(crate) struct Found<T> {
     pub count: u64,
     pub first: Vec<(u64, T)>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Repeat {
+pub(crate) struct Repeat {
     pub earlier: u64,
     /// How far into the earlier stream this one begins.
     pub offset: i64,
@@ -37,7 +37,7 @@ pub struct Repeat {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Scan {
+pub(crate) struct Scan {
     /// With the first stream that held each, and where.
     kept: IndexMap<u128, (u32, u32)>,
     stream: u64,
@@ -77,21 +77,21 @@ fn is_rare(hash: u128) -> bool {
 
 impl Scan {
     /// The one being read, and so the number of those that have ended.
-    pub fn stream(&self) -> u64 {
+    pub(crate) fn stream(&self) -> u64 {
         self.stream
     }
 
     /// How many of its numbers have been read.
-    pub fn at(&self) -> u64 {
+    pub(crate) fn at(&self) -> u64 {
         self.current.at
     }
 
     /// At most this many pairs of windows were compared in so many numbers.
-    pub fn comparisons(&self, numbers: u64) -> f64 {
+    pub(crate) fn comparisons(&self, numbers: u64) -> f64 {
         (self.kept.len() as f64).powi(2) + numbers as f64
     }
 
-    pub fn add(&mut self, mut numbers: Numbers) {
+    pub(crate) fn add(&mut self, mut numbers: Numbers) {
         while !numbers.words.is_empty() && self.current.period.is_none() {
             let Current { at, mut hash, marker, .. } = self.current;
             let next_marker = (at + 1).next_power_of_two().max(WINDOW);
@@ -134,7 +134,7 @@ impl Scan {
         }
     }
 
-    pub fn end_stream(&mut self) {
+    pub(crate) fn end_stream(&mut self) {
         let Current { repeat, period, .. } = std::mem::take(&mut self.current);
         match (repeat, period) {
             (_, Some(period)) => self.cycling.add(self.stream, period),

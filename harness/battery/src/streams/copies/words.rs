@@ -3,7 +3,8 @@
 use rngprobe_base::text::numbers::{count, listed};
 use rngprobe_base::text::stream_names::StreamNames;
 
-use super::{CopiesDetail, Lengths, StreamFault};
+use super::detail::{CopiesDetail, StreamFault};
+use super::lengths::Lengths;
 use crate::framework::Curve;
 
 /// How many streams or pairs stand for the rest.
@@ -69,7 +70,11 @@ fn cycling(detail: &CopiesDetail, names: &StreamNames) -> Option<String> {
     Some(format!("{} {falls} into {cycles} of {} numbers", names.of(&streams), listed(&periods)))
 }
 
-pub fn flaw(detail: &CopiesDetail, fault: StreamFault, names: &StreamNames) -> Option<String> {
+pub(crate) fn flaw(
+    detail: &CopiesDetail,
+    fault: StreamFault,
+    names: &StreamNames,
+) -> Option<String> {
     let found = detail.counts.get(fault)?.value as u64;
     let (clause, fault) = match fault {
         StreamFault::Identical => (identical(detail, found, names)?, "copies of an earlier one"),
@@ -84,7 +89,7 @@ pub fn flaw(detail: &CopiesDetail, fault: StreamFault, names: &StreamNames) -> O
 }
 
 /// How far the search went, once it had read so many `streams`.
-pub fn searched(lengths: Lengths, streams: u64, names: &StreamNames) -> String {
+pub(crate) fn searched(lengths: Lengths, streams: u64, names: &StreamNames) -> String {
     let along = |first: u64| {
         let first = first.min(streams);
         format!("{} numbers along the first {first}", count(lengths.of(first.saturating_sub(1))))

@@ -4,6 +4,7 @@
 //! groups of neighbouring streams for its samples. The other takes the first streams, however far
 //! apart the tied ones are, and has the positions for its samples.
 
+mod detail;
 mod search;
 mod words;
 
@@ -13,12 +14,13 @@ use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
 use rngprobe_base::text::stream_names::StreamNames;
 use rngprobe_base::values::resolution::{Resolution, WORDS};
 
+pub use self::detail::TiesDetail;
 use self::search::{LEAST_LEVELS, LEAST_SAMPLES, SEARCHES, Tie, search};
 use super::positions;
 use crate::framework::{
-    Context, Curve, Definition, Detail, Finding, Group, LOG10_REACH, LikelyCause, Measure, Numbers,
+    Context, Definition, Detail, Finding, Group, LOG10_REACH, LikelyCause, Measure, Numbers,
     PARALLEL_RUNS, Parameter, Part, Persistence, Plot, Samples, SelfCheck, StateVisitor, Test,
-    TestDefinition, Unjudged, detail, parameters,
+    TestDefinition, Unjudged, parameters,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<TiesParams>();
@@ -34,34 +36,6 @@ parameters! {
             &["256"],
         ),
         samples: u64 = Parameter::count("samples", "streams", 2, 1 << 16, &["4096"]),
-    }
-}
-
-detail! {
-    /// What `ties` finds.
-    pub struct TiesDetail {
-        /// How many streams were searched.
-        streams: Samples,
-        /// The number of terms in the simplest tie, at its position unless it holds at all.
-        terms: Measure,
-        /// The last position that fails, counted from 1.
-        dependent_up_to: Option<f64>,
-        /// The number of terms in the simplest tie that holds at every position.
-        lasting_terms: Option<f64>,
-        /// The log10 of the samples that would show that tie.
-        lasting_log10_samples: Option<f64>,
-        /// The same for the nearest tie that is out of a simulation's reach.
-        remote_log10_samples: Option<f64>,
-        /// The value of the simplest tie, from 0 to 1, if it is an xor.
-        xor: Option<f64>,
-        /// The value of the simplest tie, from 0 to 1, if it is a sum.
-        sum: Option<f64>,
-        /// After how many streams the simplest tie comes again.
-        period: Option<f64>,
-        /// The log10 p at each position.
-        log10_p: Curve,
-        /// The coefficient of each stream in the simplest tie.
-        coefficients: Option<Curve>,
     }
 }
 

@@ -6,22 +6,22 @@ use serde::{Deserialize, Serialize};
 use crate::framework::{Law, Record, Relation, RelationLattice, norm, phase};
 
 /// With fewer values, short sums come near a constant by chance too often.
-pub const LEAST_LEVELS: u128 = 1 << 12;
+pub(crate) const LEAST_LEVELS: u128 = 1 << 12;
 
 /// Enough to propose a rule, and then to confirm one that always holds.
-pub const LEAST_SAMPLES: usize = 32;
+pub(crate) const LEAST_SAMPLES: usize = 32;
 
 /// How blurred a sum each search expects, in words for each unit of its norm.
 const UNITS: [f64; 2] = [(1 << 8) as f64, (1 << 22) as f64];
 
 /// The xor search, and one for each unit.
-pub const SEARCHES: usize = UNITS.len() + 1;
+pub(crate) const SEARCHES: usize = UNITS.len() + 1;
 
 /// A rule holds if it comes within a sixteenth of the circle. The rest allows for a coarse grid.
 const CHANCE: f64 = 1.0 / 16.0 + 1.0 / 128.0;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Tie {
+pub(crate) struct Tie {
     pub is_xor: bool,
     /// Each stream with its coefficient.
     pub terms: Vec<(usize, i32)>,
@@ -29,14 +29,14 @@ pub struct Tie {
 
 impl Tie {
     /// Its sum or its xor, where `word` gives the number of each stream.
-    pub fn apply(&self, word: impl Fn(usize) -> u32) -> u32 {
+    pub(crate) fn apply(&self, word: impl Fn(usize) -> u32) -> u32 {
         self.terms.iter().fold(0, |all, &(stream, c)| match self.is_xor {
             true => all ^ word(stream),
             false => all.wrapping_add(phase(&[c], &[word(stream)])),
         })
     }
 
-    pub fn agrees(&self, one: u32, other: u32) -> bool {
+    pub(crate) fn agrees(&self, one: u32, other: u32) -> bool {
         let half = 1_u32 << 27;
         let apart =
             if self.is_xor { one ^ other } else { one.wrapping_sub(other).wrapping_add(half) };
@@ -44,7 +44,7 @@ impl Tie {
     }
 
     /// How many samples a simulation would need to notice it, if it always holds.
-    pub fn log10_samples(&self) -> f64 {
+    pub(crate) fn log10_samples(&self) -> f64 {
         let law = match self.is_xor {
             true => Law::Xor { constant: 0, bit: 31, width: 32, every_bit: false },
             false => Law::Sum { constant: 0.0, spread: 0.0 },
@@ -86,7 +86,7 @@ fn propose_xor(first: &[u32], samples: &[Vec<u32>]) -> Option<Tie> {
 }
 
 /// The rules that were proposed, each with its log10 p alone. A sample has a number of each stream.
-pub fn search(samples: &[Vec<u32>], resolution: Resolution) -> Vec<(Tie, f64)> {
+pub(crate) fn search(samples: &[Vec<u32>], resolution: Resolution) -> Vec<(Tie, f64)> {
     let (first, rest) = (&samples[0], &samples[1..]);
     let (searched, fresh) = rest.split_at(first.len().clamp(8, 24).min(rest.len() / 3));
     let sums = UNITS.map(|unit| propose_sum(first, searched, resolution.grain().max(unit)));

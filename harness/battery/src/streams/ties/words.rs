@@ -3,7 +3,7 @@
 use rngprobe_base::text::numbers::{count, magnitude};
 use rngprobe_base::text::stream_names::StreamNames;
 
-use super::TiesDetail;
+use super::detail::TiesDetail;
 
 /// A longer rule is only described.
 const MOST_TERMS: usize = 9;
@@ -44,7 +44,7 @@ fn extent(positions: u64, detail: &TiesDetail, at: Option<f64>, plural: &str) ->
     early.into_iter().chain(lasting).collect()
 }
 
-pub fn flaw(positions: u64, detail: &TiesDetail, names: &StreamNames) -> Option<String> {
+pub(crate) fn flaw(positions: u64, detail: &TiesDetail, names: &StreamNames) -> Option<String> {
     let coefficients = detail.coefficients.as_ref()?;
     let streams: Vec<u64> = coefficients.x.iter().map(|&stream| stream as u64).collect();
     let (plural, at) = (names.plural(), detail.terms.at);
@@ -65,7 +65,7 @@ pub fn flaw(positions: u64, detail: &TiesDetail, names: &StreamNames) -> Option<
 }
 
 /// How far the search went, and any tie that it found to be out of reach.
-pub fn searched(positions: u64, detail: &TiesDetail, names: &StreamNames) -> String {
+pub(crate) fn searched(positions: u64, detail: &TiesDetail, names: &StreamNames) -> String {
     let remote = match detail.remote_log10_samples {
         Some(log10) => {
             format!(", and one was found that would take {} samples to notice", magnitude(log10))
