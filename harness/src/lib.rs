@@ -20,9 +20,25 @@
 //! opt-level = 2
 //! ```
 //!
+//! A [`Request`] can do all that the `rngprobe` command can, which is itself built on it. An
+//! [`Observer`] follows the work, and an [`Error`] has a [kind](ErrorKind) to match on.
+//!
+//! ```
+//! use rngprobe::{Request, Status};
+//!
+//! let report = Request::run("r89").tests(["directed-walk"]).numbers(1 << 22).replicas(2).perform()?;
+//! assert_eq!(report.status(), Status::Failed);
+//! # Ok::<(), rngprobe::Error>(())
+//! ```
+//!
 //! [`main`] is the whole `rngprobe` command. For a plugin, see the `rngprobe-sdk` crate.
+
+#![warn(missing_docs, unreachable_pub)]
 
 mod cli;
 
 pub use cli::{main, main_with, set_own_command};
-pub use rngprobe_core::{Battery, Error, Number, Report, Source};
+pub use rngprobe_core::{
+    Battery, Calibration, Error, ErrorKind, Number, Observer, Progress, Report, ReportFiles,
+    Request, SchemeKind, Source, Status, tools,
+};

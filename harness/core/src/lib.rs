@@ -1,10 +1,21 @@
 //! The inside of rngprobe: it puts sources through the tests, and draws the results.
+//!
+//! Use it through the `rngprobe` crate, which has all that is public here. The layers are described
+//! in docs/architecture.md.
 
-pub mod engine;
-pub mod jobs;
-mod library;
-pub mod report;
-pub mod results;
-pub mod studies;
+#![warn(missing_docs)]
 
-pub use library::{Battery, Error, Number, Report, Source};
+mod api;
+mod engine;
+mod error;
+mod jobs;
+mod report;
+mod results;
+mod studies;
+
+pub use self::api::{
+    Battery, Calibration, Number, Observer, Progress, Report, ReportFiles, Request, Source, Status,
+    tools,
+};
+pub use self::error::{Error, ErrorKind};
+pub use self::studies::streams::SchemeKind;

@@ -5,8 +5,19 @@
 >>> assert report.passed, report
 """
 
-from ._api import compare, run, streams
+from ._api import compare, locate, resume, run, streams
 from ._native import Error, __version__
+from ._progress import Progress
 from ._report import Report
 
-__all__ = ["Error", "Report", "__version__", "compare", "run", "streams"]
+__all__ = [
+    "Error",
+    "Progress",
+    "Report",
+    "__version__",
+    "compare",
+    "locate",
+    "resume",
+    "run",
+    "streams",
+]

@@ -1,58 +1,22 @@
-"""The three calls."""
+"""The calls of the package. Each makes one request of the native part."""
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from . import _native
+from ._options import Path, Time, choose_tests, options, whole
+from ._progress import OnProgress, following
 from ._report import Report
 
 if TYPE_CHECKING:
     from ._sources import Described, Key, Source
 
 # The most values that are asked for at a time. Many streams are open at once, so each gets fewer.
-PIECE, PIECE_OF_STREAM = 1 << 16, 1 << 14
-
-
-@dataclass
-class Options:
-    battery: str | None
-    tests: list[str]
-    numbers: int | None
-    seed: int
-    threads: int | None
-
-
-def whole(name: str, value: Any, least: int) -> int:
-    """Takes 1e6 too."""
-    is_whole_real = isinstance(value, float) and value.is_integer()
-    try:
-        number = int(value) if is_whole_real else operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
-    if not least <= number < 1 << 64:
-        raise ValueError(f"{name} must be from {least} to 2^64 - 1, not {number}")
-    return number
-
-
-def options(
-    battery: str | os.PathLike[str] | None,
-    tests: str | Sequence[str],
-    numbers: float | None,
-    seed: int,
-    threads: int | None,
-) -> Options:
-    return Options(
-        battery=os.fspath(battery) if battery else None if tests else "quick",
-        tests=[tests] if isinstance(tests, str) else list(tests),
-        numbers=None if numbers is None else whole("numbers", numbers, 1),
-        seed=whole("seed", seed, 0),
-        threads=None if threads is None else whole("threads", threads, 1),
-    )
+PIECE = 1 << 16
+PIECE_OF_STREAM = 1 << 14
 
 
 def describe(source: Source, keys: Mapping[str, Key], piece: int = PIECE) -> Described:
@@ -62,14 +26,25 @@ def describe(source: Source, keys: Mapping[str, Key], piece: int = PIECE) -> Des
     return _sources.describe(source, keys, piece)
 
 
+def describe_all(sources: Mapping[str, Source], keys: Mapping[str, Key]) -> list[Described]:
+    """Each of `sources` gets its label, besides the keys that they all have."""
+    return [describe(source, {**keys, "label": str(label)}) for label, source in sources.items()]
+
+
 def run(
     source: Source,
-    battery: str | os.PathLike[str] | None = None,
+    battery: Path | None = None,
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
     seed: int = 1,
     dist: str | None = None,
     threads: int | None = None,
+    *,
+    time: Time | None = None,
+    fail_fast: bool = False,
+    replicas: int | None = None,
+    checkpoint: Path | None = None,
+    progress: OnProgress = None,
     **keys: Key,
 ) -> Report:
     """Tests one source of random numbers.
@@ -83,43 +58,136 @@ def run(
         seed: The seed of a source that is a spec.
         dist: "normal", "exponential" or "uniform", for reals that are not uniform from 0 to 1.
         threads: How many threads to use, in place of one for each core.
+        time: Stops testing after so many seconds.
+        fail_fast: Stops soon after the first test fails.
+        replicas: Splits the run over so many copies of a spec, each with its own seed.
+        checkpoint: A file in which the run is saved from time to time, for `resume`.
+        progress: True shows a line on standard error. A function is called with each `Progress`.
         keys: mean, sd and rate for `dist`; min, max or bits for a range; and any other key of a
             source, such as discard or label.
     """
-    chosen = options(battery, tests, numbers, seed, threads)
-    return Report(*_native.run(chosen, describe(source, {"dist": dist, **keys})))
+    chosen = options(
+        numbers=numbers,
+        time=time,
+        fail_fast=fail_fast,
+        seed=seed,
+        threads=threads,
+        replicas=replicas,
+        checkpoint=checkpoint,
+    )
+    choose_tests(chosen, battery, tests)
+    described = describe(source, {"dist": dist, **keys})
+    with following(progress) as chosen.progress:
+        return Report(**_native.run(chosen, described))
 
 
 def compare(
     sources: Mapping[str, Source],
-    battery: str | os.PathLike[str] | None = None,
+    battery: Path | None = None,
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
     seed: int = 1,
     dist: str | None = None,
     threads: int | None = None,
+    *,
+    time: Time | None = None,
+    fail_fast: bool = False,
+    replicas: int | None = None,
+    checkpoint: Path | None = None,
+    progress: OnProgress = None,
     **keys: Key,
 ) -> Report:
     """Tests several sources, given by their labels, and sets them side by side. See `run`."""
     if not isinstance(sources, Mapping):
         raise TypeError('compare takes a dict of sources, as in {"mine": rng, "old": "r250"}')
-    chosen = options(battery, tests, numbers, seed, threads)
-    described = [
-        describe(source, {"dist": dist, **keys, "label": str(label)})
-        for label, source in sources.items()
-    ]
-    return Report(*_native.compare(chosen, described))
+    chosen = options(
+        numbers=numbers,
+        time=time,
+        fail_fast=fail_fast,
+        seed=seed,
+        threads=threads,
+        replicas=replicas,
+        checkpoint=checkpoint,
+    )
+    choose_tests(chosen, battery, tests)
+    described = describe_all(sources, {"dist": dist, **keys})
+    with following(progress) as chosen.progress:
+        return Report(**_native.compare(chosen, described))
+
+
+def locate(
+    source: Source,
+    *,
+    numbers: float | None = None,
+    time: Time | None = None,
+    seed: int = 1,
+    dist: str | None = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    **keys: Key,
+) -> Report:
+    """Finds how far apart the correlated numbers are, and whether dropping numbers cures that.
+
+    See `run` for the other arguments.
+
+    Args:
+        numbers: Stops if no correlation has shown within so many numbers. The default is 2^31.
+        time: The seconds that the whole search may take. The default is 55.
+    """
+    chosen = options(numbers=numbers, time=time, seed=seed, threads=threads)
+    described = describe(source, {"dist": dist, **keys})
+    with following(progress) as chosen.progress:
+        return Report(**_native.locate(chosen, described))
+
+
+def resume(
+    checkpoint: Path,
+    source: Source | Mapping[str, Source] | None = None,
+    *,
+    time: Time | None = None,
+    fresh_input: bool = False,
+    dist: str | None = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    **keys: Key,
+) -> Report:
+    """Continues a run from its checkpoint. See `run` for the other arguments.
+
+    Args:
+        checkpoint: A file that `checkpoint=` or the command's --checkpoint wrote.
+        source: Only for a run of Python objects: its source or its dict of sources, started again
+            from the same seed, and with the same keys. Numbers that were tested are passed over.
+        time: Stops again after so many seconds. The default is the time of the first call.
+        fresh_input: Whether a file or a pipe now gives new numbers, and does not start again.
+    """
+    chosen = options(time=time, threads=threads)
+    chosen.fresh_input = bool(fresh_input)
+    all_keys = {"dist": dist, **keys}
+    if source is None:
+        if dist is not None or keys:
+            raise TypeError("dist= and other keys belong to a source, and none was given")
+        described = []
+    elif isinstance(source, Mapping):
+        described = describe_all(source, all_keys)
+    else:
+        described = [describe(source, all_keys)]
+    with following(progress) as chosen.progress:
+        return Report(**_native.resume(chosen, os.fspath(checkpoint), described))
 
 
 def streams(
     stream: Callable[[int], Source],
     streams: int = 64,
-    battery: str | os.PathLike[str] | None = None,
+    battery: Path | None = None,
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
     seed: int = 1,
     dist: str | None = None,
     threads: int | None = None,
+    *,
+    time: Time | None = None,
+    fail_fast: bool = False,
+    progress: OnProgress = None,
     **keys: Key,
 ) -> Report:
     """Tests how the jobs of a parallel run get their numbers. See `run` for the other arguments.
@@ -131,9 +199,11 @@ def streams(
     """
     if not callable(stream):
         raise TypeError("streams takes a function of the job's number, as in lambda j: make_rng(j)")
-    chosen, all_keys = options(battery, tests, numbers, seed, threads), {"dist": dist, **keys}
+    chosen = options(numbers=numbers, time=time, fail_fast=fail_fast, seed=seed, threads=threads)
+    choose_tests(chosen, battery, tests)
 
     def described(index: int) -> Described:
-        return describe(stream(index), all_keys, PIECE_OF_STREAM)
+        return describe(stream(index), {"dist": dist, **keys}, PIECE_OF_STREAM)
 
-    return Report(*_native.streams(chosen, whole("streams", streams, 2), described))
+    with following(progress) as chosen.progress:
+        return Report(**_native.streams(chosen, whole("streams", streams, 2), described))

@@ -18,10 +18,17 @@ class Report:
     """
 
     passed: bool
-    """Whether some test could judge, and none failed."""
+    """Whether `rngprobe run` would exit with 0: no test failed, and the run was not too short."""
 
-    def __init__(self, passed: bool, text: str, as_json: str, page: str) -> None:
-        self.passed, self._text, self._json, self._page = passed, text, as_json, page
+    status: int
+    """The exit status of the same command: 0, or 1 for a failure, or 3 for too short a run."""
+
+    def __init__(self, passed: bool, text: str, as_json: str, page: str, status: int = 0) -> None:
+        self.passed = passed
+        self.status = status
+        self._text = text
+        self._json = as_json
+        self._page = page
 
     @property
     def verdict(self) -> str:

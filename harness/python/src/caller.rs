@@ -5,12 +5,10 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
-use pyo3::create_exception;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rngprobe::{Battery, Error};
 
-create_exception!(rngprobe, RngprobeError, PyValueError, "A battery, a test or a source is wrong.");
+use crate::error::{RngprobeError, exception};
 
 /// How often the caller looks for signals while nothing is asked of it.
 const TICK: Duration = Duration::from_millis(50);
@@ -18,59 +16,87 @@ const TICK: Duration = Duration::from_millis(50);
 /// What a main thread has, since a plugin's author has tested on that.
 const STACK_SIZE: usize = 8 << 20;
 
-type Job = Box<dyn FnOnce(Python) -> PyResult<()> + Send>;
+/// Something to do on the caller's thread.
+struct Call {
+    work: Box<dyn FnOnce(Python) -> PyResult<()> + Send>,
+    /// Whether the tests wait for its result, and so stop by themselves if it raises an exception.
+    is_awaited: bool,
+}
 
+/// An exception on the caller's thread.
+struct Raised {
+    exception: PyErr,
+    /// Whether the tests will go on unless they are told to stop.
+    needs_interrupt: bool,
+}
+
+/// The way to the thread that called into this module.
 #[derive(Clone)]
-pub struct Caller(Sender<Job>);
+pub(crate) struct Caller(Sender<Call>);
 
-/// Until every `Caller` is gone, or an exception comes.
-fn do_jobs(python: Python, mut jobs: Receiver<Job>) -> Result<(), (PyErr, bool)> {
+/// Does the calls that come, until every [`Caller`] is gone or an exception is raised.
+fn do_calls(python: Python, mut calls: Receiver<Call>) -> Result<(), Raised> {
     loop {
+        // A receiver cannot be shared with the closure, so it is moved in and handed back.
         let next;
-        (next, jobs) = python.detach(move || (jobs.recv_timeout(TICK), jobs));
+        (next, calls) = python.detach(move || (calls.recv_timeout(TICK), calls));
         match next {
-            Ok(job) => job(python).map_err(|error| (error, false))?,
+            Ok(Call { work, is_awaited }) => {
+                work(python)
+                    .map_err(|exception| Raised { exception, needs_interrupt: !is_awaited })?;
+            }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
         }
-        python.check_signals().map_err(|error| (error, true))?;
+        python.check_signals().map_err(|exception| Raised { exception, needs_interrupt: true })?;
     }
 }
 
 impl Caller {
     /// Does `work` on a thread of its own, and serves its calls meanwhile.
-    pub fn serve<T: Send>(
+    pub(crate) fn serve<T: Send>(
         python: Python,
         work: impl FnOnce(&Self) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        let (sender, jobs) = mpsc::channel();
+        let (sender, calls) = mpsc::channel();
         thread::scope(|scope| {
-            let tests = thread::Builder::new().stack_size(STACK_SIZE);
-            let tests = tests.spawn_scoped(scope, move || work(&Self(sender)))?;
-            let served = do_jobs(python, jobs);
-            // Any other exception stops this run alone, since its source gets no more numbers.
-            let is_signal = matches!(served, Err((_, true)));
-            is_signal.then(|| Battery::interrupt(true));
+            let builder = thread::Builder::new().stack_size(STACK_SIZE);
+            let tests = builder.spawn_scoped(scope, move || work(&Self(sender)))?;
+            let served = do_calls(python, calls);
+            let needs_interrupt = served.as_ref().is_err_and(|raised| raised.needs_interrupt);
+            if needs_interrupt {
+                Battery::interrupt(true);
+            }
             let result = python.detach(|| tests.join());
-            is_signal.then(|| Battery::interrupt(false));
-            served.map_err(|(error, _)| error)?;
-            let result =
-                result.unwrap_or_else(|_| Err(Error::new("internal error, please report it")));
-            result.map_err(|error| RngprobeError::new_err(error.to_string()))
+            if needs_interrupt {
+                Battery::interrupt(false);
+            }
+            served.map_err(|raised| raised.exception)?;
+            match result {
+                Ok(result) => result.map_err(|error| exception(python, &error)),
+                Err(_) => Err(RngprobeError::new_err("internal error, please report it")),
+            }
         })
     }
 
-    /// An exception goes to the caller, and the tests learn only that they must stop.
-    pub fn call<T: Send + 'static>(
+    /// Does `call` on the caller's thread, and waits for its result. An exception goes to the caller,
+    /// and the tests learn only that they must stop.
+    pub(crate) fn call<T: Send + 'static>(
         &self,
         call: impl FnOnce(Python) -> PyResult<T> + Send + 'static,
     ) -> Result<T, Error> {
         let (sender, result) = mpsc::sync_channel(1);
-        let job: Job = Box::new(move |python| call(python).map(|value| _ = sender.send(value)));
-        self.0
-            .send(job)
-            .ok()
-            .and_then(|()| result.recv().ok())
-            .ok_or_else(|| Error::new("Python raised an exception"))
+        let work = Box::new(move |python: Python| {
+            let _ = sender.send(call(python)?);
+            Ok(())
+        });
+        // If the caller has stopped serving, the call is dropped and no result comes.
+        let _ = self.0.send(Call { work, is_awaited: true });
+        result.recv().map_err(|_| Error::new("Python raised an exception"))
+    }
+
+    /// Has `call` done on the caller's thread, and does not wait for it.
+    pub(crate) fn notify(&self, call: impl FnOnce(Python) -> PyResult<()> + Send + 'static) {
+        let _ = self.0.send(Call { work: Box::new(call), is_awaited: false });
     }
 }

@@ -1,68 +1,105 @@
-//! `rngprobe._native`: the library's three calls, and the command. The Python files beside this crate
-//! turn what users have into the sources that it takes.
+//! `rngprobe._native`: the library's requests, and the command. The Python files beside this crate
+//! turn what users have into the sources and the options that it takes.
 
 #![cfg(feature = "python")]
 
 mod caller;
+mod error;
+mod observer;
+mod options;
 mod source;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
-use rngprobe::{Battery, Report};
+use rngprobe::{Report, Request, Source};
 
-use self::caller::{Caller, RngprobeError};
+use self::caller::Caller;
+use self::error::RngprobeError;
+use self::observer::PythonObserver;
+use self::options::Options;
 use self::source::Described;
 
-#[derive(FromPyObject)]
-struct Options {
-    battery: Option<String>,
-    tests: Vec<String>,
-    numbers: Option<u64>,
-    seed: u64,
-    threads: Option<usize>,
+/// All that the Python class `Report` keeps of a report, as the arguments that it is made with.
+#[derive(IntoPyObject)]
+struct Drawn {
+    passed: bool,
+    status: u8,
+    text: String,
+    as_json: String,
+    page: String,
 }
 
-impl Options {
-    fn battery(&self) -> Battery {
-        let tests: Vec<&str> = self.tests.iter().map(String::as_str).collect();
-        let battery = self.battery.as_deref().map_or(Battery::of(&[]), Battery::named);
-        let battery = self.numbers.into_iter().fold(battery, Battery::numbers);
-        self.threads.into_iter().fold(battery, Battery::threads).with(&tests).seed(self.seed)
+impl Drawn {
+    fn of(report: &Report) -> Self {
+        Self {
+            passed: report.passed(),
+            status: report.status().code(),
+            text: report.to_string(),
+            as_json: report.json(),
+            page: report.html(),
+        }
     }
 }
 
-/// Whether it passed, and its text, JSON and HTML.
-type Drawn = (bool, String, String, String);
+/// Performs the request that `ask` makes, with these options. A source that broke is an exception.
+fn perform(
+    python: Python,
+    mut options: Options,
+    ask: impl FnOnce(&Caller) -> Request + Send,
+) -> PyResult<Drawn> {
+    let on_progress = options.progress.take();
+    Caller::serve(python, |caller| {
+        let observer = PythonObserver::new(caller.clone(), on_progress);
+        let report = options.apply(ask(caller)).perform_with(&observer)?;
+        Ok(Drawn::of(&report.without_errors()?))
+    })
+}
 
-fn drawn(report: Report) -> Drawn {
-    (report.passed(), report.to_string(), report.json(), report.html())
+fn all_sources(sources: Vec<Described>, caller: &Caller) -> Vec<Source> {
+    sources.into_iter().map(|source| source.into_source(caller)).collect()
 }
 
 #[pyfunction]
 fn run(python: Python, options: Options, source: Described) -> PyResult<Drawn> {
-    Caller::serve(python, |caller| options.battery().test(source.into_source(caller)).map(drawn))
+    perform(python, options, |caller| Request::run(source.into_source(caller)))
 }
 
 #[pyfunction]
 fn compare(python: Python, options: Options, sources: Vec<Described>) -> PyResult<Drawn> {
-    Caller::serve(python, |caller| {
-        options.battery().compare(sources.into_iter().map(|own| own.into_source(caller))).map(drawn)
+    perform(python, options, |caller| Request::compare(all_sources(sources, caller)))
+}
+
+#[pyfunction]
+fn locate(python: Python, options: Options, source: Described) -> PyResult<Drawn> {
+    perform(python, options, |caller| Request::locate(source.into_source(caller)))
+}
+
+#[pyfunction]
+fn resume(
+    python: Python,
+    options: Options,
+    checkpoint: PathBuf,
+    sources: Vec<Described>,
+) -> PyResult<Drawn> {
+    perform(python, options, |caller| {
+        Request::resume_with(checkpoint, all_sources(sources, caller))
     })
 }
 
 #[pyfunction]
 fn streams(python: Python, options: Options, count: u64, stream: Py<PyAny>) -> PyResult<Drawn> {
-    let stream = std::sync::Arc::new(stream);
-    Caller::serve(python, |caller| {
+    let stream = Arc::new(stream);
+    perform(python, options, |caller| {
         let caller = caller.clone();
-        let source = move |index| {
+        Request::streams_from(count, move |index| {
             let stream = stream.clone();
             let described = caller
                 .call(move |python| stream.call1(python, (index,))?.extract::<Described>(python))?;
             Ok(described.into_source(&caller))
-        };
-        options.battery().streams(count, source).map(drawn)
+        })
     })
 }
 
@@ -74,14 +111,18 @@ fn main(python: Python, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     let python = module.py();
-    let program: Option<OsString> = python.import("sys")?.getattr("executable")?.extract()?;
-    program.into_iter().for_each(|program| {
-        rngprobe::set_own_command(vec![program, "-m".into(), "rngprobe".into()])
-    });
+    let interpreter: Option<OsString> = python.import("sys")?.getattr("executable")?.extract()?;
+    if let Some(interpreter) = interpreter {
+        rngprobe::tools::set_own_command(vec![interpreter, "-m".into(), "rngprobe".into()]);
+    }
+    let error_type = python.get_type::<RngprobeError>();
+    error_type.setattr("kind", python.None())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add("Error", python.get_type::<RngprobeError>())?;
+    module.add("Error", error_type)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(compare, module)?)?;
+    module.add_function(wrap_pyfunction!(locate, module)?)?;
+    module.add_function(wrap_pyfunction!(resume, module)?)?;
     module.add_function(wrap_pyfunction!(streams, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -9,7 +9,7 @@ use rngprobe::{Number, Source};
 use crate::caller::Caller;
 
 #[derive(FromPyObject)]
-pub struct Described {
+pub(crate) struct Described {
     label: Option<String>,
     keys: String,
     /// The spec, or else the type of the values that `read` gives: `u32`, `u64` or `f64`.
@@ -19,16 +19,19 @@ pub struct Described {
     range: Option<(u64, u64)>,
 }
 
+/// The source whose values the Python function `read` gives, a piece at a time.
 fn buffers<T: Number + bytemuck::Pod>(read: Py<PyAny>, caller: Caller) -> Source {
-    let (read, mut piece, mut taken) = (Arc::new(read), None::<PyBackedBytes>, 0);
+    let read = Arc::new(read);
+    let mut piece: Option<PyBackedBytes> = None;
+    let mut taken = 0;
     Source::buffers(move |out: &mut [T]| {
         if piece.as_ref().is_none_or(|piece| taken == piece.len()) {
             let read = read.clone();
-            let next = caller.call(move |python| Ok(read.call0(python)?.extract(python)?))?;
-            (piece, taken) = (Some(next), 0);
+            piece = Some(caller.call(move |python| Ok(read.call0(python)?.extract(python)?))?);
+            taken = 0;
         }
-        let (out, rest): (&mut [u8], _) =
-            (bytemuck::cast_slice_mut(out), &piece.as_deref().unwrap_or_default()[taken..]);
+        let out: &mut [u8] = bytemuck::cast_slice_mut(out);
+        let rest = &piece.as_deref().unwrap_or_default()[taken..];
         let count = out.len().min(rest.len());
         out[..count].copy_from_slice(&rest[..count]);
         taken += count;
@@ -37,15 +40,19 @@ fn buffers<T: Number + bytemuck::Pod>(read: Py<PyAny>, caller: Caller) -> Source
 }
 
 impl Described {
-    pub fn into_source(self, caller: &Caller) -> Source {
-        let source = match (self.read, self.kind.as_str()) {
+    pub(crate) fn into_source(self, caller: &Caller) -> Source {
+        let mut source = match (self.read, self.kind.as_str()) {
             (None, spec) => Source::spec(spec),
             (Some(read), "u32") => buffers::<u32>(read, caller.clone()),
             (Some(read), "u64") => buffers::<u64>(read, caller.clone()),
             (Some(read), _) => buffers::<f64>(read, caller.clone()),
         };
-        let source =
-            self.range.into_iter().fold(source, |source, (min, max)| source.range(min..=max));
-        self.label.iter().fold(source, |source, label| source.label(label)).keys(&self.keys)
+        if let Some((min, max)) = self.range {
+            source = source.range(min..=max);
+        }
+        if let Some(label) = &self.label {
+            source = source.label(label);
+        }
+        source.keys(&self.keys)
     }
 }

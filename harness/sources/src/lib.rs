@@ -26,5 +26,6 @@ mod view;
 pub use self::encoder::{Encoder, Encoding};
 pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
 pub use self::resolved::{ResolvedSource, TIMEOUT, is_out_of_time};
+pub use self::spec::spec_with_keys;
 pub use self::stream::{NativeForm, Stream};
 pub use self::streams::{Interleaving, Scheme, StreamSet};

@@ -61,16 +61,6 @@ impl ResolvedSource {
         Self::resolve_within(spec, TIMEOUT, None)
     }
 
-    /// With `more` keys after its own.
-    pub fn resolve_with(spec: &str, more: &str) -> Result<Self> {
-        let has_keys =
-            || Spec::parse(spec).is_ok_and(|parsed| parsed.keys.pairs().next().is_some());
-        match more {
-            "" => Self::resolve(spec),
-            _ => Self::resolve(&format!("{spec}{}{more}", if has_keys() { ',' } else { ':' })),
-        }
-    }
-
     pub fn resolve_within(spec: &str, timeout: Duration, time: Option<Duration>) -> Result<Self> {
         let resolve = || Self { timeout, time, ..Self::find(spec)? }.with_keys_read();
         resolve().with_context(|| spec.to_owned())
@@ -157,24 +147,6 @@ impl ResolvedSource {
     /// Its own seed, or else the command's.
     pub fn seed_or(&self, seed: u64) -> u64 {
         self.seed.unwrap_or(seed)
-    }
-
-    /// Finds the sources of one command, and tries their seed and keys, so that a mistake in the last
-    /// does not wait for the others to finish.
-    pub fn resolve_all(
-        specs: &[String],
-        seed: u64,
-        timeout: Duration,
-        time: Option<Duration>,
-    ) -> Result<Vec<Self>> {
-        let resolve = |spec: &String| Self::resolve_within(spec, timeout, time);
-        let sources = specs.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-        let piped = sources.iter().filter(|source| source.is_standard_input()).count();
-        ensure!(piped <= 1, "standard input can be only one of the sources");
-        for source in &sources {
-            source.check(source.seed_or(seed)).with_context(|| source.spec.clone())?;
-        }
-        Ok(sources)
     }
 
     pub fn time(&self) -> Option<Duration> {

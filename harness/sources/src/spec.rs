@@ -26,6 +26,16 @@ pub enum SpecKind {
     Input(Input, Option<Raw>),
 }
 
+/// Adds keys to a spec, after any that it has.
+pub fn spec_with_keys(spec: &str, keys: &str) -> String {
+    if keys.is_empty() {
+        return spec.to_owned();
+    }
+    let has_keys = Spec::parse(spec).is_ok_and(|parsed| parsed.keys.pairs().next().is_some());
+    let separator = if has_keys { ',' } else { ':' };
+    format!("{spec}{separator}{keys}")
+}
+
 impl Spec {
     pub fn parse(text: &str) -> Result<Self> {
         if let Some(line) = text.strip_prefix("exec:") {

@@ -3,21 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use rngprobe_base::os::interrupt;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_battery::presets;
-use rngprobe_core::engine::Plan;
-use rngprobe_core::report::calibration::text;
-use rngprobe_core::studies::calibration::calibrate;
-use rngprobe_sources::ResolvedSource;
 
 use super::common::options::{Choice, Threads, count_from};
-use super::common::output::print;
-use super::common::progress::Bar;
-use super::common::status::Status;
+use super::common::terminal::Terminal;
+use crate::tools::print;
+use crate::{Request, Status};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// A source that is known to be good: a built-in generator, or a program with {seed} in its line
     #[arg(default_value = "chacha20")]
     source: String,
@@ -41,24 +34,10 @@ pub struct Args {
     threads: Threads,
 }
 
-pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let plan = Plan { fail_fast: false, ..args.choice.plan(&presets::QUICK, None, kernels)? };
-    let source = ResolvedSource::resolve(&args.source)?;
-    let first = source.seed_or(args.seed).min(u64::MAX - args.runs);
-    let seeds = first..first + args.runs;
-    interrupt::listen()?;
-    let (bar, record) = (Bar::new(&source.label, None), args.record.as_deref());
-    let found = calibrate(&source, &plan, seeds, record, args.threads.count(), &move |progress| {
-        bar.show(progress)
-    })?;
-    if found.statistics.is_empty() {
-        print("No test had the numbers that it needs.\n")?;
-        return Ok(Status::TooShort);
-    }
-    print(&text(&found))?;
-    Ok(match found.holds() {
-        false => Status::Failed,
-        true if found.runs < args.runs => Status::TooShort,
-        true => Status::Clean,
-    })
+pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
+    let request = Request::run(args.source).seed(args.seed).as_command(line);
+    let request = args.threads.apply(args.choice.apply(request));
+    let calibration = request.calibrate(args.runs, args.record.as_deref(), &Terminal::default())?;
+    print(&calibration.to_string())?;
+    Ok(calibration.status())
 }

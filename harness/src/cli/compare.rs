@@ -1,17 +1,13 @@
 //! `rngprobe compare`.
 
 use anyhow::Result;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_battery::presets;
-use rngprobe_core::jobs::{Job, Start, TestList, Work};
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::Options;
-use super::common::session::Session;
-use super::common::status::Status;
+use crate::{Request, Status};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// The sources to compare; see below. Only one of them can be - (standard input)
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
@@ -23,16 +19,7 @@ pub struct Args {
     cluster: ClusterArgs,
 }
 
-pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let ranks = args.cluster.join_ranks()?;
-    let plan = args.options.plan(&presets::STANDARD, kernels)?;
-    let work = Work::Compare(TestList::of(&plan, false));
-    let job = Job::new(work, &args.sources, plan.seed, args.cluster.replicas);
-    Session::for_job(&job, &args.options.common)?.run_job(
-        job,
-        &args.cluster,
-        ranks,
-        Start::Afresh,
-        kernels,
-    )
+pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
+    let request = Request::compare(args.sources).as_command(line);
+    args.options.perform(args.cluster.apply(request))
 }

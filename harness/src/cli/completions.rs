@@ -4,34 +4,30 @@ use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command};
 use clap_complete::Shell;
-use rngprobe_battery::{self as battery, presets};
-use rngprobe_core::studies::papers;
-use rngprobe_sources::generators;
 
-use super::common::output::print;
-use super::common::status::Status;
+use crate::Status;
+use crate::tools::{Catalogue, print};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     shell: Shell,
 }
 
-/// These take more than the names, so only the completions are told of them.
+/// Tells an argument of the built-in names that it takes. It takes other values too, so only the
+/// completions are told, and not the parser.
 fn with_names(arg: Arg, command: &str, shell: Shell) -> Arg {
     // Only bash falls back on file names when no name fits.
-    let names: Vec<&str> = match arg.get_id().as_str() {
-        "tests" => battery::ALL.iter().map(|test| test.name).collect(),
-        "name" if command == "reproduce" => papers::ALL.map(|paper| paper.name).into(),
-        "battery" if shell == Shell::Bash => presets::ALL.map(|preset| preset.name).into(),
-        "source" | "sources" if shell == Shell::Bash => {
-            generators::ALL.iter().map(|builtin| builtin.name).collect()
-        }
+    let catalogue = match arg.get_id().as_str() {
+        "tests" => Catalogue::Tests,
+        "name" if command == "reproduce" => Catalogue::Papers,
+        "battery" if shell == Shell::Bash => Catalogue::Batteries,
+        "source" | "sources" if shell == Shell::Bash => Catalogue::Generators,
         _ => return arg,
     };
-    arg.value_parser(PossibleValuesParser::new(names))
+    arg.value_parser(PossibleValuesParser::new(catalogue.names()))
 }
 
-pub fn execute(args: &Args, all: Command) -> Result<Status> {
+pub(super) fn execute(args: Args, all: Command) -> Result<Status> {
     let mut all = all.mut_subcommands(|command| {
         let name = command.get_name().to_owned();
         command.mut_args(|arg| with_names(arg, &name, args.shell))

@@ -1,14 +1,12 @@
 //! `rngprobe list`.
 
-use anyhow::{Context, Result, bail};
-use rngprobe_core::report::terminal::lists;
-use rngprobe_sources::ResolvedSource;
+use anyhow::{Result, bail};
 
-use super::common::output::print;
-use super::common::status::Status;
+use crate::Status;
+use crate::tools::{Catalogue, plugin_generators, print};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     what: What,
 
     /// List this plugin's generators in place of the built-in ones
@@ -22,14 +20,12 @@ enum What {
     Batteries,
 }
 
-pub fn execute(args: &Args) -> Result<Status> {
+pub(super) fn execute(args: Args) -> Result<Status> {
     let text = match (args.what, &args.plugin) {
-        (What::Generators, Some(path)) => lists::plugin(
-            ResolvedSource::resolve(path)?.generators().with_context(|| path.clone())?,
-        ),
-        (What::Generators, None) => lists::builtins(),
-        (What::Tests, None) => lists::tests(),
-        (What::Batteries, None) => lists::batteries()?,
+        (What::Generators, Some(plugin)) => plugin_generators(plugin)?,
+        (What::Generators, None) => Catalogue::Generators.text()?,
+        (What::Tests, None) => Catalogue::Tests.text()?,
+        (What::Batteries, None) => Catalogue::Batteries.text()?,
         (_, Some(_)) => {
             bail!("a plugin holds only generators; try `rngprobe list generators PLUGIN`")
         }

@@ -1,4 +1,5 @@
-//! The command line: a file for each command, and here the way out with the right status.
+//! The command line. Each command has a file, which turns its flags into one call of the crate's
+//! public API. This file parses the line, and turns what comes back into the exit status.
 
 mod calibrate;
 mod check_plugin;
@@ -25,15 +26,10 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use rngprobe_base::os::own_command;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_core::jobs::Ranks;
-use rngprobe_sources::serve_plugin;
 
 use self::common::help;
-use self::common::output::print_error;
-use self::common::session::ARGUMENTS;
-use self::common::status::Status;
+use self::common::terminal::print_error;
+use crate::{Status, tools};
 
 /// Find out whether a random number generator will corrupt a simulation, and why.
 #[derive(Parser)]
@@ -72,6 +68,7 @@ enum Command {
     /// Count the false alarms that the tests give on a good generator, over many seeds
     Calibrate(calibrate::Args),
     /// Compute again a table that a test uses where no exact answer is known
+    #[command(hide = true)]
     Reference(reference::Args),
     /// Print a script with which your shell completes commands and flags
     Completions(completions::Args),
@@ -80,7 +77,7 @@ enum Command {
     ServePlugin { path: PathBuf },
 }
 
-pub fn command() -> clap::Command {
+fn command() -> clap::Command {
     help::with_examples(Cli::command())
 }
 
@@ -94,69 +91,83 @@ pub fn main() -> ExitCode {
 /// arguments of its own. On macOS a plugin runs in such a process.
 #[doc(hidden)]
 pub fn set_own_command(words: Vec<OsString>) {
-    own_command::set(words);
+    tools::set_own_command(words);
 }
 
 /// The same as [`main`] for these arguments, which leave out the program's name.
 #[doc(hidden)]
 pub fn main_with(arguments: Vec<OsString>) -> u8 {
-    let arguments = ARGUMENTS.get_or_init(|| arguments);
     // A bug must not look like a failed generator, nor bury the user in a backtrace.
     panic::set_hook(Box::new(|info| {
         print_error(&format!("internal error, please report it: {info}"))
     }));
-    match panic::catch_unwind(AssertUnwindSafe(|| execute(arguments))) {
+    match panic::catch_unwind(AssertUnwindSafe(|| execute(&arguments))) {
         Ok(Ok(status)) => return status.code(),
-        Ok(Err(error)) => {
-            let rank = Ranks::own().map_or(String::new(), |rank| format!("rank {rank}: "));
-            print_error(&format!("{rank}{error:#}"));
-        }
+        Ok(Err(error)) => match tools::own_rank() {
+            Some(rank) => print_error(&format!("rank {rank}: {error:#}")),
+            None => print_error(&format!("{error:#}")),
+        },
+        // The hook has told of the panic.
         Err(_) => {}
     }
-    // The other ranks of an MPI job would wait for this one until the job's time limit.
-    Ranks::abort(Status::Broken.code().into());
+    tools::abort_ranks(Status::Broken);
     Status::Broken.code()
 }
 
 fn execute(arguments: &[OsString]) -> Result<Status> {
-    let line = ["rngprobe".into()].into_iter().chain(with_stdin_named(arguments));
-    let cli = match command()
-        .try_get_matches_from(line)
-        .and_then(|matches| Cli::from_arg_matches(&matches))
-    {
+    let parsed = command().try_get_matches_from(words_to_parse(arguments));
+    let cli = match parsed.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
         Err(error) => return Ok(explain(&error)),
     };
-    let kernels = Kernels::chosen()?;
+    let line = &command_line(arguments);
     match cli.command {
-        Command::Run(args) => run::execute(&args, kernels),
-        Command::Compare(args) => compare::execute(&args, kernels),
-        Command::Locate(args) => locate::execute(&args, kernels),
-        Command::Reproduce(args) => reproduce::execute(&args, kernels),
-        Command::Streams(args) => streams::execute(&args, kernels),
-        Command::Report(args) => report::execute(&args, kernels),
-        Command::Completions(args) => completions::execute(&args, command()),
-        Command::Resume(args) => resume::execute(&args, kernels),
-        Command::Merge(args) => merge::execute(&args, kernels),
-        Command::Emit(args) => emit::execute(&args),
-        Command::NewPlugin(args) => new_plugin::execute(&args),
-        Command::ServePlugin { path } => serve_plugin(&path).map(|()| Status::Clean),
-        Command::CheckPlugin(args) => check_plugin::execute(&args),
-        Command::List(args) => list::execute(&args),
-        Command::Calibrate(args) => calibrate::execute(&args, kernels),
-        Command::Reference(args) => reference::execute(&args, kernels),
+        Command::Run(args) => run::execute(args, line),
+        Command::Compare(args) => compare::execute(args, line),
+        Command::Locate(args) => locate::execute(args, line),
+        Command::Reproduce(args) => reproduce::execute(args, line),
+        Command::Streams(args) => streams::execute(args, line),
+        Command::Report(args) => report::execute(args),
+        Command::Completions(args) => completions::execute(args, command()),
+        Command::Resume(args) => resume::execute(args, line),
+        Command::Merge(args) => merge::execute(args, line),
+        Command::Emit(args) => emit::execute(args),
+        Command::NewPlugin(args) => new_plugin::execute(args),
+        Command::CheckPlugin(args) => check_plugin::execute(args),
+        Command::List(args) => list::execute(args),
+        Command::Calibrate(args) => calibrate::execute(args, line),
+        Command::Reference(args) => reference::execute(args),
+        Command::ServePlugin { path } => {
+            tools::serve_plugin(&path)?;
+            Ok(Status::Clean)
+        }
     }
 }
 
-/// Turns `-:key=value` into `stdin:key=value`, because clap would take it for a flag.
-fn with_stdin_named(arguments: &[OsString]) -> impl Iterator<Item = OsString> {
-    let flags_end = arguments.iter().position(|word| word == "--").unwrap_or(arguments.len());
-    arguments.iter().enumerate().map(move |(index, word)| {
-        match word.to_str().and_then(|word| word.strip_prefix("-:")) {
-            Some(keys) if index < flags_end => format!("stdin:{keys}").into(),
-            _ => word.clone(),
+/// The command as a report records it, quoted for a shell.
+fn command_line(arguments: &[OsString]) -> String {
+    let mut words = vec!["rngprobe".to_owned()];
+    for argument in arguments {
+        words.push(tools::shell_quoted(&argument.to_string_lossy()));
+    }
+    words.join(" ")
+}
+
+/// The name of the program and its arguments, with `-:key=value` written as `stdin:key=value`,
+/// because clap would take that for a flag.
+fn words_to_parse(arguments: &[OsString]) -> Vec<OsString> {
+    let mut words = vec![OsString::from("rngprobe")];
+    let mut may_be_flag = true;
+    for argument in arguments {
+        if argument == "--" {
+            may_be_flag = false;
         }
-    })
+        match argument.to_str().and_then(|word| word.strip_prefix("-:")) {
+            Some(keys) if may_be_flag => words.push(format!("stdin:{keys}").into()),
+            _ => words.push(argument.clone()),
+        }
+    }
+    words
 }
 
 /// Prints help as clap lays it out, and a wrong call as one line like any other error.

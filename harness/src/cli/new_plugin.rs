@@ -4,14 +4,13 @@ use std::fs;
 use std::path::{self, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use rngprobe_base::text::shell::quoted;
 use rngprobe_sdk::files::{C_HEADER, CRATE};
 
-use super::common::output::print;
-use super::common::status::Status;
+use crate::Status;
+use crate::tools::{print, shell_quoted};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// The folder to make; the plugin gets its name
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -37,7 +36,7 @@ macro_rules! templates {
 }
 
 impl Language {
-    /// The first is the one to edit.
+    /// The name and the text of each file of a new plugin. The first is the one to edit.
     fn files(self) -> Vec<(String, &'static str)> {
         let header = vec![("rngprobe.h".to_owned(), C_HEADER)];
         match self {
@@ -58,7 +57,8 @@ impl Language {
     }
 }
 
-pub fn execute(Args { folder, language }: &Args) -> Result<Status> {
+pub(super) fn execute(args: Args) -> Result<Status> {
+    let Args { folder, language } = &args;
     let whole = path::absolute(folder)?;
     let name = whole.file_name().map(|name| name.to_string_lossy()).unwrap_or_default();
     ensure!(
@@ -68,23 +68,23 @@ pub fn execute(Args { folder, language }: &Args) -> Result<Status> {
     );
     let files: Vec<_> = language.files();
     let path_of = |file: &str| folder.join(file.trim_end_matches(".in"));
-    let taken =
-        files.iter().map(|(file, _)| path_of(file)).find(|path| path.symlink_metadata().is_ok());
-    ensure!(
-        taken.is_none(),
-        "{} is there already, so nothing was written; choose another name",
-        taken.unwrap_or_default().display()
-    );
-    for (file, text) in &files {
-        let (path, text) = (
-            path_of(file),
-            text.replace("{{name}}", &name).replace("{{crate}}", &name.replace('-', "_")),
+    for (file, _) in &files {
+        let path = path_of(file);
+        ensure!(
+            path.symlink_metadata().is_err(),
+            "{} is there already, so nothing was written; choose another name",
+            path.display()
         );
+    }
+    for (file, template) in &files {
+        let path = path_of(file);
+        let text =
+            template.replace("{{name}}", &name).replace("{{crate}}", &name.replace('-', "_"));
         let written = fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| fs::write(&path, text));
         written.with_context(|| format!("cannot write {}", path.display()))?;
     }
-    let shown = |path: PathBuf| quoted(&path.to_string_lossy());
+    let shown = |path: PathBuf| shell_quoted(&path.to_string_lossy());
     print(&format!(
         "Put your generator in {}, in place of the example there. Then:\n\n  make -C {}\n  rngprobe run {} --battery quick\n",
         shown(path_of(&files[0].0)),

@@ -1,17 +1,14 @@
 //! `rngprobe reference`: makes a reference table again.
 
 use anyhow::Result;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_core::results::json;
-use rngprobe_core::studies::reference;
 
 use super::common::options::count_from;
-use super::common::output::Destination;
-use super::common::progress::Bar;
-use super::common::status::Status;
+use super::common::terminal::Terminal;
+use crate::Status;
+use crate::tools::{ReferenceTable, print, reference_table};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     table: Table,
 
     /// How many samples to take: pairs of walks for intersection, windows for rescaled-range
@@ -25,19 +22,11 @@ enum Table {
     RescaledRange,
 }
 
-pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    match args.table {
-        Table::Intersection => {
-            let table = reference::first_meetings(args.samples)?;
-            Destination::StandardOutput.write(|out| json::write(&table, out))?;
-        }
-        Table::RescaledRange => {
-            let bar = Bar::new("chacha20", None);
-            let table = reference::rescaled_ranges(args.samples, kernels, &move |progress| {
-                bar.show(progress)
-            })?;
-            Destination::StandardOutput.write(|out| json::write(&table, out))?;
-        }
-    }
+pub(super) fn execute(args: Args) -> Result<Status> {
+    let table = match args.table {
+        Table::Intersection => ReferenceTable::Intersection,
+        Table::RescaledRange => ReferenceTable::RescaledRange,
+    };
+    print(&reference_table(table, args.samples, &Terminal::default())?)?;
     Ok(Status::Clean)
 }

@@ -1,17 +1,13 @@
 //! `rngprobe reproduce`.
 
 use anyhow::Result;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_core::jobs::{Job, Start, Work};
-use rngprobe_core::studies::papers;
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::Common;
-use super::common::session::Session;
-use super::common::status::Status;
+use crate::{Request, Status};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// filk-1985, vattulainen-1994, shchur-1997, gammel-1997 or vattulainen-1999
     name: String,
 
@@ -30,10 +26,7 @@ pub struct Args {
     cluster: ClusterArgs,
 }
 
-pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let ranks = args.cluster.join_ranks()?;
-    let work =
-        Work::Reproduce { paper: papers::find(&args.name)?.name.to_owned(), full: args.full };
-    let job = Job::new(work, &args.sources, args.common.opening.seed, args.cluster.replicas);
-    Session::for_job(&job, &args.common)?.run_job(job, &args.cluster, ranks, Start::Afresh, kernels)
+pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
+    let request = Request::reproduce(&args.name, args.sources).full(args.full).as_command(line);
+    args.common.perform(args.cluster.apply(request))
 }

@@ -1,17 +1,13 @@
 //! `rngprobe run`.
 
 use anyhow::Result;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_battery::presets;
-use rngprobe_core::jobs::{Job, Start, TestList, Work};
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::Options;
-use super::common::session::Session;
-use super::common::status::Status;
+use crate::{Request, Status};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// Where the numbers come from: a generator, a plugin, a program, a file or - (standard input)
     source: String,
 
@@ -22,16 +18,7 @@ pub struct Args {
     cluster: ClusterArgs,
 }
 
-pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let ranks = args.cluster.join_ranks()?;
-    let plan = args.options.plan(&presets::STANDARD, kernels)?;
-    let work = Work::Run(TestList::of(&plan, !args.options.choice.tests.is_empty()));
-    let job = Job::new(work, std::slice::from_ref(&args.source), plan.seed, args.cluster.replicas);
-    Session::for_job(&job, &args.options.common)?.run_job(
-        job,
-        &args.cluster,
-        ranks,
-        Start::Afresh,
-        kernels,
-    )
+pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
+    let request = Request::run(args.source).as_command(line);
+    args.options.perform(args.cluster.apply(request))
 }

@@ -1,24 +1,14 @@
 //! `rngprobe streams`.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use encoding_rs_io::DecodeReaderBytes;
-use rngprobe_base::os::interrupt;
-use rngprobe_base::os::simd::Kernels;
-use rngprobe_base::values::seeds::Seeds;
-use rngprobe_battery::presets;
-use rngprobe_core::results::Verdict;
-use rngprobe_core::studies::streams::{SchemeKind, StreamsStudy};
+use anyhow::Result;
 
 use super::common::options::{Options, count_from};
-use super::common::session::Session;
-use super::common::status::Status;
+use crate::{Request, SchemeKind, Status};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(super) struct Args {
     /// One generator to make the streams from, or one file or program for each stream
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
@@ -80,40 +70,23 @@ impl From<SchemeArg> for SchemeKind {
     }
 }
 
-fn read_seeds(path: &Path) -> Result<Seeds> {
-    const LARGEST: u64 = 1 << 26;
-    let mut bytes = Vec::new();
-    let file = File::open(path).context("cannot open the file")?;
-    DecodeReaderBytes::new(file)
-        .take(LARGEST)
-        .read_to_end(&mut bytes)
-        .context("cannot read the file")?;
-    ensure!((bytes.len() as u64) < LARGEST, "it is larger than 64 MiB, the limit");
-    Seeds::parse(&String::from_utf8_lossy(&bytes))
-}
-
-pub fn execute(args: &Args, kernels: Kernels) -> Result<Status> {
-    let (plan, common) = (args.options.plan(&presets::QUICK, kernels)?, &args.options.common);
-    let (session, length_asked) =
-        (Session::start(&args.sources, common, plan.time)?, plan.numbers.is_some());
-    let schemes = args.split.iter().map(|&scheme| scheme.into()).collect();
-    let listed = args
-        .seeds
-        .as_deref()
-        .map(|path| read_seeds(path).with_context(|| format!("--seeds {}", path.display())));
-    let first = session.sources.first().map_or(plan.seed, |source| source.seed_or(plan.seed));
-    let study = StreamsStudy {
-        seeds: listed.transpose()?.or(args.seed_step.map(|step| Seeds::Steps { first, step })),
-        starts: args.starts,
-        sources: &session.sources,
-        schemes,
-        streams: args.streams,
-        block: args.block,
-        plan,
-    };
-    interrupt::listen()?;
-    let report = study.run(common.threads.count(), &session)?;
-    let status = Status::of_report(&report, Some(Verdict::Fail), common.strict, length_asked);
-    session.finish(report)?;
-    Ok(status)
+pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
+    let schemes = args.split.into_iter().map(SchemeKind::from);
+    let mut request = Request::streams(args.sources).split(schemes).as_command(line);
+    if let Some(count) = args.streams {
+        request = request.stream_count(count);
+    }
+    if let Some(block) = args.block {
+        request = request.block(block);
+    }
+    if let Some(path) = args.seeds {
+        request = request.seeds_file(path);
+    }
+    if let Some(step) = args.seed_step {
+        request = request.seed_step(step);
+    }
+    if let Some(starts) = args.starts {
+        request = request.starts(starts);
+    }
+    args.options.perform(request)
 }

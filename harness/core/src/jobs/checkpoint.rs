@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Once;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -11,29 +10,36 @@ use rngprobe_base::os::atomic_file::replace;
 use serde::{Deserialize, Serialize};
 
 use super::job::Job;
-use super::journal::{Entries, Sink};
+use super::journal::Entries;
 use super::packing::{packed, unpacked};
 use super::shard::Shard;
 
 const NAME: &str = "rngprobe checkpoint, format ";
 const FORMAT: u32 = 1;
 
-/// The job, and how it was being done.
+/// The job that a checkpoint is of, and how it was being done.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedJob {
     pub job: Job,
     pub shard: Option<Shard>,
     pub strict: bool,
     pub timeout: Duration,
+    /// The time between saves, if the user set one.
     pub interval: Option<Duration>,
     pub json: Option<PathBuf>,
     #[serde(default)]
     pub drawings: DrawingPaths,
-    /// The command that started it.
+    /// The command line that started it.
     #[serde(default)]
     pub command: Option<String>,
-    /// Where it was started, if any of its paths needs that.
+    /// The folder in which it was started, if any of its paths needs that.
     pub folder: Option<PathBuf>,
+    /// What reports call each of the job's sources. Empty if their specs say it all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub labels: Vec<String>,
+    /// Whether a caller of the library supplied the numbers of a source, which no spec can name.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_supplied_source: bool,
 }
 
 /// Where the forms of the report other than JSON go.
@@ -44,85 +50,106 @@ pub struct DrawingPaths {
     pub markdown: Option<PathBuf>,
 }
 
-/// Where a job is to be saved, and with what.
+/// Where a job is to be saved, and what is saved with it.
 pub struct CheckpointFile {
     pub path: PathBuf,
     pub saved: SavedJob,
-    /// Is told of the first save that fails while the work goes on.
-    pub warn: fn(&str),
 }
 
+/// The contents of a checkpoint file. Its parts are borrowed for writing, and owned when read.
 #[derive(Serialize, Deserialize)]
-pub struct Checkpoint<O, E> {
+pub struct Checkpoint<J = SavedJob, E = Entries> {
     #[serde(rename = "orders")]
-    pub saved: O,
+    pub saved: J,
     pub entries: E,
     pub is_finished: bool,
 }
 
-/// Whether the file begins as one. A pipe is not looked into, since that would take from it.
+/// Whether the file begins as a checkpoint does. A pipe is not looked into, since that would take
+/// bytes from it.
 pub fn is_one(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
     let mut start = [0; NAME.len()];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == NAME.as_bytes()
+    let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    read.is_ok() && start == NAME.as_bytes()
 }
 
-pub fn read(path: &Path) -> Result<Checkpoint<SavedJob, Entries>> {
-    let read = || {
-        let (mut file, mut bytes) = (File::open(path).context("cannot open the file")?, Vec::new());
-        file.by_ref()
-            .take(NAME.len() as u64)
-            .read_to_end(&mut bytes)
-            .context("cannot read the file")?;
-        if bytes != NAME.as_bytes() {
-            bail!(if NAME.as_bytes().starts_with(&bytes) {
-                "it is cut short"
-            } else {
-                "this is not a checkpoint of rngprobe"
-            });
-        }
-        bytes.clear();
-        file.read_to_end(&mut bytes).context("cannot read the file")?;
-        let (line, contents) = bytes
-            .split_at(bytes.iter().position(|&byte| byte == b'\n').context("it is cut short")?);
-        let format: u32 = String::from_utf8_lossy(line)
-            .parse()
-            .ok()
-            .filter(|&format| format > 0)
-            .context("it is damaged")?;
-        ensure!(
-            format <= FORMAT,
-            "it has format {format}, from a newer rngprobe; this one reads up to {FORMAT}"
-        );
-        unpacked(&contents[1..])
+/// Reads a checkpoint of this release or of an earlier one.
+pub fn read(path: &Path) -> Result<Checkpoint> {
+    let file = File::open(path).context("cannot open the file");
+    file.and_then(read_from).with_context(|| path.display().to_string())
+}
+
+fn read_from(mut file: impl Read) -> Result<Checkpoint> {
+    // The name is read first, so that a huge file of another kind is refused at once.
+    let mut start = Vec::new();
+    file.by_ref()
+        .take(NAME.len() as u64)
+        .read_to_end(&mut start)
+        .context("cannot read the file")?;
+    ensure!(NAME.as_bytes().starts_with(&start), "this is not a checkpoint of rngprobe");
+    ensure!(start.len() == NAME.len(), "it is cut short");
+
+    let mut rest = Vec::new();
+    file.read_to_end(&mut rest).context("cannot read the file")?;
+    let line_end = rest.iter().position(|&byte| byte == b'\n').context("it is cut short")?;
+    let format: u32 = match String::from_utf8_lossy(&rest[..line_end]).parse() {
+        Ok(format) if format > 0 => format,
+        _ => bail!("it is damaged"),
     };
-    read().with_context(|| path.display().to_string())
+    ensure!(
+        format <= FORMAT,
+        "it has format {format}, from a newer rngprobe; this one reads up to {FORMAT}"
+    );
+    unpacked(&rest[line_end + 1..])
 }
 
-/// A new run may not take the place of one that could still be resumed, nor of any other file.
+/// Refuses to let a new run take the place of one that could still be resumed, or of any other file.
 pub fn ensure_free(path: &Path) -> Result<()> {
-    let is_free = std::fs::metadata(path).map_or(true, |file| !file.is_file() || file.len() == 0)
-        || read(path).is_ok_and(|old| old.is_finished);
+    let has_contents = std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);
     ensure!(
-        is_free,
+        !has_contents || read(path).is_ok_and(|old| old.is_finished),
         "{} exists and is not a finished checkpoint; continue it with `rngprobe resume`, or remove it",
         path.display()
     );
     Ok(())
 }
 
-pub fn sink(CheckpointFile { path, saved, warn }: CheckpointFile) -> Sink {
-    let warned = Once::new();
-    Box::new(move |entries, is_finished| {
-        let contents = packed(&Checkpoint { saved: &saved, entries, is_finished })?;
-        let written = replace(&path, |out| {
-            writeln!(out, "{NAME}{FORMAT}").and_then(|()| out.write_all(&contents))
+impl CheckpointFile {
+    /// Replaces the file whole, so that a kill or a full disk leaves the previous save.
+    pub fn write(&self, entries: &Entries, is_finished: bool) -> Result<()> {
+        let contents = packed(&Checkpoint { saved: &self.saved, entries, is_finished })?;
+        let written = replace(&self.path, |out| {
+            writeln!(out, "{NAME}{FORMAT}")?;
+            out.write_all(&contents)
         });
-        written.with_context(|| format!("cannot write {}", path.display())).inspect_err(|error| {
-            if !entries.is_empty() && !is_finished {
-                warned.call_once(|| warn(&format!("{error:#}; the earlier checkpoint stands")));
-            }
-        })
-    })
+        written.with_context(|| format!("cannot write {}", self.path.display()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_no_whole_checkpoint_is_refused_with_the_cause() {
+        for (contents, cause) in [
+            ("", "it is cut short"),
+            ("rngprobe check", "it is cut short"),
+            ("rngprobe checkpoint, format 1", "it is cut short"),
+            ("rngprobe checkpoint, format 1\nxyz", "it is cut short or damaged"),
+            ("rngprobe checkpoint, format 0\n", "it is damaged"),
+            ("rngprobe checkpoint, format one\n", "it is damaged"),
+            ("{\"format\": 1}", "this is not a checkpoint of rngprobe"),
+            (
+                "rngprobe checkpoint, format 2\n",
+                "it has format 2, from a newer rngprobe; this one reads up to 1",
+            ),
+        ] {
+            let error = read_from(contents.as_bytes()).err().unwrap();
+            assert_eq!(error.to_string(), cause, "{contents:?}");
+        }
+    }
 }

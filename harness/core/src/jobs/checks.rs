@@ -8,7 +8,8 @@ use super::ranks::Ranks;
 use super::shard::Shard;
 use crate::engine::Plan;
 
-/// `plan` is None for a paper, whose experiments have their own lengths.
+/// Refuses a job that cannot be split into so many replicas. `plan` is None for a paper, whose
+/// experiments have their own lengths.
 pub fn check_replicas(
     replicas: u64,
     shard: Shard,
@@ -35,22 +36,33 @@ pub fn check_replicas(
             );
         }
     }
-    match sources.iter().find(|source| !source.takes("{seed}")) {
-        Some(source) => bail!(
+    for source in sources {
+        ensure!(
+            source.supplied_streams().is_none(),
+            "{}: replicas each need a seed of their own, and numbers that you supply take none; \
+             name a generator, a plugin or a program",
+            source.spec
+        );
+        ensure!(
+            source.takes("{seed}"),
             "{}: replicas need a source that takes a seed; a program needs {{seed}} in its line",
             source.spec
-        ),
-        None => Ok(()),
+        );
     }
+    Ok(())
 }
 
+/// Refuses to go on if this rank was given another job than rank 0, or runs another release.
 pub fn check_same_on_all_ranks(job: &Job, ranks: &Ranks) -> Result<()> {
     let version = env!("CARGO_PKG_VERSION");
-    let (first_version, first) = ranks.broadcast(&(version.to_owned(), job.clone()))?;
-    match (first_version != version).then_some("versions of rngprobe").or(job.difference(&first)) {
-        Some(what) => {
-            bail!("this rank and rank 0 have different {what}; every rank needs the same")
-        }
-        None => Ok(()),
+    let (first_version, first_job) = ranks.broadcast(&(version.to_owned(), job.clone()))?;
+    let difference = if first_version == version {
+        job.difference(&first_job)
+    } else {
+        Some("versions of rngprobe")
+    };
+    if let Some(what) = difference {
+        bail!("this rank and rank 0 have different {what}; every rank needs the same");
     }
+    Ok(())
 }

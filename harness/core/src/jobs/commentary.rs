@@ -10,7 +10,7 @@ use crate::results::{Run, Verdict, conclude};
 /// A run that is over sooner says nothing until its end.
 const QUIET: Duration = Duration::from_secs(2);
 
-/// A run of a job that is still going on.
+/// What one run of a job has found so far.
 pub struct News<'a> {
     /// The number of its task.
     pub task: usize,
@@ -22,7 +22,7 @@ pub struct News<'a> {
 }
 
 impl<'a> News<'a> {
-    /// A run has ended while others go on.
+    /// The news that a run has ended while others go on.
     pub fn of_end(task: usize, run: &'a Run) -> Self {
         Self { task, run, failures: Vec::new(), is_worth_a_line: false }
     }
@@ -30,9 +30,10 @@ impl<'a> News<'a> {
 
 pub type OnNews<'a> = &'a (dyn Fn(News) + Sync);
 
+/// Turns the looks of a run into news, until the run ends.
 fn follow(task: usize, looks: &Receiver<Run>, on_news: OnNews) {
-    let (quiet_until, mut latest) = (Instant::now() + QUIET, None);
-    // A slow source may not double again for long, so what the start found is not held back.
+    let quiet_until = Instant::now() + QUIET;
+    let mut latest = None;
     loop {
         match looks.recv_timeout(quiet_until.saturating_duration_since(Instant::now())) {
             Ok(run) => latest = Some(run),
@@ -40,24 +41,34 @@ fn follow(task: usize, looks: &Receiver<Run>, on_news: OnNews) {
             Err(RecvTimeoutError::Disconnected) => return,
         }
     }
-    let mut told = Vec::new();
-    let early = latest.map(|run| (run, true));
-    for (mut run, is_early) in early.into_iter().chain(looks.iter().map(|run| (run, false))) {
+    let mut told_failures = Vec::new();
+    // A slow source may not double again for long, so what the quiet start found is told now.
+    if let Some(mut run) = latest {
         conclude(&mut run);
-        let is_new =
-            |index: &usize| run.tests[*index].verdict == Verdict::Fail && !told.contains(index);
-        let failures: Vec<usize> = (0..run.tests.len()).filter(is_new).collect();
-        told.extend(&failures);
-        on_news(News {
-            task,
-            run: &run,
-            failures,
-            is_worth_a_line: !is_early || run.verdict == Verdict::Fail,
-        });
+        let failures = new_failures(&run, &mut told_failures);
+        on_news(News { task, run: &run, failures, is_worth_a_line: run.verdict == Verdict::Fail });
+    }
+    for mut run in looks {
+        conclude(&mut run);
+        let failures = new_failures(&run, &mut told_failures);
+        on_news(News { task, run: &run, failures, is_worth_a_line: true });
     }
 }
 
-/// The telling is done on a thread of its own, so that writing files does not hold up the tests.
+/// The places of the failed tests that are not yet in `told`. They are added to it.
+fn new_failures(run: &Run, told: &mut Vec<usize>) -> Vec<usize> {
+    let mut failures = Vec::new();
+    for (place, test) in run.tests.iter().enumerate() {
+        if test.verdict == Verdict::Fail && !told.contains(&place) {
+            failures.push(place);
+            told.push(place);
+        }
+    }
+    failures
+}
+
+/// Does `work`, and turns the looks that it reports into news. That is done on a thread of its own,
+/// so that writing files does not hold up the tests.
 pub fn with_commentary<T>(
     task: usize,
     on_news: Option<OnNews>,
@@ -66,8 +77,11 @@ pub fn with_commentary<T>(
     let Some(on_news) = on_news else { return work(None) };
     thread::scope(|scope| {
         let (sender, looks) = mpsc::channel();
-        // Without the thread the run is only silent.
+        // If the thread cannot be started, the run is only silent.
         let _ = thread::Builder::new().spawn_scoped(scope, move || follow(task, &looks, on_news));
-        work(Some(&move |run| _ = sender.send(run)))
+        let on_look = move |run| {
+            let _ = sender.send(run);
+        };
+        work(Some(&on_look))
     })
 }

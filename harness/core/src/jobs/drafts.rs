@@ -7,11 +7,12 @@ use super::observer::Observer;
 use crate::engine::lock;
 use crate::results::{Layout, Report, Run};
 
+/// Keeps the latest state of each run, and gives the observer a report of them all.
 pub struct Drafts<'a> {
     layout: Layout,
-    /// None if nobody wants them.
+    /// None if nobody wants drafts.
     observer: Option<&'a dyn Observer>,
-    /// By the numbers of their tasks.
+    /// The runs, by the numbers of their tasks.
     runs: Mutex<BTreeMap<usize, Run>>,
 }
 
@@ -20,12 +21,14 @@ impl<'a> Drafts<'a> {
         Self { layout, observer, runs: Mutex::default() }
     }
 
+    /// Takes the latest state of the run of a task.
     pub fn note(&self, task: usize, run: &Run) {
         if self.observer.is_some() {
             lock(&self.runs).insert(task, run.clone());
         }
     }
 
+    /// Gives the observer a report of all the runs that have been noted.
     pub fn save(&self) {
         // The lock is held to the end, so that an older draft never replaces a newer one.
         let runs = lock(&self.runs);

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::Plan;
 
+/// All that decides the results of a command.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     pub work: Work,
@@ -30,9 +31,10 @@ pub enum Work {
     Reproduce { paper: String, full: bool },
 }
 
+/// A [`Plan`] in the form in which it is stored.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct TestList {
-    entries: Vec<Entry>,
+    entries: Vec<SavedTest>,
     pub numbers: Option<u64>,
     pub time: Option<Duration>,
     fail_fast: bool,
@@ -40,8 +42,9 @@ pub struct TestList {
     pub in_full: bool,
 }
 
+/// A [`TestSpec`] in the form in which it is stored.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Entry {
+struct SavedTest {
     test: String,
     share: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -49,16 +52,28 @@ struct Entry {
     length: Option<u64>,
 }
 
-impl TestList {
-    pub fn of(plan: &Plan, in_full: bool) -> Self {
-        let entry = |spec: &TestSpec| Entry {
+impl SavedTest {
+    fn of(spec: &TestSpec) -> Self {
+        Self {
             test: spec.to_string(),
             share: spec.share.parts,
             stretch: spec.share.stretch,
             length: spec.length,
-        };
+        }
+    }
+
+    fn spec(&self) -> Result<TestSpec> {
+        let mut spec = TestSpec::parse(&self.test)?.pop().context("a saved test is empty")?;
+        spec.share = Share { parts: self.share, stretch: self.stretch };
+        spec.length = self.length;
+        Ok(spec)
+    }
+}
+
+impl TestList {
+    pub fn of(plan: &Plan, in_full: bool) -> Self {
         Self {
-            entries: plan.tests.iter().map(entry).collect(),
+            entries: plan.tests.iter().map(SavedTest::of).collect(),
             numbers: plan.numbers,
             time: plan.time,
             fail_fast: plan.fail_fast,
@@ -67,12 +82,7 @@ impl TestList {
     }
 
     pub fn plan(&self, seed: u64, kernels: Kernels) -> Result<Plan> {
-        let spec = |Entry { test, share, stretch, length }: &Entry| {
-            let mut spec = TestSpec::parse(test)?.pop().context("a saved test is empty")?;
-            (spec.share, spec.length) = (Share { parts: *share, stretch: *stretch }, *length);
-            Ok(spec)
-        };
-        let tests = self.entries.iter().map(spec).collect::<Result<_>>()?;
+        let tests = self.entries.iter().map(SavedTest::spec).collect::<Result<_>>()?;
         Ok(Plan {
             seed,
             numbers: self.numbers,
@@ -84,11 +94,13 @@ impl TestList {
 }
 
 impl Job {
-    /// Its plugins are filled in once they have been found.
-    pub fn new(work: Work, sources: &[String], seed: u64, replicas: Option<u64>) -> Self {
-        Self { work, sources: sources.to_vec(), plugins: Vec::new(), seed, replicas }
+    /// A job whose plugins are not yet pinned.
+    pub fn new(work: Work, sources: &[ResolvedSource], seed: u64, replicas: Option<u64>) -> Self {
+        let sources = sources.iter().map(|source| source.spec.clone()).collect();
+        Self { work, sources, plugins: Vec::new(), seed, replicas }
     }
 
+    /// The tests that each source gets. None for a paper, which has its own experiments.
     pub fn tests(&self) -> Option<&TestList> {
         match &self.work {
             Work::Run(tests) | Work::Compare(tests) => Some(tests),
@@ -96,45 +108,97 @@ impl Job {
         }
     }
 
-    /// A paper's experiments have no limit of time.
+    /// The limit of time on each source, if there is one.
+    pub fn time(&self) -> Option<Duration> {
+        self.tests()?.time
+    }
+
+    /// Changes the limit of time. A paper's experiments have none, so this leaves them as they are.
     pub fn set_time(&mut self, time: Option<Duration>) {
         if let Work::Run(tests) | Work::Compare(tests) = &mut self.work {
             tests.time = time;
         }
     }
 
-    /// Notes the plugins, or sees that they are still the ones noted.
+    /// Notes the checksums of the plugins. If they were noted before, they must still be the same.
     pub fn pin_plugins(&mut self, sources: &[ResolvedSource]) -> Result<()> {
-        let checksum = |source: &ResolvedSource| {
-            let library = source
-                .path()
-                .filter(|_| source.is_plugin())
-                .map(fs::read)
-                .transpose()
-                .with_context(|| source.spec.clone())?;
-            Ok(library.map(|bytes| crc32fast::hash(&bytes)))
-        };
-        let now: Vec<Option<u32>> = sources.iter().map(checksum).collect::<Result<_>>()?;
-        for ((source, now), then) in sources.iter().zip(&now).zip(&self.plugins) {
+        let mut checksums = Vec::new();
+        for (index, source) in sources.iter().enumerate() {
+            let checksum = checksum_of_plugin(source)?;
             ensure!(
-                now == then,
+                self.plugins.get(index).is_none_or(|&earlier| earlier == checksum),
                 "{}: the plugin has changed since the checkpoint was made",
                 source.spec
             );
+            checksums.push(checksum);
         }
-        self.plugins = now;
+        self.plugins = checksums;
         Ok(())
     }
 
-    /// In what it differs from another, if it does.
+    /// Names the first thing in which it differs from another job, to follow the word "different".
     pub fn difference(&self, other: &Self) -> Option<&'static str> {
-        let differences = [
-            (self.sources != other.sources, "sources"),
-            (self.plugins != other.plugins, "builds of a plugin"),
-            (self.seed != other.seed, "seeds"),
-            (self.replicas != other.replicas, "numbers of replicas"),
-            (self.work != other.work, "commands, tests or lengths"),
-        ];
-        differences.into_iter().find_map(|(differs, what)| differs.then_some(what))
+        if self.sources != other.sources {
+            Some("sources")
+        } else if self.plugins != other.plugins {
+            Some("builds of a plugin")
+        } else if self.seed != other.seed {
+            Some("seeds")
+        } else if self.replicas != other.replicas {
+            Some("numbers of replicas")
+        } else if self.work != other.work {
+            Some("commands, tests or lengths")
+        } else {
+            None
+        }
+    }
+}
+
+/// None for a source that is no plugin.
+fn checksum_of_plugin(source: &ResolvedSource) -> Result<Option<u32>> {
+    match source.path() {
+        Some(library) if source.is_plugin() => {
+            let bytes = fs::read(library).with_context(|| source.spec.clone())?;
+            Ok(Some(crc32fast::hash(&bytes)))
+        }
+        _ => Ok(None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_battery::Selection;
+
+    use super::*;
+
+    #[test]
+    fn a_stored_list_gives_back_each_test_with_its_share_and_its_length() {
+        let kernels = Kernels::chosen().unwrap();
+        let plan = Plan::of(Selection::named("standard").unwrap().specs().unwrap(), kernels);
+        let restored = TestList::of(&plan, false).plan(7, kernels).unwrap();
+        let described = |plan: &Plan| -> Vec<_> {
+            let specs = plan.tests.iter();
+            specs
+                .map(|spec| (spec.to_string(), spec.share.parts, spec.share.stretch, spec.length))
+                .collect()
+        };
+        assert_eq!(described(&restored), described(&plan));
+        assert_eq!(restored.seed, 7);
+    }
+
+    #[test]
+    fn a_difference_between_jobs_is_named() {
+        let paper = |full| Work::Reproduce { paper: "filk-1985".to_owned(), full };
+        let job = Job::new(paper(false), &[], 1, None);
+        for (other, difference) in [
+            (job.clone(), None),
+            (Job { sources: vec!["r250".to_owned()], ..job.clone() }, Some("sources")),
+            (Job { plugins: vec![Some(1)], ..job.clone() }, Some("builds of a plugin")),
+            (Job { seed: 2, ..job.clone() }, Some("seeds")),
+            (Job { replicas: Some(2), ..job.clone() }, Some("numbers of replicas")),
+            (Job { work: paper(true), ..job.clone() }, Some("commands, tests or lengths")),
+        ] {
+            assert_eq!(job.difference(&other), difference);
+        }
     }
 }

@@ -1,4 +1,7 @@
 //! Many runs: replicas, shards, MPI ranks, checkpoints and merging.
+//!
+//! A *job* is what one command is asked to do. It has a *task* for each source or experiment. A task
+//! has a *unit* for each of its replicas, or one unit if it is not split.
 
 pub mod checkpoint;
 mod checks;
@@ -21,7 +24,7 @@ mod task;
 mod worker;
 
 pub use self::commentary::News;
-pub use self::guarded::run_guarded;
+pub use self::guarded::{run_guarded, with_messages};
 pub use self::job::{Job, TestList, Work};
 pub use self::journal::{Entries, Entry};
 pub use self::observer::{Observer, Silent};

@@ -6,22 +6,27 @@ use super::commentary::News;
 use crate::engine::Progress;
 use crate::results::Report;
 
+/// Follows the work of a job or a study. It is only ever called in the process that started the work.
 pub trait Observer: Sync {
-    /// Follows one piece of work until it is dropped. That work stops after `time`, if there is one.
-    fn progress(&self, label: &str, time: Option<Duration>) -> Box<dyn Fn(Progress) + Sync>;
+    /// Begins a piece of work, and gives the function that follows it. The work has ended when that
+    /// function is dropped. It stops after `time` at the latest, if there is one.
+    fn progress(&self, label: &str, time: Option<Duration>) -> Box<dyn Fn(Progress) + Sync + '_>;
 
-    /// What has been found so far, while more is to come.
+    /// Takes a report of what has been found so far, while more is to come.
     fn draft(&self, report: Report);
 
+    /// Takes the news of the run that is called `label`.
     fn news(&self, label: &str, news: &News);
 
+    /// Takes a message for the user that is no result, such as how long the work will take.
     fn notice(&self, message: &str);
 }
 
+/// Listens to nothing.
 pub struct Silent;
 
 impl Observer for Silent {
-    fn progress(&self, _: &str, _: Option<Duration>) -> Box<dyn Fn(Progress) + Sync> {
+    fn progress(&self, _: &str, _: Option<Duration>) -> Box<dyn Fn(Progress) + Sync + '_> {
         Box::new(|_| ())
     }
 

@@ -1,6 +1,8 @@
 //! A job from its checks to its report: afresh or from what was saved, and alone, as a shard or as a
 //! rank.
 
+use std::sync::{Mutex, Once};
+
 use anyhow::{Result, ensure};
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
@@ -10,16 +12,18 @@ use super::checks::{check_replicas, check_same_on_all_ranks};
 use super::commentary::News;
 use super::drafts::Drafts;
 use super::job::{Job, TestList, Work};
-use super::journal::{Entries, Journal};
+use super::journal::{Entries, Journal, Sink};
 use super::observer::Observer;
 use super::partial;
 use super::ranks::Ranks;
 use super::scheduler::Scheduler;
 use super::shard::Shard;
 use super::task::Task;
-use crate::engine::Plan;
+use crate::engine::{Plan, lock};
+use crate::error::{ErrorKind, WithKind};
 use crate::results::{Ending, Layout, Report};
 
+/// What has been done of a job before it is opened.
 pub enum Start {
     Afresh,
     Resuming {
@@ -27,7 +31,7 @@ pub enum Start {
         /// Whether files and pipes go on with new numbers, instead of starting again.
         has_fresh_input: bool,
     },
-    /// With all the work that will be done.
+    /// These entries are all that there will be, so no source is read.
     Merging(Entries),
 }
 
@@ -36,86 +40,130 @@ pub struct JobOptions {
     pub start: Start,
     pub threads: usize,
     pub kernels: Kernels,
-    /// The part to do, for a partial result.
+    /// The part of the replicas to do, if the report is to be a partial result.
     pub shard: Option<Shard>,
     pub ranks: Option<Ranks>,
     pub checkpoint: Option<CheckpointFile>,
 }
 
+/// A job that has passed its checks, and whose checkpoint has been begun.
 pub struct OpenJob<'a> {
     pub job: Job,
     pub sources: &'a [ResolvedSource],
-    pub scheduler: Scheduler,
+    pub scheduler: Scheduler<'a>,
     pub kernels: Kernels,
 }
 
+/// What a job came to.
 pub struct FinishedJob {
     pub report: Report,
+    /// False on an MPI rank that has sent its results to the first one. Its own report is of its
+    /// replicas alone.
+    pub is_reporting: bool,
     /// Whether resuming could add nothing.
     pub is_complete: bool,
     /// How the last save of the checkpoint went. The report stands either way.
     pub saved: Result<()>,
 }
 
-fn open_journal(job: &Job, start: Start, checkpoint: Option<CheckpointFile>) -> Result<Journal> {
-    let (entries, has_fresh_input, is_new) = match start {
-        Start::Afresh => (Entries::new(), false, true),
-        Start::Resuming { entries, has_fresh_input } => (entries, has_fresh_input, false),
-        Start::Merging(entries) => (entries, false, false),
+fn open_journal<'a>(
+    job: &Job,
+    start: Start,
+    checkpoint: Option<CheckpointFile>,
+    observer: &'a dyn Observer,
+) -> Result<Journal<'a>> {
+    let is_new = matches!(start, Start::Afresh);
+    let has_fresh_input = matches!(start, Start::Resuming { has_fresh_input: true, .. });
+    let entries = match start {
+        Start::Afresh => Entries::new(),
+        Start::Resuming { entries, .. } | Start::Merging(entries) => entries,
     };
     let Some(mut file) = checkpoint else { return Ok(Journal::of(entries)) };
+    // The job has gained its replicas and its plugins' checksums since the file was described.
+    file.saved.job = job.clone();
     if is_new {
         checkpoint::ensure_free(&file.path)?;
+        file.write(&entries, false)?;
     }
-    file.saved.job = job.clone();
-    let (interval, sink) = (file.saved.interval, checkpoint::sink(file));
-    if is_new {
-        sink(&entries, false)?;
+    let interval = file.saved.interval;
+    Ok(Journal::new(entries, Some(sink(file, observer)), interval, has_fresh_input))
+}
+
+/// Writes to the checkpoint, and tells the observer of the first save that fails while the work goes
+/// on.
+fn sink(file: CheckpointFile, observer: &dyn Observer) -> Sink<'_> {
+    let first_warning = Once::new();
+    Box::new(move |entries, is_finished| {
+        let written = file.write(entries, is_finished);
+        if let Err(error) = &written
+            && !is_finished
+        {
+            let warning = format!("{error:#}; the earlier checkpoint stands");
+            first_warning.call_once(|| observer.notice(&warning));
+        }
+        written
+    })
+}
+
+/// Refuses a job that cannot be done as it is asked for, and pins its plugins.
+fn check(job: &mut Job, sources: &[ResolvedSource], part: Shard, kernels: Kernels) -> Result<()> {
+    if let Some(replicas) = job.replicas {
+        let plan = match job.tests() {
+            Some(tests) => Some(tests.plan(job.seed, kernels)?),
+            None => None,
+        };
+        check_replicas(replicas, part, sources, plan.as_ref())?;
     }
-    Ok(Journal::new(entries, Some(sink), interval, has_fresh_input))
+    Ok(job.pin_plugins(sources).with_kind(ErrorKind::InvalidSource)?)
 }
 
 impl<'a> OpenJob<'a> {
-    /// `sources` are the job's, in its order.
-    pub fn new(mut job: Job, sources: &'a [ResolvedSource], options: JobOptions) -> Result<Self> {
+    /// Checks the job and begins its checkpoint. `sources` are the job's own, in its order.
+    pub fn new(
+        mut job: Job,
+        sources: &'a [ResolvedSource],
+        options: JobOptions,
+        observer: &'a dyn Observer,
+    ) -> Result<Self> {
         let JobOptions { start, threads, kernels, shard, ranks, checkpoint } = options;
         ensure!(
             ranks.is_none() || checkpoint.is_none(),
             "ranks cannot share a checkpoint; use --shard, with a checkpoint for each"
         );
-        let own_part = shard.or(ranks.as_ref().map(Ranks::shard));
-        job.replicas = job.replicas.or(own_part.map(|part| part.count));
-        let (own_part, is_done) =
-            (own_part.unwrap_or(Shard::WHOLE), matches!(start, Start::Merging(_)));
+        let mut own_part = Shard::WHOLE;
+        if let Some(part) = shard.or(ranks.as_ref().map(Ranks::shard)) {
+            own_part = part;
+            // Unless the user says how many, each shard or rank has one replica.
+            job.replicas = job.replicas.or(Some(part.count));
+        }
+        let is_done = matches!(start, Start::Merging(_));
         if !is_done {
-            if let Some(replicas) = job.replicas {
-                let plan = job.tests().map(|tests| tests.plan(job.seed, kernels)).transpose()?;
-                check_replicas(replicas, own_part, sources, plan.as_ref())?;
-            }
-            job.pin_plugins(sources)?;
+            check(&mut job, sources, own_part, kernels)?;
         }
         if let Some(ranks) = &ranks {
             check_same_on_all_ranks(&job, ranks)?;
         }
+        let journal =
+            open_journal(&job, start, checkpoint, observer).with_kind(ErrorKind::Output)?;
         let scheduler = Scheduler {
             threads,
             replicas: job.replicas,
             shard: own_part,
             ranks,
-            journal: open_journal(&job, start, checkpoint)?,
+            journal,
             is_done,
             has_one_source: matches!(job.work, Work::Run(_)),
-            outcomes: shard.map(|_| Default::default()),
+            outcomes: if shard.is_some() { Some(Mutex::default()) } else { None },
         };
         Ok(Self { job, sources, scheduler, kernels })
     }
 
-    /// Of the ranks of an MPI job, only the first reports.
+    /// Whether this process makes the report. Of the ranks of an MPI job, only the first does.
     pub fn is_reporting(&self) -> bool {
         self.scheduler.ranks.is_none() || self.scheduler.shard.index == 1
     }
 
-    /// The whole of `run` and `compare`: the same tests on each source.
+    /// Runs the same tests on each source, which is the whole of `run` and `compare`.
     pub fn test_each_source(&self, tests: &TestList, observer: &dyn Observer) -> Result<Report> {
         let layout = match self.job.work {
             Work::Compare(_) => Layout::Comparison,
@@ -123,70 +171,78 @@ impl<'a> OpenJob<'a> {
             _ => Layout::Verdicts,
         };
         let plan = tests.plan(self.job.seed, self.kernels)?;
-        let task = |(number, source): (usize, &'a ResolvedSource)| Task {
-            number,
-            source,
-            plan: Plan { seed: source.seed_or(plan.seed), ..plan.clone() },
-        };
-        let tasks: Vec<Task> = self.sources.iter().enumerate().map(task).collect();
-        // A draft of a partial result could not be merged.
-        let has_drafts =
-            self.is_reporting() && self.scheduler.outcomes.is_none() && !self.scheduler.is_done;
-        let drafts = Drafts::new(layout, has_drafts.then_some(observer));
-        let is_whole = self.job.replicas.is_none();
+        let mut tasks = Vec::new();
+        for (number, source) in self.sources.iter().enumerate() {
+            let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
+            tasks.push(Task { number, source, plan });
+        }
+        let drafts = self.begin_drafts(layout, observer);
         let on_news = |news: News| {
-            // One replica is not the run, so it is told by its seed and makes no draft.
-            let mut label = self.sources[news.task].label.clone();
-            if is_whole {
+            let label = &self.sources[news.task].label;
+            if self.job.replicas.is_some() {
+                // One replica is not the run, so it is named by its seed and makes no draft.
+                observer.news(&format!("{label}, seed {}", news.run.seed), &news);
+            } else {
                 drafts.note(news.task, news.run);
                 drafts.save();
-            } else {
-                label += &format!(", seed {}", news.run.seed);
+                observer.news(label, &news);
             }
-            observer.news(&label, &news);
         };
-        for number in (0..tasks.len()).filter(|_| is_whole) {
-            self.scheduler.journal.done((number, 0)).inspect(|done| drafts.note(number, &done.run));
-        }
         let mut runs = Vec::new();
         for batch in tasks.chunks(self.sources_in_a_batch()) {
             if !runs.is_empty() {
                 drafts.save();
             }
-            let label = match batch {
-                [task] => task.source.label.clone(),
-                _ => format!("{} sources", batch.len()),
+            let on_progress = match batch {
+                [task] => observer.progress(&task.source.label, plan.time),
+                _ => observer.progress(&format!("{} sources", batch.len()), None),
             };
-            let on_progress = observer.progress(&label, plan.time.filter(|_| batch.len() == 1));
             let done = self.scheduler.perform(batch, &on_progress, Some(&on_news))?;
-            batch.iter().zip(&done).for_each(|(task, run)| drafts.note(task.number, run));
-            runs.extend(done);
+            for (task, run) in batch.iter().zip(done) {
+                drafts.note(task.number, &run);
+                runs.push(run);
+            }
         }
         Ok(Report::new(layout, runs))
     }
 
-    /// Sources go side by side, unless replicas keep the threads busy already. Those that a caller of
-    /// the library supplies go in turn, since two of them may draw on one generator.
+    /// The drafts of the report, which begin with the runs that the journal has as done.
+    fn begin_drafts<'o>(&self, layout: Layout, observer: &'o dyn Observer) -> Drafts<'o> {
+        // A draft of a partial result could not be merged.
+        let is_partial = self.scheduler.outcomes.is_some();
+        let are_wanted = self.is_reporting() && !is_partial && !self.scheduler.is_done;
+        let drafts = Drafts::new(layout, if are_wanted { Some(observer) } else { None });
+        if self.job.replicas.is_none() {
+            for task in 0..self.sources.len() {
+                if let Some(outcome) = self.scheduler.journal.done((task, 0)) {
+                    drafts.note(task, &outcome.run);
+                }
+            }
+        }
+        drafts
+    }
+
+    /// How many sources are tested side by side. They go in turn if replicas keep the threads busy
+    /// already, or if a caller of the library supplies one, since two such may draw on one generator.
     fn sources_in_a_batch(&self) -> usize {
         let is_supplied = self.sources.iter().any(|source| source.supplied_streams().is_some());
         let is_in_turn = self.scheduler.threads == 1 || self.job.replicas.is_some() || is_supplied;
         if is_in_turn { 1 } else { self.sources.len().max(1) }
     }
 
-    /// None on a rank that does not report.
-    pub fn finish(self, mut report: Report) -> Result<Option<FinishedJob>> {
+    /// Leaves the MPI job, saves the checkpoint for the last time, and completes the report.
+    pub fn finish(self, mut report: Report) -> Result<FinishedJob> {
         let is_reporting = self.is_reporting();
         let Scheduler { ranks, journal, shard, outcomes, .. } = self.scheduler;
-        ranks.into_iter().for_each(Ranks::leave);
-        if !is_reporting {
-            return Ok(None);
+        if let Some(ranks) = ranks {
+            ranks.leave();
         }
         let is_complete = report.runs.iter().all(|run| run.ending.is_final());
         report.is_unfinished = report.runs.iter().any(|run| run.ending == Ending::Unfinished);
         let saved = journal.close(is_complete);
-        if let Some(outcomes) = outcomes.and_then(|outcomes| outcomes.into_inner().ok()) {
-            report.partial = Some(partial::of(&self.job, shard, &outcomes)?);
+        if let Some(outcomes) = outcomes {
+            report.partial = Some(partial::of(&self.job, shard, &lock(&outcomes))?);
         }
-        Ok(Some(FinishedJob { report, is_complete, saved }))
+        Ok(FinishedJob { report, is_reporting, is_complete, saved })
     }
 }

@@ -3,7 +3,7 @@
 
 use std::io::{BufWriter, Read};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail};
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
@@ -18,11 +18,28 @@ pub fn packed(value: &impl Serialize) -> Result<Vec<u8>> {
 }
 
 pub fn unpacked<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    let (mut decoder, mut plain) = (ZlibDecoder::new(bytes), Vec::new());
+    let mut decoder = ZlibDecoder::new(bytes);
+    let mut plain = Vec::new();
     let is_whole =
         decoder.read_to_end(&mut plain).is_ok() && decoder.total_in() == bytes.len() as u64;
-    is_whole
-        .then(|| rmp_serde::from_slice(&plain).ok())
-        .flatten()
-        .context("it is cut short or damaged")
+    if is_whole && let Ok(value) = rmp_serde::from_slice(&plain) {
+        return Ok(value);
+    }
+    bail!("it is cut short or damaged")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reals_keep_every_bit_and_any_cut_or_addition_is_noticed() {
+        let reals = vec![0.1, f64::MIN_POSITIVE, -1.0 / 3.0];
+        let bytes = packed(&reals).unwrap();
+        assert_eq!(unpacked::<Vec<f64>>(&bytes).unwrap(), reals);
+        for length in 0..bytes.len() {
+            assert!(unpacked::<Vec<f64>>(&bytes[..length]).is_err(), "cut at {length}");
+        }
+        assert!(unpacked::<Vec<f64>>(&[&bytes[..], &[0]].concat()).is_err());
+    }
 }

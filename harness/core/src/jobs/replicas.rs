@@ -5,26 +5,37 @@ use std::collections::HashMap;
 use anyhow::{Context as _, Result, bail, ensure};
 use indexmap::IndexSet;
 use rayon::prelude::*;
+use rngprobe_battery::Event;
 
 use crate::engine::{OPENING, Outcome, Plan, ReplicaTallies, start_tests};
-use crate::results::{Ending, Repetition, Run, TestReport, Verdict, conclude};
+use crate::results::{Ending, Run, TestReport, Verdict, conclude};
 
+/// The seed of one replica of a run.
+///
 /// The seeds are all different, odd and below 2^29, since many old generators ignore the lowest bit
 /// or the highest ones. They are scattered, since neighbouring seeds give some related streams.
 pub fn seed_of(seed: u64, replica: u64) -> u64 {
     const MASK: u64 = (1 << 28) - 1;
-    let keyed = |x: u64, multiplier: u64| {
-        let key = (seed ^ seed >> 32).wrapping_add(multiplier).wrapping_mul(multiplier) >> 36;
-        let x = x.wrapping_add(key).wrapping_mul(multiplier) & MASK;
-        x ^ x >> 14
-    };
-    2 * [0x9E37_79B9_7F4A_7C15, 0xBF58_476D_1CE4_E5B9, 0x94D0_49BB_1331_11EB]
-        .into_iter()
-        .fold(replica, keyed)
-        + 1
+    const MULTIPLIERS: [u64; 3] =
+        [0x9E37_79B9_7F4A_7C15, 0xBF58_476D_1CE4_E5B9, 0x94D0_49BB_1331_11EB];
+    // Each round permutes the numbers of 28 bits, in a way that depends on the run's seed.
+    let mut x = replica;
+    for multiplier in MULTIPLIERS {
+        let key = (seed ^ (seed >> 32)).wrapping_add(multiplier).wrapping_mul(multiplier) >> 36;
+        x = x.wrapping_add(key).wrapping_mul(multiplier) & MASK;
+        x ^= x >> 14;
+    }
+    2 * x + 1
 }
 
-/// Judges the merged tallies, taking the replicas in their order so that sums of reals round alike.
+/// A replica that got as far as counting something.
+struct Begun<'a> {
+    run: &'a Run,
+    counted: &'a ReplicaTallies,
+}
+
+/// Makes one run of the replicas, each given with its number, by judging their merged tallies. They
+/// are taken in their order, so that sums of reals always round alike.
 pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
     for (index, Outcome { run, .. }) in replicas {
         if let Some(error) = &run.error {
@@ -32,34 +43,41 @@ pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
         }
     }
     let runs: Vec<&Run> = replicas.iter().map(|(_, outcome)| &outcome.run).collect();
-    // One that was stopped before it began has nothing to give.
-    let begun: Vec<(&Run, &ReplicaTallies)> = replicas
-        .iter()
-        .filter_map(|(_, outcome)| Some((&outcome.run, outcome.replica.as_ref()?)))
-        .collect();
+    let mut begun = Vec::new();
+    for (_, Outcome { run, replica }) in replicas {
+        // A replica that was stopped before it began has no tallies.
+        if let Some(counted) = replica {
+            begun.push(Begun { run, counted });
+        }
+    }
     ensure_independent(&begun)?;
     let mut merged = totals(plan, &runs)?;
-    merged.replicas = Some(begun.iter().map(|(run, _)| run.seed.clone()).collect());
+    merged.replicas = Some(begun.iter().map(|replica| replica.run.seed.clone()).collect());
     merged.tests = merged_tests(plan, &begun)?;
     // A stream that sticks or repeats fails with no test to show for it.
     let has_failed = runs.iter().any(|run| run.verdict > run.worst_verdict());
     merged.verdict = if has_failed { Verdict::Fail } else { merged.worst_verdict() };
-    merged.event = runs.iter().filter_map(|run| run.event.clone()).find(|event| {
-        merged.tests.iter().flat_map(|test| &test.finding.relation).any(|r| r.terms == event.terms)
-    });
+    merged.event = event_of_confirmed_rule(&runs, &merged.tests);
     conclude(&mut merged);
     Ok(merged)
 }
 
-fn ensure_independent(replicas: &[(&Run, &ReplicaTallies)]) -> Result<()> {
+/// The first event that a replica counted for a rule which the merged tests have too.
+fn event_of_confirmed_rule(runs: &[&Run], merged: &[TestReport]) -> Option<Event> {
+    let rules: Vec<_> = merged.iter().filter_map(|test| test.finding.relation.as_ref()).collect();
+    let mut events = runs.iter().filter_map(|run| run.event.as_ref());
+    events.find(|event| rules.iter().any(|rule| rule.terms == event.terms)).cloned()
+}
+
+fn ensure_independent(replicas: &[Begun]) -> Result<()> {
     let mut seeds_by_opening = HashMap::new();
-    for (run, replica) in replicas {
+    for Begun { run, counted } in replicas {
         ensure!(
-            replica.resolution == replicas[0].1.resolution,
+            counted.resolution == replicas[0].counted.resolution,
             "the replicas' numbers seem to have different ranges; declare the range with bits=, or min= and max="
         );
-        if let Some(twin) = seeds_by_opening.insert(&replica.opening, &run.seed)
-            && replica.opening.len() == OPENING
+        if let Some(twin) = seeds_by_opening.insert(&counted.opening, &run.seed)
+            && counted.opening.len() == OPENING
             && run.ending != Ending::Constant
         {
             bail!(
@@ -71,36 +89,44 @@ fn ensure_independent(replicas: &[(&Run, &ReplicaTallies)]) -> Result<()> {
     Ok(())
 }
 
-/// The run that they come to together, but for its tests and its verdict.
+/// The run that the replicas come to together. Its tests and its verdict are still the first one's.
 fn totals(plan: &Plan, runs: &[&Run]) -> Result<Run> {
+    let first = *runs.first().context("there is no replica")?;
     let speeds: Vec<f64> = runs.iter().filter_map(|run| run.source_ns).collect();
+    let mean_speed = if speeds.is_empty() {
+        None
+    } else {
+        Some(speeds.iter().sum::<f64>() / speeds.len() as f64)
+    };
     let notes: IndexSet<String> = runs.iter().flat_map(|run| run.notes.clone()).collect();
-    // The looks of a replica count the numbers of them all.
-    let repetition = runs.iter().find_map(|run| run.repetition).map(|again| Repetition {
-        sound_until: again.sound_until.saturating_mul(plan.replicas.unwrap_or(1)),
-        ..again
-    });
+    let mut repetition = runs.iter().find_map(|run| run.repetition);
+    if let Some(repetition) = &mut repetition {
+        // This is compared with the merged looks, which count the numbers of all the replicas.
+        repetition.sound_until = repetition.sound_until.saturating_mul(plan.replicas.unwrap_or(1));
+    }
     Ok(Run {
         seed: plan.seed.to_string(),
         numbers: runs.iter().map(|run| run.numbers).sum(),
         seconds: runs.iter().map(|run| run.seconds).sum(),
-        source_ns: (!speeds.is_empty()).then(|| speeds.iter().sum::<f64>() / speeds.len() as f64),
+        source_ns: mean_speed,
         ending: runs.iter().map(|run| run.ending).max().unwrap_or(Ending::Complete),
         notes: notes.into_iter().collect(),
         repetition,
-        ..(*runs.first().context("there is no replica")?).clone()
+        ..first.clone()
     })
 }
 
-fn merged_tests(plan: &Plan, replicas: &[(&Run, &ReplicaTallies)]) -> Result<Vec<TestReport>> {
-    let Some((_, first)) = replicas.first() else { return Ok(Vec::new()) };
-    let tests = start_tests(plan, first.resolution, 1)?.into_par_iter().enumerate();
-    let merged = tests.map(|(index, test)| {
-        let own = replicas.iter().map(|(run, replica)| {
-            Some((run.tests.get(index)?, replica.tallies.get(index)?.as_ref()))
-        });
-        let own: Vec<_> = own.collect::<Option<_>>().context("a replica has other tests")?;
-        test.merged(&own, plan.replicas.unwrap_or(1), plan.tests.len())
+fn merged_tests(plan: &Plan, replicas: &[Begun]) -> Result<Vec<TestReport>> {
+    let Some(first) = replicas.first() else { return Ok(Vec::new()) };
+    let fresh_tests = start_tests(plan, first.counted.resolution, 1)?;
+    let merged = fresh_tests.into_par_iter().enumerate().map(|(index, test)| {
+        let mut of_each_replica = Vec::new();
+        for Begun { run, counted } in replicas {
+            let report = run.tests.get(index).context("a replica has other tests")?;
+            let tallies = counted.tallies.get(index).context("a replica has other tests")?;
+            of_each_replica.push((report, tallies.as_ref()));
+        }
+        test.merged(&of_each_replica, plan.replicas.unwrap_or(1), plan.tests.len())
     });
     merged.collect()
 }
@@ -110,22 +136,15 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
-    use crate::jobs::shard::Shard;
 
     #[test]
     fn seeds_are_distinct_odd_and_small() {
         for seed in [0, 1, u64::MAX] {
             let seeds: HashSet<u64> = (0..100_000).map(|replica| seed_of(seed, replica)).collect();
-            assert!(
-                seeds.len() == 100_000 && seeds.iter().all(|seed| seed % 2 == 1 && *seed < 1 << 29)
-            );
+            assert_eq!(seeds.len(), 100_000);
+            assert!(seeds.iter().all(|seed| seed % 2 == 1));
+            assert!(seeds.iter().all(|&seed| seed < 1 << 29));
             assert!(!seeds.contains(&seed_of(seed.wrapping_add(1), 0)));
         }
-    }
-
-    #[test]
-    fn shards_cover_the_replicas_once() {
-        let all: Vec<u64> = (1..=3).flat_map(|index| Shard { index, count: 3 }.of(8)).collect();
-        assert_eq!(all, [0, 1, 2, 3, 4, 5, 6, 7]);
     }
 }

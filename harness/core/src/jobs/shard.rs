@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+/// The most replicas that a run can be split into.
 pub const MOST_REPLICAS: u64 = 1 << 20;
 
-/// One of `count` equal parts of the replicas, from 1.
+/// One of `count` equal parts of the replicas. Its `index` runs from 1 to `count`.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
     pub index: u64,
@@ -16,7 +17,21 @@ pub struct Shard {
 impl Shard {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
+    /// The numbers of the replicas that fall to this shard, when there are so many in all.
     pub fn of(self, replicas: u64) -> Range<u64> {
-        (self.index - 1) * replicas / self.count..self.index * replicas / self.count
+        let start = (self.index - 1) * replicas / self.count;
+        let end = self.index * replicas / self.count;
+        start..end
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shards_cover_the_replicas_once() {
+        let all: Vec<u64> = (1..=3).flat_map(|index| Shard { index, count: 3 }.of(8)).collect();
+        assert_eq!(all, [0, 1, 2, 3, 4, 5, 6, 7]);
     }
 }

@@ -12,7 +12,7 @@ use rngprobe_base::os::interrupt;
 use rngprobe_sources::ResolvedSource;
 
 use super::commentary::{News, OnNews, with_commentary};
-use super::journal::{Entries, Entry, Journal, Unit};
+use super::journal::{Entry, Journal, Unit};
 use super::parallel::in_parallel;
 use super::replicas;
 use super::shard::Shard;
@@ -23,39 +23,75 @@ use crate::engine::{
 };
 use crate::results::{Ending, Run};
 
-type Queue<'a> = Vec<(&'a Task<'a>, Unit)>;
+/// A replica is given at least this long for each of its tests, to outweigh starting and merging them.
+const LEAST_FOR_A_TEST: Duration = Duration::from_millis(20);
 
-/// What this process does of the scheduler's work.
-pub struct Worker<'a> {
-    pub threads: usize,
-    pub replicas: Option<u64>,
-    pub shard: Shard,
-    pub journal: &'a Journal,
-    pub on_progress: OnProgress<'a>,
-    pub on_news: Option<OnNews<'a>>,
-    /// Those of other processes, when this is one of several.
-    pub spare: Option<SpareThreads<'a>>,
+/// This process's part in the scheduler's work.
+pub(super) struct Worker<'a> {
+    pub(super) threads: usize,
+    pub(super) replicas: Option<u64>,
+    pub(super) shard: Shard,
+    pub(super) journal: &'a Journal<'a>,
+    pub(super) on_progress: OnProgress<'a>,
+    pub(super) on_news: Option<OnNews<'a>>,
+    /// The threads that other processes have given up, when this is one of several.
+    pub(super) spare: Option<SpareThreads<'a>>,
+}
+
+/// The units that are still to be done.
+pub(super) struct Queue<'a> {
+    /// Each unit with its task. The longest come first, so that no thread is left alone with a long
+    /// one at the end.
+    units: Vec<(&'a Task<'a>, Unit)>,
+    /// How many numbers they will read together. None if that has no end, or if there is only one
+    /// unit, which tells its own length.
+    pub(super) total: Option<u64>,
 }
 
 impl Worker<'_> {
+    /// The units of a task that fall to this process.
     fn units(&self, task: &Task) -> impl Iterator<Item = Unit> {
         self.shard.of(self.replicas.unwrap_or(1)).map(|replica| (task.number, replica))
     }
 
-    pub fn done(&self, tasks: &[Task]) -> Outcomes {
-        let units = tasks.iter().flat_map(|task| self.units(task));
-        units.filter_map(|unit| Some((unit, self.journal.done(unit)?))).collect()
+    /// The units of a task that the journal does not have as done.
+    fn pending(&self, task: &Task) -> impl Iterator<Item = Unit> {
+        self.units(task).filter(|&unit| !self.journal.is_done(unit))
+    }
+
+    pub(super) fn has_pending(&self, task: &Task) -> bool {
+        self.pending(task).next().is_some()
+    }
+
+    /// The first pending unit that has no outcome. It stands for all of them, since there may be a
+    /// million.
+    fn first_not_begun(&self, task: &Task, outcomes: &Outcomes) -> Option<Unit> {
+        self.pending(task).find(|unit| !outcomes.contains_key(unit))
+    }
+
+    /// The outcomes that the journal has already.
+    pub(super) fn done(&self, tasks: &[Task]) -> Outcomes {
+        let mut outcomes = Outcomes::new();
+        for task in tasks {
+            for unit in self.units(task) {
+                if let Some(outcome) = self.journal.done(unit) {
+                    outcomes.insert(unit, outcome);
+                }
+            }
+        }
+        outcomes
     }
 
     /// What the units that are not done had found when they were saved.
-    pub fn unfinished(&self, task: &Task) -> Outcomes {
-        let so_far = |unit| {
-            let (snapshot, _) = self.journal.snapshots(unit, false).earlier()?;
-            let plan = Plan { seed: self.seed_of(task, unit), ..task.plan_with(self.replicas) };
-            Some((unit, outcome_so_far(task.source, &plan, snapshot)))
-        };
-        let mut outcomes: Outcomes = self.pending(task).filter_map(so_far).collect();
-        if let Some(unit) = self.pending(task).find(|unit| !outcomes.contains_key(unit)) {
+    pub(super) fn unfinished(&self, task: &Task) -> Outcomes {
+        let mut outcomes = Outcomes::new();
+        for unit in self.pending(task) {
+            if let Some((snapshot, _)) = self.journal.snapshots(unit, false).earlier() {
+                let plan = self.plan_of(task, unit);
+                outcomes.insert(unit, outcome_so_far(task.source, &plan, snapshot));
+            }
+        }
+        if let Some(unit) = self.first_not_begun(task, &outcomes) {
             let blank = Run::new(&task.source.spec, &task.source.label, self.seed_of(task, unit));
             let run = Run { ending: Ending::Unfinished, ..blank };
             outcomes.insert(unit, Outcome { run, replica: None });
@@ -63,113 +99,107 @@ impl Worker<'_> {
         outcomes
     }
 
-    /// The units that the journal does not have as done.
-    pub fn pending(&self, task: &Task) -> impl Iterator<Item = Unit> {
-        self.units(task).filter(|&unit| !self.journal.is_done(unit))
-    }
-
-    pub fn tell(&self, news: News) {
-        self.on_news.inspect(|on_news| on_news(news));
-    }
-
-    pub fn work_guarded(&self, task: &Task) -> Outcomes {
-        if self.pending(task).next().is_none() {
-            return Outcomes::new();
+    /// The outcome of a task whose source broke before it could give any results.
+    pub(super) fn broken(&self, task: &Task, error: &anyhow::Error) -> Outcomes {
+        let mut outcomes = Outcomes::new();
+        if let Some(unit) = self.pending(task).next().or_else(|| self.units(task).next()) {
+            let run = broken(task.source, task.plan.seed, error);
+            outcomes.insert(unit, Outcome { run, replica: None });
         }
-        self.accept(task, task.source.guarded(|| self.work_and_list_changes(task)))
+        outcomes
     }
 
-    /// For a copy of this process, which must carry back what it has entered in the journal.
-    pub fn work_and_list_changes(&self, task: &Task) -> Result<(Outcomes, Entries)> {
-        Ok((self.work(&[task])?, self.journal.changes(task.number)))
-    }
-
-    /// Takes what such a copy has carried back.
-    pub fn accept(&self, task: &Task, done: Result<(Outcomes, Entries)>) -> Outcomes {
-        match done {
-            Ok((outcomes, changes)) => {
-                self.journal.adopt(changes);
-                outcomes
-            }
-            Err(error) => {
-                let run = broken(task.source, task.plan.seed, &error);
-                let unit = self.pending(task).chain(self.units(task)).next();
-                unit.map(|unit| (unit, Outcome { run, replica: None })).into_iter().collect()
-            }
+    pub(super) fn tell(&self, news: News) {
+        if let Some(on_news) = self.on_news {
+            on_news(news);
         }
     }
 
-    /// The pending units, with the numbers that they will read if that has an end. The longest go
-    /// first, so that no thread is left alone with one at the end.
-    pub fn queue<'t>(&self, tasks: &[&'t Task]) -> Result<(Queue<'t>, Option<u64>)> {
-        let mut queue: Vec<_> = tasks
-            .iter()
-            .flat_map(|&task| self.pending(task).map(move |unit| (task, unit)))
-            .collect();
-        if queue.len() <= 1 {
-            return Ok((queue, None));
+    pub(super) fn queue<'t>(&self, tasks: &[&'t Task]) -> Result<Queue<'t>> {
+        let mut units = Vec::new();
+        for &task in tasks {
+            units.extend(self.pending(task).map(|unit| (task, unit)));
+        }
+        if units.len() <= 1 {
+            return Ok(Queue { units, total: None });
         }
         let mut lengths = BTreeMap::new();
         for task in tasks {
             lengths.insert(task.number, length(&task.plan_with(self.replicas))?);
         }
-        queue.sort_by_key(|(task, _)| Reverse(lengths[&task.number]));
-        let total = queue
-            .iter()
-            .fold(0_u64, |total, (task, _)| total.saturating_add(lengths[&task.number]));
-        Ok((queue, (total < u64::MAX).then_some(total)))
+        units.sort_by_key(|(task, _)| Reverse(lengths[&task.number]));
+        let mut total: u64 = 0;
+        for (task, _) in &units {
+            total = total.saturating_add(lengths[&task.number]);
+        }
+        Ok(Queue { units, total: if total < u64::MAX { Some(total) } else { None } })
     }
 
-    /// Does the pending units, or as many as there is time for.
-    pub fn work(&self, tasks: &[&Task]) -> Result<Outcomes> {
-        // Replicas share the time. Sources each have it all.
-        let shared = tasks.first().filter(|_| self.replicas.is_some());
-        let deadline = shared.map_or(Deadline::NONE, |task| task.plan.deadline());
-        let (queue, total) = self.queue(tasks)?;
-        let is_exclusive =
-            !queue.is_empty() && tasks.iter().any(|task| task.source.has_global_state());
-        let at_once = if is_exclusive { 1 } else { self.threads };
-        let (begun, joined) = (AtomicUsize::new(0), CombinedProgress::default());
-        let done = in_parallel(&queue, self.threads, at_once, |&(task, unit), spare| {
-            let before = begun.fetch_add(1, Relaxed);
-            // With no time at all, the first still lists its tests.
-            if interrupt::has_come() || before > 0 && deadline.has_passed() {
+    /// Does the pending units in this process, or as many as there is time for.
+    pub(super) fn work(&self, tasks: &[&Task]) -> Result<Outcomes> {
+        // Replicas share the time, while separate sources each have all of it.
+        let deadline = match tasks.first() {
+            Some(task) if self.replicas.is_some() => task.plan.deadline(),
+            _ => Deadline::NONE,
+        };
+        let Queue { units, total } = self.queue(tasks)?;
+        let has_global_state =
+            !units.is_empty() && tasks.iter().any(|task| task.source.has_global_state());
+        let at_once = if has_global_state { 1 } else { self.threads };
+        let begun = AtomicUsize::new(0);
+        let combined = CombinedProgress::default();
+        let done = in_parallel(&units, self.threads, at_once, |&(task, unit), spare| {
+            let begun_before = begun.fetch_add(1, Relaxed);
+            // The first unit begins even with no time at all, so that the report lists its tests.
+            let is_too_late = begun_before > 0 && deadline.has_passed();
+            if is_too_late || interrupt::has_come() {
                 return None;
             }
-            let rounds = (queue.len() - before / at_once * at_once).div_ceil(at_once);
-            let time = deadline.left().map(|left| time_for_one(left, rounds, &task.plan));
-            let time = time.or(task.plan.time);
-            let plan =
-                Plan { seed: self.seed_of(task, unit), time, ..task.plan_with(self.replicas) };
-            let part = joined.part(self.on_progress, total);
-            let (on_progress, spare) = match queue.len() {
-                1 => (self.on_progress, self.spare.unwrap_or(spare)),
-                _ => (&part as _, spare),
+            let mut plan = self.plan_of(task, unit);
+            if let Some(left) = deadline.left() {
+                let rounds_left = units.len().div_ceil(at_once) - begun_before / at_once;
+                plan.time = Some(time_for_one(left, rounds_left, plan.tests.len()));
+            }
+            let outcome = if units.len() == 1 {
+                let spare = self.spare.unwrap_or(spare);
+                self.do_unit(task.source, &plan, unit, spare, self.on_progress)
+            } else {
+                let on_progress = combined.part(self.on_progress, total);
+                self.do_unit(task.source, &plan, unit, spare, &on_progress)
             };
-            let outcome = self.do_unit(task.source, &plan, unit, spare, on_progress);
             if tasks.len() > 1 {
                 self.tell(News::of_end(task.number, &outcome.run));
             }
             Some((unit, outcome))
         })?;
         let mut outcomes: Outcomes = done.into_iter().collect();
-        tasks.iter().for_each(|task| self.note_not_begun(task, &mut outcomes));
+        for task in tasks {
+            self.note_not_begun(task, &mut outcomes);
+        }
         Ok(outcomes)
     }
 
     fn seed_of(&self, task: &Task, (_, replica): Unit) -> u64 {
-        self.replicas.map_or(task.plan.seed, |_| replicas::seed_of(task.plan.seed, replica))
+        match self.replicas {
+            Some(_) => replicas::seed_of(task.plan.seed, replica),
+            None => task.plan.seed,
+        }
     }
 
-    /// The first unit that never began stands for them all, since there may be a million.
+    fn plan_of(&self, task: &Task, unit: Unit) -> Plan {
+        Plan { seed: self.seed_of(task, unit), ..task.plan_with(self.replicas) }
+    }
+
+    /// Adds an outcome that says why some units of the task never began, if any did not.
     fn note_not_begun(&self, task: &Task, outcomes: &mut Outcomes) {
-        let Some(unit) = self.pending(task).find(|unit| !outcomes.contains_key(unit)) else {
-            return;
-        };
+        let Some(unit) = self.first_not_begun(task, outcomes) else { return };
         let mut run = not_begun(task.source, self.seed_of(task, unit));
-        if let (Some(replicas), Ending::Time) = (self.replicas, run.ending) {
+        if let Some(replicas) = self.replicas
+            && run.ending == Ending::Time
+        {
             run.notes.push(format!(
-                "there was no time to begin all {replicas} replicas; give more --time or fewer --replicas"
+                "there was no time to begin all {replicas} replicas; give more --time or fewer \
+                 --replicas"
             ));
         }
         outcomes.insert(unit, Outcome { run, replica: None });
@@ -183,19 +213,34 @@ impl Worker<'_> {
         spare: SpareThreads,
         on_progress: OnProgress,
     ) -> Outcome {
+        let (task, _) = unit;
         let snapshots = self.journal.snapshots(unit, source.is_input());
-        let outcome = with_commentary(unit.0, self.on_news, |on_look| {
+        let outcome = with_commentary(task, self.on_news, |on_look| {
             run_with_snapshots(source, plan, Some(&snapshots), Some(spare), on_progress, on_look)
         });
         if outcome.run.ending.is_final() {
-            self.journal.enter(unit, Entry::Done(outcome.clone().into()));
+            self.journal.enter(unit, Entry::Done(Box::new(outcome.clone())));
         }
         outcome
     }
 }
 
-/// An equal part of the time that is `left`, but enough to outweigh starting and merging the tests.
-fn time_for_one(left: Duration, rounds: usize, plan: &Plan) -> Duration {
-    const LEAST_FOR_A_TEST: Duration = Duration::from_millis(20);
-    (left / rounds as u32).max(LEAST_FOR_A_TEST * plan.tests.len() as u32).min(left)
+/// The time for a replica, when `rounds` of them must follow one another in the time that is `left`.
+fn time_for_one(left: Duration, rounds: usize, tests: usize) -> Duration {
+    let equal_part = left / rounds as u32;
+    let least = LEAST_FOR_A_TEST * tests as u32;
+    equal_part.max(least).min(left)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn replicas_share_the_time_but_none_gets_too_little_or_more_than_is_left() {
+        let millis = Duration::from_millis;
+        assert_eq!(time_for_one(millis(8000), 4, 10), millis(2000));
+        assert_eq!(time_for_one(millis(8000), 1000, 10), millis(200));
+        assert_eq!(time_for_one(millis(50), 1000, 10), millis(50));
+    }
 }

@@ -132,6 +132,11 @@ impl Run {
         self.ending == Ending::Constant || (self.verdict == Verdict::Fail && has_no_other_cause)
     }
 
+    /// Why its source broke, after the name of that source.
+    pub fn error_with_source(&self) -> Option<String> {
+        Some(format!("{}: {}", self.source, self.error.as_ref()?))
+    }
+
     /// The worst verdict among its tests.
     pub fn worst_verdict(&self) -> Verdict {
         self.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped)

@@ -1,23 +1,25 @@
 //! Does a job of any kind.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
 
 use super::reproduction::reproduce;
 use crate::engine::cores;
+use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{Checkpoint, SavedJob};
-use crate::jobs::{Entries, FinishedJob, Job, JobOptions, Observer, OpenJob, Silent, Start, Work};
+use crate::jobs::{FinishedJob, Job, JobOptions, Observer, OpenJob, Silent, Start, Work};
 use crate::results::Report;
 
-/// None on an MPI rank that does not report.
+/// Does a job, whose `sources` are given in its order.
 pub fn run_job(
     job: Job,
     sources: &[ResolvedSource],
     options: JobOptions,
     observer: &dyn Observer,
-) -> Result<Option<FinishedJob>> {
-    let open = OpenJob::new(job, sources, options)?;
+) -> Result<FinishedJob> {
+    let open =
+        OpenJob::new(job, sources, options, observer).with_kind(ErrorKind::InvalidRequest)?;
     let report = match &open.job.work {
         Work::Run(tests) | Work::Compare(tests) => open.test_each_source(tests, observer)?,
         Work::Reproduce { paper, full } => reproduce(&open, paper, *full, observer)?,
@@ -25,19 +27,24 @@ pub fn run_job(
     open.finish(report)
 }
 
-/// What a saved job had found. This opens no source.
-pub fn report_so_far(
-    checkpoint: Checkpoint<SavedJob, Entries>,
-    kernels: Kernels,
-) -> Result<Report> {
-    let Checkpoint { saved: SavedJob { job, shard, command, .. }, entries, .. } = checkpoint;
-    let sources: Vec<ResolvedSource> =
-        job.sources.iter().map(|spec| ResolvedSource::of_record(spec)).collect();
-    let start = Start::Merging(entries);
+/// The sources of a saved job, for a report on it. None of them is opened or loaded.
+pub fn sources_of_record(job: &Job) -> Vec<ResolvedSource> {
+    job.sources.iter().map(|spec| ResolvedSource::of_record(spec)).collect()
+}
+
+/// What a job had found when its checkpoint was saved. This opens no source.
+pub fn report_so_far(checkpoint: Checkpoint, kernels: Kernels) -> Result<Report> {
+    let SavedJob { job, shard, command, labels, .. } = checkpoint.saved;
+    let mut sources = sources_of_record(&job);
+    for (source, label) in sources.iter_mut().zip(labels) {
+        source.label = label;
+    }
+    let start = Start::Merging(checkpoint.entries);
     let options =
         JobOptions { start, threads: cores(), kernels, shard, ranks: None, checkpoint: None };
-    let mut report =
-        run_job(job, &sources, options, &Silent)?.context("there is no report")?.report;
-    (report.command, report.partial) = (command, None);
+    let mut report = run_job(job, &sources, options, &Silent)?.report;
+    report.command = command;
+    // Unfinished results must not pass for a shard that can be merged.
+    report.partial = None;
     Ok(report)
 }

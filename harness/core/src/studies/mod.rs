@@ -11,4 +11,4 @@ mod scan;
 pub mod streams;
 mod time_estimate;
 
-pub use self::dispatch::{report_so_far, run_job};
+pub use self::dispatch::{report_so_far, run_job, sources_of_record};

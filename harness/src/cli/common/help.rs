@@ -59,7 +59,7 @@ fn after_flags(examples: impl Iterator<Item = &'static str>, takes_sources: bool
     format!("Examples:{examples}{sources}")
 }
 
-pub fn with_examples(all: Command) -> Command {
+pub(crate) fn with_examples(all: Command) -> Command {
     let firsts = ["run", "compare", "locate", "reproduce"].map(|name| examples_of(name).next());
     all.after_help(after_flags(firsts.into_iter().flatten(), true)).mut_subcommands(|command| {
         let takes_sources =

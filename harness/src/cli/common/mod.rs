@@ -1,10 +1,8 @@
-//! What the commands share: flags, printing, and exit statuses.
+//! What the commands share: their flags, their help, and the terminal.
 
-pub mod cluster;
-pub mod forms;
-pub mod help;
-pub mod options;
-pub mod output;
-pub mod progress;
-pub mod session;
-pub mod status;
+pub(super) mod cluster;
+pub(super) mod forms;
+pub(super) mod help;
+pub(super) mod options;
+pub(super) mod progress;
+pub(super) mod terminal;

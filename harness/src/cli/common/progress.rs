@@ -1,59 +1,64 @@
 //! The progress bar. It is drawn on standard error, and only when that is a terminal.
 
 use std::fmt::Write;
-use std::io::{self, Write as _};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{
-    HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle, WeakProgressBar,
-};
-use rngprobe_base::text::sanitize::sanitized;
-use rngprobe_core::engine::Progress;
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
+
+use crate::Progress;
+use crate::tools::printable;
 
 const BOUNDED: &str = "{msg} [{wide_bar}] {percent:>3}% {pace}";
 const ENDLESS: &str = "{msg} {spinner} {elapsed}, {pace}";
 
-/// The bar that is being shown, which a line must not be written through.
-static SHOWN: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
-
-/// One line on standard error, whether or not that is a terminal.
-pub fn print_above_bar(line: &str) {
-    // There is nowhere to report a failure to print.
-    let print = || _ = io::stderr().write_all(format!("{}\n", sanitized(line)).as_bytes());
-    match SHOWN.lock().ok().and_then(|shown| shown.as_ref()?.upgrade()) {
-        Some(bar) => bar.suspend(print),
-        None => print(),
-    }
-}
-
-/// Clears itself when dropped.
-pub struct Bar {
+/// A progress bar, which clears itself when it is dropped.
+pub(crate) struct Bar {
     bar: ProgressBar,
     limit: Option<Duration>,
 }
 
-/// Two earlier moments, in seconds, and the numbers read by each. The rate is taken from the older
-/// one on, since a battery's searches make its start slow, and a resumed run begins with a leap.
+/// A moment of a run, in seconds from its start, and the numbers that it had read by then.
+#[derive(Clone, Copy)]
+struct Mark {
+    seconds: f64,
+    numbers: u64,
+}
+
+/// Measures the recent rate, from the older of two marks. The rate since the start would mislead,
+/// because a battery's searches make its start slow, and a resumed run begins with a leap.
 #[derive(Default)]
-struct Pace(Option<[(f64, u64); 2]>);
+struct Pace {
+    marks: Option<[Mark; 2]>,
+}
 
 impl Pace {
-    fn rate(&mut self, now: f64, numbers: u64) -> Option<f64> {
-        let [older, newer] = self.0.filter(|[older, _]| older.1 > 0).unwrap_or([(now, numbers); 2]);
-        let is_due = now - newer.0 > (now / 4.0).min(30.0) && numbers > newer.1;
-        let marks = if is_due { [newer, (now, numbers)] } else { [older, newer] };
-        self.0 = Some(marks);
-        let (then, earlier) = marks[0];
-        (numbers > earlier && now > then).then(|| (numbers - earlier) as f64 / (now - then))
+    /// The numbers read in a second. None until some have been read since the older mark.
+    fn rate(&mut self, seconds: f64, numbers: u64) -> Option<f64> {
+        let now = Mark { seconds, numbers };
+        let [mut older, mut newer] = match self.marks {
+            Some([older, newer]) if older.numbers > 0 => [older, newer],
+            _ => [now, now],
+        };
+        let is_new_mark_due = seconds - newer.seconds > (seconds / 4.0).min(30.0);
+        if is_new_mark_due && numbers > newer.numbers {
+            older = newer;
+            newer = now;
+        }
+        self.marks = Some([older, newer]);
+        if numbers <= older.numbers || seconds <= older.seconds {
+            return None;
+        }
+        Some((numbers - older.numbers) as f64 / (seconds - older.seconds))
     }
 }
 
-/// The sooner of the ends that the length and the time set.
+/// The time until the length or the `limit` of time is reached, whichever comes sooner.
 fn left(state: &ProgressState, rate: f64, limit: Option<Duration>) -> Option<Duration> {
     let seconds = state.len().map(|total| total.saturating_sub(state.pos()) as f64 / rate);
     let by_length = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    by_length.into_iter().chain(limit.map(|limit| limit.saturating_sub(state.elapsed()))).min()
+    let by_time = limit.map(|limit| limit.saturating_sub(state.elapsed()));
+    [by_length, by_time].into_iter().flatten().min()
 }
 
 fn style(template: &str, limit: Option<Duration>) -> ProgressStyle {
@@ -74,15 +79,21 @@ fn style(template: &str, limit: Option<Duration>) -> ProgressStyle {
 
 impl Bar {
     /// The work stops after `limit`, if there is one.
-    pub fn new(label: &str, limit: Option<Duration>) -> Self {
-        let label: String = sanitized(label).chars().take(24).collect();
+    pub(crate) fn new(label: &str, limit: Option<Duration>) -> Self {
+        let label: String = printable(label).chars().take(24).collect();
         let bar = ProgressBar::no_length().with_style(style(ENDLESS, limit)).with_message(label);
-        *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.downgrade());
         Self { bar: bar.with_finish(ProgressFinish::AndClear), limit }
     }
 
-    pub fn show(&self, progress: Progress) {
-        if let Some(total) = progress.total.filter(|&total| self.bar.length() != Some(total)) {
+    /// Takes the bar off the terminal while `write` writes there.
+    pub(crate) fn suspend(&self, write: impl FnOnce()) {
+        self.bar.suspend(write);
+    }
+
+    pub(crate) fn show(&self, progress: Progress) {
+        if let Some(total) = progress.total
+            && self.bar.length() != Some(total)
+        {
             if self.bar.length().is_none() {
                 self.bar.set_style(style(BOUNDED, self.limit));
             }

@@ -18,11 +18,13 @@ use crate::jobs::shard::Shard;
 /// Whether other ranks may be waiting for this one.
 static IS_JOINED: AtomicBool = AtomicBool::new(false);
 
-/// Leaving MPI in good order waits for every rank, so an error must not do that by dropping this.
+/// This process's membership of an MPI job. Leaving MPI in good order waits for every rank, so that
+/// is done only by [`Self::leave`], and not when an error drops this.
 pub struct Ranks(ManuallyDrop<Universe>);
 
 impl Ranks {
-    /// Call this before anything that may fail on one rank alone.
+    /// Joins the MPI job that this process was launched in, if there is one. Call this before
+    /// anything that may fail on one rank alone.
     pub fn join(_has_replicas: bool) -> Result<Option<Self>> {
         let Some(launched) = launched() else { return Ok(None) };
         // Only this thread calls MPI, but others run beside it.
@@ -46,7 +48,7 @@ impl Ranks {
 
     /// This process's rank, from 0, while it is part of a job.
     pub fn own() -> Option<i32> {
-        IS_JOINED.load(Relaxed).then(|| SimpleCommunicator::world().rank())
+        if IS_JOINED.load(Relaxed) { Some(SimpleCommunicator::world().rank()) } else { None }
     }
 
     /// Ends every rank with `status`, if this process is part of a job.
@@ -60,9 +62,10 @@ impl Ranks {
         Shard { index: self.0.world().rank() as u64 + 1, count: self.0.world().size() as u64 }
     }
 
-    /// Every rank gets what rank 0 has.
+    /// Gives every rank the value that rank 0 passes.
     pub fn broadcast<T: Serialize + DeserializeOwned>(&self, own: &T) -> Result<T> {
-        let (world, mut bytes) = (self.0.world(), packed(own)?);
+        let world = self.0.world();
+        let mut bytes = packed(own)?;
         let mut length = bytes.len() as u64;
         world.process_at_rank(0).broadcast_into(&mut length);
         bytes.resize(length as usize, 0);
@@ -70,13 +73,17 @@ impl Ranks {
         unpacked(&bytes).context("rank 0 runs another version of rngprobe")
     }
 
-    /// A rank with an `error` waits only briefly. If the others met it too, they are here by then,
-    /// and it goes into the report. Otherwise they would work on for nothing.
+    /// Waits until every rank has done its part. A rank with an `error` waits only briefly, and
+    /// then fails, since the others would work on for nothing. If they met the same error, they are
+    /// here by then, and it goes into the report.
     pub fn wait_for_all(&self, error: Option<String>) -> Result<()> {
         const LONGEST_WAIT: Duration = Duration::from_secs(3);
-        let (mut barrier, began) = (self.0.world().immediate_barrier(), Instant::now());
+        let mut barrier = self.0.world().immediate_barrier();
+        let began = Instant::now();
         while let Err(open) = barrier.test() {
-            if let Some(error) = error.as_ref().filter(|_| began.elapsed() >= LONGEST_WAIT) {
+            if let Some(error) = &error
+                && began.elapsed() >= LONGEST_WAIT
+            {
                 // Dropping an open request is a panic.
                 std::mem::forget(open);
                 bail!("{error}");
@@ -87,22 +94,31 @@ impl Ranks {
         Ok(())
     }
 
-    /// Rank 0 gets what each of the others has, and they get nothing.
+    /// Gives rank 0 the values that the other ranks pass. They get an empty list.
     pub fn gather<T: Serialize + DeserializeOwned>(&self, own: &T) -> Result<Vec<T>> {
         /// A count of bytes must fit in an i32.
         const PIECE: usize = 1 << 30;
         let world = self.0.world();
         if world.rank() > 0 {
-            let bytes = packed(own)?;
-            let pieces = bytes.chunks(PIECE).chain([&[][..]]);
-            pieces.for_each(|piece| world.process_at_rank(0).send(piece));
+            for piece in packed(own)?.chunks(PIECE) {
+                world.process_at_rank(0).send(piece);
+            }
+            // An empty piece marks the end.
+            world.process_at_rank(0).send::<[u8]>(&[]);
             return Ok(Vec::new());
         }
-        let of_rank = |rank| {
-            let pieces =
-                std::iter::repeat_with(|| world.process_at_rank(rank).receive_vec::<u8>().0);
-            unpacked(&pieces.take_while(|piece| !piece.is_empty()).collect::<Vec<_>>().concat())
-        };
-        (1..world.size()).map(of_rank).collect()
+        let mut values = Vec::new();
+        for rank in 1..world.size() {
+            let mut bytes = Vec::new();
+            loop {
+                let (piece, _) = world.process_at_rank(rank).receive_vec::<u8>();
+                if piece.is_empty() {
+                    break;
+                }
+                bytes.extend(piece);
+            }
+            values.push(unpacked(&bytes)?);
+        }
+        Ok(values)
     }
 }

@@ -5,10 +5,12 @@ use anyhow::{Result, ensure};
 use super::launcher::launched;
 use crate::jobs::shard::Shard;
 
+/// There is no value of this type, so the methods that take one can never be called.
 pub enum Ranks {}
 
 impl Ranks {
-    /// Without `--replicas`, separate copies under a launcher may be just what the user wants.
+    /// Refuses replicas under an MPI launcher. Without `--replicas`, separate copies may be just
+    /// what the user wants.
     pub fn join(has_replicas: bool) -> Result<Option<Self>> {
         ensure!(
             !has_replicas || launched().is_none(),

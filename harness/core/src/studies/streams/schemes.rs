@@ -8,13 +8,21 @@ use super::seed_range::SeedRange;
 use crate::engine::Plan;
 use crate::results::{LeftOut, Split};
 
-#[derive(Clone, Copy, PartialEq)]
+/// A way in which the jobs of a parallel run get their streams. S is the seed of the request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SchemeKind {
+    /// Job j has the seed S + j.
     Seeds,
+    /// Job j has a hash of S + j as its seed.
     Hashed,
+    /// Job j has the generator's own stream number j.
     Native,
+    /// Job j jumps ahead by j blocks in one long stream.
     Jump,
+    /// The jobs take single numbers in turn from one stream.
     Leapfrog,
+    /// The jobs take blocks of numbers in turn from one stream.
     Blocks,
 }
 

@@ -4,11 +4,14 @@ use std::sync::mpsc::Receiver;
 
 use super::source::{Number, Source};
 
-pub fn source<T: Number>(pieces: Receiver<Vec<T>>) -> Source {
-    let (mut piece, mut taken) = (Vec::new(), 0);
+/// The source of the values that come in `pieces`. It ends when their sender is gone.
+pub(super) fn source<T: Number>(pieces: Receiver<Vec<T>>) -> Source {
+    let mut piece = Vec::new();
+    let mut taken = 0;
     Source::buffers(move |out: &mut [T]| {
         if taken == piece.len() {
-            (piece, taken) = (pieces.recv().unwrap_or_default(), 0);
+            piece = pieces.recv().unwrap_or_default();
+            taken = 0;
         }
         let count = out.len().min(piece.len() - taken);
         out[..count].copy_from_slice(&piece[taken..][..count]);

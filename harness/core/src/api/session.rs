@@ -1,0 +1,179 @@
+//! What every request that runs tests does: it checks the files first, passes on the progress, and
+//! writes the report at the end.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use rngprobe_base::os::interrupt;
+use rngprobe_base::os::simd::Kernels;
+use rngprobe_sources::ResolvedSource;
+
+use super::destination::Destination;
+use super::files::Writer;
+use super::observer::{Observer, follow};
+use super::report::Report;
+use super::settings::Settings;
+use super::status::StatusRule;
+use crate::engine::Progress;
+use crate::error::{ErrorKind, WithKind};
+use crate::jobs::checkpoint::{CheckpointFile, DrawingPaths, SavedJob};
+use crate::jobs::{self, Job, JobOptions, News, Ranks, Start};
+use crate::report::terminal;
+use crate::results::{self, UNKNOWN_SEED, conclude};
+use crate::studies;
+
+/// A request whose sources have been found, and whose files can be written.
+pub(super) struct Session<'a> {
+    pub(super) sources: Vec<ResolvedSource>,
+    settings: &'a Settings,
+    writer: Writer,
+    observer: &'a dyn Observer,
+}
+
+/// Joins the MPI job that this process was launched in, if the request may. A shard stands alone.
+pub(super) fn join_ranks(settings: &Settings) -> Result<Option<Ranks>> {
+    if settings.owns_process() && settings.shard.is_none() {
+        Ranks::join(settings.replicas.is_some())
+    } else {
+        Ok(None)
+    }
+}
+
+/// Makes Ctrl-C and SIGTERM stop the work in good order, if the request may.
+pub(super) fn listen_for_signals(settings: &Settings) -> Result<()> {
+    if settings.owns_process() {
+        interrupt::listen()?;
+    }
+    Ok(())
+}
+
+fn paths_of(sources: &[ResolvedSource]) -> Vec<&Path> {
+    sources.iter().filter_map(ResolvedSource::path).collect()
+}
+
+fn is_supplied(source: &ResolvedSource) -> bool {
+    source.supplied_streams().is_some()
+}
+
+/// Whether the source is found by a path or a command line, which may be meant from a certain folder.
+pub(super) fn depends_on_folder(source: &ResolvedSource) -> bool {
+    source.is_plugin() || (source.is_input() && !source.is_standard_input())
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(
+        sources: Vec<ResolvedSource>,
+        settings: &'a Settings,
+        observer: &'a dyn Observer,
+    ) -> Result<Self> {
+        let writer = Writer::check(&settings.files, &paths_of(&sources))?;
+        Ok(Self { sources, settings, writer, observer })
+    }
+
+    /// Does `job`, which names this session's sources, and reports it.
+    pub(super) fn run_job(&self, job: Job, ranks: Option<Ranks>, start: Start) -> Result<Report> {
+        let settings = self.settings;
+        let checkpoint = match &settings.checkpoint {
+            Some(path) => Some(self.checkpoint_file(path, &job).with_kind(ErrorKind::Output)?),
+            None => None,
+        };
+        if !matches!(start, Start::Merging(_)) {
+            listen_for_signals(settings)?;
+        }
+        let rule = StatusRule::of_job(&job.work, settings.strict);
+        let options = JobOptions {
+            start,
+            threads: settings.threads(),
+            kernels: Kernels::chosen().with_kind(ErrorKind::InvalidRequest)?,
+            shard: settings.shard,
+            ranks,
+            checkpoint,
+        };
+        let finished = studies::run_job(job, &self.sources, options, self)?;
+        if !finished.is_reporting {
+            return Ok(Report::left_to_first_rank());
+        }
+        let mut report = self.finish(finished.report, rule);
+        if let Err(error) = finished.saved.with_kind(ErrorKind::Output) {
+            report.add_error(error);
+        } else if !finished.is_complete {
+            report.checkpoint_to_resume = settings.checkpoint.clone();
+        }
+        Ok(report)
+    }
+
+    fn checkpoint_file(&self, path: &Path, job: &Job) -> Result<CheckpointFile> {
+        let destination = Destination::check(path, &paths_of(&self.sources))?;
+        self.writer.ensure_apart("--checkpoint", &destination)?;
+        let Destination::File(path) = destination else {
+            bail!("a checkpoint must be an ordinary file")
+        };
+        let settings = self.settings;
+        let files = settings.files.clone();
+        let has_paths = !files.is_empty() || self.sources.iter().any(depends_on_folder);
+        let has_own_label = |source: &ResolvedSource| {
+            source.label != source.keys.text("label").unwrap_or(&source.spec)
+        };
+        let mut labels = Vec::new();
+        if self.sources.iter().any(has_own_label) {
+            labels.extend(self.sources.iter().map(|source| source.label.clone()));
+        }
+        let saved = SavedJob {
+            job: job.clone(),
+            shard: settings.shard,
+            strict: settings.strict,
+            timeout: settings.timeout(),
+            interval: settings.checkpoint_every,
+            json: files.json,
+            drawings: DrawingPaths { html: files.html, csv: files.csv, markdown: files.markdown },
+            command: settings.command.clone(),
+            folder: if has_paths { std::env::current_dir().ok() } else { None },
+            labels,
+            has_supplied_source: self.sources.iter().any(is_supplied),
+        };
+        Ok(CheckpointFile { path, saved })
+    }
+
+    /// Adds to a report what only the request knows: the command line, and that a generator which
+    /// the caller supplied has a seed that we never saw.
+    fn complete(&self, report: &mut results::Report) {
+        report.command = self.settings.command.clone();
+        for run in &mut report.runs {
+            if self.sources.iter().any(|source| is_supplied(source) && source.spec == run.source) {
+                run.seed = UNKNOWN_SEED.to_owned();
+                conclude(run);
+            }
+        }
+    }
+
+    /// Writes the report to its files, and gives it its status.
+    pub(super) fn finish(&self, mut found: results::Report, rule: StatusRule) -> Report {
+        self.complete(&mut found);
+        let mut report = Report::of_work(found, rule);
+        report.write(&self.writer);
+        report
+    }
+}
+
+impl jobs::Observer for Session<'_> {
+    fn progress(&self, label: &str, time: Option<Duration>) -> Box<dyn Fn(Progress) + Sync + '_> {
+        Box::new(follow(self.observer, label, time))
+    }
+
+    fn draft(&self, mut report: results::Report) {
+        self.complete(&mut report);
+        report.is_unfinished = true;
+        self.writer.save_draft(&report);
+    }
+
+    fn news(&self, label: &str, news: &News) {
+        if news.is_worth_a_line {
+            self.observer.news(&terminal::news::line(label, news.run, &news.failures));
+        }
+    }
+
+    fn notice(&self, message: &str) {
+        self.observer.notice(message);
+    }
+}

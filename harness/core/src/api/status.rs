@@ -1,0 +1,132 @@
+//! The one rule by which a report gets its status.
+
+use crate::jobs::Work;
+use crate::results::{Ending, Report, Run, Verdict};
+
+/// What a request came to. If several apply, the one that stands last here is taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// No test failed, or failures were to be expected.
+    Clean,
+    /// No test failed, but no test could judge, or the input ended before the length that was asked
+    /// for, or the run was interrupted.
+    TooShort,
+    /// A test failed.
+    Failed,
+    /// A source broke, or a file could not be written.
+    Broken,
+}
+
+impl Status {
+    /// The exit status of the command: 0 if clean, 1 if failed, 2 if broken and 3 if too short.
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Clean => 0,
+            Self::Failed => 1,
+            Self::Broken => 2,
+            Self::TooShort => 3,
+        }
+    }
+}
+
+/// All that a status depends on besides the results.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StatusRule {
+    /// Whether the work is often done on bad generators, so that a failure is only a result.
+    pub(super) expects_failures: bool,
+    /// Whether any verdict worse than a pass counts as a failure, expected or not.
+    pub(super) is_strict: bool,
+    /// Whether a length was asked for, which the input should have reached.
+    pub(super) has_set_length: bool,
+}
+
+impl StatusRule {
+    pub(super) fn of_job(work: &Work, is_strict: bool) -> Self {
+        let has_set_length = match work {
+            Work::Run(tests) | Work::Compare(tests) => tests.numbers.is_some(),
+            Work::Reproduce { .. } => true,
+        };
+        Self { expects_failures: !matches!(work, Work::Run(_)), is_strict, has_set_length }
+    }
+
+    /// The status of a whole report, which is the worst of its runs.
+    pub(super) fn status(self, report: &Report) -> Status {
+        let mut statuses = Vec::new();
+        for run in &report.runs {
+            let status = self.status_of_run(run);
+            // Some experiments of a paper only measure, and fall short only if their input ended.
+            let only_measures = report.reproduction.is_some() && run.ending.is_final();
+            statuses.push(if status == Status::TooShort && only_measures {
+                Status::Clean
+            } else {
+                status
+            });
+        }
+        statuses.into_iter().max().unwrap_or(Status::TooShort)
+    }
+
+    fn status_of_run(self, run: &Run) -> Status {
+        if run.verdict == Verdict::Error {
+            return Status::Broken;
+        }
+        if self.is_strict && run.verdict > Verdict::Pass {
+            return Status::Failed;
+        }
+        if run.verdict == Verdict::Fail {
+            // A failure is an answer, however soon the input ended.
+            return if self.expects_failures { Status::Clean } else { Status::Failed };
+        }
+        let is_cut_short = match run.ending {
+            Ending::Interrupted => true,
+            Ending::InputEnded => self.has_set_length,
+            _ => false,
+        };
+        if is_cut_short || run.verdict == Verdict::Skipped {
+            Status::TooShort
+        } else {
+            Status::Clean
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use Ending::{Complete, InputEnded, Interrupted, Time};
+    use Verdict::{Fail, Pass, Skipped, Structure, Suspect};
+
+    use super::*;
+
+    /// The expected codes are those of "Exit statuses" in docs/commands.md.
+    #[test]
+    fn each_case_of_the_manual_gets_its_code() {
+        let run = StatusRule { expects_failures: false, is_strict: false, has_set_length: false };
+        let compare = StatusRule { expects_failures: true, ..run };
+        let strict = StatusRule { is_strict: true, ..compare };
+        let with_length = StatusRule { has_set_length: true, ..run };
+        for (rule, verdict, ending, code) in [
+            (run, Pass, Complete, 0),
+            (run, Pass, Time, 0),
+            (run, Pass, InputEnded, 0),
+            (run, Suspect, Complete, 0),
+            (run, Structure, Complete, 0),
+            (run, Fail, Complete, 1),
+            (run, Fail, Interrupted, 1),
+            (run, Verdict::Error, Ending::Error, 2),
+            (run, Skipped, InputEnded, 3),
+            (run, Pass, Interrupted, 3),
+            (with_length, Pass, InputEnded, 3),
+            (with_length, Fail, InputEnded, 1),
+            (compare, Fail, Complete, 0),
+            (compare, Verdict::Error, Ending::Error, 2),
+            (compare, Skipped, Complete, 3),
+            (strict, Pass, Complete, 0),
+            (strict, Suspect, Complete, 1),
+            (strict, Structure, Complete, 1),
+            (strict, Fail, Complete, 1),
+        ] {
+            let run = Run { verdict, ending, ..Run::new("x", "x", 1) };
+            assert_eq!(rule.status_of_run(&run).code(), code, "{rule:?}, {verdict:?}, {ending:?}");
+        }
+    }
+}

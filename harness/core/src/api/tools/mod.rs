@@ -1,0 +1,18 @@
+//! The commands that make no report, and what a program needs to be the `rngprobe` command.
+
+mod check_plugin;
+mod emit;
+mod lists;
+mod process;
+mod reference;
+
+pub use self::check_plugin::check_plugin;
+pub use self::emit::{EmitForm, emit};
+pub use self::lists::{Catalogue, plugin_generators};
+pub use self::process::{
+    abort_ranks, own_rank, print, printable, serve_plugin, set_own_command, shell_quoted,
+};
+pub use self::reference::{ReferenceTable, reference_table};
+
+/// The JSON Schema of a report.
+pub const REPORT_SCHEMA: &str = crate::results::json::SCHEMA;

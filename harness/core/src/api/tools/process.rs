@@ -1,0 +1,54 @@
+//! What a program that stands in for the command does with its process and its terminal.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+
+use rngprobe_base::os::own_command;
+use rngprobe_base::text::{sanitize, shell};
+
+use crate::api::destination::is_still_read;
+use crate::api::status::Status;
+use crate::error::{Error, ErrorKind, WithKind};
+use crate::jobs::Ranks;
+
+/// Says how the `rngprobe` command is started: the path of a program, and then any arguments of its
+/// own. On macOS a plugin runs in such a process. Only the first call counts.
+pub fn set_own_command(words: Vec<OsString>) {
+    own_command::set(words);
+}
+
+/// Loads a plugin, and gives its numbers to the rngprobe that started this process.
+pub fn serve_plugin(path: &Path) -> Result<(), Error> {
+    rngprobe_sources::serve_plugin(path).with_kind(ErrorKind::SourceBroke)
+}
+
+/// The rank of this process, from 0, while it is part of an MPI job.
+pub fn own_rank() -> Option<i32> {
+    Ranks::own()
+}
+
+/// Ends every rank with `status`, if this process is part of an MPI job. Call it after an error, or
+/// the other ranks will wait for this one until the job's time limit.
+pub fn abort_ranks(status: Status) {
+    Ranks::abort(status.code().into());
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+pub fn print(text: &str) -> Result<(), Error> {
+    let mut out = io::stdout();
+    let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+    is_still_read(written).with_kind(ErrorKind::Output)?;
+    Ok(())
+}
+
+/// Makes a text safe to show in a terminal. Labels and errors can hold whatever a file or a plugin
+/// has put there.
+pub fn printable(text: &str) -> String {
+    sanitize::sanitized(text)
+}
+
+/// Quotes a word for a shell, if it needs that.
+pub fn shell_quoted(word: &str) -> String {
+    shell::quoted(word)
+}

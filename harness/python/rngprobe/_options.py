@@ -1,0 +1,91 @@
+"""Checks the arguments of a call, and puts them in the form that the native part takes."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any, TypeAlias
+
+from ._progress import NativeCallback
+
+Path: TypeAlias = "str | os.PathLike[str]"
+Time: TypeAlias = "float | timedelta"
+
+
+@dataclass
+class Options:
+    """The settings of a request. None leaves one at its default."""
+
+    battery: str | None = None
+    tests: list[str] = field(default_factory=list)
+    numbers: int | None = None
+    seconds: float | None = None
+    fail_fast: bool = False
+    seed: int | None = None
+    threads: int | None = None
+    replicas: int | None = None
+    checkpoint: str | None = None
+    fresh_input: bool = False
+    progress: NativeCallback | None = None
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    """A whole number from `least` on. A real such as 1e6 will do."""
+    is_whole_real = isinstance(value, float) and value.is_integer()
+    try:
+        number = int(value) if is_whole_real else operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if not least <= number < 1 << 64:
+        raise ValueError(f"{name} must be from {least} to 2^64 - 1, not {number}")
+    return number
+
+
+def count(name: str, value: float | None) -> int | None:
+    return None if value is None else whole(name, value, 1)
+
+
+def seconds(time: object) -> float | None:
+    if time is None:
+        return None
+    if isinstance(time, timedelta):
+        time = time.total_seconds()
+    if not isinstance(time, numbers.Real):
+        raise TypeError(f"time must be a number of seconds or a timedelta, not {time!r}")
+    if not float(time) >= 0:
+        raise ValueError(f"time must be 0 seconds or more, not {time}")
+    return float(time)
+
+
+def options(
+    *,
+    numbers: float | None = None,
+    time: Time | None = None,
+    fail_fast: bool = False,
+    seed: int | None = None,
+    threads: int | None = None,
+    replicas: int | None = None,
+    checkpoint: Path | None = None,
+) -> Options:
+    return Options(
+        numbers=count("numbers", numbers),
+        seconds=seconds(time),
+        fail_fast=bool(fail_fast),
+        seed=None if seed is None else whole("seed", seed, 0),
+        threads=count("threads", threads),
+        replicas=count("replicas", replicas),
+        checkpoint=None if checkpoint is None else os.fspath(checkpoint),
+    )
+
+
+def choose_tests(chosen: Options, battery: Path | None, tests: str | Sequence[str]) -> None:
+    """The battery is "quick" unless the user names another, or some tests."""
+    chosen.tests = [tests] if isinstance(tests, str) else list(tests)
+    if battery:
+        chosen.battery = os.fspath(battery)
+    elif not chosen.tests:
+        chosen.battery = "quick"

@@ -1,0 +1,54 @@
+//! The settings of a request, as the Python files give them.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use pyo3::prelude::*;
+use rngprobe::Request;
+
+#[derive(FromPyObject)]
+pub(crate) struct Options {
+    battery: Option<String>,
+    tests: Vec<String>,
+    numbers: Option<u64>,
+    seconds: Option<f64>,
+    fail_fast: bool,
+    seed: Option<u64>,
+    threads: Option<usize>,
+    replicas: Option<u64>,
+    checkpoint: Option<PathBuf>,
+    fresh_input: bool,
+    /// A function that takes a label, the numbers that have been read, and the total or None.
+    pub(crate) progress: Option<Py<PyAny>>,
+}
+
+impl Options {
+    pub(crate) fn apply(self, mut request: Request) -> Request {
+        if let Some(name) = &self.battery {
+            request = request.battery(name);
+        }
+        if !self.tests.is_empty() {
+            request = request.tests(self.tests);
+        }
+        if let Some(numbers) = self.numbers {
+            request = request.numbers(numbers);
+        }
+        if let Some(seconds) = self.seconds {
+            // The Python files have refused a negative time, so only an endless one can overflow.
+            request = request.time(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        }
+        if let Some(seed) = self.seed {
+            request = request.seed(seed);
+        }
+        if let Some(threads) = self.threads {
+            request = request.threads(threads);
+        }
+        if let Some(replicas) = self.replicas {
+            request = request.replicas(replicas);
+        }
+        if let Some(path) = self.checkpoint {
+            request = request.checkpoint(path);
+        }
+        request.fail_fast(self.fail_fast).fresh_input(self.fresh_input)
+    }
+}
