@@ -29,7 +29,8 @@ fn the_answer_follows_the_numbers_whether_built_in_or_piped() {
         ("xoshiro256++", "pass", "no-bias-found"),
     ] {
         let run = rngprobe(&format!("run {source} {SHORT} --json -")).first_run();
-        assert_eq!((run["verdict"].as_str().unwrap(), answer(&run)), (verdict, expected));
+        assert_eq!(run["verdict"].as_str().unwrap(), verdict);
+        assert_eq!(answer(&run), expected);
         let words = rngprobe(&format!("emit {source} --numbers 2^24")).stdout;
         let piped = with_input(&format!("run - {SHORT} --json -"), &words).first_run();
         assert_eq!(answer(&piped), expected, "{source}");
@@ -42,7 +43,8 @@ fn a_bias_comes_with_its_quantity_and_its_true_value() {
     let line = "run r250 --test ising-wolff:samples=2e6";
     let found = &rngprobe(&format!("{line} --json -")).exits(1).first_run()["simulations"];
     let bias = &found["biases"][0];
-    assert!(found["verdict"] == "biased" && bias["quantity"] == "Ising specific heat");
+    assert_eq!(found["verdict"], "biased");
+    assert_eq!(bias["quantity"], "Ising specific heat");
     assert!((bias["expected"].as_f64().unwrap() - 1.498_704_959_4).abs() < 1e-9);
     assert!((-0.05..-0.02).contains(&bias["relative_error"].as_f64().unwrap()));
     assert!(found["evidence"].as_str().unwrap().contains("too low"));
@@ -53,7 +55,8 @@ fn a_bound_holds_the_true_value_and_few_simulations_give_no_answer() {
     let run = rngprobe("run chacha20 --test ising-wolff:samples=1e5 --json -").exits(0).first_run();
     let bound = &run["simulations"]["bounds"][0];
     let [value, within] = ["value", "within"].map(|field| bound[field].as_f64().unwrap());
-    assert!((value / 1.453_064_852_813 - 1.0).abs() < within && within < 0.005);
+    assert!((value / 1.453_064_852_813 - 1.0).abs() < within);
+    assert!(within < 0.005);
     assert_eq!(answer(&run), "not-tested");
 }
 
@@ -80,7 +83,8 @@ fn a_rule_distorts_its_event_as_predicted() {
             ["predicted", "measured", "error"].map(|field| event[field].as_f64().unwrap());
         // The prediction keeps the first term of a series, and is good to 4%.
         assert!((measured - predicted).abs() < 4.0 * sigma + 0.04 * predicted, "{source}: {event}");
-        assert!((measured - error).abs() < 4.0 * sigma && sigma < 0.1 * error, "{source}: {event}");
+        assert!((measured - error).abs() < 4.0 * sigma, "{source}: {event}");
+        assert!(sigma < 0.1 * error, "{source}: {event}");
     }
 }
 
@@ -106,7 +110,8 @@ fn stopping_at_a_failure_still_finds_the_rule_that_matters() {
     for source in ["ggl", "r44497"] {
         let run = rngprobe(&format!("run {source} --fail-fast --json -")).exits(1).first_run();
         assert!(run["simulations"]["log10_samples"].as_f64().unwrap() < 3.0, "{source}");
-        assert!(run["numbers"].as_u64().unwrap() <= 1 << 19 && run["ending"] == "first-failure");
+        assert!(run["numbers"].as_u64().unwrap() <= 1 << 19);
+        assert_eq!(run["ending"], "first-failure");
     }
 }
 
@@ -123,7 +128,8 @@ fn a_biased_bit_is_no_rule_and_matters_by_its_place() {
     for (damage, expected, named) in cases {
         let run = with_input(line, &damaged("2^21", damage)).exits(1).first_run();
         let flaw = run["simulations"]["flaw"].as_str().unwrap();
-        assert!(answer(&run) == expected && flaw.contains(named), "{}", run["simulations"]);
+        assert_eq!(answer(&run), expected, "{}", run["simulations"]);
+        assert!(flaw.contains(named), "{}", run["simulations"]);
         assert!(run["tests"].as_array().unwrap().iter().all(|test| test["relation"].is_null()));
     }
 }
@@ -132,7 +138,8 @@ fn a_biased_bit_is_no_rule_and_matters_by_its_place() {
 fn a_stream_that_repeats_is_at_risk() {
     let words = damaged("5000", |word| word).repeat(3);
     let run = with_input("run - --test gap --json -", &words).exits(1).first_run();
-    assert!(answer(&run) == "at-risk" && run["simulations"]["flaw"].to_string().contains("5,000"));
+    assert_eq!(answer(&run), "at-risk");
+    assert!(run["simulations"]["flaw"].to_string().contains("5,000"));
 }
 
 #[test]
@@ -152,14 +159,16 @@ fn a_usual_run_fits_thirty_lines_and_all_lists_every_test() {
             all.text().lines().filter(|line| line.starts_with("directed-walk:")).count(),
             10
         );
-        assert!(!all.text().contains("delta_p") && !all.text().contains(" vs "), "{}", all.text());
+        assert!(!all.text().contains("delta_p"), "{}", all.text());
+        assert!(!all.text().contains(" vs "), "{}", all.text());
     }
 }
 
 #[test]
 fn a_comparison_is_brief_and_names_each_finding() {
     let few = rngprobe("compare r89 ggl pcg32 --fail-fast --numbers 2^20").exits(0);
-    assert!(few.text().lines().count() <= 30 && !few.text().contains("needs"), "{}", few.text());
+    assert!(few.text().lines().count() <= 30, "{}", few.text());
+    assert!(!few.text().contains("needs"), "{}", few.text());
     let finding = few.text().lines().find(|line| line.starts_with("r89: ")).unwrap();
     assert!(finding.contains("The numbers obey x[n] xor x[n-38] xor x[n-89] = 0."), "{finding}");
     assert!(few.text().contains("prefer pcg32"), "{}", few.text());
@@ -174,7 +183,10 @@ fn a_comparison_is_brief_and_names_each_finding() {
 fn a_report_of_an_earlier_release_gets_the_answer() {
     let report = root().join("tests/frozen/reports/before-answers.json");
     let drawn = with_paths("report {}", &[report.to_str().unwrap()]).exits(0);
-    let row = |title| drawn.text().lines().find(|line| line.starts_with(title)).unwrap();
-    assert!(row("simulations").split_whitespace().skip(1).eq(["biased", "no-bias-found"]));
-    assert!(row("samples to see a rule").split_whitespace().skip(5).eq(["800", "1e42"]));
+    let cells = |title: &str| -> Vec<&str> {
+        let row = drawn.text().lines().find_map(|line| line.strip_prefix(title)).unwrap();
+        row.split_whitespace().collect()
+    };
+    assert_eq!(cells("simulations"), ["biased", "no-bias-found"]);
+    assert_eq!(cells("samples to see a rule"), ["800", "1e42"]);
 }

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::support::{Scratch, rngprobe, root, with_paths};
+use crate::support::{Scratch, rngprobe, root, succeed, with_paths};
 
 #[test]
 fn a_battery_file_of_format_1_runs_its_tests_with_their_shares() {
@@ -41,7 +41,9 @@ fn a_test_that_picks_its_own_numbers_picks_from_its_share() {
             .take()
     };
     // One of them can jump.
-    assert!(["pcg32", "mt19937"].map(tests).iter().all(|tests| tests[0]["numbers"] == 5 << 18));
+    for source in ["pcg32", "mt19937"] {
+        assert_eq!(tests(source)[0]["numbers"], 5 << 18, "{source}");
+    }
 }
 
 #[test]
@@ -84,8 +86,8 @@ fn bash_completes_commands_flags_and_names() {
         );
         let scratch = Scratch::new();
         fs::write(scratch.file("ask"), format!("{script}\n{ask}")).unwrap();
-        let answer = Command::new("bash").arg(scratch.file("ask")).output().unwrap().stdout;
-        assert_eq!(String::from_utf8_lossy(&answer).trim(), completed);
+        let answer = succeed(Command::new("bash").arg(scratch.file("ask")));
+        assert_eq!(answer.text().trim(), completed);
     }
     for shell in ["zsh", "fish", "powershell", "elvish"] {
         assert!(rngprobe(&format!("completions {shell}")).exits(0).text().contains("check-plugin"));

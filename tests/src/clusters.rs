@@ -29,16 +29,14 @@ fn replicas_give_the_same_tests_with_any_threads_and_from_shards() {
     let tests = |mut report: Value| [0, 1].map(|run| report["runs"][run]["tests"].take());
     let report = rngprobe(&format!("{line} --threads 1 --json -")).exits(0).json();
     let (run, files) = (report["runs"][0].clone(), shards(&scratch, line, 3));
-    assert!(
-        run["verdict"] == "pass"
-            && run["numbers"] == 5_000_000
-            && run["replica_seeds"].as_array().unwrap().len() == 5
-    );
+    assert_eq!(run["verdict"], "pass");
+    assert_eq!(run["numbers"], 5_000_000);
+    assert_eq!(run["replica_seeds"].as_array().unwrap().len(), 5);
     assert_eq!(report["runs"][1]["verdict"], "fail");
     let expected = tests(report);
     let as_plugin = line.replace("xoshiro256++", "{}") + " --threads 3 --json -";
-    assert!(tests(with_paths(&as_plugin, &[&rust_plugin("xoshiro")]).json()) == expected);
-    assert!(tests(merge(&[&files[2], &files[0], &files[1]]).exits(0).json()) == expected);
+    assert_eq!(tests(with_paths(&as_plugin, &[&rust_plugin("xoshiro")]).json()), expected);
+    assert_eq!(tests(merge(&[&files[2], &files[0], &files[1]]).exits(0).json()), expected);
 }
 
 /// No replica has enough to fail by itself.
@@ -55,7 +53,8 @@ fn merged_counts_are_the_sums_of_the_replicas_own() {
         above(&rngprobe(&line).exits(0).first_run())
     };
     let mean = run["replica_seeds"].as_array().unwrap().iter().map(alone).sum::<f64>() / 12.0;
-    assert!((above(&run) - mean).abs() < 1e-6 && run["tests"][0]["samples"] == 600_000);
+    assert!((above(&run) - mean).abs() < 1e-6);
+    assert_eq!(run["tests"][0]["samples"], 600_000);
     assert!(
         rngprobe("run r31 --test triplet:samples=400 --replicas 2")
             .text()
@@ -70,10 +69,10 @@ fn replicas_need_a_source_whose_seed_counts() {
         with_paths(&format!("run {{}} {flags} --json -"), &[source]).exits(0).first_run()["tests"]
             .take()
     };
-    assert!(tests(&exec("{} emit pcg32 --seed {seed}")) == tests("pcg32"));
-    assert!(
-        tests(&format!("{}:fault=shared", c_plugin("tests/fixtures/unruly.c", "GLOBAL")))
-            == tests(&unruly("none"))
+    assert_eq!(tests(&exec("{} emit pcg32 --seed {seed}")), tests("pcg32"));
+    assert_eq!(
+        tests(&format!("{}:fault=shared", c_plugin("tests/fixtures/unruly.c", "GLOBAL"))),
+        tests(&unruly("none"))
     );
     with_paths(&format!("run {{}} {flags}"), &[&unruly("seed")]).refuses("give the same numbers");
     with_paths(&format!("run {{}} {flags}"), &[&unruly("segfault")]).refuses("SIGSEGV");
@@ -126,9 +125,9 @@ fn partial_results_of_format_1_still_merge() {
     for (old, new) in merged.iter().zip(whole) {
         // These shards do not say how their first walk or gap began, so one is not joined up.
         if ["directed-walk", "gap"].contains(&old["name"].as_str().unwrap()) {
-            assert!(
-                ["samples", "numbers", "verdict"].iter().all(|&field| old[field] == new[field])
-            );
+            for field in ["samples", "numbers", "verdict"] {
+                assert_eq!(old[field], new[field], "{field}");
+            }
         } else if old["name"] == "relation" {
             // They hold a period of 1 for a rule that is true at only some places of 24.
             for field in ["verdict", "log10_p", "measures", "looks"] {

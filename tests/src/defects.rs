@@ -1,6 +1,6 @@
 //! What the default battery finds with no hints, and how it says so.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::support::{rngprobe, with_input};
 
@@ -24,7 +24,8 @@ fn a_weak_relation_is_structure_and_fails_only_when_strict() {
     assert!(rngprobe(line).exits(0).text().contains("\nstructure: "));
     let run = rngprobe(&format!("{line} --strict --json -")).exits(1).first_run();
     let found = test(&run, "relation");
-    assert_eq!((&run["verdict"], &found["first_failed_at"]), (&json!("structure"), &Value::Null));
+    assert_eq!(run["verdict"], "structure");
+    assert_eq!(found["first_failed_at"], Value::Null);
     assert!(found["measures"]["norm"]["value"].as_f64().unwrap() > 16.0);
     rngprobe(&format!("{line},norm=100")).exits(1);
 }

@@ -1,6 +1,8 @@
-use std::io::Read;
+use std::io::{self, Read};
+use std::thread;
 
 use crate::support::{command, rngprobe, with_input};
+use crate::waiting::{DEADLINE, Running};
 
 /// The C++ standard's mt19937 begins 3499211612, 581869302 from its default seed.
 #[test]
@@ -16,10 +18,13 @@ fn each_form_holds_the_same_numbers() {
 
 #[test]
 fn a_reader_that_leaves_ends_it_quietly() {
-    let mut child = command("emit chacha20", &[]).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+    let (mut reader, writer) = io::pipe().unwrap();
+    let emitting = Running::start(command("emit chacha20", &[]).stdout(writer));
+    let reading = thread::spawn(move || reader.read_exact(&mut [0; 10]));
+    let output = emitting.wait(DEADLINE);
+    reading.join().unwrap().unwrap();
+    assert_eq!(output.status.code(), Some(0));
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
 }
 
 #[test]

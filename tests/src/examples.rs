@@ -7,7 +7,7 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::support::{
-    Scratch, c_plugin, command, finish, library, rngprobe, root, rust_plugin, with_paths,
+    Scratch, c_plugin, command, finish, library, rngprobe, root, rust_plugin, succeed, with_paths,
 };
 
 fn natives(source: &str, seed: &str) -> Vec<String> {
@@ -73,7 +73,7 @@ fn fortrans_random_number_is_repeatable_and_passes() {
         let line = format!("run {{}} --battery quick --numbers 2^22 --threads {threads} --json -");
         with_paths(&line, &[&plugin]).exits(0).first_run()["tests"].take()
     };
-    assert!(tests(1) == tests(3));
+    assert_eq!(tests(1), tests(3));
 }
 
 #[test]
@@ -115,7 +115,7 @@ fn gsl_gives_the_results_of_the_built_in_generators() {
         let line =
             format!("compare {name} {{}} --seed {seed} --battery quick --numbers 2^17 --json -");
         let runs = with_paths(&line, &[&source]).exits(0).json()["runs"].take();
-        assert!(runs[0]["tests"] == runs[1]["tests"], "{name}");
+        assert_eq!(runs[0]["tests"], runs[1]["tests"], "{name}");
         compared += 1;
     }
     assert_eq!(compared, 26);
@@ -134,7 +134,8 @@ fn piped(program: &str, script: &str, arguments: &str) -> Value {
 #[ignore = "needs Python with NumPy"]
 fn numpys_doubles_pass() {
     let run = piped("python3", "numpy_doubles.py", "{seed}");
-    assert!(run["verdict"] == "pass" && run["bits"] == 53.0, "{}", run["error"]);
+    assert_eq!(run["verdict"], "pass", "{}", run["error"]);
+    assert_eq!(run["bits"], 53.0, "{}", run["error"]);
 }
 
 /// Which verdict it earns depends on the version of Node.
@@ -142,7 +143,8 @@ fn numpys_doubles_pass() {
 #[ignore = "needs Node"]
 fn nodes_doubles_are_judged() {
     let run = piped("node --random-seed={seed}", "node_doubles.js", "");
-    assert!(run["numbers"] == 1 << 20 && run["ending"] == "complete", "{}", run["error"]);
+    assert_eq!(run["numbers"], 1 << 20, "{}", run["error"]);
+    assert_eq!(run["ending"], "complete", "{}", run["error"]);
 }
 
 #[test]
@@ -171,7 +173,7 @@ fn the_ranks_of_an_mpi_program_are_found_to_be_tied() {
         command.envs(
             ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"].map(|key| (key, "1")),
         );
-        assert!(command.current_dir(scratch.file("")).args(arguments).status().unwrap().success());
+        succeed(command.current_dir(scratch.file("")).args(arguments));
     };
     run("mpicc", &[root().join("examples/streams/ranks.c").to_str().unwrap(), "-o", "ranks"]);
     let on_loopback =
@@ -189,7 +191,7 @@ fn javas_consecutive_seeds_are_tied_and_its_split_streams_are_not() {
     let scratch = Scratch::new();
     let mut compiler = Command::new("javac");
     compiler.current_dir(root()).args(["-d", &scratch.file(""), "examples/streams/Streams.java"]);
-    assert!(compiler.status().unwrap().success());
+    succeed(&mut compiler);
     let streams = |arguments: &str| {
         let source = format!("exec:java -cp {} Streams {arguments}:format=u64", scratch.file(""));
         let scheme = if arguments.contains("{seed}") { "seeds" } else { "native" };

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, command, finish, rngprobe, root, with_input, with_paths};
+use crate::support::{Scratch, command, finish, rngprobe, root, succeed, with_input, with_paths};
 
 /// One of each kind of plot.
 const TESTS: &str = "--test ising-wolff:size=4 --test random-walk:n=40 --test random-walk:n=80 --test n-block:n=99 \
@@ -57,7 +57,7 @@ fn report_draws_every_form_again_from_the_json_alone() {
         assert_eq!(with_paths("report {}", &[&json]).exits(0).text(), first.text);
         for form in FORMS {
             let again = with_paths(&format!("report {{}} --{form} -"), &[&json]).exits(0);
-            assert!(again.text() == first.form(form), "{form} of {}", first.json["command"]);
+            assert_eq!(again.text(), first.form(form), "{form} of {}", first.json["command"]);
         }
         assert!(
             first
@@ -80,12 +80,10 @@ fn the_csv_has_every_number_of_the_jsons_curves() {
             for (name, curve) in test["curves"].as_object().unwrap() {
                 for index in 0..curve["x"].as_array().unwrap().len() {
                     let line = lines.next().unwrap();
-                    assert!(
-                        run["label"] == line[0]
-                            && test["name"] == line[2]
-                            && test["verdict"] == line[4]
-                            && *name == line[5]
-                    );
+                    assert_eq!(run["label"], line[0]);
+                    assert_eq!(test["name"], line[2]);
+                    assert_eq!(test["verdict"], line[4]);
+                    assert_eq!(*name, line[5]);
                     for (column, field) in ["x", "y", "error", "expected"].into_iter().enumerate() {
                         assert_eq!(line[6 + column].parse().ok(), curve[field][index].as_f64());
                     }
@@ -93,7 +91,8 @@ fn the_csv_has_every_number_of_the_jsons_curves() {
             }
         }
     }
-    assert!(lines.next().is_none() && csv.contains("\"measure:energy\""));
+    assert!(lines.next().is_none());
+    assert!(csv.contains("\"measure:energy\""));
 }
 
 #[test]
@@ -109,7 +108,8 @@ fn a_label_stays_text_in_every_form() {
     {
         assert!(!text.contains(['\u{1b}', '\u{202E}']));
     }
-    assert!(!all.form("html").contains("<img") && all.form("html").contains("=1+&lt;img"));
+    assert!(!all.form("html").contains("<img"));
+    assert!(all.form("html").contains("=1+&lt;img"));
     assert!(all.form("csv").lines().nth(1).unwrap().starts_with("\"'=1+<img"));
     assert!(all.form("markdown").contains(r#"| \=1+\<img \[2J src=x\>\|"\* | FAIL |"#));
 }
@@ -149,11 +149,10 @@ fn saved_results_of_other_batteries_stand_side_by_side() {
     let files = [&*first.scratch.file("json"), &second.scratch.file("json")];
     let both = with_paths("report {} {} --all", &files).exits(0);
     let row = |title| both.text().lines().find(|line| line.starts_with(title)).unwrap();
-    assert!(row("test").contains("r31, seed 1  ") && row("test").ends_with("r31, seed 2"));
-    assert_eq!(
-        (row("n-block").matches("FAIL").count(), row("gap").matches("FAIL").count()),
-        (2, 1)
-    );
+    assert!(row("test").contains("r31, seed 1  "));
+    assert!(row("test").ends_with("r31, seed 2"));
+    assert_eq!(row("n-block").matches("FAIL").count(), 2);
+    assert_eq!(row("gap").matches("FAIL").count(), 1);
     with_paths("report {} {} --strict", &files).exits(1);
 }
 
@@ -206,10 +205,8 @@ fn a_resumed_run_writes_the_page_that_was_first_asked_for() {
 }
 
 fn python(script: &str, arguments: &[String]) {
-    let mut python = Command::new("python3");
-    let output =
-        python.arg(root().join("tests/scripts").join(script)).args(arguments).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let script = root().join("tests/scripts").join(script);
+    succeed(Command::new("python3").arg(script).args(arguments));
 }
 
 #[test]

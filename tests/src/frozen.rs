@@ -31,8 +31,9 @@ fn a_checkpoint_with_every_test_resumes() {
     let resumed = with_input(&format!("resume {file} --json -"), &words).exits(1).first_run();
     let line = format!("run - --battery {} --json -", frozen("battery.toml"));
     let unbroken = with_input(&line, &words).first_run();
-    assert!(resumed["event"].is_object() && resumed["event"] == unbroken["event"]);
-    assert!(tests_of(resumed) == tests_of(unbroken));
+    assert!(resumed["event"].is_object());
+    assert_eq!(resumed["event"], unbroken["event"]);
+    assert_eq!(tests_of(resumed), tests_of(unbroken));
 }
 
 #[test]
@@ -44,7 +45,7 @@ fn a_checkpoint_of_variates_resumes() {
     let resumed = with_input(&format!("resume {file} --json -"), &reals).exits(1).first_run();
     let line = "run stdin:format=f64,dist=exponential,rate=2 --numbers 1e5 --test tails --test moments \
                 --test langevin --json -";
-    assert!(resumed["tests"] == with_input(line, &reals).first_run()["tests"]);
+    assert_eq!(resumed["tests"], with_input(line, &reals).first_run()["tests"]);
 }
 
 #[test]
@@ -55,7 +56,7 @@ fn every_generator_goes_on_from_the_state_that_it_saved() {
     assert_eq!(sources.len(), 23);
     let line =
         format!("compare {} --test ising-wolff:size=4 --numbers 2^20 --json -", sources.join(" "));
-    assert!(of_each_run(&resumed, "tests") == of_each_run(&rngprobe(&line).json(), "tests"));
+    assert_eq!(of_each_run(&resumed, "tests"), of_each_run(&rngprobe(&line).json(), "tests"));
 }
 
 #[test]
@@ -63,14 +64,15 @@ fn a_checkpoint_of_a_reproduction_gives_its_report_again() {
     let saved = fs::read(root().join("tests/frozen/reports/answers-reproduce.json")).unwrap();
     let saved: Value = serde_json::from_slice(&saved).unwrap();
     let resumed = resumed("reproduce.checkpoint");
-    assert!(of_each_run(&resumed, "tests") == of_each_run(&saved, "tests"));
+    assert_eq!(of_each_run(&resumed, "tests"), of_each_run(&saved, "tests"));
     // The titles and notes are for people, and may be reworded.
     let measured = |report: &Value| -> Vec<_> {
         let sections = report["reproduction"]["sections"].as_array().unwrap();
         let rows = sections.iter().flat_map(|section| section["rows"].as_array().unwrap());
         rows.map(|row| [row["measured"]["value"].clone(), row["status"].clone()]).collect()
     };
-    assert!(measured(&saved).len() > 20 && measured(&resumed) == measured(&saved));
+    assert!(measured(&saved).len() > 20);
+    assert_eq!(measured(&resumed), measured(&saved));
 }
 
 #[test]
@@ -79,7 +81,7 @@ fn shards_with_every_test_merge() {
     let merged = with_paths("merge {} {} --json -", &[&shards[0], &shards[1]]).exits(1).first_run();
     let whole =
         with_paths("run r89 --battery {} --replicas 2 --json -", &[&frozen("battery.toml")]);
-    assert!(tests_of(merged) == tests_of(whole.first_run()));
+    assert_eq!(tests_of(merged), tests_of(whole.first_run()));
 }
 
 #[test]
@@ -89,5 +91,6 @@ fn a_record_with_the_answers_for_simulations_is_carried_on() {
     let file = scratch.file("record");
     fs::copy(frozen("calibration.jsonl"), &file).unwrap();
     let carried_on = with_paths(&format!("{line} --record {{}}"), &[&file]).exits(1);
-    assert!(carried_on.text() == rngprobe(line).text() && carried_on.text().contains("At risk: 5"));
+    assert_eq!(carried_on.text(), rngprobe(line).text());
+    assert!(carried_on.text().contains("At risk: 5"));
 }

@@ -16,7 +16,8 @@ fn the_results_are_those_of_a_forked_copy() {
     ] {
         let line = format!("{line} --json -");
         let [ours, forked] = [hosted, with_paths].map(|run| run(&line, &[source]).first_run());
-        assert!(ours["tests"][0].is_object() && ours["tests"] == forked["tests"], "{line}");
+        assert!(ours["tests"][0].is_object(), "{line}");
+        assert_eq!(ours["tests"], forked["tests"], "{line}");
     }
     assert!(
         hosted("check-plugin {}", &[&rust_plugin("sfc64")]).exits(0).text().contains("saved state")
@@ -31,6 +32,7 @@ fn a_plugin_that_crashes_or_stalls_harms_no_other_column() {
     {
         let line = "compare {} chacha20 --test gap --numbers 2^20 --timeout 0.3 --json -";
         let report = hosted(line, &[&unruly(fault)]).refuses(cause).json();
-        assert!(report["runs"][0]["verdict"] == "error" && report["runs"][1]["verdict"] == "pass");
+        assert_eq!(report["runs"][0]["verdict"], "error");
+        assert_eq!(report["runs"][1]["verdict"], "pass");
     }
 }

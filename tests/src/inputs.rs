@@ -27,14 +27,12 @@ fn every_sample_gives_the_same_words_from_a_file_and_from_a_pipe() {
             _ => "",
         };
         let file = with_paths("emit {}", &[&format!("{}{keys}", path.display())]).exits(0);
-        assert!(file.stdout == expected, "{}", path.display());
-        assert!(
-            file.stderr.contains("read as ") && file.stderr.lines().count() == 1,
-            "{}",
-            file.stderr
-        );
-        assert!(
-            with_input(&format!("emit stdin{keys}"), &fs::read(&path).unwrap()).stdout == expected
+        assert_eq!(file.stdout, expected, "{}", path.display());
+        assert!(file.stderr.contains("read as "), "{}", file.stderr);
+        assert_eq!(file.stderr.lines().count(), 1, "{}", file.stderr);
+        assert_eq!(
+            with_input(&format!("emit stdin{keys}"), &fs::read(&path).unwrap()).stdout,
+            expected
         );
         count += 1;
     }
@@ -125,6 +123,7 @@ fn coarse_but_good_reals_pass() {
         let text: String =
             words.as_chunks().0.iter().map(|&word| form(u32::from_le_bytes(word))).collect();
         let outcome = with_input("run - --strict", text.as_bytes());
-        assert!(outcome.status == 0 && outcome.text().contains(resolution), "{}", outcome.text());
+        assert_eq!(outcome.status, 0, "{}", outcome.text());
+        assert!(outcome.text().contains(resolution), "{}", outcome.text());
     }
 }

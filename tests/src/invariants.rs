@@ -27,13 +27,15 @@ fn built_in_plugin_and_pipe_agree_with_any_number_of_threads() {
         let expected =
             tests(rngprobe(&format!("run {name} --seed 7 {LENGTH} --threads 1 --json -")));
         let flags = |threads| format!("--seed 7 {LENGTH} --threads {threads} --json -");
-        assert!(tests(rngprobe(&format!("run {name} {}", flags(5)))) == expected, "{name}");
-        assert!(
-            tests(with_paths(&format!("run {{}} {}", flags(2)), &[&plugin])) == expected,
+        assert_eq!(tests(rngprobe(&format!("run {name} {}", flags(5)))), expected, "{name}");
+        assert_eq!(
+            tests(with_paths(&format!("run {{}} {}", flags(2)), &[&plugin])),
+            expected,
             "{plugin}"
         );
-        assert!(
-            tests(with_input(&format!("run {pipe} {}", flags(3)), &emitted)) == expected,
+        assert_eq!(
+            tests(with_input(&format!("run {pipe} {}", flags(3)), &emitted)),
+            expected,
             "{name} piped"
         );
     }
@@ -50,7 +52,7 @@ fn the_physical_tests_need_only_the_words() {
         let emitted = rngprobe(&format!("emit {name} {LENGTH}")).stdout;
         let flags = format!("--battery quick {LENGTH} --json -");
         let piped = physical(with_input(&format!("run - {flags}"), &emitted));
-        assert!(piped == physical(rngprobe(&format!("run {name} {flags}"))), "{name}");
+        assert_eq!(piped, physical(rngprobe(&format!("run {name} {flags}"))), "{name}");
     }
 }
 
@@ -58,14 +60,14 @@ fn the_physical_tests_need_only_the_words() {
 fn reals_give_the_results_of_their_words() {
     let reals = rngprobe(&format!("emit pcg32 {LENGTH} --as f64")).stdout;
     let piped = tests(with_input("run stdin:format=f64 --json -", &reals));
-    assert!(piped == tests(rngprobe(&format!("run pcg32 {LENGTH} --json -"))));
+    assert_eq!(piped, tests(rngprobe(&format!("run pcg32 {LENGTH} --json -"))));
 }
 
 #[test]
 fn the_plain_twins_give_the_same_report() {
     let line = format!("run chacha20 {LENGTH} --json -");
     let plain = finish(command(&line, &[]).env("RNGPROBE_SIMD", "plain"), &[]);
-    assert!(tests(plain) == tests(rngprobe(&line)));
+    assert_eq!(tests(plain), tests(rngprobe(&line)));
 }
 
 #[test]
@@ -76,17 +78,16 @@ fn a_test_with_samples_reads_just_what_it_needs() {
         let run = with_input(&format!("run - --test random-walk:samples=2000 {flags}"), &words)
             .exits(0)
             .first_run();
-        assert_eq!(
-            (&run["numbers"], &run["tests"][0]["samples"]),
-            (&2_000_000.into(), &2000.into())
-        );
+        assert_eq!(run["numbers"], 2_000_000);
+        assert_eq!(run["tests"][0]["samples"], 2000);
 
         // Under rule p with mu = 1/2, each number with its top bit set ends a walk.
         let mut ends = words.chunks(4).enumerate().filter(|(_, word)| word[3] >= 128);
         let needed = ends.nth(999_999).unwrap().0 + 1;
         let line = format!("run - --test directed-walk:mu=0.5,rule=p,samples=1e6 {flags}");
         let run = with_input(&line, &words[..4 * needed]).exits(0).first_run();
-        assert_eq!((&run["numbers"], &run["ending"]), (&needed.into(), &"complete".into()));
+        assert_eq!(run["numbers"], needed);
+        assert_eq!(run["ending"], "complete");
     }
 }
 
@@ -104,13 +105,13 @@ fn jumping_over_unseen_numbers_changes_nothing() {
     let flags = "--battery standard --numbers 2^24 --json -";
     let emitted = rngprobe("emit splitmix64 --numbers 2^24 --as u64").stdout;
     let piped = tests(with_input(&format!("run stdin64 {flags}"), &emitted));
-    assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
+    assert_eq!(piped, tests(rngprobe(&format!("run splitmix64 {flags}"))));
     // All of the first 2^22, and then its quarter.
     assert_eq!(piped[0]["numbers"], (1 << 22) + (3 << 20));
 
     let flags = "--test ising-sweep:size=5,stride=13,omit=3,samples=600 --json -";
     let piped = tests(with_input(&format!("run stdin64 {flags}"), &emitted));
-    assert!(piped == tests(rngprobe(&format!("run splitmix64 {flags}"))));
+    assert_eq!(piped, tests(rngprobe(&format!("run splitmix64 {flags}"))));
 }
 
 /// glibc picks its exp, ln and pow by the processor, and this makes it pick an old processor's.
@@ -120,5 +121,5 @@ fn the_systems_mathematics_reaches_no_result() {
         let mut run = command("run chacha20 --battery quick --numbers 2^24 --json -", &[]);
         tests(finish(run.env("GLIBC_TUNABLES", tunables), &[]))
     };
-    assert!(with("") == with("glibc.cpu.hwcaps=-FMA,-AVX2,-FMA4,-AVX,-AVX512F"));
+    assert_eq!(with(""), with("glibc.cpu.hwcaps=-FMA,-AVX2,-FMA4,-AVX,-AVX512F"));
 }

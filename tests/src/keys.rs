@@ -15,7 +15,8 @@ fn a_source_has_its_own_seed() {
     }
     let line = "--test gap --numbers 2^16 --json -";
     let both = rngprobe(&format!("compare r250:seed=7 r250 {line}")).json();
-    assert!(both["runs"][0]["seed"] == "7" && both["runs"][1]["seed"] == "1");
+    assert_eq!(both["runs"][0]["seed"], "7");
+    assert_eq!(both["runs"][1]["seed"], "1");
     let alone = rngprobe(&format!("run r250 --seed 7 {line}")).first_run();
     assert_eq!(both["runs"][0]["tests"], alone["tests"]);
     with_input("run stdin:seed=3", &[0; 8]).refuses("seed= is for a generator");
@@ -26,7 +27,8 @@ fn take_keeps_the_bits_from_one_end_to_the_other() {
     let whole = values("splitmix64", "--numbers 99");
     for (low, high) in [(0, 7), (32, 63), (0, 63), (5, 5)] {
         let expected = whole.iter().map(|value| value << (63 - high) >> (63 - high + low));
-        assert!(expected.eq(values(&format!("splitmix64:take={low}..{high}"), "--numbers 99")));
+        let taken = values(&format!("splitmix64:take={low}..{high}"), "--numbers 99");
+        assert_eq!(taken, expected.collect::<Vec<_>>());
     }
     let run = rngprobe("run pcg32:take=4..11 --test gap --numbers 2^16 --json -").exits(0);
     assert_eq!(run.first_run()["bits"], 8.0);
@@ -40,7 +42,8 @@ fn discard_drops_the_first_numbers_before_any_decimation() {
     for source in ["pcg32", "r250"] {
         let whole = values(source, "--numbers 10030");
         let kept = values(&format!("{source}:discard=10000,every=3"), "--numbers 10");
-        assert!(whole[10_000..].iter().step_by(3).eq(&kept));
+        let expected: Vec<u64> = whole[10_000..].iter().step_by(3).copied().collect();
+        assert_eq!(kept, expected);
     }
 }
 

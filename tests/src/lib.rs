@@ -32,3 +32,4 @@ mod support;
 mod unruly;
 mod variates;
 mod verdicts;
+mod waiting;

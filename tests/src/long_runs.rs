@@ -1,32 +1,33 @@
 //! Checkpoints, interrupts and `resume`.
 
 use std::fs;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
 use serde_json::Value;
 
 use crate::support::{
-    Scratch, c_plugin, command, finish, of_each_run, rngprobe, root, rust_plugin, with_paths,
+    Scratch, c_plugin, command, finish, of_each_run, rngprobe, root, rust_plugin, succeed,
+    with_paths,
 };
+use crate::waiting::{DEADLINE, Running, wait_until};
 
 fn tests(report: &Value) -> Vec<&Value> {
     of_each_run(report, "tests")
 }
 
 /// Starts it, and waits until it has saved something new.
-fn saving(line: &str, paths: &[&str], file: &str) -> Child {
+fn saving(line: &str, paths: &[&str], file: &str) -> Running {
     let stamp = || {
         fs::metadata(file)
             .ok()
             .filter(|file| file.len() > 2000)
             .map(|file| file.modified().unwrap())
     };
-    let (before, mut child) = (stamp(), command(line, paths).stdin(Stdio::null()).spawn().unwrap());
-    while stamp() == before && child.try_wait().unwrap().is_none() {
-        sleep(Duration::from_millis(2));
-    }
+    let before = stamp();
+    let mut child = Running::start(command(line, paths).stdin(Stdio::null()));
+    wait_until("a new checkpoint", DEADLINE, || stamp() != before || child.has_ended());
     child
 }
 
@@ -42,14 +43,12 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     );
     for turn in 0..12 {
         sleep(Duration::from_millis(turn * 37 % 200));
-        child.kill().unwrap();
-        child.wait().unwrap();
+        child.kill();
         child = saving(&format!("resume {{}} --threads {}", 1 + turn % 3), &[&file], &file);
     }
-    child.kill().unwrap();
-    child.wait().unwrap();
+    child.kill();
     let resumed = with_paths("resume {} --json -", &[&file]).exits(0).json();
-    assert!(tests(&resumed) == tests(&with_paths(&format!("{line} --json -"), &[&plugin]).json()));
+    assert_eq!(tests(&resumed), tests(&with_paths(&format!("{line} --json -"), &[&plugin]).json()));
 }
 
 #[test]
@@ -64,23 +63,17 @@ fn an_interrupt_gives_the_report_so_far_and_a_checkpoint() {
             &[&source, &file, &json],
             &file,
         );
-        assert!(
-            Command::new("sh")
-                .args(["-c", &format!("kill {signal} {}", child.id())])
-                .status()
-                .unwrap()
-                .success()
-        );
-        let output = child.wait_with_output().unwrap();
+        succeed(Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]));
+        let output = child.wait(DEADLINE);
         assert_eq!(output.status.code(), Some(3));
         assert!(String::from_utf8(output.stdout).unwrap().contains("interrupted after"));
         assert!(String::from_utf8(output.stderr).unwrap().contains("rngprobe resume"));
         // The report goes where it was first asked for.
         with_paths("resume {}", &[&file]).exits(0);
         let resumed: Value = serde_json::from_slice(&fs::read(json).unwrap()).unwrap();
-        assert!(
-            tests(&resumed)
-                == tests(&with_paths(&format!("{line} {flags} --json -"), &[&source]).json())
+        assert_eq!(
+            tests(&resumed),
+            tests(&with_paths(&format!("{line} {flags} --json -"), &[&source]).json())
         );
     }
 }
@@ -96,19 +89,17 @@ fn a_pipe_must_give_the_same_stream_again_or_be_declared_fresh() {
         [(&words[400_000..], "not those of the saved run"), (&words[..4000], "ended too soon")]
     {
         let refusal = piped("resume {}", input).exits(2).stderr;
-        assert!(
-            refusal.contains(cause)
-                && refusal.contains("the first 100,000 numbers")
-                && refusal.contains("--fresh-input")
-        );
-        assert!(fs::read(&file).unwrap() == saved);
+        assert!(refusal.contains(cause));
+        assert!(refusal.contains("the first 100,000 numbers"));
+        assert!(refusal.contains("--fresh-input"));
+        assert_eq!(fs::read(&file).unwrap(), saved);
     }
     let unbroken = rngprobe(&format!("run chacha20 {flags}")).json();
-    assert!(tests(&piped("resume {}", &words).exits(0).json()) == tests(&unbroken));
+    assert_eq!(tests(&piped("resume {}", &words).exits(0).json()), tests(&unbroken));
     fs::write(&file, saved).unwrap();
-    assert!(
-        tests(&piped("resume {} --fresh-input", &words[400_000..]).exits(0).json())
-            == tests(&unbroken)
+    assert_eq!(
+        tests(&piped("resume {} --fresh-input", &words[400_000..]).exits(0).json()),
+        tests(&unbroken)
     );
 }
 
@@ -134,7 +125,7 @@ fn a_file_that_cannot_be_resumed_is_refused_and_left_alone() {
     ] {
         fs::write(&file, bytes).unwrap();
         with_paths("resume {}", &[&file]).refuses(cause);
-        assert!(fs::read(&file).unwrap() == bytes);
+        assert_eq!(fs::read(&file).unwrap(), bytes);
     }
     rngprobe("run r250 --checkpoint /no/such/folder/saved").refuses("cannot write");
     with_paths("run r250 --checkpoint {} --json {}", &[&file, &file]).refuses("the same file");
@@ -155,7 +146,8 @@ fn a_save_that_does_not_fit_leaves_the_earlier_one() {
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
     let outcome = finish(&mut shell, &[]).exits(2);
-    assert!(outcome.stderr.contains("cannot write") && outcome.text().contains("pass: "));
+    assert!(outcome.stderr.contains("cannot write"));
+    assert!(outcome.text().contains("pass: "));
     with_paths("resume {}", &[&file]).exits(0);
 }
 
@@ -173,16 +165,13 @@ fn a_checkpoint_of_format_1_still_resumes() {
         &words,
     )
     .json();
-    assert!(tests(&resumed) == tests(&unbroken));
+    assert_eq!(tests(&resumed), tests(&unbroken));
 
     fs::copy(frozen.join("replicas.checkpoint"), &file).unwrap();
     let resumed = with_paths("resume {} --time 1h --json -", &[&file]).exits(0).json();
-    assert!(
-        tests(&resumed)
-            == tests(
-                &rngprobe("run ranlux4 --test ising-wolff:samples=1e5 --replicas 2 --json -")
-                    .json()
-            )
+    assert_eq!(
+        tests(&resumed),
+        tests(&rngprobe("run ranlux4 --test ising-wolff:samples=1e5 --replicas 2 --json -").json())
     );
 }
 
@@ -195,7 +184,7 @@ fn a_run_that_stops_in_a_long_search_ends_as_an_unbroken_one() {
     let file = scratch.file("saved");
     with_paths(&format!("{line} --time 0.3 --checkpoint {{}}"), &[&file]);
     let resumed = with_paths("resume {} --time 1h --json -", &[&file]).exits(0).json();
-    assert!(tests(&resumed) == tests(&rngprobe(&format!("{line} --json -")).json()));
+    assert_eq!(tests(&resumed), tests(&rngprobe(&format!("{line} --json -")).json()));
 }
 
 /// Resumes a checkpoint that was made from the first 70,000 of these reals.
@@ -216,7 +205,8 @@ fn resumed_on_reals(checkpoint: &str, decimals: usize) -> (Value, String) {
 #[test]
 fn a_checkpoint_of_reals_goes_on_with_the_grid_that_it_began_with() {
     let (run, _) = resumed_on_reals("format-1/reals.checkpoint", 3);
-    assert!(run["numbers"] == 100_000 && run["verdict"] == "pass");
+    assert_eq!(run["numbers"], 100_000);
+    assert_eq!(run["verdict"], "pass");
 }
 
 #[test]
@@ -224,5 +214,5 @@ fn a_checkpoint_of_a_floating_format_still_resumes() {
     let (run, text) = resumed_on_reals("format-1-floating/floating.checkpoint", 2);
     let line = "run - --numbers 1e5 --test gap --test frequency --test n-block:n=9 \
                 --test directed-walk:mu=7/8,rule=p --test linear-complexity --json -";
-    assert!(run["tests"] == finish(&mut command(line, &[]), text.as_bytes()).first_run()["tests"]);
+    assert_eq!(run["tests"], finish(&mut command(line, &[]), text.as_bytes()).first_run()["tests"]);
 }

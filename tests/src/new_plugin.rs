@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use crate::support::{Scratch, rngprobe, with_paths};
+use crate::support::{Scratch, rngprobe, succeed, with_paths};
 
 /// The first values of the plugin, as it is written, for the seed 5.
 fn first_values(language: &str) -> String {
@@ -11,7 +11,7 @@ fn first_values(language: &str) -> String {
     let folder = scratch.file("a b/my-rng");
     let made = with_paths(&format!("new-plugin {{}} --language {language}"), &[&folder]).exits(0);
     assert!(made.text().contains("make -C '"), "{}", made.text());
-    assert!(Command::new("make").args(["-s", "-C", &folder]).status().unwrap().success());
+    succeed(Command::new("make").args(["-s", "-C", &folder]));
     let library = format!("{folder}/libmy-rng.so");
     with_paths("check-plugin {}", &[&library]).exits(0);
     with_paths("run {} --battery quick --fail-fast", &[&library]).exits(1);
@@ -44,7 +44,8 @@ fn nothing_is_overwritten_and_a_bad_name_is_refused() {
     fs::create_dir(&folder).unwrap();
     fs::write(&makefile, "mine").unwrap();
     with_paths("new-plugin {} --language c", &[&folder]).refuses("Makefile is there already");
-    assert!(fs::read_dir(&folder).unwrap().count() == 1 && fs::read(&makefile).unwrap() == b"mine");
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    assert_eq!(fs::read(&makefile).unwrap(), b"mine");
     with_paths("new-plugin {} --language c", &[&scratch.file("a$b")])
         .refuses("cannot name a plugin");
     rngprobe("new-plugin mine --language cobol").refuses("fortran");

@@ -20,7 +20,8 @@ fn runs(outcome: &Outcome) -> Value {
 fn same_as_on_one_thread(line: &str, paths: &[&str]) -> Outcome {
     let [one, three] =
         [1, 3].map(|threads| with_paths(&format!("{line} --threads {threads}"), paths));
-    assert!(runs(&one) == runs(&three) && one.status == three.status, "{line} {paths:?}");
+    assert_eq!(runs(&one), runs(&three), "{line} {paths:?}");
+    assert_eq!(one.status, three.status, "{line} {paths:?}");
     three
 }
 
@@ -49,7 +50,7 @@ fn a_bad_value_ends_the_run_at_its_place_whichever_thread_made_it() {
     let plugin = format!("{}:bad=9000001", jumping());
     let on = |threads| with_paths(&format!("run {{}} {CHEAP} --threads {threads}"), &[&plugin]);
     let run = on(3).exits(2).first_run();
-    assert!(run["tests"] == on(1).first_run()["tests"]);
+    assert_eq!(run["tests"], on(1).first_run()["tests"]);
     assert!(run["error"].as_str().unwrap().contains("number 9000001 is 2"), "{}", run["error"]);
     assert_eq!(run["numbers"], 9_000_000);
 }
@@ -78,16 +79,20 @@ fn plugins_side_by_side_share_one_checkpoint() {
     let stopped =
         with_paths(&format!("{line} --time 0.1 --checkpoint {{}}"), &[&ggl, &good, &file]);
     let saved = with_paths("report {} --markdown -", &[&file]).exits(0);
-    assert!(runs(&stopped)[1]["ending"] == "time" && saved.text().contains("fault=none"));
+    assert_eq!(runs(&stopped)[1]["ending"], "time");
+    assert!(saved.text().contains("fault=none"));
     let resumed = with_paths("resume {} --time 1h --json -", &[&file]);
     let unbroken = with_paths(line, &[&ggl, &good]);
-    assert!((0..2).all(|run| runs(&resumed)[run]["tests"] == runs(&unbroken)[run]["tests"]));
+    for run in 0..2 {
+        assert_eq!(runs(&resumed)[run]["tests"], runs(&unbroken)[run]["tests"]);
+    }
 }
 
 #[test]
 fn each_source_of_a_comparison_has_the_whole_time() {
     let outcome = rngprobe("compare pcg32 ran2 ranmar --test gap --time 0.3 --threads 2 --json -");
     for run in outcome.exits(0).json()["runs"].as_array().unwrap() {
-        assert!(run["ending"] == "time" && run["seconds"].as_f64().unwrap() >= 0.3);
+        assert_eq!(run["ending"], "time");
+        assert!(run["seconds"].as_f64().unwrap() >= 0.3);
     }
 }

@@ -12,7 +12,7 @@ fn sfc64_matches_numpy() {
 fn the_examples_are_the_congruential_generator_they_claim() {
     let expected = rngprobe("emit lcg:a=6364136223846793005,c=1,m=2^64 --numbers 5000").stdout;
     for example in [rust_plugin("mine"), c_plugin("examples/c-plugin/mine.c", "EXAMPLE")] {
-        assert!(with_paths("emit {} --numbers 5000", &[&example]).exits(0).stdout == expected);
+        assert_eq!(with_paths("emit {} --numbers 5000", &[&example]).exits(0).stdout, expected);
     }
 }
 
@@ -30,9 +30,12 @@ fn each_column_of_a_comparison_is_its_own() {
         let run = &report["runs"][column];
         let alone =
             finish(&mut command(&format!("run {{}} {flags}"), &[source]), &input).first_run();
-        assert_eq!((&run["source"], &run["verdict"]), (&(*source).into(), &verdict.into()));
-        assert!(run["tests"] == alone["tests"], "{source}");
-        assert!((0..column).all(|earlier| report["runs"][earlier]["tests"] != run["tests"]));
+        assert_eq!(run["source"], *source);
+        assert_eq!(run["verdict"], verdict);
+        assert_eq!(run["tests"], alone["tests"], "{source}");
+        for earlier in 0..column {
+            assert_ne!(report["runs"][earlier]["tests"], run["tests"]);
+        }
     }
 }
 
@@ -50,7 +53,8 @@ fn a_parameter_reaches_the_plugin() {
 fn a_plugin_may_hold_several_generators() {
     let classics = classics();
     let listed = with_paths("list generators {}", &[&classics]).exits(0);
-    assert!(listed.text().contains("ggl") && listed.text().contains("r250"));
+    assert!(listed.text().contains("ggl"));
+    assert!(listed.text().contains("r250"));
     with_paths("run {}", &[&classics]).refuses("holds ggl, r250; choose one with name=");
     with_paths("run {}:name=r25", &[&classics]).refuses("did you mean 'r250'?");
     with_paths("run {}:name=r250 --seed 2^32", &[&classics]).refuses("degenerate");
@@ -67,7 +71,8 @@ fn a_plugin_that_can_jump_does() {
         };
         (0..64).rev().fold(1, square).to_string()
     };
-    assert!(jumped.text().lines().eq((0..1000).map(|index| power(index * 1_000_000_000 + 1))));
+    let expected: Vec<String> = (0..1000).map(|index| power(index * 1_000_000_000 + 1)).collect();
+    assert_eq!(jumped.text().lines().collect::<Vec<_>>(), expected);
 }
 
 #[test]
@@ -98,10 +103,8 @@ fn a_plugin_that_misbehaves_is_an_error() {
 fn the_other_columns_outlive_a_plugin_that_panics() {
     let line = "compare {}:name=faulty,fault=fill chacha20 --numbers 2^20 --json -";
     let report = with_paths(line, &[&rust_plugin("faulty")]).refuses("out of numbers").json();
-    assert_eq!(
-        (&report["runs"][0]["verdict"], &report["runs"][1]["verdict"]),
-        (&"error".into(), &"pass".into())
-    );
+    assert_eq!(report["runs"][0]["verdict"], "error");
+    assert_eq!(report["runs"][1]["verdict"], "pass");
     assert!(report["runs"][0]["error"].as_str().unwrap().contains("out of numbers"));
 }
 

@@ -6,14 +6,11 @@ use crate::support::{rngprobe, with_input};
 fn good_numbers_that_come_again_are_named_with_their_period() {
     let words = rngprobe("emit chacha20 --numbers 1234567").stdout.repeat(8);
     let run = with_input("run - --battery quick --json -", &words).exits(1).first_run();
-    assert_eq!(
-        (&run["repetition"]["period"], &run["repetition"]["periodic"]),
-        (&1_234_567.into(), &true.into())
-    );
+    assert_eq!(run["repetition"]["period"], 1_234_567);
+    assert_eq!(run["repetition"]["periodic"], true);
     let summary = run["summary"].to_string();
-    assert!(
-        summary.contains("a period of 1,234,567 numbers") && !summary.contains("directed-walk")
-    );
+    assert!(summary.contains("a period of 1,234,567 numbers"));
+    assert!(!summary.contains("directed-walk"));
     for line in ["compare - --battery quick", "locate -"] {
         assert!(with_input(line, &words).text().contains("1,234,567"), "{line}");
     }

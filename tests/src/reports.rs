@@ -11,23 +11,26 @@ fn the_json_has_the_promised_fields() {
     let outcome = rngprobe(line).exits(1);
     assert_eq!(outcome.stderr, "");
     let report = outcome.json();
-    assert!(report["format"] == 1 && report["version"].is_string());
+    assert_eq!(report["format"], 1);
+    assert!(report["version"].is_string());
     let run = &report["runs"][0];
     assert_eq!(run["source"], "r89:label=old");
     assert_eq!(run["label"], "old");
     assert_eq!(run["seed"], "9223372036854775808");
-    assert!(run["verdict"] == "fail" && run["seconds"].is_f64() && run["numbers"].is_u64());
+    assert_eq!(run["verdict"], "fail");
+    assert!(run["seconds"].is_f64());
+    assert!(run["numbers"].is_u64());
     let test = &run["tests"][0];
     assert_eq!(test["name"], "directed-walk");
     assert_eq!(test["params"], json!({"mu": 0.96875, "rule": "n", "samples": 1_000_000}));
-    assert!(test["verdict"] == "fail" && test["numbers"] == run["numbers"]);
-    assert!(test["log10_p"].as_f64().unwrap() < -9.0 && test["first_failed_at"].is_u64());
+    assert_eq!(test["verdict"], "fail");
+    assert_eq!(test["numbers"], run["numbers"]);
+    assert!(test["log10_p"].as_f64().unwrap() < -9.0);
+    assert!(test["first_failed_at"].is_u64());
     let chi2 = &test["measures"]["chi2"];
-    assert!(
-        chi2["value"].is_f64()
-            && chi2["expected"].is_f64()
-            && chi2.get("error") == Some(&Value::Null)
-    );
+    assert!(chi2["value"].is_f64());
+    assert!(chi2["expected"].is_f64());
+    assert_eq!(chi2.get("error"), Some(&Value::Null));
     let curve = &test["curves"]["delta_p"];
     assert_eq!(
         (&curve["x"][88], &curve["y"][88], &curve["expected"][88]),
@@ -44,10 +47,9 @@ fn p_is_corrected_for_tests_measures_and_looks() {
     let test = &run["tests"][1];
     let alone = test["measures"]["chi2"]["log10_p"].as_f64().unwrap();
     // Two tests, 64 looks, and one judged measure, since an odd walk cannot come home.
+    assert!(alone < -20.0);
     assert!(
-        alone < -20.0
-            && (test["log10_p"].as_f64().unwrap() - alone - 7.0 * std::f64::consts::LOG10_2).abs()
-                < 1e-9
+        (test["log10_p"].as_f64().unwrap() - alone - 7.0 * std::f64::consts::LOG10_2).abs() < 1e-9
     );
 }
 
@@ -59,12 +61,10 @@ fn a_json_file_comes_beside_the_table() {
         with_paths("compare r31 pcg32 --numbers 2^20 --json {}", &[path.to_str().unwrap()])
             .exits(0);
     let report: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    assert_eq!(
-        (&report["runs"][0]["verdict"], &report["runs"][1]["verdict"]),
-        (&json!("fail"), &json!("pass"))
-    );
+    assert_eq!(report["runs"][0]["verdict"], "fail");
+    assert_eq!(report["runs"][1]["verdict"], "pass");
     let verdicts = outcome.text().lines().find(|line| line.starts_with("verdict")).unwrap();
-    assert!(verdicts.split_whitespace().eq(["verdict", "FAIL", "pass"]));
+    assert_eq!(verdicts.split_whitespace().collect::<Vec<_>>(), ["verdict", "FAIL", "pass"]);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 
@@ -90,7 +90,8 @@ fn a_named_test_shows_all_its_measures() {
 fn labels_cannot_send_escape_codes() {
     let outcome =
         finish(&mut command("run pcg32:label={} --numbers 2^16", &["a\x1b[2Jb"]), &[]).exits(0);
-    assert!(outcome.text().starts_with("a [2Jb,") && !outcome.text().contains('\x1b'));
+    assert!(outcome.text().starts_with("a [2Jb,"));
+    assert!(!outcome.text().contains('\x1b'));
 }
 
 #[test]

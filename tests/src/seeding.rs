@@ -45,7 +45,9 @@ fn each_mistake_is_named() {
 #[test]
 fn a_scheme_that_is_left_out_is_named_with_its_reason() {
     let report = with_mistake("none", "");
-    assert!(report["runs"].as_array().unwrap().iter().all(|run| run["verdict"] == "pass"));
+    for run in report["runs"].as_array().unwrap() {
+        assert_eq!(run["verdict"], "pass");
+    }
     assert_eq!(report["runs"][1]["split"]["scheme"], "native");
     assert_eq!(report["left_out"][0]["reason"], "the source cannot jump ahead");
     assert!(report["runs"][0]["split"]["searched"].to_string().contains("among 2^14 seeds"));

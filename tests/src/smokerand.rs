@@ -16,8 +16,11 @@ fn values(keys: &str) -> Vec<u64> {
 fn it_gives_the_librarys_numbers_at_their_width() {
     let step = |x: u64| [x ^ x << 13].map(|x| x ^ x >> 7).map(|x| x ^ x << 17)[0];
     let whole = values("");
-    assert!(whole.windows(2).all(|pair| pair[1] == step(pair[0])));
-    assert!(whole.iter().map(|value| value & 0xFFFF_FFFF).eq(values(",param=narrow")));
+    for pair in whole.windows(2) {
+        assert_eq!(pair[1], step(pair[0]));
+    }
+    let low_halves: Vec<u64> = whole.iter().map(|value| value & 0xFFFF_FFFF).collect();
+    assert_eq!(values(",param=narrow"), low_halves);
     assert_ne!(whole, values(",seed=2"));
     with_paths("check-plugin {}", &[&source("")]).exits(0);
     with_paths("run {} --battery quick --fail-fast", &[&source("")]).exits(1);

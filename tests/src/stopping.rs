@@ -2,49 +2,25 @@
 //! runs would otherwise go on for minutes.
 
 use std::fs;
-use std::process::{Child, Command, Output, Stdio};
+use std::process::{Command, Stdio};
 use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, command, exec, rngprobe, rust_plugin, unruly};
+use crate::support::{Scratch, command, exec, rngprobe, rust_plugin, succeed, unruly};
+use crate::waiting::{Running, wait_until};
 
 const HANG: Duration = Duration::from_secs(25);
 
-fn start(line: &str, paths: &[&str]) -> Child {
-    command(line, paths).stdin(Stdio::null()).spawn().unwrap()
-}
-
-#[track_caller]
-fn wait_until(mut is_so: impl FnMut() -> bool) -> bool {
-    let began = Instant::now();
-    while !is_so() {
-        if began.elapsed() > HANG {
-            return false;
-        }
-        sleep(Duration::from_millis(10));
-    }
-    true
-}
-
-/// Its output must fit in a pipe.
-#[track_caller]
-fn ended(mut child: Child) -> Output {
-    let has_ended = wait_until(|| child.try_wait().unwrap().is_some());
-    child.kill().unwrap();
-    assert!(has_ended, "it hangs");
-    child.wait_with_output().unwrap()
+fn start(line: &str, paths: &[&str]) -> Running {
+    Running::start(command(line, paths).stdin(Stdio::null()))
 }
 
 /// A negative id is a whole group.
-fn signal(name: &str, id: i64) -> bool {
-    let mut kill = Command::new("sh");
-    kill.args(["-c", &format!("kill -{name} {id}")])
-        .stderr(Stdio::null())
-        .status()
-        .unwrap()
-        .success()
+#[track_caller]
+fn signal(name: &str, id: i64) {
+    succeed(Command::new("sh").args(["-c", &format!("kill -{name} {id}")]));
 }
 
 /// `line` must end by itself; gives its status and its first run.
@@ -52,7 +28,7 @@ fn signal(name: &str, id: i64) -> bool {
 fn timed(line: &str, paths: &[&str]) -> (i32, Value) {
     let scratch = Scratch::new();
     let file = scratch.file("report.json");
-    let output = ended(start(&format!("{line} --json {file}"), paths));
+    let output = start(&format!("{line} --json {file}"), paths).wait(HANG);
     let mut report: Value = serde_json::from_slice(&fs::read(file).unwrap()).unwrap();
     (output.status.code().unwrap(), report["runs"][0].take())
 }
@@ -64,7 +40,9 @@ fn more_replicas_than_there_is_time_for_end_on_time_and_pass() {
         "--test directed-walk:mu=511/512,rule=p --replicas 20000 --time 0.6 --threads 1",
     ] {
         let (status, run) = timed(&format!("run chacha20 {flags}"), &[]);
-        assert!(status == 0 && run["verdict"] == "pass" && run["ending"] == "time", "{flags}");
+        assert_eq!(status, 0, "{flags}");
+        assert_eq!(run["verdict"], "pass", "{flags}");
+        assert_eq!(run["ending"], "time", "{flags}");
         assert!(run["notes"][0].as_str().unwrap().contains("no time to begin all"));
     }
 }
@@ -80,7 +58,8 @@ fn shards_that_had_no_time_for_all_their_replicas_merge() {
         file
     });
     let (status, run) = timed("merge {} {}", &[&files[0], &files[1]]);
-    assert!(status == 0 && run["ending"] == "time");
+    assert_eq!(status, 0);
+    assert_eq!(run["ending"], "time");
 }
 
 #[test]
@@ -97,14 +76,15 @@ fn slow_starts_and_long_steps_end_on_time() {
 #[test]
 fn a_stalled_plugin_is_stopped_by_the_time_and_by_a_signal() {
     let (status, run) = timed("run {} --test gap --time 0.3", &[&unruly("stall")]);
-    assert!(status == 3 && run["ending"] == "time");
+    assert_eq!(status, 3);
+    assert_eq!(run["ending"], "time");
     assert!(run["notes"][0].as_str().unwrap().contains("stalled in fill"));
 
     let child = start("run {} --test gap", &[&unruly("stall")]);
     // Sooner, the signal would end it too, but by another way.
     sleep(Duration::from_secs(1));
-    assert!(signal("TERM", child.id().into()));
-    assert!(matches!(ended(child).status.code(), Some(3) | None));
+    signal("TERM", child.id().into());
+    assert!(matches!(child.wait(HANG).status.code(), Some(3) | None));
 }
 
 #[test]
@@ -114,12 +94,12 @@ fn a_suspended_run_has_not_stalled() {
     let late = exec("sleep 3.3; {} emit pcg32");
     for source in [late, unruly("slow")] {
         let mut line = command("run {} --test gap --numbers 2^20 --timeout 2", &[&source]);
-        let child = line.process_group(0).stdin(Stdio::null()).spawn().unwrap();
+        let child = Running::start(line.process_group(0).stdin(Stdio::null()));
         sleep(Duration::from_millis(400));
-        assert!(signal("STOP", -i64::from(child.id())));
+        signal("STOP", -i64::from(child.id()));
         sleep(Duration::from_millis(2600));
-        assert!(signal("CONT", -i64::from(child.id())));
-        let output = ended(child);
+        signal("CONT", -i64::from(child.id()));
+        let output = child.wait(HANG);
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }
 }
@@ -137,14 +117,15 @@ fn a_signal_ends_the_program_behind_the_source() {
         let run = command(line, &[&source]);
         let mut reset = Command::new("env");
         reset.arg("--default-signal").arg(run.get_program()).args(run.get_args());
-        let child = reset.stdout(Stdio::piped()).spawn().unwrap();
-        assert!(wait_until(|| fs::read_to_string(&file).is_ok_and(|id| id.ends_with('\n'))));
+        let child = Running::start(reset.stdout(Stdio::piped()));
+        let has_begun = || fs::read_to_string(&file).is_ok_and(|id| id.ends_with('\n'));
+        wait_until(&format!("the program of '{line}' to begin"), HANG, has_begun);
         let status = format!("/proc/{}/status", fs::read_to_string(&file).unwrap().trim());
-        assert!(signal(name, child.id().into()));
-        ended(child);
+        signal(name, child.id().into());
+        child.wait(HANG);
         let is_gone =
             || fs::read_to_string(&status).map_or(true, |status| status.contains("zombie"));
-        assert!(wait_until(is_gone), "{line}");
+        wait_until(&format!("the program of '{line}' to end"), HANG, is_gone);
     }
 }
 
@@ -155,8 +136,7 @@ fn plugins_and_programs_run_where_sigchld_is_ignored() {
         let run = command("run {} --test gap:samples=2e5", &[&source]);
         let mut ignoring = Command::new("env");
         ignoring.arg("--ignore-signal=CHLD").arg(run.get_program()).args(run.get_args());
-        let output = ignoring.output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        succeed(&mut ignoring);
     }
 }
 
@@ -165,11 +145,12 @@ fn plugins_and_programs_run_where_sigchld_is_ignored() {
 fn replicas_keep_to_the_threads_that_were_asked_for() {
     let mut run = command("run pcg32 --test gap --replicas 4 --time 1 --threads 1", &[]);
     // The size that a pool started by accident would have.
-    let mut child = run.env("RAYON_NUM_THREADS", "16").spawn().unwrap();
+    let mut child = Running::start(run.env("RAYON_NUM_THREADS", "16"));
     let (tasks, mut counts) = (format!("/proc/{}/task", child.id()), Vec::new());
-    wait_until(|| {
+    wait_until("the end of the run", HANG, || {
+        sleep(Duration::from_millis(10));
         counts.push(fs::read_dir(&tasks).map_or(0, Iterator::count));
-        child.try_wait().unwrap().is_some()
+        child.has_ended()
     });
     // Linux lists a thread for a moment after it has been joined, so a count must be seen twice.
     let most = counts.windows(2).map(|pair| pair[0].min(pair[1])).max().unwrap();

@@ -23,10 +23,8 @@ fn seeding_that_is_linear_ties_neighbouring_streams() {
     for source in ["drand48", "ggl", "ran3"] {
         let run = by_seeds(source);
         let scan = start_test(&run, "across-streams");
-        assert!(
-            scan["verdict"] == "fail" && scan["measures"]["dependent_up_to"]["value"] == 256.0,
-            "{source}"
-        );
+        assert_eq!(scan["verdict"], "fail", "{source}");
+        assert_eq!(scan["measures"]["dependent_up_to"]["value"], 256.0, "{source}");
     }
 }
 
@@ -53,10 +51,8 @@ fn leapfrog_by_a_power_of_two_spoils_each_stream_of_drand48() {
         (&stride["verdict"], &stride["stage"], &run["split"]["streams"]),
         (&json!("fail"), &json!("walkers"), &json!(65536))
     );
-    assert!(
-        stride["measures"]["first_stride"]["value"] == 0.0
-            && stride["measures"]["first_order"]["value"].as_f64() <= Some(3.0)
-    );
+    assert_eq!(stride["measures"]["first_stride"]["value"], 0.0);
+    assert!(stride["measures"]["first_order"]["value"].as_f64() <= Some(3.0));
 }
 
 #[test]
@@ -106,7 +102,10 @@ fn a_plugin_with_global_state_has_one_stream_open_at_a_time() {
             .take()
     };
     let [shared, own] = ["shared", "none"].map(tests);
-    assert!(shared == own && own.as_array().unwrap().iter().all(|test| test["verdict"] != "fail"));
+    assert_eq!(shared, own);
+    for test in own.as_array().unwrap() {
+        assert_ne!(test["verdict"], "fail", "{}", test["name"]);
+    }
 }
 
 #[test]

@@ -8,7 +8,8 @@ use crate::support::{rngprobe, with_input};
 fn locate_finds_the_lag_of_a_pipe_and_tries_each_decimation() {
     let words = rngprobe("emit gfsr:lags=47+5 --numbers 2^27").stdout;
     let run = with_input("locate - --time 10m --json -", &words).exits(0).first_run();
-    assert_eq!((&run["onset"], &run["onset_error"]), (&json!(47), &json!(0)));
+    assert_eq!(run["onset"], 47);
+    assert_eq!(run["onset_error"], 0);
     for estimate in run["estimates"].as_array().unwrap() {
         assert!((47.0..=54.0).contains(&estimate["length"].as_f64().unwrap()), "{estimate}");
     }
@@ -34,7 +35,8 @@ fn locate_says_which_decimations_cure_r250() {
 #[test]
 fn locate_gives_the_exact_lags_of_a_rule_that_no_walk_feels() {
     let run = rngprobe("locate gfsr4 --numbers 2^22 --json -").exits(0).first_run();
-    assert_eq!((&run["onset"], &run["verdict"]), (&json!(9689), &json!("fail")));
+    assert_eq!(run["onset"], 9689);
+    assert_eq!(run["verdict"], "fail");
     assert_eq!(
         run["relation"]["terms"],
         json!([[0, 1], [471, 1], [1586, 1], [6988, 1], [9689, 1]])
@@ -46,17 +48,21 @@ fn locate_gives_the_exact_lags_of_a_rule_that_no_walk_feels() {
 fn locate_takes_no_onset_from_a_search_that_did_not_try_shorter_ranges() {
     for source in ["drand48", "lcg128", "ranf", "mt19937", "taus88"] {
         let run = rngprobe(&format!("locate {source} --numbers 2^22 --json -")).first_run();
-        assert!(run["onset"].is_null() && run["onset_at_most"].is_u64(), "{source}");
+        assert!(run["onset"].is_null(), "{source}");
+        assert!(run["onset_at_most"].is_u64(), "{source}");
     }
     let outcome = rngprobe("locate drand48 --numbers 2^22").exits(0);
-    assert!(outcome.text().contains("The walks found nothing") && !outcome.text().contains("+- 0"));
+    assert!(outcome.text().contains("The walks found nothing"));
+    assert!(!outcome.text().contains("+- 0"));
 }
 
 #[test]
 fn locate_says_how_far_it_looked_at_a_clean_source() {
     let run = rngprobe("locate chacha20 --numbers 2^24 --json -").exits(0).first_run();
-    assert_eq!((run.get("onset"), &run["cures"]), (Some(&Value::Null), &json!([])));
-    assert!(run["surveyed"] == 1 << 24 && run["longest"] == 16384);
+    assert_eq!(run.get("onset"), Some(&Value::Null));
+    assert_eq!(run["cures"], json!([]));
+    assert_eq!(run["surveyed"], 1 << 24);
+    assert_eq!(run["longest"], 16384);
     with_input("locate -", &[]).exits(3);
 }
 
@@ -66,13 +72,14 @@ fn potency_comes_both_from_the_parameters_and_from_the_numbers() {
         .exits(1)
         .first_run();
     // 69069 is 5 mod 8, so the potency at 2^k is the least s with s (k + 2) >= 32.
-    assert_eq!((&run["potency"][6], &run["potency"][14]), (&json!(4), &json!(2)));
+    assert_eq!(run["potency"][6], 4);
+    assert_eq!(run["potency"][14], 2);
     let curve = &run["tests"][0]["curves"]["potency"];
-    let mut measured = curve["x"].as_array().unwrap().iter().zip(curve["y"].as_array().unwrap());
+    let measured = curve["x"].as_array().unwrap().iter().zip(curve["y"].as_array().unwrap());
     assert!(measured.len() >= 10);
-    assert!(
-        measured.all(|(k, s)| run["potency"][k.as_u64().unwrap() as usize].as_f64() == s.as_f64())
-    );
+    for (k, s) in measured {
+        assert_eq!(run["potency"][k.as_u64().unwrap() as usize].as_f64(), s.as_f64());
+    }
 }
 
 #[test]

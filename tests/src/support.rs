@@ -9,6 +9,8 @@ use std::{env, fs, thread};
 
 use serde_json::Value;
 
+use crate::waiting::{DEADLINE, Running};
+
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
@@ -20,7 +22,8 @@ static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
     // With the tests, so that dependencies get the features that they have been built with already.
     cargo.args(["--lib", "--bins", "--tests"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
-    let output = cargo.output().unwrap();
+    cargo.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let output = Running::start(&mut cargo).wait(10 * DEADLINE);
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
     let programs =
@@ -42,7 +45,7 @@ pub fn library(compiler: &str, name: &str, arguments: &[&str]) -> String {
     let draft = folder.path().join("draft");
     let mut compiler = Command::new(compiler);
     compiler.current_dir(root()).args(["-O2", "-Wall", "-Werror", "-shared", "-fPIC"]);
-    assert!(compiler.args(arguments).arg("-o").arg(&draft).status().unwrap().success());
+    succeed(compiler.args(arguments).arg("-o").arg(&draft));
     fs::rename(draft, &library).unwrap();
     library.display().to_string()
 }
@@ -82,16 +85,26 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+/// Runs `command` on `input` until it exits.
 pub fn finish(command: &mut Command, input: &[u8]) -> Outcome {
-    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-    let mut stdin = child.stdin.take().unwrap();
+    let mut running = Running::start(command.stdin(Stdio::piped()));
+    let mut stdin = running.take_stdin();
     let output = thread::scope(|scope| {
         // The binary may well stop reading first.
         scope.spawn(move || stdin.write_all(input).is_ok());
-        child.wait_with_output().unwrap()
+        running.wait(DEADLINE)
     });
     let stderr = String::from_utf8(output.stderr).unwrap();
-    Outcome { status: output.status.code().unwrap(), stdout: output.stdout, stderr }
+    let Some(status) = output.status.code() else {
+        panic!("{command:?} ended with {}. It said: {stderr}", output.status);
+    };
+    Outcome { status, stdout: output.stdout, stderr }
+}
+
+/// Runs any program, which must exit with status 0.
+#[track_caller]
+pub fn succeed(command: &mut Command) -> Outcome {
+    finish(command.stdout(Stdio::piped()).stderr(Stdio::piped()), &[]).exits(0)
 }
 
 pub fn rngprobe(line: &str) -> Outcome {

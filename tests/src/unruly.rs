@@ -3,6 +3,7 @@
 use std::process::Stdio;
 
 use crate::support::{c_plugin, command, exec, finish, rngprobe, rust_plugin, unruly, with_paths};
+use crate::waiting::{DEADLINE, Running};
 
 #[test]
 fn a_plugin_that_dies_is_named_and_the_other_columns_finish() {
@@ -37,7 +38,8 @@ fn every_command_outlives_a_crash() {
 #[test]
 fn what_a_plugin_prints_goes_to_standard_error() {
     let outcome = with_paths("run {} --numbers 2^16 --json -", &[&unruly("print")]).exits(0);
-    assert!(outcome.first_run()["verdict"] == "pass" && outcome.stderr.ends_with("more chatter\n"));
+    assert_eq!(outcome.first_run()["verdict"], "pass");
+    assert!(outcome.stderr.ends_with("more chatter\n"));
     assert_eq!(with_paths("emit {} --numbers 10", &[&unruly("print")]).exits(0).stdout.len(), 40);
 }
 
@@ -46,10 +48,8 @@ fn check_plugin_names_the_promise_that_is_broken() {
     let kept = with_paths("check-plugin {}", &[&unruly("none")]).exits(0);
     assert_eq!(kept.text().lines().filter(|line| line.contains("  ok")).count(), 10);
     let rust = with_paths("check-plugin {}", &[&rust_plugin("sfc64")]).exits(0);
-    assert!(
-        rust.text().contains("32 bytes")
-            && rust.text().lines().any(|line| line.starts_with("self-test") && line.contains("ok"))
-    );
+    assert!(rust.text().contains("32 bytes"));
+    assert!(rust.text().lines().any(|line| line.starts_with("self-test") && line.contains("ok")));
     for (fault, cause) in [
         ("narrow", "declared range: it is 0 to 4294967295, but"),
         ("overrun", "fill wrote more"),
@@ -72,10 +72,8 @@ fn a_program_gets_the_seed_and_gives_the_results_of_its_numbers() {
     let flags = "--seed 9 --numbers 2^18 --json -";
     let source = exec("{} emit ggl --seed {seed} --as native:min=1,max=2^31-2,label=mine");
     let run = with_paths(&format!("run {{}} {flags}"), &[&source]).exits(1).first_run();
-    assert!(
-        run["label"] == "mine"
-            && run["tests"] == rngprobe(&format!("run ggl {flags}")).first_run()["tests"]
-    );
+    assert_eq!(run["label"], "mine");
+    assert_eq!(run["tests"], rngprobe(&format!("run ggl {flags}")).first_run()["tests"]);
 }
 
 #[test]
@@ -103,15 +101,16 @@ fn a_program_that_fails_is_an_error_with_its_last_words() {
 #[test]
 fn a_silent_pipe_ends_at_the_time_out_or_when_the_time_is_up() {
     let status = |flags| {
-        let mut child =
-            command(&format!("run - {flags}"), &[]).stdin(Stdio::piped()).spawn().unwrap();
-        let _held_open = child.stdin.take();
-        child.wait().unwrap().code()
+        let mut run = Running::start(command(&format!("run - {flags}"), &[]).stdin(Stdio::piped()));
+        let _held_open = run.take_stdin();
+        run.wait(DEADLINE).status.code()
     };
-    assert_eq!((status("--timeout 0.2"), status("--time 0.2")), (Some(2), Some(3)));
+    assert_eq!(status("--timeout 0.2"), Some(2));
+    assert_eq!(status("--time 0.2"), Some(3));
     let late = exec("{} emit pcg32 --numbers 1e5; sleep 60");
     let run = finish(&mut command("run {} --test gap --time 3 --json -", &[&late]), &[])
         .exits(0)
         .first_run();
-    assert!(run["ending"] == "time" && run["numbers"] == 100_000);
+    assert_eq!(run["ending"], "time");
+    assert_eq!(run["numbers"], 100_000);
 }

@@ -75,8 +75,9 @@ fn a_samplers_fault_is_named_in_the_users_units() {
     for (fault, cause) in faults {
         let values = z.iter().enumerate().filter_map(|(at, &z)| fault(at, z));
         let run = quick("format=f64,dist=normal", &doubles(values));
+        assert_eq!(run["verdict"], "fail", "{}", run["simulations"]["flaw"]);
         assert!(
-            run["verdict"] == "fail" && run["simulations"]["flaw"].to_string().contains(cause),
+            run["simulations"]["flaw"].to_string().contains(cause),
             "{}",
             run["simulations"]["flaw"]
         );
@@ -103,9 +104,8 @@ fn values_of_exactly_0_and_1_are_counted() {
     let run =
         with_input("run stdin:format=f64 --test gap --json -", &doubles(u)).exits(0).first_run();
     let note = run["notes"][0].as_str().unwrap();
-    assert!(
-        note.contains("1 is exactly 0, which makes log(u)") && note.contains("2 are exactly 1")
-    );
+    assert!(note.contains("1 is exactly 0, which makes log(u)"));
+    assert!(note.contains("2 are exactly 1"));
 }
 
 #[test]

@@ -25,7 +25,8 @@ fn input_that_ends_early_is_judged_on_what_was_read() {
     with_input("run - --numbers 50000", &words).exits(0);
 
     let run = with_input("run - --json -", &words).exits(0).first_run();
-    assert_eq!((&run["verdict"], &run["ending"]), (&"pass".into(), &"input-ended".into()));
+    assert_eq!(run["verdict"], "pass");
+    assert_eq!(run["ending"], "input-ended");
     let wolff = &run["tests"][0];
     assert_eq!(wolff["verdict"], "skipped");
     let enough =
@@ -102,10 +103,8 @@ fn a_wrong_energy_is_not_shown_as_the_true_one() {
     let run = outcome.first_run();
     assert!(run["tests"][0]["measures"]["energy_omitting"]["expected"].is_null());
     let said = run["summary"][1].as_str().unwrap();
-    assert!(
-        said.contains("too high: 0.9") && said.contains("a sound generator gives 0.7"),
-        "{said}"
-    );
+    assert!(said.contains("too high: 0.9"), "{said}");
+    assert!(said.contains("a sound generator gives 0.7"), "{said}");
 }
 
 #[test]
@@ -137,7 +136,9 @@ fn long_searches_are_spread_over_a_run_and_finished_at_its_end() {
         .exits(1)
         .first_run();
     // Each needs 160,000 bits, which it is given once the stream has passed 20,000^2 numbers.
-    assert!([0, 1].iter().all(|&test| run["tests"][test]["first_failed_at"] == 1 << 29));
+    for test in [0, 1] {
+        assert_eq!(run["tests"][test]["first_failed_at"], 1 << 29);
+    }
     let short = rngprobe(&format!("run gfsr:lags=80000+3+900+4444 {flags} --numbers 1e6 --json -"))
         .exits(1)
         .first_run();
