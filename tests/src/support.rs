@@ -19,17 +19,14 @@ pub fn root() -> &'static Path {
 static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(root()).args(["build", "--workspace", "--message-format=json"]);
-    // With the tests, so that dependencies get the features that they have been built with already.
-    cargo.args(["--lib", "--bins", "--tests"]);
     cargo.args((!cfg!(debug_assertions)).then_some("--release"));
     cargo.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let output = Running::start(&mut cargo).wait(10 * DEADLINE);
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
-    let programs =
-        messages.map(Result::unwrap).filter(|message| message["profile"]["test"] == false);
-    let mut binaries =
-        programs.filter_map(|message| message["executable"].as_str().map(PathBuf::from));
+    let mut binaries = messages
+        .map(Result::unwrap)
+        .filter_map(|message| message["executable"].as_str().map(PathBuf::from));
     binaries.next().unwrap().parent().unwrap().to_owned()
 });
 
