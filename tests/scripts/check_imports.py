@@ -1,39 +1,38 @@
-"""Checks that no file of the harness imports in a circle, or from a layer above its own."""
+"""Checks the two rules of the harness's imports that the compiler cannot hold.
+
+The layers inside the core crate keep their order, and no files of one crate import in a circle.
+"""
 
 import graphlib
 import re
 import sys
 from pathlib import Path
 
-SOURCE = Path(__file__).parents[2] / "harness/src"
+HARNESS = Path(__file__).parents[2] / "harness"
+CORE = HARNESS / "core/src"
 
-# As in docs/architecture.md, from the top down.
-LAYERS = [
-    "cli",
-    "library",
-    "studies",
-    "jobs",
-    "report",
-    "engine",
-    "results",
-    "battery",
-    "source",
-    "generators",
-    "theory",
-    "stats",
-    "values",
-    "text",
-    "os",
-]
-MAY_DRAW = {"cli", "library", "report"}
+# The layers of the core crate, from the top down, as in docs/architecture.md.
+LAYERS = ["api", "studies", "jobs", "report", "engine", "results"]
+MAY_USE_REPORT = {"api", "report"}
+
+# A module's path within its crate: ("jobs", "ranks") is jobs/ranks.rs or jobs/ranks/mod.rs.
+Module = tuple[str, ...]
+Imports = dict[Module, set[Module]]
 
 
-def module_of(path):
-    parts = path.relative_to(SOURCE).with_suffix("").parts
-    return parts[:-1] if parts[-1] == "mod" else parts
+def files_of(source: Path) -> dict[Module, Path]:
+    """The modules of a crate, without its root and without those that only serve its tests."""
+    files = {}
+    for path in sorted(source.rglob("*.rs")):
+        parts = path.relative_to(source).with_suffix("").parts
+        is_root = parts in [("lib",), ("main",)]
+        is_for_tests = any(part == "testing" or part.endswith("tests") for part in parts)
+        if not is_root and not is_for_tests:
+            files[parts[:-1] if parts[-1] == "mod" else parts] = path
+    return files
 
 
-def paths_in(tree):
+def paths_in(tree: str) -> list[list[str]]:
     """The paths that `a::{b, c::{d, e}}` stands for."""
     tree = re.sub(r"\s+as\s+\w+|\s", "", tree)
     while inner := re.search(r"([\w:]*)\{([^{}]*)\}", tree):
@@ -42,39 +41,59 @@ def paths_in(tree):
     return [path.split("::") for path in tree.split(",")]
 
 
-def imports_of(module, text, modules):
-    """The files that a file names, outside its own unit tests."""
-    text = re.sub(r"//.*", "", text.split("#[cfg(test)]\nmod tests {")[0])
-    found = set()
-    for tree in re.findall(r"\b(?:crate|super|self)::(?:[\w:]*\{[^;]*\}(?=;)|[\w:*]+)", text):
-        for path in paths_in(tree):
-            target = () if path[0] == "crate" else module
-            for part in path:
-                if part == "super":
-                    target = target[:-1]
-                elif (*target, part) in modules:
-                    target = (*target, part)
-                elif part not in ("crate", "self"):
-                    break
-            found.add(target)
+def resolve(path: list[str], module: Module, files: dict[Module, Path]) -> Module:
+    """The module that `path` leads to when it is written in `module`."""
+    target = () if path[0] == "crate" else module
+    for part in path:
+        if part == "super":
+            target = target[:-1]
+        elif (*target, part) in files:
+            target = (*target, part)
+        elif part not in ("crate", "self"):
+            break
+    return target
+
+
+def imports_of(module: Module, files: dict[Module, Path]) -> set[Module]:
+    """The other modules of its crate that a module names, outside its own unit tests."""
+    text = files[module].read_text(encoding="utf-8").split("#[cfg(test)]\nmod tests {")[0]
+    code = re.sub(r"//.*", "", text)
+    trees = re.findall(r"\b(?:crate|super|self)::(?:[\w:]*\{[^;]*\}(?=;)|[\w:*]+)", code)
+    found = {resolve(path, module, files) for tree in trees for path in paths_in(tree)}
     return found - {module, ()}
 
 
-def main():
-    files = {module_of(path): path for path in SOURCE.glob("*/**/*.rs")}
-    files = {m: path for m, path in files.items() if m[0] != "testing" and "tests" not in m[-1]}
-    graph = {module: imports_of(module, path.read_text(), files) for module, path in files.items()}
-    faults = [
-        f"{files[module]} imports {'::'.join(target)}"
-        for module, targets in graph.items()
-        for target in targets
-        if LAYERS.index(target[0]) < LAYERS.index(module[0])
-        or (target[0] == "report" and module[0] not in MAY_DRAW)
-    ]
+def layer_faults(imports: Imports, files: dict[Module, Path]) -> list[str]:
+    if unknown := {module[0] for module in imports} - set(LAYERS):
+        return [f"{CORE / name} has no place in LAYERS" for name in sorted(unknown)]
+    faults = []
+    for module, targets in imports.items():
+        for target in sorted(targets):
+            is_upward = LAYERS.index(target[0]) < LAYERS.index(module[0])
+            draws = target[0] == "report" and module[0] not in MAY_USE_REPORT
+            if is_upward or draws:
+                faults.append(f"{files[module]} may not import {'::'.join(target)}")
+    return faults
+
+
+def circle_faults(imports: Imports, source: Path) -> list[str]:
     try:
-        graphlib.TopologicalSorter(graph).prepare()
+        graphlib.TopologicalSorter(imports).prepare()
     except graphlib.CycleError as error:
-        faults.append("a circle: " + " <- ".join("::".join(module) for module in error.args[1]))
+        circle = " <- ".join("::".join(module) for module in error.args[1])
+        return [f"{source} has a circle: {circle}"]
+    return []
+
+
+def main() -> None:
+    faults = []
+    for manifest in [HARNESS / "Cargo.toml", *sorted(HARNESS.glob("*/Cargo.toml"))]:
+        source = manifest.parent / "src"
+        files = files_of(source)
+        imports = {module: imports_of(module, files) for module in files}
+        faults += circle_faults(imports, source)
+        if source == CORE:
+            faults += layer_faults(imports, files)
     if faults:
         sys.exit("\n".join(faults))
 
