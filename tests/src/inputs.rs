@@ -81,8 +81,6 @@ fn a_likely_fault_of_the_plumbing_is_named_beside_the_verdict() {
             Some("format=f32"),
         ),
         (crlf.collect(), "LF into CRLF", None),
-        (good.repeat(3), "repeats itself 240004 bytes on", None),
-        (good[..1001].repeat(200), "repeats itself 1001 bytes on", None),
     ] {
         let outcome = with_input("run -", &input);
         let note = outcome

@@ -16,6 +16,16 @@ fn good_numbers_that_come_again_are_named_with_their_period() {
     }
 }
 
+#[test]
+fn a_short_file_that_was_written_several_times_is_named_too() {
+    let good = rngprobe("emit chacha20 --numbers 60001").stdout;
+    // A piece that ends within a word gives the same words again only every fourth time.
+    for (input, period) in [(good.repeat(3), 60_001), (good[..1001].repeat(200), 1001)] {
+        let run = with_input("run - --json -", &input).exits(1).first_run();
+        assert_eq!(run["repetition"]["period"], period);
+    }
+}
+
 /// Hull and Dobell: this generator has the full period, which is its modulus.
 #[test]
 fn a_generator_that_has_used_up_its_cycle_fails_whatever_the_test() {

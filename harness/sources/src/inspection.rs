@@ -16,7 +16,7 @@ impl ResolvedSource {
         }
     }
 
-    /// The plugin's generators, or the one that `name=` selects.
+    /// Lists the plugin's generators, or the one that `name=` selects.
     pub fn generators(&self) -> Result<Vec<Listing>> {
         let path = self.plugin_path()?;
         self.guarded(|| match self.keys.text("name") {
@@ -25,7 +25,8 @@ impl ResolvedSource {
         })
     }
 
-    /// Each check of one of the plugin's generators, by its title, as far as they can be made.
+    /// Makes the checks of one of the plugin's generators, as far as they can be made, and returns
+    /// the title and the result of each.
     pub fn check_generator(
         &self,
         name: &str,
@@ -35,16 +36,20 @@ impl ResolvedSource {
         for (title, check) in CHECKS {
             let result = self.guarded(|| {
                 if self.distribution.is_some() && matches!(check, Check::Range) {
-                    let (mut stream, mut words) = (self.open(seed)?, vec![0; 100_000]);
-                    read_fully(&mut words, |out| stream.read_numbers(out, None)).1?;
+                    let mut stream = self.open(seed)?;
+                    let mut words = vec![0; 100_000];
+                    let (_, result) = read_fully(&mut words, |out| stream.read_numbers(out, None));
+                    result?;
                     return Ok(CheckResult::Passed("that of its distribution".to_owned()));
                 }
                 self.generator(self.plugin_path()?, Some(name))?.check(check, &self.setup(seed))
             });
             // The later checks would only meet the same end.
-            let is_last = result.as_ref().is_err_and(|error| {
-                matches!(check, Check::Abi) || matches!(check, Check::Range) && error.is::<Crash>()
-            });
+            let is_last = match (check, &result) {
+                (Check::Abi, Err(_)) => true,
+                (Check::Range, Err(error)) => error.is::<Crash>(),
+                _ => false,
+            };
             results.push((title, result));
             if is_last {
                 break;
@@ -53,23 +58,25 @@ impl ResolvedSource {
         results
     }
 
-    /// Whether several threads can each read a stream of their own, with the same numbers. Call this
-    /// within [`Self::guarded`].
+    /// Says whether several threads can each read a stream of their own, with the same numbers.
+    /// Call this within [`Self::guarded`].
     pub fn can_open_many(&self) -> bool {
         match self.origin {
             Origin::Builtin(_) => true,
-            // One that cannot jump is never opened twice, in case it has global state and does not say so.
+            // One that cannot jump is never opened twice, in case it has global state and does not
+            // say so.
             Origin::Plugin(_) => {
                 self.can_jump.get() == Some(&true) && !is_hosted() && !self.has_global_state()
             }
-            Origin::Input(..) | Origin::Supplied(..) => false,
+            Origin::Input(..) | Origin::Supplied { .. } => false,
         }
     }
 
-    /// Whether only one stream of it may be open at a time. Call this within [`Self::guarded`].
+    /// Says whether only one stream of the source may be open at a time. Call this within
+    /// [`Self::guarded`].
     pub fn has_global_state(&self) -> bool {
-        let generator =
-            self.plugin_path().and_then(|path| self.generator(path, self.keys.text("name")));
+        let Origin::Plugin(path) = &self.origin else { return false };
+        let generator = self.generator(path, self.keys.text("name"));
         generator.is_ok_and(|generator| generator.listing.has_global_state)
     }
 }

@@ -1,9 +1,14 @@
 //! A spec such as `r250:every=3` becomes one stream of words, whatever kind of source it names.
+//!
+//! This is an inner part of the `rngprobe` crate, and its items may change in any release.
+
+#![warn(missing_docs, unreachable_pub)]
 
 mod encoder;
 mod filter;
 pub mod generators;
 mod grid;
+mod guard;
 mod input;
 mod inspection;
 mod opener;
@@ -13,6 +18,7 @@ mod read_ahead;
 mod remarks;
 mod resolved;
 mod scale;
+mod shape;
 mod spec;
 mod stream;
 mod streams;
@@ -25,6 +31,7 @@ mod view;
 
 pub use self::encoder::{Encoder, Encoding};
 pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
+pub use self::remarks::{RemarkList, Remarks};
 pub use self::resolved::{ResolvedSource, TIMEOUT, is_out_of_time};
 pub use self::spec::spec_with_keys;
 pub use self::stream::{NativeForm, Stream};

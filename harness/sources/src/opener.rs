@@ -12,11 +12,12 @@ use rngprobe_sdk::Setup;
 use super::input::{self, Input, Layout, WaitLimits};
 use super::plugin::Generator;
 use super::remarks::Remarks;
-use super::stream::Shape;
+use super::shape::Shape;
 use super::variates;
 use crate::generators::Builtin;
 
-pub struct Opener {
+/// All that it takes to start a source's values for any seed and stream.
+pub(crate) struct Opener {
     pub maker: Maker,
     pub shape: Shape,
     /// The generator's own keys.
@@ -25,27 +26,35 @@ pub struct Opener {
     pub timeout: Duration,
 }
 
-pub enum Maker {
+/// What makes a source's values. Unlike an origin, it holds a plugin that has been loaded.
+pub(crate) enum Maker {
     Builtin(&'static Builtin),
     Plugin(Generator),
     Input(Input, Layout),
     Supplied(Supply),
 }
 
-/// The values that a caller of the library gives for each stream.
-pub type Supply = Arc<dyn Fn(u64) -> Result<Values> + Send + Sync>;
+/// A function from a caller of the library, which gives the values of the stream with some number.
+pub(crate) type Supply = Arc<dyn Fn(u64) -> Result<Values> + Send + Sync>;
 
 /// Which of a source's many streams is meant.
 #[derive(Clone, Copy)]
-pub struct Start {
+pub(crate) struct Start {
     pub seed: u64,
     pub stream: u64,
 }
 
 impl Opener {
-    pub fn open(&self, start: Start, deadline: Deadline, remarks: &Remarks) -> Result<Values> {
-        let bare = Setup::new(start.seed).with_stream(start.stream);
-        let setup = self.parameters.iter().fold(bare, |setup, (key, value)| setup.with(key, value));
+    pub(crate) fn open(
+        &self,
+        start: Start,
+        deadline: Deadline,
+        remarks: &Remarks,
+    ) -> Result<Values> {
+        let mut setup = Setup::new(start.seed).with_stream(start.stream);
+        for (key, value) in &self.parameters {
+            setup = setup.with(key, value);
+        }
         let values = match &self.maker {
             Maker::Builtin(builtin) => builtin.start(&setup)?,
             Maker::Plugin(generator) => generator.start(&setup)?,
@@ -55,6 +64,7 @@ impl Opener {
                 input::open(&input.filled_in(&setup), layout, limits, remarks)?
             }
         };
-        self.shape.apply(variates::made_uniform(values, self.distribution, remarks)?, deadline)
+        let uniform = variates::made_uniform(values, self.distribution, remarks)?;
+        self.shape.apply(uniform, deadline)
     }
 }

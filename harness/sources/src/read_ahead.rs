@@ -3,27 +3,28 @@
 use anyhow::{Error, Result};
 use rngprobe_base::values::feed::{Feed, Native, read_fully};
 
-/// A slow plugin should not look stalled.
+/// The most values that are asked for in one call, so that a slow plugin does not look stalled.
 const MOST_AT_ONCE: usize = 1 << 16;
 
-pub struct ReadAhead<T> {
+/// A feed that first delivers the values which it has read ahead, and then the rest.
+pub(crate) struct ReadAhead<T> {
     inner: Box<dyn Feed<T>>,
     values: Vec<T>,
     delivered: usize,
-    /// Held back until the good values before it have been delivered.
+    /// An error that is held back until the good values before it have been delivered.
     error: Option<Error>,
 }
 
 impl<T: Native> ReadAhead<T> {
     /// Reads `most` values, or as many as come before the end or an error.
-    pub fn new(inner: Box<dyn Feed<T>>, most: usize) -> Self {
+    pub(crate) fn new(inner: Box<dyn Feed<T>>, most: usize) -> Self {
         let mut ahead = Self { inner, values: Vec::new(), delivered: 0, error: None };
         ahead.read_more(most);
         ahead
     }
 
     /// Reads `count` values more, and says whether there were as many.
-    pub fn read_more(&mut self, count: usize) -> bool {
+    pub(crate) fn read_more(&mut self, count: usize) -> bool {
         if self.error.is_some() {
             return false;
         }
@@ -38,12 +39,16 @@ impl<T: Native> ReadAhead<T> {
         filled == count
     }
 
-    pub fn into_values(self) -> Result<Vec<T>> {
-        self.error.map_or(Ok(self.values), Err)
+    /// Returns all the values that were read ahead, or the error that stopped the reading.
+    pub(crate) fn into_values(self) -> Result<Vec<T>> {
+        match self.error {
+            Some(error) => Err(error),
+            None => Ok(self.values),
+        }
     }
 
-    /// Those not yet delivered.
-    pub fn values(&self) -> &[T] {
+    /// Returns the values that have been read ahead and not yet delivered.
+    pub(crate) fn values(&self) -> &[T] {
         &self.values[self.delivered..]
     }
 }
@@ -52,8 +57,12 @@ impl<T: Native> Feed<T> for ReadAhead<T> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         let count = self.values().len().min(out.len());
         if count == 0 {
-            (self.values, self.delivered) = (Vec::new(), 0);
-            return self.error.take().map_or_else(|| self.inner.read(out), Err);
+            self.values = Vec::new();
+            self.delivered = 0;
+            return match self.error.take() {
+                Some(error) => Err(error),
+                None => self.inner.read(out),
+            };
         }
         out[..count].copy_from_slice(&self.values()[..count]);
         self.delivered += count;
@@ -68,8 +77,10 @@ impl<T: Native> Feed<T> for ReadAhead<T> {
         let held = (self.values().len() as u64).min(steps);
         // A jump of 0 steps asks whether the source can jump.
         let is_within = steps > 0 && held == steps;
-        let jumped = is_within || self.error.is_none() && self.inner.jump(steps - held)?;
-        self.delivered += if jumped { held as usize } else { 0 };
+        let jumped = is_within || (self.error.is_none() && self.inner.jump(steps - held)?);
+        if jumped {
+            self.delivered += held as usize;
+        }
         Ok(jumped)
     }
 
@@ -78,6 +89,10 @@ impl<T: Native> Feed<T> for ReadAhead<T> {
     }
 
     fn restore(&mut self, state: &[u8]) -> Result<bool> {
-        Ok(self.inner.restore(state)?.then(|| self.delivered = self.values.len()).is_some())
+        let is_restored = self.inner.restore(state)?;
+        if is_restored {
+            self.delivered = self.values.len();
+        }
+        Ok(is_restored)
     }
 }

@@ -7,23 +7,30 @@ use anyhow::Result;
 use super::program::Program;
 use super::variates::end_counts::EndCounts;
 
+/// The notes and the counts of one opening of a source. Clones share them.
 #[derive(Clone, Default)]
 pub struct Remarks(Arc<Mutex<RemarkList>>);
 
+/// What a source has had to say so far.
 #[derive(Default)]
 pub struct RemarkList {
     /// How the input was understood, in one line.
     pub reading: Option<String>,
+    /// The notes for the report, such as hints that the input was meant in another way.
     pub notes: Vec<String>,
+    /// How many of the reals were exactly at an end of their range.
     ends: Option<EndCounts>,
+    /// The program behind an `exec:` source.
     pub(super) program: Option<Program>,
 }
 
 impl Remarks {
+    /// Locks the remarks, to read or to change them.
     pub fn get(&self) -> MutexGuard<'_, RemarkList> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Adds a note for the report, unless it is there already.
     pub(super) fn note(&self, note: String) {
         let notes = &mut self.get().notes;
         if !notes.contains(&note) {
@@ -33,27 +40,41 @@ impl Remarks {
 
     pub(super) fn count(&self, more: EndCounts) {
         let ends = &mut self.get().ends;
-        *ends = Some(ends.map_or(more, |earlier| earlier.plus(more)));
+        match ends {
+            Some(earlier) => *earlier = earlier.plus(more),
+            None => *ends = Some(more),
+        }
     }
 
+    /// Forgets what has been counted, as for numbers that another opening has counted already.
     pub fn forget_counts(&self) {
         self.get().ends = None;
     }
 
-    /// `other` belongs to another opening of the same source.
+    /// Moves here what `other` has counted, which belongs to another opening of the same source.
     pub fn take_counts_from(&self, other: &Self) {
         let counts = other.get().ends.take();
-        counts.into_iter().for_each(|counts| self.count(counts));
+        if let Some(counts) = counts {
+            self.count(counts);
+        }
     }
 
-    /// Those so far, with what has been counted.
+    /// Returns the notes so far, followed by one on what has been counted.
     pub fn all_notes(&self) -> Vec<String> {
         let list = self.get();
-        list.notes.iter().cloned().chain(list.ends.and_then(EndCounts::note)).collect()
+        let mut notes = list.notes.clone();
+        if let Some(note) = list.ends.and_then(EndCounts::note) {
+            notes.push(note);
+        }
+        notes
     }
 
-    /// Once all that is wanted has been read: an error if the program behind the stream has failed.
+    /// Returns an error if the program behind the stream has failed. Call this once all that is
+    /// wanted has been read.
     pub fn conclude(&self) -> Result<()> {
-        Ok(self.get().program.as_mut().map_or(Ok(()), Program::check_briefly)?)
+        if let Some(program) = &mut self.get().program {
+            program.check_briefly()?;
+        }
+        Ok(())
     }
 }

@@ -6,20 +6,18 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use rngprobe_base::os::Outbox;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::text::keys::Keys;
 use rngprobe_base::values::distribution::Distribution;
 use rngprobe_sdk::Setup;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::input::{self, Input, Layout};
 use super::opener::{Maker, Opener, Start, Supply};
-use super::plugin::{self, Crash, Generator, Isolated};
+use super::plugin::{Crash, Generator};
 use super::remarks::Remarks;
+use super::shape::Shape;
 use super::spec::{COMMON_KEYS, SHARED_KEYS, Spec, SpecKind};
-use super::stream::{self, Shape, Stream};
+use super::stream::{self, Stream};
 use super::variates;
 use crate::generators::Builtin;
 
@@ -28,44 +26,56 @@ pub const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A source that has been found, but not read or loaded.
 pub struct ResolvedSource {
+    /// The text that the user wrote for the source, with its keys.
     pub spec: String,
-    /// What reports call it: its `label=`, or else its spec.
+    /// What reports call the source, which is its `label=` or else its spec.
     pub label: String,
-    pub origin: Origin,
+    pub(crate) origin: Origin,
     shape: Shape,
     seed: Option<u64>,
     pub(super) distribution: Option<Distribution>,
+    /// All the keys in the spec.
     pub keys: Keys,
-    /// Those of the shared keys that its plugin takes itself.
+    /// Those of the shared keys that the source's plugin takes itself.
     plugin_keys: Vec<&'static str>,
-    timeout: Duration,
+    /// How long the source may stay silent.
+    pub(super) timeout: Duration,
     /// The user's limit on a run, which holds for a plugin that has stalled too.
     time: Option<Duration>,
-    /// Why its plugin could not even start, so that nobody waits for that twice.
-    crash: OnceLock<Crash>,
-    /// Known once it has been checked.
+    /// Why the source's plugin could not even start, so that nobody waits for that twice.
+    pub(super) crash: OnceLock<Crash>,
+    /// Whether the source can jump, which is known once it has been checked.
     pub(super) can_jump: OnceLock<bool>,
 }
 
-pub enum Origin {
+/// Where a source's values come from.
+pub(crate) enum Origin {
     Builtin(&'static Builtin),
     Plugin(PathBuf),
     Input(Input, Layout),
-    /// With the number of its streams.
-    Supplied(Supply, u64),
+    /// A caller of the library supplies so many `streams`.
+    Supplied {
+        supply: Supply,
+        streams: u64,
+    },
 }
 
 impl ResolvedSource {
+    /// Finds the source that `spec` names, and checks its keys.
+    ///
     /// Call this while no pool of threads is alive, since a plugin may be asked for its keys.
     pub fn resolve(spec: &str) -> Result<Self> {
         Self::resolve_within(spec, TIMEOUT, None)
     }
 
+    /// Resolves `spec` for a run that may take `time`, and in which the source may stay silent for
+    /// `timeout`.
     pub fn resolve_within(spec: &str, timeout: Duration, time: Option<Duration>) -> Result<Self> {
         let resolve = || Self { timeout, time, ..Self::find(spec)? }.with_keys_read();
         resolve().with_context(|| spec.to_owned())
     }
 
+    /// Decides what kind of source `spec` names, without loading a plugin.
     fn find(spec: &str) -> Result<Self> {
         let Spec { kind, keys } = Spec::parse(spec)?;
         let allow = |own: &[&str]| keys.allow_only(&[own, &COMMON_KEYS].concat());
@@ -83,16 +93,12 @@ impl ResolvedSource {
         Ok(Self::new(spec, origin, keys))
     }
 
+    /// Reads the keys that any source takes, but for those that its plugin takes itself.
     fn with_keys_read(mut self) -> Result<Self> {
-        let given = || SHARED_KEYS.iter().copied().filter(|key| self.keys.text(key).is_some());
-        if let Some(path) = self.path().filter(|_| self.is_plugin() && given().next().is_some()) {
-            let declared =
-                self.guarded(|| Ok(self.generator(path, self.keys.text("name"))?.listing.keys))?;
-            self.plugin_keys =
-                given().filter(|key| declared.iter().any(|own| own == key)).collect();
-        }
+        self.plugin_keys = self.keys_taken_by_plugin()?;
         let keys = self.keys.without(&self.plugin_keys);
-        (self.shape, self.seed) = (Shape::from_keys(&keys)?, keys.count("seed", 0..=u64::MAX)?);
+        self.shape = Shape::from_keys(&keys)?;
+        self.seed = keys.count("seed", 0..=u64::MAX)?;
         self.distribution = variates::declared(&keys, self.is_input())?;
         ensure!(
             self.seed.is_none() || self.takes("{seed}"),
@@ -101,29 +107,48 @@ impl ResolvedSource {
         Ok(self)
     }
 
-    /// `keys` are those that any source takes.
+    /// Returns the shared keys in the spec that the plugin declares as its own. The plugin is
+    /// loaded only if the spec has any.
+    fn keys_taken_by_plugin(&self) -> Result<Vec<&'static str>> {
+        let Origin::Plugin(path) = &self.origin else { return Ok(Vec::new()) };
+        let mut given = SHARED_KEYS.to_vec();
+        given.retain(|key| self.keys.text(key).is_some());
+        if !given.is_empty() {
+            let name = self.keys.text("name");
+            let declared = self.guarded(|| Ok(self.generator(path, name)?.listing.keys))?;
+            given.retain(|key| declared.iter().any(|own| own == key));
+        }
+        Ok(given)
+    }
+
+    /// Makes a source of the `streams` that a caller of the library can `supply`. `keys` may be
+    /// those that any source takes.
     pub fn supplied(label: &str, keys: &str, supply: Supply, streams: u64) -> Result<Self> {
         let keys = Keys::parse(keys)?;
         keys.allow_only(&COMMON_KEYS)?;
-        Self::new(label, Origin::Supplied(supply, streams), keys).with_keys_read()
+        Self::new(label, Origin::Supplied { supply, streams }, keys).with_keys_read()
     }
 
-    /// How many streams a caller of the library can supply. None for any other source.
+    /// Returns how many streams a caller of the library can supply, or None for any other source.
     pub fn supplied_streams(&self) -> Option<u64> {
-        if let Origin::Supplied(_, streams) = self.origin { Some(streams) } else { None }
+        if let Origin::Supplied { streams, .. } = self.origin { Some(streams) } else { None }
     }
 
-    /// One that is only named in a report. Its plugin need not be on this machine, and is not loaded.
+    /// Makes a source that is only to be named in a report. Its plugin need not be on this machine,
+    /// and is not loaded.
     pub fn of_record(spec: &str) -> Self {
-        let found = Self::find(spec).ok().filter(|source| !source.is_plugin());
-        found.and_then(|source| source.with_keys_read().ok()).unwrap_or_else(|| {
-            let keys = spec
-                .rsplit_once(':')
-                .and_then(|(_, keys)| Keys::parse(keys).ok())
-                .unwrap_or_default();
-            let seed = keys.count("seed", 0..=u64::MAX).unwrap_or_default();
-            Self { seed, ..Self::new(spec, Origin::Plugin(spec.into()), keys) }
-        })
+        if let Ok(found) = Self::find(spec)
+            && !found.is_plugin()
+            && let Ok(source) = found.with_keys_read()
+        {
+            return source;
+        }
+        let keys = match spec.rsplit_once(':') {
+            Some((_, keys)) => Keys::parse(keys).unwrap_or_default(),
+            None => Keys::default(),
+        };
+        let seed = keys.count("seed", 0..=u64::MAX).unwrap_or_default();
+        Self { seed, ..Self::new(spec, Origin::Plugin(spec.into()), keys) }
     }
 
     fn new(spec: &str, origin: Origin, keys: Keys) -> Self {
@@ -144,58 +169,35 @@ impl ResolvedSource {
         }
     }
 
-    /// Its own seed, or else the command's.
+    /// Returns the source's own `seed=`, or else the command's `seed`.
     pub fn seed_or(&self, seed: u64) -> u64 {
         self.seed.unwrap_or(seed)
     }
 
+    /// Returns the user's limit on the time of a run, if there is one.
     pub fn time(&self) -> Option<Duration> {
         self.time
     }
 
-    pub fn setup(&self, seed: u64) -> Setup {
-        let is_ours = |key| key == "name" || COMMON_KEYS.contains(&key);
-        let own_keys =
-            self.keys.pairs().filter(|(key, _)| !is_ours(*key) || self.plugin_keys.contains(key));
-        own_keys.fold(Setup::new(seed), |setup, (key, value)| setup.with(key, value))
+    /// Returns what the source's generator is started with: `seed`, and the keys that are its own.
+    pub(crate) fn setup(&self, seed: u64) -> Setup {
+        let mut setup = Setup::new(seed);
+        for (key, value) in self.keys.pairs() {
+            let is_for_harness = key == "name" || COMMON_KEYS.contains(&key);
+            if !is_for_harness || self.plugin_keys.contains(&key) {
+                setup = setup.with(key, value);
+            }
+        }
+        setup
     }
 
-    /// The multiplier and the modulus, if this is a built-in congruential generator as it comes.
+    /// Returns the multiplier and the modulus, if this is a built-in congruential generator whose
+    /// values no key changes.
     pub fn congruence(&self) -> Option<(u64, u128)> {
         match self.origin {
             Origin::Builtin(builtin) if self.shape.is_plain() => builtin.congruence(&self.setup(1)),
             _ => None,
         }
-    }
-
-    /// Does `work`, which may open this source. A plugin's crash or stall is a [`Crash`] error.
-    /// Call this while no pool of threads is alive.
-    pub fn guarded<T: Serialize + DeserializeOwned>(
-        &self,
-        work: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        if self.is_plugin() && !plugin::is_hosted() {
-            return self.start_guarded(|_| work())?.wait();
-        }
-        self.ensure_no_crash().and_then(|()| work())
-    }
-
-    /// Whether its work is done in a copy of this process, which can go on beside others.
-    pub fn is_forked(&self) -> bool {
-        self.is_plugin() && cfg!(unix) && !plugin::is_hosted()
-    }
-
-    /// Begins [`Self::guarded`] for a plugin, and does not wait.
-    pub fn start_guarded<T: Serialize + DeserializeOwned>(
-        &self,
-        work: impl FnOnce(&Outbox) -> Result<T>,
-    ) -> Result<Isolated<T>> {
-        self.ensure_no_crash()?;
-        Isolated::start(self.timeout, Deadline::after(self.time), work, plugin::unload_all)
-    }
-
-    fn ensure_no_crash(&self) -> Result<()> {
-        self.crash.get().map_or(Ok(()), |crash| Err(crash.clone().into()))
     }
 
     /// Tries the seed and the keys, and reads nothing that could not be read again. A crash is no
@@ -210,27 +212,39 @@ impl ResolvedSource {
             return Ok(());
         }
         let can_jump = self.guarded(|| Ok(self.open(seed)?.jump(0).unwrap_or(false)));
-        let opened = can_jump.map(|can_jump| _ = self.can_jump.set(can_jump));
-        opened.or_else(|error| error.downcast().map(|crash| _ = self.crash.set(crash)))
+        // If the source has been checked before, the first answer stands.
+        match can_jump {
+            Ok(can_jump) => {
+                let _ = self.can_jump.set(can_jump);
+            }
+            Err(error) => {
+                let crash: Crash = error.downcast()?;
+                let _ = self.crash.set(crash);
+            }
+        }
+        Ok(())
     }
 
+    /// Opens the source at the start of its stream for `seed`, with no deadline.
     pub fn open(&self, seed: u64) -> Result<Box<dyn Stream>> {
         self.open_until(seed, Deadline::NONE)
     }
 
-    /// Waiting for input past `deadline` is an error for which [`is_out_of_time`] holds.
+    /// Opens the source at the start of its stream for `seed`. Waiting for input past `deadline` is
+    /// an error for which [`is_out_of_time`] holds.
     pub fn open_until(&self, seed: u64, deadline: Deadline) -> Result<Box<dyn Stream>> {
         let remarks = Remarks::default();
         let values = self.opener()?.open(Start { seed, stream: 0 }, deadline, &remarks)?;
         Ok(stream::of(values, remarks))
     }
 
-    /// For a plugin, call this and use what it gives within [`Self::guarded`].
-    pub fn opener(&self) -> Result<Opener> {
+    /// Returns what starts the source's values. For a plugin, call this and use what it gives
+    /// within [`Self::guarded`].
+    pub(crate) fn opener(&self) -> Result<Opener> {
         let maker = match &self.origin {
             Origin::Builtin(builtin) => Maker::Builtin(builtin),
             Origin::Plugin(path) => Maker::Plugin(self.generator(path, self.keys.text("name"))?),
-            Origin::Supplied(supply, _) => Maker::Supplied(supply.clone()),
+            Origin::Supplied { supply, .. } => Maker::Supplied(supply.clone()),
             Origin::Input(input, layout) => Maker::Input(input.clone(), layout.clone()),
         };
         let setup = self.setup(0);
@@ -240,60 +254,78 @@ impl ResolvedSource {
         Ok(Opener { maker, shape, parameters, distribution, timeout })
     }
 
-    /// The value of `discard=` that would drop `more` of the numbers that it gives now. None if its
-    /// plugin has taken that key.
+    /// Returns the value of `discard=` that would drop `more` of the numbers that the source gives
+    /// now, or None if its plugin has taken that key.
     pub fn discard_for(&self, more: u64) -> Option<u64> {
-        (!self.plugin_keys.contains(&"discard")).then(|| self.shape.discarding(more).discard)
+        if self.plugin_keys.contains(&"discard") {
+            return None;
+        }
+        Some(self.shape.discarding(more).discard)
     }
 
     pub(super) fn all_generators(&self, path: &Path) -> Result<Vec<Generator>> {
         Generator::all_in(path, self.timeout, Deadline::after(self.time))
     }
 
+    /// Loads the plugin's generator of that `name`, or its only one, and checks the keys against
+    /// it.
     pub(super) fn generator(&self, path: &Path, name: Option<&str>) -> Result<Generator> {
         let generator = Generator::select(self.all_generators(path)?, name)?;
-        let own = generator.listing.keys.iter().map(String::as_str);
-        self.keys.allow_only(&own.chain(["name"]).chain(COMMON_KEYS).collect::<Vec<_>>())?;
+        let mut known: Vec<&str> = generator.listing.keys.iter().map(String::as_str).collect();
+        known.push("name");
+        known.extend(COMMON_KEYS);
+        self.keys.allow_only(&known)?;
         Ok(generator)
     }
 
+    /// Says whether the source is a generator in a dynamic library.
     pub fn is_plugin(&self) -> bool {
         matches!(self.origin, Origin::Plugin(_))
     }
 
-    /// Whether it is a file, a pipe or a program.
+    /// Says whether the source is a file, a pipe or a program.
     pub fn is_input(&self) -> bool {
         matches!(self.origin, Origin::Input(..))
     }
 
-    /// Whether opening it again would not start it again.
+    /// Says whether the source is a pipe or a device, which would not start again if it were opened
+    /// again.
     pub fn is_pipe(&self) -> bool {
-        self.is_standard_input()
-            || self.is_input() && self.path().is_some_and(|path| !path.is_file())
+        match &self.origin {
+            Origin::Input(Input::Standard, _) => true,
+            Origin::Input(Input::File(path), _) => !path.is_file(),
+            _ => false,
+        }
     }
 
-    /// Whether `{seed}` or `{stream}` reaches it.
+    /// Says whether the source is given the value of `placeholder`, which is `{seed}` or
+    /// `{stream}`.
     pub fn takes(&self, placeholder: &str) -> bool {
-        matches!(&self.origin, Origin::Input(Input::Program(line), _) if line.contains(placeholder))
-            || matches!(self.origin, Origin::Builtin(_) | Origin::Plugin(_))
+        match &self.origin {
+            Origin::Builtin(_) | Origin::Plugin(_) => true,
+            Origin::Input(Input::Program(line), _) => line.contains(placeholder),
+            Origin::Input(..) | Origin::Supplied { .. } => false,
+        }
     }
 
+    /// Says whether the source is this process's standard input.
     pub fn is_standard_input(&self) -> bool {
         matches!(self.origin, Origin::Input(Input::Standard, _))
     }
 
-    /// The file or library that this source reads.
+    /// Returns the file or the library that this source reads, if it reads one.
     pub fn path(&self) -> Option<&Path> {
         match &self.origin {
             Origin::Plugin(path) | Origin::Input(Input::File(path), _) => Some(path),
-            Origin::Builtin(_) | Origin::Input(..) | Origin::Supplied(..) => None,
+            Origin::Builtin(_) | Origin::Input(..) | Origin::Supplied { .. } => None,
         }
     }
 }
 
+/// Says whether `error` only means that the deadline passed, and is no fault of the source.
 pub fn is_out_of_time(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<Crash>().is_some_and(|crash| crash.is_out_of_time)
-        || error
-            .downcast_ref::<io::Error>()
-            .is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
+    if let Some(crash) = error.downcast_ref::<Crash>() {
+        return crash.is_out_of_time;
+    }
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::TimedOut)
 }

@@ -9,56 +9,68 @@ use rngprobe_base::values::resolution::{Bits, Fit, Resolution};
 
 use super::grid::Grid;
 
+/// The range of a source's values, as `levels` integers from `min` on.
 #[derive(Clone, Copy)]
-pub struct Scale {
+pub(crate) struct Scale {
     min: u64,
     levels: u128,
-    /// For reals.
+    /// The grid that the values lie on, if they are reals.
     grid: Option<Grid>,
 }
 
-/// What to take from an integer to leave its [`Bits`]. A range such as 1 to 2^32 - 1 keeps its own.
-pub fn bit_offset(min: u64, max: u64) -> u64 {
+/// Returns what to subtract from an integer to leave its [`Bits`]. A range such as 1 to 2^32 - 1
+/// keeps the bits that it has.
+pub(crate) fn bit_offset(min: u64, max: u64) -> u64 {
     let bits = Bits::of(u128::from(max - min) + 1);
     if bits.fit == Fit::Short && max.ilog2() < bits.width { 0 } else { min }
 }
 
 impl Scale {
-    pub fn of_integers(min: u64, max: u64) -> Self {
+    pub(crate) fn of_integers(min: u64, max: u64) -> Self {
         Self { min, levels: u128::from(max - min) + 1, grid: None }
     }
 
-    pub fn of_reals(grid: Grid) -> Self {
+    pub(crate) fn of_reals(grid: Grid) -> Self {
         Self { min: 0, levels: 1 << REAL_BITS, grid: Some(grid) }
     }
 
-    /// See [`Grid::as_saved`].
-    pub fn as_saved(self, saved: Resolution) -> Self {
-        Self { grid: self.grid.map(|grid| grid.as_saved(saved).unwrap_or(grid)), ..self }
-    }
-
-    pub fn resolution(self) -> Resolution {
-        self.grid.map_or(Resolution::of_integers(self.levels), |grid| grid.resolution)
-    }
-
-    pub fn append_bits<T: Native>(self, values: &[T], out: &mut Vec<u64>) {
-        if let Some(grid) = self.grid {
-            return out.extend(values.iter().map(|value| grid.bits_of(value.real())));
+    /// Returns this scale with a checkpoint's resolution, if the same reals could have given that.
+    pub(crate) fn as_saved(self, saved: Resolution) -> Self {
+        match self.grid.and_then(|grid| grid.as_saved(saved)) {
+            Some(grid) => Self { grid: Some(grid), ..self },
+            None => self,
         }
-        let (bits, offset) =
-            (Bits::of(self.levels), bit_offset(self.min, self.min + (self.levels - 1) as u64));
+    }
+
+    pub(crate) fn resolution(self) -> Resolution {
+        match self.grid {
+            Some(grid) => grid.resolution,
+            None => Resolution::of_integers(self.levels),
+        }
+    }
+
+    /// Appends the source's own bits for each of the `values`.
+    pub(crate) fn append_bits<T: Native>(self, values: &[T], out: &mut Vec<u64>) {
+        if let Some(grid) = self.grid {
+            out.extend(values.iter().map(|value| grid.bits_of(value.real())));
+            return;
+        }
+        let bits = Bits::of(self.levels);
+        let max = self.min + (self.levels - 1) as u64;
+        let offset = bit_offset(self.min, max);
         vectorized(
             #[inline(always)]
             move || out.extend(values.iter().map(|value| bits.of_value(value.integer() - offset))),
         );
     }
 
-    /// The definition, and the plain twin of [`Self::apply`].
+    /// Returns the word for a value by the definition. This is the plain twin of [`Self::apply`].
     fn word(self, value: u64) -> u32 {
         (((2 * u128::from(value - self.min) + 1) << 31) / self.levels) as u32
     }
 
-    pub fn apply<T: Native>(self, values: &[T], words: &mut [u32]) {
+    /// Writes the word for each of the `values`.
+    pub(crate) fn apply<T: Native>(self, values: &[T], words: &mut [u32]) {
         let Self { min, levels, .. } = self;
         let bits = levels.ilog2();
         if levels.is_power_of_two() && bits >= 32 {

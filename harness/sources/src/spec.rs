@@ -11,18 +11,20 @@ use rngprobe_base::text::suggest::nearest;
 use super::input::{self, Input, Raw};
 use crate::generators::{self, Builtin};
 
+/// The names of standard input, each with the format that it implies.
 const STANDARD_INPUT: [(&str, Option<Raw>); 4] =
     [("-", None), ("stdin", None), ("stdin32", Some(Raw::U32)), ("stdin64", Some(Raw::U64))];
 
-pub struct Spec {
+/// What the user wrote for a source, split into what it names and its keys.
+pub(crate) struct Spec {
     pub kind: SpecKind,
     pub keys: Keys,
 }
 
-pub enum SpecKind {
+pub(crate) enum SpecKind {
     Builtin(&'static Builtin),
     Plugin(PathBuf),
-    /// With the format that the name implies.
+    /// A file, a pipe or a program, with the format that its name implies.
     Input(Input, Option<Raw>),
 }
 
@@ -37,28 +39,25 @@ pub fn spec_with_keys(spec: &str, keys: &str) -> String {
 }
 
 impl Spec {
-    pub fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         if let Some(line) = text.strip_prefix("exec:") {
             return Self::of_program(line);
         }
-        // A path may hold colons, so the name is the shortest beginning that names something.
-        let mut ends = text.match_indices(':').map(|(at, _)| at).chain([text.len()]);
-        let names_something = |name| named(name).is_some() || is_file(Path::new(name));
-        let end = ends.find(|&end| names_something(&text[..end])).or(text.find(':'));
-        let (name, keys) = text.split_at(end.unwrap_or(text.len()));
-        let kind = named(name).map_or_else(|| on_disk(name), Ok)?;
+        let (name, keys) = text.split_at(end_of_name(text));
+        let kind = match named(name) {
+            Some(kind) => kind,
+            None => on_disk(name)?,
+        };
         Ok(Self { kind, keys: Keys::parse(keys.strip_prefix(':').unwrap_or(keys))? })
     }
 
-    /// The line may hold colons too, so only what follows the last one can be keys, and only if it
-    /// begins like one.
+    /// Splits what follows `exec:` into a line for the shell and its keys. The line may hold colons
+    /// too, so only what follows the last one can be keys, and only if it begins like one.
     fn of_program(text: &str) -> Result<Self> {
-        let are_keys = |(_, keys): &(&str, &str)| {
-            let first = keys.split_once('=').map_or("", |(key, _)| key);
-            first.bytes().all(|byte| byte.is_ascii_lowercase())
-                && nearest(first, input::KEYS.into_iter().chain(COMMON_KEYS)).is_some()
+        let (line, keys) = match text.rsplit_once(':') {
+            Some((line, keys)) if begins_like_a_key(keys) => (line, keys),
+            _ => (text, ""),
         };
-        let (line, keys) = text.rsplit_once(':').filter(are_keys).unwrap_or((text, ""));
         ensure!(!line.trim().is_empty(), "a command must follow, as in 'exec:python3 gen.py'");
         Ok(Self {
             kind: SpecKind::Input(Input::Program(line.to_owned()), None),
@@ -67,16 +66,36 @@ impl Spec {
     }
 }
 
-fn is_file(path: &Path) -> bool {
-    path.exists() && !path.is_dir()
+/// Returns where the name in a spec ends. A path may hold colons, so the name is the shortest
+/// beginning that names something, or failing that all before the first colon.
+fn end_of_name(text: &str) -> usize {
+    let colons = text.match_indices(':').map(|(at, _)| at);
+    for end in colons.chain([text.len()]) {
+        let name = &text[..end];
+        let path = Path::new(name);
+        if named(name).is_some() || (path.exists() && !path.is_dir()) {
+            return end;
+        }
+    }
+    text.find(':').unwrap_or(text.len())
 }
 
+/// Says whether `text` begins with a key that an input takes, or with a misspelling of one.
+fn begins_like_a_key(text: &str) -> bool {
+    let first = text.split_once('=').map_or("", |(key, _)| key);
+    first.bytes().all(|byte| byte.is_ascii_lowercase())
+        && nearest(first, input::KEYS.into_iter().chain(COMMON_KEYS)).is_some()
+}
+
+/// Returns the source that `name` stands for, if that is standard input or a built-in generator.
 fn named(name: &str) -> Option<SpecKind> {
-    let standard = STANDARD_INPUT.iter().find(|(known, _)| *known == name);
-    let standard = standard.map(|&(_, format)| SpecKind::Input(Input::Standard, format));
-    standard.or_else(|| generators::find(name).map(SpecKind::Builtin))
+    match STANDARD_INPUT.iter().find(|(known, _)| *known == name) {
+        Some(&(_, format)) => Some(SpecKind::Input(Input::Standard, format)),
+        None => generators::find(name).map(SpecKind::Builtin),
+    }
 }
 
+/// Returns the plugin or the file that `name` is the path of.
 fn on_disk(name: &str) -> Result<SpecKind> {
     let path = PathBuf::from(name);
     if !path.exists() && !name.contains(['/', '\\', '.']) {
@@ -107,9 +126,13 @@ fn is_library(path: &Path) -> Result<bool> {
     Ok(is_elf || matches!(extension, Some("so" | "dylib" | "dll")))
 }
 
-pub const COMMON_KEYS: [&str; 12] = [
+/// The keys that every source takes.
+pub(crate) const COMMON_KEYS: [&str; 12] = [
     "every", "view", "label", "seed", "discard", "take", "dist", "min", "max", "mean", "sd", "rate",
 ];
 
-/// These came after the first plugins, so a plugin that declares one keeps it.
-pub const SHARED_KEYS: &[&str] = COMMON_KEYS.split_at(3).1;
+/// The common keys that came after the first plugins, so that a plugin which declares one keeps it.
+pub(crate) const SHARED_KEYS: &[&str] = {
+    let (_oldest, later) = COMMON_KEYS.split_at(3);
+    later
+};

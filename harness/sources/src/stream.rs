@@ -1,22 +1,22 @@
-//! The one path from values to words: check the range, discard, decimate, take the view, scale.
+//! The stream of words that the tests read, which is a source's values scaled to 32 bits.
 
 use std::io::Write;
 
 use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
-use rngprobe_base::text::keys::Keys;
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, Values};
 use rngprobe_base::values::resolution::Resolution;
 
-use super::filter::{self, Discarding, Every, PIECE};
+use super::filter::{Every, PIECE};
 use super::grid::{self, Grid};
 use super::read_ahead::ReadAhead;
 use super::remarks::Remarks;
 use super::scale::Scale;
 use super::variates::guess;
-use super::view::{BitRange, VIEWS, View};
 
+/// An open source, whose numbers are read in order as 32-bit words.
 pub trait Stream: Send {
+    /// Returns how finely the source divides [0, 1).
     fn resolution(&self) -> Resolution;
 
     /// Takes on a checkpoint's resolution, if these same numbers could have given it.
@@ -26,97 +26,41 @@ pub trait Stream: Send {
     /// own bits for each are appended to `bits`.
     fn read_numbers(&mut self, words: &mut [u32], bits: Option<&mut Vec<u64>>) -> Result<usize>;
 
-    /// The same, but appends at most `most` of the source's own values in `form`.
+    /// Appends at most `most` of the source's own values to `out` in `form`, and says how many; 0
+    /// means that the input has ended.
     fn read_native(&mut self, most: usize, form: NativeForm, out: &mut Vec<u8>) -> Result<usize>;
 
     /// Drops `steps` numbers without making them, or returns false and drops none.
     fn jump(&mut self, steps: u64) -> Result<bool>;
 
-    /// As for a [`Feed`].
+    /// Says whether the next number is in memory already, so that reading it cannot wait.
     fn has_read_ahead(&self) -> bool;
 
+    /// Returns all that [`restore`](Self::restore) needs to go on from here, or None if the source
+    /// cannot give its state.
     fn save(&mut self) -> Result<Option<Vec<u8>>>;
 
+    /// Goes to a saved state, or returns false and stays where it is.
     fn restore(&mut self, state: &[u8]) -> Result<bool>;
 
-    /// The first of every `step` numbers from here on.
+    /// Returns a stream of the first of every `step` numbers from here on.
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_>;
 
+    /// Returns what the source has had to say beside its numbers.
     fn remarks(&self) -> &Remarks;
 }
 
+/// A way to write out a source's own values, before they are scaled to words.
 #[derive(Clone, Copy)]
 pub enum NativeForm {
-    /// In decimal, one a line.
+    /// Each value is a line of decimal text.
     Text,
-    /// Eight little-endian bytes each: a real u as floor(u 2^53).
+    /// Each value is eight little-endian bytes. A real u becomes floor(u 2^53).
     U64,
 }
 
-/// The keys that reshape any source.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    pub discard: u64,
-    every: u64,
-    take: Option<BitRange>,
-    view: Option<View>,
-}
-
-impl Shape {
-    pub const PLAIN: Self = Self { discard: 0, every: 1, take: None, view: None };
-
-    pub fn from_keys(keys: &Keys) -> Result<Self> {
-        Ok(Self {
-            discard: keys.count("discard", 0..=1 << 62)?.unwrap_or(0),
-            every: keys.count("every", 1..=1 << 30)?.unwrap_or(1),
-            take: keys.text("take").map(BitRange::parse).transpose()?,
-            view: keys.choice("view", &VIEWS)?.flatten(),
-        })
-    }
-
-    /// The same, but for dropping `more` of the numbers that it gives.
-    pub fn discarding(self, more: u64) -> Self {
-        Self { discard: self.discard.saturating_add(more.saturating_mul(self.every)), ..self }
-    }
-
-    /// Whether it leaves the values as they are, wherever they begin.
-    pub fn is_plain(&self) -> bool {
-        self.every == 1 && self.take.is_none() && self.view.is_none()
-    }
-
-    pub fn apply(&self, values: Values, deadline: Deadline) -> Result<Values> {
-        match values.feed {
-            AnyFeed::U32(feed) => self.apply_to(feed, values.domain, deadline),
-            AnyFeed::U64(feed) => self.apply_to(feed, values.domain, deadline),
-            AnyFeed::F64(feed) => self.apply_to(feed, values.domain, deadline),
-        }
-    }
-
-    fn apply_to<T: Native>(
-        &self,
-        feed: Box<dyn Feed<T>>,
-        domain: Domain,
-        deadline: Deadline,
-    ) -> Result<Values> {
-        let mut feed = filter::checked(feed, domain);
-        if self.discard > 0 {
-            feed = Box::new(Discarding::new(feed, self.discard, deadline));
-        }
-        if self.every > 1 {
-            feed = Box::new(Every::new(feed, self.every, deadline));
-        }
-        match (self.take, self.view) {
-            (Some(range), view) => {
-                Self { view, ..Self::PLAIN }.apply(range.apply(feed, domain)?, deadline)
-            }
-            (None, Some(view)) => view.apply(feed, domain),
-            (None, None) => Ok(Values { feed: T::erase(feed), domain }),
-        }
-    }
-}
-
-/// `values` have been checked against their range.
-pub fn of(Values { feed, domain }: Values, remarks: Remarks) -> Box<dyn Stream> {
+/// Makes a stream of values that have been checked against their range.
+pub(crate) fn of(Values { feed, domain }: Values, remarks: Remarks) -> Box<dyn Stream> {
     match feed {
         AnyFeed::U32(feed) => scaled(feed, domain, remarks),
         AnyFeed::U64(feed) => scaled(feed, domain, remarks),
@@ -124,6 +68,7 @@ pub fn of(Values { feed, domain }: Values, remarks: Remarks) -> Box<dyn Stream> 
     }
 }
 
+/// Makes a stream of a feed. Reals are read ahead, to find the grid that they lie on.
 fn scaled<T: Native>(
     mut feed: Box<dyn Feed<T>>,
     domain: Domain,
@@ -137,16 +82,21 @@ fn scaled<T: Native>(
         Domain::Reals { .. } => {
             let mut ahead = ReadAhead::new(feed, grid::EVIDENCE);
             let first: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
-            guess::note_if_not_uniform(&first).into_iter().for_each(|note| remarks.note(note));
+            if let Some(note) = guess::note_if_not_uniform(&first) {
+                remarks.note(note);
+            }
             let grid = Grid::of(&mut ahead);
             feed = Box::new(ahead);
-            remarks.get().reading.iter_mut().for_each(|reading| *reading += &grid.in_words());
+            if let Some(reading) = &mut remarks.get().reading {
+                *reading += &grid.in_words();
+            }
             Scale::of_reals(grid)
         }
     };
     Box::new(Words::new(feed, scale, remarks))
 }
 
+/// A feed whose values are scaled to words.
 struct Words<'a, T> {
     feed: Box<dyn Feed<T> + 'a>,
     scale: Scale,
@@ -172,8 +122,9 @@ impl<T: Native> Stream for Words<'_, T> {
     }
 
     fn read_numbers(&mut self, words: &mut [u32], bits: Option<&mut Vec<u64>>) -> Result<usize> {
-        let values = if size_of::<T>() == size_of::<u32>() && self.resolution() == Resolution::FULL
-        {
+        let are_words_already =
+            size_of::<T>() == size_of::<u32>() && self.resolution() == Resolution::FULL;
+        let values = if are_words_already {
             let most = words.len().min(4 * PIECE);
             let values = bytemuck::cast_slice_mut(&mut words[..most]);
             let count = self.feed.read(values)?;
@@ -217,11 +168,8 @@ impl<T: Native> Stream for Words<'_, T> {
     }
 
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_> {
-        Box::new(Words::new(
-            Box::new(Every::new(self.feed.as_mut(), step, Deadline::NONE)),
-            self.scale,
-            self.remarks.clone(),
-        ))
+        let feed = Every::new(self.feed.as_mut(), step, Deadline::NONE);
+        Box::new(Words::new(Box::new(feed), self.scale, self.remarks.clone()))
     }
 
     fn remarks(&self) -> &Remarks {

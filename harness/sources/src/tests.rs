@@ -5,22 +5,25 @@ use rngprobe_testing::words;
 use super::resolved::ResolvedSource;
 use super::stream::NativeForm;
 
+/// Returns the first `count` of a source's own values.
 fn natives(spec: &str, count: usize) -> Vec<u64> {
-    let (mut stream, mut lines, mut read) =
-        (ResolvedSource::resolve(spec).unwrap().open(1).unwrap(), Vec::new(), 0);
+    let mut stream = ResolvedSource::resolve(spec).unwrap().open(1).unwrap();
+    let mut lines = Vec::new();
+    let mut read = 0;
     while read < count {
         read += stream.read_native(count - read, NativeForm::Text, &mut lines).unwrap();
     }
     String::from_utf8(lines).unwrap().lines().map(|line| line.parse().unwrap()).collect()
 }
 
-/// All the words of a file, read `piece` at a time.
+/// Returns all the words of a file, read `piece` at a time.
 fn of_file(bytes: &[u8], keys: &str, piece: usize) -> anyhow::Result<Vec<u32>> {
     let mut file = tempfile::Builder::new().prefix("a:b").tempfile().unwrap();
     file.write_all(bytes).unwrap();
     let mut stream =
         ResolvedSource::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
-    let (mut all, mut words) = (Vec::new(), vec![0; piece]);
+    let mut all = Vec::new();
+    let mut words = vec![0; piece];
     loop {
         match stream.read_numbers(&mut words, None)? {
             0 => return Ok(all),
@@ -36,7 +39,11 @@ fn every_keeps_the_first_of_each_k() {
         let all = words(name, 1, 400_000);
         for step in [2, 3, 7, 4095, 4096, 4097, 9000] {
             let kept: Vec<u32> = all.iter().copied().step_by(step).collect();
-            assert!(words(&format!("{name}:every={step}"), 1, kept.len()) == kept, "{name} {step}");
+            assert_eq!(
+                words(&format!("{name}:every={step}"), 1, kept.len()),
+                kept,
+                "{name} {step}"
+            );
         }
     }
 }
@@ -46,7 +53,8 @@ fn views_show_the_bits_they_name() {
     let values = natives("splitmix64", 5000);
     let each =
         |word: fn(u64) -> u64| values.iter().map(|&value| word(value) as u32).collect::<Vec<_>>();
-    let (high, low) = (each(|value| value >> 32), each(|value| value));
+    let high = each(|value| value >> 32);
+    let low = each(|value| value);
     let pairs =
         |a: &[u32], b: &[u32]| a.iter().zip(b).flat_map(|(&a, &b)| [a, b]).collect::<Vec<_>>();
     assert_eq!(words("splitmix64:view=high", 1, 5000), high);

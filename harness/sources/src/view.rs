@@ -1,26 +1,27 @@
 //! Views: other bits of a source, moved to the top of the word, where the physical tests look.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
 use rngprobe_base::values::resolution::{self, Fit};
 
 use super::filter::{self, PIECE};
 use super::scale::bit_offset;
 
+/// A choice of other bits than a source's leading ones, as `view=` makes it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum View {
-    /// The low 32 bits.
+pub(crate) enum View {
+    /// Each value gives its low 32 bits.
     Low,
-    /// The bits in the opposite order.
+    /// Each value gives its bits in the opposite order.
     Reversed,
-    /// The low half of a 64-bit value, then its high half.
+    /// A 64-bit value gives its low half, and then its high half.
     Split,
-    /// All the bits, most significant first, cut afresh into 32-bit words.
+    /// All the bits, most significant first, are cut afresh into 32-bit words.
     Packed,
 }
 
-/// `high` is what a source gives anyway.
-pub const VIEWS: [(&str, Option<View>); 5] = [
+/// The names that `view=` takes. `high` is what a source gives anyway, and so needs no view.
+pub(crate) const VIEWS: [(&str, Option<View>); 5] = [
     ("high", None),
     ("low", Some(View::Low)),
     ("reversed", Some(View::Reversed)),
@@ -37,7 +38,7 @@ struct Bits {
 }
 
 impl Bits {
-    /// `user` is what needs them, for the message.
+    /// Finds the random bits of values in `domain`. `user` names what needs them, for the error.
     fn of(domain: Domain, user: &str) -> Result<Self> {
         let (min, max) = match domain {
             Domain::Reals { bits } | Domain::Variates { bits, .. } => {
@@ -53,13 +54,18 @@ impl Bits {
         Ok(Self { offset: bit_offset(min, max), shift: 0, width })
     }
 
+    /// Returns where the first `width` bits of a real are.
     fn leading(width: u32) -> Self {
         Self { offset: 0, shift: REAL_BITS - width, width }
     }
 }
 
 impl View {
-    pub fn apply<T: Native>(self, inner: Box<dyn Feed<T>>, domain: Domain) -> Result<Values> {
+    pub(crate) fn apply<T: Native>(
+        self,
+        inner: Box<dyn Feed<T>>,
+        domain: Domain,
+    ) -> Result<Values> {
         let bits = Bits::of(domain, "this view")?;
         let width = bits.width;
         Ok(match self {
@@ -78,45 +84,54 @@ impl View {
 
 /// Bits `low` to `high` of a value, both included.
 #[derive(Clone, Copy)]
-pub struct BitRange {
+pub(crate) struct BitRange {
     low: u32,
     high: u32,
 }
 
 impl BitRange {
-    pub fn parse(text: &str) -> Result<Self> {
-        let ends = text.split_once("..").and_then(|(low, high)| {
-            Some(Self { low: low.trim().parse().ok()?, high: high.trim().parse().ok()? })
-        });
-        ends.filter(|range| range.low <= range.high).with_context(|| {
-            format!("take={text} is not a range of bits; write the lowest first, as in take=0..7")
-        })
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        if let Some((low, high)) = text.split_once("..")
+            && let Ok(low) = low.trim().parse()
+            && let Ok(high) = high.trim().parse()
+            && low <= high
+        {
+            return Ok(Self { low, high });
+        }
+        bail!("take={text} is not a range of bits; write the lowest first, as in take=0..7")
     }
 
-    pub fn apply<T: Native>(self, inner: Box<dyn Feed<T>>, domain: Domain) -> Result<Values> {
-        let (Self { low, high }, bits) = (self, Bits::of(domain, "take")?);
+    pub(crate) fn apply<T: Native>(
+        self,
+        inner: Box<dyn Feed<T>>,
+        domain: Domain,
+    ) -> Result<Values> {
+        let Self { low, high } = self;
+        let bits = Bits::of(domain, "take")?;
         ensure!(
             high < bits.width,
             "take={low}..{high} includes both ends, and this source has only the bits 0 to {}",
             bits.width - 1
         );
         let width = high - low + 1;
-        Ok(mapped(inner, bits, width, move |value| value >> low & u64::MAX >> (64 - width)))
+        let mask = u64::MAX >> (64 - width);
+        Ok(mapped(inner, bits, width, move |value| (value >> low) & mask))
     }
 }
 
 /// Turns reals into the integers of their first `width` bits.
-pub fn leading_bits_of_reals(values: Values, width: u32) -> Values {
+pub(crate) fn leading_bits_of_reals(values: Values, width: u32) -> Values {
     let AnyFeed::F64(reals) = values.feed else { return values };
     mapped(filter::checked(reals, values.domain), Bits::leading(width), width, |value| value)
 }
 
 /// Drops bits that are only padding.
-pub fn without_low_bits(values: Values, shift: u32) -> Result<Values> {
-    let bits = Bits::of(values.domain, "shift").ok().filter(|bits| shift < bits.width);
-    let bits = bits
-        .context("shift needs a range that is a power of two, and must leave at least one bit")?;
-    let (bits, width) = (Bits { shift, ..bits }, bits.width - shift);
+pub(crate) fn without_low_bits(values: Values, shift: u32) -> Result<Values> {
+    let bits = match Bits::of(values.domain, "shift") {
+        Ok(bits) if shift < bits.width => Bits { shift, ..bits },
+        _ => bail!("shift needs a range that is a power of two, and must leave at least one bit"),
+    };
+    let width = bits.width - shift;
     Ok(match values.feed {
         AnyFeed::U32(feed) => {
             mapped(filter::checked(feed, values.domain), bits, width, |value| value)
@@ -128,6 +143,7 @@ pub fn without_low_bits(values: Values, shift: u32) -> Result<Values> {
     })
 }
 
+/// Returns the values that `map` makes of the random bits of `inner`, each with `width` bits.
 fn mapped<T: Native>(
     inner: Box<dyn Feed<T>>,
     bits: Bits,
@@ -145,6 +161,7 @@ fn mapped_feed<T: Native>(
     Box::new(Mapped { inner, bits, map, scratch: vec![T::zeroed(); PIECE] })
 }
 
+/// A feed that gives a function of the random bits of each of another's values.
 struct Mapped<T, F> {
     inner: Box<dyn Feed<T>>,
     bits: Bits,
@@ -180,11 +197,12 @@ fn packed(inner: Box<dyn Feed<u64>>, width: u32) -> Values {
     Values { feed: AnyFeed::U32(Box::new(packer)), domain: Domain::of_bits(32) }
 }
 
+/// A feed that joins values of `width` bits end to end, and cuts them into words.
 struct Packed {
     inner: Box<dyn Feed<u64>>,
     width: u32,
     scratch: Vec<u64>,
-    /// Its low `pending_bits` bits are read and not yet delivered.
+    /// The low `pending_bits` bits of this have been read and not yet delivered.
     pending: u128,
     pending_bits: u32,
 }

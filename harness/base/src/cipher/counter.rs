@@ -1,5 +1,5 @@
-//! What philox, threefry and chacha share: output is a function of a block counter, made many blocks at a
-//! time, so any position can be reached at once.
+//! What philox, threefry and chacha share: output is a function of a block counter, made many
+//! blocks at a time, so any position can be reached at once.
 
 /// The words that one call of a cipher makes.
 pub const BATCH: usize = 256;

@@ -109,7 +109,8 @@ impl BatchMeans {
         let Moments { count, squares, cubes, .. } = self.batches;
         let t = self.t(expected, unit);
         // Skewed batches make one tail of t far too heavy. Hall's transformation (1992, "On the
-        // removal of skewness by transformation") corrects that; it is never allowed to add evidence.
+        // removal of skewness by transformation") corrects that; it is never allowed to add
+        // evidence.
         let skew = if squares > 0.0 { cubes / libm::pow(squares, 1.5) } else { 0.0 };
         let corrected_t = t + skew * (t * t / 3.0 + 1.0 / 6.0) + skew * skew * t.powi(3) / 27.0;
         student(t.abs().min(corrected_t.abs()), count - 1.0)

@@ -1,7 +1,8 @@
 //! Batches that double in length as a series grows, so that their correlation matters less and
 //! less. They keep the sums of squares too, for a susceptibility.
 //!
-//! `tau` is the longest autocorrelation time that the series may have, at most half the first batch.
+//! `tau` is the longest autocorrelation time that the series may have, at most half the first
+//! batch.
 
 use serde::{Deserialize, Serialize};
 
@@ -150,7 +151,8 @@ mod tests {
             }
             batches
         };
-        // For this autoregression the variance is 1 / (12 (1 - 0.99^2)), and that of the mean 1e4 / (12 n).
+        // For this autoregression the variance is 1 / (12 (1 - 0.99^2)), and that of the mean 1e4 /
+        // (12 n).
         let (long, short) = (series(1, 1_100_000), series(2, 1_000_000));
         assert_eq!(long.samples(), 1_100_000);
         assert_close(long.means(2.0).error(), (1e4_f64 / 12.0 / 1.1e6).sqrt(), 0.005);

@@ -19,7 +19,8 @@ pub(crate) fn series(mut ratio: impl FnMut(f64) -> f64) -> f64 {
     sum
 }
 
-/// `first` + a(1) / (b(1) + a(2) / (b(2) + ...)), where `terms` gives a(k) and b(k), by Lentz's method.
+/// `first` + a(1) / (b(1) + a(2) / (b(2) + ...)), where `terms` gives a(k) and b(k), by Lentz's
+/// method.
 fn continued_fraction(first: f64, terms: impl Fn(u32) -> (f64, f64)) -> f64 {
     /// Far more than any argument needs. It bounds the work on one that is not a number.
     const MOST_TERMS: u32 = 100_000;

@@ -1,4 +1,5 @@
-//! One part of a test with the blocks that wait for it. One thread at a time gives it those, in order.
+//! One part of a test with the blocks that wait for it. One thread at a time gives it those, in
+//! order.
 
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};

@@ -141,11 +141,9 @@ fn reported(
     if let Err(error) = measure(&mut run) {
         record_error(&mut run, &error);
     }
-    // From the parameters, to stand beside what the test finds from the numbers alone.
-    if let Some((a, m)) = source
-        .congruence()
-        .filter(|_| plan.tests.iter().any(|test| test.definition().wants_potency))
-    {
+    // The potency from the generator's parameters stands beside what a test finds from the numbers.
+    let wants_potency = plan.tests.iter().any(|test| test.definition().wants_potency);
+    if wants_potency && let Some((a, m)) = source.congruence() {
         run.potency = Some((0..=24).map(|k| potency(a, m, k)).collect());
     }
     conclude(&mut run);

@@ -1,8 +1,8 @@
 //! More openings of a source that can jump, so that several threads can make its numbers.
 //!
 //! Each must first jump to where the run is, and give the numbers that the run read there. If one
-//! does not, or the openings share their state, or the jumps are slow, the run goes on with its first
-//! stream alone.
+//! does not, or the openings share their state, or the jumps are slow, the run goes on with its
+//! first stream alone.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
@@ -79,7 +79,8 @@ impl<'a> ExtraReaders<'a> {
         let reader = self.open();
         // The jump gets past any values that were read ahead at the opening.
         if place.catch_up(witness.as_mut(), None).is_err() {
-            // One more opening brings that state back to where the run is. Ending any might free it.
+            // One more opening brings the shared state back to where the run is. None is dropped,
+            // since that might free the state.
             std::mem::forget((witness, reader, self.open()));
             return None;
         }

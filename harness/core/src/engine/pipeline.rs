@@ -49,8 +49,8 @@ impl<'a> Pipeline<'a> {
         }
     }
 
-    /// Reads towards position `end`, and returns once the tests have had all that was read. It stops
-    /// sooner at a halt, at `pause`, or to take on another thread.
+    /// Reads towards position `end`, and returns once the tests have had all that was read. It
+    /// stops sooner at a halt, at `pause`, or to take on another thread.
     pub fn advance(
         &mut self,
         findings: &mut Findings,

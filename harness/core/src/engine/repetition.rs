@@ -1,8 +1,9 @@
 //! Notices a stream that has begun to repeat, and finds its period.
 //!
 //! A chunk of numbers is kept at the start and each time the length doubles, as in Brent 1980, "An
-//! improved Monte Carlo factorization algorithm". The end of every later chunk is looked up in those,
-//! so a period shows within a chunk of their first return, and most numbers are never touched.
+//! improved Monte Carlo factorization algorithm". The end of every later chunk is looked up in
+//! those, so a period shows within a chunk of their first return, and most numbers are never
+//! touched.
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -12,7 +13,7 @@ use crate::results::Repetition;
 /// The number of words in a chunk.
 const CHUNK: u64 = 1 << 12;
 
-/// So many equal numbers in a row are no accident, even if each holds a single bit.
+/// The number of words that must come again. So many are no accident, even if each holds one bit.
 const WINDOW: usize = 128;
 
 type Window = [u32; WINDOW];

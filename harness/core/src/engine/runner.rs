@@ -28,7 +28,8 @@ const STUCK: u64 = 1 << 12;
 /// How long a stuck stream may run in the hope that a test will put a figure on it.
 const LONGEST_STUCK: u64 = 1 << 20;
 
-/// A run that is to stop at a failure goes on this far while a search may still name a better cause.
+/// A run that is to stop at a failure goes on this far while a search may still name a better
+/// cause.
 const LONGEST_SEARCH: u64 = 1 << 19;
 
 /// Returns the ending of a run whose deadline has passed, which a signal may have brought forward.

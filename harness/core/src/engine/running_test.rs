@@ -105,7 +105,8 @@ impl RunningTest {
         })
     }
 
-    /// Does the deferred work that is due at `position`, and says whether there was time for it all.
+    /// Does the deferred work that is due at `position`, and says whether there was time for it
+    /// all.
     pub fn do_deferred(&mut self, position: u64, deadline: Deadline) -> bool {
         let has_worked = AtomicBool::new(self.has_worked);
         let is_done = self.test.parts().into_par_iter().all(|part| {
@@ -186,7 +187,8 @@ impl RunningTest {
         SavedState::tallies_of(self.test.as_mut())
     }
 
-    /// Makes one report, as one of `tests`, from the reports and tallies of some of `count` replicas.
+    /// Makes one report, as one of `tests`, from the reports and tallies of some of `count`
+    /// replicas.
     ///
     /// The merged tallies are one look. The looks of the worst replica count too, corrected for
     /// the choice, since one bad seed would be lost in the sum and a search has no sum.

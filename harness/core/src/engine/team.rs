@@ -1,9 +1,9 @@
 //! The threads of one run between two looks. Each fills a block, or takes one through all the tests
 //! while it is in that core's cache.
 //!
-//! The calling thread leads. It alone reads the run's first stream, since a source may keep its state
-//! in a thread. Helpers are rayon tasks that end as soon as they find nothing to do, so none of them
-//! ever waits for another.
+//! The calling thread leads. It alone reads the run's first stream, since a source may keep its
+//! state in a thread. Helpers are rayon tasks that end as soon as they find nothing to do, so none
+//! of them ever waits for another.
 
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -19,7 +19,8 @@ use super::hand_off::HandOff;
 use super::reader::{Halt, Reader};
 use super::threads::lock;
 
-/// Up to here the searches are at their slowest, and no block is cheap enough to keep on one thread.
+/// The leader keeps no block for itself before this position, since until then the searches are at
+/// their slowest.
 const SLOW_START: u64 = 1 << 20;
 
 /// The order in which a thread takes a block through the tests.
@@ -161,7 +162,8 @@ impl<'a, 'b> Team<'a, 'b> {
         self.extra_readers.give_back(reader);
     }
 
-    /// Starts helpers for the work that is waiting, and says whether there is work for more of them.
+    /// Starts helpers for the work that is waiting, and says whether there is work for more of
+    /// them.
     fn call_helpers<'s>(&'s self, state: &mut State, scope: &Scope<'s>) -> bool {
         let can_make = self.extra_readers.are_available() && state.queue.can_claim();
         let wanted = if can_make { usize::MAX } else { state.queue.untested.len() };

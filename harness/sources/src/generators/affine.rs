@@ -3,7 +3,7 @@
 use rngprobe_base::os::simd::vectorized;
 
 /// A generator that is one such sequence and nothing more.
-pub trait Congruential {
+pub(crate) trait Congruential {
     fn sequence(&self) -> &Sequence;
 
     /// Its multiplier and its modulus.
@@ -12,18 +12,18 @@ pub trait Congruential {
     }
 }
 
-pub const MERSENNE_31: u64 = (1 << 31) - 1;
+pub(crate) const MERSENNE_31: u64 = (1 << 31) - 1;
 
 /// The map x -> (a x + c) mod m, for m up to 2^64.
 #[derive(Clone, Copy)]
-pub struct Affine {
+pub(crate) struct Affine {
     pub a: u64,
     pub c: u64,
     pub m: u128,
 }
 
 impl Affine {
-    pub fn apply(self, x: u64) -> u64 {
+    pub(crate) fn apply(self, x: u64) -> u64 {
         ((u128::from(self.a) * u128::from(x) + u128::from(self.c)) % self.m) as u64
     }
 
@@ -31,7 +31,7 @@ impl Affine {
         Self { a: Self { c: 0, ..next }.apply(self.a), c: next.apply(self.c), m: self.m }
     }
 
-    pub fn repeated(self, times: u64) -> Self {
+    pub(crate) fn repeated(self, times: u64) -> Self {
         let identity = Self { a: 1, c: 0, m: self.m };
         (0..64 - times.leading_zeros()).rev().fold(identity, |so_far, bit| {
             let doubled = so_far.then(so_far);
@@ -43,7 +43,7 @@ impl Affine {
 /// How many steps apart the independent multiplications of [`Sequence::fill`] are.
 const STRIDE: usize = 64;
 
-pub struct Sequence {
+pub(crate) struct Sequence {
     pub step: Affine,
     stride: Affine,
     /// The next output.
@@ -51,18 +51,18 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub fn starting_at(step: Affine, x: u64) -> Self {
+    pub(crate) fn starting_at(step: Affine, x: u64) -> Self {
         Self { step, stride: step.repeated(STRIDE as u64), x }
     }
 
-    pub fn after(step: Affine, x: u64) -> Self {
+    pub(crate) fn after(step: Affine, x: u64) -> Self {
         Self::starting_at(step, step.apply(x))
     }
 
     /// Beyond the first few, each output comes from the one `STRIDE` before, so that the
     /// multiplications overlap. `reduce` is a quick form of [`Affine::apply`].
     #[inline(always)]
-    pub fn fill_by<T: Copy + Into<u64>>(
+    pub(crate) fn fill_by<T: Copy + Into<u64>>(
         &mut self,
         out: &mut [T],
         reduce: impl Fn(Affine, u64) -> T,
@@ -85,7 +85,7 @@ impl Sequence {
         }
     }
 
-    pub fn fill(&mut self, out: &mut [u64]) {
+    pub(crate) fn fill(&mut self, out: &mut [u64]) {
         if self.step.m.is_power_of_two() {
             self.fill_by(out, modulo_power_of_two);
         } else {
@@ -93,20 +93,20 @@ impl Sequence {
         }
     }
 
-    pub fn jump(&mut self, steps: u64) -> bool {
+    pub(crate) fn jump(&mut self, steps: u64) -> bool {
         self.x = self.step.repeated(steps).apply(self.x);
         true
     }
 }
 
 #[inline(always)]
-pub fn modulo_power_of_two(map: Affine, x: u64) -> u64 {
+pub(crate) fn modulo_power_of_two(map: Affine, x: u64) -> u64 {
     map.a.wrapping_mul(x).wrapping_add(map.c) & (map.m - 1) as u64
 }
 
 /// a x mod (2^31 - 1), for factors below the modulus.
 #[inline(always)]
-pub fn times_modulo_mersenne(a: u32, x: u32) -> u32 {
+pub(crate) fn times_modulo_mersenne(a: u32, x: u32) -> u32 {
     let product = u64::from(a) * u64::from(x);
     let folded = ((product & MERSENNE_31) + (product >> 31)) as u32;
     folded.min(folded.wrapping_sub(MERSENNE_31 as u32))

@@ -8,9 +8,12 @@ use serde::de::DeserializeOwned;
 
 use super::affine::Congruential;
 
+/// A built-in generator: its name, its keys, and how to start it.
 pub struct Builtin {
+    /// The name that a spec calls the generator by.
     pub name: &'static str,
-    pub keys: &'static [&'static str],
+    /// The keys that the generator takes, beyond those that any source does.
+    pub(crate) keys: &'static [&'static str],
     family: &'static str,
     description: &'static str,
     /// The parameter that makes this a named member of its family.
@@ -20,7 +23,8 @@ pub struct Builtin {
 }
 
 impl Builtin {
-    pub const fn of<G: Generator<Value: Native>>() -> Self {
+    /// Makes the entry of a generator that does not save its state.
+    pub(crate) const fn of<G: Generator<Value: Native>>() -> Self {
         Self {
             name: G::NAME,
             keys: G::KEYS,
@@ -32,16 +36,20 @@ impl Builtin {
         }
     }
 
-    /// For one that saves its state, which is how one that cannot jump is resumed quickly.
-    pub const fn saved<G: Generator<Value: Native> + Serialize + DeserializeOwned>() -> Self {
+    /// Makes the entry of a generator that saves its state, which is how one that cannot jump is
+    /// resumed quickly.
+    pub(crate) const fn saved<G: Generator<Value: Native> + Serialize + DeserializeOwned>() -> Self
+    {
         Self { start: |setup| start(setup, Saved::<G>), ..Self::of::<G>() }
     }
 
-    pub const fn congruential<G: Generator<Value: Native> + Congruential>() -> Self {
+    /// Makes the entry of a generator that can tell its multiplier and its modulus.
+    pub(crate) const fn congruential<G: Generator<Value: Native> + Congruential>() -> Self {
         Self { congruence: |setup| Some(G::new(setup).ok()?.congruence()), ..Self::of::<G>() }
     }
 
-    pub const fn member<G: Generator<Value: Native> + Serialize + DeserializeOwned>(
+    /// Makes the entry that gives a `name` to one member of a family, whose `key` has this `value`.
+    pub(crate) const fn member<G: Generator<Value: Native> + Serialize + DeserializeOwned>(
         name: &'static str,
         key: &'static str,
         value: &'static str,
@@ -49,6 +57,7 @@ impl Builtin {
         Self { name, keys: &[], fixed: Some((key, value)), ..Self::saved::<G>() }
     }
 
+    /// Returns one line that says what the generator is.
     pub fn description(&self) -> String {
         match self.fixed {
             Some((key, value)) => format!("the same as {}:{key}={value}", self.family),
@@ -57,11 +66,11 @@ impl Builtin {
     }
 
     /// The multiplier and the modulus of a congruential generator.
-    pub fn congruence(&self, setup: &Setup) -> Option<(u64, u128)> {
+    pub(crate) fn congruence(&self, setup: &Setup) -> Option<(u64, u128)> {
         (self.congruence)(setup)
     }
 
-    pub fn start(&self, setup: &Setup) -> Result<Values> {
+    pub(crate) fn start(&self, setup: &Setup) -> Result<Values> {
         match self.fixed {
             Some((key, value)) => (self.start)(&setup.clone().with(key, value)),
             None => (self.start)(setup),

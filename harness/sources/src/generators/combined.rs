@@ -42,7 +42,7 @@ impl<const A: u64, const LAG: usize, const B: u64, const M: u64> Component<A, LA
 }
 
 /// The generator of 1996, seeded as in GSL.
-pub struct Cmrg {
+pub(crate) struct Cmrg {
     x: Component<63308, 2, 183_326, { Cmrg::M1 }>,
     y: Component<86098, 1, 539_608, { Cmrg::M2 }>,
 }
@@ -86,7 +86,7 @@ impl Generator for Cmrg {
 }
 
 /// The generator of 1999. It has no published rule for one integer, so the seed is all six words.
-pub struct Mrg32k3a {
+pub(crate) struct Mrg32k3a {
     x: Component<1_403_580, 2, 810_728, { Mrg32k3a::M1 }>,
     y: Component<527_612, 1, 1_370_589, { Mrg32k3a::M2 }>,
 }

@@ -10,7 +10,7 @@ use super::affine::{
 use super::seeding::{degenerate, nonzero_residue};
 
 /// Lewis, Goodman and Miller's "minimal standard", seeded as GSL's minstd.
-pub struct Ggl(Sequence);
+pub(crate) struct Ggl(Sequence);
 
 impl Congruential for Ggl {
     fn sequence(&self) -> &Sequence {
@@ -42,7 +42,7 @@ impl Generator for Ggl {
 }
 
 /// IBM's RANDU, seeded as in GSL.
-pub struct Randu(Sequence);
+pub(crate) struct Randu(Sequence);
 
 impl Congruential for Randu {
     fn sequence(&self) -> &Sequence {
@@ -81,7 +81,7 @@ impl Generator for Randu {
 }
 
 /// The CDC and Cray generator, seeded as in GSL, with all 48 bits.
-pub struct Ranf(Sequence);
+pub(crate) struct Ranf(Sequence);
 
 impl Congruential for Ranf {
     fn sequence(&self) -> &Sequence {
@@ -116,7 +116,7 @@ impl Generator for Ranf {
 }
 
 /// The POSIX generator, seeded as by srand48, with all 48 bits.
-pub struct Drand48(Sequence);
+pub(crate) struct Drand48(Sequence);
 
 impl Congruential for Drand48 {
     fn sequence(&self) -> &Sequence {
@@ -148,7 +148,7 @@ impl Generator for Drand48 {
 }
 
 /// Any multiplier, increment and modulus.
-pub struct Lcg(Sequence);
+pub(crate) struct Lcg(Sequence);
 
 impl Congruential for Lcg {
     fn sequence(&self) -> &Sequence {

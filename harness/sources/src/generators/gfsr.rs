@@ -9,7 +9,7 @@ use super::window::{LANES, Window};
 
 /// Any lags, with start words from splitmix64.
 #[derive(Serialize, Deserialize)]
-pub struct Gfsr {
+pub(crate) struct Gfsr {
     window: Window<u32>,
     /// Longest first.
     lags: Vec<usize>,
@@ -65,12 +65,12 @@ fn fix_diagonal(words: &mut [u32], first: usize, spacing: usize) {
 
 /// Lags 250 and `Q`, with the start words of GSL's r250.
 #[derive(Serialize, Deserialize)]
-pub struct Lag250<const Q: usize>(Window<u32>);
+pub(crate) struct Lag250<const Q: usize>(Window<u32>);
 
 /// Kirkpatrick and Stoll's lags.
-pub type R250 = Lag250<103>;
+pub(crate) type R250 = Lag250<103>;
 /// GSL's lags: the time reversal of R250, with its three-point dependence at other distances.
-pub type GslR250 = Lag250<147>;
+pub(crate) type GslR250 = Lag250<147>;
 
 impl<const Q: usize> Generator for Lag250<Q> {
     type Value = u32;
@@ -94,10 +94,10 @@ impl<const Q: usize> Generator for Lag250<Q> {
 
 /// Ziff's rules with lags 9689, `Q`, `R` and `S`, with the start words of GSL's gfsr4.
 #[derive(Serialize, Deserialize)]
-pub struct Lag9689<const Q: usize, const R: usize, const S: usize>(Window<u32>);
+pub(crate) struct Lag9689<const Q: usize, const R: usize, const S: usize>(Window<u32>);
 
-pub type Gfsr4 = Lag9689<6988, 1586, 471>;
-pub type Ziff9689 = Lag9689<471, 314, 157>;
+pub(crate) type Gfsr4 = Lag9689<6988, 1586, 471>;
+pub(crate) type Ziff9689 = Lag9689<471, 314, 157>;
 
 impl<const Q: usize, const R: usize, const S: usize> Generator for Lag9689<Q, R, S> {
     type Value = u32;

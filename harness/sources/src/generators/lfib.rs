@@ -9,7 +9,7 @@ use super::seeding::{lags, start_words};
 use super::window::Window;
 
 #[derive(Serialize, Deserialize)]
-pub struct Lfib {
+pub(crate) struct Lfib {
     window: Window<u32>,
     lags: [usize; 2],
     subtract: bool,

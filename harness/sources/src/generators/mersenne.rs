@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::window::{Window, temper};
 
 #[derive(Serialize, Deserialize)]
-pub struct Mt19937(Window<u32>);
+pub(crate) struct Mt19937(Window<u32>);
 
 impl Generator for Mt19937 {
     type Value = u32;
@@ -38,7 +38,7 @@ impl Generator for Mt19937 {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Mt19937x64(Window<u64>);
+pub(crate) struct Mt19937x64(Window<u64>);
 
 impl Generator for Mt19937x64 {
     type Value = u64;

@@ -20,7 +20,7 @@ type Vector = [u64; N];
 type Matrix = [Vector; N];
 
 #[derive(Serialize, Deserialize)]
-pub struct Mixmax {
+pub(crate) struct Mixmax {
     vector: Vector,
     next: usize,
 }

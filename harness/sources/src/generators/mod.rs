@@ -34,6 +34,7 @@ use rngprobe_base::cipher::ChaCha20;
 
 pub use self::builtin::Builtin;
 
+/// Every built-in generator, in the order in which they are listed to the user.
 #[rustfmt::skip]
 pub const ALL: &[Builtin] = &[
     Builtin::congruential::<congruential::Ggl>(),
@@ -92,6 +93,7 @@ pub const ALL: &[Builtin] = &[
     Builtin::saved::<ranlux::Ranlux>(),
 ];
 
-pub fn find(name: &str) -> Option<&'static Builtin> {
+/// Returns the built-in generator that has this name.
+pub(crate) fn find(name: &str) -> Option<&'static Builtin> {
     ALL.iter().find(|builtin| builtin.name == name)
 }

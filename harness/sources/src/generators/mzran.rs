@@ -13,7 +13,7 @@ fn congruential(n: u32) -> u32 {
 
 /// The Fortran program. The seed sets n alone, so all seeds share the subtractive sequence.
 #[derive(Serialize, Deserialize)]
-pub struct Mzran {
+pub(crate) struct Mzran {
     earlier: [u32; 3],
     n: u32,
 }
@@ -40,7 +40,7 @@ impl Generator for Mzran {
 
 /// The C program, with its misprinted assignment to n corrected. Seeded as in UPPAAL and Altaxo.
 #[derive(Serialize, Deserialize)]
-pub struct Mzran13 {
+pub(crate) struct Mzran13 {
     earlier: [u32; 3],
     borrow: bool,
     n: u32,

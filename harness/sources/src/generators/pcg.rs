@@ -15,16 +15,16 @@ fn advance(mut x: u128, mut a: u128, mut c: u128, steps: u64) -> u128 {
 }
 
 /// XSH RR: 32 bits from a 64-bit state.
-pub struct Pcg32 {
+pub(crate) struct Pcg32 {
     x: u64,
     increment: u64,
 }
 
 impl Pcg32 {
-    pub const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+    pub(crate) const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
     const INCREMENT: u64 = 1_442_695_040_888_963_407;
 
-    pub fn permute(x: u64) -> u32 {
+    pub(crate) fn permute(x: u64) -> u32 {
         (((x >> 18 ^ x) >> 27) as u32).rotate_right((x >> 59) as u32)
     }
 
@@ -60,7 +60,7 @@ impl Generator for Pcg32 {
 }
 
 /// The top 32 bits of pcg64's state, without its permutation.
-pub struct Lcg128(Pcg64);
+pub(crate) struct Lcg128(Pcg64);
 
 impl Generator for Lcg128 {
     type Value = u32;
@@ -84,7 +84,7 @@ impl Generator for Lcg128 {
 }
 
 /// XSL RR: 64 bits from a 128-bit state. Unlike pcg32, it steps before it outputs.
-pub struct Pcg64 {
+pub(crate) struct Pcg64 {
     x: u128,
     increment: u128,
 }
@@ -124,7 +124,7 @@ impl Generator for Pcg64 {
 }
 
 /// DXSM: a stronger permutation of the state before the step, and a multiplier of only 64 bits.
-pub struct Pcg64Dxsm {
+pub(crate) struct Pcg64Dxsm {
     x: u128,
     increment: u128,
 }

@@ -7,7 +7,7 @@ use rngprobe_sdk::{Error, Generator, Setup};
 
 const BLOCKS: usize = BATCH / 4;
 
-pub struct Philox {
+pub(crate) struct Philox {
     key: [u32; 2],
     stream: u64,
     counter: Counter,

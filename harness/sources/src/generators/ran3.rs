@@ -17,7 +17,7 @@ fn minus(a: u32, b: u32) -> u32 {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Ran3(Window<u32>);
+pub(crate) struct Ran3(Window<u32>);
 
 impl Generator for Ran3 {
     type Value = u32;

@@ -16,7 +16,7 @@ const DECREMENT: u32 = 7_654_321;
 const RUN: usize = 128;
 
 #[derive(Serialize, Deserialize)]
-pub struct Ranmar {
+pub(crate) struct Ranmar {
     lagged: Window<u32>,
     c: u32,
     /// What c loses in 1, 2, ... steps, so that no term waits for the one before.

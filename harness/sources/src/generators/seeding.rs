@@ -8,12 +8,12 @@ use super::splitmix::SplitMix64;
 
 const MAX_LAG: usize = 1_000_000;
 
-pub fn degenerate(setup: &Setup, because: &str) -> Error {
+pub(crate) fn degenerate(setup: &Setup, because: &str) -> Error {
     format!("seed {} is degenerate: {because}; choose another with --seed", setup.seed()).into()
 }
 
 /// The seed, or `default` in place of 0, modulo `modulus`. A zero state is refused.
-pub fn nonzero_residue(setup: &Setup, default: u64, modulus: u64) -> Result<u64, Error> {
+pub(crate) fn nonzero_residue(setup: &Setup, default: u64, modulus: u64) -> Result<u64, Error> {
     let seed = if setup.seed() == 0 { default } else { setup.seed() };
     match seed % modulus {
         0 => Err(degenerate(
@@ -25,18 +25,21 @@ pub fn nonzero_residue(setup: &Setup, default: u64, modulus: u64) -> Result<u64,
 }
 
 /// 69069^k s mod 2^32 for k = 0, 1, 2, ..., from which GSL seeds most generators.
-pub fn powers_of_69069(setup: &Setup, default: u64) -> Result<impl Iterator<Item = u32>, Error> {
+pub(crate) fn powers_of_69069(
+    setup: &Setup,
+    default: u64,
+) -> Result<impl Iterator<Item = u32>, Error> {
     let start = nonzero_residue(setup, default, 1 << 32)? as u32;
     Ok(iter::successors(Some(start), |word| Some(word.wrapping_mul(69069))))
 }
 
 /// The start words of the families with parameters: top halves of splitmix64's outputs.
-pub fn start_words(setup: &Setup, count: usize) -> Vec<u32> {
+pub(crate) fn start_words(setup: &Setup, count: usize) -> Vec<u32> {
     SplitMix64::outputs(setup.seed()).map(|value| (value >> 32) as u32).take(count).collect()
 }
 
 /// The parameter `lags=89+38`, longest first.
-pub fn lags(setup: &Setup) -> Result<Vec<usize>, Error> {
+pub(crate) fn lags(setup: &Setup) -> Result<Vec<usize>, Error> {
     let text = setup.text("lags").ok_or("the key lags is needed, as in lags=89+38")?;
     let mut lags = Vec::new();
     for part in text.split('+') {

@@ -20,7 +20,7 @@ fn shuffle_table(x: &mut u32, step: fn(u32) -> u32) -> [u32; 32] {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Ran1 {
+pub(crate) struct Ran1 {
     x: u32,
     table: [u32; 32],
     last: u32,
@@ -59,7 +59,7 @@ impl Generator for Ran1 {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Ran2 {
+pub(crate) struct Ran2 {
     x: u32,
     y: u32,
     table: [u32; 32],

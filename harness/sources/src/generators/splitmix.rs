@@ -7,11 +7,11 @@ use rngprobe_sdk::{Error, Generator, Setup};
 
 const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
 
-pub struct SplitMix64(u64);
+pub(crate) struct SplitMix64(u64);
 
 impl SplitMix64 {
     /// The stream for `seed`, with which other generators expand theirs.
-    pub fn outputs(seed: u64) -> impl Iterator<Item = u64> {
+    pub(crate) fn outputs(seed: u64) -> impl Iterator<Item = u64> {
         let mut generator = Self(seed);
         iter::repeat_with(move || generator.step())
     }

@@ -8,7 +8,7 @@ use super::xor_jump::XorJump;
 /// The bits of each word that are state.
 const MASKS: [u32; 3] = [!1, !7, !15];
 
-pub struct Taus88([u32; 3]);
+pub(crate) struct Taus88([u32; 3]);
 
 fn step([a, b, c]: [u32; 3]) -> [u32; 3] {
     [

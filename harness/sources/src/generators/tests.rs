@@ -127,7 +127,8 @@ fn a_generator_that_cannot_jump_goes_on_from_its_saved_state() {
         };
         match is_restored {
             Some(is_restored) => {
-                assert!(is_restored && drawer.draw(9000) == other.draw(9000), "{name}")
+                assert!(is_restored, "{name}");
+                assert_eq!(drawer.draw(9000), other.draw(9000), "{name}");
             }
             None => assert!(drawer.jump(1), "{name}"),
         }
@@ -140,7 +141,7 @@ fn a_stream_keeps_its_range_however_it_is_cut() {
         let cuts = [1, 2, 23, 64, 65, 255, 256, 257, 5000, 3, 100_000, 31];
         let mut drawer = start(name, 7, &parameters).unwrap();
         let pieces: Vec<u64> = cuts.iter().flat_map(|&count| drawer.draw(count)).collect();
-        assert!(pieces == outputs(name, 7, &parameters, pieces.len()), "{name}");
+        assert_eq!(pieces, outputs(name, 7, &parameters, pieces.len()), "{name}");
         let Domain::Integers { min, max } = drawer.1 else { panic!("{name} gives reals") };
         assert!(pieces.iter().all(|value| (min..=max).contains(value)), "{name}");
     }
@@ -173,7 +174,8 @@ fn ranlux_jumps_by_any_distance() {
             at += steps + 3;
         }
         let mut other = start(name, 3, &[]).unwrap();
-        assert!(drawer.jump(u64::MAX - at as u64) && other.jump(u64::MAX));
+        assert!(drawer.jump(u64::MAX - at as u64));
+        assert!(other.jump(u64::MAX));
         assert_eq!(drawer.draw(9), other.draw(9), "{name}");
     }
 }

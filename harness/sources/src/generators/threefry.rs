@@ -15,7 +15,7 @@ const PARITY: u64 = 0x1BD1_1BDA_A9FC_1A22;
 /// The blocks that are worked on side by side.
 const LANES: usize = 8;
 
-pub struct Threefry {
+pub(crate) struct Threefry {
     key: [u64; 5],
     stream: u64,
     counter: Counter<u64>,

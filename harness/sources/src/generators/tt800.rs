@@ -17,7 +17,7 @@ const PUBLISHED_START: [u32; 25] = [
 ];
 
 #[derive(Serialize, Deserialize)]
-pub struct Tt800(Window<u32>);
+pub(crate) struct Tt800(Window<u32>);
 
 impl Generator for Tt800 {
     type Value = u32;

@@ -7,10 +7,10 @@ use rngprobe_base::os::simd::vectorized;
 use serde::{Deserialize, Serialize};
 
 /// The terms that one vector step makes.
-pub const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 
 #[derive(Serialize, Deserialize)]
-pub struct Window<T> {
+pub(crate) struct Window<T> {
     /// `order` earlier terms, then a batch of new ones.
     terms: Vec<T>,
     order: usize,
@@ -20,7 +20,7 @@ pub struct Window<T> {
 
 impl<T: Copy + Default> Window<T> {
     /// A window whose first output is the term after `start`, which is given oldest first.
-    pub fn after(start: &[T]) -> Self {
+    pub(crate) fn after(start: &[T]) -> Self {
         let order = start.len();
         // Long enough that sliding costs little, short enough to stay in the first-level cache.
         let batch = (2 * order).max(2048).next_multiple_of(256);
@@ -30,12 +30,12 @@ impl<T: Copy + Default> Window<T> {
     }
 
     /// A window that keeps no earlier terms.
-    pub fn of_batches(batch: usize) -> Self {
+    pub(crate) fn of_batches(batch: usize) -> Self {
         Self { terms: vec![T::default(); batch], order: 0, next: batch }
     }
 
     /// A window whose first outputs are `start` itself.
-    pub fn starting_with(start: &[T]) -> Self {
+    pub(crate) fn starting_with(start: &[T]) -> Self {
         let mut window = Self::after(start);
         window.next -= start.len();
         window
@@ -43,7 +43,7 @@ impl<T: Copy + Default> Window<T> {
 
     /// For a window of batches: drops up to `steps` of the terms that are ready. It gives the whole
     /// batches, and the terms of one more, that are still to be dropped.
-    pub fn drop_ready(&mut self, steps: u128) -> (u64, usize) {
+    pub(crate) fn drop_ready(&mut self, steps: u128) -> (u64, usize) {
         let batch = self.terms.len();
         let ready = steps.min((batch - self.next) as u128);
         self.next += ready as usize;
@@ -53,7 +53,7 @@ impl<T: Copy + Default> Window<T> {
     /// Fills `out`. When terms run out, `extend` gets a slice that begins with the latest `order`
     /// terms and must compute the rest, a multiple of 256 of them.
     #[inline(always)]
-    pub fn fill(&mut self, mut out: &mut [T], mut extend: impl FnMut(&mut [T])) {
+    pub(crate) fn fill(&mut self, mut out: &mut [T], mut extend: impl FnMut(&mut [T])) {
         while !out.is_empty() {
             if self.next == self.terms.len() {
                 self.terms.copy_within(self.next - self.order.., 0);
@@ -71,7 +71,7 @@ impl<T: Copy + Default> Window<T> {
 
     /// Fills `out` with x[n] = `rule`([x[n - lag] for each lag]).
     #[inline(always)]
-    pub fn fill_lagged<const N: usize>(
+    pub(crate) fn fill_lagged<const N: usize>(
         &mut self,
         out: &mut [T],
         lags: [usize; N],
@@ -124,7 +124,7 @@ impl Window<u32> {
     /// Fills `out` with the xor of x[n - lag] over the lags. Squaring its polynomial doubles the lags,
     /// and long ones spare each load from waiting for a store.
     #[inline(always)]
-    pub fn fill_xored<const N: usize>(&mut self, out: &mut [u32], lags: [usize; N]) {
+    pub(crate) fn fill_xored<const N: usize>(&mut self, out: &mut [u32], lags: [usize; N]) {
         let xor = |earlier: [u32; N]| earlier.into_iter().fold(0, |all, term| all ^ term);
         self.fill_stretching(out, lags, xor, LANES);
     }
@@ -166,7 +166,7 @@ fn extend_lagged<T: Copy + Default, const N: usize, const WIDTH: usize>(
 
 /// Replaces each term by `rule` of it.
 #[inline(always)]
-pub fn temper<T: Copy>(terms: &mut [T], rule: impl Fn(T) -> T) {
+pub(crate) fn temper<T: Copy>(terms: &mut [T], rule: impl Fn(T) -> T) {
     vectorized(
         #[inline(always)]
         || {

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 type Matrix<const N: usize> = Vec<[u64; N]>;
 
 /// The step taken 1, 2, 4, ... times, worked out when first needed.
-pub struct XorJump<const N: usize>(OnceLock<Vec<Matrix<N>>>);
+pub(crate) struct XorJump<const N: usize>(OnceLock<Vec<Matrix<N>>>);
 
 fn apply<const N: usize>(matrix: &Matrix<N>, state: [u64; N]) -> [u64; N] {
     let add = |sum: [u64; N], (bit, image): (usize, &[u64; N])| {
@@ -18,11 +18,16 @@ fn apply<const N: usize>(matrix: &Matrix<N>, state: [u64; N]) -> [u64; N] {
 }
 
 impl<const N: usize> XorJump<N> {
-    pub const fn new() -> Self {
+    pub(crate) const fn new() -> Self {
         Self(OnceLock::new())
     }
 
-    pub fn jump(&self, state: [u64; N], steps: u64, step: fn([u64; N]) -> [u64; N]) -> [u64; N] {
+    pub(crate) fn jump(
+        &self,
+        state: [u64; N],
+        steps: u64,
+        step: fn([u64; N]) -> [u64; N],
+    ) -> [u64; N] {
         let squares = self.0.get_or_init(|| {
             let single =
                 |bit: usize| std::array::from_fn(|word| u64::from(word == bit / 64) << (bit % 64));

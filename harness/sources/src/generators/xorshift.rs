@@ -13,7 +13,7 @@ fn expand<const N: usize>(setup: &Setup) -> Result<[u64; N], Error> {
 }
 
 /// Shifts 23, 18 and 5, summing before the update.
-pub struct Xorshift128Plus([u64; 2]);
+pub(crate) struct Xorshift128Plus([u64; 2]);
 
 impl Xorshift128Plus {
     fn step([a, b]: [u64; 2]) -> [u64; 2] {
@@ -45,7 +45,7 @@ impl Generator for Xorshift128Plus {
     }
 }
 
-pub struct Xoshiro256PlusPlus([u64; 4]);
+pub(crate) struct Xoshiro256PlusPlus([u64; 4]);
 
 impl Xoshiro256PlusPlus {
     fn step([a, b, c, d]: [u64; 4]) -> [u64; 4] {
@@ -78,7 +78,7 @@ impl Generator for Xoshiro256PlusPlus {
 }
 
 /// The state of xoshiro256++, with another scrambler.
-pub struct Xoshiro256StarStar(Xoshiro256PlusPlus);
+pub(crate) struct Xoshiro256StarStar(Xoshiro256PlusPlus);
 
 impl Generator for Xoshiro256StarStar {
     type Value = u64;

@@ -5,7 +5,7 @@ use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
-pub struct Xorwow {
+pub(crate) struct Xorwow {
     words: [u32; 5],
     counter: u32,
 }

@@ -5,4 +5,4 @@ mod lattice;
 mod reals;
 mod spacing;
 
-pub use self::reals::{EVIDENCE, Grid};
+pub(crate) use self::reals::{EVIDENCE, Grid};

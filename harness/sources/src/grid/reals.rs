@@ -10,8 +10,8 @@ use super::lattice::RealLattice;
 use super::spacing::{Spacing, SpacingKind};
 use crate::read_ahead::ReadAhead;
 
-/// How many values show the spacing.
-pub const EVIDENCE: usize = 1 << 16;
+/// How many values are read ahead to find the spacing.
+pub(crate) const EVIDENCE: usize = 1 << 16;
 
 /// The format of reals that are finer than words makes no difference to any test.
 const FINER_THAN_WORDS: u64 = 1 << 31;
@@ -23,74 +23,85 @@ const COARSEST_HIDDEN: u64 = 1 << 15;
 /// the leading bits uneven.
 const NEARLY_EVEN: u64 = 1_000_000;
 
+/// The values that a source's reals can have, and how to get the bits of each.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
+pub(crate) struct Grid {
     pub resolution: Resolution,
     /// A real u is value number floor(u `steps` + `rounding`).
     steps: f64,
     rounding: f64,
-    /// The first value that has bits.
+    /// The number of the first value that has bits.
     first: u64,
-    /// So many neighbouring values share one pattern of bits.
+    /// How many neighbouring values share one pattern of bits.
     pooled: u64,
 }
 
-/// What is left unknown of the chances, as 1 in so many.
-fn doubt(spacing @ Spacing { lattice, kind, printing }: Spacing, ends: Ends) -> Option<u64> {
-    let steps = lattice.steps;
-    let causes = [
-        // Programs differ in which way they print a value that lies midway.
-        printing.map(|_| steps),
-        (ends.are_unclear(spacing) && steps < 1 << 24).then_some(2 * steps),
-        (kind != SpacingKind::Integers).then_some((2 * steps / 3).max(COARSEST_HIDDEN)),
-    ];
-    causes.into_iter().flatten().min()
+/// Returns what is left unknown of the chances, as 1 in so many, or None if nothing is.
+fn doubt(spacing: Spacing, ends: Ends) -> Option<u64> {
+    let steps = spacing.lattice.steps;
+    let mut doubts = Vec::new();
+    // Programs differ in which way they print a value that lies midway.
+    if spacing.printing.is_some() {
+        doubts.push(steps);
+    }
+    if ends.are_unclear(spacing) && steps < 1 << 24 {
+        doubts.push(2 * steps);
+    }
+    if spacing.kind != SpacingKind::Integers {
+        doubts.push((2 * steps / 3).max(COARSEST_HIDDEN));
+    }
+    doubts.into_iter().min()
 }
 
 impl Grid {
-    /// Reads on in `ahead` as far as it takes.
-    pub fn of<T: Native>(ahead: &mut ReadAhead<T>) -> Self {
+    /// Finds the grid of the reals in `ahead`, and reads on as far as that takes.
+    pub(crate) fn of<T: Native>(ahead: &mut ReadAhead<T>) -> Self {
         let ends = |ahead: &ReadAhead<T>| Ends::of(ahead.values().iter().map(|value| value.real()));
         let reals: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
         let Some(spacing) = Spacing::of(&reals) else { return Self::unknown() };
-        while ends(ahead).want_more(spacing) && ahead.read_more(ahead.values().len() / 4) {}
-        Self::from(spacing, ends(ahead))
+        while ends(ahead).want_more(spacing) {
+            let has_more = ahead.read_more(ahead.values().len() / 4);
+            if !has_more {
+                break;
+            }
+        }
+        Self::of_spacing(spacing, ends(ahead))
     }
 
-    pub fn of_variates(bits: u32, distribution: Distribution) -> Self {
+    pub(crate) fn of_variates(bits: u32, distribution: Distribution) -> Self {
         let resolution = Resolution::of_variates(bits, distribution);
         Self { resolution, steps: f64::from(1_u32 << bits), rounding: 0.0, first: 0, pooled: 1 }
     }
 
-    pub fn unknown() -> Self {
+    /// Returns the grid for reals that show none, which are taken for full doubles.
+    pub(crate) fn unknown() -> Self {
         Self::rounded(1 << REAL_BITS, Placement::LowerEnd, Format::default())
     }
 
-    fn from(spacing @ Spacing { lattice, kind, printing }: Spacing, ends: Ends) -> Self {
-        let radix = if let SpacingKind::Floating(radix) = kind { Some(radix) } else { None };
-        let (format, placement) = match ends.placement(spacing) {
-            Placement::Sliding if lattice.steps >= FINER_THAN_WORDS - 1 => {
-                return Self::exact(
-                    lattice,
-                    lattice.steps + 1,
-                    Placement::Middle,
-                    Format::default(),
-                );
-            }
-            placement if lattice.steps >= FINER_THAN_WORDS => (Format::default(), placement),
-            placement => (Format { radix, printing, doubt: doubt(spacing, ends) }, placement),
+    fn of_spacing(spacing: Spacing, ends: Ends) -> Self {
+        let Spacing { lattice, kind, printing } = spacing;
+        let steps = lattice.steps;
+        let placement = ends.placement(spacing);
+        if placement == Placement::Sliding && steps >= FINER_THAN_WORDS - 1 {
+            return Self::exact(lattice, steps + 1, Placement::Middle, Format::default());
+        }
+        let format = if steps >= FINER_THAN_WORDS {
+            Format::default()
+        } else {
+            let radix = if let SpacingKind::Floating(radix) = kind { Some(radix) } else { None };
+            Format { radix, printing, doubt: doubt(spacing, ends) }
         };
-        match kind {
-            _ if placement == Placement::Sliding => {
-                Self::exact(lattice, lattice.steps + 1, placement, format)
-            }
-            SpacingKind::Integers => Self::exact(lattice, lattice.steps, placement, format),
-            SpacingKind::Fixed | SpacingKind::Floating(_) => {
-                Self::inexact(lattice.steps, placement, format)
-            }
+        if placement == Placement::Sliding {
+            Self::exact(lattice, steps + 1, placement, format)
+        } else if kind == SpacingKind::Integers {
+            Self::exact(lattice, steps, placement, format)
+        } else {
+            Self::inexact(steps, placement, format)
         }
     }
 
+    /// Returns the grid of reals that were rounded to `steps`, and so have lost the generator's
+    /// integers.
     fn inexact(steps: u64, placement: Placement, format: Format) -> Self {
         let is_cut = placement == Placement::LowerEnd && format.printing.is_none();
         match format.radix {
@@ -101,7 +112,8 @@ impl Grid {
         }
     }
 
-    /// The generator's integers can be had back, with all their bits.
+    /// Returns the grid of reals from which the generator's integers can be had back, with all
+    /// their bits.
     fn exact(
         RealLattice { steps, offset }: RealLattice,
         levels: u64,
@@ -115,7 +127,8 @@ impl Grid {
         Self { resolution, steps: steps as f64, rounding, first: 0, pooled: 1 }
     }
 
-    /// Rounding leaves its own marks in the last digits, so only the leading half of the bits count.
+    /// Returns the grid of rounded reals whose steps are equally likely, or nearly. Rounding leaves
+    /// its own marks in the last digits, so only the leading half of the bits count.
     fn rounded(steps: u64, placement: Placement, format: Format) -> Self {
         let width = (steps.ilog2() / 2).max(1);
         let fit = if steps.is_multiple_of(1 << width) { Fit::Exact } else { Fit::Over };
@@ -129,7 +142,8 @@ impl Grid {
         Self { resolution, steps: steps as f64, rounding, first: 0, pooled: steps >> width }
     }
 
-    /// Only the values between 1 / `radix` and 1 are equally likely, so only those give bits.
+    /// Returns the grid of a short floating format. Only the values between 1 / `radix` and 1 are
+    /// equally likely, so only those give bits.
     fn sifted(steps: u64, radix: u8, placement: Placement, format: Format) -> Self {
         let first = steps / u64::from(radix) + 1;
         let width = (steps.ilog2() / 2).min((steps - first).max(1).ilog2());
@@ -144,41 +158,46 @@ impl Grid {
         }
     }
 
-    /// The grid of these same reals as a checkpoint has it. That may come from fewer values, or from a
-    /// release that knew only even grids.
-    pub fn as_saved(self, saved: Resolution) -> Option<Self> {
-        let levels = u64::try_from(saved.levels()).ok().filter(|&levels| levels >= 2)?;
-        let (format, own) = (saved.format(), self.resolution.format());
+    /// Returns the grid that a checkpoint has for these same reals, or None if they cannot have
+    /// given it. It may come from fewer values, or from a release that knew only even grids.
+    pub(crate) fn as_saved(self, saved: Resolution) -> Option<Self> {
+        let levels = u64::try_from(saved.levels()).ok()?;
+        if levels < 2 {
+            return None;
+        }
+        let format = saved.format();
+        let own = self.resolution.format();
         let is_same_spacing = levels.abs_diff(self.steps as u64) <= 1;
         let is_same_format =
-            is_same_spacing && (format.radix, format.printing) == (own.radix, own.printing);
+            is_same_spacing && format.radix == own.radix && format.printing == own.printing;
         if !is_same_format && format != Format::default() {
             return None;
         }
-        let grid = if is_same_spacing && saved.bits() == Bits::of(saved.levels()) {
-            Self { first: 0, pooled: 1, ..self }
-        } else {
-            Some(Self::inexact(levels, saved.placement(), format))
-                .filter(|grid| grid.resolution == saved)?
-        };
-        Some(Self { resolution: saved, ..grid })
+        if is_same_spacing && saved.bits() == Bits::of(saved.levels()) {
+            return Some(Self { resolution: saved, first: 0, pooled: 1, ..self });
+        }
+        let grid = Self::inexact(levels, saved.placement(), format);
+        if grid.resolution == saved { Some(grid) } else { None }
     }
 
-    /// A clause for the line that says how the input was understood.
-    pub fn in_words(self) -> String {
+    /// Describes the grid in a clause, for the line that says how the input was understood.
+    pub(crate) fn in_words(self) -> String {
         let levels = self.resolution.levels();
         let is_exact = self.pooled == 1 && self.first == 0;
         let Format { radix, printing, .. } = self.resolution.format();
-        let own = match (radix, levels.is_power_of_two()) {
-            (Some(_), true) => {
+        let is_binary = levels.is_power_of_two();
+        let own = match radix {
+            Some(_) if is_binary => {
                 format!("; good to {} bits near 1, and finer near 0", levels.ilog2())
             }
-            (Some(_), false) if levels == 10 => "; good to 1 significant digit".to_owned(),
-            (Some(_), false) => format!("; good to {} significant digits", levels.ilog10()),
-            (None, true) if is_exact => format!("; made from integers of {} bits", levels.ilog2()),
-            (None, false) if is_exact => format!("; made from {levels} different integers"),
-            (None, true) => format!("; good to {} bits", levels.ilog2()),
-            (None, false) => format!("; good to {} decimals", levels.ilog10()),
+            Some(_) if levels == 10 => "; good to 1 significant digit".to_owned(),
+            Some(_) => format!("; good to {} significant digits", levels.ilog10()),
+            None if is_exact && is_binary => {
+                format!("; made from integers of {} bits", levels.ilog2())
+            }
+            None if is_exact => format!("; made from {levels} different integers"),
+            None if is_binary => format!("; good to {} bits", levels.ilog2()),
+            None => format!("; good to {} decimals", levels.ilog10()),
         };
         match printing {
             None | Some(Printing::Floating { radix: 2, .. }) => own,
@@ -186,8 +205,9 @@ impl Grid {
         }
     }
 
+    /// Returns the source's own bits in `u`, or [`NO_BITS`] if it has none to give.
     #[inline(always)]
-    pub fn bits_of(self, u: f64) -> u64 {
+    pub(crate) fn bits_of(self, u: f64) -> u64 {
         let value = (u * self.steps + self.rounding) as u64;
         // On an even grid, 0 and 1 together are as likely as any other value.
         let value = if u128::from(value) >= self.resolution.levels() { 0 } else { value };
@@ -234,7 +254,8 @@ mod tests {
             let reals: Vec<f64> = own.iter().map(|&value| real(value as f64)).collect();
             let grid = grid_of(&reals);
             assert_eq!(grid.resolution.levels(), 1 << bits);
-            assert!(reals.iter().map(|&u| grid.bits_of(u)).eq(own), "{bits} bits");
+            let found: Vec<u64> = reals.iter().map(|&u| grid.bits_of(u)).collect();
+            assert_eq!(found, own, "{bits} bits");
         }
     }
 
@@ -246,9 +267,12 @@ mod tests {
             grid_of(&reals).resolution
         };
         let six = resolution(|u| printed(u, 6));
-        assert_eq!((six.levels(), six.bits().width, six.shift()), (1_000_000, 9, 0.0));
+        assert_eq!(six.levels(), 1_000_000);
+        assert_eq!(six.bits().width, 9);
+        assert_eq!(six.shift(), 0.0);
         let floating = resolution(|u| format!("{u:.5e}").parse().unwrap());
-        assert_eq!((floating.levels(), floating.format().radix), (1_000_000, Some(10)));
+        assert_eq!(floating.levels(), 1_000_000);
+        assert_eq!(floating.format().radix, Some(10));
         assert_eq!(resolution(|u| f64::from(u as f32)).levels(), 1 << 24);
         assert_eq!(resolution(|u| u).bits().width, 26);
         assert_eq!(resolution(|u| printed(u, 2)).exact_chance_below(0.5), 0.495);
@@ -256,7 +280,7 @@ mod tests {
         assert_eq!(resolution(|u| (u * 6000.0).floor() / 6000.0).levels(), 6000);
     }
 
-    /// As when a pipe ended early, and the run is resumed on more of it.
+    /// This is needed when a pipe ended early, and the run is resumed on more of it.
     #[test]
     fn the_grid_of_the_first_values_can_be_had_again_from_more() {
         let reals: Vec<f64> = rngprobe_testing::uniforms(1, 600_000).collect();
@@ -267,8 +291,10 @@ mod tests {
         ];
         for cut in cut {
             let reals: Vec<f64> = reals.iter().copied().map(cut).collect();
-            let (early, late) = (grid_of(&reals[..70_000]), grid_of(&reals));
-            assert!(early != late && late.as_saved(early.resolution) == Some(early));
+            let early = grid_of(&reals[..70_000]);
+            let late = grid_of(&reals);
+            assert_ne!(early, late);
+            assert_eq!(late.as_saved(early.resolution), Some(early));
         }
     }
 

@@ -6,65 +6,74 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use super::origin::Origin;
+use super::origin::OpenInput;
 
-/// How many bytes it takes to tell the form, and how many are looked at if they come at once.
-pub const PREVIEW: usize = 1 << 10;
-pub const HEAD: usize = 1 << 16;
+/// How many bytes it takes to tell the form of an input.
+pub(crate) const PREVIEW: usize = 1 << 10;
+/// How many of the first bytes are looked at, if they come at once.
+pub(crate) const HEAD: usize = 1 << 16;
 
 /// The most packed bytes that may give nothing.
 const LONGEST_BARREN: usize = 1 << 22;
 
-pub struct Bytes {
-    supply: Supply,
+/// A reader of an input's bytes, whose first bytes can be looked at and then still be read.
+pub(crate) struct Bytes {
+    supply: ByteSupply,
     /// What has been looked at, and is read first.
     head: Cursor<Vec<u8>>,
     has_ended: bool,
-    /// The bytes read since whatever unpacks them last gave any.
+    /// How many of these bytes have been read since whatever unpacks them last gave any.
     barren: Option<Arc<AtomicUsize>>,
 }
 
-enum Supply {
-    Origin(Origin),
-    Unpacked(Box<dyn Read + Send>, Arc<AtomicUsize>),
+enum ByteSupply {
+    /// The bytes come straight from the input.
+    Direct(OpenInput),
+    /// The bytes come from a `reader` that unpacks others. The count of `barren` ones among those
+    /// starts again whenever it gives any.
+    Unpacked { reader: Box<dyn Read + Send>, barren: Arc<AtomicUsize> },
 }
 
-/// An error in what the input holds.
-pub fn damaged(message: String) -> io::Error {
+/// Makes the error for a fault in what the input holds.
+pub(crate) fn damaged(message: String) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, message)
 }
 
 impl Bytes {
-    pub fn of(origin: Origin) -> Self {
-        Self::new(Supply::Origin(origin))
+    pub(crate) fn of(input: OpenInput) -> Self {
+        Self::new(ByteSupply::Direct(input))
     }
 
-    fn new(supply: Supply) -> Self {
+    fn new(supply: ByteSupply) -> Self {
         Self { supply, head: Cursor::default(), has_ended: false, barren: None }
     }
 
-    /// What `unpack` makes of these bytes.
-    pub fn through<R: Read + Send + 'static>(mut self, unpack: impl FnOnce(Self) -> R) -> Self {
-        let barren = Arc::clone(self.barren.insert(Arc::default()));
-        Self::new(Supply::Unpacked(Box::new(unpack(self)), barren))
+    /// Returns the bytes that `unpack` makes of these.
+    pub(crate) fn through<R: Read + Send + 'static>(
+        mut self,
+        unpack: impl FnOnce(Self) -> R,
+    ) -> Self {
+        let barren = Arc::new(AtomicUsize::new(0));
+        self.barren = Some(Arc::clone(&barren));
+        Self::new(ByteSupply::Unpacked { reader: Box::new(unpack(self)), barren })
     }
 
-    /// The regular file that these are the bytes of, if they are.
-    pub fn file(&mut self) -> Option<&mut Origin> {
+    /// Returns the regular file that these bytes come straight from, if they do.
+    pub(crate) fn file(&mut self) -> Option<&mut OpenInput> {
         match &mut self.supply {
-            Supply::Origin(origin) if origin.is_file() => Some(origin),
+            ByteSupply::Direct(input) if input.is_file() => Some(input),
             _ => None,
         }
     }
 
-    /// Whether all the bytes are among those that have been looked at.
-    pub fn has_ended(&self) -> bool {
+    /// Says whether all the bytes are among those that have been looked at.
+    pub(crate) fn has_ended(&self) -> bool {
         self.has_ended
     }
 
-    /// The first bytes, which are still to be read: `least` of them unless the input ends, and up to
-    /// `most` unless it pauses.
-    pub fn peek(&mut self, least: usize, most: usize) -> io::Result<&[u8]> {
+    /// Returns the first bytes, which are still to be read: `least` of them unless the input ends,
+    /// and up to `most` unless it pauses.
+    pub(crate) fn peek(&mut self, least: usize, most: usize) -> io::Result<&[u8]> {
         let mut head = std::mem::take(self.head.get_mut());
         let mut filled = head.len();
         head.resize(most.max(filled), 0);
@@ -79,28 +88,32 @@ impl Bytes {
     fn comes_soon(&mut self) -> io::Result<bool> {
         const PAUSE: Duration = Duration::from_millis(300);
         match &mut self.supply {
-            Supply::Origin(origin) => origin.is_ready_within(PAUSE),
-            Supply::Unpacked(..) => Ok(true),
+            ByteSupply::Direct(input) => input.is_ready_within(PAUSE),
+            ByteSupply::Unpacked { .. } => Ok(true),
         }
     }
 
     fn read_more(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.has_ended || out.is_empty() {
+            return Ok(0);
+        }
         let count = match &mut self.supply {
-            _ if self.has_ended || out.is_empty() => return Ok(0),
-            Supply::Origin(origin) => origin.read(out)?,
-            Supply::Unpacked(reader, barren) => {
+            ByteSupply::Direct(input) => input.read(out)?,
+            ByteSupply::Unpacked { reader, barren } => {
                 let count = reader.read(out)?;
                 barren.store(0, Ordering::Relaxed);
                 count
             }
         };
         self.has_ended = count == 0;
-        match self.barren.as_ref().map(|barren| barren.fetch_add(count, Ordering::Relaxed)) {
-            Some(LONGEST_BARREN..) => Err(damaged(format!(
+        if let Some(barren) = &self.barren
+            && barren.fetch_add(count, Ordering::Relaxed) >= LONGEST_BARREN
+        {
+            return Err(damaged(format!(
                 "{LONGEST_BARREN} bytes of the input held no value, so reading stopped at that limit"
-            ))),
-            _ => Ok(count),
+            )));
         }
+        Ok(count)
     }
 }
 

@@ -1,72 +1,82 @@
 //! Finding out what form an input has, and starting its reader.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use rngprobe_base::values::distribution::Family;
 use rngprobe_base::values::feed::{Domain, Values};
 
 use super::bytes::{Bytes, HEAD, PREVIEW};
 use super::layout::{Format, Layout, Raw};
-use super::misread::{self, RealForm};
-use super::origin::{Input, Origin, WaitLimits};
-use super::{npy, raw, text, unpack};
+use super::origin::{Input, OpenInput, WaitLimits};
+use super::real_form::RealForm;
+use super::{misread, npy, raw, text, unpack};
 use crate::remarks::Remarks;
 use crate::view;
 
+/// Finds the format of an input that the user has named none for. `layout` gains the byte order of
+/// any reals.
 fn detect(head: &[u8], layout: &mut Layout) -> Result<Format> {
-    Ok(if head.starts_with(npy::MAGIC) {
-        Format::Npy
-    } else if text::looks_like_numbers(head) {
-        Format::Text(None)
-    } else if let Some(form) = RealForm::of(head).filter(|_| layout.has_variates()) {
+    if head.starts_with(npy::MAGIC) {
+        return Ok(Format::Npy);
+    }
+    if text::looks_like_numbers(head) {
+        return Ok(Format::Text(None));
+    }
+    if layout.has_variates()
+        && let Some(form) = RealForm::of(head)
+    {
         layout.big_endian.get_or_insert(form.big_endian);
-        Format::Raw(form.raw)
-    } else {
-        misread::refuse_reencoded(head, Raw::U32, layout)?;
-        let may_be_integers = layout.family.is_none_or(|family| family == Family::Uniform);
-        Some(Format::Raw(Raw::U32)).filter(|_| may_be_integers).context(
-            "dist= is for reals, and it is unclear what these bytes are; add format=f64 or format=f32",
-        )?
-    })
+        return Ok(Format::Raw(form.raw));
+    }
+    misread::refuse_reencoded(head, Raw::U32, layout)?;
+    let may_be_integers = layout.family.is_none_or(|family| family == Family::Uniform);
+    ensure!(
+        may_be_integers,
+        "dist= is for reals, and it is unclear what these bytes are; add format=f64 or format=f32"
+    );
+    Ok(Format::Raw(Raw::U32))
 }
 
 /// Reads the start of the input, and says in `remarks` how it was understood.
-pub fn open(
+pub(crate) fn open(
     input: &Input,
     layout: &Layout,
     limits: WaitLimits,
     remarks: &Remarks,
 ) -> Result<Values> {
-    let (bytes, mut layout) = (Bytes::of(Origin::open(input, limits, remarks)?), layout.clone());
+    let bytes = Bytes::of(OpenInput::open(input, limits, remarks)?);
+    let mut layout = layout.clone();
     let (mut bytes, wrappings) = unpack::all(bytes, &mut layout, remarks)?;
     ensure!(
         layout.array.is_none(),
         "array= is for a .npz file or a JSON object, and this is neither"
     );
-    let head = bytes.peek(if layout.format.is_some() { 1 } else { PREVIEW }, HEAD)?;
+    let least = if layout.format.is_some() { 1 } else { PREVIEW };
+    let head = bytes.peek(least, HEAD)?;
     let format = match layout.format {
         Some(Format::Raw(raw)) if !text::looks_like_text(head) => {
-            misread::refuse_reencoded(head, raw, &layout).map(|()| Format::Raw(raw))?
+            misread::refuse_reencoded(head, raw, &layout)?;
+            Format::Raw(raw)
         }
         Some(format) => format,
         None => detect(head, &mut layout)?,
     };
     layout.suits(format)?;
-    let (values, reading) = match format {
+    let (mut values, mut reading) = match format {
         Format::Raw(raw) => raw::read(bytes, raw, &layout, remarks)?,
         Format::Text(notation) => text::read(bytes, notation, &layout, remarks)?,
         Format::Npy => npy::read(bytes, &layout, remarks)?,
     };
-    let (values, cut) = match (values.domain, layout.bits, layout.shift) {
-        (Domain::Reals { .. }, Some(bits), _) => {
-            (view::leading_bits_of_reals(values, bits), format!("; cut to {bits} bits"))
-        }
-        (.., shift @ 1..) => {
-            (view::without_low_bits(values, shift)?, format!("; the low {shift} bits dropped"))
-        }
-        _ => (values, String::new()),
-    };
+    if let Domain::Reals { .. } = values.domain
+        && let Some(bits) = layout.bits
+    {
+        values = view::leading_bits_of_reals(values, bits);
+        reading += &format!("; cut to {bits} bits");
+    } else if layout.shift > 0 {
+        values = view::without_low_bits(values, layout.shift)?;
+        reading += &format!("; the low {} bits dropped", layout.shift);
+    }
     let wrappings: String =
         wrappings.iter().map(|wrapping| format!("{wrapping}, holding ")).collect();
-    remarks.get().reading = Some(wrappings + &reading + &cut);
+    remarks.get().reading = Some(wrappings + &reading);
     Ok(values)
 }

@@ -5,20 +5,22 @@ use rngprobe_base::text::keys::Keys;
 use rngprobe_base::values::distribution::Family;
 use rngprobe_sdk::parse_count;
 
-pub const KEYS: [&str; 8] =
+/// The keys that an input takes, beyond those that any source does.
+pub(crate) const KEYS: [&str; 8] =
     ["format", "endian", "bits", "shift", "column", "skip", "array", "unpack"];
 
+/// The form of an input's values, once any wrappings are off.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
+pub(crate) enum Format {
     Raw(Raw),
-    /// In the given notation, or in whichever it seems to be.
+    /// The values are text in the given notation, or in whichever it seems to be.
     Text(Option<Notation>),
     Npy,
 }
 
-/// One value in raw bytes.
+/// The type of one value in raw bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Raw {
+pub(crate) enum Raw {
     U8,
     U16,
     U32,
@@ -28,8 +30,8 @@ pub enum Raw {
 }
 
 impl Raw {
-    /// In bytes.
-    pub fn size(self) -> usize {
+    /// Returns the number of bytes in a value.
+    pub(crate) fn size(self) -> usize {
         match self {
             Self::U8 => 1,
             Self::U16 => 2,
@@ -38,16 +40,18 @@ impl Raw {
         }
     }
 
-    pub fn is_real(self) -> bool {
+    pub(crate) fn is_real(self) -> bool {
         matches!(self, Self::F32 | Self::F64)
     }
 
-    pub fn name(self) -> &'static str {
+    /// Returns the name that `format=` knows the type by.
+    pub(crate) fn name(self) -> &'static str {
         FORMATS.iter().find(|(_, format)| *format == Format::Raw(self)).map_or("", |(name, _)| name)
     }
 }
 
-pub const FORMATS: [(&str, Format); 15] = [
+/// The names that `format=` takes.
+pub(crate) const FORMATS: [(&str, Format); 15] = [
     ("u8", Format::Raw(Raw::U8)),
     ("u16", Format::Raw(Raw::U16)),
     ("u32", Format::Raw(Raw::U32)),
@@ -65,25 +69,29 @@ pub const FORMATS: [(&str, Format); 15] = [
     ("npy", Format::Npy),
 ];
 
+/// The keys of an input. Whatever they leave open is found from the input itself.
 #[derive(Clone, Default)]
-pub struct Layout {
+pub(crate) struct Layout {
     pub format: Option<Format>,
     pub big_endian: Option<bool>,
     pub bits: Option<u32>,
     pub min: Option<i128>,
     pub max: Option<i128>,
+    /// How many low bits of each integer are padding.
     pub shift: u32,
-    /// A number from 1, a name in the header, or `all`.
+    /// The column to read, as a number from 1, a name in the header, or `all`.
     pub column: Option<String>,
+    /// How many lines at the start of a text to leave out.
     pub skip: u64,
     /// Which array of a .npz or JSON file holds the values.
     pub array: Option<String>,
     /// Whether the bytes are to be read as they stand, whatever they seem to hold.
     pub is_literal: bool,
-    /// That of a declared distribution, which has its own range.
+    /// The family of a declared distribution, which has its own range.
     pub family: Option<Family>,
 }
 
+/// Reads `min=` or `max=` as an integer, which may be negative.
 fn bound(keys: &Keys, key: &str) -> Result<Option<i128>> {
     let Some(text) = keys.text(key) else { return Ok(None) };
     match text.strip_prefix('-').map(parse_count) {
@@ -94,11 +102,15 @@ fn bound(keys: &Keys, key: &str) -> Result<Option<i128>> {
 }
 
 impl Layout {
-    pub fn from_keys(keys: &Keys, implied: Option<Raw>) -> Result<Self> {
+    /// Reads and checks the keys. `implied` is the format that a name such as `stdin32` fixes.
+    pub(crate) fn from_keys(keys: &Keys, implied: Option<Raw>) -> Result<Self> {
         let implied = implied.map(Format::Raw);
         let family = keys.choice("dist", &Family::ALL)?;
-        // The bounds of a distribution need not be whole.
-        let bound = |key| bound(keys, key).or_else(|error| family.map(|_| None).ok_or(error));
+        let bound = |key| match bound(keys, key) {
+            // The bounds of a distribution need not be whole.
+            Err(_) if family.is_some() => Ok(None),
+            whole => whole,
+        };
         let layout = Self {
             family,
             array: keys.text("array").map(str::to_owned),
@@ -121,15 +133,17 @@ impl Layout {
             family.is_some() || layout.max.is_none_or(|max| layout.min.unwrap_or(0) < max),
             "min must be less than max"
         );
-        layout.format.map_or(Ok(()), |format| layout.suits(format))?;
+        if let Some(format) = layout.format {
+            layout.suits(format)?;
+        }
         Ok(layout)
     }
 
-    /// A key that the format has no use for would be ignored in silence.
-    pub fn suits(&self, format: Format) -> Result<()> {
+    /// Refuses a key that `format` has no use for, which would otherwise be ignored in silence.
+    pub(crate) fn suits(&self, format: Format) -> Result<()> {
         let is_text = matches!(format, Format::Text(_));
         ensure!(
-            is_text || self.column.is_none() && self.skip == 0,
+            is_text || (self.column.is_none() && self.skip == 0),
             "column and skip are for text, and this input is not text"
         );
         ensure!(
@@ -139,20 +153,20 @@ impl Layout {
         Ok(())
     }
 
-    pub fn has_range(&self) -> bool {
+    pub(crate) fn has_range(&self) -> bool {
         self.bits.is_some() || self.min.is_some() || self.max.is_some()
     }
 
-    /// Whether reals may lie outside 0 to 1.
-    pub fn has_variates(&self) -> bool {
+    /// Says whether reals may lie outside 0 to 1.
+    pub(crate) fn has_variates(&self) -> bool {
         self.family.is_some()
     }
 
-    /// For reals of `most` significant bits.
-    pub fn suits_reals(&self, most: u32) -> Result<()> {
+    /// Refuses a key that makes no sense for reals of `most` significant bits.
+    pub(crate) fn suits_reals(&self, most: u32) -> Result<()> {
         ensure!(self.shift == 0, "shift is for integers, and these are reals");
         ensure!(
-            self.family.is_some() || self.min.or(self.max).is_none(),
+            self.family.is_some() || (self.min.is_none() && self.max.is_none()),
             "min and max are for integers; for reals on another range than 0 to 1, add dist=uniform"
         );
         ensure!(
@@ -162,7 +176,8 @@ impl Layout {
         self.holds_bits(most)
     }
 
-    pub fn holds_bits(&self, most: u32) -> Result<()> {
+    /// Refuses a `bits=` above the `most` that a value has.
+    pub(crate) fn holds_bits(&self, most: u32) -> Result<()> {
         match self.bits {
             Some(bits) if bits > most => bail!("bits={bits} is outside its limits, 1 to {most}"),
             _ => Ok(()),
@@ -170,8 +185,8 @@ impl Layout {
     }
 }
 
-/// As in "integers ...".
-pub fn range_in_words(min: i128, max: i128) -> String {
+/// Describes a range in words that can follow "integers".
+pub(crate) fn range_in_words(min: i128, max: i128) -> String {
     if min == 0 && (max as u128 + 1).is_power_of_two() {
         format!("of {} bits", max.count_ones())
     } else {
@@ -179,11 +194,14 @@ pub fn range_in_words(min: i128, max: i128) -> String {
     }
 }
 
+/// How the values in a text are written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Notation {
-    /// In this base.
+pub(crate) enum Notation {
+    /// Each cell is an integer in this base.
     Integers(u32),
+    /// Each cell is a real.
     Reals,
-    /// One string of digits in base 2, 10 or 16, wherever the lines and the spaces fall.
+    /// The text is one string of digits in base 2, 10 or 16, wherever the lines and the spaces
+    /// fall.
     Digits(u32),
 }

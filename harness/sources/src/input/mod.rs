@@ -9,11 +9,12 @@ mod npy;
 mod numerals;
 mod origin;
 mod raw;
+mod real_form;
 #[cfg(test)]
 mod tests;
 mod text;
 mod unpack;
 
-pub use self::detect::open;
-pub use self::layout::{KEYS, Layout, Raw};
-pub use self::origin::{Input, WaitLimits};
+pub(crate) use self::detect::open;
+pub(crate) use self::layout::{KEYS, Layout, Raw};
+pub(crate) use self::origin::{Input, WaitLimits};

@@ -7,45 +7,65 @@ use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
 use super::layout::{Layout, range_in_words};
 use crate::variates::guess;
 
-/// How many integers are looked at.
+/// How many of the first integers are looked at to find their range.
 const EVIDENCE: usize = 1 << 16;
 
-/// With fewer, only the usual widths are taken for granted.
+/// With fewer integers than this, only the usual widths are taken for granted.
 const AMPLE_EVIDENCE: usize = 1000;
 
-/// The next value with the number of its place, or None at the end.
-pub type Next<T> = Result<Option<(T, u64)>>;
+/// A value, and where in the input it stands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Placed<T> {
+    pub value: T,
+    /// The number of its line, or of its element in an array, counted from 1.
+    pub at: u64,
+}
 
+/// The next value of an input, or None at its end.
+pub(crate) type Next<T> = Result<Option<Placed<T>>>;
+
+/// A feed that calls a function for each value.
 struct OneByOne<F> {
     next: F,
-    /// Held back until the good values before it have been delivered.
+    /// An error that is held back until the good values before it have been delivered.
     error: Option<Error>,
 }
 
 impl<T, F: FnMut() -> Result<Option<T>> + Send> Feed<T> for OneByOne<F> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         // A slow pipe should not hold up the clock or the progress bar for long.
-        let (most, mut count) = (out.len().min(1024), 0);
+        let most = out.len().min(1024);
+        let mut count = 0;
         while count < most && self.error.is_none() {
             match (self.next)() {
-                Ok(Some(value)) => (out[count], count) = (value, count + 1),
+                Ok(Some(value)) => {
+                    out[count] = value;
+                    count += 1;
+                }
                 Ok(None) => break,
                 Err(error) => self.error = Some(error),
             }
         }
-        self.error.take_if(|_| count == 0).map_or(Ok(count), Err)
+        if count == 0
+            && let Some(error) = self.error.take()
+        {
+            return Err(error);
+        }
+        Ok(count)
     }
 }
 
-pub fn one_by_one<T: Native>(
+/// Returns the values that `next` gives, until it gives None.
+pub(crate) fn one_by_one<T: Native>(
     next: impl FnMut() -> Result<Option<T>> + Send + 'static,
     domain: Domain,
 ) -> Values {
     Values { feed: T::erase(Box::new(OneByOne { next, error: None })), domain }
 }
 
+/// Returns the reals of so many `bits` that `next` gives, and refuses one outside their range.
 /// `place` is what the numbers of the places count, such as lines.
-pub fn reals(
+pub(crate) fn reals(
     mut next: impl FnMut() -> Next<f64> + Send + 'static,
     place: &'static str,
     bits: u32,
@@ -53,18 +73,25 @@ pub fn reals(
 ) -> Result<Values> {
     layout.suits_reals(bits)?;
     let has_range = layout.has_variates();
-    let checked = move || match next()? {
-        Some((u, at)) if !has_range && !(0.0..=1.0).contains(&u) => {
-            let later = std::iter::from_fn(|| Some(next().ok()??.0));
-            let sample: Vec<f64> = [u].into_iter().chain(later).take(guess::MOST_VALUES).collect();
-            let advice = guess::advice_for_strays(&sample);
-            bail!("{place} {at}: {u} is not between 0 and 1, as uniform reals are{advice}")
+    let checked = move || {
+        let Some(Placed { value: u, at }) = next()? else { return Ok(None) };
+        if has_range || (0.0..=1.0).contains(&u) {
+            return Ok(Some(u));
         }
-        found => Ok(found.map(|(u, _)| u)),
+        // The values that follow may show which distribution was meant.
+        let mut sample = vec![u];
+        while sample.len() < guess::MOST_VALUES
+            && let Ok(Some(later)) = next()
+        {
+            sample.push(later.value);
+        }
+        let advice = guess::advice_for_strays(&sample);
+        bail!("{place} {at}: {u} is not between 0 and 1, as uniform reals are{advice}")
     };
     Ok(one_by_one(checked, Domain::Reals { bits }))
 }
 
+/// The least and the greatest of the integers that an input may hold.
 #[derive(Clone, Copy)]
 struct Range {
     min: i128,
@@ -87,6 +114,7 @@ impl Range {
         }
     }
 
+    /// Returns the range that the user's keys give, if they give one.
     fn declared(layout: &Layout, is_signed: bool) -> Result<Option<Self>> {
         let range = match (layout.bits, layout.min, layout.max) {
             (Some(bits), None, _) => Self::of_bits(bits, is_signed),
@@ -104,16 +132,19 @@ impl Range {
         Ok(Some(range))
     }
 
-    /// A whole number of bits, if uniform values would come so near both its ends.
-    fn inferred(sample: &[(i128, u64)], usual_bits: u32, place: &str) -> Result<Self> {
-        let (Some(&(least, least_at)), Some(&(most, most_at))) =
-            (sample.iter().min(), sample.iter().max())
-        else {
+    /// Returns the range of a whole number of bits, if uniform values would come as near to both
+    /// its ends as the `sample` does.
+    fn inferred(sample: &[Placed<i128>], usual_bits: u32, place: &str) -> Result<Self> {
+        let (Some(least), Some(most)) = (sample.iter().min(), sample.iter().max()) else {
             return Ok(Self::of_bits(32, false));
         };
-        let bits = 128 - most.max(-least - 1).max(0).leading_zeros() + u32::from(least < 0);
-        let range = Self::of_bits(bits.clamp(1, 64), least < 0);
-        // They leave a share of 21 / n empty at one end with a chance of 1e-9.
+        let Placed { value: least, at: least_at } = *least;
+        let Placed { value: most, at: most_at } = *most;
+        let is_signed = least < 0;
+        let magnitude = most.max(-least - 1).max(0);
+        let bits = 128 - magnitude.leading_zeros() + u32::from(is_signed);
+        let range = Self::of_bits(bits.clamp(1, 64), is_signed);
+        // Uniform values leave a share of 21 / n empty at one end with a chance of 1e-9.
         let slack = (range.max - range.min) * 21 / sample.len() as i128;
         let is_filled =
             (0..=slack).contains(&(least - range.min)) && (0..=slack).contains(&(range.max - most));
@@ -129,8 +160,9 @@ impl Range {
     }
 }
 
-/// With their range in words. `usual_bits` is the width of their type, if they have one.
-pub fn integers(
+/// Returns the integers that `next` gives, with their range in words. `usual_bits` is the width of
+/// their type, if they have one.
+pub(crate) fn integers(
     mut next: impl FnMut() -> Next<i128> + Send + 'static,
     place: &'static str,
     usual_bits: u32,
@@ -138,21 +170,32 @@ pub fn integers(
 ) -> Result<(Values, String)> {
     let sample =
         std::iter::from_fn(|| next().transpose()).take(EVIDENCE).collect::<Result<Vec<_>>>()?;
-    let declared = Range::declared(layout, sample.iter().any(|&(value, _)| value < 0))?;
-    let range = declared.map_or_else(|| Range::inferred(&sample, usual_bits, place), Ok)?;
+    let is_signed = sample.iter().any(|found| found.value < 0);
+    let declared = Range::declared(layout, is_signed)?;
+    let range = match declared {
+        Some(range) => range,
+        None => Range::inferred(&sample, usual_bits, place)?,
+    };
     let Range { min, max, is_twos_complement } = range;
-    let (offset, mask) = if is_twos_complement { (0, max - min) } else { (min.min(0), -1) };
+    // A negative value either keeps its bits, or is moved up with all the others to begin at 0.
+    let offset = if is_twos_complement { 0 } else { min.min(0) };
+    let mask = if is_twos_complement { max - min } else { -1 };
     let advice = if declared.is_some() {
         "that was declared"
     } else {
         "that the first values fill; pass bits=, or min= and max="
     };
     let mut sample = sample.into_iter();
-    let checked = move || match sample.next().map_or_else(&mut next, |found| Ok(Some(found)))? {
-        Some((value, at)) if value < min || value > max => {
-            bail!("{place} {at}: {value} is outside the range {min} to {max} {advice}")
+    let checked = move || {
+        let found = match sample.next() {
+            Some(found) => Some(found),
+            None => next()?,
+        };
+        let Some(Placed { value, at }) = found else { return Ok(None) };
+        if value < min || value > max {
+            bail!("{place} {at}: {value} is outside the range {min} to {max} {advice}");
         }
-        found => Ok(found.map(|(value, _)| ((value - offset) & mask) as u64)),
+        Ok(Some(((value - offset) & mask) as u64))
     };
     let low = min.max(0);
     let domain = Domain::Integers { min: low as u64, max: (low + max - min) as u64 };

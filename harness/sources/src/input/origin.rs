@@ -13,41 +13,45 @@ use rngprobe_sdk::Setup;
 use crate::program::Program;
 use crate::remarks::Remarks;
 
+/// Where the bytes of an input come from.
 #[derive(Clone)]
-pub enum Input {
+pub(crate) enum Input {
     Standard,
     File(PathBuf),
-    /// A line for the shell.
+    /// The standard output of this line for the shell.
     Program(String),
 }
 
 impl Input {
-    pub fn filled_in(&self, setup: &Setup) -> Self {
+    /// Returns the input with the seed and the stream in place of a program's `{seed}` and
+    /// `{stream}`.
+    pub(crate) fn filled_in(&self, setup: &Setup) -> Self {
         let Self::Program(line) = self else { return self.clone() };
-        Self::Program(
-            line.replace("{seed}", &setup.seed().to_string())
-                .replace("{stream}", &setup.stream().to_string()),
-        )
+        let line = line.replace("{seed}", &setup.seed().to_string());
+        Self::Program(line.replace("{stream}", &setup.stream().to_string()))
     }
 }
 
+/// How long an input may keep its reader waiting.
 #[derive(Clone, Copy)]
-pub struct WaitLimits {
+pub(crate) struct WaitLimits {
     /// Silence for this long is an error.
     pub timeout: Duration,
     pub deadline: Deadline,
 }
 
-pub struct Origin {
+/// An input that has been opened, whose reads give up at its limits.
+pub(crate) struct OpenInput {
     file: File,
+    /// Whether a read can wait, as it can on anything but a regular file.
     may_stall: bool,
     limits: WaitLimits,
     remarks: Remarks,
     has_ended: bool,
 }
 
-impl Origin {
-    pub fn open(input: &Input, limits: WaitLimits, remarks: &Remarks) -> Result<Self> {
+impl OpenInput {
+    pub(crate) fn open(input: &Input, limits: WaitLimits, remarks: &Remarks) -> Result<Self> {
         let file = match input {
             Input::Standard => os::unbuffered(io::stdin()).context("cannot read standard input")?,
             Input::File(path) => os::open_without_waiting(path).context("cannot open the file")?,
@@ -62,36 +66,47 @@ impl Origin {
         Ok(Self { file, may_stall, limits, remarks: remarks.clone(), has_ended: false })
     }
 
-    /// Bytes from anywhere in a regular file, whose place does not change. None for any other input.
-    pub fn read_at<const N: usize>(&mut self, offset: u64) -> Option<[u8; N]> {
-        let place = (!self.may_stall).then(|| self.file.stream_position().ok())??;
+    /// Reads bytes from anywhere in a regular file, and leaves its place as it was. It returns None
+    /// for any other input, and past the end.
+    pub(crate) fn read_at<const N: usize>(&mut self, offset: u64) -> Option<[u8; N]> {
+        if self.may_stall {
+            return None;
+        }
+        let place = self.file.stream_position().ok()?;
         let mut bytes = [0; N];
-        let read =
-            self.file.seek(SeekFrom::Start(offset)).and_then(|_| self.file.read_exact(&mut bytes));
-        self.file.seek(SeekFrom::Start(place)).and(read).ok().map(|()| bytes)
+        let is_read = self.file.seek(SeekFrom::Start(offset)).is_ok()
+            && self.file.read_exact(&mut bytes).is_ok();
+        self.file.seek(SeekFrom::Start(place)).ok()?;
+        if is_read { Some(bytes) } else { None }
     }
 
-    pub fn is_file(&self) -> bool {
+    pub(crate) fn is_file(&self) -> bool {
         !self.may_stall
     }
 
-    pub fn is_ready_within(&mut self, limit: Duration) -> io::Result<bool> {
+    /// Waits at most `limit` for bytes or for the end, and says whether either has come. A
+    /// program's error output is read meanwhile.
+    pub(crate) fn is_ready_within(&mut self, limit: Duration) -> io::Result<bool> {
         if !self.may_stall {
             return Ok(true);
         }
-        let (mut wait, program) = (Wait::begin(), &mut self.remarks.get().program);
+        let mut wait = Wait::begin();
+        let program = &mut self.remarks.get().program;
         loop {
             let errors = program.as_ref().and_then(Program::errors);
             let left = self.limits.deadline.left().unwrap_or(TICK);
             let tick = limit.saturating_sub(wait.elapsed()).min(left).min(TICK);
             let [is_ready, has_errors] = os::readable(&self.file, errors, tick)?;
-            program.iter_mut().filter(|_| has_errors).try_for_each(Program::read_errors)?;
+            if has_errors && let Some(program) = program {
+                program.read_errors()?;
+            }
             if is_ready || wait.elapsed() >= limit || self.limits.deadline.has_passed() {
                 return Ok(is_ready);
             }
         }
     }
 
+    /// Returns the error for a wait that has reached the deadline or the timeout.
     fn stall(&self) -> io::Error {
         if let Err(out_of_time) = self.limits.deadline.check() {
             return out_of_time;
@@ -100,15 +115,14 @@ impl Origin {
             "stalled for {} (--timeout allows longer)",
             humantime::format_duration(self.limits.timeout)
         );
-        let program = &self.remarks.get().program;
-        program.as_ref().map_or_else(
-            || io::Error::other(format!("the input {what}")),
-            |program| program.failure(&what),
-        )
+        match &self.remarks.get().program {
+            Some(program) => program.failure(&what),
+            None => io::Error::other(format!("the input {what}")),
+        }
     }
 }
 
-impl Read for Origin {
+impl Read for OpenInput {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let WaitLimits { timeout, deadline } = self.limits;
         while !self.has_ended && !out.is_empty() {
@@ -127,12 +141,11 @@ impl Read for Origin {
                     return Err(io::Error::other(format!("cannot read the input: {error}")));
                 }
             }
-            let has_exited = self
-                .remarks
-                .get()
-                .program
-                .as_mut()
-                .map_or(Ok(true), |program| program.wait(timeout, deadline))?;
+            // The output has ended, and it remains to see whether a program behind it has failed.
+            let has_exited = match &mut self.remarks.get().program {
+                Some(program) => program.wait(timeout, deadline)?,
+                None => true,
+            };
             if !has_exited {
                 return Err(self.stall());
             }

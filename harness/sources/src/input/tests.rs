@@ -6,26 +6,31 @@ use rngprobe_testing::{seeded, words};
 use super::origin::Input;
 use crate::resolved::{Origin, ResolvedSource};
 
-/// All the words of a file, and the line that says how it was read.
-pub fn read(bytes: impl AsRef<[u8]>, keys: &str) -> Result<(Vec<u32>, String), String> {
-    read_with_notes(bytes, keys).map(|(words, reading, _)| (words, reading))
+/// All that reading a file gave.
+#[derive(Debug)]
+pub(crate) struct Contents {
+    pub words: Vec<u32>,
+    /// The line that says how the file was understood.
+    pub reading: String,
+    pub notes: Vec<String>,
 }
 
-pub fn read_with_notes(
-    bytes: impl AsRef<[u8]>,
-    keys: &str,
-) -> Result<(Vec<u32>, String, Vec<String>), String> {
+/// Writes `bytes` to a file and reads all of that with these `keys`, or returns the error's
+/// message.
+pub(crate) fn read(bytes: impl AsRef<[u8]>, keys: &str) -> Result<Contents, String> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(bytes.as_ref()).unwrap();
     let read = || {
         let mut stream =
             ResolvedSource::resolve(&format!("{}:{keys}", file.path().display()))?.open(1)?;
-        let (mut all, mut words) = (Vec::new(), [0; 333]);
+        let mut all = Vec::new();
+        let mut words = [0; 333];
         while let count @ 1.. = stream.read_numbers(&mut words, None)? {
             all.extend(&words[..count]);
         }
         let remarks = stream.remarks().get();
-        anyhow::Ok((all, remarks.reading.clone().unwrap(), remarks.notes.clone()))
+        let reading = remarks.reading.clone().unwrap();
+        anyhow::Ok(Contents { words: all, reading, notes: remarks.notes.clone() })
     };
     read().map_err(|error| format!("{error:#}"))
 }
@@ -100,8 +105,9 @@ fn what_languages_and_tools_print_is_read() {
             "",
         ),
     ] {
-        let found = read(&text, "").map(|(found, reading)| (found == words, reading));
-        assert!(matches!(found, Ok((true, _))), "{found:?} for {:?}", &text[..120]);
+        let start = &text[..120];
+        let found = read(&text, "").unwrap_or_else(|message| panic!("{message} for {start:?}"));
+        assert_eq!(found.words, words, "{} for {start:?}", found.reading);
     }
 }
 
@@ -157,21 +163,24 @@ fn what_is_ambiguous_or_bad_is_named_with_its_line_and_the_key() {
         ),
     ] {
         let message = read(&text, "").err().unwrap_or_else(|| panic!("{causes:?}"));
-        assert!(causes.iter().all(|cause| message.contains(cause)), "{message}");
+        for cause in causes {
+            assert!(message.contains(cause), "{message}");
+        }
     }
     let named = "mt,pcg\n".to_owned() + &pairs;
-    assert_eq!(read(&named, "column=MT").unwrap().0, words);
-    assert!(read(&named, "column=2").unwrap().0.iter().rev().eq(&words));
-    assert_eq!(read(&named, "column=all").unwrap().0.len(), 4000);
+    assert_eq!(read(&named, "column=MT").unwrap().words, words);
+    let reversed: Vec<u32> = words.iter().rev().copied().collect();
+    assert_eq!(read(&named, "column=2").unwrap().words, reversed);
+    assert_eq!(read(&named, "column=all").unwrap().words.len(), 4000);
     assert!(read(&named, "column=3").unwrap_err().contains("no column '3'"));
-    assert_eq!(read("2000\n".to_owned() + &with_bad(0, ""), "skip=1").unwrap().0, words);
+    assert_eq!(read("2000\n".to_owned() + &with_bad(0, ""), "skip=1").unwrap().words, words);
 }
 
 #[test]
 fn the_range_of_integers_is_found_or_declared() {
     let words = words("chacha20", 1, 70_000);
     let reading = |form: fn(u32) -> i128, keys| {
-        read(lines(&words, |_, word| form(word).to_string()), keys).map(|(_, reading)| reading)
+        read(lines(&words, |_, word| form(word).to_string()), keys).map(|found| found.reading)
     };
     assert!(reading(|word| (word >> 1).into(), "").unwrap().ends_with("of 31 bits"));
     assert!(reading(|word| (word as i16).into(), "").unwrap().ends_with("of 16 bits, signed"));
@@ -181,16 +190,16 @@ fn the_range_of_integers_is_found_or_declared() {
             .ends_with("of 64 bits, signed")
     );
     assert_eq!(
-        read("-2 -1 0 1", "min=-2,max=1").unwrap().0,
+        read("-2 -1 0 1", "min=-2,max=1").unwrap().words,
         [1, 3, 5, 7].map(|eighths| eighths << 29)
     );
     let late =
         lines(&words, |index, word| if index == 69_000 { u32::MAX } else { word >> 1 }.to_string());
     assert!(read(late, "").unwrap_err().contains("line 69001: 4294967295 is outside"));
-    assert_eq!(read("0.000000 1.000000", "").unwrap().0, [0, u32::MAX]);
+    assert_eq!(read("0.000000 1.000000", "").unwrap().words, [0, u32::MAX]);
 }
 
-pub fn npy(header: &str, data: &[u8]) -> Vec<u8> {
+pub(crate) fn npy(header: &str, data: &[u8]) -> Vec<u8> {
     [
         b"\x93NUMPY\x01\x00",
         &(header.len() as u16 + 1).to_le_bytes()[..],
@@ -224,13 +233,11 @@ fn numpy_arrays_of_every_type_and_order_are_read() {
         };
         let header =
             format!("{{'descr': '{order}{kind}', 'fortran_order': False, 'shape': (300, 4), }}");
-        let (found, _) =
-            read(npy(&header, &words.iter().flat_map(ordered).collect::<Vec<_>>()), "").unwrap();
-        assert!(
-            found.len() == 1200
-                && found.iter().zip(&words).all(|(found, word)| (found ^ word) >> (32 - bits) == 0),
-            "{order}{kind}"
-        );
+        let data: Vec<u8> = words.iter().flat_map(ordered).collect();
+        let found = read(npy(&header, &data), "").unwrap().words;
+        let leading =
+            |words: &[u32]| -> Vec<u32> { words.iter().map(|word| word >> (32 - bits)).collect() };
+        assert_eq!(leading(&found), leading(&words), "{order}{kind}");
     }
     let refusal = |header: &str| read(npy(header, &[0; 64]), "").unwrap_err();
     assert!(
@@ -273,12 +280,21 @@ proptest! {
             _ => real(word).to_string(),
         };
         let row = |(index, words): (usize, &[u32])| {
-            let cells = has_index.then(|| index.to_string()).into_iter().chain(words.iter().map(cell));
-            cells.map(|cell| if is_quoted { format!("\"{cell}\"") } else { cell }).collect::<Vec<_>>().join(separator)
+            let mut cells: Vec<String> = words.iter().map(cell).collect();
+            if has_index {
+                cells.insert(0, index.to_string());
+            }
+            let quote = if is_quoted { "\"" } else { "" };
+            let cells: Vec<String> = cells.iter().map(|cell| format!("{quote}{cell}{quote}")).collect();
+            cells.join(separator)
         };
-        let rows: Vec<String> = [title.to_owned()].into_iter().chain(words.chunks(width).enumerate().map(row)).collect();
-        let text = rows.join(&line_end.repeat(1 + usize::from(has_blank_lines))) + if ends_its_last_line { line_end } else { "" };
-        prop_assert_eq!(read(encoded(&text, encoding), "").map(|(found, _)| found), Ok(words), "{}", text);
+        let mut rows = vec![title.to_owned()];
+        rows.extend(words.chunks(width).enumerate().map(row));
+        let mut text = rows.join(&line_end.repeat(if has_blank_lines { 2 } else { 1 }));
+        if ends_its_last_line {
+            text += line_end;
+        }
+        prop_assert_eq!(read(encoded(&text, encoding), "").map(|found| found.words), Ok(words), "{}", text);
     }
 
     #[test]
@@ -288,7 +304,10 @@ proptest! {
         encoding in 0..5_usize,
     ) {
         let bytes = encoded(&text, encoding);
-        prop_assert!(read(&bytes, keys).map_or_else(|message| !message.is_empty(), |(words, _)| words.len() <= bytes.len()));
+        match read(&bytes, keys) {
+            Ok(found) => prop_assert!(found.words.len() <= bytes.len()),
+            Err(message) => prop_assert!(!message.is_empty()),
+        }
     }
 
     #[test]
@@ -306,7 +325,8 @@ proptest! {
         let spec = format!("exec:{line}:format=u8,label={label}");
         let source = ResolvedSource::resolve(&spec).unwrap();
         let Origin::Input(Input::Program(found), _) = &source.origin else { panic!("{spec}") };
-        prop_assert_eq!((found, &source.label), (&line, &label));
+        prop_assert_eq!(found, &line);
+        prop_assert_eq!(&source.label, &label);
         prop_assert_eq!(ResolvedSource::resolve(&format!("exec:{line}")).unwrap().keys.pairs().count(), 0);
     }
 }

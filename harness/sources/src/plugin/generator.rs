@@ -13,33 +13,43 @@ use super::checks::{Check, CheckResult};
 use super::host::{Host, is_hosted};
 use super::load::{Listing, Plugin, PluginGenerator};
 
-pub struct Generator {
+/// A generator of a plugin, which can be started and checked.
+pub(crate) struct Generator {
     pub listing: Listing,
     place: Place,
 }
 
+/// The process in which a generator's code runs.
 enum Place {
+    /// The plugin is loaded in this process.
     Loaded(PluginGenerator),
-    /// With its number in the plugin.
+    /// The plugin is in a host, which knows the generator by this number.
     Hosted(Host, usize),
 }
 
 impl Generator {
-    /// The limits hold for each call into a hosted plugin.
-    pub fn all_in(path: &Path, timeout: Duration, deadline: Deadline) -> Result<Vec<Self>> {
-        if !is_hosted() {
-            let loaded = |own: PluginGenerator| Self {
-                listing: own.listing.clone(),
-                place: Place::Loaded(own),
-            };
-            return Ok(Plugin::load(path)?.generators.into_iter().map(loaded).collect());
+    /// Loads the plugin at `path`, and returns its generators. The limits hold for each call into a
+    /// hosted plugin.
+    pub(crate) fn all_in(path: &Path, timeout: Duration, deadline: Deadline) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        if is_hosted() {
+            let (host, listings) = Host::start(path, timeout, deadline)?;
+            for (index, listing) in listings.into_iter().enumerate() {
+                all.push(Self { listing, place: Place::Hosted(host.clone(), index) });
+            }
+        } else {
+            for generator in Plugin::load(path)?.generators {
+                all.push(Self {
+                    listing: generator.listing.clone(),
+                    place: Place::Loaded(generator),
+                });
+            }
         }
-        let (host, listings) = Host::start(path, timeout, deadline)?;
-        let hosted = |(index, listing)| Self { listing, place: Place::Hosted(host.clone(), index) };
-        Ok(listings.into_iter().enumerate().map(hosted).collect())
+        Ok(all)
     }
 
-    pub fn select(mut all: Vec<Self>, name: Option<&str>) -> Result<Self> {
+    /// Picks the generator that has this `name`, or the only one if no name is given.
+    pub(crate) fn select(mut all: Vec<Self>, name: Option<&str>) -> Result<Self> {
         let names: Vec<&str> = all.iter().map(|generator| &*generator.listing.name).collect();
         let index = match name {
             Some(name) => {
@@ -52,14 +62,14 @@ impl Generator {
         Ok(all.swap_remove(index))
     }
 
-    pub fn start(&self, setup: &Setup) -> Result<Values> {
+    pub(crate) fn start(&self, setup: &Setup) -> Result<Values> {
         match &self.place {
             Place::Loaded(generator) => generator.start(setup),
             Place::Hosted(host, index) => host.create(*index, setup),
         }
     }
 
-    pub fn check(&self, check: Check, setup: &Setup) -> Result<CheckResult> {
+    pub(crate) fn check(&self, check: Check, setup: &Setup) -> Result<CheckResult> {
         match &self.place {
             Place::Loaded(generator) => generator.check(check, setup),
             Place::Hosted(host, index) => host.check(*index, check, setup),

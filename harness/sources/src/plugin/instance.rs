@@ -8,11 +8,11 @@ use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use rngprobe_base::values::feed::{Feed, Native, Values};
 use rngprobe_sdk::{Setup, Value, abi};
 
-use super::isolation::Call;
+use super::calls::Call;
 use super::load::PluginGenerator;
 
 impl PluginGenerator {
-    pub fn start(&self, setup: &Setup) -> Result<Values> {
+    pub(crate) fn start(&self, setup: &Setup) -> Result<Values> {
         match self.table.value_type {
             abi::VALUE_U32 => Instance::<u32>::create(self.table, setup)?.into_values(),
             abi::VALUE_U64 => Instance::<u64>::create(self.table, setup)?.into_values(),
@@ -22,7 +22,8 @@ impl PluginGenerator {
     }
 }
 
-pub struct Instance<T> {
+/// A started generator of a plugin, whose values have the type `T`.
+pub(crate) struct Instance<T> {
     table: &'static abi::GeneratorTable,
     state: NonNull<c_void>,
     values: PhantomData<T>,
@@ -50,12 +51,13 @@ impl Message {
 }
 
 impl<T: Native + Value> Instance<T> {
-    pub fn create(table: &'static abi::GeneratorTable, setup: &Setup) -> Result<Self> {
+    pub(crate) fn create(table: &'static abi::GeneratorTable, setup: &Setup) -> Result<Self> {
         let create = table.create.context("the plugin's table has no create function")?;
         ensure!(table.fill.is_some(), "the plugin's table has no fill function");
-        let texts =
-            setup.parameters().map(|(key, value)| Ok((CString::new(key)?, CString::new(value)?)));
-        let texts: Vec<(CString, CString)> = texts.collect::<Result<_>>()?;
+        let mut texts = Vec::new();
+        for (key, value) in setup.parameters() {
+            texts.push((CString::new(key)?, CString::new(value)?));
+        }
         let parameters: Vec<abi::Parameter> = texts
             .iter()
             .map(|(key, value)| abi::Parameter { key: key.as_ptr(), value: value.as_ptr() })
@@ -69,19 +71,20 @@ impl<T: Native + Value> Instance<T> {
         };
         let mut message = Message::EMPTY;
         // SAFETY: the setup, its strings and the buffer all outlive the call.
-        let state =
-            NonNull::new(Call::Create.watched(|| unsafe { create(&setup, message.buffer()) }));
-        Ok(Self {
-            table,
-            state: state.ok_or_else(|| message.into_error("create"))?,
-            values: PhantomData,
-        })
+        let state = Call::Create.watched(|| unsafe { create(&setup, message.buffer()) });
+        match NonNull::new(state) {
+            Some(state) => Ok(Self { table, state, values: PhantomData }),
+            None => Err(message.into_error("create")),
+        }
     }
 
-    /// Both bounds are inclusive.
-    pub fn range(&self) -> Result<(u64, u64)> {
-        let (mut min, mut max) = (0, T::MAX);
-        if let Some(range) = self.table.range.filter(|_| T::TYPE != abi::VALUE_F64) {
+    /// Returns the least and the greatest value that the generator declares.
+    pub(crate) fn range(&self) -> Result<(u64, u64)> {
+        let mut min = 0;
+        let mut max = T::MAX;
+        if T::TYPE != abi::VALUE_F64
+            && let Some(range) = self.table.range
+        {
             // SAFETY: `state` came from this table's `create`.
             Call::Create.watched(|| unsafe { range(self.state.as_ptr(), &mut min, &mut max) });
         }
@@ -99,8 +102,8 @@ impl<T: Native + Value> Instance<T> {
 }
 
 impl<T> Instance<T> {
-    /// Calls into the extension `name` with its table, the state and the error buffer. False if the
-    /// plugin does not offer it.
+    /// Calls into the extension `name` with its table, the state and the error buffer, and says
+    /// whether the plugin offers it.
     ///
     /// # Safety
     /// `E` is the table that the ABI gives that name.
@@ -122,8 +125,8 @@ impl<T> Instance<T> {
         }
     }
 
-    /// False if the plugin has none.
-    pub fn self_test(&mut self) -> Result<bool> {
+    /// Runs the plugin's own test, and says whether it has one. A test that fails is an error.
+    pub(crate) fn self_test(&mut self) -> Result<bool> {
         // SAFETY: the table of that name, and a state from this table's `create`.
         unsafe {
             self.extension(abi::EXTENSION_SELF_TEST, |table: &abi::SelfTestTable, state, error| {
@@ -135,7 +138,8 @@ impl<T> Instance<T> {
 
 impl<T: Native> Feed<T> for Instance<T> {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
-        let (state, mut message) = (self.state.as_ptr(), Message::EMPTY);
+        let state = self.state.as_ptr();
+        let mut message = Message::EMPTY;
         // SAFETY: `state` came from this table's `create`, and `T` is the table's value type.
         let fill = || unsafe {
             Some(self.table.fill?(state, out.as_mut_ptr().cast(), out.len(), message.buffer()))
@@ -156,13 +160,15 @@ impl<T: Native> Feed<T> for Instance<T> {
     }
 
     fn save(&mut self) -> Result<Option<Vec<u8>>> {
-        /// Past any generator's, and short of what a garbled size would ask for.
+        /// This is past any generator's state, and short of what a garbled size would ask for.
         const LARGEST: usize = 1 << 28;
-        let (mut saved, mut size) = (Vec::<u8>::new(), 0);
+        let mut saved = Vec::<u8>::new();
+        let mut size = 0;
         // The first call only asks for the size.
         for _ in 0..2 {
             saved.resize(size, 0);
-            // SAFETY: as above, and `saved` has room for `size` bytes.
+            // SAFETY: the table is of that name, the state came from `create`, and `saved` has room
+            // for `size` bytes.
             let is_offered = unsafe {
                 self.extension(abi::EXTENSION_STATE, |table: &abi::StateTable, state, error| {
                     Some(table.save?(state, saved.as_mut_ptr().cast(), &mut size, error))
@@ -181,7 +187,7 @@ impl<T: Native> Feed<T> for Instance<T> {
     }
 
     fn restore(&mut self, saved: &[u8]) -> Result<bool> {
-        // SAFETY: as above.
+        // SAFETY: the table of that name, and a state from this table's `create`.
         unsafe {
             self.extension(abi::EXTENSION_STATE, |table: &abi::StateTable, state, error| {
                 Some(table.restore?(state, saved.as_ptr().cast(), saved.len(), error))

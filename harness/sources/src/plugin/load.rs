@@ -11,38 +11,47 @@ use libloading::Library;
 use rngprobe_sdk::abi;
 use serde::{Deserialize, Serialize};
 
-use super::isolation::Call;
+use super::calls::Call;
 use super::stable;
 
-/// Each stays loaded to the end of the work, so that its tables last as long.
+/// The libraries that have been loaded. Each stays so to the end of the work, so that its tables
+/// last as long.
 static LOADED: Mutex<Vec<Library>> = Mutex::new(Vec::new());
 
-/// Has the plugins, and their languages' runtimes, write out what they hold. Nothing of a plugin may
-/// be used afterwards.
-pub fn unload_all() {
+/// Has the plugins, and their languages' runtimes, write out what they hold. Nothing of a plugin
+/// may be used afterwards.
+pub(crate) fn unload_all() {
     LOADED.lock().unwrap_or_else(PoisonError::into_inner).clear();
 }
 
-pub struct Plugin {
+/// A plugin that has been loaded into this process.
+pub(crate) struct Plugin {
     pub generators: Vec<PluginGenerator>,
 }
 
-pub struct PluginGenerator {
+/// One generator of a loaded plugin, with the table of its functions.
+pub(crate) struct PluginGenerator {
     pub listing: Listing,
     pub table: &'static abi::GeneratorTable,
 }
 
+/// What a plugin says of one of its generators.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Listing {
+    /// The name that `name=` selects the generator by.
     pub name: String,
+    /// One line that says what the generator is, which may be empty.
     pub description: String,
+    /// The keys that the generator takes.
     pub keys: Vec<String>,
+    /// Whether the generator's instances share their state, so that only one may be open at a time.
     pub has_global_state: bool,
 }
 
 impl Plugin {
-    /// Runs the library's own code, so call this only within a copy of this process.
-    pub fn load(path: &Path) -> Result<Self> {
+    /// Loads the plugin at `path`. That runs the library's own code, so call this only within a
+    /// copy of this process.
+    pub(crate) fn load(path: &Path) -> Result<Self> {
         Call::Load.watched(|| Self::load_unwatched(path))
     }
 
@@ -65,7 +74,8 @@ impl Plugin {
         let entry = unsafe { library.get::<Entry>(abi::ENTRY_SYMBOL) }.map_err(|_| {
             anyhow!("this library is not an rngprobe plugin: it does not export {symbol}")
         })?;
-        // SAFETY: as above; every version's table starts with its version number.
+        // SAFETY: the ABI gives `entry` its type, and every version's table starts with its version
+        // number.
         let (table, version) = unsafe {
             let table = entry();
             ensure!(!table.is_null(), "the plugin's {symbol} returned null");
@@ -93,9 +103,12 @@ impl Plugin {
 impl PluginGenerator {
     fn read(table: &'static abi::GeneratorTable) -> Result<Self> {
         let text = |text: *const c_char| {
+            if text.is_null() {
+                return None;
+            }
             // SAFETY: the ABI promises a C string wherever the pointer is not null.
-            (!text.is_null())
-                .then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+            let text = unsafe { CStr::from_ptr(text) };
+            Some(text.to_string_lossy().into_owned())
         };
         let keys = text(table.keys).unwrap_or_default();
         let keys = keys.split(',').map(str::trim).filter(|key| !key.is_empty());

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+mod calls;
 mod checks;
 mod generator;
 mod host;
@@ -10,8 +11,11 @@ mod isolation;
 mod load;
 mod stable;
 
-pub use self::checks::{CHECKS, Check, CheckResult};
-pub use self::generator::Generator;
-pub use self::host::{is_hosted, serve_plugin};
+pub use self::checks::CheckResult;
+pub(crate) use self::checks::{CHECKS, Check};
+pub(crate) use self::generator::Generator;
+pub(crate) use self::host::is_hosted;
+pub use self::host::serve_plugin;
 pub use self::isolation::{Crash, Isolated};
-pub use self::load::{Listing, unload_all};
+pub use self::load::Listing;
+pub(crate) use self::load::unload_all;

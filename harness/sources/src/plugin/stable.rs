@@ -4,27 +4,31 @@ use std::ffi::c_void;
 use std::path::Path;
 
 use abi_stable::library::{LibraryError, ROOT_MODULE_LOADER_NAME_WITH_NUL, lib_header_from_path};
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 use libloading::Library;
 use rngprobe_sdk::abi::PluginTable;
 use rngprobe_sdk::stable::ModuleRef;
 
-/// The table of a library that describes its own layout, or None for one that does not.
-pub fn checked_table(library: &Library, path: &Path) -> Result<Option<&'static PluginTable>> {
+/// Checks the layout of a library that describes its own, and returns its table. It returns None
+/// for a library that does not.
+pub(crate) fn checked_table(
+    library: &Library,
+    path: &Path,
+) -> Result<Option<&'static PluginTable>> {
     // SAFETY: the symbol is looked up, never used.
     if unsafe { library.get::<*const c_void>(ROOT_MODULE_LOADER_NAME_WITH_NUL) }.is_err() {
         return Ok(None);
     }
-    // Not `load_from_file`, which caches by type and would return the first plugin every time.
+    // `load_from_file` will not do, since it caches by type and would return the first plugin every
+    // time.
     let module =
         lib_header_from_path(path).and_then(|header| header.init_root_module::<ModuleRef>());
-    module.map(|module| Some(module.plugin())).map_err(|error| {
-        // abi_stable's own message runs to hundreds of lines.
-        let cause = match error {
-            LibraryError::AbiInstability(_) => "its tables have another layout",
-            LibraryError::IncompatibleVersionNumber { .. } => "it has another ABI version",
-            _ => "its header cannot be read",
-        };
-        anyhow!("the plugin is not compatible: {cause}; rebuild it with rngprobe-sdk 1")
-    })
+    // abi_stable's own message runs to hundreds of lines.
+    let cause = match module {
+        Ok(module) => return Ok(Some(module.plugin())),
+        Err(LibraryError::AbiInstability(_)) => "its tables have another layout",
+        Err(LibraryError::IncompatibleVersionNumber { .. }) => "it has another ABI version",
+        Err(_) => "its header cannot be read",
+    };
+    bail!("the plugin is not compatible: {cause}; rebuild it with rngprobe-sdk 1")
 }

@@ -1,5 +1,5 @@
-//! The beginnings of the streams of a set, one after the other. Only one is open at a time, and none
-//! is held in memory.
+//! The beginnings of the streams of a set, one after the other. Only one is open at a time, and
+//! none is held in memory.
 
 use anyhow::{Error, Result};
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native};
@@ -8,29 +8,36 @@ use super::members::Members;
 use crate::remarks::Remarks;
 use crate::resolved::is_out_of_time;
 
-pub struct Sequence {
+/// The streams to read one after the other, and how much of each.
+pub(crate) struct Sequence {
     pub members: Members,
     /// How many numbers to take from each stream.
     pub lengths: Box<dyn Iterator<Item = u64> + Send>,
-    /// The source may refuse a stream past these, since the user never asks it for one.
+    /// How many streams the user hands out. The source may refuse a later one, since the user never
+    /// asks it for that.
     pub handed_out: u64,
     pub remarks: Remarks,
 }
 
+/// The feed that reads a [`Sequence`].
 struct InSequence<T> {
     sequence: Sequence,
     domain: Domain,
+    /// The number of the stream that is being read.
     index: u64,
-    /// None once a stream has ended early, or the last has given its numbers.
+    /// That stream's feed, or None once a stream has ended early or the last has given its numbers.
     feed: Option<Box<dyn Feed<T>>>,
+    /// How many more numbers to take from that stream.
     left: u64,
-    /// Held back until the values before it have been delivered.
+    /// An error that is held back until the values before it have been delivered.
     error: Option<Error>,
 }
 
 impl Sequence {
-    pub fn begin<T: Native>(mut self, first: Box<dyn Feed<T>>, domain: Domain) -> AnyFeed {
-        let (left, feed) = (self.lengths.next().unwrap_or(0), Some(first));
+    /// Returns the feed of the whole sequence, given that of its `first` stream.
+    pub(crate) fn begin<T: Native>(mut self, first: Box<dyn Feed<T>>, domain: Domain) -> AnyFeed {
+        let left = self.lengths.next().unwrap_or(0);
+        let feed = Some(first);
         T::erase(Box::new(InSequence { sequence: self, domain, index: 0, feed, left, error: None }))
     }
 }
@@ -38,11 +45,15 @@ impl Sequence {
 impl<T: Native> InSequence<T> {
     fn open_next(&mut self) -> Result<()> {
         // A generator with global state must be closed before it is opened again.
-        (self.feed, self.index) = (None, self.index + 1);
+        self.feed = None;
+        self.index += 1;
         let Sequence { members, lengths, handed_out, remarks } = &mut self.sequence;
         let Some(length) = lengths.next() else { return Ok(()) };
         match members.open_later(self.index, self.domain) {
-            Ok(feed) => (self.feed, self.left) = (Some(feed), length),
+            Ok(feed) => {
+                self.feed = Some(feed);
+                self.left = length;
+            }
             Err(error) if self.index < *handed_out || is_out_of_time(&error) => return Err(error),
             Err(error) => remarks.note(format!("the search for copies ended at {error:#}")),
         }
@@ -57,7 +68,9 @@ impl<T: Native> InSequence<T> {
         let most = self.left.min(out.len() as u64) as usize;
         let count = feed.read(&mut out[..most])?;
         self.left -= count as u64;
-        self.feed.take_if(|_| count == 0);
+        if count == 0 {
+            self.feed = None;
+        }
         Ok(count)
     }
 }
@@ -72,6 +85,11 @@ impl<T: Native> Feed<T> for InSequence<T> {
                 Err(error) => self.error = Some(error),
             }
         }
-        self.error.take_if(|_| filled == 0).map_or(Ok(filled), Err)
+        if filled == 0
+            && let Some(error) = self.error.take()
+        {
+            return Err(error);
+        }
+        Ok(filled)
     }
 }

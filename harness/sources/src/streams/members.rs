@@ -1,6 +1,6 @@
 //! Opens any one of the streams of a set.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::text::stream_names::StreamNames;
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
@@ -9,8 +9,9 @@ use super::scheme::Scheme;
 use crate::opener::{Opener, Start};
 use crate::remarks::Remarks;
 
-pub struct Members {
-    /// Each source, with its seed.
+/// What it takes to open any stream of a set, without the sources themselves.
+pub(crate) struct Members {
+    /// The opener of each source, with the seed to give it.
     pub openers: Vec<(Opener, u64)>,
     pub scheme: Scheme,
     pub names: StreamNames,
@@ -18,14 +19,15 @@ pub struct Members {
 }
 
 impl Members {
-    /// None if the source cannot jump so far.
-    pub fn try_open(&self, index: u64, remarks: &Remarks) -> Result<Option<Values>> {
+    /// Opens stream number `index`, or returns None if that needs a jump which the source cannot
+    /// make.
+    pub(crate) fn try_open(&self, index: u64, remarks: &Remarks) -> Result<Option<Values>> {
         self.deadline.check()?;
-        let &(ref opener, seed) = &self.openers[index as usize % self.openers.len()];
+        let (opener, seed) = &self.openers[index as usize % self.openers.len()];
         let start = match &self.scheme {
             Scheme::Seeds(seeds) => Start { seed: seeds.of(index), stream: 0 },
-            Scheme::Native | Scheme::Given => Start { seed, stream: index },
-            Scheme::Jump(_) | Scheme::Blocks(_) => Start { seed, stream: 0 },
+            Scheme::Native | Scheme::Given => Start { seed: *seed, stream: index },
+            Scheme::Jump(_) | Scheme::Blocks(_) => Start { seed: *seed, stream: 0 },
         };
         let opened = opener.open(start, self.deadline, remarks);
         let mut values = opened.with_context(|| self.names.of(&[index]))?;
@@ -33,17 +35,24 @@ impl Members {
         let steps = index.checked_mul(distance);
         let steps = steps
             .context("the last stream would start beyond number 2^64; try a shorter --block")?;
-        Ok(values.feed.jump(steps)?.then_some(values))
+        if values.feed.jump(steps)? { Ok(Some(values)) } else { Ok(None) }
     }
 
-    pub fn open(&self, index: u64, remarks: &Remarks) -> Result<Values> {
+    /// Opens stream number `index`.
+    pub(crate) fn open(&self, index: u64, remarks: &Remarks) -> Result<Values> {
         self.try_open(index, remarks)?.context("the source cannot jump")
     }
 
-    /// One that must be of the type and the `domain` of the first.
-    pub fn open_later<T: Native>(&self, index: u64, domain: Domain) -> Result<Box<dyn Feed<T>>> {
-        let Values { feed, domain: its } = self.open(index, &Remarks::default())?;
-        let unlike = || format!("{} differ in their type or range", self.names.of(&[0, index]));
-        T::recover(feed).filter(|_| its == domain).with_context(unlike)
+    /// Opens a stream after the first, whose type and `domain` it must have too.
+    pub(crate) fn open_later<T: Native>(
+        &self,
+        index: u64,
+        domain: Domain,
+    ) -> Result<Box<dyn Feed<T>>> {
+        let values = self.open(index, &Remarks::default())?;
+        match T::recover(values.feed) {
+            Some(feed) if values.domain == domain => Ok(feed),
+            _ => bail!("{} differ in their type or range", self.names.of(&[0, index])),
+        }
     }
 }

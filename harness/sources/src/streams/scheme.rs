@@ -2,8 +2,10 @@
 
 use rngprobe_base::values::seeds::Seeds;
 
+/// A way to give each job of a parallel run a stream of its own.
 #[derive(Clone, PartialEq, Eq)]
 pub enum Scheme {
+    /// Each job starts the generator with a seed of its own.
     Seeds(Seeds),
     /// Job j has the generator's own stream number j.
     Native,

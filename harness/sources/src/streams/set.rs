@@ -13,32 +13,40 @@ use crate::remarks::Remarks;
 use crate::resolved::ResolvedSource;
 use crate::stream::{self, Stream};
 
+/// The streams that a scheme makes of a source. None is opened until it is read.
 #[derive(Clone)]
 pub struct StreamSet<'a> {
+    /// The source that the streams are made from, or one for each if they are given.
     pub sources: &'a [ResolvedSource],
+    /// How the streams are handed out.
     pub scheme: Scheme,
+    /// The seed of each source that has none of its own, unless the scheme gives the seeds.
     pub seed: u64,
     /// How many streams the user hands out.
     pub size: u64,
     /// How many numbers to drop from the start of each, beyond those that the source drops.
     pub discard: u64,
-    /// Starting thousands of streams may take long.
+    /// When to give up, since starting thousands of streams may take long.
     pub deadline: Deadline,
 }
 
 impl<'a> StreamSet<'a> {
+    /// Makes a set of `size` streams, with nothing discarded and no deadline.
     pub fn new(sources: &'a [ResolvedSource], scheme: Scheme, seed: u64, size: u64) -> Self {
         Self { sources, scheme, seed, size, discard: 0, deadline: Deadline::NONE }
     }
 
+    /// Returns the set that another scheme makes of the same sources.
     pub fn with_scheme(&self, scheme: Scheme) -> Self {
         Self { scheme, ..self.clone() }
     }
 
+    /// Returns the same set with another deadline.
     pub fn until(&self, deadline: Deadline) -> Self {
         Self { deadline, ..self.clone() }
     }
 
+    /// Returns what a report calls the streams.
     pub fn names(&self) -> StreamNames {
         match &self.scheme {
             Scheme::Seeds(seeds) => StreamNames::Seeds(seeds.clone()),
@@ -49,7 +57,7 @@ impl<'a> StreamSet<'a> {
         }
     }
 
-    /// How many streams the scheme could make.
+    /// Returns how many streams the scheme could make.
     pub fn most(&self) -> u64 {
         match &self.scheme {
             Scheme::Seeds(seeds) => seeds.count().unwrap_or(u64::MAX),
@@ -60,37 +68,44 @@ impl<'a> StreamSet<'a> {
     }
 
     fn members(&self) -> Result<Members> {
-        let opener = |source: &ResolvedSource| {
+        let mut openers = Vec::new();
+        for source in self.sources {
             let mut opener = source.opener()?;
             opener.shape = opener.shape.discarding(self.discard);
-            Ok((opener, source.seed_or(self.seed)))
-        };
-        let openers = self.sources.iter().map(opener).collect::<Result<_>>()?;
-        let (scheme, names) = (self.scheme.clone(), self.names());
-        Ok(Members { openers, scheme, names, deadline: self.deadline })
+            openers.push((opener, source.seed_or(self.seed)));
+        }
+        Ok(Members {
+            openers,
+            scheme: self.scheme.clone(),
+            names: self.names(),
+            deadline: self.deadline,
+        })
     }
 
-    /// One of the streams. With blocks, the source that they are cut from.
+    /// Opens stream number `index`. With blocks, this opens the source that they are cut from.
     pub fn open(&self, index: u64) -> Result<Box<dyn Stream>> {
         let remarks = Remarks::default();
         Ok(stream::of(self.members()?.open(index, &remarks)?, remarks))
     }
 
-    /// Enough of a stream's first numbers to tell it from any other.
+    /// Returns enough of a stream's first numbers to tell it from any other.
     pub fn opening(&self, index: u64) -> Result<Vec<u32>> {
-        let (mut stream, mut words) = (self.open(index)?, vec![0; 128]);
-        read_fully(&mut words, |out| stream.read_numbers(out, None)).1.map(|()| words)
+        let mut stream = self.open(index)?;
+        let mut words = vec![0; 128];
+        let (_, result) = read_fully(&mut words, |out| stream.read_numbers(out, None));
+        result?;
+        Ok(words)
     }
 
-    /// A generator with only one stream ignores the number. One with faulty streams may ignore a
-    /// part of it, so each bit is tried.
+    /// Says whether the generator has streams of its own. One with only one stream ignores the
+    /// number. One with faulty streams may ignore a part of it, so each bit is tried.
     fn has_native_streams(&self) -> Result<bool> {
         let first = self.opening(0)?;
         let differs = |index| self.opening(index).is_ok_and(|other| other != first);
         Ok(self.opening(1)? != first || (1..20).map(|bit| 1 << bit).any(differs))
     }
 
-    /// Whether the source offers this scheme.
+    /// Says whether the source offers this scheme.
     pub fn is_offered(&self) -> Result<bool> {
         let source = &self.sources[0];
         Ok(match self.scheme {
@@ -105,8 +120,10 @@ impl<'a> StreamSet<'a> {
         })
     }
 
+    /// Opens one stream in which those of the set take turns.
     pub fn interleave(&self, order: Interleaving) -> Result<Box<dyn Stream>> {
-        let (members, remarks) = (self.members()?, Remarks::default());
+        let members = self.members()?;
+        let remarks = Remarks::default();
         let Values { feed, domain } = members.open(0, &remarks)?;
         // The blocks in their own order are the source itself.
         let is_source =
@@ -120,15 +137,21 @@ impl<'a> StreamSet<'a> {
         Ok(stream::of(Values { feed, domain }, remarks))
     }
 
-    /// So many numbers of each stream in turn. Not for blocks.
+    /// Opens one stream that has the beginning of each of the set's, with these `lengths`. The
+    /// scheme must not be blocks.
     pub fn in_sequence(
         &self,
         lengths: impl Iterator<Item = u64> + Send + 'static,
     ) -> Result<Box<dyn Stream>> {
-        let (members, remarks) = (self.members()?, Remarks::default());
+        let members = self.members()?;
+        let remarks = Remarks::default();
         let Values { feed, domain } = members.open(0, &remarks)?;
-        let (lengths, handed_out) = (Box::new(lengths), self.size);
-        let sequence = Sequence { members, lengths, handed_out, remarks: remarks.clone() };
+        let sequence = Sequence {
+            members,
+            lengths: Box::new(lengths),
+            handed_out: self.size,
+            remarks: remarks.clone(),
+        };
         let feed = match feed {
             AnyFeed::U32(feed) => sequence.begin(feed, domain),
             AnyFeed::U64(feed) => sequence.begin(feed, domain),
@@ -150,8 +173,8 @@ mod tests {
     fn each_scheme_deals_the_streams_that_it_names() {
         // One generator that jumps and one that cannot.
         for name in ["pcg32", "r250"] {
-            let (sources, whole) =
-                (&[ResolvedSource::resolve(name).unwrap()], words(name, 5, 2_000_000));
+            let sources = &[ResolvedSource::resolve(name).unwrap()];
+            let whole = words(name, 5, 2_000_000);
             let cut = |block: usize, size: usize, stream: usize| {
                 whole.chunks(block).skip(stream).step_by(size).flatten().copied().collect()
             };
@@ -167,25 +190,19 @@ mod tests {
             ];
             for (scheme, size, stream) in cases {
                 let set = StreamSet::new(sources, scheme, 5, size);
-                assert_eq!(
-                    set.is_offered().unwrap(),
-                    name == "pcg32" || set.scheme != Scheme::Jump(1000)
-                );
+                let is_offered = name == "pcg32" || set.scheme != Scheme::Jump(1000);
+                assert_eq!(set.is_offered().unwrap(), is_offered);
+                if !is_offered {
+                    continue;
+                }
                 let streams = [0, 1, 2].map(stream);
                 let expected: Vec<u32> = (0..9)
                     .flat_map(|turn| &streams[turn % 3][turn / 3 * 11..][..11])
                     .copied()
                     .collect();
-                for length in [None, Some(33)].into_iter().filter(|_| set.is_offered().unwrap()) {
-                    assert_eq!(
-                        read(
-                            set.interleave(Interleaving { streams: 3, turn_length: 11, length })
-                                .unwrap()
-                                .as_mut(),
-                            99
-                        ),
-                        expected
-                    );
+                for length in [None, Some(33)] {
+                    let order = Interleaving { streams: 3, turn_length: 11, length };
+                    assert_eq!(read(set.interleave(order).unwrap().as_mut(), 99), expected);
                 }
             }
         }

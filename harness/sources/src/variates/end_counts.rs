@@ -3,34 +3,44 @@
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::values::distribution::Distribution;
 
+/// A count of the reals that were read, and of those that were exactly at each end.
 #[derive(Clone, Copy)]
-pub struct EndCounts {
+pub(crate) struct EndCounts {
     pub distribution: Distribution,
     pub values: u64,
+    /// How many were at the lower end, and how many at the upper.
     pub at_ends: [u64; 2],
 }
 
 impl EndCounts {
-    pub fn plus(self, other: Self) -> Self {
+    pub(crate) fn plus(self, other: Self) -> Self {
         let at_ends = [0, 1].map(|end| self.at_ends[end] + other.at_ends[end]);
         Self { values: self.values + other.values, at_ends, ..self }
     }
 
-    pub fn note(self) -> Option<String> {
-        let dangers = match self.distribution == Distribution::UNIT {
-            true => [
+    /// Returns the note for the report, or None if no value was at an end.
+    pub(crate) fn note(self) -> Option<String> {
+        let dangers = if self.distribution == Distribution::UNIT {
+            [
                 "which makes log(u) infinite",
                 "which makes floor(n u) equal to n and log(1 - u) infinite",
-            ],
-            false => ["the very start of the range", "the very end of the range"],
+            ]
+        } else {
+            ["the very start of the range", "the very end of the range"]
         };
-        let ends = self.distribution.bounds().into_iter().zip(self.at_ends).zip(dangers);
-        let told = ends.filter_map(|((bound, found), danger)| {
-            let (bound, is) = (bound.filter(|_| found > 0)?, if found == 1 { "is" } else { "are" });
-            Some(format!("{} {is} exactly {bound}, {danger}", count(found)))
-        });
-        let told: Vec<String> = told.collect();
-        (!told.is_empty())
-            .then(|| format!("of the {} values read, {}", count(self.values), told.join(", and ")))
+        let mut clauses = Vec::new();
+        for (end, bound) in self.distribution.bounds().into_iter().enumerate() {
+            let found = self.at_ends[end];
+            if let Some(bound) = bound
+                && found > 0
+            {
+                let is = if found == 1 { "is" } else { "are" };
+                clauses.push(format!("{} {is} exactly {bound}, {}", count(found), dangers[end]));
+            }
+        }
+        if clauses.is_empty() {
+            return None;
+        }
+        Some(format!("of the {} values read, {}", count(self.values), clauses.join(", and ")))
     }
 }

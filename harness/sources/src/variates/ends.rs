@@ -15,7 +15,9 @@ struct Counting {
     remarks: Remarks,
 }
 
-pub fn counted(
+/// Returns a feed of the same values that counts in `remarks` those at an end of the distribution's
+/// range, if that has any.
+pub(crate) fn counted(
     inner: Box<dyn Feed<f64>>,
     distribution: Distribution,
     remarks: &Remarks,
@@ -30,14 +32,18 @@ impl Feed<f64> for Counting {
     fn read(&mut self, out: &mut [f64]) -> Result<usize> {
         let count = self.inner.read(out)?;
         let at_ends = self.distribution.bounds().map(|bound| {
+            // No value equals NaN, which stands for an end that the range does not have.
             let bound = bound.unwrap_or(f64::NAN);
             vectorized(
                 #[inline(always)]
                 || out[..count].iter().map(|&x| u64::from(x == bound)).sum(),
             )
         });
-        let (distribution, values) = (self.distribution, count as u64);
-        self.remarks.count(EndCounts { distribution, values, at_ends });
+        self.remarks.count(EndCounts {
+            distribution: self.distribution,
+            values: count as u64,
+            at_ends,
+        });
         Ok(count)
     }
 

@@ -4,10 +4,12 @@ use std::sync::LazyLock;
 
 use rngprobe_base::values::distribution::{End, Family};
 
-/// The pieces to a unit. Each is the cubic with the true value and slope at both its ends.
+/// The number of pieces to a unit. Each is the cubic with the true value and slope at both its
+/// ends.
 const PIECES: f64 = 512.0;
 
-pub struct Function {
+/// A distribution function as a table of cubics, of which the first begins at `start`.
+pub(crate) struct Function {
     start: f64,
     cubics: Vec<[f64; 4]>,
 }
@@ -18,7 +20,7 @@ static EXPONENTIAL: LazyLock<Function> =
 static UNIFORM: LazyLock<Function> = LazyLock::new(|| Function::between(Family::Uniform, 0.0, 1.0));
 
 impl Function {
-    pub fn of(family: Family) -> &'static Self {
+    pub(crate) fn of(family: Family) -> &'static Self {
         match family {
             Family::Uniform => &UNIFORM,
             Family::Normal => &NORMAL,
@@ -32,7 +34,8 @@ impl Function {
             (family.tail(End::Lower, z), family.density(z) / PIECES)
         };
         let cubic = |index| {
-            let ((low, low_slope), (high, high_slope)) = (knot(index), knot(index + 1));
+            let (low, low_slope) = knot(index);
+            let (high, high_slope) = knot(index + 1);
             let rise = high - low;
             [
                 low,
@@ -46,12 +49,13 @@ impl Function {
         Self { start, cubics }
     }
 
-    /// The chance of a standard value below `z`.
+    /// Returns the chance of a standard value below `z`.
     #[inline(always)]
-    pub fn at(&self, z: f64) -> f64 {
+    pub(crate) fn at(&self, z: f64) -> f64 {
         let place = ((z - self.start) * PIECES).clamp(0.0, (self.cubics.len() - 1) as f64);
         let index = place as u32;
-        let ([a, b, c, d], t) = (self.cubics[index as usize], place - f64::from(index));
+        let [a, b, c, d] = self.cubics[index as usize];
+        let t = place - f64::from(index);
         a + t * (b + t * (c + t * d))
     }
 }

@@ -4,11 +4,13 @@
 use rngprobe_base::text::numbers::plain;
 use rngprobe_base::values::distribution::{Distribution, End, Family};
 
+/// The fewest values that a guess is made from.
 const LEAST_VALUES: usize = 64;
-pub const MOST_VALUES: usize = 4096;
+/// The most values that a guess is made from.
+pub(crate) const MOST_VALUES: usize = 4096;
 
-/// The most that the values may depart from a fit, in units of 1 / sqrt(n). It is wide, since a faulty
-/// sampler should be recognised too.
+/// The most that the values may depart from a fit, in units of 1 / sqrt(n). It is wide, since a
+/// faulty sampler should be recognised too.
 const TOLERANCE: f64 = 3.5;
 
 struct Sample {
@@ -16,117 +18,189 @@ struct Sample {
 }
 
 impl Sample {
+    /// Sorts the first of the `values`, or returns None if they are too few or not all finite.
     fn of(values: &[f64]) -> Option<Self> {
         let mut sorted = values[..values.len().min(MOST_VALUES)].to_vec();
         sorted.sort_by(f64::total_cmp);
         let is_usable = sorted.len() >= LEAST_VALUES && sorted.iter().all(|x| x.is_finite());
-        is_usable.then_some(Self { sorted })
+        if is_usable { Some(Self { sorted }) } else { None }
     }
 
     fn count(&self) -> f64 {
         self.sorted.len() as f64
     }
 
-    /// Kolmogorov's statistic.
+    /// Returns Kolmogorov's statistic, which says how far the sample is from a distribution.
     fn departure(&self, Distribution { family, location, scale }: Distribution) -> f64 {
-        let apart = |(index, x): (usize, &f64)| {
-            (family.tail(End::Lower, (x - location) / scale) - (index as f64 + 0.5) / self.count())
-                .abs()
-        };
-        self.sorted.iter().enumerate().map(apart).fold(0.0, f64::max) * self.count().sqrt()
+        let mut furthest = 0.0_f64;
+        for (index, x) in self.sorted.iter().enumerate() {
+            let expected = family.tail(End::Lower, (x - location) / scale);
+            let found = (index as f64 + 0.5) / self.count();
+            furthest = furthest.max((expected - found).abs());
+        }
+        furthest * self.count().sqrt()
     }
 
+    /// Fits each family to the sample and returns the nearest, unless even that is too far.
     fn best_fit(&self) -> Option<Distribution> {
-        let (least, most) = (self.sorted[0], self.sorted[self.sorted.len() - 1]);
+        let least = self.sorted[0];
+        let most = self.sorted[self.sorted.len() - 1];
         let mean = self.sorted.iter().sum::<f64>() / self.count();
         let variance = self.sorted.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / self.count();
-        let fits = [
-            (Family::Uniform, least, most - least),
-            (Family::Normal, mean, variance.sqrt()),
-            (Family::Exponential, 0.0, if least < 0.0 { 0.0 } else { mean }),
+        let mut fits = vec![
+            Distribution { family: Family::Uniform, location: least, scale: most - least },
+            Distribution { family: Family::Normal, location: mean, scale: variance.sqrt() },
         ];
-        let fits = fits.into_iter().filter(|(.., scale)| scale.is_normal() && *scale > 0.0);
-        let fits = fits.map(|(family, location, scale)| Distribution { family, location, scale });
-        let best = fits.min_by(|a, b| self.departure(*a).total_cmp(&self.departure(*b)));
-        best.filter(|&best| self.departure(best) < TOLERANCE)
+        if least >= 0.0 {
+            fits.push(Distribution { family: Family::Exponential, location: 0.0, scale: mean });
+        }
+        fits.retain(|fit| fit.scale.is_normal() && fit.scale > 0.0);
+        let best =
+            fits.into_iter().min_by(|a, b| self.departure(*a).total_cmp(&self.departure(*b)))?;
+        if self.departure(best) < TOLERANCE { Some(best) } else { None }
     }
 }
 
-/// A number of one digit, or with a 5 after it, that lies from `low` to `high`.
+/// Returns a number from `low` to `high` that has one digit, or a 5 after that, if there is any.
 fn round_between(low: f64, high: f64) -> Option<f64> {
-    let (middle, unit) = (f64::midpoint(low, high), libm::log10(low.abs().max(high.abs())).floor());
+    let middle = f64::midpoint(low, high);
+    let unit = libm::log10(low.abs().max(high.abs())).floor();
     let steps = [10.0, 1.0, 0.5].map(|step| step * libm::exp10(unit));
     let near = steps.map(|step| (middle / step).round() * step);
     [0.0].into_iter().chain(near).find(|value| (low..=high).contains(value))
 }
 
-/// Each parameter's key, its usual value, and the interval in which the sample puts it.
-fn parameters(
-    Distribution { family, location, scale }: Distribution,
-    count: f64,
-) -> Vec<(&'static str, f64, [f64; 2])> {
-    let (error, gap) = (4.0 / count.sqrt(), 10.0 * scale / count);
-    let about = |value: f64, error: f64| [value - error, value + error];
-    match family {
-        Family::Uniform => vec![
-            ("min", 0.0, [location - gap, location]),
-            ("max", 1.0, [location + scale, location + scale + gap]),
-        ],
-        Family::Normal => {
-            vec![
-                ("mean", 0.0, about(location, error * scale)),
-                ("sd", 1.0, about(scale, error * scale)),
-            ]
+/// A parameter of a fit, with the interval in which the sample puts it.
+struct Parameter {
+    key: &'static str,
+    /// The value that the parameter has if its key is not given.
+    usual: f64,
+    low: f64,
+    high: f64,
+}
+
+impl Parameter {
+    /// Returns the parameters of a `fit` to `count` values.
+    fn all_of(fit: Distribution, count: f64) -> Vec<Self> {
+        let Distribution { family, location, scale } = fit;
+        let error = 4.0 / count.sqrt();
+        let about = |key, usual, value: f64, error: f64| Self {
+            key,
+            usual,
+            low: value - error,
+            high: value + error,
+        };
+        match family {
+            Family::Uniform => {
+                let gap = 10.0 * scale / count;
+                let most = location + scale;
+                vec![
+                    Self { key: "min", usual: 0.0, low: location - gap, high: location },
+                    Self { key: "max", usual: 1.0, low: most, high: most + gap },
+                ]
+            }
+            Family::Normal => vec![
+                about("mean", 0.0, location, error * scale),
+                about("sd", 1.0, scale, error * scale),
+            ],
+            Family::Exponential => vec![about("rate", 1.0, scale.recip(), error / scale)],
         }
-        Family::Exponential => vec![("rate", 1.0, about(scale.recip(), error / scale))],
+    }
+
+    fn may_be_usual(&self) -> bool {
+        (self.low..=self.high).contains(&self.usual)
+    }
+
+    /// Writes the key after a comma, if the interval holds a round value for it.
+    fn with_round_value(&self) -> Option<String> {
+        let round = round_between(self.low, self.high)?;
+        Some(format!(",{}={}", self.key, round as f32))
+    }
+
+    fn with_rough_value(&self) -> String {
+        format!("{} (about {})", self.key, plain(f64::midpoint(self.low, self.high)))
     }
 }
 
-/// The keys that these values call for, and a clause to follow them. None if they fit no distribution.
-pub fn keys_for(values: &[f64]) -> Option<(Family, Option<String>)> {
-    let sample = Sample::of(values)?;
-    let fit = sample.best_fit()?;
-    let mut unusual = parameters(fit, sample.count());
-    unusual.retain(|(_, usual, [low, high])| !(low..=high).contains(&usual));
-    if unusual.is_empty() {
-        let name = fit.family.name();
-        return Some((fit.family, (fit.family != Family::Uniform).then(|| format!("dist={name}"))));
+/// A distribution that some values seem to have, and that the user would have to declare.
+pub(crate) struct Guess {
+    pub family: Family,
+    /// The keys that declare it, and a clause to follow them if the parameters are not the usual
+    /// ones.
+    pub keys: String,
+}
+
+impl Guess {
+    /// Returns None if the `values` fit no distribution, or the uniform one from 0 to 1, which
+    /// needs no keys.
+    pub(crate) fn of(values: &[f64]) -> Option<Self> {
+        let sample = Sample::of(values)?;
+        let fit = sample.best_fit()?;
+        let mut unusual = Parameter::all_of(fit, sample.count());
+        unusual.retain(|parameter| !parameter.may_be_usual());
+        let mut keys = format!("dist={}", fit.family.name());
+        if !unusual.is_empty() {
+            let round: Option<String> = unusual.iter().map(Parameter::with_round_value).collect();
+            keys += &match round {
+                Some(round) => {
+                    format!("{round} if those values are exact, and else the exact ones")
+                }
+                None => {
+                    let rough: Vec<String> =
+                        unusual.iter().map(Parameter::with_rough_value).collect();
+                    format!(" with the exact {}", rough.join(" and "))
+                }
+            };
+        } else if fit.family == Family::Uniform {
+            return None;
+        }
+        Some(Self { family: fit.family, keys })
     }
-    let round = |&(key, _, [low, high]): &(&str, f64, [f64; 2])| {
-        Some(format!(",{key}={}", round_between(low, high)? as f32))
-    };
-    let near = |&(key, _, [low, high]): &(&str, f64, [f64; 2])| {
-        format!("{key} (about {})", plain(f64::midpoint(low, high)))
-    };
-    let parameters = match unusual.iter().map(round).collect::<Option<String>>() {
-        Some(round) => format!("{round} if those values are exact, and else the exact ones"),
-        None => format!(
-            " with the exact {}",
-            unusual.iter().map(near).collect::<Vec<_>>().join(" and ")
-        ),
-    };
-    Some((fit.family, Some(format!("dist={}{parameters}", fit.family.name()))))
+
+    fn advice(&self) -> String {
+        let look = match self.family {
+            Family::Uniform => "uniform on another range",
+            family => family.name(),
+        };
+        format!("the values look {look}, so add the key {}", self.keys)
+    }
 }
 
-fn advice(values: &[f64]) -> Option<String> {
-    let (family, keys) = keys_for(values)?;
-    let look = if family == Family::Uniform { "uniform on another range" } else { family.name() };
-    Some(format!("the values look {look}, so add the key {}", keys?))
-}
-
-/// The end of a message about a real that is not between 0 and 1, which is among `values`.
-pub fn advice_for_strays(values: &[f64]) -> String {
+/// Returns the end of a message about a real that is not between 0 and 1, which is among `values`.
+pub(crate) fn advice_for_strays(values: &[f64]) -> String {
     let strays = values.iter().filter(|u| u.is_finite() && !(0.0..=1.0).contains(*u)).count();
-    let general = "dist= declares normal or exponential values, or another range";
-    let advice = advice(values).or((strays > 1).then(|| general.to_owned()));
-    advice.map_or(String::new(), |advice| format!("; {advice}"))
+    match Guess::of(values) {
+        Some(guess) => format!("; {}", guess.advice()),
+        None if strays > 1 => {
+            "; dist= declares normal or exponential values, or another range".to_owned()
+        }
+        None => String::new(),
+    }
 }
 
-/// For values between 0 and 1, which every test will fail if they were never meant to be uniform.
-pub fn note_if_not_uniform(values: &[f64]) -> Option<String> {
+/// Returns a note if values between 0 and 1 fit some other distribution than the uniform one. Every
+/// test will fail them if they were never meant to be uniform.
+pub(crate) fn note_if_not_uniform(values: &[f64]) -> Option<String> {
     let is_far = Sample::of(values)?.departure(Distribution::UNIT) > TOLERANCE;
-    Some(format!(
-        "{}, unless they should be uniform from 0 to 1",
-        advice(values).filter(|_| is_far)?
-    ))
+    if !is_far {
+        return None;
+    }
+    Some(format!("{}, unless they should be uniform from 0 to 1", Guess::of(values)?.advice()))
+}
+
+#[cfg(test)]
+mod tests {
+    use rngprobe_testing::uniforms;
+
+    use super::*;
+
+    #[test]
+    fn plain_uniforms_have_a_fit_and_a_heavy_tail_has_none() {
+        let family = |make: fn(f64) -> f64| {
+            let values: Vec<f64> = uniforms(3, 4000).map(make).collect();
+            Sample::of(&values).unwrap().best_fit().map(|fit| fit.family)
+        };
+        assert_eq!(family(|u| u), Some(Family::Uniform));
+        assert_eq!(family(|u| 1.0 / u), None);
+    }
 }

@@ -1,14 +1,14 @@
 //! Reals of a declared distribution become uniform ones, through their distribution function.
 
-pub mod end_counts;
+pub(crate) mod end_counts;
 mod ends;
 mod function;
-pub mod guess;
+pub(crate) mod guess;
 mod keys;
 mod precision;
 #[cfg(test)]
 mod tests;
 mod transform;
 
-pub use self::keys::declared;
-pub use self::transform::made_uniform;
+pub(crate) use self::keys::declared;
+pub(crate) use self::transform::made_uniform;

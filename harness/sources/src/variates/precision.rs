@@ -2,47 +2,47 @@
 
 use std::fmt;
 
-/// With fewer values, some format might fit by chance.
+/// The fewest values that a precision is found from. With fewer, some format might fit by chance.
 const LEAST_EVIDENCE: usize = 16;
 
 /// The significant bits of bfloat16, float16 and single precision.
 const FLOATS: [i32; 3] = [8, 11, 24];
 
-/// Finer decimals make no difference to any test.
+/// The most significant digits that are looked for. More make no difference to any test.
 const MOST_DIGITS: i32 = 12;
 
+/// How many decimals, significant digits or significant bits some reals were rounded to.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Precision {
+pub(crate) enum Precision {
     Decimals(i32),
     Digits(i32),
     Bits(i32),
 }
 
 impl Precision {
-    /// The coarsest that all the `values` have, if any.
-    pub fn of(values: &[f64]) -> Option<Self> {
+    /// Returns the coarsest precision that all the `values` have, if they have any.
+    pub(crate) fn of(values: &[f64]) -> Option<Self> {
         let values: Vec<f64> = values.iter().copied().filter(|x| x.is_normal()).collect();
+        if values.len() < LEAST_EVIDENCE {
+            return None;
+        }
+        let fits = |own: &Self| values.iter().all(|&x| own.holds(x));
+        let bits = FLOATS.into_iter().map(Self::Bits).find(fits);
+        let digits = (1..=MOST_DIGITS).map(Self::Digits).find(fits);
+        let decimals = (0..=2 * MOST_DIGITS).map(Self::Decimals).find(fits);
         let coarseness = |own: &Self| values.iter().map(|&x| libm::log(own.step(x))).sum::<f64>();
-        let first = |mut all: Box<dyn Iterator<Item = Self>>| {
-            all.find(|own| values.iter().all(|&x| own.holds(x)))
-        };
-        let kinds = [
-            first(Box::new(FLOATS.into_iter().map(Self::Bits))),
-            first(Box::new((1..=MOST_DIGITS).map(Self::Digits))),
-            first(Box::new((0..=2 * MOST_DIGITS).map(Self::Decimals))),
-        ];
-        let found =
-            kinds.into_iter().flatten().max_by(|a, b| coarseness(a).total_cmp(&coarseness(b)));
-        found.filter(|_| values.len() >= LEAST_EVIDENCE)
+        let fitting = [bits, digits, decimals].into_iter().flatten();
+        fitting.max_by(|a, b| coarseness(a).total_cmp(&coarseness(b)))
     }
 
+    /// Says whether `x` is a whole number of steps.
     fn holds(self, x: f64) -> bool {
         let steps = x.abs() / self.step(x);
         steps < 1e13 && (steps - steps.round()).abs() <= 8.0 * f64::EPSILON * steps
     }
 
-    /// The distance between values of the size of `x`.
-    pub fn step(self, x: f64) -> f64 {
+    /// Returns the distance between values of the size of `x`.
+    pub(crate) fn step(self, x: f64) -> f64 {
         match self {
             Self::Decimals(decimals) => libm::exp10((-decimals).into()),
             _ if x == 0.0 => 0.0,
@@ -53,8 +53,9 @@ impl Precision {
         }
     }
 
-    /// The reals that round to `x`. The step is shorter just below a power of the radix.
-    pub fn interval(self, x: f64) -> [f64; 2] {
+    /// Returns the least and the greatest real that round to `x`. The step is shorter just below a
+    /// power of the radix.
+    pub(crate) fn interval(self, x: f64) -> [f64; 2] {
         let outward = self.step(x);
         let inward = if let Self::Decimals(_) = self {
             outward

@@ -4,11 +4,12 @@ use rngprobe_base::values::feed::{AnyFeed, Domain, Values, read_fully};
 use rngprobe_testing::{Listed, assert_close, uniforms};
 
 use super::function::Function;
+use super::guess::Guess;
 use super::precision::Precision;
-use super::{declared, guess, made_uniform};
+use super::{declared, made_uniform};
 use crate::remarks::Remarks;
 
-/// By the method of Box and Muller.
+/// Makes standard normal values by the method of Box and Muller.
 fn normals(count: usize) -> Vec<f64> {
     let angles = uniforms(2, count).map(|u| libm::cos(std::f64::consts::TAU * u));
     uniforms(1, count).zip(angles).map(|(u, cos)| (-2.0 * libm::log(u)).sqrt() * cos).collect()
@@ -25,7 +26,9 @@ fn transformed(keys: &str, values: &[f64]) -> anyhow::Result<Vec<f64>> {
         unreachable!()
     };
     let mut out = vec![0.0; values.len()];
-    read_fully(&mut out, |out| feed.read(out)).1.map(|()| out)
+    let (_, result) = read_fully(&mut out, |out| feed.read(out));
+    result?;
+    Ok(out)
 }
 
 #[test]
@@ -77,7 +80,7 @@ fn wrong_keys_and_impossible_values_are_refused() {
 
 #[test]
 fn a_guess_gives_round_parameters_or_asks_for_them() {
-    let of = |values: Vec<f64>| guess::keys_for(&values).map(|(_, keys)| keys.unwrap_or_default());
+    let of = |values: Vec<f64>| Guess::of(&values).map(|guess| guess.keys);
     let from_uniforms = |make: fn(f64) -> f64| of(uniforms(3, 4000).map(make).collect());
     assert_eq!(of(normals(4000)).unwrap(), "dist=normal");
     let wide = of(normals(4000).iter().map(|z| 10.0 + 0.5 * z).collect()).unwrap();
@@ -85,5 +88,6 @@ fn a_guess_gives_round_parameters_or_asks_for_them() {
     assert_eq!(from_uniforms(|u| -libm::log(u)).unwrap(), "dist=exponential");
     assert!(from_uniforms(|u| 2.0 * u - 1.0).unwrap().starts_with("dist=uniform,min=-1 "));
     assert!(from_uniforms(|u| 6.25 * u).unwrap().starts_with("dist=uniform with the exact max"));
-    assert_eq!((from_uniforms(|u| u).unwrap(), from_uniforms(|u| 1.0 / u)), (String::new(), None));
+    assert_eq!(from_uniforms(|u| u), None);
+    assert_eq!(from_uniforms(|u| 1.0 / u), None);
 }

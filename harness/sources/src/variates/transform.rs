@@ -1,9 +1,9 @@
 //! The feed that makes variates uniform.
 //!
 //! A rounded value stands for an interval of reals, and so for an interval of u. A point of that is
-//! chosen at random, which makes the u of a perfect source exactly uniform (Brockwell 2007, "Universal
-//! residuals: a multivariate transformation"). The choice is a hash of the latest values, so that
-//! numbers which repeat still do.
+//! chosen at random, which makes the u of a perfect source exactly uniform (Brockwell 2007,
+//! "Universal residuals: a multivariate transformation"). The choice is a hash of the latest
+//! values, so that numbers which repeat still do.
 
 use anyhow::{Result, bail, ensure};
 use rngprobe_base::values::distribution::{Distribution, End, Family, IMPOSSIBLE};
@@ -16,47 +16,60 @@ use super::precision::Precision;
 use crate::read_ahead::ReadAhead;
 use crate::remarks::Remarks;
 
-/// How many values show their precision.
+/// How many values are read ahead to find their precision.
 const EVIDENCE: usize = 1024;
 
-/// The bits of u that count, for doubles and for anything coarser. A sampler's own grid, and its
+/// The bits of u that count when the variates are doubles. A sampler's own grid, and its
 /// arithmetic, leave marks in those below.
-const BITS: [u32; 2] = [24, 16];
+const FINE_BITS: u32 = 24;
 
-/// In units of the scale: rounding finer than the first leaves all of a double's bits, and rounding
-/// finer than the second needs no smoothing.
-const FINE_STEPS: [f64; 2] = [1e-11, 2e-7];
+/// The bits of u that count when the variates are coarser than doubles.
+const COARSE_BITS: u32 = 16;
 
-/// A value that was made from k / 2^24 should come back as that, and never as just below it.
+/// Rounding to this share of the scale, or to less, leaves all the bits that count in a double.
+const FINE_STEP: f64 = 1e-11;
+
+/// Rounding to this share of the scale, or to less, needs no smoothing.
+const SMOOTH_STEP: f64 = 2e-7;
+
+/// What is added to each u, so that a value which was made from k / 2^24 comes back as that and
+/// never as just below it.
 const NUDGE: f64 = 1e-12;
 
+/// A feed that passes each variate through its distribution function.
 struct Transform {
     inner: ReadAhead<f64>,
     distribution: Distribution,
-    /// None if the rounding is too fine to matter.
+    /// How the values were rounded, or None if that is too fine to matter.
     precision: Option<Precision>,
     /// The least and the greatest value that may come.
     limits: [f64; 2],
-    /// Those past which a value is possible only through a fault.
+    /// The values below and above which a variate is possible only through a fault.
     extremes: [f64; 2],
+    /// A hash of the latest values, which chooses a point in each one's interval.
     hash: u64,
+    /// How many values have been delivered or jumped over.
     position: u64,
     /// A bad value, held back until the good ones before it have been delivered.
     stray: Option<f64>,
 }
 
-/// Integers and reals from 0 to 1 pass as they are.
-pub fn made_uniform(
+/// Makes reals of the `declared` distribution uniform. Integers, and reals from 0 to 1, pass as
+/// they are.
+pub(crate) fn made_uniform(
     values: Values,
     declared: Option<Distribution>,
     remarks: &Remarks,
 ) -> Result<Values> {
     let distribution = declared.unwrap_or(Distribution::UNIT);
     let AnyFeed::F64(feed) = values.feed else {
-        let has_range = matches!(values.domain, Domain::Integers { min, max } if (max - min) as f64 == distribution.scale);
+        let has_range = match values.domain {
+            Domain::Integers { min, max } => (max - min) as f64 == distribution.scale,
+            _ => false,
+        };
         ensure!(
             distribution == Distribution::UNIT
-                || distribution.family == Family::Uniform && has_range,
+                || (distribution.family == Family::Uniform && has_range),
             "dist={} is for reals, and this source gives integers",
             distribution.family.name()
         );
@@ -71,50 +84,69 @@ pub fn made_uniform(
     let typical = distribution.location.abs() + distribution.scale;
     let step = precision.map_or(0.0, |own| own.step(typical) / distribution.scale);
     if let Some(reading) = &mut remarks.get().reading {
-        let rounded = precision.map_or(String::new(), |own| format!(", rounded to {own}"));
-        *reading += &format!("; {distribution}{rounded}");
+        *reading += &format!("; {distribution}");
+        if let Some(precision) = precision {
+            *reading += &format!(", rounded to {precision}");
+        }
     }
-    let bounds = distribution.bounds();
     // A bound such as 2 pi may have been rounded outwards.
-    let limit = |side: usize, endless: f64| {
-        let rounding = |bound: f64| precision.map_or(0.0, |own| own.step(bound)) + 1e-15 * typical;
-        bounds[side].map_or(endless, |bound| bound + endless.signum() * rounding(bound))
-    };
-    let extreme = |(end, endless): (End, f64)| match distribution.family.bound(end) {
-        None => distribution.value(distribution.family.quantile(end, IMPOSSIBLE)),
-        Some(_) => endless,
-    };
+    let rounding = |bound: f64| precision.map_or(0.0, |own| own.step(bound)) + 1e-15 * typical;
+    let [lower, upper] = distribution.bounds();
+    let limits = [
+        lower.map_or(f64::MIN, |bound| bound - rounding(bound)),
+        upper.map_or(f64::MAX, |bound| bound + rounding(bound)),
+    ];
+    let impossible = |end| distribution.value(distribution.family.quantile(end, IMPOSSIBLE));
+    let extremes = [
+        if lower.is_some() { f64::MIN } else { impossible(End::Lower) },
+        if upper.is_some() { f64::MAX } else { impossible(End::Upper) },
+    ];
     let transform = Transform {
         inner,
         distribution,
-        precision: precision.filter(|_| step > FINE_STEPS[1]),
-        limits: [limit(0, f64::MIN), limit(1, f64::MAX)],
-        extremes: [(End::Lower, f64::MIN), (End::Upper, f64::MAX)].map(extreme),
+        precision: if step > SMOOTH_STEP { precision } else { None },
+        limits,
+        extremes,
         hash: 0,
         position: 0,
         stray: None,
     };
-    let domain = Domain::Variates { bits: BITS[usize::from(step > FINE_STEPS[0])], distribution };
+    let bits = if step > FINE_STEP { COARSE_BITS } else { FINE_BITS };
+    let domain = Domain::Variates { bits, distribution };
     Ok(Values { feed: AnyFeed::F64(Box::new(transform)), domain })
 }
 
-fn mixed(x: u64) -> u64 {
-    (0..3).fold(x, |x, _| (x ^ x >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93))
+/// Scrambles the bits of `x`.
+fn mixed(mut x: u64) -> u64 {
+    for _ in 0..3 {
+        x = (x ^ (x >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    }
+    x
 }
 
 impl Transform {
+    /// Replaces each variate with its u. The least and the greatest word are kept for impossible
+    /// values.
     fn apply(&mut self, values: &mut [f64]) {
-        let (Distribution { family, location, scale }, [least, most]) =
-            (self.distribution, self.extremes);
-        let (function, factor) = (Function::of(family), scale.recip());
+        let Distribution { family, location, scale } = self.distribution;
+        let [least, most] = self.extremes;
+        let function = Function::of(family);
+        let factor = scale.recip();
         let chance_below = |x: f64| function.at((x - location) * factor);
-        let finished = |x: f64, u: f64| match () {
-            () if x < least => 0.0,
-            () if x > most => 1.0 - 0.5 / WORDS,
-            () => (u + NUDGE).clamp(1.0 / WORDS, 1.0 - 1.5 / WORDS),
+        let finished = |x: f64, u: f64| {
+            if x < least {
+                0.0
+            } else if x > most {
+                1.0 - 0.5 / WORDS
+            } else {
+                (u + NUDGE).clamp(1.0 / WORDS, 1.0 - 1.5 / WORDS)
+            }
         };
         let Some(precision) = self.precision else {
-            return values.iter_mut().for_each(|x| *x = finished(*x, chance_below(*x)));
+            for x in values {
+                *x = finished(*x, chance_below(*x));
+            }
+            return;
         };
         for x in values {
             self.hash = (self.hash << 1).wrapping_add(mixed(x.to_bits()));
@@ -125,7 +157,8 @@ impl Transform {
     }
 
     fn refuse(&self, stray: f64) -> Result<usize> {
-        let (number, distribution) = (self.position + 1, self.distribution);
+        let number = self.position + 1;
+        let distribution = self.distribution;
         if !stray.is_finite() {
             bail!(
                 "number {number} is {stray}; a sampler gives that when it takes the logarithm of 0, or divides by it"
@@ -148,33 +181,42 @@ impl Feed<f64> for Transform {
             self.apply(&mut out[..count]);
             self.position += count as u64;
         }
-        self.stray.filter(|_| count == 0).map_or(Ok(count), |stray| self.refuse(stray))
+        match self.stray {
+            Some(stray) if count == 0 => self.refuse(stray),
+            _ => Ok(count),
+        }
     }
 
     fn has_read_ahead(&self) -> bool {
         self.inner.has_read_ahead()
     }
 
-    /// Not where the hash needs the values that would be left out.
+    /// Jumps only if the values need no smoothing, since the hash would need those that are left
+    /// out.
     fn jump(&mut self, steps: u64) -> Result<bool> {
         let has_jumped =
             self.precision.is_none() && self.stray.is_none() && self.inner.jump(steps)?;
-        self.position = self.position.saturating_add(if has_jumped { steps } else { 0 });
+        if has_jumped {
+            self.position = self.position.saturating_add(steps);
+        }
         Ok(has_jumped)
     }
 
     fn save(&mut self) -> Result<Option<Vec<u8>>> {
-        let state = if self.stray.is_none() { self.inner.save()? } else { None };
-        let own = [self.position, self.hash].map(u64::to_le_bytes);
-        Ok(state.map(|state| [own.as_flattened(), &state].concat()))
+        if self.stray.is_some() {
+            return Ok(None);
+        }
+        let Some(inner) = self.inner.save()? else { return Ok(None) };
+        Ok(Some([&self.position.to_le_bytes()[..], &self.hash.to_le_bytes(), &inner].concat()))
     }
 
     fn restore(&mut self, state: &[u8]) -> Result<bool> {
-        let Some((own, inner)) = state.split_first_chunk::<16>() else { return Ok(false) };
-        let own = u128::from_le_bytes(*own);
+        let Some((&position, rest)) = state.split_first_chunk() else { return Ok(false) };
+        let Some((&hash, inner)) = rest.split_first_chunk() else { return Ok(false) };
         let is_restored = self.inner.restore(inner)?;
         if is_restored {
-            (self.position, self.hash) = (own as u64, (own >> 64) as u64);
+            self.position = u64::from_le_bytes(position);
+            self.hash = u64::from_le_bytes(hash);
         }
         Ok(is_restored)
     }

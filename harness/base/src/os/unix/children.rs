@@ -1,7 +1,7 @@
 //! The programs that this process starts, none of which may outlive it.
 //!
-//! Each has a process group of its own, so that all of a pipeline can be ended. Ctrl-C therefore does
-//! not reach it, and the groups are listed here to be ended from the signal handler.
+//! Each has a process group of its own, so that all of a pipeline can be ended. Ctrl-C therefore
+//! does not reach it, and the groups are listed here to be ended from the signal handler.
 
 use std::io;
 use std::os::unix::process::CommandExt;

@@ -64,7 +64,8 @@ impl ProcessCopy {
         on_message: impl FnMut(Vec<u8>),
         must_stop: impl FnOnce() -> bool,
     ) -> io::Result<Option<CopyExit>> {
-        // The end of the pipe cannot be waited for: a process that the copy started may hold it open.
+        // The end of the pipe cannot be waited for: a process that the copy started may hold it
+        // open.
         let ended = process::waitpid(Some(self.pid), WaitOptions::NOHANG)?;
         self.has_ended = ended.is_some();
         let began = Instant::now();

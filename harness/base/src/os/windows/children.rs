@@ -1,5 +1,5 @@
-//! The programs that this process starts, none of which may outlive it. Each is in a job object, which
-//! ends all that it has started when the job's handle is closed.
+//! The programs that this process starts, none of which may outlive it. Each is in a job object,
+//! which ends all that it has started when the job's handle is closed.
 
 use std::collections::BTreeMap;
 use std::io;

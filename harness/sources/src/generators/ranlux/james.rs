@@ -18,13 +18,13 @@ use super::recurrence::{MASK, ORDER, SHORT_LAG};
 use crate::generators::seeding::nonzero_residue;
 use crate::generators::window::{LANES, Window};
 
-pub const SEED_MODULUS: u64 = 2_147_483_563;
+pub(crate) const SEED_MODULUS: u64 = 2_147_483_563;
 
 /// The blocks in a lane's stretch.
 const BLOCKS: usize = 16;
 
 #[derive(Serialize, Deserialize)]
-pub struct Ranlux {
+pub(crate) struct Ranlux {
     block: usize,
     /// Where each lane's next stretch begins, and the leap over all their stretches.
     places: Digits<LANES>,
@@ -74,7 +74,7 @@ fn stretches<S: Simd>(simd: S, block: usize, places: &Digits<LANES>, out: &mut [
 }
 
 impl Ranlux {
-    pub fn starting_at(mut place: Digits<1>, block: u64) -> Self {
+    pub(crate) fn starting_at(mut place: Digits<1>, block: u64) -> Self {
         let (mut places, one) = ([[0; LANES]; ORDER], leap::over(BLOCKS as u64 * block));
         for lane in 0..LANES {
             places.iter_mut().zip(place).for_each(|(digits, [digit])| digits[lane] = digit);
@@ -85,7 +85,7 @@ impl Ranlux {
         Self { block: block as usize, places, leap, kept }
     }
 
-    pub fn skip(&mut self, steps: u128) {
+    pub(crate) fn skip(&mut self, steps: u128) {
         let (batches, rest) = self.kept.drop_ready(steps);
         if batches > 0 {
             simd::vectorized(
@@ -148,7 +148,7 @@ mod tests {
                 terms[ORDER..].chunks(block).flat_map(|block| &block[..24]).copied().collect();
             let mut found = vec![0; kept.len()];
             Ranlux::new(&setup).unwrap().fill(&mut found);
-            assert!(found == kept, "{block}");
+            assert_eq!(found, kept, "{block}");
         }
     }
 }

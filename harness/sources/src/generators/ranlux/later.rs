@@ -17,7 +17,7 @@ const BLOCKS: usize = 64;
 
 /// The first `KEPT` values of each block, each made of `JOINED` terms with the earliest lowest.
 #[derive(Serialize, Deserialize)]
-pub struct Blocks<const JOINED: usize, const KEPT: usize> {
+pub(crate) struct Blocks<const JOINED: usize, const KEPT: usize> {
     terms: Ranlux,
     values: Window<u64>,
 }
@@ -68,9 +68,9 @@ impl<const JOINED: usize, const KEPT: usize> Blocks<JOINED, KEPT> {
     }
 }
 
-pub type Ranlux24 = Blocks<1, 23>;
-pub type Ranlux48 = Blocks<2, 11>;
-pub type RanluxPlusPlus = Blocks<2, 12>;
+pub(crate) type Ranlux24 = Blocks<1, 23>;
+pub(crate) type Ranlux48 = Blocks<2, 11>;
+pub(crate) type RanluxPlusPlus = Blocks<2, 12>;
 
 impl Generator for Ranlux24 {
     type Value = u64;

@@ -8,7 +8,7 @@
 use super::recurrence::{MASK, ORDER, SHORT_LAG};
 
 /// The digits in base b of `N` numbers, the lowest first. Terms are held the same way, the oldest first.
-pub type Digits<const N: usize> = [[u32; N]; ORDER];
+pub(crate) type Digits<const N: usize> = [[u32; N]; ORDER];
 
 /// With the carry out of the last.
 #[inline(always)]
@@ -41,7 +41,7 @@ fn reduce<const N: usize>(sums: &mut [[i64; N]; 2 * ORDER]) -> Digits<N> {
 
 /// Each y times `factor`, divided by b^24, modulo m.
 #[inline(always)]
-pub fn times<const N: usize>(y: &Digits<N>, factor: &Digits<1>) -> Digits<N> {
+pub(crate) fn times<const N: usize>(y: &Digits<N>, factor: &Digits<1>) -> Digits<N> {
     let mut sums = [[0; N]; 2 * ORDER];
     for (place, sum) in sums.iter_mut().enumerate() {
         let first = place.saturating_sub(ORDER - 1);
@@ -67,7 +67,7 @@ pub fn times<const N: usize>(y: &Digits<N>, factor: &Digits<1>) -> Digits<N> {
 
 /// The next 24 terms, and the borrow into the one after them.
 #[inline(always)]
-pub fn terms<const N: usize>(y: &Digits<N>) -> (Digits<N>, [u32; N]) {
+pub(crate) fn terms<const N: usize>(y: &Digits<N>) -> (Digits<N>, [u32; N]) {
     let mut sums = [[0; N]; 2 * ORDER];
     for (sum, &digit) in sums.as_flattened_mut().iter_mut().zip(y.as_flattened()) {
         *sum = digit.into();
@@ -82,7 +82,7 @@ pub fn terms<const N: usize>(y: &Digits<N>) -> (Digits<N>, [u32; N]) {
 }
 
 /// The y that goes on from 24 terms and the borrow into the next.
-pub fn after(terms: &[u32; ORDER], borrow: bool) -> Digits<1> {
+pub(crate) fn after(terms: &[u32; ORDER], borrow: bool) -> Digits<1> {
     let mut sums = terms.map(|term| [i64::from(term)]);
     for ([sum], &later) in sums.iter_mut().zip(&terms[ORDER - SHORT_LAG..]) {
         *sum -= i64::from(later);
@@ -92,7 +92,7 @@ pub fn after(terms: &[u32; ORDER], borrow: bool) -> Digits<1> {
 }
 
 /// The factor that does `count` times what `factor` does.
-pub fn power(factor: &Digits<1>, count: u64) -> Digits<1> {
+pub(crate) fn power(factor: &Digits<1>, count: u64) -> Digits<1> {
     // b^24, which does nothing, is b^10 - 1.
     let mut product = [[0]; ORDER];
     product[..SHORT_LAG].fill([MASK]);
@@ -106,7 +106,7 @@ pub fn power(factor: &Digits<1>, count: u64) -> Digits<1> {
 }
 
 /// The factor that drops `count` terms: b^(24 - count).
-pub fn over(count: u64) -> Digits<1> {
+pub(crate) fn over(count: u64) -> Digits<1> {
     let mut one_term = [[0]; ORDER];
     one_term[ORDER - 1] = [1];
     power(&one_term, count)

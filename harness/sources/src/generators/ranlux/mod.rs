@@ -5,5 +5,5 @@ mod later;
 mod leap;
 mod recurrence;
 
-pub use self::james::Ranlux;
-pub use self::later::{Ranlux24, Ranlux48, RanluxPlusPlus};
+pub(crate) use self::james::Ranlux;
+pub(crate) use self::later::{Ranlux24, Ranlux48, RanluxPlusPlus};

@@ -6,38 +6,44 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::input::bytes::Bytes;
 
-pub const MAGIC: &[u8] = b"\x93NUMPY";
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
-/// NumPy's own limit.
+/// The most bytes in a header, which is NumPy's own limit.
 const LONGEST: usize = 10_000;
 
 const NOT_PLAIN: &str =
     "the .npy file holds no plain array of integers or reals; save one column as its own array";
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum ElementKind {
+pub(crate) enum ElementKind {
     Boolean,
     Signed,
     Unsigned,
     Real,
 }
 
-pub struct Header {
-    /// Of the type, as in `<f8`.
+/// What a header says of the array that follows it.
+pub(crate) struct Header {
+    /// The name of the elements' type, such as `<f8`.
     pub name: String,
     pub kind: ElementKind,
-    /// In bytes.
+    /// The number of bytes in an element.
     pub size: usize,
     pub big_endian: bool,
+    /// The number of elements.
     pub count: u64,
+    /// Whether the array is stored in Fortran's order, and has a shape for which that matters.
     pub is_by_columns: bool,
 }
 
-/// The rest of the text from the value of `key` on.
+/// Returns the rest of the text from the value of `key` on.
 fn value<'a>(text: &'a str, key: &str) -> Option<&'a str> {
-    Some(text.split_once(key)?.1.split_once(':')?.1.trim_start())
+    let (_, after_key) = text.split_once(key)?;
+    let (_, after_colon) = after_key.split_once(':')?;
+    Some(after_colon.trim_start())
 }
 
+/// Returns the length of each side of the array's shape.
 fn sides(text: &str) -> Option<Vec<u64>> {
     let (inside, _) = value(text, "shape")?.strip_prefix(['(', '['])?.split_once([')', ']'])?;
     // Python 2 writes an L after a long integer.
@@ -45,18 +51,23 @@ fn sides(text: &str) -> Option<Vec<u64>> {
     sides.filter(|side| !side.is_empty()).map(|side| side.parse().ok()).collect()
 }
 
+/// Returns the name of the elements' type, or None if it is no plain string, as for records.
+fn type_name(text: &str) -> Option<&str> {
+    let quotes = ['\'', '"'];
+    value(text, "descr")?.strip_prefix(quotes)?.split(quotes).next()
+}
+
 impl Header {
     fn parse(text: &str) -> Result<Self> {
-        let quotes = ['\'', '"'];
-        let name =
-            value(text, "descr").and_then(|rest| rest.strip_prefix(quotes)?.split(quotes).next());
-        let name = name.context(NOT_PLAIN)?;
+        let name = type_name(text).context(NOT_PLAIN)?;
         let code = name.trim_start_matches(['<', '>', '=', '|']);
-        let (kind, size) = match code.split_at_checked(1).map(|(kind, size)| (kind, size.parse())) {
-            Some(("b", Ok(1))) => (ElementKind::Boolean, 1),
-            Some(("i", Ok(size @ (1 | 2 | 4 | 8)))) => (ElementKind::Signed, size),
-            Some(("u", Ok(size @ (1 | 2 | 4 | 8)))) => (ElementKind::Unsigned, size),
-            Some(("f", Ok(size @ (2 | 4 | 8 | 12 | 16)))) => (ElementKind::Real, size),
+        let (letter, size) = code.split_at_checked(1).context(NOT_PLAIN)?;
+        let size: usize = size.parse().ok().context(NOT_PLAIN)?;
+        let kind = match (letter, size) {
+            ("b", 1) => ElementKind::Boolean,
+            ("i", 1 | 2 | 4 | 8) => ElementKind::Signed,
+            ("u", 1 | 2 | 4 | 8) => ElementKind::Unsigned,
+            ("f", 2 | 4 | 8 | 12 | 16) => ElementKind::Real,
             _ => bail!(NOT_PLAIN),
         };
         let sides = sides(text).context("the shape in the .npy header cannot be read")?;
@@ -67,20 +78,22 @@ impl Header {
             kind,
             size,
             big_endian: name.starts_with('>')
-                || !name.starts_with('<') && cfg!(target_endian = "big"),
+                || (!name.starts_with('<') && cfg!(target_endian = "big")),
             count: count.context("the shape in the .npy header has more than 2^64 values")?,
             is_by_columns: is_fortran && sides.iter().filter(|&&side| side > 1).count() > 1,
         })
     }
 
-    /// Leaves `bytes` at the first value.
-    pub fn read(bytes: &mut Bytes) -> Result<Self> {
-        let (start, length) =
-            match *bytes.peek(12, 12)?.strip_prefix(MAGIC).context("this is not a .npy file")? {
-                [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
-                [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-                _ => bail!("the .npy file is cut short, or of an unknown version"),
-            };
+    /// Reads the header, and leaves `bytes` at the first value.
+    pub(crate) fn read(bytes: &mut Bytes) -> Result<Self> {
+        let preamble =
+            bytes.peek(12, 12)?.strip_prefix(MAGIC).context("this is not a .npy file")?;
+        // Two bytes give the version, and those after them the length of the text.
+        let (start, length) = match *preamble {
+            [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
+            [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+            _ => bail!("the .npy file is cut short, or of an unknown version"),
+        };
         ensure!(
             length <= LONGEST,
             "the .npy header has {length} bytes, above the limit of {LONGEST}"

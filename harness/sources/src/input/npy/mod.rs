@@ -7,18 +7,20 @@ use std::io::{BufReader, ErrorKind, Read};
 use anyhow::Result;
 use rngprobe_base::values::feed::{REAL_BITS, Values};
 
-pub use self::header::MAGIC;
+pub(crate) use self::header::MAGIC;
 use self::header::{ElementKind, Header};
 use super::bytes::Bytes;
 use super::layout::Layout;
-use super::numerals::{self, Next};
+use super::numerals::{self, Next, Placed};
 use crate::remarks::Remarks;
 
+/// Reads the elements of an array one at a time, each as its bits.
 struct Elements {
     bytes: BufReader<Bytes>,
     size: usize,
     big_endian: bool,
     read: u64,
+    /// How many elements the header says that there are.
     promised: u64,
     remarks: Remarks,
 }
@@ -46,11 +48,18 @@ impl Elements {
             element[..self.size].reverse();
         }
         self.read += 1;
-        Ok(Some((u128::from_le_bytes(element), self.read)))
+        Ok(Some(Placed { value: u128::from_le_bytes(element), at: self.read }))
+    }
+
+    /// Reads the next element, and gives the value that `convert` makes of its bits.
+    fn next_as<T>(&mut self, convert: impl Fn(u128) -> T) -> Next<T> {
+        let Some(Placed { value: bits, at }) = self.next()? else { return Ok(None) };
+        Ok(Some(Placed { value: convert(bits), at }))
     }
 }
 
-/// The header does not say which long double this is, so it is taken for this machine's own.
+/// Converts the bits of a long double. The header does not say which long double it is, so it is
+/// taken for this machine's own.
 fn long_double(bits: u128) -> f64 {
     let (top, significand) = if cfg!(any(target_arch = "x86", target_arch = "x86_64")) {
         (bits >> 64, bits as u64)
@@ -61,8 +70,12 @@ fn long_double(bits: u128) -> f64 {
     if top & 0x8000 == 0 { size } else { -size }
 }
 
-/// With how they are understood.
-pub fn read(mut bytes: Bytes, layout: &Layout, remarks: &Remarks) -> Result<(Values, String)> {
+/// Returns the values of a .npy file, with a phrase that says how they are understood.
+pub(crate) fn read(
+    mut bytes: Bytes,
+    layout: &Layout,
+    remarks: &Remarks,
+) -> Result<(Values, String)> {
     let Header { name, kind, size, big_endian, count: promised, is_by_columns } =
         Header::read(&mut bytes)?;
     let bytes = BufReader::with_capacity(1 << 16, bytes);
@@ -76,15 +89,14 @@ pub fn read(mut bytes: Bytes, layout: &Layout, remarks: &Remarks) -> Result<(Val
                 8 => (|bits| f64::from_bits(bits as u64), REAL_BITS),
                 _ => (long_double, REAL_BITS),
             };
-            let next = move || Ok(elements.next()?.map(|(bits, at)| (real(bits), at)));
+            let next = move || elements.next_as(real);
             (numerals::reals(next, "value", bits, layout)?, "reals".to_owned())
         }
         ElementKind::Signed | ElementKind::Unsigned | ElementKind::Boolean => {
             let width = if kind == ElementKind::Boolean { 1 } else { 8 * size as u32 };
             let spare = if kind == ElementKind::Signed { 128 - width } else { 0 };
-            let next = move || {
-                Ok(elements.next()?.map(|(bits, at)| ((bits as i128) << spare >> spare, at)))
-            };
+            // Shifting up and down again extends the sign.
+            let next = move || elements.next_as(|bits| ((bits as i128) << spare) >> spare);
             let (values, range) = numerals::integers(next, "value", width, layout)?;
             (values, format!("integers {range}"))
         }

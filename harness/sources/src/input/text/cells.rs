@@ -7,17 +7,27 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 use super::dialect::Dialect;
 use super::numeral;
 use super::scanner::{Cell, LONGEST_CELL, Scanner};
-use crate::input::numerals::Next;
+use crate::input::numerals::{Next, Placed};
 
-pub struct Cells {
+/// Reads the cells that a dialect says hold values, and refuses a row that lacks or adds any.
+pub(crate) struct Cells {
     scanner: Scanner<Box<dyn Read + Send>>,
     dialect: Dialect,
-    /// The line of the latest cell, its values so far, and whether it had anything else.
-    row: (u64, usize, bool),
-    /// Whether an empty cell has come since the row's last value.
+    row: RowSoFar,
+}
+
+/// What has been seen of the line that the latest cell was in.
+#[derive(Default)]
+struct RowSoFar {
+    line: u64,
+    has_values: bool,
+    /// Whether it has had anything in the columns that are left out.
+    has_others: bool,
+    /// Whether an empty cell has come after a value.
     has_hole: bool,
 }
 
+/// Returns as much of a cell as an error should quote.
 fn shown(cell: &[u8]) -> String {
     let text = String::from_utf8_lossy(cell);
     if text.chars().count() > 40 {
@@ -28,75 +38,98 @@ fn shown(cell: &[u8]) -> String {
 }
 
 impl Cells {
-    pub fn new(text: Box<dyn Read + Send>, dialect: Dialect) -> Self {
+    pub(crate) fn new(text: Box<dyn Read + Send>, dialect: Dialect) -> Self {
         let scanner = Scanner::new(text, dialect.separator);
-        Self { scanner, dialect, row: (0, 0, false), has_hole: false }
+        Self { scanner, dialect, row: RowSoFar::default() }
     }
 
     /// Gives `read` each cell with a value in turn, until it makes something of one.
     #[inline(always)]
-    pub fn next<T>(&mut self, mut read: impl FnMut(Cell) -> Result<Option<T>>) -> Next<T> {
+    pub(crate) fn next<T>(&mut self, mut read: impl FnMut(Cell) -> Result<Option<T>>) -> Next<T> {
         let Dialect { first_line, columns, .. } = &self.dialect;
         loop {
             let cell = self.scanner.next()?;
-            if cell.is_none_or(|cell| cell.line != self.row.0) {
-                let (line, values, has_others) =
-                    std::mem::replace(&mut self.row, (cell.map_or(0, |cell| cell.line), 0, false));
+            if cell.is_none_or(|cell| cell.line != self.row.line) {
+                let line = cell.map_or(0, |cell| cell.line);
+                let ended =
+                    std::mem::replace(&mut self.row, RowSoFar { line, ..RowSoFar::default() });
                 ensure!(
-                    values > 0 || !has_others,
-                    "line {line} has no value where the lines before it have one"
+                    ended.has_values || !ended.has_others,
+                    "line {} has no value where the lines before it have one",
+                    ended.line
                 );
-                self.has_hole = false;
             }
             let Some(cell) = cell else { return Ok(None) };
-            let is_chosen =
-                columns.as_ref().map_or(Some(true), |columns| columns.get(cell.column).copied());
+            let line = cell.line;
+            if line < *first_line {
+                continue;
+            }
+            // This is None for a cell beyond the last column.
+            let is_chosen = match columns {
+                Some(columns) => columns.get(cell.column).copied(),
+                None => Some(true),
+            };
+            if cell.text.is_empty() {
+                self.row.has_hole |= is_chosen == Some(true) && self.row.has_values;
+                continue;
+            }
             match is_chosen {
-                _ if cell.line < *first_line => {}
-                _ if cell.text.is_empty() => {
-                    self.has_hole |= is_chosen == Some(true) && self.row.1 > 0
-                }
-                None => bail!("line {} has more columns than the lines before it", cell.line),
-                Some(false) => self.row.2 = true,
+                None => bail!("line {line} has more columns than the lines before it"),
+                Some(false) => self.row.has_others = true,
                 Some(true) => {
-                    let line = cell.line;
-                    ensure!(!self.has_hole, "line {line} has an empty cell between two values");
+                    ensure!(!self.row.has_hole, "line {line} has an empty cell between two values");
                     if let Some(value) = read(cell)? {
-                        self.row.1 += 1;
+                        self.row.has_values = true;
                         self.scanner.count_value();
-                        return Ok(Some((value, line)));
+                        return Ok(Some(Placed { value, at: line }));
                     }
                 }
             }
         }
     }
 
-    /// See [`Scanner::lone_value`].
+    /// Takes the next line at once if it is just one value, in a text that is a list and has got
+    /// past its header. See [`Scanner::lone_value`].
     #[inline(always)]
-    pub fn lone_value<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<(T, u64)> {
-        let is_in_list = self.dialect.columns.is_none() && self.row.0 >= self.dialect.first_line;
-        is_in_list.then(|| self.scanner.lone_value(parse))?
+    pub(crate) fn lone_value<T>(
+        &mut self,
+        parse: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Option<Placed<T>> {
+        let is_in_list = self.dialect.columns.is_none() && self.row.line >= self.dialect.first_line;
+        if is_in_list { self.scanner.lone_value(parse) } else { None }
     }
 
-    /// `what` it should be is for the error.
+    /// Returns the next value as `parse` reads it. `what` says what it should be, for the error.
     #[inline(always)]
-    pub fn next_number<T>(&mut self, what: &str, parse: impl Fn(&[u8]) -> Option<T>) -> Next<T> {
+    pub(crate) fn next_number<T>(
+        &mut self,
+        what: &str,
+        parse: impl Fn(&[u8]) -> Option<T>,
+    ) -> Next<T> {
         if let Some(found) = self.lone_value(&parse) {
             return Ok(Some(found));
         }
-        self.next(|cell| match parse(cell.text).filter(|_| !cell.is_cut) {
-            Some(value) => Ok(Some(value)),
-            None if numeral::bare(cell.text).is_empty() => Ok(None),
-            None => parse(numeral::bare(cell.text))
-                .filter(|_| !cell.is_cut)
-                .map(Some)
-                .ok_or_else(|| refusal(cell, what)),
+        self.next(|cell| {
+            if !cell.is_cut
+                && let Some(value) = parse(cell.text)
+            {
+                return Ok(Some(value));
+            }
+            let bare = numeral::bare(cell.text);
+            if bare.is_empty() {
+                return Ok(None);
+            }
+            match parse(bare) {
+                Some(value) if !cell.is_cut => Ok(Some(value)),
+                _ => Err(refusal(cell, what)),
+            }
         })
     }
 }
 
+/// Returns the error for a cell that is too long, or is not `what` it should be.
 #[cold]
-pub fn refusal(Cell { text, line, is_cut, .. }: Cell, what: &str) -> Error {
+pub(crate) fn refusal(Cell { text, line, is_cut, .. }: Cell, what: &str) -> Error {
     if is_cut {
         return anyhow!("line {line}: a value is longer than the limit of {LONGEST_CELL} bytes");
     }

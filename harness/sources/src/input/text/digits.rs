@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use anyhow::{Error, Result};
 use rngprobe_base::values::feed::{Domain, Values};
 
 use super::cells::{Cells, refusal};
@@ -10,53 +11,79 @@ use super::scanner::Cell;
 use crate::input::numerals;
 use crate::remarks::Remarks;
 
-/// Cuts a string of digits into words, the first digit highest.
-pub fn packed(mut cells: Cells, base: u32, remarks: Remarks) -> Values {
-    let (mut words, mut next_word, mut pending, mut bits) = (Vec::new(), 0, 0_u32, 0);
-    let next = move || {
-        while next_word == words.len() {
-            words.clear();
-            next_word = 0;
-            let mut add = |digit: u32| {
-                (pending, bits) = (pending << base.ilog2() | digit, (bits + base.ilog2()) % 32);
-                words.extend((bits == 0).then_some(pending));
-            };
-            let digit = |byte: u8| Some(numeral::digit(byte)).filter(|&digit| digit < base);
-            if let Some((digit, _)) =
-                cells.lone_value(|text| if let [byte] = text { digit(*byte) } else { None })
-            {
-                add(digit);
-                continue;
-            }
-            let found = cells.next(|cell| {
-                for &byte in numeral::without_prefix(cell.text, base) {
-                    add(digit(byte).ok_or_else(|| {
-                        refusal(
-                            Cell { is_cut: false, ..cell },
-                            &format!("a string of digits in base {base}"),
-                        )
-                    })?);
-                }
-                Ok(Some(()))
-            })?;
-            if found.is_none() {
-                if bits > 0 {
-                    remarks.note(format!(
-                        "the input ends with {bits} of a word's 32 bits, which were left out"
-                    ));
-                }
-                return Ok(None);
-            }
+/// Returns the error for a cell that is not `what` it should be. A string of digits may be of any
+/// length, so a cell that came in pieces is not refused for that.
+fn not_digits(cell: Cell, what: &str) -> Error {
+    refusal(Cell { is_cut: false, ..cell }, what)
+}
+
+/// Gathers digits of base 2 or 16 into words, the first digit highest.
+struct WordPacker {
+    base: u32,
+    /// The finished words that have not been delivered.
+    words: VecDeque<u32>,
+    /// The low `pending_bits` bits of this are the start of the next word.
+    pending: u32,
+    pending_bits: u32,
+}
+
+impl WordPacker {
+    fn add(&mut self, digit: u32) {
+        let width = self.base.ilog2();
+        self.pending = (self.pending << width) | digit;
+        self.pending_bits = (self.pending_bits + width) % 32;
+        if self.pending_bits == 0 {
+            self.words.push_back(self.pending);
         }
-        next_word += 1;
-        Ok(Some(words[next_word - 1]))
+    }
+
+    /// Adds the digits of the next cell, and says whether there was one.
+    #[inline(always)]
+    fn add_next(&mut self, cells: &mut Cells) -> Result<bool> {
+        let base = self.base;
+        let digit = |byte: u8| {
+            let digit = numeral::digit(byte);
+            if digit < base { Some(digit) } else { None }
+        };
+        let lone_digit = |text: &[u8]| if let [byte] = text { digit(*byte) } else { None };
+        if let Some(found) = cells.lone_value(lone_digit) {
+            self.add(found.value);
+            return Ok(true);
+        }
+        let found = cells.next(|cell| {
+            for &byte in numeral::without_prefix(cell.text, base) {
+                let Some(digit) = digit(byte) else {
+                    return Err(not_digits(cell, &format!("a string of digits in base {base}")));
+                };
+                self.add(digit);
+            }
+            Ok(Some(()))
+        })?;
+        Ok(found.is_some())
+    }
+}
+
+/// Cuts a string of digits into words, the first digit highest.
+pub(crate) fn packed(mut cells: Cells, base: u32, remarks: Remarks) -> Values {
+    let mut packer = WordPacker { base, words: VecDeque::new(), pending: 0, pending_bits: 0 };
+    let next = move || {
+        while packer.words.is_empty() && packer.add_next(&mut cells)? {}
+        let word = packer.words.pop_front();
+        let bits = packer.pending_bits;
+        if word.is_none() && bits > 0 {
+            remarks.note(format!(
+                "the input ends with {bits} of a word's 32 bits, which were left out"
+            ));
+        }
+        Ok(word)
     };
     numerals::one_by_one(next, Domain::of_bits(32))
 }
 
-/// One point is passed over, as in the digits of pi.
-pub fn digit_by_digit(mut cells: Cells) -> Values {
-    let (mut digits, mut has_had_point) = (VecDeque::new(), false);
+/// Makes a value of each decimal digit. One point is passed over, as in the digits of pi.
+pub(crate) fn digit_by_digit(mut cells: Cells) -> Values {
+    let mut digits = VecDeque::new();
+    let mut has_had_point = false;
     let next = move || {
         while digits.is_empty() {
             let add = |cell: Cell| {
@@ -64,12 +91,7 @@ pub fn digit_by_digit(mut cells: Cells) -> Values {
                     match byte {
                         b'0'..=b'9' => digits.push_back(u32::from(byte - b'0')),
                         b'.' if !has_had_point => has_had_point = true,
-                        _ => {
-                            return Err(refusal(
-                                Cell { is_cut: false, ..cell },
-                                "a string of decimal digits",
-                            ));
-                        }
+                        _ => return Err(not_digits(cell, "a string of decimal digits")),
                     }
                 }
                 Ok(Some(()))

@@ -1,9 +1,12 @@
 //! Numbers in text: lists and tables, as programs, languages and spreadsheets write them.
 
 mod cells;
+mod columns;
 mod dialect;
 mod digits;
 mod encoding;
+mod header;
+mod notation;
 mod numeral;
 mod scanner;
 mod table;
@@ -16,15 +19,15 @@ use rngprobe_base::values::feed::{Domain, REAL_BITS, Values};
 use self::cells::Cells;
 use self::dialect::Dialect;
 use self::digits::{digit_by_digit, packed};
-pub use self::encoding::{decoded, decoded_head, looks_like_numbers, looks_like_text};
+pub(crate) use self::encoding::{decoded, decoded_head, looks_like_numbers, looks_like_text};
 use self::scanner::LONGEST_GAP;
 use super::bytes::Bytes;
 use super::layout::{Layout, Notation};
 use super::numerals;
 use crate::remarks::Remarks;
 
-/// With how they are understood.
-pub fn read(
+/// Returns the values in a text, with a phrase that says how they are understood.
+pub(crate) fn read(
     bytes: Bytes,
     notation: Option<Notation>,
     layout: &Layout,
@@ -45,20 +48,34 @@ pub fn read(
             "the input is text with no line of numbers{within}; it may hold integers, reals, \
              strings of digits, base64, or a dump by xxd, od or hexdump"
         );
-        return Ok((
-            numerals::one_by_one::<u32>(|| Ok(None), Domain::of_bits(32)),
-            "empty text".to_owned(),
-        ));
+        let nothing = numerals::one_by_one::<u32>(|| Ok(None), Domain::of_bits(32));
+        return Ok((nothing, "empty text".to_owned()));
     };
-    let (notation, account) = (dialect.notation, dialect.account.clone());
-    let mut cells = Cells::new(Box::new(Cursor::new(head).chain(text)), dialect);
-    let (values, what) = match notation {
+    let notation = dialect.notation;
+    let account = dialect.account.clone();
+    let cells = Cells::new(Box::new(Cursor::new(head).chain(text)), dialect);
+    let (values, what) = read_cells(cells, notation, layout, remarks)?;
+    let mut reading = match encoding {
+        Some(encoding) => format!("text in {}: {what}", encoding.name()),
+        None => format!("text: {what}"),
+    };
+    for clause in account {
+        reading += &format!("; {clause}");
+    }
+    Ok((values, reading))
+}
+
+/// Returns the values that `cells` hold in `notation`, with a phrase that says what they are.
+fn read_cells(
+    mut cells: Cells,
+    notation: Notation,
+    layout: &Layout,
+    remarks: &Remarks,
+) -> Result<(Values, String)> {
+    Ok(match notation {
         Notation::Reals => {
-            let next = move || {
-                cells.next_number("a real number", |text| {
-                    numeral::real(text).filter(|u| u.is_finite())
-                })
-            };
+            let parse = |text: &[u8]| numeral::real(text).filter(|u| u.is_finite());
+            let next = move || cells.next_number("a real number", parse);
             (numerals::reals(next, "line", REAL_BITS, layout)?, "reals".to_owned())
         }
         Notation::Integers(base) => {
@@ -69,9 +86,9 @@ pub fn read(
                 _ => "hexadecimal",
             };
             let what = format!("a {name} integer of at most 64 bits");
-            let parse = move |text: &[u8]| {
-                numeral::integer(text, base)
-                    .or_else(|| numeral::whole_real(text).filter(|_| base == 10))
+            let parse = move |text: &[u8]| match numeral::integer(text, base) {
+                None if base == 10 => numeral::whole_real(text),
+                integer => integer,
             };
             let (values, range) =
                 numerals::integers(move || cells.next_number(&what, parse), "line", 32, layout)?;
@@ -91,7 +108,5 @@ pub fn read(
                 format!("a string of {digits}, 32 bits to a word and the first highest"),
             )
         }
-    };
-    let encoding = encoding.map_or(String::new(), |encoding| format!(" in {}", encoding.name()));
-    Ok((values, [vec![format!("text{encoding}: {what}")], account].concat().join("; ")))
+    })
 }

@@ -4,16 +4,19 @@ use std::io::Read;
 
 use anyhow::{Result, ensure};
 
-/// The most bytes before the first value, or from one value to the next.
-pub const LONGEST_GAP: usize = 1 << 18;
+use crate::input::numerals::Placed;
 
-/// A longer cell comes in pieces.
-pub const LONGEST_CELL: usize = 1 << 12;
+/// The most bytes before the first value, or from one value to the next.
+pub(crate) const LONGEST_GAP: usize = 1 << 18;
+
+/// The most bytes of a cell that are given at once. A longer cell comes in pieces.
+pub(crate) const LONGEST_CELL: usize = 1 << 12;
 
 /// What a spreadsheet shows in place of a value. These are no comments.
 const SPREADSHEET_ERRORS: [&[u8]; 7] =
     [b"#N/A", b"#NAM", b"#NUM", b"#NUL", b"#REF", b"#VAL", b"#DIV"];
 
+/// What a byte means to the scanner.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
     Ordinary,
@@ -23,20 +26,24 @@ enum Role {
     Hash,
 }
 
+/// The text between two separators, or a piece of it if it is very long.
 #[derive(Clone, Copy)]
-pub struct Cell<'a> {
-    /// Without the spaces, quotes and brackets round it.
+pub(crate) struct Cell<'a> {
+    /// The cell's text, without the spaces, quotes and brackets round it.
     pub text: &'a [u8],
+    /// The number of its line, counted from 1.
     pub line: u64,
-    /// From 0.
+    /// The number of its column, counted from 0.
     pub column: usize,
-    /// Whether more of it follows.
+    /// Whether more of the same cell follows.
     pub is_cut: bool,
 }
 
-pub struct Scanner<R> {
+/// Reads a text cell by cell, and passes over its comments.
+pub(crate) struct Scanner<R> {
     reader: R,
     buffer: Vec<u8>,
+    /// Where in `buffer` the next cell begins.
     at: usize,
     filled: usize,
     has_ended: bool,
@@ -46,14 +53,16 @@ pub struct Scanner<R> {
     line: u64,
     column: usize,
     is_in_comment: bool,
-    /// The bytes since the last value.
+    /// How many bytes have come since the last value.
     gap: usize,
 }
 
-/// With the bytes of a no-break space and of a byte-order mark, and the end-of-file mark of DOS.
+/// Which bytes are trimmed from a cell. Among them are those of a no-break space and of a
+/// byte-order mark, and the end-of-file mark of DOS.
 const PADDING: [bool; 256] = {
-    let (bytes, mut table, mut index) =
-        (b" \t\x0B\x0C\"'`=[](){},;:|\xC2\xA0\xEF\xBB\xBF\x1A", [false; 256], 0);
+    let bytes = b" \t\x0B\x0C\"'`=[](){},;:|\xC2\xA0\xEF\xBB\xBF\x1A";
+    let mut table = [false; 256];
+    let mut index = 0;
     while index < bytes.len() {
         table[bytes[index] as usize] = true;
         index += 1;
@@ -62,7 +71,7 @@ const PADDING: [bool; 256] = {
 };
 
 #[inline(always)]
-pub fn trimmed(mut text: &[u8]) -> &[u8] {
+pub(crate) fn trimmed(mut text: &[u8]) -> &[u8] {
     while let [first, rest @ ..] = text
         && PADDING[usize::from(*first)]
     {
@@ -77,20 +86,19 @@ pub fn trimmed(mut text: &[u8]) -> &[u8] {
 }
 
 impl<R: Read> Scanner<R> {
-    /// A `separator` of a space stands for any run of spaces and tabs.
-    pub fn new(reader: R, separator: u8) -> Self {
+    /// Starts at the first line of `reader`. A `separator` of a space stands for any run of spaces
+    /// and tabs.
+    pub(crate) fn new(reader: R, separator: u8) -> Self {
         let mut roles = [Role::Ordinary; 256];
         let by_spaces = separator == b' ';
-        for (byte, role) in [
-            (if by_spaces { b'\t' } else { separator }, Role::Separator),
-            (separator, Role::Separator),
-            (b'\n', Role::LineEnd),
-            (b'\r', Role::LineEnd),
-            (b'"', Role::Quote),
-            (b'#', Role::Hash),
-        ] {
-            roles[usize::from(byte)] = role;
+        roles[usize::from(separator)] = Role::Separator;
+        if by_spaces {
+            roles[usize::from(b'\t')] = Role::Separator;
         }
+        roles[usize::from(b'\n')] = Role::LineEnd;
+        roles[usize::from(b'\r')] = Role::LineEnd;
+        roles[usize::from(b'"')] = Role::Quote;
+        roles[usize::from(b'#')] = Role::Hash;
         let buffer = vec![0; 1 << 16];
         Self {
             reader,
@@ -107,8 +115,8 @@ impl<R: Read> Scanner<R> {
         }
     }
 
-    /// The limit on the gap starts again.
-    pub fn count_value(&mut self) {
+    /// Records that a cell held a value, so that the limit on the gap starts again.
+    pub(crate) fn count_value(&mut self) {
         self.gap = 0;
     }
 
@@ -116,15 +124,17 @@ impl<R: Read> Scanner<R> {
     #[cold]
     fn refill(&mut self) -> Result<()> {
         self.buffer.copy_within(self.at..self.filled, 0);
-        (self.at, self.filled) = (0, self.filled - self.at);
+        self.filled -= self.at;
+        self.at = 0;
         while self.filled < LONGEST_CELL + 2 && !self.has_ended {
             let count = self.reader.read(&mut self.buffer[self.filled..])?;
-            (self.filled, self.has_ended) = (self.filled + count, count == 0);
+            self.filled += count;
+            self.has_ended = count == 0;
         }
         Ok(())
     }
 
-    /// Where the next cell or piece of a comment stops, and at what.
+    /// Returns where in `bytes` the next cell or piece of a comment stops, and what stops it.
     #[inline(always)]
     fn stop(&self, bytes: &[u8]) -> (usize, Role) {
         let mut is_quoted = false;
@@ -149,24 +159,32 @@ impl<R: Read> Scanner<R> {
         (bytes.len(), Role::Ordinary)
     }
 
-    /// The next line and its number, if that is just one value that `parse` accepts. This is the
-    /// commonest layout, and with short values it would be slow through [`next`](Self::next).
+    /// Takes the next line, if that is just one value that `parse` accepts. This is the commonest
+    /// layout, and with short values it would be slow through [`next`](Self::next).
     #[inline(always)]
-    pub fn lone_value<T>(&mut self, parse: impl FnOnce(&[u8]) -> Option<T>) -> Option<(T, u64)> {
-        let bytes = self.buffer[..self.filled]
-            .get(self.at..self.at + 32)
-            .filter(|_| self.column == 0 && !self.is_in_comment)?;
-        let length = bytes
-            .iter()
-            .position(|&byte| self.roles[usize::from(byte)] != Role::Ordinary)
-            .filter(|&length| bytes[length] == b'\n')?;
-        let found = (parse(&bytes[..length])?, self.line);
-        (self.at, self.line, self.gap) = (self.at + length + 1, self.line + 1, 0);
+    pub(crate) fn lone_value<T>(
+        &mut self,
+        parse: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Option<Placed<T>> {
+        if self.column != 0 || self.is_in_comment {
+            return None;
+        }
+        let bytes = self.buffer[..self.filled].get(self.at..self.at + 32)?;
+        let length =
+            bytes.iter().position(|&byte| self.roles[usize::from(byte)] != Role::Ordinary)?;
+        if bytes[length] != b'\n' {
+            return None;
+        }
+        let found = Placed { value: parse(&bytes[..length])?, at: self.line };
+        self.at += length + 1;
+        self.line += 1;
+        self.gap = 0;
         Some(found)
     }
 
+    /// Returns the next cell, or None at the end of the text.
     #[inline(always)]
-    pub fn next(&mut self) -> Result<Option<Cell<'_>>> {
+    pub(crate) fn next(&mut self) -> Result<Option<Cell<'_>>> {
         loop {
             if self.filled - self.at < LONGEST_CELL + 2 && !self.has_ended {
                 self.refill()?;
@@ -179,19 +197,20 @@ impl<R: Read> Scanner<R> {
                 "line {}: no value has come in {LONGEST_GAP} bytes, which is the limit",
                 self.line
             );
-            let (start, line, column, was_comment) =
-                (self.at, self.line, self.column, self.is_in_comment);
+            let Self { at: start, line, column, is_in_comment: was_comment, .. } = *self;
             let (length, role) =
                 self.stop(&self.buffer[start..self.filled.min(start + LONGEST_CELL)]);
             let end = start + length;
             self.at = end + usize::from(role != Role::Ordinary);
             self.gap += self.at - start;
             let is_wanted =
-                !(was_comment || self.by_spaces && trimmed(&self.buffer[start..end]).is_empty());
+                !(was_comment || (self.by_spaces && trimmed(&self.buffer[start..end]).is_empty()));
             match role {
                 Role::LineEnd => {
                     self.at += usize::from(self.buffer[end..self.filled].starts_with(b"\r\n"));
-                    (self.line, self.column, self.is_in_comment) = (line + 1, 0, false);
+                    self.line += 1;
+                    self.column = 0;
+                    self.is_in_comment = false;
                 }
                 Role::Separator => self.column += usize::from(is_wanted),
                 Role::Hash => self.is_in_comment = true,

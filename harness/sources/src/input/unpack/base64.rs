@@ -1,6 +1,7 @@
 //! base64, in either alphabet, wrapped in any way, and whole or in separately padded parts.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
+use std::ops::RangeInclusive;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
@@ -9,25 +10,28 @@ use super::pieces;
 use crate::input::bytes::{Bytes, damaged};
 use crate::input::text;
 
-/// With `+` and `/` for the symbols of the alphabet for URLs.
+/// Returns the symbol of the standard alphabet that `byte` stands for in either alphabet.
 fn symbol(byte: u8) -> Option<u8> {
     match byte {
         b'-' => Some(b'+'),
         b'_' => Some(b'/'),
-        _ => (byte.is_ascii_alphanumeric() || b"+/".contains(&byte)).then_some(byte),
+        _ if byte.is_ascii_alphanumeric() || b"+/".contains(&byte) => Some(byte),
+        _ => None,
     }
 }
 
-pub fn is_in(head: &[u8]) -> bool {
+/// Says whether `head` is base64: long words of its symbols, with letters of both cases that are no
+/// hexadecimal digits.
+pub(crate) fn is_in(head: &[u8]) -> bool {
     let words = || head.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     let letters: Vec<u8> = words().flatten().copied().collect();
     let symbols: Option<Vec<u8>> =
         letters.iter().filter(|&&byte| byte != b'=').map(|&byte| symbol(byte)).collect();
-    let Some(symbols) = symbols.filter(|symbols| symbols.len() >= 32.max(6 * words().count()))
-    else {
+    let Some(symbols) = symbols else { return false };
+    if symbols.len() < 32 || symbols.len() < 6 * words().count() {
         return false;
-    };
-    let has = |range: std::ops::RangeInclusive<u8>| {
+    }
+    let has = |range: RangeInclusive<u8>| {
         20 * symbols.iter().filter(|byte| range.contains(byte)).count() > symbols.len()
     };
     // Without its last two symbols it may be random letters, which are no whole number of bits.
@@ -38,35 +42,54 @@ pub fn is_in(head: &[u8]) -> bool {
     has(b'g'..=b'z') && has(b'G'..=b'Z') && (is_whole_alphabet || holds_text)
 }
 
-pub fn bytes(text: Bytes) -> impl Read + Send {
-    let (mut text, mut symbols, mut line) =
-        (BufReader::with_capacity(1 << 16, text), Vec::new(), 1);
-    pieces::reader(move |piece| {
-        let mut decode = |symbols: &mut Vec<u8>, count: usize, line: u64| {
-            let decoded = STANDARD_NO_PAD.decode_vec(symbols.drain(..count).as_slice(), piece);
-            decoded
-                .map_err(|_| damaged(format!("line {line}: the base64 has lost some characters")))
-        };
+/// Decodes a text of base64 a buffer at a time.
+struct Decoder {
+    text: BufReader<Bytes>,
+    /// The symbols that have been read and not yet decoded.
+    symbols: Vec<u8>,
+    line: u64,
+}
+
+/// Appends to `piece` the bytes of some `symbols`, which end on this `line`.
+fn decode(symbols: &[u8], line: u64, piece: &mut Vec<u8>) -> io::Result<()> {
+    let decoded = STANDARD_NO_PAD.decode_vec(symbols, piece);
+    decoded.map_err(|_| damaged(format!("line {line}: the base64 has lost some characters")))
+}
+
+impl Decoder {
+    /// Appends some more bytes to `piece`, and says whether there may be more.
+    fn next(&mut self, piece: &mut Vec<u8>) -> io::Result<bool> {
+        let Self { text, symbols, line } = self;
         let letters = text.fill_buf()?;
         for &byte in letters {
             match symbol(byte) {
                 Some(symbol) => symbols.push(symbol),
-                None if byte.is_ascii_whitespace() => line += u64::from(byte == b'\n'),
+                None if byte.is_ascii_whitespace() => *line += u64::from(byte == b'\n'),
                 None if byte == b'=' => {
-                    let count = symbols.len();
-                    decode(&mut symbols, count, line)?;
+                    decode(symbols, *line, piece)?;
+                    symbols.clear();
                 }
                 None => {
+                    let shown = byte.escape_ascii();
                     return Err(damaged(format!(
-                        "line {line}: '{}' is not a character of base64",
-                        byte.escape_ascii()
+                        "line {line}: '{shown}' is not a character of base64"
                     )));
                 }
             }
         }
         let read = letters.len();
         text.consume(read);
+        // Only the end of the text may have a group of fewer than four symbols.
         let count = if read == 0 { symbols.len() } else { symbols.len() / 4 * 4 };
-        decode(&mut symbols, count, line).map(|()| read > 0)
-    })
+        decode(&symbols[..count], *line, piece)?;
+        symbols.drain(..count);
+        Ok(read > 0)
+    }
+}
+
+/// Returns a reader of the bytes that `text` encodes.
+pub(crate) fn bytes(text: Bytes) -> impl Read + Send {
+    let text = BufReader::with_capacity(1 << 16, text);
+    let mut decoder = Decoder { text, symbols: Vec::new(), line: 1 };
+    pieces::reader(move |piece| decoder.next(piece))
 }

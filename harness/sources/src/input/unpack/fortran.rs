@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{Unpacked, pieces};
 use crate::input::bytes::{Bytes, HEAD, damaged};
 use crate::input::layout::{Format, Layout, Raw};
-use crate::input::misread::{RealForm, values};
+use crate::input::real_form::{RealForm, values};
 use crate::remarks::Remarks;
 
 /// How far a pipe is read ahead for the end of a record.
@@ -16,56 +16,110 @@ const LONGEST_LOOK: usize = 1 << 20;
 /// A first record shorter than this may be a header.
 const LONGEST_HEADER: u64 = 256;
 
+/// The number of records that prove the form. Fewer short ones could be chance.
+const ENOUGH_RECORDS: usize = 16;
+
+/// The way in which a compiler writes the length of a record.
 #[derive(Clone, Copy)]
 struct Markers {
+    /// The number of bytes in a marker.
     size: usize,
     big_endian: bool,
 }
 
-const MARKERS: [(usize, bool); 4] = [(4, false), (4, true), (8, false), (8, true)];
+/// The length that stands before or after a record.
+#[derive(Clone, Copy)]
+struct Marker {
+    length: u64,
+    /// Whether it was negative, which marks one part of a record beyond 2 GiB.
+    is_part: bool,
+}
 
 /// How a head fits a kind of marker.
 enum Fit {
     Yes,
     No,
-    /// So far; it would end a record of this length at this offset.
+    /// The head fits so far, but ends within a record.
     Open {
+        /// The length of that record.
         length: u64,
+        /// The offset at which its closing marker would stand.
         at: u64,
+        /// The number of whole records before it.
         records: usize,
     },
 }
 
 impl Markers {
-    /// With whether it is negative, as in the parts of a record beyond 2 GiB.
-    fn length(self, bytes: &[u8]) -> Option<(u64, bool)> {
-        let spare = 64 - 8 * self.size as u32;
-        let marker = (values(bytes, self.size, self.big_endian).next()? << spare) as i64 >> spare;
-        Some((marker.unsigned_abs(), marker < 0))
+    /// Returns the kind of markers that `bytes` have, if they are records.
+    fn find(bytes: &mut Bytes) -> io::Result<Option<Self>> {
+        for size in [4, 8] {
+            for big_endian in [false, true] {
+                let markers = Self { size, big_endian };
+                if markers.are_in(bytes)? {
+                    return Ok(Some(markers));
+                }
+            }
+        }
+        Ok(None)
     }
 
+    /// Reads the marker at the start of `bytes`, or returns None if they are too few.
+    fn parse(self, bytes: &[u8]) -> Option<Marker> {
+        let unsigned = values(bytes, self.size, self.big_endian).next()?;
+        let signed = if self.size == 4 { i64::from(unsigned as i32) } else { unsigned as i64 };
+        Some(Marker { length: signed.unsigned_abs(), is_part: signed < 0 })
+    }
+
+    fn length_at(self, head: &[u8], offset: u64) -> Option<u64> {
+        let bytes = head.get(usize::try_from(offset).ok()?..)?;
+        Some(self.parse(bytes)?.length)
+    }
+
+    /// Follows the records through `head`, which is all of the input if it `is_whole`.
     fn fit(self, head: &[u8], is_whole: bool) -> Fit {
-        let length_at = |at: u64| Some(self.length(head.get(usize::try_from(at).ok()?..)?)?.0);
-        let (size, mut at, mut records) = (self.size as u64, 0, 0);
-        while let Some(length) = length_at(at) {
+        let size = self.size as u64;
+        let mut at = 0;
+        let mut records = 0;
+        while let Some(length) = self.length_at(head, at) {
             let end = (at + size).saturating_add(length);
-            match length_at(end) {
+            match self.length_at(head, end) {
                 Some(again) if again == length => {}
-                // A few short records, or zeros, could be chance.
-                None if records >= 16 => return Fit::Yes,
+                None if records >= ENOUGH_RECORDS => return Fit::Yes,
                 None if !is_whole || records > 0 => return Fit::Open { length, at: end, records },
                 _ => return Fit::No,
             }
-            (at, records) = (end + size, records + usize::from(length > 0));
+            at = end + size;
+            // Zeros would pass for empty records, so those prove nothing.
+            if length > 0 {
+                records += 1;
+            }
         }
         let is_complete = is_whole && at == head.len() as u64;
-        if records > 0 && (is_complete || records >= 16) { Fit::Yes } else { Fit::No }
+        if records > 0 && (is_complete || records >= ENOUGH_RECORDS) { Fit::Yes } else { Fit::No }
     }
 
+    /// Returns the length in the marker at `offset`, if that is in a regular file or near enough to
+    /// the start to be looked at.
+    fn length_ahead(self, bytes: &mut Bytes, offset: u64) -> io::Result<Option<u64>> {
+        let in_file = bytes.file().and_then(|file| match self.size {
+            4 => file.read_at::<4>(offset).map(Vec::from),
+            _ => file.read_at::<8>(offset).map(Vec::from),
+        });
+        if let Some(marker) = in_file {
+            return Ok(self.length_at(&marker, 0));
+        }
+        let end = usize::try_from(offset).unwrap_or(usize::MAX).saturating_add(self.size);
+        let most = if end <= LONGEST_LOOK { end } else { 0 };
+        Ok(self.length_at(bytes.peek(0, most)?, offset))
+    }
+
+    /// Says whether `bytes` are records with these markers.
     fn are_in(self, bytes: &mut Bytes) -> io::Result<bool> {
         let is_whole = bytes.has_ended();
         let head = bytes.peek(0, 0)?;
-        if head.chunks_exact(self.size).all(|value| head.starts_with(value)) {
+        let is_constant = head.chunks_exact(self.size).all(|value| head.starts_with(value));
+        if is_constant {
             return Ok(false);
         }
         let (length, at, records) = match self.fit(head, is_whole) {
@@ -73,17 +127,10 @@ impl Markers {
             Fit::No => return Ok(false),
             Fit::Open { length, at, records } => (length, at, records),
         };
-        let closes = |marker: &[u8]| self.length(marker).is_some_and(|(again, _)| again == length);
-        let in_file = bytes.file().and_then(|file| match self.size {
-            4 => file.read_at::<4>(at).map(Vec::from),
-            _ => file.read_at::<8>(at).map(Vec::from),
-        });
-        let end = usize::try_from(at).unwrap_or(usize::MAX).saturating_add(self.size);
-        let is_near = in_file.is_none() && end <= LONGEST_LOOK;
-        let head = bytes.peek(0, if is_near { end } else { 0 })?;
-        if let Some(marker) = in_file.as_deref().or(head.get(end - self.size..end)) {
-            return Ok(closes(marker));
+        if let Some(again) = self.length_ahead(bytes, at)? {
+            return Ok(again == length);
         }
+        let head = bytes.peek(0, 0)?;
         // The end cannot be seen, but reals that make sense only after a marker are proof enough.
         let payload = head.get((at - length) as usize..).unwrap_or_default();
         let has_reals =
@@ -91,35 +138,41 @@ impl Markers {
         Ok(has_reals && (records > 0 || RealForm::of(head).is_none()))
     }
 
-    /// None at the end of the input.
-    fn read(self, reader: &mut impl Read) -> io::Result<Option<(u64, bool)>> {
+    /// Reads the next marker, or returns None at the end of the input.
+    fn read(self, reader: &mut impl Read) -> io::Result<Option<Marker>> {
         let mut marker = Vec::new();
         reader.take(self.size as u64).read_to_end(&mut marker)?;
-        Ok(self.length(&marker))
+        Ok(self.parse(&marker))
     }
 }
 
+/// Reads the contents of the records, one after the other and without their markers.
 struct Records {
     reader: BufReader<Bytes>,
     markers: Markers,
-    /// The bytes of a value.
+    /// The number of bytes in a value.
     value_size: u64,
     remarks: Remarks,
-    /// The number of the current record, its length, and what is left of it.
+    /// The number of the current record, counted from 1.
     number: u64,
+    /// The length of the current record.
     length: u64,
+    /// How many of its bytes are still to be read.
     left: u64,
+    /// Whether the current record is a header, and is left out.
     is_header: bool,
 }
 
 impl Records {
-    /// False at the end of the input.
+    /// Reads the marker before the next record, and says whether there was one.
     fn begin_record(&mut self) -> io::Result<bool> {
-        let Some((length, is_part)) = self.markers.read(&mut self.reader)? else {
+        let Some(Marker { length, is_part }) = self.markers.read(&mut self.reader)? else {
             return Ok(false);
         };
         let is_continued = !self.length.is_multiple_of(self.value_size) && !self.is_header;
-        (self.number, self.length, self.left) = (self.number + 1, length, length);
+        self.number += 1;
+        self.length = length;
+        self.left = length;
         let is_uneven = !length.is_multiple_of(self.value_size) && !is_part && !is_continued;
         self.is_header = is_uneven && self.number == 1 && length < LONGEST_HEADER;
         if self.is_header {
@@ -135,6 +188,7 @@ impl Records {
         Ok(true)
     }
 
+    /// Appends some of the current record to `piece`, and says whether there may be more.
     fn next(&mut self, piece: &mut Vec<u8>) -> io::Result<bool> {
         if self.left == 0 && !self.begin_record()? {
             return Ok(false);
@@ -142,10 +196,12 @@ impl Records {
         let wanted = self.left.min(HEAD as u64);
         let read = self.reader.by_ref().take(wanted).read_to_end(piece)? as u64;
         self.left -= read;
-        piece.truncate(if self.is_header { 0 } else { usize::MAX });
+        if self.is_header {
+            piece.clear();
+        }
         let closing = if self.left == 0 { self.markers.read(&mut self.reader)? } else { None };
         match closing {
-            Some((again, _)) if again != self.length => Err(damaged(format!(
+            Some(marker) if marker.length != self.length => Err(damaged(format!(
                 "Fortran record {} does not end with its length, so the file is damaged",
                 self.number
             ))),
@@ -158,26 +214,23 @@ impl Records {
     }
 }
 
-pub fn open(mut bytes: Bytes, layout: &mut Layout, remarks: &Remarks) -> Result<Unpacked> {
-    for markers in MARKERS.map(|(size, big_endian)| Markers { size, big_endian }) {
-        if markers.are_in(&mut bytes)? {
-            let raw = if let Some(Format::Raw(raw)) = layout.format { raw } else { Raw::U32 };
-            layout.big_endian.get_or_insert(markers.big_endian);
-            let unpack = |bytes| {
-                let mut records = Records {
-                    reader: BufReader::with_capacity(HEAD, bytes),
-                    markers,
-                    value_size: raw.size() as u64,
-                    remarks: remarks.clone(),
-                    number: 0,
-                    length: 0,
-                    left: 0,
-                    is_header: false,
-                };
-                pieces::reader(move |piece| records.next(piece))
-            };
-            return Ok((bytes.through(unpack), Some("Fortran records".to_owned())));
-        }
-    }
-    Ok((bytes, None))
+/// Takes the markers off `bytes` if they are Fortran's records. `layout` gains their byte order.
+pub(super) fn open(mut bytes: Bytes, layout: &mut Layout, remarks: &Remarks) -> Result<Unpacked> {
+    let Some(markers) = Markers::find(&mut bytes)? else { return Ok(Unpacked::Bare(bytes)) };
+    let raw = if let Some(Format::Raw(raw)) = layout.format { raw } else { Raw::U32 };
+    layout.big_endian.get_or_insert(markers.big_endian);
+    let unpack = |bytes| {
+        let mut records = Records {
+            reader: BufReader::with_capacity(HEAD, bytes),
+            markers,
+            value_size: raw.size() as u64,
+            remarks: remarks.clone(),
+            number: 0,
+            length: 0,
+            left: 0,
+            is_header: false,
+        };
+        pieces::reader(move |piece| records.next(piece))
+    };
+    Ok(Unpacked::Wrapped { name: "Fortran records".to_owned(), bytes: bytes.through(unpack) })
 }

@@ -6,12 +6,15 @@ use flate2::read::MultiGzDecoder;
 
 use crate::input::bytes::{Bytes, damaged};
 
-/// A user who has named a format may mean bytes that only begin like this, so those must inflate.
-pub fn is_in(head: &[u8], must_inflate: bool) -> bool {
-    let inflates = || {
-        let read = io::copy(&mut MultiGzDecoder::new(head).take(1 << 16), &mut io::sink());
-        read.is_ok() || read.is_err_and(|error| error.kind() == ErrorKind::UnexpectedEof)
+/// Says whether `head` begins a gzip file. A user who has named a format may mean bytes that only
+/// begin like one, so then it `must_inflate` too.
+pub(crate) fn is_in(head: &[u8], must_inflate: bool) -> bool {
+    let inflates = || match io::copy(&mut MultiGzDecoder::new(head).take(1 << 16), &mut io::sink())
+    {
+        Ok(_) => true,
+        Err(error) => error.kind() == ErrorKind::UnexpectedEof,
     };
+    // The fourth byte has five flags, of which the usual programs set only that for a name.
     match head {
         [0x1F, 0x8B, 8, 0 | 8, ..] if !must_inflate => true,
         [0x1F, 0x8B, 8, ..32, ..] => inflates(),
@@ -19,22 +22,25 @@ pub fn is_in(head: &[u8], must_inflate: bool) -> bool {
     }
 }
 
-/// Says what the errors of inflating are about.
-pub struct Inflating<R>(pub R, pub &'static str);
+/// A decoder whose errors say what the input is compressed with.
+pub(crate) struct Inflating<R> {
+    pub decoder: R,
+    pub format: &'static str,
+}
 
 impl<R: Read> Read for Inflating<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out).map_err(|error| {
+        self.decoder.read(out).map_err(|error| {
             let fault = match error.kind() {
                 ErrorKind::UnexpectedEof => "is cut short".to_owned(),
                 ErrorKind::InvalidInput => format!("is damaged: {error}"),
                 _ => return error,
             };
-            damaged(format!("the input is compressed with {}, and {fault}", self.1))
+            damaged(format!("the input is compressed with {}, and {fault}", self.format))
         })
     }
 }
 
-pub fn bytes(packed: Bytes) -> impl Read + Send {
-    Inflating(MultiGzDecoder::new(packed), "gzip")
+pub(crate) fn bytes(packed: Bytes) -> impl Read + Send {
+    Inflating { decoder: MultiGzDecoder::new(packed), format: "gzip" }
 }

@@ -10,7 +10,7 @@ use flate2::write::{DeflateEncoder, GzEncoder};
 use proptest::prelude::*;
 use rngprobe_testing::{seeded, words};
 
-use crate::input::tests::{npy, read, read_with_notes};
+use crate::input::tests::{npy, read};
 
 fn bytes_of(words: &[u32], value: impl Fn(u32) -> Vec<u8>) -> Vec<u8> {
     words.iter().copied().flat_map(value).collect()
@@ -43,9 +43,10 @@ fn zip(entries: &[(&str, &[u8])], deflates: bool) -> Vec<u8> {
     entries.iter().flat_map(entry).chain(*b"PK\x01\x02").collect()
 }
 
-/// The records hold `lengths` values in turn.
+/// Writes values of `size` bytes as Fortran's records, which hold `lengths` values in turn.
 fn records(bytes: &[u8], size: usize, lengths: &[usize], marker: fn(u32) -> Vec<u8>) -> Vec<u8> {
-    let (mut rest, mut file) = (bytes, Vec::new());
+    let mut rest = bytes;
+    let mut file = Vec::new();
     for length in lengths.iter().cycle() {
         let record = rest.split_off(..(size * length).min(rest.len())).unwrap();
         file.extend([&marker(record.len() as u32), record, &marker(record.len() as u32)].concat());
@@ -76,9 +77,11 @@ fn list(words: &[u32], between: &str) -> String {
 
 const WAYS: usize = 28;
 
-/// With the cause that a refusal must name, if the numbers cannot be had back.
+/// Saves the words in one of the ways, and returns the file with the cause that a refusal must name
+/// if they cannot be had back.
 fn saved(way: usize, words: &[u32], lengths: &[usize]) -> (Vec<u8>, Option<&'static str>) {
-    let (raw, count) = (bytes_of(words, little), words.len());
+    let raw = bytes_of(words, little);
+    let count = words.len();
     let doubles = bytes_of(words, |word| double(word).to_le_bytes().into());
     let big_doubles = bytes_of(words, |word| double(word).to_be_bytes().into());
     let big = |word: u32| word.to_be_bytes().to_vec();
@@ -156,12 +159,15 @@ fn saved(way: usize, words: &[u32], lengths: &[usize]) -> (Vec<u8>, Option<&'sta
 fn following_advice(file: &[u8]) -> Result<Vec<u32>, String> {
     let mut keys = String::new();
     for _ in 0..4 {
-        let outcome = read_with_notes(file, &keys);
-        let said = outcome.as_ref().map_or_else(String::clone, |(_, _, notes)| notes.join(" "));
+        let outcome = read(file, &keys);
+        let said = match &outcome {
+            Ok(found) => found.notes.join(" "),
+            Err(message) => message.clone(),
+        };
         let is_advice = |word: &&str| word.contains('=') && !word.ends_with('=');
         match said.split([' ', ';']).find(is_advice) {
             Some(advice) => keys = advice.to_owned(),
-            None => return outcome.map(|(words, ..)| words),
+            None => return outcome.map(|found| found.words),
         }
     }
     panic!("the advice goes round in a circle: {keys}")
@@ -181,7 +187,7 @@ proptest! {
             let (file, cause) = saved(way, &words, &lengths);
             match (following_advice(&file), cause) {
                 (Err(message), Some(cause)) => prop_assert!(message.contains(cause), "{way}: {message}"),
-                (found, _) => prop_assert!(found.as_ref() == Ok(&words), "{way}: {:?}", found.map(|it| it.len())),
+                (found, _) => prop_assert_eq!(found.as_ref(), Ok(&words), "{}", way),
             }
         }
     }
@@ -190,9 +196,14 @@ proptest! {
     fn no_damage_to_a_packed_file_panics(seed: u64, changes: [(prop::sample::Index, u8); 3], cut: prop::sample::Index) {
         for way in 0..WAYS {
             let (mut file, _) = saved(way, &words("chacha20", seed, 200), &[30]);
-            changes.iter().for_each(|(at, byte)| *at.get_mut(&mut file[..100]) = *byte);
+            for (at, byte) in &changes {
+                *at.get_mut(&mut file[..100]) = *byte;
+            }
             for file in [&file[..], &file[..cut.index(file.len())]] {
-                prop_assert!(read(file, "").map_or_else(|message| !message.is_empty(), |(words, _)| words.len() < 10_000));
+                match read(file, "") {
+                    Ok(found) => prop_assert!(found.words.len() < 10_000),
+                    Err(message) => prop_assert!(!message.is_empty()),
+                }
             }
         }
     }
@@ -224,19 +235,35 @@ fn what_is_past_a_limit_or_damaged_is_refused_with_its_cause() {
 #[test]
 fn repeated_lines_headers_and_digits_are_understood() {
     let od = "0000000 00000001 00000002\n0000010 00000003 00000003\n*\n0000040 00000004\n0000044\n";
-    assert_eq!(read(od, "").unwrap().0, [1, 2, 3, 3, 3, 3, 3, 3, 4]);
-    assert_eq!(read(od.replace('\n', "\r"), "").unwrap().0.len(), 9);
+    assert_eq!(read(od, "").unwrap().words, [1, 2, 3, 3, 3, 3, 3, 3, 4]);
+    assert_eq!(read(od.replace('\n', "\r"), "").unwrap().words.len(), 9);
     let quoted = "// a note\n{\"tags\": [\"\", \"a\"], \"x\": [\"7\", \"4000000000\"]}";
-    assert_eq!(read(quoted, "").unwrap().0, [7, 4_000_000_000]);
+    assert_eq!(read(quoted, "").unwrap().words, [7, 4_000_000_000]);
     assert!(read("{\"x\": [NaN, 0.5, 0.25]}", "").unwrap_err().contains("'NaN'"));
     let words = words("chacha20", 1, 300);
     let doubles = bytes_of(&words, |word| double(word).to_le_bytes().into());
     let file =
         [records(&little(300), 4, &[1], little), records(&doubles, 8, &[300], little)].concat();
-    assert_eq!(read(file, "format=f64").unwrap().0, words);
-    let one_by_one = read("3 1 4 1 5 9 2 6 5 3", "max=9").unwrap().0;
+    assert_eq!(read(file, "format=f64").unwrap().words, words);
+    let one_by_one = read("3 1 4 1 5 9 2 6 5 3", "max=9").unwrap().words;
     for digits in ["3141592653", "3.1415\n92653\n", "31415 92653"] {
-        assert_eq!(read(digits, "max=9").unwrap().0, one_by_one, "{digits}");
+        assert_eq!(read(digits, "max=9").unwrap().words, one_by_one, "{digits}");
+    }
+}
+
+/// Python's zipfile sets a flag and leaves the lengths 0 when it cannot seek back to write them.
+#[test]
+fn the_first_array_of_an_archive_that_was_written_to_a_pipe_is_read() {
+    let words = words("chacha20", 1, 1000);
+    let header = "{'descr': '<u4', 'fortran_order': False, 'shape': (1000,), }";
+    let array = npy(header, &bytes_of(&words, little));
+    for deflates in [false, true] {
+        let mut file = zip(&[("x.npy", &array)], deflates);
+        file[6] = 8;
+        file[14..26].fill(0);
+        assert_eq!(read(&file, "").unwrap().words, words);
+        let message = read(&file, "array=y").unwrap_err();
+        assert!(message.contains("only its first array can be read"), "{message}");
     }
 }
 
@@ -245,9 +272,9 @@ fn repeated_lines_headers_and_digits_are_understood() {
 fn narrow_or_stuck_integers_are_not_taken_for_records() {
     for (seed, bits) in (0..300).zip([1, 2, 3, 4, 8, 12].into_iter().cycle()) {
         let narrow = bytes_of(&words("chacha20", seed, 20_000), |word| little(word >> (32 - bits)));
-        assert_eq!(read(narrow, "").unwrap().0.len(), 20_000, "{seed}");
+        assert_eq!(read(narrow, "").unwrap().words.len(), 20_000, "{seed}");
     }
     for stuck in [0, 4, 8] {
-        assert_eq!(read(little(stuck).repeat(30_000), "").unwrap().0.len(), 30_000);
+        assert_eq!(read(little(stuck).repeat(30_000), "").unwrap().words.len(), 30_000);
     }
 }

@@ -16,16 +16,19 @@ use serde::de::DeserializeOwned;
 use serde_bytes::ByteBuf;
 
 use super::protocol::{Order, Request, ValueType, receive, send};
+use crate::plugin::calls::Call;
 use crate::plugin::checks::{Check, CheckResult};
-use crate::plugin::isolation::{Call, Crash, GRACE};
+use crate::plugin::isolation::{Crash, GRACE};
 use crate::plugin::load::Listing;
 
 /// How long a host may take to end once it has been told to, or has closed its pipe.
 const ENDING: Duration = Duration::from_secs(1);
 
+/// A process that has loaded a plugin and answers requests. Clones share the one process.
 #[derive(Clone)]
-pub struct Host(Arc<Mutex<Process>>);
+pub(crate) struct Host(Arc<Mutex<Process>>);
 
+/// A host's process, whose replies are read with a limit on how long they may take.
 struct Process {
     child: Child,
     replies: File,
@@ -33,17 +36,22 @@ struct Process {
     deadline: Deadline,
     /// The longest that a call has taken and then returned.
     slowest: Duration,
+    /// How the host has failed, which every later request is told too.
     crash: Option<Crash>,
 }
 
 impl Read for Process {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let mut wait = Wait::begin();
-        while !os::readable(&self.replies, None, TICK)?[0] {
+        loop {
+            let [is_ready, _] = os::readable(&self.replies, None, TICK)?;
+            if is_ready {
+                break;
+            }
             let waited = wait.elapsed();
-            if waited >= self.timeout
-                || self.deadline.has_passed() && waited >= GRACE.max(3 * self.slowest)
-            {
+            let is_out_of_time =
+                self.deadline.has_passed() && waited >= GRACE.max(3 * self.slowest);
+            if waited >= self.timeout || is_out_of_time {
                 return Err(ErrorKind::TimedOut.into());
             }
         }
@@ -53,7 +61,27 @@ impl Read for Process {
 }
 
 impl Process {
-    /// How it ended, if it did so by itself.
+    /// Sends a request and reads its reply. The outer error is the host's own failure, and the
+    /// inner one is what the plugin replied.
+    fn exchange<T: DeserializeOwned>(
+        &mut self,
+        request: Option<Request>,
+        values: &mut [u8],
+    ) -> Result<Result<T, String>> {
+        if let Some(request) = request
+            && let Some(pipe) = &mut self.child.stdin
+        {
+            send(pipe, &request, &[])?;
+        }
+        let reply: Result<T, String> = receive(self)?;
+        if reply.is_ok() {
+            self.read_exact(values)?;
+        }
+        Ok(reply)
+    }
+
+    /// Ends the host after waiting at most `patience` for it, and says how it ended if it did so by
+    /// itself.
     fn end(&mut self, patience: Duration) -> Option<String> {
         self.child.stdin = None;
         let began = Instant::now();
@@ -65,11 +93,13 @@ impl Process {
         status.map(os::ending)
     }
 
+    /// Ends the host after `error` has broken an exchange with it, and records the crash.
     fn crashed(&mut self, error: &anyhow::Error, place: &str) -> Crash {
         let has_stalled =
             error.downcast_ref().is_some_and(|own: &io::Error| own.kind() == ErrorKind::TimedOut);
         let is_out_of_time = has_stalled && self.deadline.has_passed();
-        let what = match self.end(if has_stalled { Duration::ZERO } else { ENDING }) {
+        let patience = if has_stalled { Duration::ZERO } else { ENDING };
+        let what = match self.end(patience) {
             Some(ending) => format!("{ending} {place}"),
             None if is_out_of_time => format!("had stalled {place}, so it was stopped"),
             None if has_stalled => {
@@ -91,7 +121,8 @@ impl Drop for Process {
 }
 
 impl Host {
-    /// `values` is filled if the reply is no error.
+    /// Sends `request`, if there is one, and returns the reply. `values` is filled unless the reply
+    /// is an error.
     fn ask<T: DeserializeOwned>(
         &self,
         call: Call,
@@ -102,21 +133,14 @@ impl Host {
         if let Some(crash) = &process.crash {
             return Err(crash.clone().into());
         }
-        let mut exchange = || {
-            for (request, pipe) in request.iter().zip(&mut process.child.stdin) {
-                send(pipe, request, &[])?;
-            }
-            let reply: Result<T, String> = receive(process)?;
-            process.read_exact(if reply.is_ok() { &mut *values } else { &mut [] })?;
-            Ok(reply)
-        };
-        exchange()
-            .map_err(|error| process.crashed(&error, call.place()))?
-            .map_err(|message| anyhow!(message))
+        match process.exchange(request, values) {
+            Ok(reply) => reply.map_err(|message| anyhow!(message)),
+            Err(error) => Err(process.crashed(&error, call.place()).into()),
+        }
     }
 
-    /// With the plugin's generators.
-    pub fn start(
+    /// Starts a host for the plugin at `path`, and returns it with the plugin's generators.
+    pub(crate) fn start(
         path: &Path,
         timeout: Duration,
         deadline: Deadline,
@@ -132,17 +156,23 @@ impl Host {
         let process =
             Process { child, replies, timeout, deadline, slowest: Duration::ZERO, crash: None };
         let host = Self(Arc::new(Mutex::new(process)));
-        host.ask(Call::Load, None, &mut []).map(|listings| (host, listings))
+        let listings = host.ask(Call::Load, None, &mut [])?;
+        Ok((host, listings))
     }
 
-    pub fn check(&self, generator: usize, check: Check, setup: &Setup) -> Result<CheckResult> {
+    pub(crate) fn check(
+        &self,
+        generator: usize,
+        check: Check,
+        setup: &Setup,
+    ) -> Result<CheckResult> {
         self.ask(Call::Fill, Some(Request::Check(Order::new(generator, setup), check)), &mut [])
     }
 
-    pub fn create(&self, generator: usize, setup: &Setup) -> Result<Values> {
+    pub(crate) fn create(&self, generator: usize, setup: &Setup) -> Result<Values> {
         let request = Request::Create(Order::new(generator, setup));
         let (number, value_type, domain) = self.ask(Call::Create, Some(request), &mut [])?;
-        let instance = Box::new(Instance { host: self.clone(), number });
+        let instance = Box::new(HostedInstance { host: self.clone(), number });
         let feed = match value_type {
             ValueType::U32 => u32::erase(instance),
             ValueType::U64 => u64::erase(instance),
@@ -152,12 +182,13 @@ impl Host {
     }
 }
 
-struct Instance {
+/// A started generator in a host, which knows it by its `number`.
+struct HostedInstance {
     host: Host,
     number: u64,
 }
 
-impl<T: Native> Feed<T> for Instance {
+impl<T: Native> Feed<T> for HostedInstance {
     fn read(&mut self, out: &mut [T]) -> Result<usize> {
         let request = Request::Fill(self.number, out.len());
         self.host.ask(Call::Fill, Some(request), bytemuck::cast_slice_mut(out))
@@ -179,7 +210,7 @@ impl<T: Native> Feed<T> for Instance {
     }
 }
 
-impl Drop for Instance {
+impl Drop for HostedInstance {
     fn drop(&mut self) {
         // A crash is kept, and the next request meets it.
         let _ = self.host.ask::<()>(Call::Destroy, Some(Request::Destroy(self.number)), &mut []);

@@ -1,7 +1,8 @@
 //! A plugin in a fresh process, which sends its numbers through a pipe.
 //!
-//! On macOS a forked copy may not use the system's frameworks or libdispatch, on which both a plugin's
-//! libraries and Rust's own threads rest; see fork(2) there. A fresh process is slower, and safe.
+//! On macOS a forked copy may not use the system's frameworks or libdispatch, on which both a
+//! plugin's libraries and Rust's own threads rest; see fork(2) there. A fresh process is slower,
+//! and safe.
 
 mod client;
 mod protocol;
@@ -9,11 +10,12 @@ mod server;
 
 use rngprobe_base::os::own_command;
 
-pub use self::client::Host;
+pub(crate) use self::client::Host;
 pub use self::server::serve_plugin;
 
-/// Another program that uses the library cannot be started as a host, so it forks.
-pub fn is_hosted() -> bool {
+/// Says whether plugins run in a fresh process, and not in a fork. Another program that uses the
+/// library cannot be started as a host, so it always forks.
+pub(crate) fn is_hosted() -> bool {
     let is_wanted = match std::env::var("RNGPROBE_ISOLATION").as_deref() {
         Ok("process") => true,
         Ok("fork") => false,

@@ -1,5 +1,5 @@
-//! What the harness asks of a host. Each message is its length and then MessagePack. Each request gets
-//! one `Result` in reply, and the values of a fill follow that as they lie in memory.
+//! What the harness asks of a host. Each message is its length and then MessagePack. Each request
+//! gets one `Result` in reply, and the values of a fill follow that as they lie in memory.
 
 use std::io::{Read, Write};
 
@@ -11,14 +11,14 @@ use serde_bytes::ByteBuf;
 
 use crate::plugin::checks::Check;
 
-/// Past any saved state.
+/// The most bytes in a message, which is more than any saved state has.
 const LONGEST: u64 = 1 << 29;
 
+/// A request to a host. Those after `Create` begin with the number that it gave the instance.
 #[derive(Serialize, Deserialize)]
-pub enum Request {
+pub(crate) enum Request {
     Check(Order, Check),
     Create(Order),
-    /// These begin with the number that `Create` gave the instance.
     Fill(u64, usize),
     Jump(u64, u64),
     Save(u64),
@@ -26,16 +26,17 @@ pub enum Request {
     Destroy(u64),
 }
 
+/// The type of an instance's values, which the reply to `Create` names.
 #[derive(Serialize, Deserialize)]
-pub enum ValueType {
+pub(crate) enum ValueType {
     U32,
     U64,
     F64,
 }
 
-/// A generator and its setup.
+/// The number of a generator in its plugin, and the setup to start it with.
 #[derive(Serialize, Deserialize)]
-pub struct Order {
+pub(crate) struct Order {
     pub generator: usize,
     seed: u64,
     stream: u64,
@@ -43,24 +44,30 @@ pub struct Order {
 }
 
 impl Order {
-    pub fn new(generator: usize, setup: &Setup) -> Self {
+    pub(crate) fn new(generator: usize, setup: &Setup) -> Self {
         let parameters =
             setup.parameters().map(|(key, value)| (key.into(), value.into())).collect();
         Self { generator, seed: setup.seed(), stream: setup.stream(), parameters }
     }
 
-    pub fn setup(&self) -> Setup {
-        let bare = Setup::new(self.seed).with_stream(self.stream);
-        self.parameters.iter().fold(bare, |setup, (key, value)| setup.with(key, value))
+    pub(crate) fn setup(&self) -> Setup {
+        let mut setup = Setup::new(self.seed).with_stream(self.stream);
+        for (key, value) in &self.parameters {
+            setup = setup.with(key, value);
+        }
+        setup
     }
 }
 
-pub fn send(to: &mut impl Write, message: &impl Serialize, values: &[u8]) -> Result<()> {
+/// Writes a message, followed by the raw bytes of any `values`.
+pub(crate) fn send(to: &mut impl Write, message: &impl Serialize, values: &[u8]) -> Result<()> {
     let bytes = rmp_serde::to_vec_named(message)?;
-    Ok(to.write_all(&[&(bytes.len() as u64).to_le_bytes(), &bytes[..], values].concat())?)
+    let length = (bytes.len() as u64).to_le_bytes();
+    to.write_all(&[&length[..], &bytes, values].concat())?;
+    Ok(())
 }
 
-pub fn receive<T: DeserializeOwned>(from: &mut impl Read) -> Result<T> {
+pub(crate) fn receive<T: DeserializeOwned>(from: &mut impl Read) -> Result<T> {
     let mut length = [0; 8];
     from.read_exact(&mut length)?;
     let length = u64::from_le_bytes(length);

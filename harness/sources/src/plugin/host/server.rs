@@ -18,6 +18,7 @@ struct Server {
     plugin: Plugin,
     replies: File,
     instances: HashMap<u64, AnyFeed>,
+    /// How many instances have been created, which is also the number of the latest.
     created: u64,
 }
 
@@ -25,6 +26,7 @@ fn reply(to: &mut File, result: Result<impl Serialize>, values: &[u8]) -> Result
     send(to, &result.map_err(|error| format!("{error:#}")), values)
 }
 
+/// Replies to a request for one instance's `feed`: a fill, a jump, a restore or a save.
 fn answer<T: Native>(to: &mut File, feed: &mut dyn Feed<T>, request: Request) -> Result<()> {
     match request {
         Request::Fill(_, count) => {
@@ -84,7 +86,8 @@ impl Server {
     }
 }
 
-/// The first reply, which needs no request, lists the generators.
+/// Serves the plugin at `path` on standard input and output, until the input ends. The first reply,
+/// which needs no request, lists the generators.
 pub fn serve_plugin(path: &Path) -> Result<()> {
     let [requests, mut replies] = os::take_standard_streams()?;
     let plugin = match Plugin::load(path) {

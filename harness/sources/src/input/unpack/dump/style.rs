@@ -1,55 +1,82 @@
-//! How a dump is written, found from its first lines: the one style in which each line holds as many
-//! bytes as the offsets say.
+//! How a dump is written, found from its first lines: the one style in which each line holds as
+//! many bytes as the offsets say.
 
 use crate::input::layout::{Format, Raw};
 
+/// How each of the groups between the spaces of a line shows its bytes.
 #[derive(Clone, Copy, PartialEq)]
 enum Group {
-    /// xxd's: bytes in their order, in base 16 or 2.
-    Bytes(u32),
-    /// A little-endian integer of so many bytes, in this base.
-    Word(usize, u32),
+    /// The group has bytes in their order, in base 16 or 2, as xxd writes them.
+    Bytes { base: u32 },
+    /// The group is a little-endian integer of `size` bytes.
+    Word { size: usize, base: u32 },
+    /// The group is a real of this type.
     Real(Raw),
 }
 
+/// The way in which a dump writes its offsets and its bytes.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub(crate) struct Style {
     offset_base: u32,
     group: Group,
 }
 
+/// The bytes that one line shows, and the offset of the first.
+pub(crate) struct Line {
+    pub offset: u64,
+    pub bytes: Vec<u8>,
+}
+
+/// How many of the first lines a style must fit.
 const EXAMINED: usize = 24;
 
-/// The offset, the groups and the column of text.
-fn split(line: &[u8]) -> Option<(&str, &str, &[u8])> {
-    let end = line.iter().position(|byte| !byte.is_ascii_hexdigit()).unwrap_or(line.len());
-    let (offset, rest) = line.split_at(end);
-    // xxd sets the text off by two spaces, and the others put it between marks.
-    let (rest, text) = match rest.strip_prefix(b":") {
-        Some(rest) => {
-            let first = rest.len() - rest.trim_ascii_start().len();
-            rest[first..]
-                .split_at(memchr::memmem::find(&rest[first..], b"  ").unwrap_or(rest.len() - first))
-        }
-        None if rest.first().is_some_and(|byte| !byte.is_ascii_whitespace()) => return None,
-        None => rest.split_at(memchr::memchr2(b'|', b'>', rest).unwrap_or(rest.len())),
-    };
-    Some((str::from_utf8(offset).ok()?, str::from_utf8(rest).ok()?, text))
+/// The three columns of a line, as they are written.
+struct Columns<'a> {
+    offset: &'a str,
+    groups: &'a str,
+    /// The same bytes as characters, which only some dumps show.
+    text: &'a [u8],
+}
+
+impl<'a> Columns<'a> {
+    fn of(line: &'a [u8]) -> Option<Self> {
+        let end = line.iter().position(|byte| !byte.is_ascii_hexdigit()).unwrap_or(line.len());
+        let (offset, rest) = line.split_at(end);
+        // xxd sets the text off by two spaces, and the others put it between marks.
+        let (groups, text) = match rest {
+            [b':', rest @ ..] => {
+                let rest = rest.trim_ascii_start();
+                rest.split_at(memchr::memmem::find(rest, b"  ").unwrap_or(rest.len()))
+            }
+            [first, ..] if !first.is_ascii_whitespace() => return None,
+            _ => rest.split_at(memchr::memchr2(b'|', b'>', rest).unwrap_or(rest.len())),
+        };
+        Some(Self {
+            offset: str::from_utf8(offset).ok()?,
+            groups: str::from_utf8(groups).ok()?,
+            text,
+        })
+    }
 }
 
 impl Group {
+    /// Appends the bytes that `text` shows, or returns None if it is no group of this kind.
     fn append(self, text: &str, bytes: &mut Vec<u8>) -> Option<()> {
         match self {
-            Self::Bytes(base) => {
+            Self::Bytes { base } => {
                 let width = 8 / base.ilog2() as usize;
                 for start in (0..text.len()).step_by(width) {
                     bytes.push(u8::from_str_radix(text.get(start..start + width)?, base).ok()?);
                 }
             }
-            Self::Word(size, base) => {
-                let (bits, value) = (8 * size as u32, i128::from_str_radix(text, base).ok()?);
+            Self::Word { size, base } => {
+                let bits = 8 * size as u32;
+                let value = i128::from_str_radix(text, base).ok()?;
                 let is_whole_width = base == 10 || text.len() as u32 == bits.div_ceil(base.ilog2());
-                (is_whole_width && (-1 << (bits - 1)..1 << bits).contains(&value)).then_some(())?;
+                let signed_or_unsigned = (-1 << (bits - 1))..(1 << bits);
+                if !is_whole_width || !signed_or_unsigned.contains(&value) {
+                    return None;
+                }
                 bytes.extend(&value.to_le_bytes()[..size]);
             }
             Self::Real(Raw::F32) => bytes.extend(text.parse::<f32>().ok()?.to_le_bytes()),
@@ -58,68 +85,88 @@ impl Group {
         Some(())
     }
 
-    /// Those that a digit rules out soonest come first.
+    /// Returns the kinds that xxd writes, or else those of od and hexdump. Those that a digit rules
+    /// out soonest come first.
     fn all(is_xxd: bool) -> Vec<Self> {
-        let words = |base| [1, 2, 4, 8].map(|size| Self::Word(size, base));
-        match is_xxd {
-            true => [Self::Bytes(2), Self::Bytes(16)].into_iter().chain(words(16)).collect(),
-            false => [8, 16, 10]
-                .into_iter()
-                .flat_map(words)
-                .chain([Raw::F32, Raw::F64].map(Self::Real))
-                .collect(),
+        let words = |base| [1, 2, 4, 8].map(|size| Self::Word { size, base });
+        if is_xxd {
+            let in_order = [Self::Bytes { base: 2 }, Self::Bytes { base: 16 }];
+            [&in_order[..], &words(16)].concat()
+        } else {
+            let reals = [Self::Real(Raw::F32), Self::Real(Raw::F64)];
+            [&words(8)[..], &words(16), &words(10), &reals].concat()
         }
     }
 }
 
 impl Style {
-    /// The offset of a line, and its bytes.
-    pub fn parse(self, line: &[u8]) -> Option<(u64, Vec<u8>)> {
-        let ((offset, groups, _), mut bytes) = (split(line)?, Vec::new());
-        groups.split_ascii_whitespace().try_for_each(|text| self.group.append(text, &mut bytes))?;
-        Some((u64::from_str_radix(offset, self.offset_base).ok()?, bytes))
+    /// Reads a line, or returns None if it is not in this style.
+    pub(crate) fn parse(self, line: &[u8]) -> Option<Line> {
+        let columns = Columns::of(line)?;
+        let mut bytes = Vec::new();
+        for text in columns.groups.split_ascii_whitespace() {
+            self.group.append(text, &mut bytes)?;
+        }
+        let offset = u64::from_str_radix(columns.offset, self.offset_base).ok()?;
+        Some(Line { offset, bytes })
     }
 
-    /// The column of text tells xxd's two byte orders apart.
+    /// Says whether a line's bytes are those in its column of text, which is what tells xxd's two
+    /// byte orders apart.
     fn agrees_with_text(self, line: &[u8]) -> bool {
-        let Some(((.., text), (_, bytes))) = split(line).zip(self.parse(line)) else {
-            return false;
-        };
+        let Some(Columns { text, .. }) = Columns::of(line) else { return false };
+        let Some(Line { bytes, .. }) = self.parse(line) else { return false };
         let letters = |bytes: &[u8]| -> Vec<u8> {
             bytes.iter().copied().filter(u8::is_ascii_alphanumeric).collect()
         };
         text.is_empty() || letters(text) == letters(&bytes)
     }
 
-    fn fits(self, lines: &[&[u8]]) -> bool {
-        let follows = |pair: &[&[u8]]| {
-            let ((start, bytes), (end, next)) = (self.parse(pair[0])?, self.parse(pair[1])?);
-            let (step, length) = (end.checked_sub(start)?, bytes.len() as u64);
-            let is_closing =
-                next.is_empty() && (length.saturating_sub(7).max(1)..length).contains(&step);
-            Some(length > 1 && (step == length || is_closing) && self.agrees_with_text(pair[0]))
-        };
-        let pairs = || lines.windows(2).filter(|pair| !pair.contains(&&b"*"[..]));
-        pairs().count() > 0 && pairs().all(|pair| follows(pair) == Some(true))
+    /// Says whether the offset of the line `next` is where the bytes of `line` end.
+    fn is_followed_by(self, line: &[u8], next: &[u8]) -> bool {
+        let Some(first) = self.parse(line) else { return false };
+        let Some(second) = self.parse(next) else { return false };
+        let Some(step) = second.offset.checked_sub(first.offset) else { return false };
+        let length = first.bytes.len() as u64;
+        // The closing line may cut off up to seven bytes, which od added to fill the last word.
+        let is_closing =
+            second.bytes.is_empty() && (length.saturating_sub(7).max(1)..length).contains(&step);
+        length > 1 && (step == length || is_closing) && self.agrees_with_text(line)
     }
 
-    pub fn of(head: &[u8]) -> Option<Self> {
+    /// Says whether each of the `lines` follows from the one before, unless a `*` stands between.
+    fn fits(self, lines: &[&[u8]]) -> bool {
+        let pairs = || lines.windows(2).filter(|pair| pair[0] != b"*" && pair[1] != b"*");
+        pairs().count() > 0 && pairs().all(|pair| self.is_followed_by(pair[0], pair[1]))
+    }
+
+    /// Returns the style of the dump that `head` begins, or None if it begins no dump that can be
+    /// read.
+    pub(crate) fn of(head: &[u8]) -> Option<Self> {
         let is_end = |byte: &u8| b"\r\n".contains(byte);
         let lines = head.split_inclusive(is_end).filter(|line| line.last().is_some_and(is_end));
         let lines = lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
         let lines: Vec<&[u8]> = lines.take(EXAMINED).collect();
+        let offset = Columns::of(lines.first()?)?.offset;
         // An index in a table is not padded with zeros so far.
-        let (offset, ..) = split(lines.first()?)
-            .filter(|(offset, ..)| offset.len() >= 6 && offset.starts_with('0'))?;
-        let groups = Group::all(lines[0].get(offset.len()) == Some(&b':'));
-        let styles = groups
-            .into_iter()
-            .flat_map(|group| [16, 8, 10].map(|offset_base| Self { offset_base, group }));
-        styles.into_iter().find(|style| style.fits(&lines))
+        if offset.len() < 6 || !offset.starts_with('0') {
+            return None;
+        }
+        let is_xxd = lines[0].get(offset.len()) == Some(&b':');
+        for group in Group::all(is_xxd) {
+            for offset_base in [16, 8, 10] {
+                let style = Self { offset_base, group };
+                if style.fits(&lines) {
+                    return Some(style);
+                }
+            }
+        }
+        None
     }
 
-    /// Whether the first two lines have the usual offsets, and more than a table's few columns.
-    pub fn is_unknown_in(head: &[u8]) -> bool {
+    /// Says whether the first two lines have od's usual offsets, and more than a table's few
+    /// columns.
+    pub(crate) fn is_unknown_in(head: &[u8]) -> bool {
         let mut lines = head.split(|&byte| byte == b'\n');
         let mut begins = |offset: &[u8]| {
             lines.next().is_some_and(|line| line.starts_with(offset) && line.len() > 60)
@@ -127,8 +174,8 @@ impl Style {
         begins(b"0000000 ") && begins(b"0000020 ")
     }
 
-    /// That of the values, if the dump shows it.
-    pub fn format(self) -> Option<Format> {
+    /// Returns the format of the values, if the dump shows it.
+    pub(crate) fn format(self) -> Option<Format> {
         if let Group::Real(raw) = self.group { Some(Format::Raw(raw)) } else { None }
     }
 }

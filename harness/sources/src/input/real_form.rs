@@ -1,0 +1,92 @@
+//! Whether raw bytes make sense as reals, and in which width and byte order.
+
+use std::ops::Range;
+
+use super::layout::Raw;
+use crate::variates::guess::{Guess, MOST_VALUES};
+
+/// The fewest reals that anything is concluded from.
+const LEAST_VALUES: usize = 16;
+
+/// Reads `head` as unsigned integers of `size` bytes each.
+pub(crate) fn values(
+    head: &[u8],
+    size: usize,
+    big_endian: bool,
+) -> impl Iterator<Item = u64> + Clone {
+    head.chunks_exact(size).map(move |bytes| {
+        let mut padded = [0; 8];
+        padded[..size].copy_from_slice(bytes);
+        if big_endian {
+            padded[..size].reverse();
+        }
+        u64::from_le_bytes(padded)
+    })
+}
+
+/// A way of reading bytes that makes sensible reals of them.
+pub(crate) struct RealForm {
+    pub raw: Raw,
+    pub big_endian: bool,
+    /// The distribution that the reals seem to have, unless they are uniform from 0 to 1.
+    distribution: Option<Guess>,
+}
+
+impl RealForm {
+    /// Returns this form if it makes sensible reals of `head`. `raw` must be a type of reals.
+    pub(crate) fn read_as(head: &[u8], raw: Raw, big_endian: bool) -> Option<Self> {
+        let real = |bits: u64| match raw {
+            Raw::F64 => f64::from_bits(bits),
+            _ => f32::from_bits(bits as u32).into(),
+        };
+        let reals: Vec<f64> =
+            values(head, raw.size(), big_endian).map(real).take(MOST_VALUES).collect();
+        if reals.len() < LEAST_VALUES {
+            return None;
+        }
+        let most_are = |sizes: Range<f64>| {
+            10 * reals.iter().filter(|x| sizes.contains(&x.abs())).count() >= 9 * reals.len()
+        };
+        let is_unit = reals.iter().all(|u| (0.0..=1.0).contains(u)) && most_are(1e-3..2.0);
+        // Small integers make tiny reals, and those are evenly spread too.
+        let distribution = if most_are(1e-30..1e30) { Guess::of(&reals) } else { None };
+        if !is_unit && distribution.is_none() {
+            return None;
+        }
+        Some(Self { raw, big_endian, distribution })
+    }
+
+    /// Returns the first form that makes sensible reals of `head`, if any does.
+    pub(crate) fn of(head: &[u8]) -> Option<Self> {
+        for raw in [Raw::F64, Raw::F32] {
+            for big_endian in [false, true] {
+                if let Some(form) = Self::read_as(head, raw, big_endian) {
+                    return Some(form);
+                }
+            }
+        }
+        None
+    }
+
+    /// Says in a phrase what kind of reals they are.
+    pub(crate) fn kind(&self) -> String {
+        match &self.distribution {
+            None => "reals between 0 and 1".to_owned(),
+            Some(guess) => format!("reals, with the {} distribution", guess.family.name()),
+        }
+    }
+
+    /// Returns the keys that declare the width and the byte order.
+    pub(crate) fn format_keys(&self) -> String {
+        let order = if self.big_endian { ",endian=big" } else { "" };
+        format!("format={}{order}", self.raw.name())
+    }
+
+    /// Returns the keys that declare the width, the byte order and the distribution.
+    pub(crate) fn keys(&self) -> String {
+        match &self.distribution {
+            None => self.format_keys(),
+            Some(guess) => format!("{},{}", self.format_keys(), guess.keys),
+        }
+    }
+}
