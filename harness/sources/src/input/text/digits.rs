@@ -17,46 +17,60 @@ fn not_digits(cell: Cell, what: &str) -> Error {
     refusal(Cell { is_cut: false, ..cell }, what)
 }
 
+/// The digits that have come since the last whole word.
+#[derive(Clone, Copy, Default)]
+struct PartialWord {
+    /// The low `count` bits of this are the digits.
+    bits: u32,
+    count: u32,
+}
+
+impl PartialWord {
+    /// Adds a digit of `width` bits, and appends the word to `words` if that has made it whole.
+    #[inline(always)]
+    fn add(&mut self, digit: u32, width: u32, words: &mut VecDeque<u32>) {
+        self.bits = (self.bits << width) | digit;
+        self.count = (self.count + width) % 32;
+        if self.count == 0 {
+            words.push_back(self.bits);
+        }
+    }
+}
+
 /// Gathers digits of base 2 or 16 into words, the first digit highest.
 struct WordPacker {
     base: u32,
-    /// The finished words that have not been delivered.
+    /// The number of bits in a digit.
+    width: u32,
+    /// The whole words that have not been delivered.
     words: VecDeque<u32>,
-    /// The low `pending_bits` bits of this are the start of the next word.
-    pending: u32,
-    pending_bits: u32,
+    partial: PartialWord,
 }
 
 impl WordPacker {
-    fn add(&mut self, digit: u32) {
-        let width = self.base.ilog2();
-        self.pending = (self.pending << width) | digit;
-        self.pending_bits = (self.pending_bits + width) % 32;
-        if self.pending_bits == 0 {
-            self.words.push_back(self.pending);
-        }
-    }
-
     /// Adds the digits of the next cell, and says whether there was one.
     #[inline(always)]
     fn add_next(&mut self, cells: &mut Cells) -> Result<bool> {
-        let base = self.base;
+        let Self { base, width, .. } = *self;
         let digit = |byte: u8| {
             let digit = numeral::digit(byte);
             if digit < base { Some(digit) } else { None }
         };
         let lone_digit = |text: &[u8]| if let [byte] = text { digit(*byte) } else { None };
         if let Some(found) = cells.lone_value(lone_digit) {
-            self.add(found.value);
+            self.partial.add(found.value, width, &mut self.words);
             return Ok(true);
         }
         let found = cells.next(|cell| {
+            // A copy can stay in registers through the loop.
+            let mut partial = self.partial;
             for &byte in numeral::without_prefix(cell.text, base) {
                 let Some(digit) = digit(byte) else {
                     return Err(not_digits(cell, &format!("a string of digits in base {base}")));
                 };
-                self.add(digit);
+                partial.add(digit, width, &mut self.words);
             }
+            self.partial = partial;
             Ok(Some(()))
         })?;
         Ok(found.is_some())
@@ -65,11 +79,16 @@ impl WordPacker {
 
 /// Cuts a string of digits into words, the first digit highest.
 pub(crate) fn packed(mut cells: Cells, base: u32, remarks: Remarks) -> Values {
-    let mut packer = WordPacker { base, words: VecDeque::new(), pending: 0, pending_bits: 0 };
+    let mut packer = WordPacker {
+        base,
+        width: base.ilog2(),
+        words: VecDeque::new(),
+        partial: PartialWord::default(),
+    };
     let next = move || {
         while packer.words.is_empty() && packer.add_next(&mut cells)? {}
         let word = packer.words.pop_front();
-        let bits = packer.pending_bits;
+        let bits = packer.partial.count;
         if word.is_none() && bits > 0 {
             remarks.note(format!(
                 "the input ends with {bits} of a word's 32 bits, which were left out"
