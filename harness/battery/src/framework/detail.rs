@@ -44,17 +44,17 @@ macro_rules! detail {
             $($(#[$doc])* $visibility $field: $type,)+
         }
 
-        impl $crate::framework::Detail for $name {
-            fn store(self, _name: &str, finding: &mut $crate::framework::Finding) {
+        impl $crate::framework::detail::Detail for $name {
+            fn store(self, _name: &str, finding: &mut $crate::framework::finding::Finding) {
                 $(
                     let name = detail!(@name $field $($stored)?);
-                    $crate::framework::Detail::store(self.$field, name, finding);
+                    $crate::framework::detail::Detail::store(self.$field, name, finding);
                 )+
             }
 
-            fn load(_name: &str, finding: &$crate::framework::Finding) -> Option<Self> {
+            fn load(_name: &str, finding: &$crate::framework::finding::Finding) -> Option<Self> {
                 Some(Self {
-                    $($field: $crate::framework::Detail::load(
+                    $($field: $crate::framework::detail::Detail::load(
                         detail!(@name $field $($stored)?),
                         finding,
                     )?,)+

@@ -2,14 +2,14 @@
 
 pub(crate) mod bits;
 mod definition;
-mod detail;
+pub(crate) mod detail;
 mod event;
 mod evidence;
-mod finding;
+pub(crate) mod finding;
 mod lll;
-mod named;
+pub(crate) mod named;
 pub(crate) mod pace;
-mod params;
+pub(crate) mod params;
 mod pattern;
 mod plot;
 pub(crate) mod quantiles;
@@ -23,7 +23,7 @@ mod sweeps;
 mod tally;
 mod test;
 mod turns;
-mod typed_params;
+pub(crate) mod typed_params;
 mod visitor;
 mod walkers;
 

@@ -63,7 +63,7 @@ macro_rules! named {
             pub(crate) const NAMES: &[&str] = &[$($stored),+];
         }
 
-        impl $crate::framework::Named for $name {
+        impl $crate::framework::named::Named for $name {
             fn all() -> Vec<Self> {
                 vec![$(Self::$variant),+]
             }

@@ -121,15 +121,15 @@ macro_rules! parameters {
             )+
         }
 
-        impl $crate::framework::TypedParams for $name {
-            const TABLE: &[$crate::framework::Parameter] = &[$($parameter),+];
+        impl $crate::framework::typed_params::TypedParams for $name {
+            const TABLE: &[$crate::framework::params::Parameter] = &[$($parameter),+];
 
-            fn from_stored(params: &$crate::framework::Params) -> anyhow::Result<Self> {
+            fn from_stored(params: &$crate::framework::params::Params) -> anyhow::Result<Self> {
                 Ok(Self { $($field: params.get(&$parameter)?,)+ })
             }
 
-            fn to_stored(&self) -> $crate::framework::Params {
-                let mut params = $crate::framework::Params::default();
+            fn to_stored(&self) -> $crate::framework::params::Params {
+                let mut params = $crate::framework::params::Params::default();
                 $(params.set(&$parameter, &self.$field);)+
                 params
             }
@@ -137,7 +137,8 @@ macro_rules! parameters {
 
         impl Default for $name {
             fn default() -> Self {
-                use $crate::framework::{Params, TypedParams};
+                use $crate::framework::params::Params;
+                use $crate::framework::typed_params::TypedParams;
                 let defaults = Params::defaults(Self::TABLE);
                 let typed = defaults.and_then(|params| Self::from_stored(&params));
                 typed.expect("the unit tests read every test's defaults")

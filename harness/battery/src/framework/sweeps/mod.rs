@@ -6,6 +6,7 @@
 //! by chacha20, and the same lattice on the same numbers with one more omitted after each sweep.
 
 mod chain;
+mod evidence;
 mod judgement;
 mod model;
 
@@ -14,8 +15,8 @@ mod swept;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use self::evidence::{sweep_plot, sweep_quantities};
 pub(crate) use self::model::{Exact, Model, heat_bath};
 pub use self::setup::Controls;
 pub(crate) use self::setup::{CONTROLS, OMIT, SAMPLES, STEPS, STRIDE, SweepSettings};
 pub use self::swept::Swept;
-pub(crate) use self::swept::{sweep_plot, sweep_quantities};
