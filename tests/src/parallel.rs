@@ -3,7 +3,9 @@
 
 use serde_json::Value;
 
-use crate::support::{Outcome, Scratch, c_plugin, classics, rngprobe, unruly, with_paths};
+use crate::support::{
+    Outcome, Scratch, c_plugin, classics, of_each_run, rngprobe, unruly, with_paths,
+};
 
 const CHEAP: &str = "--test n-block --test gap --numbers 20000003 --json -";
 
@@ -71,21 +73,24 @@ fn sources_side_by_side_get_the_runs_that_they_get_in_turn() {
     assert_eq!(runs(&outcome).as_array().unwrap().iter().position(is_broken), Some(2));
 }
 
+/// The paced plugins sleep for longer than the time allowed, so no machine lets them finish in it.
 #[test]
 fn plugins_side_by_side_share_one_checkpoint() {
-    let (scratch, ggl) = (Scratch::new(), format!("{}:name=ggl", classics()));
-    let (file, good) = (scratch.file("saved"), unruly("none"));
-    let line = "compare {} {} --test ising-wolff --numbers 2^27 --threads 2 --json -";
-    let stopped =
-        with_paths(&format!("{line} --time 0.1 --checkpoint {{}}"), &[&ggl, &good, &file]);
-    let saved = with_paths("report {} --markdown -", &[&file]).exits(0);
+    let scratch = Scratch::new();
+    let file = scratch.file("saved");
+    let paced = unruly("paced");
+    let sources = [&*paced, &format!("{paced},seed=2"), &format!("{}:name=ggl", classics())];
+    let line = "compare {} {} {} --test ising-wolff --numbers 2^22 --threads 2 --json -";
+
+    let stopped = with_paths(&format!("{line} --time 0.1 --checkpoint {file}"), &sources);
+    assert_eq!(runs(&stopped)[0]["ending"], "time");
     assert_eq!(runs(&stopped)[1]["ending"], "time");
-    assert!(saved.text().contains("fault=none"));
-    let resumed = with_paths("resume {} --time 1h --json -", &[&file]);
-    let unbroken = with_paths(line, &[&ggl, &good]);
-    for run in 0..2 {
-        assert_eq!(runs(&resumed)[run]["tests"], runs(&unbroken)[run]["tests"]);
-    }
+    let saved = with_paths("report {} --markdown -", &[&file]).exits(0);
+    assert!(saved.text().contains("fault=paced,seed=2"), "{}", saved.text());
+
+    let resumed = with_paths("resume {} --time 1h --json -", &[&file]).json();
+    let unbroken = with_paths(line, &sources).json();
+    assert_eq!(of_each_run(&resumed, "tests"), of_each_run(&unbroken, "tests"));
 }
 
 #[test]
