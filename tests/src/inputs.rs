@@ -82,7 +82,7 @@ fn a_likely_fault_of_the_plumbing_is_named_beside_the_verdict() {
         ),
         (crlf.collect(), "LF into CRLF", None),
     ] {
-        let outcome = with_input("run -", &input);
+        let outcome = with_input("run - --battery quick", &input);
         let note = outcome
             .text()
             .lines()

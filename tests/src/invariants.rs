@@ -18,15 +18,16 @@ fn tests(outcome: Outcome) -> Value {
 #[test]
 fn built_in_plugin_and_pipe_agree_with_any_number_of_threads() {
     let (xoshiro, classics) = (rust_plugin("xoshiro"), classics());
-    for (name, plugin, form, pipe) in [
-        ("xoshiro256++", xoshiro, "u64", "stdin64"),
-        ("r250", format!("{classics}:name=r250"), "words", "-"),
-        ("ggl", format!("{classics}:name=ggl"), "u64", "stdin64:min=1,max=2^31-2"),
+    // The first takes every test of the default battery each way. The others add two more ranges.
+    for (name, battery, plugin, form, pipe) in [
+        ("xoshiro256++", "standard", xoshiro, "u64", "stdin64"),
+        ("r250", "quick", format!("{classics}:name=r250"), "words", "-"),
+        ("ggl", "quick", format!("{classics}:name=ggl"), "u64", "stdin64:min=1,max=2^31-2"),
     ] {
         let emitted = rngprobe(&format!("emit {name} --seed 7 {LENGTH} --as {form}")).stdout;
-        let expected =
-            tests(rngprobe(&format!("run {name} --seed 7 {LENGTH} --threads 1 --json -")));
-        let flags = |threads| format!("--seed 7 {LENGTH} --threads {threads} --json -");
+        let flags =
+            |threads| format!("--battery {battery} --seed 7 {LENGTH} --threads {threads} --json -");
+        let expected = tests(rngprobe(&format!("run {name} {}", flags(1))));
         assert_eq!(tests(rngprobe(&format!("run {name} {}", flags(5)))), expected, "{name}");
         assert_eq!(
             tests(with_paths(&format!("run {{}} {}", flags(2)), &[&plugin])),
@@ -59,8 +60,8 @@ fn the_physical_tests_need_only_the_words() {
 #[test]
 fn reals_give_the_results_of_their_words() {
     let reals = rngprobe(&format!("emit pcg32 {LENGTH} --as f64")).stdout;
-    let piped = tests(with_input("run stdin:format=f64 --json -", &reals));
-    assert_eq!(piped, tests(rngprobe(&format!("run pcg32 {LENGTH} --json -"))));
+    let piped = tests(with_input("run stdin:format=f64 --battery quick --json -", &reals));
+    assert_eq!(piped, tests(rngprobe(&format!("run pcg32 --battery quick {LENGTH} --json -"))));
 }
 
 #[test]

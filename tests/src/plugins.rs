@@ -41,8 +41,12 @@ fn each_column_of_a_comparison_is_its_own() {
 
 #[test]
 fn a_parameter_reaches_the_plugin() {
-    let run =
-        |keys| with_paths(&format!("run {{}}:{keys} --numbers 2^22"), &[&rust_plugin("sticky")]);
+    let run = |keys| {
+        with_paths(
+            &format!("run {{}}:{keys} --battery quick --numbers 2^22"),
+            &[&rust_plugin("sticky")],
+        )
+    };
     run("odds=10").exits(1);
     run("odds=2^32").exits(0);
     run("odds=1").refuses("odds=1 is outside its limits");
@@ -101,7 +105,7 @@ fn a_plugin_that_misbehaves_is_an_error() {
 
 #[test]
 fn the_other_columns_outlive_a_plugin_that_panics() {
-    let line = "compare {}:name=faulty,fault=fill chacha20 --numbers 2^20 --json -";
+    let line = "compare {}:name=faulty,fault=fill chacha20 --battery quick --numbers 2^20 --json -";
     let report = with_paths(line, &[&rust_plugin("faulty")]).refuses("out of numbers").json();
     assert_eq!(report["runs"][0]["verdict"], "error");
     assert_eq!(report["runs"][1]["verdict"], "pass");

@@ -57,9 +57,11 @@ fn p_is_corrected_for_tests_measures_and_looks() {
 fn a_json_file_comes_beside_the_table() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("report.json");
-    let outcome =
-        with_paths("compare r31 pcg32 --numbers 2^20 --json {}", &[path.to_str().unwrap()])
-            .exits(0);
+    let outcome = with_paths(
+        "compare r31 pcg32 --battery quick --numbers 2^20 --json {}",
+        &[path.to_str().unwrap()],
+    )
+    .exits(0);
     let report: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     assert_eq!(report["runs"][0]["verdict"], "fail");
     assert_eq!(report["runs"][1]["verdict"], "pass");
@@ -88,8 +90,11 @@ fn a_named_test_shows_all_its_measures() {
 
 #[test]
 fn labels_cannot_send_escape_codes() {
-    let outcome =
-        finish(&mut command("run pcg32:label={} --numbers 2^16", &["a\x1b[2Jb"]), &[]).exits(0);
+    let outcome = finish(
+        &mut command("run pcg32:label={} --battery quick --numbers 2^16", &["a\x1b[2Jb"]),
+        &[],
+    )
+    .exits(0);
     assert!(outcome.text().starts_with("a [2Jb,"));
     assert!(!outcome.text().contains('\x1b'));
 }

@@ -37,7 +37,8 @@ fn every_command_outlives_a_crash() {
 
 #[test]
 fn what_a_plugin_prints_goes_to_standard_error() {
-    let outcome = with_paths("run {} --numbers 2^16 --json -", &[&unruly("print")]).exits(0);
+    let outcome =
+        with_paths("run {} --test gap --numbers 2^16 --json -", &[&unruly("print")]).exits(0);
     assert_eq!(outcome.first_run()["verdict"], "pass");
     assert!(outcome.stderr.ends_with("more chatter\n"));
     assert_eq!(with_paths("emit {} --numbers 10", &[&unruly("print")]).exits(0).stdout.len(), 40);
@@ -69,7 +70,7 @@ fn check_plugin_names_the_promise_that_is_broken() {
 
 #[test]
 fn a_program_gets_the_seed_and_gives_the_results_of_its_numbers() {
-    let flags = "--seed 9 --numbers 2^18 --json -";
+    let flags = "--seed 9 --battery quick --numbers 2^18 --json -";
     let source = exec("{} emit ggl --seed {seed} --as native:min=1,max=2^31-2,label=mine");
     let run = with_paths(&format!("run {{}} {flags}"), &[&source]).exits(1).first_run();
     assert_eq!(run["label"], "mine");

@@ -12,8 +12,8 @@ fn the_quick_battery_fails_r250_and_passes_chacha20() {
 
 #[test]
 fn compare_gives_status_1_only_when_strict() {
-    rngprobe("compare r31 chacha20 --numbers 2^20").exits(0);
-    rngprobe("compare r31 chacha20 --numbers 2^20 --strict").exits(1);
+    rngprobe("compare r31 chacha20 --test gap --numbers 2^20").exits(0);
+    rngprobe("compare r31 chacha20 --test gap --numbers 2^20 --strict").exits(1);
 }
 
 #[test]
