@@ -12,7 +12,7 @@ HARNESS = Path(__file__).parents[2] / "harness"
 CORE = HARNESS / "core/src"
 
 # The layers of the core crate, from the top down, as in docs/architecture.md.
-LAYERS = ["api", "studies", "jobs", "report", "engine", "results"]
+LAYERS = ["api", "studies", "jobs", "report", "engine", "results", "error"]
 MAY_USE_REPORT = {"api", "report"}
 
 # A module's path within its crate: ("jobs", "ranks") is jobs/ranks.rs or jobs/ranks/mod.rs.
@@ -57,7 +57,8 @@ def resolve(path: list[str], module: Module, files: dict[Module, Path]) -> Modul
 def imports_of(module: Module, files: dict[Module, Path]) -> set[Module]:
     """The other modules of its crate that a module names, outside its own unit tests."""
     text = files[module].read_text(encoding="utf-8").split("#[cfg(test)]\nmod tests {")[0]
-    code = re.sub(r"//.*", "", text)
+    # A macro's `$crate::` is an import of the files that use the macro, not of this one.
+    code = re.sub(r"//.*|\$crate::", "", text)
     trees = re.findall(r"\b(?:crate|super|self)::(?:[\w:]*\{[^;]*\}(?=;)|[\w:*]+)", code)
     found = {resolve(path, module, files) for tree in trees for path in paths_in(tree)}
     return found - {module, ()}
