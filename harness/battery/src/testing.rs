@@ -51,15 +51,29 @@ pub(crate) fn finding_of_words(test: &str, words: &[u32]) -> Finding {
     test.judge().unwrap()
 }
 
+/// The first position from `position` on that the test still wants, if there is one.
+fn next_wanted(test: &mut dyn Test, position: u64) -> Option<u64> {
+    let parts = test.parts();
+    let unfinished = parts.iter().filter(|part| part.remaining() != Some(0));
+    unfinished.map(|part| part.pattern().next_run(position).0).min()
+}
+
 /// Runs a test on seed 1 of a source, until it has its `samples=` or else its usual length.
 pub(crate) fn finding(source: &str, test: &str) -> Finding {
     let spec = TestSpec::parse(test).unwrap().remove(0);
     let length = if spec.params.samples().is_some() { u64::MAX } else { spec.usual_numbers() };
     let mut stream = ResolvedSource::resolve(source).unwrap().open(1).unwrap();
     let mut test = spec.start(&context(stream.resolution())).unwrap();
-    let mut words = vec![0; 1 << 16];
+    let mut words = vec![0; 1 << 13];
     let mut position = 0;
-    while position < length && test.parts().iter().any(|part| part.remaining() != Some(0)) {
+    while let Some(wanted) = next_wanted(test.as_mut(), position) {
+        if wanted >= length {
+            break;
+        }
+        // A test with a large stride wants a tiny part of a stream that would take hours to make.
+        if wanted - position > words.len() as u64 && stream.jump(wanted - position).unwrap() {
+            position = wanted;
+        }
         let mut bits = Vec::new();
         let count = stream.read_numbers(&mut words, Some(&mut bits)).unwrap();
         assert_ne!(count, 0, "{source} has ended");

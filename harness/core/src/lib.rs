@@ -3,7 +3,7 @@
 //! Use it through the `rngprobe` crate, which has all that is public here. The layers are described
 //! in docs/architecture.md.
 
-#![warn(missing_docs)]
+#![warn(missing_docs, unreachable_pub)]
 
 mod api;
 mod engine;

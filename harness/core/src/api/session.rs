@@ -156,7 +156,7 @@ impl<'a> Session<'a> {
     }
 }
 
-impl jobs::Observer for Session<'_> {
+impl jobs::Listener for Session<'_> {
     fn progress(&self, label: &str, time: Option<Duration>) -> Box<dyn Fn(Progress) + Sync + '_> {
         Box::new(follow(self.observer, label, time))
     }

@@ -12,7 +12,7 @@ use super::read_state::ReadState;
 use super::reader::{Halt, LEAST_JUMP, Reader};
 
 /// A block that one thread is to fill.
-pub struct Claim {
+pub(super) struct Claim {
     /// How many claims were made before this one.
     number: usize,
     pub block: Block,
@@ -24,7 +24,7 @@ pub struct Claim {
 }
 
 impl Claim {
-    pub fn fill(&mut self, reader: &mut Reader<impl DerefMut<Target: Stream>>) {
+    pub(super) fn fill(&mut self, reader: &mut Reader<impl DerefMut<Target: Stream>>) {
         if self.halt.is_none() {
             self.halt = reader.fill(&mut self.block, self.until, self.with_bits).err();
         }
@@ -32,7 +32,7 @@ impl Claim {
 }
 
 /// Hands out the stretches of the stream to fill, and passes the filled ones on in order.
-pub struct BlockQueue<'a, 'b> {
+pub(super) struct BlockQueue<'a, 'b> {
     consumers: &'a [Consumer<'b>],
     place: &'a mut ReadState,
     pub pool: &'a mut BlockPool,
@@ -50,7 +50,7 @@ pub struct BlockQueue<'a, 'b> {
 }
 
 impl<'a, 'b> BlockQueue<'a, 'b> {
-    pub fn new(
+    pub(super) fn new(
         consumers: &'a [Consumer<'b>],
         place: &'a mut ReadState,
         pool: &'a mut BlockPool,
@@ -69,20 +69,20 @@ impl<'a, 'b> BlockQueue<'a, 'b> {
         }
     }
 
-    pub fn position(&self) -> u64 {
+    pub(super) fn position(&self) -> u64 {
         self.place.position
     }
 
-    pub fn can_claim(&self) -> bool {
+    pub(super) fn can_claim(&self) -> bool {
         self.claimed < self.end && self.pool.has_room()
     }
 
-    pub fn stop_claiming(&mut self) {
+    pub(super) fn stop_claiming(&mut self) {
         self.end = self.claimed;
     }
 
     /// Says whether every block has been delivered.
-    pub fn is_drained(&self) -> bool {
+    pub(super) fn is_drained(&self) -> bool {
         self.claimed >= self.end && self.under_way.is_empty()
     }
 
@@ -96,7 +96,10 @@ impl<'a, 'b> BlockQueue<'a, 'b> {
 
     /// Takes the next block to fill, if there is one and the pool has room. Where no test wants the
     /// next numbers, `reader` jumps over them if it can.
-    pub fn claim(&mut self, reader: &mut Reader<impl DerefMut<Target: Stream>>) -> Option<Claim> {
+    pub(super) fn claim(
+        &mut self,
+        reader: &mut Reader<impl DerefMut<Target: Stream>>,
+    ) -> Option<Claim> {
         if !self.can_claim() {
             return None;
         }
@@ -123,7 +126,7 @@ impl<'a, 'b> BlockQueue<'a, 'b> {
     }
 
     /// Posts each block to the tests that want it, once all earlier ones have been posted.
-    pub fn deliver(&mut self, claim: Claim) {
+    pub(super) fn deliver(&mut self, claim: Claim) {
         let index = claim.number - self.delivered;
         self.under_way[index] = Some(claim);
         while let Some(Claim { block, halt, .. }) =

@@ -11,7 +11,7 @@ use super::reader::LEAST_JUMP;
 use super::threads::lock;
 
 /// A part of a test as the threads see it: the positions that it wants, and its inbox of blocks.
-pub struct Consumer<'a> {
+pub(super) struct Consumer<'a> {
     wanted: WantedPositions,
     pub wants_bits: bool,
     input: Mutex<PartInput<'a>>,
@@ -35,7 +35,7 @@ impl Inbox {
 }
 
 impl<'a> Consumer<'a> {
-    pub fn new(input: PartInput<'a>) -> Self {
+    pub(super) fn new(input: PartInput<'a>) -> Self {
         Self {
             wanted: input.wanted.bridging(LEAST_JUMP),
             wants_bits: input.wants_bits(),
@@ -45,16 +45,16 @@ impl<'a> Consumer<'a> {
     }
 
     /// Returns the next positions in a row that the part wants, from `position` on.
-    pub fn next_run(&self, position: u64) -> Option<Range<u64>> {
+    pub(super) fn next_run(&self, position: u64) -> Option<Range<u64>> {
         self.wanted.next_run(position)
     }
 
-    pub fn wants_any(&self, positions: Range<u64>) -> bool {
+    pub(super) fn wants_any(&self, positions: Range<u64>) -> bool {
         self.next_run(positions.start).is_some_and(|run| run.start < positions.end)
     }
 
     /// Puts the block in the inbox, if the part wants any of its numbers.
-    pub fn post(&self, block: &Arc<Block>) {
+    pub(super) fn post(&self, block: &Arc<Block>) {
         if self.wants_any(block.position..block.end()) {
             lock(&self.inbox).blocks.push_back(Arc::clone(block));
         }
@@ -65,7 +65,7 @@ impl<'a> Consumer<'a> {
     ///
     /// `after_each` gets each block that no other part needs, and says whether to go on. If it says
     /// no, this returns the position that some thread must come by with again.
-    pub fn catch_up(
+    pub(super) fn catch_up(
         &self,
         position: u64,
         mut after_each: impl FnMut(Option<Block>) -> bool,

@@ -8,7 +8,7 @@ use super::part_input::{PartInput, WantedPositions};
 
 /// The count of the event that belongs to a run's strongest rule.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct EventWatch {
+pub(super) struct EventWatch {
     counter: Option<EventCounter>,
     /// How many numbers the counter has taken.
     taken: u64,
@@ -20,7 +20,7 @@ pub struct EventWatch {
 impl EventWatch {
     /// Records the count so far, or starts a new one if the strongest `rule` has changed now that
     /// the stream has reached `position`.
-    pub fn look(&mut self, rule: Option<&Relation>, position: u64) {
+    pub(super) fn look(&mut self, rule: Option<&Relation>, position: u64) {
         match (&self.counter, rule) {
             (Some(counter), Some(rule)) if counter.is_for(rule) => {}
             (_, Some(rule)) => self.counter = EventCounter::new(rule, position),
@@ -30,7 +30,7 @@ impl EventWatch {
     }
 
     /// Returns the counter as a part to feed, if it wants more numbers.
-    pub fn input(&mut self) -> Option<PartInput<'_>> {
+    pub(super) fn input(&mut self) -> Option<PartInput<'_>> {
         let part = self.counter.as_mut()?;
         if part.remaining() == Some(0) {
             return None;
@@ -40,7 +40,7 @@ impl EventWatch {
     }
 
     /// Returns the count of the latest look, if it is that of `rule`.
-    pub fn event(&self, rule: Option<&Relation>) -> Option<Event> {
+    pub(super) fn event(&self, rule: Option<&Relation>) -> Option<Event> {
         let event = self.counted.as_ref()?;
         if event.terms == rule?.terms { Some(event.clone()) } else { None }
     }

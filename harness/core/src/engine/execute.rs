@@ -24,13 +24,13 @@ use crate::results::{Ending, Run, Verdict, conclude};
 ///
 /// Call this within [`with_threads`](super::with_threads), and for a plugin within
 /// [`ResolvedSource::guarded`].
-pub fn run(source: &ResolvedSource, plan: &Plan, on_progress: OnProgress) -> Run {
+pub(crate) fn run(source: &ResolvedSource, plan: &Plan, on_progress: OnProgress) -> Run {
     run_with_snapshots(source, plan, None, None, on_progress, None).run
 }
 
 /// Runs the plan as [`run`] does, as one piece of a job. The run goes on from an earlier snapshot
 /// and takes new ones, may borrow `spare` threads, and gives its tallies if it is a replica.
-pub fn run_with_snapshots(
+pub(crate) fn run_with_snapshots(
     source: &ResolvedSource,
     plan: &Plan,
     snapshots: Option<&dyn SnapshotStore>,
@@ -61,7 +61,7 @@ pub fn run_with_snapshots(
 }
 
 /// Returns what a run had found when its snapshot was taken. This reads no numbers.
-pub fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Snapshot) -> Outcome {
+pub(crate) fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Snapshot) -> Outcome {
     let mut replica = None;
     let run = reported(source, plan, |run| {
         let mut findings = Findings::start(plan, snapshot.resolution)?;
@@ -77,7 +77,7 @@ pub fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Snapshot) 
 }
 
 /// Runs the plan on a stream of `source` that is already open, from wherever it has got to.
-pub fn run_on(
+pub(crate) fn run_on(
     stream: &mut dyn Stream,
     source: &ResolvedSource,
     plan: &Plan,
@@ -98,12 +98,12 @@ pub fn run_on(
 }
 
 /// Returns the run that a deadline kept from beginning.
-pub fn not_begun(source: &ResolvedSource, seed: u64) -> Run {
+pub(crate) fn not_begun(source: &ResolvedSource, seed: u64) -> Run {
     broken(source, seed, &std::io::Error::from(std::io::ErrorKind::TimedOut).into())
 }
 
 /// Returns the run of a source that broke with nothing to show.
-pub fn broken(source: &ResolvedSource, seed: u64, error: &Error) -> Run {
+pub(crate) fn broken(source: &ResolvedSource, seed: u64, error: &Error) -> Run {
     let mut run = Run::new(&source.spec, &source.label, seed);
     record_error(&mut run, error);
     conclude(&mut run);
@@ -125,7 +125,7 @@ fn record_error(run: &mut Run, error: &Error) {
 }
 
 /// Returns about how many numbers a plan reads from a good source, or `u64::MAX` if it has no end.
-pub fn length(plan: &Plan) -> Result<u64> {
+pub(crate) fn length(plan: &Plan) -> Result<u64> {
     let mut tests = start_tests(plan, Resolution::FULL, 1)?;
     Ok(tests.iter_mut().map(RunningTest::wanted_until).max().unwrap_or(0))
 }

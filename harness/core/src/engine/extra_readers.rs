@@ -18,16 +18,16 @@ use super::reader::Reader;
 use super::threads::lock;
 
 /// Opens the source again, with the same seed.
-pub type Reopen<'a> = &'a (dyn Fn() -> Result<Box<dyn Stream>> + Sync);
+pub(super) type Reopen<'a> = &'a (dyn Fn() -> Result<Box<dyn Stream>> + Sync);
 
 /// A further opening of the source, which any helper may read.
-pub type ExtraReader = Reader<Box<dyn Stream>>;
+pub(super) type ExtraReader = Reader<Box<dyn Stream>>;
 
 /// The source is opened again only from here on, since a shorter run would gain nothing.
 const LEAST_POSITION: u64 = 1 << 20;
 
 /// The further openings of one run's source, which are made as the helpers need them.
-pub struct ExtraReaders<'a> {
+pub(super) struct ExtraReaders<'a> {
     reopen: Option<Reopen<'a>>,
     resolution: Resolution,
     deadline: Deadline,
@@ -38,7 +38,11 @@ pub struct ExtraReaders<'a> {
 }
 
 impl<'a> ExtraReaders<'a> {
-    pub fn new(reopen: Option<Reopen<'a>>, resolution: Resolution, deadline: Deadline) -> Self {
+    pub(super) fn new(
+        reopen: Option<Reopen<'a>>,
+        resolution: Resolution,
+        deadline: Deadline,
+    ) -> Self {
         Self {
             reopen,
             resolution,
@@ -50,7 +54,7 @@ impl<'a> ExtraReaders<'a> {
     }
 
     /// Makes extra readers available if the run, which has got to `place`, is long enough.
-    pub fn prepare(&mut self, place: &ReadState) {
+    pub(super) fn prepare(&mut self, place: &ReadState) {
         let is_due = place.position >= LEAST_POSITION && place.latest.len() == OPENING;
         if is_due && self.known.is_none() && self.reopen.is_some() {
             self.known = Some(place.clone());
@@ -87,12 +91,12 @@ impl<'a> ExtraReaders<'a> {
         reader
     }
 
-    pub fn are_available(&self) -> bool {
+    pub(super) fn are_available(&self) -> bool {
         self.known.is_some() && !self.has_given_up.load(Relaxed)
     }
 
     /// Returns an idle reader or a new one. If none can be opened, no more are tried.
-    pub fn take(&self) -> Option<ExtraReader> {
+    pub(super) fn take(&self) -> Option<ExtraReader> {
         let idle = lock(&self.idle).pop();
         let reader = idle.or_else(|| self.open());
         if reader.is_none() {
@@ -116,7 +120,7 @@ impl<'a> ExtraReaders<'a> {
         Some(Reader::new(stream, known.position, self.deadline))
     }
 
-    pub fn give_back(&self, reader: ExtraReader) {
+    pub(super) fn give_back(&self, reader: ExtraReader) {
         if reader.jumps_slowly() {
             self.give_up();
         }
@@ -124,7 +128,7 @@ impl<'a> ExtraReaders<'a> {
     }
 
     /// Moves what the extra readers have counted to the remarks of the run's `first` stream.
-    pub fn report_to(&self, first: &dyn Stream) {
+    pub(super) fn report_to(&self, first: &dyn Stream) {
         for reader in lock(&self.idle).iter() {
             first.remarks().take_counts_from(reader.stream.remarks());
         }

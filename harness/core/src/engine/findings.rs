@@ -13,7 +13,7 @@ use super::running_test::{RunningTest, start_tests};
 use crate::results::{Repetition, Run, Verdict};
 
 /// The tests of a run, and what is counted beside them.
-pub struct Findings<'a> {
+pub(super) struct Findings<'a> {
     pub plan: &'a Plan,
     pub resolution: Resolution,
     pub running_tests: Vec<RunningTest>,
@@ -27,14 +27,14 @@ fn strongest_rule(running_tests: &[RunningTest]) -> Option<&Relation> {
 }
 
 impl<'a> Findings<'a> {
-    pub fn start(plan: &'a Plan, resolution: Resolution) -> Result<Self> {
+    pub(super) fn start(plan: &'a Plan, resolution: Resolution) -> Result<Self> {
         let running_tests = start_tests(plan, resolution, rayon::current_num_threads())?;
         Ok(Self { plan, resolution, running_tests, events: EventWatch::default() })
     }
 
     /// Returns about how far the stream must be read for all the tests, or `u64::MAX` if there is
     /// no limit.
-    pub fn wanted_until(&mut self) -> u64 {
+    pub(super) fn wanted_until(&mut self) -> u64 {
         self.running_tests.iter_mut().map(RunningTest::wanted_until).max().unwrap_or(0)
     }
 
@@ -45,19 +45,19 @@ impl<'a> Findings<'a> {
     }
 
     /// Judges every test on what it has seen so far.
-    pub fn look(&mut self, place: &ReadState) {
+    pub(super) fn look(&mut self, place: &ReadState) {
         let tests = self.running_tests.len() + self.plan.other_tests;
         let numbers = self.numbers(place);
         self.running_tests.par_iter_mut().for_each(|test| test.look(numbers, tests));
     }
 
     /// Has the event of the strongest rule counted from `position` on, unless it already is.
-    pub fn follow_rule(&mut self, position: u64) {
+    pub(super) fn follow_rule(&mut self, position: u64) {
         self.events.look(strongest_rule(&self.running_tests), position);
     }
 
     /// Returns the repetition among the tested numbers, if there is one and the plan counts it.
-    pub fn repetition(&mut self, place: &ReadState) -> Option<Repetition> {
+    pub(super) fn repetition(&mut self, place: &ReadState) -> Option<Repetition> {
         if !self.plan.finds_repetition {
             return None;
         }
@@ -65,7 +65,7 @@ impl<'a> Findings<'a> {
     }
 
     /// Writes into `run` what the tests had found at the latest look.
-    pub fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
+    pub(super) fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
         run.bits = Some(libm::log2(self.resolution.levels() as f64));
         run.distribution = self.resolution.distribution();
         run.numbers = self.numbers(place);
@@ -76,7 +76,7 @@ impl<'a> Findings<'a> {
     }
 
     /// Returns the tallies to merge, or None if the run is not a replica.
-    pub fn tallies(&mut self, place: &ReadState) -> Result<Option<ReplicaTallies>> {
+    pub(super) fn tallies(&mut self, place: &ReadState) -> Result<Option<ReplicaTallies>> {
         if self.plan.replicas.is_none() {
             return Ok(None);
         }

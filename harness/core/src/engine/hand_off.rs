@@ -16,7 +16,7 @@ const BLOCKS: u32 = 256;
 /// Decides, block by block, whether the leader tests what it has made or leaves that to the
 /// helpers.
 #[derive(Default)]
-pub struct HandOff {
+pub(super) struct HandOff {
     /// How many more blocks go to the helpers before the leader tries to keep one again.
     blocks_to_go: u32,
     /// The seconds that keeping the tests has lately cost, beyond what moving the words would have.
@@ -25,17 +25,17 @@ pub struct HandOff {
 
 impl HandOff {
     /// Says whether the next block stays on this thread.
-    pub fn is_staying(&self) -> bool {
+    pub(super) fn is_staying(&self) -> bool {
         self.blocks_to_go == 0
     }
 
-    pub fn count_one_gone(&mut self) {
+    pub(super) fn count_one_gone(&mut self) {
         self.blocks_to_go -= 1;
     }
 
     /// Does `task`, which tests so many `words` on this thread, and starts to hand blocks off if
     /// that has been too slow.
-    pub fn time(&mut self, words: u64, task: impl FnOnce()) {
+    pub(super) fn time(&mut self, words: u64, task: impl FnOnce()) {
         let began = Instant::now();
         task();
         let keeping = began.elapsed().as_secs_f64();

@@ -29,14 +29,14 @@ mod stopwatch;
 mod team;
 mod threads;
 
-pub use self::execute::{
+pub(crate) use self::execute::{
     broken, length, not_begun, outcome_so_far, run, run_on, run_with_snapshots,
 };
-pub use self::outcome::{Outcome, ReplicaTallies};
-pub use self::plan::Plan;
-pub use self::progress::{CombinedProgress, OnLook, OnProgress, Progress};
-pub use self::read_state::OPENING;
-pub use self::running_test::start_tests;
-pub use self::snapshot::{Snapshot, SnapshotStore};
-pub use self::spare_threads::SpareThreads;
-pub use self::threads::{cores, lock, with_threads};
+pub(crate) use self::outcome::{Outcome, ReplicaTallies};
+pub(crate) use self::plan::Plan;
+pub(crate) use self::progress::{CombinedProgress, OnLook, OnProgress, Progress};
+pub(crate) use self::read_state::OPENING;
+pub(crate) use self::running_test::start_tests;
+pub(crate) use self::snapshot::{Snapshot, SnapshotStore};
+pub(crate) use self::spare_threads::SpareThreads;
+pub(crate) use self::threads::{cores, lock, with_threads};

@@ -8,7 +8,7 @@ use crate::results::Run;
 
 /// A finished run, with what it takes to merge it with others.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     pub run: Run,
     /// The run's tallies, which it has only if it is a replica.
     #[serde(rename = "harvest")]
@@ -17,7 +17,7 @@ pub struct Outcome {
 
 /// What a replica gives to be merged.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct ReplicaTallies {
+pub(crate) struct ReplicaTallies {
     pub resolution: Resolution,
     /// The first words of the replica's stream, which show whether two replicas had the same one.
     pub opening: Vec<u32>,

@@ -6,7 +6,7 @@ use rngprobe_battery::{Numbers, Part, Pattern};
 
 /// The positions of the stream that a test would see.
 #[derive(Clone, Copy)]
-pub struct WantedPositions {
+pub(crate) struct WantedPositions {
     /// The positions that the battery gives to the test.
     pub share: Pattern,
     /// The part's own choice from the share.
@@ -18,17 +18,17 @@ pub struct WantedPositions {
 impl WantedPositions {
     /// Returns the positions to read for these, given that gaps shorter than `gap` are not worth a
     /// jump.
-    pub fn bridging(self, gap: u64) -> Self {
+    pub(crate) fn bridging(self, gap: u64) -> Self {
         Self { pattern: self.pattern.bridging(gap), ..self }
     }
 
     /// Returns the length of stream that holds the first `seen` of the wanted positions.
-    pub fn span(self, seen: u64) -> u64 {
+    pub(crate) fn span(self, seen: u64) -> u64 {
         self.share.span(self.pattern.span(seen))
     }
 
     /// Returns the next wanted positions that lie in a row, from `position` on.
-    pub fn next_run(self, position: u64) -> Option<Range<u64>> {
+    pub(crate) fn next_run(self, position: u64) -> Option<Range<u64>> {
         let (start, length) = self.share.next_run_of(self.pattern, position);
         if start >= self.end {
             return None;
@@ -38,7 +38,7 @@ impl WantedPositions {
 }
 
 /// Gives one part of a test the words that the test is to see.
-pub struct PartInput<'a> {
+pub(crate) struct PartInput<'a> {
     pub part: &'a mut dyn Part,
     /// The count of the numbers that the part has taken.
     pub taken: &'a mut u64,
@@ -46,12 +46,12 @@ pub struct PartInput<'a> {
 }
 
 impl PartInput<'_> {
-    pub fn wants_bits(&self) -> bool {
+    pub(crate) fn wants_bits(&self) -> bool {
         self.part.wants_bits()
     }
 
     /// Gives the part those of the `numbers` that it wants. They begin at `position` in the stream.
-    pub fn feed(&mut self, position: u64, numbers: Numbers) {
+    pub(crate) fn feed(&mut self, position: u64, numbers: Numbers) {
         let end = position + numbers.words.len() as u64;
         let mut at = position;
         while let Some(run) = self.wanted.next_run(at)

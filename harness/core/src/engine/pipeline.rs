@@ -18,13 +18,13 @@ use super::team::Team;
 
 /// What a run may use beyond its one stream and its own threads.
 #[derive(Clone, Copy, Default)]
-pub struct Extras<'a> {
+pub(super) struct Extras<'a> {
     pub reopen: Option<Reopen<'a>>,
     pub spare: Option<SpareThreads<'a>>,
 }
 
 /// The stream of one run, with the threads and the blocks that take it to the tests.
-pub struct Pipeline<'a> {
+pub(super) struct Pipeline<'a> {
     pub reader: Reader<&'a mut dyn Stream>,
     pub place: ReadState,
     extra_readers: ExtraReaders<'a>,
@@ -34,7 +34,7 @@ pub struct Pipeline<'a> {
 
 impl<'a> Pipeline<'a> {
     /// Sets up the reading of a `stream` that has already got to `place`.
-    pub fn new(
+    pub(super) fn new(
         stream: &'a mut dyn Stream,
         place: ReadState,
         deadline: Deadline,
@@ -51,7 +51,7 @@ impl<'a> Pipeline<'a> {
 
     /// Reads towards position `end`, and returns once the tests have had all that was read. It
     /// stops sooner at a halt, at `pause`, or to take on another thread.
-    pub fn advance(
+    pub(super) fn advance(
         &mut self,
         findings: &mut Findings,
         end: u64,

@@ -8,7 +8,7 @@ use rngprobe_battery::TestSpec;
 
 /// The tests of one run, and the limits at which it stops.
 #[derive(Clone)]
-pub struct Plan {
+pub(crate) struct Plan {
     pub tests: Vec<TestSpec>,
     pub seed: u64,
     /// The tests see one word in this many.
@@ -29,7 +29,7 @@ pub struct Plan {
 
 impl Plan {
     /// Returns the plan that runs each test until it has its `samples`.
-    pub fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
+    pub(crate) fn of(tests: Vec<TestSpec>, kernels: Kernels) -> Self {
         Self {
             tests,
             seed: 1,
@@ -45,13 +45,13 @@ impl Plan {
     }
 
     /// Says whether some test has no limit of samples, numbers or time.
-    pub fn is_endless(&self) -> bool {
+    pub(crate) fn is_endless(&self) -> bool {
         let has_no_end = |test: &TestSpec| test.length.is_none() && test.params.samples().is_none();
         self.numbers.is_none() && self.time.is_none() && self.tests.iter().any(has_no_end)
     }
 
     /// Returns the deadline of a run that begins now.
-    pub fn deadline(&self) -> Deadline {
+    pub(crate) fn deadline(&self) -> Deadline {
         Deadline::after(self.time)
     }
 }

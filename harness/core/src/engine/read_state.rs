@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::repetition::RepetitionSearch;
 
 /// How many words are kept to know a stream by.
-pub const OPENING: usize = 128;
+pub(crate) const OPENING: usize = 128;
 
 /// A place in a stream, with enough of its words to know that place again.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct ReadState {
+pub(super) struct ReadState {
     /// How many numbers have been read or jumped over.
     pub position: u64,
     /// The first words of the stream.
@@ -28,7 +28,7 @@ pub struct ReadState {
 
 impl ReadState {
     /// Moves past `words`, which begin at `position`. Any numbers before that were jumped over.
-    pub fn pass(&mut self, position: u64, words: &[u32]) {
+    pub(super) fn pass(&mut self, position: u64, words: &[u32]) {
         if self.position < position {
             self.latest.clear();
         }
@@ -51,7 +51,7 @@ impl ReadState {
 
     /// Brings a stream that has just been opened to this place, and checks that its numbers are the
     /// same. `saved` is the source's own state here, if that is known.
-    pub fn catch_up(&self, stream: &mut dyn Stream, saved: Option<&[u8]>) -> Result<()> {
+    pub(super) fn catch_up(&self, stream: &mut dyn Stream, saved: Option<&[u8]>) -> Result<()> {
         let Self { position, opening, latest, .. } = self;
         expect(stream, opening)?;
         if let Some(state) = saved
@@ -80,7 +80,7 @@ fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
 
 /// Drops the next `count` numbers, by a jump if the stream can make one and otherwise by reading
 /// them.
-pub fn pass_over(stream: &mut (impl Stream + ?Sized), mut count: u64) -> Result<()> {
+pub(super) fn pass_over(stream: &mut (impl Stream + ?Sized), mut count: u64) -> Result<()> {
     if stream.jump(count)? {
         return Ok(());
     }

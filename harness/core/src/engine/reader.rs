@@ -12,10 +12,10 @@ use super::read_state::pass_over;
 use super::stopwatch::Stopwatch;
 
 /// Fewer numbers than this are quicker drawn than jumped over.
-pub const LEAST_JUMP: u64 = 1 << 12;
+pub(super) const LEAST_JUMP: u64 = 1 << 12;
 
 /// A reason why the reading stopped before the tests had all that they want.
-pub enum Halt {
+pub(super) enum Halt {
     /// The input has no more numbers.
     Ended,
     /// The deadline has passed, or a signal has come.
@@ -33,7 +33,7 @@ impl From<Error> for Halt {
 }
 
 /// An open stream, with its position and the time that it has taken.
-pub struct Reader<S> {
+pub(super) struct Reader<S> {
     pub stream: S,
     /// The position of the stream's next number.
     position: u64,
@@ -49,7 +49,7 @@ pub struct Reader<S> {
 }
 
 impl<S: DerefMut<Target: Stream>> Reader<S> {
-    pub fn new(stream: S, position: u64, deadline: Deadline) -> Self {
+    pub(super) fn new(stream: S, position: u64, deadline: Deadline) -> Self {
         Self {
             stream,
             position,
@@ -63,7 +63,7 @@ impl<S: DerefMut<Target: Stream>> Reader<S> {
 
     /// Jumps ahead to `position`. If the stream cannot jump, this leaves it where it was and
     /// returns false.
-    pub fn jump_to(&mut self, position: u64) -> Result<bool> {
+    pub(super) fn jump_to(&mut self, position: u64) -> Result<bool> {
         let has_jumped = self.stream.jump(position - self.position)?;
         if has_jumped {
             self.position = position;
@@ -72,7 +72,12 @@ impl<S: DerefMut<Target: Stream>> Reader<S> {
     }
 
     /// Fills `block` up to position `until`. What came before a halt is kept.
-    pub fn fill(&mut self, block: &mut Block, until: u64, with_bits: bool) -> Result<(), Halt> {
+    pub(super) fn fill(
+        &mut self,
+        block: &mut Block,
+        until: u64,
+        with_bits: bool,
+    ) -> Result<(), Halt> {
         if self.position < block.position {
             let began = Instant::now();
             pass_over(&mut *self.stream, block.position - self.position)?;
@@ -103,18 +108,18 @@ impl<S: DerefMut<Target: Stream>> Reader<S> {
 
     /// Says whether the jumps cost more than another thread gains. A pause of the thread is allowed
     /// for.
-    pub fn jumps_slowly(&self) -> bool {
+    pub(super) fn jumps_slowly(&self) -> bool {
         self.jumping > self.reading / 2 + Duration::from_millis(20)
     }
 
     /// Returns the source's own state, if it can give one and is at `position`.
-    pub fn save_at(&mut self, position: u64) -> Result<Option<Vec<u8>>> {
+    pub(super) fn save_at(&mut self, position: u64) -> Result<Option<Vec<u8>>> {
         if self.position == position { self.stream.save() } else { Ok(None) }
     }
 
     /// Returns the nanoseconds that the source has taken for a number. Copying out bits is not its
     /// doing, so the words that were read without them are preferred, unless those are few.
-    pub fn source_ns(&self) -> Option<f64> {
+    pub(super) fn source_ns(&self) -> Option<f64> {
         let has_enough_without = self.without_bits.words >= self.with_bits.words / 8;
         match self.without_bits.ns() {
             Some(ns) if has_enough_without => Some(ns),

@@ -20,7 +20,7 @@ type Window = [u32; WINDOW];
 
 /// The state of the search, which sees the stream in order and in pieces of any length.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct RepetitionSearch {
+pub(super) struct RepetitionSearch {
     /// The kept chunks, each with the window before it, and last the numbers being gathered.
     stretches: Vec<Stretch>,
     found: Option<Found>,
@@ -70,7 +70,7 @@ impl Stretch {
 
 impl RepetitionSearch {
     /// Rebuilds the table of hashes, which a checkpoint leaves out.
-    pub fn restored(mut self) -> Self {
+    pub(super) fn restored(mut self) -> Self {
         for stretch in &self.stretches {
             let ends = (stretch.start..=stretch.end()).skip(WINDOW);
             for (end, window) in ends.zip(stretch.words.windows(WINDOW)) {
@@ -83,7 +83,7 @@ impl RepetitionSearch {
     }
 
     /// Searches `words`, which begin at `position`. That must be past all that came before.
-    pub fn see(&mut self, mut position: u64, mut words: &[u32]) {
+    pub(super) fn see(&mut self, mut position: u64, mut words: &[u32]) {
         while !words.is_empty() {
             let left = (CHUNK - position % CHUNK) as usize;
             let count = left.min(words.len());
@@ -180,7 +180,7 @@ impl RepetitionSearch {
     }
 
     /// Returns the repetition, if one was found within the first `numbers` of the stream.
-    pub fn within(&self, numbers: u64) -> Option<Repetition> {
+    pub(super) fn within(&self, numbers: u64) -> Option<Repetition> {
         let Found { end, seen_at, period, is_periodic } = self.found?;
         if seen_at > numbers {
             return None;

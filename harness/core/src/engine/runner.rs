@@ -33,7 +33,7 @@ const LONGEST_STUCK: u64 = 1 << 20;
 const LONGEST_SEARCH: u64 = 1 << 19;
 
 /// Returns the ending of a run whose deadline has passed, which a signal may have brought forward.
-pub fn out_of_time() -> Ending {
+pub(super) fn out_of_time() -> Ending {
     if interrupt::has_come() { Ending::Interrupted } else { Ending::Time }
 }
 
@@ -49,7 +49,7 @@ fn next_stop(position: u64, total: u64) -> u64 {
 }
 
 /// One run under way: the pipeline that reads its stream, and the tests that it feeds.
-pub struct Runner<'a> {
+pub(super) struct Runner<'a> {
     pipeline: Pipeline<'a>,
     findings: Findings<'a>,
     snapshots: Option<&'a dyn SnapshotStore>,
@@ -63,7 +63,7 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     /// Starts the plan's tests on `stream`, from the earlier snapshot if `snapshots` has one.
-    pub fn new(
+    pub(super) fn new(
         stream: &'a mut dyn Stream,
         plan: &'a Plan,
         deadline: Deadline,
@@ -214,7 +214,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.
-    pub fn run(
+    pub(super) fn run(
         mut self,
         on_progress: OnProgress,
         on_look: OnLook,

@@ -17,7 +17,7 @@ use super::plan::Plan;
 use crate::results::{Look, TestReport, Verdict};
 
 /// A test that has been started, with how far it has got and what each look has found.
-pub struct RunningTest {
+pub(crate) struct RunningTest {
     spec: TestSpec,
     test: Box<dyn Test>,
     parts: Vec<PartProgress>,
@@ -38,7 +38,7 @@ struct PartProgress {
 
 /// What a checkpoint holds of a [`RunningTest`].
 #[derive(Clone, Serialize, Deserialize)]
-pub struct RunningTestState {
+pub(crate) struct RunningTestState {
     title: String,
     test: SavedState,
     /// How many numbers each part has taken. If that is the same for all it is held once, since
@@ -51,7 +51,7 @@ pub struct RunningTestState {
 }
 
 impl RunningTest {
-    pub fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
+    pub(crate) fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let mut test = spec.start(context)?;
         let end = match plan.numbers.or(spec.length) {
             Some(numbers) => numbers.div_ceil(context.replicas),
@@ -82,7 +82,7 @@ impl RunningTest {
 
     /// Returns about how far the stream must be read for this test, or `u64::MAX` if there is no
     /// limit.
-    pub fn wanted_until(&mut self) -> u64 {
+    pub(crate) fn wanted_until(&mut self) -> u64 {
         let mut furthest = 0;
         for (part, PartProgress { wanted, taken }) in self.test.parts().iter().zip(&self.parts) {
             let until = match part.remaining() {
@@ -95,7 +95,7 @@ impl RunningTest {
     }
 
     /// Returns the parts that want more numbers.
-    pub fn inputs(&mut self) -> impl Iterator<Item = PartInput<'_>> {
+    pub(crate) fn inputs(&mut self) -> impl Iterator<Item = PartInput<'_>> {
         let parts = self.test.parts().into_iter().zip(&mut self.parts);
         let unfinished = parts.filter(|(part, _)| part.remaining() != Some(0));
         unfinished.map(|(part, progress)| PartInput {
@@ -107,7 +107,7 @@ impl RunningTest {
 
     /// Does the deferred work that is due at `position`, and says whether there was time for it
     /// all.
-    pub fn do_deferred(&mut self, position: u64, deadline: Deadline) -> bool {
+    pub(crate) fn do_deferred(&mut self, position: u64, deadline: Deadline) -> bool {
         let has_worked = AtomicBool::new(self.has_worked);
         let is_done = self.test.parts().into_par_iter().all(|part| {
             while part.do_deferred(position) {
@@ -124,7 +124,7 @@ impl RunningTest {
 
     /// Judges the test, as one of `tests`, unless it has done nothing new. The stream has reached
     /// `position`.
-    pub fn look(&mut self, position: u64, tests: usize) {
+    pub(crate) fn look(&mut self, position: u64, tests: usize) {
         let reach = self.reach();
         if reach == self.reach_at_latest && !self.has_worked {
             return;
@@ -146,11 +146,11 @@ impl RunningTest {
         failed.map(|look| look.numbers)
     }
 
-    pub fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.first_failed_at().is_some()
     }
 
-    pub fn state(&mut self) -> Result<RunningTestState> {
+    pub(crate) fn state(&mut self) -> Result<RunningTestState> {
         let mut taken: Vec<u64> = self.parts.iter().map(|part| part.taken).collect();
         if taken.windows(2).all(|pair| pair[0] == pair[1]) {
             taken.truncate(1);
@@ -165,7 +165,7 @@ impl RunningTest {
         })
     }
 
-    pub fn restore(&mut self, state: RunningTestState) -> Result<()> {
+    pub(crate) fn restore(&mut self, state: RunningTestState) -> Result<()> {
         ensure!(
             state.title == self.spec.to_string(),
             "the saved run has {} in place of {}",
@@ -183,7 +183,7 @@ impl RunningTest {
         Ok(())
     }
 
-    pub fn tallies(&mut self) -> Result<Option<SavedState>> {
+    pub(crate) fn tallies(&mut self) -> Result<Option<SavedState>> {
         SavedState::tallies_of(self.test.as_mut())
     }
 
@@ -192,7 +192,7 @@ impl RunningTest {
     ///
     /// The merged tallies are one look. The looks of the worst replica count too, corrected for
     /// the choice, since one bad seed would be lost in the sum and a search has no sum.
-    pub fn merged(
+    pub(crate) fn merged(
         mut self,
         replicas: &[(&TestReport, Option<&SavedState>)],
         count: u64,
@@ -229,13 +229,13 @@ impl RunningTest {
         Ok(TestReport { numbers: reports().map(|report| report.numbers).sum(), ..self.report() })
     }
 
-    pub fn is_searching(&self) -> bool {
+    pub(crate) fn is_searching(&self) -> bool {
         self.test.is_searching()
     }
 
     /// Returns the rule that the test had found at the latest look, if it holds for the numbers as
     /// they come.
-    pub fn rule(&self) -> Option<&Relation> {
+    pub(crate) fn rule(&self) -> Option<&Relation> {
         match &self.latest {
             Ok(finding) if !finding.is_regrouped() => finding.relation.as_ref(),
             _ => None,
@@ -243,7 +243,7 @@ impl RunningTest {
     }
 
     /// Returns what the test had found at the latest look, with the worst verdict of any look.
-    pub fn report(&self) -> TestReport {
+    pub(crate) fn report(&self) -> TestReport {
         let log10_p = self.looks.iter().map(|look| look.log10_p).reduce(f64::min);
         let mut reason = None;
         let mut needs = None;
@@ -283,7 +283,7 @@ fn clearest_first(a: &TestReport, b: &TestReport) -> Ordering {
 }
 
 /// Starts each test of the plan, for a source of this `resolution` and a run on so many `threads`.
-pub fn start_tests(
+pub(crate) fn start_tests(
     plan: &Plan,
     resolution: Resolution,
     threads: usize,

@@ -15,7 +15,7 @@ use super::running_test::RunningTestState;
 
 /// The state of a run's stream and tests at one moment, as a checkpoint holds it.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Snapshot {
+pub(crate) struct Snapshot {
     pub(super) place: ReadState,
     pub(super) resolution: Resolution,
     /// The source's own state, if it can give one. It only spares drawing the numbers again.
@@ -31,7 +31,7 @@ pub struct Snapshot {
 }
 
 /// Where a run's snapshots come from and go to.
-pub trait SnapshotStore: Sync {
+pub(crate) trait SnapshotStore: Sync {
     /// Returns the snapshot to go on from, if there is one. The flag is true if the input goes on
     /// from that place, as a pipe may, and false if it starts again.
     fn earlier(&self) -> Option<(Snapshot, bool)>;
@@ -44,7 +44,7 @@ pub trait SnapshotStore: Sync {
 }
 
 impl Snapshot {
-    pub fn position(&self) -> u64 {
+    pub(crate) fn position(&self) -> u64 {
         self.place.position
     }
 

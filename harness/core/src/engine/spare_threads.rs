@@ -9,10 +9,10 @@ use super::threads::Pool;
 
 /// Counts the threads that no run is using. The counter may be shared between processes.
 #[derive(Clone, Copy)]
-pub struct SpareThreads<'a>(pub &'a AtomicU64);
+pub(crate) struct SpareThreads<'a>(pub &'a AtomicU64);
 
 impl SpareThreads<'_> {
-    pub fn add(self, threads: usize) {
+    pub(crate) fn add(self, threads: usize) {
         self.0.fetch_add(threads as u64, Relaxed);
     }
 
@@ -23,7 +23,7 @@ impl SpareThreads<'_> {
 }
 
 /// The threads that help one run: the rest of its own pool, and any that it has borrowed.
-pub struct Helpers<'a> {
+pub(super) struct Helpers<'a> {
     spare: Option<SpareThreads<'a>>,
     borrowed: usize,
     /// The pool with a thread for each helper, which is made only once the run has borrowed.
@@ -31,20 +31,20 @@ pub struct Helpers<'a> {
 }
 
 impl<'a> Helpers<'a> {
-    pub fn new(spare: Option<SpareThreads<'a>>) -> Self {
+    pub(super) fn new(spare: Option<SpareThreads<'a>>) -> Self {
         Self { spare, borrowed: 0, pool: None }
     }
 
-    pub fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         rayon::current_num_threads() - 1 + self.borrowed
     }
 
-    pub fn can_grow(&self) -> bool {
+    pub(super) fn can_grow(&self) -> bool {
         self.spare.is_some_and(|spare| spare.0.load(Relaxed) > 0)
     }
 
     /// Borrows one more thread if any is spare. One that cannot be started is done without.
-    pub fn grow(&mut self) {
+    pub(super) fn grow(&mut self) {
         let Some(spare) = self.spare else { return };
         if !spare.take_one() {
             return;
@@ -56,7 +56,7 @@ impl<'a> Helpers<'a> {
     }
 
     /// Does `work` on this thread. What it spawns runs on the helpers.
-    pub fn scope<'s>(&self, work: impl FnOnce(&Scope<'s>)) {
+    pub(super) fn scope<'s>(&self, work: impl FnOnce(&Scope<'s>)) {
         match &self.pool {
             Some(pool) => pool.threads.in_place_scope(work),
             None => rayon::in_place_scope(work),

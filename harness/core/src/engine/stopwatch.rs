@@ -12,7 +12,7 @@ const LAPS_KEPT: usize = 255;
 /// Times a source by the median of its latest laps, which a moment without the processor does not
 /// move.
 #[derive(Default)]
-pub struct Stopwatch {
+pub(super) struct Stopwatch {
     pub words: u64,
     /// The nanoseconds for a word in each of the latest laps, the newest first.
     laps: VecDeque<f64>,
@@ -32,7 +32,7 @@ impl Lap {
 }
 
 impl Stopwatch {
-    pub fn add(&mut self, time: Duration, words: usize) {
+    pub(super) fn add(&mut self, time: Duration, words: usize) {
         self.words += words as u64;
         self.unfinished.time += time;
         self.unfinished.words += words;
@@ -44,7 +44,7 @@ impl Stopwatch {
     }
 
     /// Returns the nanoseconds for a word, or None if no word has been timed.
-    pub fn ns(&self) -> Option<f64> {
+    pub(super) fn ns(&self) -> Option<f64> {
         if self.laps.is_empty() && self.words > 0 {
             return Some(self.unfinished.ns());
         }

@@ -34,7 +34,7 @@ enum Direction {
 }
 
 /// The leader and the helpers of one run, and the queue of blocks that they share.
-pub struct Team<'a, 'b> {
+pub(super) struct Team<'a, 'b> {
     consumers: &'a [Consumer<'b>],
     extra_readers: &'a ExtraReaders<'a>,
     on_block: &'a (dyn Fn(u64) + Sync),
@@ -65,7 +65,7 @@ impl Drop for PanicAlarm<'_, '_, '_> {
 }
 
 impl<'a, 'b> Team<'a, 'b> {
-    pub fn new(
+    pub(super) fn new(
         consumers: &'a [Consumer<'b>],
         queue: BlockQueue<'a, 'b>,
         extra_readers: &'a ExtraReaders<'a>,
@@ -83,7 +83,7 @@ impl<'a, 'b> Team<'a, 'b> {
         }
     }
 
-    pub fn into_halt(self) -> Option<Halt> {
+    pub(super) fn into_halt(self) -> Option<Halt> {
         self.state.into_inner().unwrap_or_else(PoisonError::into_inner).queue.halt
     }
 
@@ -184,7 +184,7 @@ impl<'a, 'b> Team<'a, 'b> {
 
     /// Leads the team until the queue is drained. After each block, `must_stop` is told whether
     /// another thread would have work, and may end the reading early.
-    pub fn lead<'s>(
+    pub(super) fn lead<'s>(
         &'s self,
         reader: &mut Reader<&mut dyn Stream>,
         scope: &Scope<'s>,

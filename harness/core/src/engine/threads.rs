@@ -7,19 +7,19 @@ use anyhow::{Context as _, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Returns the number of threads that this process can run at once.
-pub fn cores() -> usize {
+pub(crate) fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
 /// Locks a mutex, poisoned or not. A panic is reported where its thread is joined, so a poisoned
 /// lock has nothing to add.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A pool whose threads have all ended once it has been dropped, so that the process may then be
 /// copied.
-pub struct Pool {
+pub(super) struct Pool {
     pub threads: ThreadPool,
     /// Joins the threads. Fields are dropped in order, so by then they have been told to end.
     _handles: Handles,
@@ -36,7 +36,7 @@ impl Drop for Handles {
 }
 
 impl Pool {
-    pub fn new(threads: usize) -> Result<Self> {
+    pub(super) fn new(threads: usize) -> Result<Self> {
         // A main thread has this much stack, and a plugin's author has tested on that.
         const STACK_SIZE: usize = 8 << 20;
         let mut handles = Vec::new();
@@ -51,6 +51,6 @@ impl Pool {
 }
 
 /// Does `work` in a pool of its own.
-pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+pub(crate) fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
     Ok(Pool::new(threads)?.threads.install(work))
 }

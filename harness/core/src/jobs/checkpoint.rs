@@ -19,7 +19,7 @@ const FORMAT: u32 = 1;
 
 /// The job that a checkpoint is of, and how it was being done.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct SavedJob {
+pub(crate) struct SavedJob {
     pub job: Job,
     pub shard: Option<Shard>,
     pub strict: bool,
@@ -44,21 +44,21 @@ pub struct SavedJob {
 
 /// Where the forms of the report other than JSON go.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct DrawingPaths {
+pub(crate) struct DrawingPaths {
     pub html: Option<PathBuf>,
     pub csv: Option<PathBuf>,
     pub markdown: Option<PathBuf>,
 }
 
 /// Where a job is to be saved, and what is saved with it.
-pub struct CheckpointFile {
+pub(crate) struct CheckpointFile {
     pub path: PathBuf,
     pub saved: SavedJob,
 }
 
 /// The contents of a checkpoint file. Its parts are borrowed for writing, and owned when read.
 #[derive(Serialize, Deserialize)]
-pub struct Checkpoint<J = SavedJob, E = Entries> {
+pub(crate) struct Checkpoint<J = SavedJob, E = Entries> {
     #[serde(rename = "orders")]
     pub saved: J,
     pub entries: E,
@@ -67,7 +67,7 @@ pub struct Checkpoint<J = SavedJob, E = Entries> {
 
 /// Whether the file begins as a checkpoint does. A pipe is not looked into, since that would take
 /// bytes from it.
-pub fn is_one(path: &Path) -> bool {
+pub(crate) fn is_one(path: &Path) -> bool {
     if !path.is_file() {
         return false;
     }
@@ -77,7 +77,7 @@ pub fn is_one(path: &Path) -> bool {
 }
 
 /// Reads a checkpoint of this release or of an earlier one.
-pub fn read(path: &Path) -> Result<Checkpoint> {
+pub(crate) fn read(path: &Path) -> Result<Checkpoint> {
     let file = File::open(path).context("cannot open the file");
     file.and_then(read_from).with_context(|| path.display().to_string())
 }
@@ -107,7 +107,7 @@ fn read_from(mut file: impl Read) -> Result<Checkpoint> {
 }
 
 /// Refuses to let a new run take the place of one that could still be resumed, or of any other file.
-pub fn ensure_free(path: &Path) -> Result<()> {
+pub(crate) fn ensure_free(path: &Path) -> Result<()> {
     let has_contents = std::fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);
     ensure!(
         !has_contents || read(path).is_ok_and(|old| old.is_finished),
@@ -119,7 +119,7 @@ pub fn ensure_free(path: &Path) -> Result<()> {
 
 impl CheckpointFile {
     /// Replaces the file whole, so that a kill or a full disk leaves the previous save.
-    pub fn write(&self, entries: &Entries, is_finished: bool) -> Result<()> {
+    pub(crate) fn write(&self, entries: &Entries, is_finished: bool) -> Result<()> {
         let contents = packed(&Checkpoint { saved: &self.saved, entries, is_finished })?;
         let written = replace(&self.path, |out| {
             writeln!(out, "{NAME}{FORMAT}")?;

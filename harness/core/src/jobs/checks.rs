@@ -10,7 +10,7 @@ use crate::engine::Plan;
 
 /// Refuses a job that cannot be split into so many replicas. `plan` is None for a paper, whose
 /// experiments have their own lengths.
-pub fn check_replicas(
+pub(super) fn check_replicas(
     replicas: u64,
     shard: Shard,
     sources: &[ResolvedSource],
@@ -53,7 +53,7 @@ pub fn check_replicas(
 }
 
 /// Refuses to go on if this rank was given another job than rank 0, or runs another release.
-pub fn check_same_on_all_ranks(job: &Job, ranks: &Ranks) -> Result<()> {
+pub(super) fn check_same_on_all_ranks(job: &Job, ranks: &Ranks) -> Result<()> {
     let version = env!("CARGO_PKG_VERSION");
     let (first_version, first_job) = ranks.broadcast(&(version.to_owned(), job.clone()))?;
     let difference = if first_version == version {

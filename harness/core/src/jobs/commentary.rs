@@ -11,7 +11,7 @@ use crate::results::{Run, Verdict, conclude};
 const QUIET: Duration = Duration::from_secs(2);
 
 /// What one run of a job has found so far.
-pub struct News<'a> {
+pub(crate) struct News<'a> {
     /// The number of its task.
     pub task: usize,
     pub run: &'a Run,
@@ -23,12 +23,12 @@ pub struct News<'a> {
 
 impl<'a> News<'a> {
     /// The news that a run has ended while others go on.
-    pub fn of_end(task: usize, run: &'a Run) -> Self {
+    pub(crate) fn of_end(task: usize, run: &'a Run) -> Self {
         Self { task, run, failures: Vec::new(), is_worth_a_line: false }
     }
 }
 
-pub type OnNews<'a> = &'a (dyn Fn(News) + Sync);
+pub(super) type OnNews<'a> = &'a (dyn Fn(News) + Sync);
 
 /// Turns the looks of a run into news, until the run ends.
 fn follow(task: usize, looks: &Receiver<Run>, on_news: OnNews) {
@@ -69,7 +69,7 @@ fn new_failures(run: &Run, told: &mut Vec<usize>) -> Vec<usize> {
 
 /// Does `work`, and turns the looks that it reports into news. That is done on a thread of its own,
 /// so that writing files does not hold up the tests.
-pub fn with_commentary<T>(
+pub(super) fn with_commentary<T>(
     task: usize,
     on_news: Option<OnNews>,
     work: impl FnOnce(OnLook) -> T,

@@ -10,7 +10,7 @@ use rngprobe_sources::ResolvedSource;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::observer::Observer;
+use super::listener::Listener;
 use crate::engine::{OnProgress, Progress, broken, lock, with_threads};
 use crate::results::Run;
 
@@ -46,7 +46,7 @@ pub(super) fn send(outbox: &Outbox, message: &impl Serialize) -> Result<()> {
 
 /// Does `work`, which may open `source`. For a plugin that happens in a copy of this process.
 /// Whatever `work` passes to the function that it is given reaches `on_message` in this process.
-pub fn with_messages<M: Serialize + DeserializeOwned, T: Serialize + DeserializeOwned>(
+pub(crate) fn with_messages<M: Serialize + DeserializeOwned, T: Serialize + DeserializeOwned>(
     source: &ResolvedSource,
     on_message: &(dyn Fn(M) + Sync),
     work: impl FnOnce(&(dyn Fn(M) + Sync)) -> Result<T>,
@@ -74,14 +74,14 @@ pub fn with_messages<M: Serialize + DeserializeOwned, T: Serialize + Deserialize
 
 /// Makes one run with a pool of `threads`. An error of `work`, or a crash of the plugin, gives a run
 /// with the verdict `error`.
-pub fn run_guarded(
+pub(crate) fn run_guarded(
     source: &ResolvedSource,
     seed: u64,
     threads: usize,
-    observer: &dyn Observer,
+    listener: &dyn Listener,
     work: impl FnOnce(OnProgress) -> Result<Run> + Send,
 ) -> Run {
-    let on_progress = observer.progress(&source.label, source.time());
+    let on_progress = listener.progress(&source.label, source.time());
     let on_message = |progress: SentProgress| on_progress(progress.into());
     let done = with_messages(source, &on_message, |send| {
         with_threads(threads, || work(&throttled(send)))?

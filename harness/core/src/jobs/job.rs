@@ -14,7 +14,7 @@ use crate::engine::Plan;
 
 /// All that decides the results of a command.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Job {
+pub(crate) struct Job {
     pub work: Work,
     pub sources: Vec<String>,
     /// For each source, the CRC-32 of its library if it is a plugin.
@@ -25,7 +25,7 @@ pub struct Job {
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Work {
+pub(crate) enum Work {
     Run(TestList),
     Compare(TestList),
     Reproduce { paper: String, full: bool },
@@ -33,7 +33,7 @@ pub enum Work {
 
 /// A [`Plan`] in the form in which it is stored.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct TestList {
+pub(crate) struct TestList {
     entries: Vec<SavedTest>,
     pub numbers: Option<u64>,
     pub time: Option<Duration>,
@@ -71,7 +71,7 @@ impl SavedTest {
 }
 
 impl TestList {
-    pub fn of(plan: &Plan, in_full: bool) -> Self {
+    pub(crate) fn of(plan: &Plan, in_full: bool) -> Self {
         Self {
             entries: plan.tests.iter().map(SavedTest::of).collect(),
             numbers: plan.numbers,
@@ -81,7 +81,7 @@ impl TestList {
         }
     }
 
-    pub fn plan(&self, seed: u64, kernels: Kernels) -> Result<Plan> {
+    pub(crate) fn plan(&self, seed: u64, kernels: Kernels) -> Result<Plan> {
         let tests = self.entries.iter().map(SavedTest::spec).collect::<Result<_>>()?;
         Ok(Plan {
             seed,
@@ -95,13 +95,18 @@ impl TestList {
 
 impl Job {
     /// A job whose plugins are not yet pinned.
-    pub fn new(work: Work, sources: &[ResolvedSource], seed: u64, replicas: Option<u64>) -> Self {
+    pub(crate) fn new(
+        work: Work,
+        sources: &[ResolvedSource],
+        seed: u64,
+        replicas: Option<u64>,
+    ) -> Self {
         let sources = sources.iter().map(|source| source.spec.clone()).collect();
         Self { work, sources, plugins: Vec::new(), seed, replicas }
     }
 
     /// The tests that each source gets. None for a paper, which has its own experiments.
-    pub fn tests(&self) -> Option<&TestList> {
+    pub(crate) fn tests(&self) -> Option<&TestList> {
         match &self.work {
             Work::Run(tests) | Work::Compare(tests) => Some(tests),
             Work::Reproduce { .. } => None,
@@ -109,19 +114,19 @@ impl Job {
     }
 
     /// The limit of time on each source, if there is one.
-    pub fn time(&self) -> Option<Duration> {
+    pub(crate) fn time(&self) -> Option<Duration> {
         self.tests()?.time
     }
 
     /// Changes the limit of time. A paper's experiments have none, so this leaves them as they are.
-    pub fn set_time(&mut self, time: Option<Duration>) {
+    pub(crate) fn set_time(&mut self, time: Option<Duration>) {
         if let Work::Run(tests) | Work::Compare(tests) = &mut self.work {
             tests.time = time;
         }
     }
 
     /// Notes the checksums of the plugins. If they were noted before, they must still be the same.
-    pub fn pin_plugins(&mut self, sources: &[ResolvedSource]) -> Result<()> {
+    pub(crate) fn pin_plugins(&mut self, sources: &[ResolvedSource]) -> Result<()> {
         let mut checksums = Vec::new();
         for (index, source) in sources.iter().enumerate() {
             let checksum = checksum_of_plugin(source)?;
@@ -137,7 +142,7 @@ impl Job {
     }
 
     /// Names the first thing in which it differs from another job, to follow the word "different".
-    pub fn difference(&self, other: &Self) -> Option<&'static str> {
+    pub(crate) fn difference(&self, other: &Self) -> Option<&'static str> {
         if self.sources != other.sources {
             Some("sources")
         } else if self.plugins != other.plugins {

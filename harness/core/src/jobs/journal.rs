@@ -11,24 +11,24 @@ use serde::{Deserialize, Serialize};
 use crate::engine::{Outcome, Snapshot, SnapshotStore, lock};
 
 /// The number of a task, and that of one of its replicas. A task that is not split has replica 0.
-pub type Unit = (usize, u64);
+pub(super) type Unit = (usize, u64);
 
 /// All the units that a task can have, as a range of keys.
-pub fn units_of(task: usize) -> RangeInclusive<Unit> {
+pub(super) fn units_of(task: usize) -> RangeInclusive<Unit> {
     (task, 0)..=(task, u64::MAX)
 }
 
 /// How far one unit has got.
 #[derive(Clone, Serialize, Deserialize)]
-pub enum Entry {
+pub(crate) enum Entry {
     Partway(Box<Snapshot>),
     Done(Box<Outcome>),
 }
 
-pub type Entries = BTreeMap<Unit, Entry>;
+pub(crate) type Entries = BTreeMap<Unit, Entry>;
 
 /// A function that saves the entries. Its second argument says whether nothing is left to do.
-pub type Sink<'a> = Box<dyn Fn(&Entries, bool) -> Result<()> + Send + Sync + 'a>;
+pub(super) type Sink<'a> = Box<dyn Fn(&Entries, bool) -> Result<()> + Send + Sync + 'a>;
 
 /// The limits on the time between saves, unless the user sets that time.
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(100);
@@ -38,7 +38,7 @@ const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 const FOR_EVER: Duration = Duration::from_secs(1 << 30);
 
 /// The record of the units that are done, and of how far the others have got.
-pub struct Journal<'a> {
+pub(crate) struct Journal<'a> {
     state: Mutex<State>,
     /// None if the job has no checkpoint.
     sink: Option<Sink<'a>>,
@@ -60,7 +60,7 @@ struct State {
 }
 
 impl<'a> Journal<'a> {
-    pub fn new(
+    pub(crate) fn new(
         entries: Entries,
         sink: Option<Sink<'a>>,
         interval: Option<Duration>,
@@ -73,13 +73,13 @@ impl<'a> Journal<'a> {
     }
 
     /// A journal that is never saved.
-    pub fn of(entries: Entries) -> Self {
+    pub(crate) fn of(entries: Entries) -> Self {
         Self::new(entries, None, None, false)
     }
 
     /// The journal for a copy of this process that works on one task. If this journal is saved, that
     /// one is saved through `sink`.
-    pub fn of_one_task(&self, task: usize, sink: Sink<'a>) -> Self {
+    pub(crate) fn of_one_task(&self, task: usize, sink: Sink<'a>) -> Self {
         let mut entries = Entries::new();
         for (&unit, entry) in self.state().entries.range(units_of(task)) {
             entries.insert(unit, entry.clone());
@@ -92,12 +92,12 @@ impl<'a> Journal<'a> {
         lock(&self.state)
     }
 
-    pub fn is_done(&self, unit: Unit) -> bool {
+    pub(crate) fn is_done(&self, unit: Unit) -> bool {
         matches!(self.state().entries.get(&unit), Some(Entry::Done(_)))
     }
 
     /// The outcome of a unit, if it is done.
-    pub fn done(&self, unit: Unit) -> Option<Outcome> {
+    pub(crate) fn done(&self, unit: Unit) -> Option<Outcome> {
         match self.state().entries.get(&unit)? {
             Entry::Done(outcome) => Some((**outcome).clone()),
             Entry::Partway(_) => None,
@@ -105,7 +105,7 @@ impl<'a> Journal<'a> {
     }
 
     /// Records how far a unit has got, and saves the journal if that is due.
-    pub fn enter(&self, unit: Unit, entry: Entry) {
+    pub(crate) fn enter(&self, unit: Unit, entry: Entry) {
         if self.sink.is_none() {
             return;
         }
@@ -129,7 +129,7 @@ impl<'a> Journal<'a> {
     }
 
     /// What has been entered for a task, for a copy of this process to carry back.
-    pub fn changes(&self, task: usize) -> Entries {
+    pub(crate) fn changes(&self, task: usize) -> Entries {
         let state = self.state();
         let mut changes = Entries::new();
         for unit in state.changed.range(units_of(task)) {
@@ -141,7 +141,7 @@ impl<'a> Journal<'a> {
     }
 
     /// Takes over the entries that a copy of this process has made.
-    pub fn adopt(&self, entries: Entries) {
+    pub(crate) fn adopt(&self, entries: Entries) {
         let mut state = self.state();
         if !entries.is_empty() {
             state.is_unsaved = true;
@@ -149,13 +149,13 @@ impl<'a> Journal<'a> {
         state.entries.extend(entries);
     }
 
-    pub fn adopt_and_save(&self, entries: Entries) {
+    pub(crate) fn adopt_and_save(&self, entries: Entries) {
         self.adopt(entries);
         self.save(&mut self.state());
     }
 
     /// Saves for the last time, if there is anything new to save.
-    pub fn close(&self, is_finished: bool) -> Result<()> {
+    pub(crate) fn close(&self, is_finished: bool) -> Result<()> {
         let state = self.state();
         match &self.sink {
             Some(sink) if state.is_unsaved || is_finished => sink(&state.entries, is_finished),
@@ -165,7 +165,7 @@ impl<'a> Journal<'a> {
 
     /// The store in which the engine keeps the snapshots of one unit. `is_input` says whether the
     /// unit's source is a file, a pipe or a program.
-    pub fn snapshots(&self, unit: Unit, is_input: bool) -> impl SnapshotStore {
+    pub(crate) fn snapshots(&self, unit: Unit, is_input: bool) -> impl SnapshotStore {
         UnitSnapshots { journal: self, unit, is_fresh: is_input && self.has_fresh_input }
     }
 }

@@ -3,18 +3,18 @@
 //! A *job* is what one command is asked to do. It has a *task* for each source or experiment. A task
 //! has a *unit* for each of its replicas, or one unit if it is not split.
 
-pub mod checkpoint;
+pub(crate) mod checkpoint;
 mod checks;
 mod commentary;
 mod drafts;
 mod guarded;
 mod job;
 mod journal;
-mod observer;
+mod listener;
 mod open_job;
 mod packing;
 mod parallel;
-pub mod partial;
+pub(crate) mod partial;
 mod plugin_processes;
 mod ranks;
 mod replicas;
@@ -23,14 +23,14 @@ mod shard;
 mod task;
 mod worker;
 
-pub use self::commentary::News;
-pub use self::guarded::{run_guarded, with_messages};
-pub use self::job::{Job, TestList, Work};
-pub use self::journal::{Entries, Entry};
-pub use self::observer::{Observer, Silent};
-pub use self::open_job::{FinishedJob, JobOptions, OpenJob, Start};
-pub use self::parallel::in_parallel;
-pub use self::ranks::Ranks;
-pub use self::scheduler::Scheduler;
-pub use self::shard::{MOST_REPLICAS, Shard};
-pub use self::task::Task;
+pub(crate) use self::commentary::News;
+pub(crate) use self::guarded::{run_guarded, with_messages};
+pub(crate) use self::job::{Job, TestList, Work};
+pub(crate) use self::journal::{Entries, Entry};
+pub(crate) use self::listener::{Listener, Silent};
+pub(crate) use self::open_job::{FinishedJob, JobOptions, OpenJob, Start};
+pub(crate) use self::parallel::in_parallel;
+pub(crate) use self::ranks::Ranks;
+pub(crate) use self::scheduler::Scheduler;
+pub(crate) use self::shard::{MOST_REPLICAS, Shard};
+pub(crate) use self::task::Task;

@@ -13,7 +13,7 @@ use super::commentary::News;
 use super::drafts::Drafts;
 use super::job::{Job, TestList, Work};
 use super::journal::{Entries, Journal, Sink};
-use super::observer::Observer;
+use super::listener::Listener;
 use super::partial;
 use super::ranks::Ranks;
 use super::scheduler::Scheduler;
@@ -24,7 +24,7 @@ use crate::error::{ErrorKind, WithKind};
 use crate::results::{Ending, Layout, Report};
 
 /// What has been done of a job before it is opened.
-pub enum Start {
+pub(crate) enum Start {
     Afresh,
     Resuming {
         entries: Entries,
@@ -36,7 +36,7 @@ pub enum Start {
 }
 
 /// How a job is done. None of this changes its results.
-pub struct JobOptions {
+pub(crate) struct JobOptions {
     pub start: Start,
     pub threads: usize,
     pub kernels: Kernels,
@@ -47,7 +47,7 @@ pub struct JobOptions {
 }
 
 /// A job that has passed its checks, and whose checkpoint has been begun.
-pub struct OpenJob<'a> {
+pub(crate) struct OpenJob<'a> {
     pub job: Job,
     pub sources: &'a [ResolvedSource],
     pub scheduler: Scheduler<'a>,
@@ -55,7 +55,7 @@ pub struct OpenJob<'a> {
 }
 
 /// What a job came to.
-pub struct FinishedJob {
+pub(crate) struct FinishedJob {
     pub report: Report,
     /// False on an MPI rank that has sent its results to the first one. Its own report is of its
     /// replicas alone.
@@ -70,7 +70,7 @@ fn open_journal<'a>(
     job: &Job,
     start: Start,
     checkpoint: Option<CheckpointFile>,
-    observer: &'a dyn Observer,
+    listener: &'a dyn Listener,
 ) -> Result<Journal<'a>> {
     let is_new = matches!(start, Start::Afresh);
     let has_fresh_input = matches!(start, Start::Resuming { has_fresh_input: true, .. });
@@ -86,12 +86,12 @@ fn open_journal<'a>(
         file.write(&entries, false)?;
     }
     let interval = file.saved.interval;
-    Ok(Journal::new(entries, Some(sink(file, observer)), interval, has_fresh_input))
+    Ok(Journal::new(entries, Some(sink(file, listener)), interval, has_fresh_input))
 }
 
-/// Writes to the checkpoint, and tells the observer of the first save that fails while the work goes
+/// Writes to the checkpoint, and tells the listener of the first save that fails while the work goes
 /// on.
-fn sink(file: CheckpointFile, observer: &dyn Observer) -> Sink<'_> {
+fn sink(file: CheckpointFile, listener: &dyn Listener) -> Sink<'_> {
     let first_warning = Once::new();
     Box::new(move |entries, is_finished| {
         let written = file.write(entries, is_finished);
@@ -99,7 +99,7 @@ fn sink(file: CheckpointFile, observer: &dyn Observer) -> Sink<'_> {
             && !is_finished
         {
             let warning = format!("{error:#}; the earlier checkpoint stands");
-            first_warning.call_once(|| observer.notice(&warning));
+            first_warning.call_once(|| listener.notice(&warning));
         }
         written
     })
@@ -119,11 +119,11 @@ fn check(job: &mut Job, sources: &[ResolvedSource], part: Shard, kernels: Kernel
 
 impl<'a> OpenJob<'a> {
     /// Checks the job and begins its checkpoint. `sources` are the job's own, in its order.
-    pub fn new(
+    pub(crate) fn new(
         mut job: Job,
         sources: &'a [ResolvedSource],
         options: JobOptions,
-        observer: &'a dyn Observer,
+        listener: &'a dyn Listener,
     ) -> Result<Self> {
         let JobOptions { start, threads, kernels, shard, ranks, checkpoint } = options;
         ensure!(
@@ -144,7 +144,7 @@ impl<'a> OpenJob<'a> {
             check_same_on_all_ranks(&job, ranks)?;
         }
         let journal =
-            open_journal(&job, start, checkpoint, observer).with_kind(ErrorKind::Output)?;
+            open_journal(&job, start, checkpoint, listener).with_kind(ErrorKind::Output)?;
         let scheduler = Scheduler {
             threads,
             replicas: job.replicas,
@@ -159,12 +159,16 @@ impl<'a> OpenJob<'a> {
     }
 
     /// Whether this process makes the report. Of the ranks of an MPI job, only the first does.
-    pub fn is_reporting(&self) -> bool {
+    pub(crate) fn is_reporting(&self) -> bool {
         self.scheduler.ranks.is_none() || self.scheduler.shard.index == 1
     }
 
     /// Runs the same tests on each source, which is the whole of `run` and `compare`.
-    pub fn test_each_source(&self, tests: &TestList, observer: &dyn Observer) -> Result<Report> {
+    pub(crate) fn test_each_source(
+        &self,
+        tests: &TestList,
+        listener: &dyn Listener,
+    ) -> Result<Report> {
         let layout = match self.job.work {
             Work::Compare(_) => Layout::Comparison,
             _ if tests.in_full => Layout::Measures,
@@ -176,16 +180,16 @@ impl<'a> OpenJob<'a> {
             let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
             tasks.push(Task { number, source, plan });
         }
-        let drafts = self.begin_drafts(layout, observer);
+        let drafts = self.begin_drafts(layout, listener);
         let on_news = |news: News| {
             let label = &self.sources[news.task].label;
             if self.job.replicas.is_some() {
                 // One replica is not the run, so it is named by its seed and makes no draft.
-                observer.news(&format!("{label}, seed {}", news.run.seed), &news);
+                listener.news(&format!("{label}, seed {}", news.run.seed), &news);
             } else {
                 drafts.note(news.task, news.run);
                 drafts.save();
-                observer.news(label, &news);
+                listener.news(label, &news);
             }
         };
         let mut runs = Vec::new();
@@ -194,8 +198,8 @@ impl<'a> OpenJob<'a> {
                 drafts.save();
             }
             let on_progress = match batch {
-                [task] => observer.progress(&task.source.label, plan.time),
-                _ => observer.progress(&format!("{} sources", batch.len()), None),
+                [task] => listener.progress(&task.source.label, plan.time),
+                _ => listener.progress(&format!("{} sources", batch.len()), None),
             };
             let done = self.scheduler.perform(batch, &on_progress, Some(&on_news))?;
             for (task, run) in batch.iter().zip(done) {
@@ -207,11 +211,11 @@ impl<'a> OpenJob<'a> {
     }
 
     /// The drafts of the report, which begin with the runs that the journal has as done.
-    fn begin_drafts<'o>(&self, layout: Layout, observer: &'o dyn Observer) -> Drafts<'o> {
+    fn begin_drafts<'o>(&self, layout: Layout, listener: &'o dyn Listener) -> Drafts<'o> {
         // A draft of a partial result could not be merged.
         let is_partial = self.scheduler.outcomes.is_some();
         let are_wanted = self.is_reporting() && !is_partial && !self.scheduler.is_done;
-        let drafts = Drafts::new(layout, if are_wanted { Some(observer) } else { None });
+        let drafts = Drafts::new(layout, if are_wanted { Some(listener) } else { None });
         if self.job.replicas.is_none() {
             for task in 0..self.sources.len() {
                 if let Some(outcome) = self.scheduler.journal.done((task, 0)) {
@@ -231,7 +235,7 @@ impl<'a> OpenJob<'a> {
     }
 
     /// Leaves the MPI job, saves the checkpoint for the last time, and completes the report.
-    pub fn finish(self, mut report: Report) -> Result<FinishedJob> {
+    pub(crate) fn finish(self, mut report: Report) -> Result<FinishedJob> {
         let is_reporting = self.is_reporting();
         let Scheduler { ranks, journal, shard, outcomes, .. } = self.scheduler;
         if let Some(ranks) = ranks {

@@ -10,14 +10,14 @@ use flate2::write::ZlibEncoder;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub fn packed(value: &impl Serialize) -> Result<Vec<u8>> {
+pub(super) fn packed(value: &impl Serialize) -> Result<Vec<u8>> {
     let mut out =
         BufWriter::with_capacity(1 << 16, ZlibEncoder::new(Vec::new(), Compression::fast()));
     rmp_serde::encode::write_named(&mut out, value)?;
     Ok(out.into_inner().map_err(|error| error.into_error())?.finish()?)
 }
 
-pub fn unpacked<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+pub(super) fn unpacked<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let mut decoder = ZlibDecoder::new(bytes);
     let mut plain = Vec::new();
     let is_whole =

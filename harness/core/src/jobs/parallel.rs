@@ -14,7 +14,7 @@ use crate::engine::{SpareThreads, with_threads};
 ///
 /// Most runs are held back by their generator, so one thread for each is the best use of the
 /// `threads`. Those that find no item left become spare, for the runs that are still going on.
-pub fn in_parallel<I: Sync, T: Send>(
+pub(crate) fn in_parallel<I: Sync, T: Send>(
     items: &[I],
     threads: usize,
     most: usize,

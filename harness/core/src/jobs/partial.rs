@@ -38,7 +38,7 @@ struct Contents<J, O> {
 }
 
 /// The field `partial` of the report of a shard.
-pub fn of(job: &Job, shard: Shard, outcomes: &Outcomes) -> Result<Value> {
+pub(crate) fn of(job: &Job, shard: Shard, outcomes: &Outcomes) -> Result<Value> {
     let contents = BASE64_STANDARD.encode(packed(&Contents { job, shard, outcomes })?);
     Ok(serde_json::to_value(Partial {
         format: FORMAT,
@@ -89,7 +89,7 @@ struct FirstShard<'a> {
 }
 
 /// Reads the files of all the shards of a job, and gives that job and all that they did.
-pub fn join(files: &[PathBuf]) -> Result<(Job, Entries)> {
+pub(crate) fn join(files: &[PathBuf]) -> Result<(Job, Entries)> {
     let mut first = None;
     let mut paths_by_shard = BTreeMap::new();
     let mut entries = Entries::new();

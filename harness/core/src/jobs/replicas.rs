@@ -14,7 +14,7 @@ use crate::results::{Ending, Run, TestReport, Verdict, conclude};
 ///
 /// The seeds are all different, odd and below 2^29, since many old generators ignore the lowest bit
 /// or the highest ones. They are scattered, since neighbouring seeds give some related streams.
-pub fn seed_of(seed: u64, replica: u64) -> u64 {
+pub(super) fn seed_of(seed: u64, replica: u64) -> u64 {
     const MASK: u64 = (1 << 28) - 1;
     const MULTIPLIERS: [u64; 3] =
         [0x9E37_79B9_7F4A_7C15, 0xBF58_476D_1CE4_E5B9, 0x94D0_49BB_1331_11EB];
@@ -36,7 +36,7 @@ struct Begun<'a> {
 
 /// Makes one run of the replicas, each given with its number, by judging their merged tallies. They
 /// are taken in their order, so that sums of reals always round alike.
-pub fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
+pub(super) fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
     for (index, Outcome { run, .. }) in replicas {
         if let Some(error) = &run.error {
             bail!("replica {}, with seed {}: {error}", index + 1, run.seed);

@@ -18,7 +18,7 @@ use crate::error::{ErrorKind, WithKind};
 use crate::results::{Run, bring_up_to_date};
 
 /// Decides where each unit of a job is done.
-pub struct Scheduler<'a> {
+pub(crate) struct Scheduler<'a> {
     pub threads: usize,
     pub replicas: Option<u64>,
     /// The part of the replicas that falls to this process.
@@ -51,7 +51,7 @@ impl Scheduler<'_> {
     }
 
     /// Does the tasks, and gives a run for each, in their order.
-    pub fn perform(
+    pub(crate) fn perform(
         &self,
         tasks: &[Task],
         on_progress: OnProgress,

@@ -5,20 +5,20 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 /// The most replicas that a run can be split into.
-pub const MOST_REPLICAS: u64 = 1 << 20;
+pub(crate) const MOST_REPLICAS: u64 = 1 << 20;
 
 /// One of `count` equal parts of the replicas. Its `index` runs from 1 to `count`.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
+pub(crate) struct Shard {
     pub index: u64,
     pub count: u64,
 }
 
 impl Shard {
-    pub const WHOLE: Self = Self { index: 1, count: 1 };
+    pub(crate) const WHOLE: Self = Self { index: 1, count: 1 };
 
     /// The numbers of the replicas that fall to this shard, when there are so many in all.
-    pub fn of(self, replicas: u64) -> Range<u64> {
+    pub(crate) fn of(self, replicas: u64) -> Range<u64> {
         let start = (self.index - 1) * replicas / self.count;
         let end = self.index * replicas / self.count;
         start..end

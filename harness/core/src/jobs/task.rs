@@ -8,7 +8,7 @@ use super::journal::Unit;
 use crate::engine::{Outcome, Plan};
 
 /// One plan on one source. It gives one run of the report.
-pub struct Task<'a> {
+pub(crate) struct Task<'a> {
     /// Its place in the whole job.
     pub number: usize,
     pub source: &'a ResolvedSource,
@@ -17,10 +17,10 @@ pub struct Task<'a> {
 
 impl Task<'_> {
     /// The plan of each of its replicas, if it is split into so many.
-    pub fn plan_with(&self, replicas: Option<u64>) -> Plan {
+    pub(crate) fn plan_with(&self, replicas: Option<u64>) -> Plan {
         Plan { replicas, ..self.plan.clone() }
     }
 }
 
 /// What each unit came to.
-pub type Outcomes = BTreeMap<Unit, Outcome>;
+pub(super) type Outcomes = BTreeMap<Unit, Outcome>;

@@ -7,7 +7,7 @@ use super::matrix::Column;
 use crate::results::{Run, SimulationVerdict, Verdict};
 
 /// The answer and what it rests on, the flaw, and the next step.
-pub fn blocks(run: &Run) -> Vec<Block> {
+pub(super) fn blocks(run: &Run) -> Vec<Block> {
     let (found, verdict) = (&run.simulations, run.simulations.verdict);
     let answer =
         Cell::toned(format!("Simulations: {}. {}", verdict.word(), found.answer), verdict.tone());
@@ -18,7 +18,7 @@ pub fn blocks(run: &Run) -> Vec<Block> {
 }
 
 /// The first bias and the flaw, a sentence each. None if nothing was found.
-pub fn finding(run: &Run) -> Option<String> {
+pub(super) fn finding(run: &Run) -> Option<String> {
     let found = &run.simulations;
     let bias = found.evidence.as_ref().filter(|_| found.verdict == SimulationVerdict::Biased);
     let first = |text: &String| text.split_inclusive(". ").next().unwrap_or("").trim().to_owned();
@@ -27,7 +27,7 @@ pub fn finding(run: &Run) -> Option<String> {
 }
 
 /// Which of several sources to take, if some are better than others.
-pub fn choice(columns: &[Column]) -> Option<String> {
+pub(super) fn choice(columns: &[Column]) -> Option<String> {
     const MOST_NAMED: usize = 6;
     let is_sound =
         |column: &&Column| column.run.simulations.verdict == SimulationVerdict::NoBiasFound;

@@ -11,7 +11,7 @@ fn percentages(counts: &PValueCounts) -> String {
     format!("{:4.1} {:4.2}", share(0), share(1))
 }
 
-pub fn shape(statistic: &Statistic) -> String {
+pub(crate) fn shape(statistic: &Statistic) -> String {
     match (statistic.excess, statistic.first.shape, statistic.last.shape) {
         (Some(log10_p), ..) => format!("TOO SMALL, p = {}", probability(log10_p)),
         (_, Shape::Uniform, Shape::Uniform) => "uniform".to_owned(),
@@ -33,7 +33,7 @@ fn pooled(calibration: &Calibration) -> Block {
     Block::table(titles, [row("first look", first), row("last look", last)])
 }
 
-pub fn text(calibration: &Calibration) -> String {
+pub(crate) fn text(calibration: &Calibration) -> String {
     let rows = calibration.statistics.iter().map(|statistic| {
         let Statistic { name, first, last, least, .. } = statistic;
         let (first, last) = (percentages(first), percentages(last));

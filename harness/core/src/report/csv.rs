@@ -46,7 +46,7 @@ fn points(test: &TestReport) -> impl Iterator<Item = (String, [Option<f64>; 4])>
     curves.chain(looks).chain(measures)
 }
 
-pub fn write(reports: &[Report], out: impl Write) -> io::Result<()> {
+pub(crate) fn write(reports: &[Report], out: impl Write) -> io::Result<()> {
     // All text is quoted, so a spreadsheet that splits at semicolons finds no new cell in it.
     let mut out = WriterBuilder::new().quote_style(QuoteStyle::NonNumeric).from_writer(out);
     let mut write = |record: &mut dyn Iterator<Item = String>| {

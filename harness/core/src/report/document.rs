@@ -2,7 +2,7 @@
 
 use crate::results::Verdict;
 
-pub enum Block {
+pub(crate) enum Block {
     Heading(String),
     Paragraph(String),
     /// A paragraph that stands out.
@@ -15,17 +15,17 @@ pub enum Block {
 
 /// Its text says all; the tone only colours it.
 #[derive(Clone, Default)]
-pub struct Cell {
+pub(crate) struct Cell {
     pub text: String,
     pub tone: Option<Verdict>,
 }
 
 impl Cell {
-    pub fn toned(text: impl Into<String>, tone: Verdict) -> Self {
+    pub(crate) fn toned(text: impl Into<String>, tone: Verdict) -> Self {
         Self { text: text.into(), tone: Some(tone) }
     }
 
-    pub fn verdict(verdict: Verdict) -> Self {
+    pub(crate) fn verdict(verdict: Verdict) -> Self {
         Self::toned(verdict.word(), verdict)
     }
 }
@@ -37,7 +37,7 @@ impl<T: Into<String>> From<T> for Cell {
 }
 
 impl Block {
-    pub fn table<Row: IntoIterator<Item: Into<Cell>>>(
+    pub(crate) fn table<Row: IntoIterator<Item: Into<Cell>>>(
         header: impl IntoIterator<Item: Into<String>>,
         rows: impl IntoIterator<Item = Row>,
     ) -> Self {

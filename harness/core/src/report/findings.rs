@@ -7,7 +7,7 @@ use super::reproduction::{differences, tally};
 use super::{answer, groups};
 use crate::results::{LeftOut, Report, Verdict, summary};
 
-pub fn title(reports: &[Report], matrix: &Matrix) -> String {
+pub(super) fn title(reports: &[Report], matrix: &Matrix) -> String {
     let papers = reports.iter().flat_map(|report| &report.reproduction).map(|paper| &paper.name);
     let labels = matrix.columns.iter().map(|column| &column.run.label);
     let names: indexmap::IndexSet<&str> = papers.chain(labels).map(String::as_str).collect();
@@ -18,7 +18,7 @@ pub fn title(reports: &[Report], matrix: &Matrix) -> String {
 }
 
 /// The schemes that `streams` did not try, and why.
-pub fn left_out(report: &Report) -> Option<String> {
+pub(super) fn left_out(report: &Report) -> Option<String> {
     let mut by_reason: indexmap::IndexMap<&str, Vec<String>> = indexmap::IndexMap::new();
     for LeftOut { scheme, reason } in &report.left_out {
         by_reason.entry(reason).or_default().push(scheme.clone());
@@ -28,7 +28,7 @@ pub fn left_out(report: &Report) -> Option<String> {
 }
 
 /// The papers' tallies, and the answer for one source or a table of the answers for several.
-pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
+pub(super) fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
     let mut blocks = Vec::new();
     if reports.iter().any(|report| report.is_unfinished) {
         blocks.push(Block::Paragraph("Unfinished: this is what had been found so far.".to_owned()));
@@ -60,7 +60,7 @@ pub fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
 }
 
 /// Each source's findings in words, with a row for each group and each test that did not pass.
-pub fn details(matrix: &Matrix) -> Vec<Block> {
+pub(super) fn details(matrix: &Matrix) -> Vec<Block> {
     let mut blocks = Vec::new();
     for Column { title, run } in &matrix.columns {
         if matrix.columns.len() > 1 {
@@ -82,7 +82,7 @@ pub fn details(matrix: &Matrix) -> Vec<Block> {
 }
 
 /// The seed and the version, to stand under the command.
-pub fn provenance(report: &Report) -> String {
+pub(super) fn provenance(report: &Report) -> String {
     let of_runs = report.runs.first().map(|run| &run.seed);
     let seed = report.reproduction.as_ref().map(|paper| &paper.seed).or(of_runs);
     format!("Seed {}; rngprobe {}.", seed.map_or("none", String::as_str), report.version)

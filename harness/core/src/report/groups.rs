@@ -6,21 +6,21 @@ use super::document::Cell;
 use super::matrix::verdict_and_p;
 use crate::results::{Run, TestReport, Verdict, evidence};
 
-pub const HEADER: [&str; 3] = ["test", "verdict, p", "evidence"];
+pub(super) const HEADER: [&str; 3] = ["test", "verdict, p", "evidence"];
 
-pub struct GroupResult<'a> {
+pub(super) struct GroupResult<'a> {
     pub title: String,
     tests: Vec<&'a TestReport>,
 }
 
 /// A test that did not pass, with one or more of its settings.
-pub struct Objection<'a> {
+pub(super) struct Objection<'a> {
     pub worst: &'a TestReport,
     /// How many of its settings have the verdict of the worst, and how many there are.
     alike: (usize, usize),
 }
 
-pub fn of(run: &Run) -> Vec<GroupResult<'_>> {
+pub(super) fn of(run: &Run) -> Vec<GroupResult<'_>> {
     let mut groups: IndexMap<&str, Vec<&TestReport>> = IndexMap::new();
     for test in &run.tests {
         groups.entry(&test.group).or_default().push(test);
@@ -60,24 +60,24 @@ impl<'a> GroupResult<'a> {
         present.map(|(count, word)| format!("{count} {word}")).collect::<Vec<_>>().join(", ")
     }
 
-    pub fn row(&self) -> [Cell; 3] {
+    pub(super) fn row(&self) -> [Cell; 3] {
         [self.title.clone().into(), Cell::verdict(self.verdict()), self.tally().into()]
     }
 
     /// As in "FAIL 3 of 28".
-    pub fn cell(&self) -> Cell {
+    pub(super) fn cell(&self) -> Cell {
         let (verdict, all) = (self.verdict(), self.tests.len());
         Cell::toned(format!("{} {} of {all}", verdict.word(), self.count(verdict)), verdict)
     }
 
     /// Of the settings of the test `name`.
-    pub fn worst(&self, name: &str) -> Option<&'a TestReport> {
+    pub(super) fn worst(&self, name: &str) -> Option<&'a TestReport> {
         let own = self.tests.iter().copied().filter(|test| test.name == name);
         // The first to fail, since p has no meaning that a reader could use once it is tiny.
         own.min_by_key(|test| (std::cmp::Reverse(test.verdict), test.first_failed_at))
     }
 
-    pub fn objections(&self) -> Vec<Objection<'a>> {
+    pub(super) fn objections(&self) -> Vec<Objection<'a>> {
         let names: indexmap::IndexSet<&str> = self.tests.iter().map(|test| &*test.name).collect();
         let objection = |name: &str| {
             let own = || self.tests.iter().copied().filter(|test| test.name == name);
@@ -90,7 +90,7 @@ impl<'a> GroupResult<'a> {
     }
 }
 
-pub fn evidence_of(test: &TestReport, run: &Run) -> String {
+pub(super) fn evidence_of(test: &TestReport, run: &Run) -> String {
     match run.failed_on_repeats(test) {
         true => "the stream repeats".to_owned(),
         false => evidence::in_brief(test),
@@ -98,7 +98,7 @@ pub fn evidence_of(test: &TestReport, run: &Run) -> String {
 }
 
 impl Objection<'_> {
-    pub fn row(&self, run: &Run) -> [Cell; 3] {
+    pub(super) fn row(&self, run: &Run) -> [Cell; 3] {
         let title = match self.alike {
             (_, 1) => format!("  {}", self.worst.name),
             (alike, all) => format!("  {} {alike}/{all}", self.worst.name),

@@ -128,7 +128,7 @@ fn cure_blocks(location: &Location) -> Vec<Block> {
     [table].into_iter().chain(sentences.into_iter().flatten().map(Block::Paragraph)).collect()
 }
 
-pub fn location_blocks(location: &Location, run: &Run) -> Vec<Block> {
+pub(super) fn location_blocks(location: &Location, run: &Run) -> Vec<Block> {
     let cures = (!location.decimations.is_empty()).then(|| cure_blocks(location));
     onset_blocks(location, run).into_iter().chain(cures.into_iter().flatten()).collect()
 }

@@ -46,7 +46,7 @@ fn cell(test: Option<&TestReport>) -> Cell {
     cell
 }
 
-pub fn text(reports: &[Report]) -> String {
+pub(crate) fn text(reports: &[Report]) -> String {
     let matrix = Matrix::of_reports(reports);
     let mut parts = vec![format!("# rngprobe: {}", escaped(&findings::title(reports, &matrix)))];
     parts.push("## Answer".to_owned());

@@ -6,24 +6,24 @@ use rngprobe_base::text::numbers::{count, magnitude, plain, probability};
 use super::document::Cell;
 use crate::results::{Report, Run, TestReport, Verdict};
 
-pub struct Matrix<'a> {
+pub(super) struct Matrix<'a> {
     pub columns: Vec<Column<'a>>,
     pub rows: Vec<Row<'a>>,
 }
 
-pub struct Column<'a> {
+pub(super) struct Column<'a> {
     /// No other column has the same.
     pub title: String,
     pub run: &'a Run,
 }
 
-pub struct Row<'a> {
+pub(super) struct Row<'a> {
     pub title: String,
     pub tests: Vec<Option<&'a TestReport>>,
 }
 
 /// What stands under each column. A comparison's speeds are of the source alone.
-pub const TOTALS: [&str; 8] = [
+pub(super) const TOTALS: [&str; 8] = [
     "verdict",
     "simulations",
     "samples to see a rule",
@@ -44,7 +44,7 @@ fn row_title(test: &TestReport) -> String {
 }
 
 /// Numbers the second and later of equal names.
-pub fn told_apart(names: impl IntoIterator<Item = String>) -> Vec<String> {
+pub(super) fn told_apart(names: impl IntoIterator<Item = String>) -> Vec<String> {
     let mut seen = indexmap::IndexSet::new();
     for name in names {
         let numbered = (2..).map(|index| format!("{name} ({index})"));
@@ -54,7 +54,7 @@ pub fn told_apart(names: impl IntoIterator<Item = String>) -> Vec<String> {
     seen.into_iter().collect()
 }
 
-pub fn columns<'a>(runs: &[&'a Run]) -> Vec<Column<'a>> {
+pub(super) fn columns<'a>(runs: &[&'a Run]) -> Vec<Column<'a>> {
     let is_one_source = runs.iter().all(|run| run.label == runs[0].label);
     let name = |run: &Run| match &run.split {
         Some(split) if is_one_source => split.scheme.clone(),
@@ -71,12 +71,12 @@ pub fn columns<'a>(runs: &[&'a Run]) -> Vec<Column<'a>> {
 
 impl<'a> Matrix<'a> {
     /// Of all the runs but a paper's experiments, which have tables of their own.
-    pub fn of_reports(reports: &'a [Report]) -> Self {
+    pub(super) fn of_reports(reports: &'a [Report]) -> Self {
         let tested = reports.iter().filter(|report| report.reproduction.is_none());
         Self::of(&tested.flat_map(|report| &report.runs).collect::<Vec<_>>())
     }
 
-    pub fn of(runs: &[&'a Run]) -> Self {
+    pub(super) fn of(runs: &[&'a Run]) -> Self {
         let mut rows: IndexMap<String, Vec<Option<&TestReport>>> = IndexMap::new();
         for (column, run) in runs.iter().enumerate() {
             let titles = told_apart(run.tests.iter().map(row_title));
@@ -91,7 +91,7 @@ impl<'a> Matrix<'a> {
 
 impl Column<'_> {
     /// In the order of [`TOTALS`].
-    pub fn totals(&self) -> [Cell; 8] {
+    pub(super) fn totals(&self) -> [Cell; 8] {
         let (run, or_dash) = (self.run, |text: Option<String>| text.unwrap_or("-".to_owned()));
         let found = &run.simulations;
         let skipped = run.tests.iter().filter(|test| test.verdict == Verdict::Skipped).count();
@@ -110,7 +110,7 @@ impl Column<'_> {
 }
 
 /// The verdict, with p where that says more.
-pub fn verdict_and_p(test: Option<&TestReport>) -> Cell {
+pub(super) fn verdict_and_p(test: Option<&TestReport>) -> Cell {
     let Some(test) = test else { return "-".into() };
     match test.log10_p.filter(|_| matches!(test.verdict, Verdict::Suspect | Verdict::Fail)) {
         Some(log10_p) => {

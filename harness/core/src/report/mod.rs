@@ -1,14 +1,14 @@
 //! Drawings of results: for the terminal, and as Markdown, CSV and HTML.
 
 mod answer;
-pub mod calibration;
-pub mod csv;
+pub(crate) mod calibration;
+pub(crate) mod csv;
 mod document;
 mod findings;
 mod groups;
-pub mod html;
+pub(crate) mod html;
 mod location;
-pub mod markdown;
+pub(crate) mod markdown;
 mod matrix;
 mod reproduction;
-pub mod terminal;
+pub(crate) mod terminal;

@@ -29,7 +29,7 @@ fn table<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Option<Block> {
     ))
 }
 
-pub fn paper_blocks(paper: &Reproduction) -> Vec<Block> {
+pub(super) fn paper_blocks(paper: &Reproduction) -> Vec<Block> {
     let mut blocks = Vec::new();
     for Section { title, note, grid, rows } in &paper.sections {
         blocks.extend([Block::Heading(title.clone()), Block::Paragraph(note.clone())]);
@@ -40,7 +40,7 @@ pub fn paper_blocks(paper: &Reproduction) -> Vec<Block> {
 }
 
 /// The rows that differ from the paper, under the titles of their sections.
-pub fn differences(paper: &Reproduction) -> Vec<Block> {
+pub(super) fn differences(paper: &Reproduction) -> Vec<Block> {
     let of_section = |section: &Section| {
         let table = table(section.rows.iter().filter(|row| row.status == Agreement::Differs))?;
         Some([Block::Heading(format!("What differs in {}", section.title)), table])
@@ -48,7 +48,7 @@ pub fn differences(paper: &Reproduction) -> Vec<Block> {
     paper.sections.iter().filter_map(of_section).flatten().collect()
 }
 
-pub fn tally(paper: &Reproduction) -> String {
+pub(super) fn tally(paper: &Reproduction) -> String {
     let rows = || paper.sections.iter().flat_map(|section| &section.rows);
     let [agree, differ, few] = [Agreement::Agrees, Agreement::Differs, Agreement::TooFewSamples]
         .map(|status| rows().filter(|row| row.status == status).count());

@@ -1,7 +1,7 @@
 //! What `calibrate` found.
 
 /// How often the tests raised false alarms on a good generator.
-pub struct Calibration {
+pub(crate) struct Calibration {
     pub runs: u64,
     /// How many numbers the longest run read.
     pub numbers: u64,
@@ -17,7 +17,7 @@ pub struct Calibration {
 }
 
 /// One measure of one test.
-pub struct Statistic {
+pub(crate) struct Statistic {
     pub name: String,
     /// Its p-values at the smallest look that has it.
     pub first: PValueCounts,
@@ -30,7 +30,7 @@ pub struct Statistic {
 }
 
 /// How the p-values of one measure at one look are spread over the runs.
-pub struct PValueCounts {
+pub(crate) struct PValueCounts {
     pub count: u64,
     /// How many p-values are below 0.1, 0.01, ... 1e-5.
     pub below: [u64; 5],
@@ -38,7 +38,7 @@ pub struct PValueCounts {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
+pub(crate) enum Shape {
     Uniform,
     /// Too few of the p-values are small.
     Conservative,
@@ -46,7 +46,7 @@ pub enum Shape {
 
 impl Calibration {
     /// Whether the false alarms were as rare as the p-values promise.
-    pub fn holds(&self) -> bool {
+    pub(crate) fn holds(&self) -> bool {
         let is_off = self.statistics.iter().any(|statistic| statistic.excess.is_some());
         self.failures.is_empty() && !self.are_alarms_many && !is_off
     }

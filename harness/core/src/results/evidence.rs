@@ -14,7 +14,7 @@ use super::verdict::Verdict;
 const CLEAR: f64 = 5.0;
 
 /// What a simulation measured. Empty for any other test.
-pub fn quantities(test: &TestReport) -> Vec<Quantity> {
+pub(crate) fn quantities(test: &TestReport) -> Vec<Quantity> {
     match test.definition() {
         Some(definition) => (definition.quantities)(&test.params, &test.finding),
         None => Vec::new(),
@@ -23,7 +23,7 @@ pub fn quantities(test: &TestReport) -> Vec<Quantity> {
 
 /// The quantity with the greatest relative error among those that are clearly off. If none is
 /// clearly off, it is the one that is the most standard errors off.
-pub fn worst_quantity(test: &TestReport) -> Option<Quantity> {
+pub(crate) fn worst_quantity(test: &TestReport) -> Option<Quantity> {
     let standard_errors = |quantity: &Quantity| quantity.standard_errors().abs();
     let relative_error = |quantity: &Quantity| quantity.relative_error().unwrap_or(0.0).abs();
     let (clear, unclear): (Vec<_>, Vec<_>) =
@@ -42,13 +42,13 @@ fn first_greatest(quantities: Vec<Quantity>, size: fn(&Quantity) -> f64) -> Opti
 
 /// The worst quantity, if it is far enough off to explain a failure. A whole distribution can be
 /// wrong while no single value is clearly so.
-pub fn telling_quantity(test: &TestReport) -> Option<Quantity> {
+pub(crate) fn telling_quantity(test: &TestReport) -> Option<Quantity> {
     worst_quantity(test).filter(|worst| worst.standard_errors().abs() >= 3.0)
 }
 
 /// The clauses in which a test of streams tells what it found. Empty for any other test, and for
 /// one that passed.
-pub fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
+pub(crate) fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
     match test.definition() {
         Some(definition) if test.verdict > Verdict::Pass => {
             (definition.stream_flaws)(&test.params, &test.finding, names)
@@ -58,7 +58,7 @@ pub fn about_streams(test: &TestReport, names: &StreamNames) -> Vec<String> {
 }
 
 /// The flaws that a test names, each in words and with the bits that it lies in.
-pub fn flaws(test: &TestReport) -> Vec<Flaw> {
+pub(crate) fn flaws(test: &TestReport) -> Vec<Flaw> {
     let mut flaws = match test.definition() {
         Some(definition) => (definition.flaws)(&test.params, &test.finding),
         None => Vec::new(),
@@ -77,7 +77,7 @@ pub fn flaws(test: &TestReport) -> Vec<Flaw> {
 
 /// The rule that a simulation would notice soonest, of those that the test found. Rules that are
 /// within about 2% of each other count as equal, and the first of them is taken.
-pub fn strongest_rule(test: &TestReport) -> Option<&Relation> {
+pub(crate) fn strongest_rule(test: &TestReport) -> Option<&Relation> {
     if test.finding.is_regrouped() {
         return None;
     }
@@ -86,7 +86,7 @@ pub fn strongest_rule(test: &TestReport) -> Option<&Relation> {
 }
 
 /// Says how far a quantity is from its true value, as in "3.6% too low".
-pub fn how_far_off(quantity: &Quantity) -> String {
+pub(crate) fn how_far_off(quantity: &Quantity) -> String {
     match quantity.relative_error() {
         None => format!("{:.0} standard errors from 0", quantity.standard_errors().abs()),
         Some(excess @ 9.0..) => format!("{} times too high", roughly(excess + 1.0)),
@@ -96,7 +96,7 @@ pub fn how_far_off(quantity: &Quantity) -> String {
 }
 
 /// A clause with the measured and the true value.
-pub fn bias(quantity: &Quantity) -> String {
+pub(crate) fn bias(quantity: &Quantity) -> String {
     let Quantity { name, setting, value, error, expected, is_exact, remark, .. } = quantity;
     let truth = if *is_exact { "the true value is" } else { "a sound generator gives" };
     let measured = with_error(*value, if *value == 0.0 { 0.0 } else { *error });
@@ -112,12 +112,12 @@ pub fn bias(quantity: &Quantity) -> String {
 }
 
 /// A clause that says how close to its true value a quantity came.
-pub fn bound(name: &str, within: f64) -> String {
+pub(crate) fn bound(name: &str, within: f64) -> String {
     format!("the {name} is right to {}", percent_at_most(within))
 }
 
 /// Why a test was skipped.
-pub fn shortfall(test: &TestReport) -> Option<String> {
+pub(crate) fn shortfall(test: &TestReport) -> Option<String> {
     let reason = test.reason.as_ref()?;
     match test.needs {
         Some(needs) => Some(format!("{reason}, {} numbers", count(needs))),
@@ -141,12 +141,12 @@ fn objection(test: &TestReport, describe: fn(&Quantity) -> String) -> String {
 }
 
 /// A clause about a test that did not pass, with the measured and the true value if it has them.
-pub fn in_full(test: &TestReport) -> String {
+pub(crate) fn in_full(test: &TestReport) -> String {
     objection(test, bias)
 }
 
 /// A few words on a test, for its row in a table. Empty for a pass that bounds nothing.
-pub fn in_brief(test: &TestReport) -> String {
+pub(crate) fn in_brief(test: &TestReport) -> String {
     match test.verdict {
         Verdict::Skipped | Verdict::Error => shortfall(test).unwrap_or_default(),
         Verdict::Pass => first_bound(test).unwrap_or_default(),

@@ -12,10 +12,10 @@ use super::report::{FORMAT, Report};
 use super::upgrade::{add_verdicts_to_looks, bring_up_to_date};
 
 /// The JSON Schema of a report.
-pub const SCHEMA: &str = include_str!("schema.json");
+pub(crate) const SCHEMA: &str = include_str!("schema.json");
 
 /// Writes a value as one line of JSON.
-pub fn write(report: &impl Serialize, out: impl Write) -> io::Result<()> {
+pub(crate) fn write(report: &impl Serialize, out: impl Write) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     serde_json::to_writer(&mut out, report)?;
     out.write_all(b"\n")?;
@@ -23,7 +23,7 @@ pub fn write(report: &impl Serialize, out: impl Write) -> io::Result<()> {
 }
 
 /// Reads a report as plain JSON, and checks only that its format is one that this release knows.
-pub fn read_value(input: impl Read) -> Result<Value> {
+pub(crate) fn read_value(input: impl Read) -> Result<Value> {
     // The decoder follows a byte-order mark, as PowerShell writes one.
     let input = BufReader::new(DecodeReaderBytes::new(input));
     let value: Value = match serde_json::from_reader(input) {
@@ -44,7 +44,7 @@ pub fn read_value(input: impl Read) -> Result<Value> {
 }
 
 /// Reads a report of this release or of an earlier one.
-pub fn read(input: impl Read) -> Result<Report> {
+pub(crate) fn read(input: impl Read) -> Result<Report> {
     let mut value = read_value(input)?;
     sanitize_all(&mut value);
     add_verdicts_to_looks(&mut value)?;

@@ -7,7 +7,7 @@ use super::verdict::Verdict;
 
 /// How far apart the correlated numbers of a source are, and which decimations cure it.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Location {
+pub(crate) struct Location {
     /// The distance at which correlations begin. It is the least of the estimates, because each
     /// method sees a correlation only once it is strong enough, and so errs on the long side.
     pub onset: Option<u64>,
@@ -31,7 +31,7 @@ pub struct Location {
 
 /// The onset of correlations, as one method measured it.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Estimate {
+pub(crate) struct Estimate {
     pub method: String,
     pub length: f64,
     pub error: f64,
@@ -39,7 +39,7 @@ pub struct Estimate {
 
 /// What the tests found when only one number in `every` was kept.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Decimation {
+pub(crate) struct Decimation {
     pub every: u64,
     /// The verdict is `skipped` when it passed on too few numbers to tell.
     pub verdict: Verdict,
@@ -54,13 +54,13 @@ pub struct Decimation {
 
 impl Location {
     /// The estimate whose range ends soonest, so that a wide one does not outrank a sharp one.
-    pub fn earliest(&self) -> Option<&Estimate> {
+    pub(crate) fn earliest(&self) -> Option<&Estimate> {
         self.estimates.iter().min_by(|a, b| (a.length + a.error).total_cmp(&(b.length + b.error)))
     }
 
     /// Fills in the fields that follow from the others. `tied` is the shortest range within which a
     /// confirmed rule ties the leading bits.
-    pub fn conclude(&mut self, tied: Option<u64>) {
+    pub(crate) fn conclude(&mut self, tied: Option<u64>) {
         let mut onset = self.earliest().cloned();
         if let (Some(estimate), Some(tied)) = (&onset, tied)
             && estimate.length - estimate.error > tied as f64
@@ -75,7 +75,7 @@ impl Location {
     }
 
     /// The steps of the decimations that got this verdict.
-    pub fn with_verdict(&self, verdict: Verdict) -> Vec<u64> {
+    pub(crate) fn with_verdict(&self, verdict: Verdict) -> Vec<u64> {
         self.decimations
             .iter()
             .filter(|tried| tried.verdict == verdict)

@@ -7,11 +7,11 @@ use super::run::Run;
 use super::split::LeftOut;
 
 /// The version of the JSON format.
-pub const FORMAT: u64 = 1;
+pub(super) const FORMAT: u64 = 1;
 
 /// The runs of one command. The JSON report is this as it stands.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Report {
+pub(crate) struct Report {
     format: u64,
     pub version: String,
     /// The command line that made it, quoted for a shell.
@@ -36,7 +36,7 @@ pub struct Report {
 /// How the terminal shows the runs, where they do not tell that themselves.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Layout {
+pub(crate) enum Layout {
     /// Each test is shown with its measures, since the user named the tests.
     Measures,
     Comparison,
@@ -47,7 +47,7 @@ pub enum Layout {
 }
 
 impl Report {
-    pub fn new(layout: Layout, runs: Vec<Run>) -> Self {
+    pub(crate) fn new(layout: Layout, runs: Vec<Run>) -> Self {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// The results of one paper, beside those of our own runs.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Reproduction {
+pub(crate) struct Reproduction {
     pub name: String,
     pub paper: String,
     /// Whether the paper's own sample sizes were used.
@@ -15,7 +15,7 @@ pub struct Reproduction {
 
 /// One of the paper's tables or figures.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Section {
+pub(crate) struct Section {
     pub title: String,
     /// The sample sizes, and how to read the rows.
     pub note: String,
@@ -26,7 +26,7 @@ pub struct Section {
 
 /// One quantity of one generator, as published and as measured.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Row {
+pub(crate) struct Row {
     pub source: String,
     pub quantity: String,
     pub published: Option<Figure>,
@@ -38,14 +38,14 @@ pub struct Row {
 
 /// A value as it is shown, and as a number if it is one.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Figure {
+pub(crate) struct Figure {
     pub text: String,
     pub value: Option<f64>,
     pub error: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Agreement {
+pub(crate) enum Agreement {
     #[serde(rename = "agrees")]
     Agrees,
     #[serde(rename = "differs")]

@@ -11,11 +11,11 @@ use super::test_report::TestReport;
 use super::verdict::Verdict;
 
 /// What stands for the seed of a generator that was handed to the library, which cannot know it.
-pub const UNKNOWN_SEED: &str = "unknown";
+pub(crate) const UNKNOWN_SEED: &str = "unknown";
 
 /// The results of all the tests on one source.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Run {
+pub(crate) struct Run {
     pub source: String,
     pub label: String,
     /// The seed is kept as text, since many JSON readers round whole numbers above 2^53.
@@ -63,7 +63,7 @@ pub struct Run {
 
 /// Numbers that came again.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Repetition {
+pub(crate) struct Repetition {
     /// How many numbers later they came again.
     pub period: u64,
     /// False if the stream then went on with other numbers.
@@ -78,7 +78,7 @@ pub struct Repetition {
 /// Why a run stopped. A run that is merged from several takes the ending that stands last here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Ending {
+pub(crate) enum Ending {
     Complete,
     FirstFailure,
     Constant,
@@ -92,14 +92,14 @@ pub enum Ending {
 
 impl Ending {
     /// Whether resuming could add nothing.
-    pub fn is_final(self) -> bool {
+    pub(crate) fn is_final(self) -> bool {
         self <= Self::Constant
     }
 }
 
 impl Run {
     /// A run that has come to nothing yet.
-    pub fn new(source: &str, label: &str, seed: u64) -> Self {
+    pub(crate) fn new(source: &str, label: &str, seed: u64) -> Self {
         Self {
             source: source.to_owned(),
             label: label.to_owned(),
@@ -127,23 +127,23 @@ impl Run {
     }
 
     /// Whether its last numbers are all the same.
-    pub fn is_stuck(&self) -> bool {
+    pub(crate) fn is_stuck(&self) -> bool {
         let has_no_other_cause = self.repetition.is_none() && self.worst_verdict() < Verdict::Fail;
         self.ending == Ending::Constant || (self.verdict == Verdict::Fail && has_no_other_cause)
     }
 
     /// Why its source broke, after the name of that source.
-    pub fn error_with_source(&self) -> Option<String> {
+    pub(crate) fn error_with_source(&self) -> Option<String> {
         Some(format!("{}: {}", self.source, self.error.as_ref()?))
     }
 
     /// The worst verdict among its tests.
-    pub fn worst_verdict(&self) -> Verdict {
+    pub(crate) fn worst_verdict(&self) -> Verdict {
         self.tests.iter().map(|test| test.verdict).max().unwrap_or(Verdict::Skipped)
     }
 
     /// Whether `test` found nothing wrong until the numbers may have been repeating.
-    pub fn failed_on_repeats(&self, test: &TestReport) -> bool {
+    pub(crate) fn failed_on_repeats(&self, test: &TestReport) -> bool {
         let Some(repetition) = self.repetition else { return false };
         // In `streams`, only the last stage is searched for a repetition.
         let was_searched = test.stage.as_deref().is_none_or(|stage| stage == "interleaved");
@@ -167,7 +167,7 @@ impl Run {
     }
 
     /// The length of stream at which its first test failed.
-    pub fn first_failed_at(&self) -> Option<u64> {
+    pub(crate) fn first_failed_at(&self) -> Option<u64> {
         self.tests.iter().filter_map(|test| test.first_failed_at).min()
     }
 }

@@ -7,7 +7,7 @@ use super::verdict::Verdict;
 
 /// The answer for simulations, with what it rests on.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Simulations {
+pub(crate) struct Simulations {
     pub verdict: SimulationVerdict,
     /// What the verdict means, in a sentence.
     pub answer: String,
@@ -30,7 +30,7 @@ pub struct Simulations {
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
 )]
 #[serde(rename_all = "kebab-case")]
-pub enum SimulationVerdict {
+pub(crate) enum SimulationVerdict {
     NoBiasFound,
     #[default]
     NotTested,
@@ -39,7 +39,7 @@ pub enum SimulationVerdict {
 }
 
 impl SimulationVerdict {
-    pub fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::NoBiasFound => "no-bias-found",
             Self::NotTested => "not-tested",
@@ -49,7 +49,7 @@ impl SimulationVerdict {
     }
 
     /// The verdict whose colour it takes.
-    pub fn tone(self) -> Verdict {
+    pub(crate) fn tone(self) -> Verdict {
         match self {
             Self::NoBiasFound => Verdict::Pass,
             Self::NotTested => Verdict::Skipped,
@@ -61,7 +61,7 @@ impl SimulationVerdict {
 
 /// A quantity of a simulation, beside its true value.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Deviation {
+pub(crate) struct Deviation {
     pub test: String,
     pub quantity: String,
     pub setting: String,
@@ -76,7 +76,7 @@ pub struct Deviation {
 
 impl Deviation {
     /// `test` is the title of the test that measured the quantity.
-    pub fn of(test: String, quantity: &Quantity) -> Self {
+    pub(crate) fn of(test: String, quantity: &Quantity) -> Self {
         Self {
             test,
             quantity: quantity.name.clone(),

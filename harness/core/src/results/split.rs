@@ -9,7 +9,7 @@ use super::verdict::Verdict;
 
 /// One way of handing out streams to the jobs of a parallel run.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Split {
+pub(crate) struct Split {
     pub scheme: String,
     pub streams: u64,
     pub block: Option<u64>,
@@ -25,7 +25,7 @@ pub struct Split {
 
 /// What the tests found on one stream alone.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Control {
+pub(crate) struct Control {
     pub verdict: Verdict,
     pub simulations: Simulations,
     /// The names of the tests that failed.
@@ -34,7 +34,7 @@ pub struct Control {
 
 /// A change that was tried on streams that had failed.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Remedy {
+pub(crate) struct Remedy {
     /// A key for the source, or a flag.
     pub change: String,
     pub passed: bool,
@@ -45,7 +45,7 @@ pub struct Remedy {
 
 /// A scheme that was not tried.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct LeftOut {
+pub(crate) struct LeftOut {
     pub scheme: String,
     pub reason: String,
 }
@@ -70,13 +70,13 @@ fn some_of(names: &[String]) -> String {
 }
 
 impl Control {
-    pub fn new(verdict: Verdict, simulations: Simulations, tests: &[TestReport]) -> Self {
+    pub(crate) fn new(verdict: Verdict, simulations: Simulations, tests: &[TestReport]) -> Self {
         Self { verdict, simulations, failed: failed_names(tests.iter()) }
     }
 
     /// Says whether the generator is at fault, or the way in which its streams are handed out.
     /// `verdict` and `tests` are those of the streams together. None if nothing failed.
-    pub fn blame(&self, verdict: Verdict, tests: &[TestReport]) -> Option<String> {
+    pub(crate) fn blame(&self, verdict: Verdict, tests: &[TestReport]) -> Option<String> {
         if self.verdict != Verdict::Fail {
             if verdict != Verdict::Fail {
                 return None;

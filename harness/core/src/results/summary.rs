@@ -15,7 +15,7 @@ use super::verdict::Verdict;
 const TOLD: usize = 3;
 
 /// The run's verdict, then its most notable findings, then what its verdicts do not show.
-pub fn sentences(run: &Run) -> Vec<String> {
+pub(crate) fn sentences(run: &Run) -> Vec<String> {
     if run.verdict == Verdict::Error {
         return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
     }
@@ -26,7 +26,7 @@ pub fn sentences(run: &Run) -> Vec<String> {
 }
 
 /// What the verdicts of the tests do not show.
-pub fn caveats(run: &Run) -> impl Iterator<Item = String> {
+pub(crate) fn caveats(run: &Run) -> impl Iterator<Item = String> {
     [on_repeats(run), skipped(run)].into_iter().flatten()
 }
 
@@ -68,7 +68,7 @@ fn headline(run: &Run) -> String {
 }
 
 /// A clause that names the repetition.
-pub fn repeating(Repetition { period, is_periodic, .. }: Repetition) -> String {
+pub(crate) fn repeating(Repetition { period, is_periodic, .. }: Repetition) -> String {
     let mut shown = count(period);
     if shown.contains('^') {
         shown = format!("{} ({shown})", indicatif::HumanCount(period));
@@ -182,7 +182,7 @@ fn about(test: &TestReport) -> String {
 }
 
 /// Sentences that give a rule, how well it held, and how soon a simulation could notice it.
-pub fn rule(relation: &Relation) -> String {
+pub(crate) fn rule(relation: &Relation) -> String {
     let record = relation.record;
     let by_chance = format!(", where chance gives {:.0}", record.chance * record.windows as f64);
     format!(
@@ -197,12 +197,12 @@ pub fn rule(relation: &Relation) -> String {
 }
 
 /// Says how a file or a pipe was understood.
-pub fn reading(run: &Run) -> Option<String> {
+pub(crate) fn reading(run: &Run) -> Option<String> {
     run.reading.as_ref().map(|reading| format!("read as {reading}"))
 }
 
 /// How the run ended and was put together, and what the source had to say.
-pub fn remarks(run: &Run) -> impl Iterator<Item = String> {
+pub(crate) fn remarks(run: &Run) -> impl Iterator<Item = String> {
     let numbers = count(run.numbers);
     let ending = match run.ending {
         Ending::Complete | Ending::Constant | Ending::Error => None,

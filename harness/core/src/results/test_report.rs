@@ -7,7 +7,7 @@ use super::verdict::Verdict;
 
 /// The result of one test in one run.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct TestReport {
+pub(crate) struct TestReport {
     pub name: String,
     /// The name of its group. A report of the first release has none until it is upgraded.
     #[serde(default)]
@@ -44,7 +44,7 @@ pub struct TestReport {
 
 /// One judgement of a test. A run looks at its tests each time the length doubles.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Look {
+pub(crate) struct Look {
     pub numbers: u64,
     pub log10_p: f64,
     pub verdict: Verdict,
@@ -55,7 +55,7 @@ pub struct Look {
 
 impl Look {
     /// A look with the verdict of its p-value. If the departure `is_weak`, a failure is only `structure`.
-    pub fn of(numbers: u64, log10_p: f64, is_weak: bool) -> Self {
+    pub(crate) fn of(numbers: u64, log10_p: f64, is_weak: bool) -> Self {
         let verdict = match Verdict::of(log10_p) {
             Verdict::Fail if is_weak => Verdict::Structure,
             verdict => verdict,
@@ -66,31 +66,31 @@ impl Look {
 
 impl TestReport {
     /// What the test declares of itself. None for a test that this release does not have.
-    pub fn definition(&self) -> Option<&'static Definition> {
+    pub(crate) fn definition(&self) -> Option<&'static Definition> {
         rngprobe_battery::find(&self.name)
     }
 
     /// What a failure of this test points to.
-    pub fn likely_cause(&self) -> LikelyCause {
+    pub(crate) fn likely_cause(&self) -> LikelyCause {
         self.definition().map_or(LikelyCause::OwnFlaw, |definition| definition.cause)
     }
 
     /// Its parameters, if it is the test `T`.
-    pub fn params_of<T: TestDefinition>(&self) -> Option<T> {
+    pub(crate) fn params_of<T: TestDefinition>(&self) -> Option<T> {
         if self.name == T::NAME { T::from_stored(&self.params).ok() } else { None }
     }
 
     /// What it found, if it is the test `T` and had enough numbers.
-    pub fn detail_of<T: TestDefinition>(&self) -> Option<T::Detail> {
+    pub(crate) fn detail_of<T: TestDefinition>(&self) -> Option<T::Detail> {
         if self.name == T::NAME { T::Detail::of_finding(&self.finding) } else { None }
     }
 
-    pub fn is_in(&self, group: Group) -> bool {
+    pub(crate) fn is_in(&self, group: Group) -> bool {
         self.group == group.name()
     }
 
     /// Its name and parameters, as `--test` would take them.
-    pub fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         self.params.title(&self.name)
     }
 }

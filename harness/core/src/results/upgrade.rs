@@ -30,7 +30,7 @@ fn items<'a>(object: &'a mut Value, key: &str) -> &'a mut [Value] {
 }
 
 /// Works out the answer of a run that was saved without one, and what that rests on.
-pub fn bring_up_to_date(run: &mut Run) {
+pub(crate) fn bring_up_to_date(run: &mut Run) {
     if !run.simulations.answer.is_empty() {
         return;
     }

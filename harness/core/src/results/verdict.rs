@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 /// The verdicts, from the best to the worst. A run has the worst verdict of its tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Verdict {
+pub(crate) enum Verdict {
     Skipped,
     Pass,
     Suspect,
@@ -17,7 +17,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub fn word(self) -> &'static str {
+    pub(crate) fn word(self) -> &'static str {
         match self {
             Self::Skipped => "skipped",
             Self::Pass => "pass",
@@ -29,7 +29,7 @@ impl Verdict {
     }
 
     /// The verdict that a corrected p-value earns.
-    pub fn of(log10_p: f64) -> Self {
+    pub(crate) fn of(log10_p: f64) -> Self {
         match log10_p {
             ..LOG10_FAIL => Self::Fail,
             ..LOG10_SUSPECT => Self::Suspect,

@@ -8,32 +8,32 @@ use super::reproduction::reproduce;
 use crate::engine::cores;
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{Checkpoint, SavedJob};
-use crate::jobs::{FinishedJob, Job, JobOptions, Observer, OpenJob, Silent, Start, Work};
+use crate::jobs::{FinishedJob, Job, JobOptions, Listener, OpenJob, Silent, Start, Work};
 use crate::results::Report;
 
 /// Does a job, whose `sources` are given in its order.
-pub fn run_job(
+pub(crate) fn run_job(
     job: Job,
     sources: &[ResolvedSource],
     options: JobOptions,
-    observer: &dyn Observer,
+    listener: &dyn Listener,
 ) -> Result<FinishedJob> {
     let open =
-        OpenJob::new(job, sources, options, observer).with_kind(ErrorKind::InvalidRequest)?;
+        OpenJob::new(job, sources, options, listener).with_kind(ErrorKind::InvalidRequest)?;
     let report = match &open.job.work {
-        Work::Run(tests) | Work::Compare(tests) => open.test_each_source(tests, observer)?,
-        Work::Reproduce { paper, full } => reproduce(&open, paper, *full, observer)?,
+        Work::Run(tests) | Work::Compare(tests) => open.test_each_source(tests, listener)?,
+        Work::Reproduce { paper, full } => reproduce(&open, paper, *full, listener)?,
     };
     open.finish(report)
 }
 
 /// The sources of a saved job, for a report on it. None of them is opened or loaded.
-pub fn sources_of_record(job: &Job) -> Vec<ResolvedSource> {
+pub(crate) fn sources_of_record(job: &Job) -> Vec<ResolvedSource> {
     job.sources.iter().map(|spec| ResolvedSource::of_record(spec)).collect()
 }
 
 /// What a job had found when its checkpoint was saved. This opens no source.
-pub fn report_so_far(checkpoint: Checkpoint, kernels: Kernels) -> Result<Report> {
+pub(crate) fn report_so_far(checkpoint: Checkpoint, kernels: Kernels) -> Result<Report> {
     let SavedJob { job, shard, command, labels, .. } = checkpoint.saved;
     let mut sources = sources_of_record(&job);
     for (source, label) in sources.iter_mut().zip(labels) {

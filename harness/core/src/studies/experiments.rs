@@ -21,14 +21,14 @@ const SEED_STEP: u64 = 1_000_003;
 
 /// A source in a paper's table.
 #[derive(Clone, PartialEq)]
-pub struct Subject {
+pub(crate) struct Subject {
     pub label: String,
     /// Its place among the sources on the command line. Without one, the label is its spec.
     extra: Option<usize>,
 }
 
 impl Subject {
-    pub fn of(spec: &str) -> Self {
+    pub(crate) fn of(spec: &str) -> Self {
         Self { label: spec.to_owned(), extra: None }
     }
 }
@@ -40,7 +40,7 @@ struct Request {
     repeat: u64,
 }
 
-pub struct Experiments<'a> {
+pub(crate) struct Experiments<'a> {
     pub full: bool,
     seed: u64,
     kernels: Kernels,
@@ -52,20 +52,20 @@ pub struct Experiments<'a> {
 
 /// A run, or the lack of one.
 #[derive(Clone, Copy)]
-pub struct ExperimentResult<'a>(pub Option<&'a Run>);
+pub(crate) struct ExperimentResult<'a>(pub Option<&'a Run>);
 
 impl<'a> ExperimentResult<'a> {
-    pub fn test(self, index: usize) -> Option<&'a TestReport> {
+    pub(crate) fn test(self, index: usize) -> Option<&'a TestReport> {
         self.0?.tests.get(index)
     }
 
     /// What the first of the run's tests that is a `T` found.
-    pub fn detail<T: TestDefinition>(self) -> Option<T::Detail> {
+    pub(crate) fn detail<T: TestDefinition>(self) -> Option<T::Detail> {
         self.0?.tests.iter().find_map(TestReport::detail_of::<T>)
     }
 
     /// Whether a test found the source wanting. None if it gave no verdict, or passed a short input.
-    pub fn objects(self, index: usize) -> Option<bool> {
+    pub(crate) fn objects(self, index: usize) -> Option<bool> {
         match self.test(index)?.verdict {
             Verdict::Suspect | Verdict::Structure | Verdict::Fail => Some(true),
             Verdict::Pass if self.is_complete() => Some(false),
@@ -73,23 +73,28 @@ impl<'a> ExperimentResult<'a> {
         }
     }
 
-    pub fn is_complete(self) -> bool {
+    pub(crate) fn is_complete(self) -> bool {
         self.0.is_some_and(|run| run.ending == Ending::Complete)
     }
 }
 
 impl<'a> Experiments<'a> {
-    pub fn new(full: bool, seed: u64, kernels: Kernels, extras: &'a [ResolvedSource]) -> Self {
+    pub(crate) fn new(
+        full: bool,
+        seed: u64,
+        kernels: Kernels,
+        extras: &'a [ResolvedSource],
+    ) -> Self {
         Self { full, seed, kernels, extras, requests: Mutex::default(), runs: Vec::new() }
     }
 
     /// The usual number of samples, or the paper's.
-    pub fn size(&self, usual: f64, full: f64) -> u64 {
+    pub(crate) fn size(&self, usual: f64, full: f64) -> u64 {
         (if self.full { full } else { usual }) as u64
     }
 
     /// The paper's sources with what it says of each, and then those on the command line.
-    pub fn subjects<T>(
+    pub(crate) fn subjects<T>(
         &self,
         published: impl IntoIterator<Item = (impl AsRef<str>, T)>,
     ) -> Vec<(Subject, Option<T>)> {
@@ -98,7 +103,7 @@ impl<'a> Experiments<'a> {
         published.chain(self.extras().into_iter().map(|subject| (subject, None))).collect()
     }
 
-    pub fn extras(&self) -> Vec<Subject> {
+    pub(crate) fn extras(&self) -> Vec<Subject> {
         let subject = |(index, source): (usize, &ResolvedSource)| Subject {
             label: source.label.clone(),
             extra: Some(index),
@@ -107,7 +112,7 @@ impl<'a> Experiments<'a> {
     }
 
     /// The multiplier and the modulus of a congruential generator.
-    pub fn congruence(&self, subject: &Subject) -> Option<(u64, u128)> {
+    pub(crate) fn congruence(&self, subject: &Subject) -> Option<(u64, u128)> {
         match subject.extra {
             Some(index) => self.extras[index].congruence(),
             None => ResolvedSource::resolve(&subject.label).ok()?.congruence(),
@@ -115,12 +120,16 @@ impl<'a> Experiments<'a> {
     }
 
     /// The tests share their numbers, and each needs `samples=`.
-    pub fn run(&self, subject: &Subject, tests: &[TestSpec]) -> ExperimentResult<'_> {
+    pub(crate) fn run(&self, subject: &Subject, tests: &[TestSpec]) -> ExperimentResult<'_> {
         self.repeat(subject, tests, 0)
     }
 
     /// Three independent runs.
-    pub fn thrice(&self, subject: &Subject, tests: &[TestSpec]) -> [ExperimentResult<'_>; 3] {
+    pub(crate) fn thrice(
+        &self,
+        subject: &Subject,
+        tests: &[TestSpec],
+    ) -> [ExperimentResult<'_>; 3] {
         [0, 1, 2].map(|repeat| self.repeat(subject, tests, repeat))
     }
 
@@ -134,7 +143,7 @@ impl<'a> Experiments<'a> {
     }
 
     /// Everything that has been asked for, ready to run.
-    pub fn planned(&mut self) -> Result<Vec<Experiment>> {
+    pub(crate) fn planned(&mut self) -> Result<Vec<Experiment>> {
         let requests = self.requests.get_mut().ok().context("an experiment broke")?;
         let experiment = |Request { subject, tests, repeat }: &Request| {
             let seed = match subject.extra {
@@ -155,7 +164,7 @@ impl<'a> Experiments<'a> {
         requests.iter().map(experiment).collect()
     }
 
-    pub fn perform(
+    pub(crate) fn perform(
         &mut self,
         planned: &[Experiment],
         scheduler: &Scheduler,
@@ -219,14 +228,14 @@ impl<'a> Experiments<'a> {
         Ok(())
     }
 
-    pub fn into_runs(self) -> Result<Vec<Run>> {
+    pub(crate) fn into_runs(self) -> Result<Vec<Run>> {
         let asked = self.requests.into_inner().map_or(0, |requests| requests.len());
         ensure!(asked == self.runs.len(), "internal error: an experiment was asked for too late");
         Ok(self.runs)
     }
 }
 
-pub struct Experiment {
+pub(crate) struct Experiment {
     origin: Origin,
     pub plan: Plan,
     pub numbers: u64,
@@ -239,7 +248,7 @@ enum Origin {
 
 impl Experiment {
     /// None for a source from the command line.
-    pub fn own_source(&self) -> Option<&ResolvedSource> {
+    pub(crate) fn own_source(&self) -> Option<&ResolvedSource> {
         match &self.origin {
             Origin::Own(source) => Some(source),
             Origin::Extra(_) => None,

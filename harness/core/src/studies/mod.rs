@@ -1,14 +1,14 @@
 //! Questions that take several runs to answer.
 
-pub mod calibration;
+pub(crate) mod calibration;
 mod dispatch;
 mod experiments;
-pub mod locate;
-pub mod papers;
-pub mod reference;
+pub(crate) mod locate;
+pub(crate) mod papers;
+pub(crate) mod reference;
 mod reproduction;
 mod scan;
-pub mod streams;
+pub(crate) mod streams;
 mod time_estimate;
 
-pub use self::dispatch::{report_so_far, run_job, sources_of_record};
+pub(crate) use self::dispatch::{report_so_far, run_job, sources_of_record};

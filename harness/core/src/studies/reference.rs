@@ -17,7 +17,7 @@ use crate::engine::{self, OnProgress, Plan};
 const SEED: u64 = 0x7AB1_E500_0000_0000;
 
 /// Most pairs meet within a few steps, so directions are drawn only as they are needed.
-pub fn first_meetings(samples: u64) -> Result<FirstMeetings> {
+pub(crate) fn first_meetings(samples: u64) -> Result<FirstMeetings> {
     const PER_SEED: u64 = 1 << 20;
     let tally = |index: u64| {
         let mut generator = ChaCha20::new(&Setup::new(SEED + index))?;
@@ -48,7 +48,7 @@ fn command(table: &str, samples: u64) -> String {
     format!("rngprobe reference {table} --samples {samples}")
 }
 
-pub fn rescaled_ranges(
+pub(crate) fn rescaled_ranges(
     samples: u64,
     kernels: Kernels,
     on_progress: OnProgress,

@@ -6,15 +6,15 @@ use indicatif::HumanDuration;
 use super::experiments::Experiments;
 use super::papers;
 use super::time_estimate::estimate;
-use crate::jobs::{Observer, OpenJob};
+use crate::jobs::{Listener, OpenJob};
 use crate::results::{Layout, Report, Reproduction};
 
 /// `full` asks for the paper's own sample sizes.
-pub fn reproduce(
+pub(super) fn reproduce(
     open: &OpenJob,
     name: &str,
     full: bool,
-    observer: &dyn Observer,
+    listener: &dyn Listener,
 ) -> Result<Report> {
     let (paper, seed, scheduler) = (papers::find(name)?, open.job.seed, &open.scheduler);
     let mut experiments = Experiments::new(full, seed, open.kernels, open.sources);
@@ -24,9 +24,9 @@ pub fn reproduce(
         let threads = scheduler.threads;
         let time = HumanDuration(estimate(&planned, threads)? / scheduler.shard.count as u32);
         let extras = if open.sources.is_empty() { "" } else { ", and then the sources you added" };
-        observer.notice(&format!("this will take about {time} on {threads} threads{extras}"));
+        listener.notice(&format!("this will take about {time} on {threads} threads{extras}"));
     }
-    experiments.perform(&planned, scheduler, &observer.progress(paper.name, None))?;
+    experiments.perform(&planned, scheduler, &listener.progress(paper.name, None))?;
 
     let reproduction = Reproduction {
         name: paper.name.to_owned(),

@@ -21,7 +21,7 @@ const MOST_TRIALS: u32 = 6;
 type Mark = (u64, f64);
 
 /// For the paper's own sources.
-pub fn estimate(planned: &[Experiment], threads: usize) -> Result<Duration> {
+pub(super) fn estimate(planned: &[Experiment], threads: usize) -> Result<Duration> {
     let seconds = in_parallel(planned, threads, threads, |experiment, _| {
         let Experiment { plan, numbers, .. } = experiment;
         let source = experiment.own_source();

@@ -7,6 +7,6 @@ mod with_mpi;
 mod without_mpi;
 
 #[cfg(feature = "mpi")]
-pub use self::with_mpi::Ranks;
+pub(crate) use self::with_mpi::Ranks;
 #[cfg(not(feature = "mpi"))]
-pub use self::without_mpi::Ranks;
+pub(crate) use self::without_mpi::Ranks;

@@ -20,12 +20,12 @@ static IS_JOINED: AtomicBool = AtomicBool::new(false);
 
 /// This process's membership of an MPI job. Leaving MPI in good order waits for every rank, so that
 /// is done only by [`Self::leave`], and not when an error drops this.
-pub struct Ranks(ManuallyDrop<Universe>);
+pub(crate) struct Ranks(ManuallyDrop<Universe>);
 
 impl Ranks {
     /// Joins the MPI job that this process was launched in, if there is one. Call this before
     /// anything that may fail on one rank alone.
-    pub fn join(_has_replicas: bool) -> Result<Option<Self>> {
+    pub(crate) fn join(_has_replicas: bool) -> Result<Option<Self>> {
         let Some(launched) = launched() else { return Ok(None) };
         // Only this thread calls MPI, but others run beside it.
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
@@ -41,29 +41,29 @@ impl Ranks {
         Ok(Some(ranks))
     }
 
-    pub fn leave(self) {
+    pub(crate) fn leave(self) {
         IS_JOINED.store(false, Relaxed);
         drop(ManuallyDrop::into_inner(self.0));
     }
 
     /// This process's rank, from 0, while it is part of a job.
-    pub fn own() -> Option<i32> {
+    pub(crate) fn own() -> Option<i32> {
         if IS_JOINED.load(Relaxed) { Some(SimpleCommunicator::world().rank()) } else { None }
     }
 
     /// Ends every rank with `status`, if this process is part of a job.
-    pub fn abort(status: i32) {
+    pub(crate) fn abort(status: i32) {
         if IS_JOINED.load(Relaxed) {
             SimpleCommunicator::world().abort(status);
         }
     }
 
-    pub fn shard(&self) -> Shard {
+    pub(crate) fn shard(&self) -> Shard {
         Shard { index: self.0.world().rank() as u64 + 1, count: self.0.world().size() as u64 }
     }
 
     /// Gives every rank the value that rank 0 passes.
-    pub fn broadcast<T: Serialize + DeserializeOwned>(&self, own: &T) -> Result<T> {
+    pub(crate) fn broadcast<T: Serialize + DeserializeOwned>(&self, own: &T) -> Result<T> {
         let world = self.0.world();
         let mut bytes = packed(own)?;
         let mut length = bytes.len() as u64;
@@ -76,7 +76,7 @@ impl Ranks {
     /// Waits until every rank has done its part. A rank with an `error` waits only briefly, and
     /// then fails, since the others would work on for nothing. If they met the same error, they are
     /// here by then, and it goes into the report.
-    pub fn wait_for_all(&self, error: Option<String>) -> Result<()> {
+    pub(crate) fn wait_for_all(&self, error: Option<String>) -> Result<()> {
         const LONGEST_WAIT: Duration = Duration::from_secs(3);
         let mut barrier = self.0.world().immediate_barrier();
         let began = Instant::now();
@@ -95,7 +95,7 @@ impl Ranks {
     }
 
     /// Gives rank 0 the values that the other ranks pass. They get an empty list.
-    pub fn gather<T: Serialize + DeserializeOwned>(&self, own: &T) -> Result<Vec<T>> {
+    pub(crate) fn gather<T: Serialize + DeserializeOwned>(&self, own: &T) -> Result<Vec<T>> {
         /// A count of bytes must fit in an i32.
         const PIECE: usize = 1 << 30;
         let world = self.0.world();

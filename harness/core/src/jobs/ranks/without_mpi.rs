@@ -11,7 +11,7 @@ pub enum Ranks {}
 impl Ranks {
     /// Refuses replicas under an MPI launcher. Without `--replicas`, separate copies may be just
     /// what the user wants.
-    pub fn join(has_replicas: bool) -> Result<Option<Self>> {
+    pub(crate) fn join(has_replicas: bool) -> Result<Option<Self>> {
         ensure!(
             !has_replicas || launched().is_none(),
             "this build has no MPI, so every rank would do all the replicas; install it with `--features mpi`, or use --shard"
@@ -19,27 +19,27 @@ impl Ranks {
         Ok(None)
     }
 
-    pub fn leave(self) {}
+    pub(crate) fn leave(self) {}
 
-    pub fn own() -> Option<i32> {
+    pub(crate) fn own() -> Option<i32> {
         None
     }
 
-    pub fn abort(_status: i32) {}
+    pub(crate) fn abort(_status: i32) {}
 
-    pub fn shard(&self) -> Shard {
+    pub(crate) fn shard(&self) -> Shard {
         match *self {}
     }
 
-    pub fn broadcast<T>(&self, _own: &T) -> Result<T> {
+    pub(crate) fn broadcast<T>(&self, _own: &T) -> Result<T> {
         match *self {}
     }
 
-    pub fn wait_for_all(&self, _error: Option<String>) -> Result<()> {
+    pub(crate) fn wait_for_all(&self, _error: Option<String>) -> Result<()> {
         match *self {}
     }
 
-    pub fn gather<T>(&self, _own: &T) -> Result<Vec<T>> {
+    pub(crate) fn gather<T>(&self, _own: &T) -> Result<Vec<T>> {
         match *self {}
     }
 }

@@ -1,14 +1,14 @@
 //! Where a value falls along an axis, and the ticks that label it.
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Scale {
+pub(super) enum Scale {
     Linear,
     Log,
     /// Linear within this of 0 and logarithmic beyond, so that one wild source hides no other.
     Signed(f64),
 }
 
-pub struct Axis {
+pub(super) struct Axis {
     pub label: String,
     scale: Scale,
     /// The ends, in the scale's own measure and in pixels.
@@ -18,7 +18,7 @@ pub struct Axis {
 
 impl Scale {
     /// Linear, unless some of `values` lie far beyond `usual`.
-    pub fn around(usual: f64, mut values: impl Iterator<Item = f64>) -> Self {
+    pub(super) fn around(usual: f64, mut values: impl Iterator<Item = f64>) -> Self {
         let is_wild =
             usual > 0.0 && usual.is_finite() && values.any(|value| value.abs() > 20.0 * usual);
         if is_wild {
@@ -55,7 +55,7 @@ fn written(value: f64, step: f64) -> String {
 
 impl Axis {
     /// It holds all `values` that the scale can, from pixel `pixels[0]` to `pixels[1]`.
-    pub fn new(
+    pub(super) fn new(
         label: &str,
         scale: Scale,
         values: impl Iterator<Item = f64>,
@@ -75,7 +75,7 @@ impl Axis {
     }
 
     /// None for a value that the scale has no place for.
-    pub fn pixel(&self, value: f64) -> Option<f64> {
+    pub(super) fn pixel(&self, value: f64) -> Option<f64> {
         let share = (self.scale.measure(value) - self.ends[0]) / (self.ends[1] - self.ends[0]);
         let pixel = self.pixels[0] + share.clamp(0.0, 1.0) * (self.pixels[1] - self.pixels[0]);
         share.is_finite().then_some(pixel)
@@ -86,7 +86,7 @@ impl Axis {
     }
 
     /// Round values at least `gap` pixels apart, each with its pixel.
-    pub fn ticks(&self, gap: f64) -> Vec<(f64, String)> {
+    pub(super) fn ticks(&self, gap: f64) -> Vec<(f64, String)> {
         let length = (self.pixels[1] - self.pixels[0]).abs();
         let least = (self.ends[1] - self.ends[0]) * gap / length;
         let decades = (least / libm::log(10.0)).ceil().max(1.0) as usize;

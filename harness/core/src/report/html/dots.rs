@@ -8,7 +8,7 @@ use super::svg::{self, Frame, WIDTH, short};
 
 const ROW: f64 = 20.0;
 
-pub struct Row<'a> {
+pub(super) struct Row<'a> {
     pub name: String,
     pub style: usize,
     /// Each with its measure's name, which is empty if there is only one.
@@ -17,7 +17,7 @@ pub struct Row<'a> {
     pub note: String,
 }
 
-pub struct Dots<'a> {
+pub(super) struct Dots<'a> {
     pub x: (&'static str, Scale),
     /// The lower edge of a perfect generator's band, its middle and its upper edge.
     pub band: [f64; 3],
@@ -25,7 +25,7 @@ pub struct Dots<'a> {
 }
 
 impl Dots<'_> {
-    pub fn draw(&self, title: &str) -> Markup {
+    pub(super) fn draw(&self, title: &str) -> Markup {
         let names: Vec<String> = self
             .rows
             .iter()

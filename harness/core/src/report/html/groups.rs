@@ -7,7 +7,7 @@ use crate::results::{Run, TestReport};
 
 /// Which of the page's figures a test's [`Drawing`] becomes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum FigureKind {
+pub(super) enum FigureKind {
     Measures,
     ChiSquare,
     /// The chi-squares of a test that one run has at several lengths.
@@ -18,7 +18,7 @@ pub enum FigureKind {
 }
 
 /// One source's part in a plot.
-pub struct Entry<'a> {
+pub(super) struct Entry<'a> {
     pub source: &'a str,
     pub style: usize,
     pub test: &'a TestReport,
@@ -26,7 +26,7 @@ pub struct Entry<'a> {
 }
 
 /// By kind and title.
-pub type Groups<'a> = IndexMap<(FigureKind, String), Vec<Entry<'a>>>;
+pub(super) type Groups<'a> = IndexMap<(FigureKind, String), Vec<Entry<'a>>>;
 
 /// What the test asks to have drawn. One that this release does not have gets its measures.
 fn plot(test: &TestReport) -> Plot {
@@ -44,7 +44,7 @@ fn is_scanned(test: &TestReport, key: &str, run: &Run) -> bool {
 }
 
 /// The kind and the title of the plot that a test is in.
-pub fn key(test: &TestReport, run: &Run) -> (FigureKind, String) {
+pub(super) fn key(test: &TestReport, run: &Run) -> (FigureKind, String) {
     let Plot { drawing, overlaid } = plot(test);
     let mut shared = test.params.only(|key| !overlaid.contains(&key));
     let kind = match drawing {
@@ -63,7 +63,7 @@ pub fn key(test: &TestReport, run: &Run) -> (FigureKind, String) {
 }
 
 /// Each run comes with its source's name and style.
-pub fn of<'a>(runs: impl Iterator<Item = (&'a str, usize, &'a Run)>) -> Groups<'a> {
+pub(super) fn of<'a>(runs: impl Iterator<Item = (&'a str, usize, &'a Run)>) -> Groups<'a> {
     let mut groups = Groups::new();
     for (source, style, run) in runs {
         // `locate` runs some tests twice, and the longer run shows more.
@@ -86,7 +86,7 @@ pub fn of<'a>(runs: impl Iterator<Item = (&'a str, usize, &'a Run)>) -> Groups<'
 
 impl Entry<'_> {
     /// The length and the chi-square, if that is what the test has drawn.
-    pub fn chi2(&self) -> Option<(f64, Measure)> {
+    pub(super) fn chi2(&self) -> Option<(f64, Measure)> {
         match self.drawing {
             Drawing::ChiSquare { length, chi2, .. } => Some((length, chi2?)),
             _ => None,
@@ -94,7 +94,7 @@ impl Entry<'_> {
     }
 
     /// The figures of curves that the test has drawn.
-    pub fn curves(&self) -> &[CurvePlot] {
+    pub(super) fn curves(&self) -> &[CurvePlot] {
         match &self.drawing {
             Drawing::Curves(curves) => curves,
             _ => &[],
@@ -102,7 +102,7 @@ impl Entry<'_> {
     }
 
     /// Its source, with the parameters in which it differs from others in its plot.
-    pub fn name(&self, group: &[Entry]) -> String {
+    pub(super) fn name(&self, group: &[Entry]) -> String {
         let differs = |key: &str| {
             group.iter().any(|other| !other.test.params.is_same_in(&self.test.params, key))
         };

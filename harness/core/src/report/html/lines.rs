@@ -12,13 +12,13 @@ const FRAME: Frame = Frame { left: 72.0, right: WIDTH - 12.0, top: 10.0, bottom:
 const FEW: usize = 40;
 
 #[derive(Clone, Copy)]
-pub struct Point {
+pub(super) struct Point {
     pub x: f64,
     pub y: f64,
     pub error: f64,
 }
 
-pub struct Series {
+pub(super) struct Series {
     pub name: String,
     pub style: usize,
     /// Whether its test found anything. Among dense curves, those that did not stand back.
@@ -30,9 +30,9 @@ pub struct Series {
 }
 
 /// What a perfect generator gives at one x: the lower edge of the band, the exact value, the upper edge.
-pub type Band = (f64, [f64; 3]);
+pub(super) type Band = (f64, [f64; 3]);
 
-pub struct Lines {
+pub(super) struct Lines {
     pub x: (&'static str, Scale),
     pub y: (String, Scale),
     pub band: Vec<Band>,
@@ -121,7 +121,7 @@ impl Axes {
 }
 
 impl Lines {
-    pub fn draw(&self, title: &str) -> Markup {
+    pub(super) fn draw(&self, title: &str) -> Markup {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let ys = points().map(|point| point.y).chain(self.band.iter().flat_map(|(_, ys)| *ys));
         // A level's name needs room above it.

@@ -44,7 +44,12 @@ fn panel(name: &str, rows: &[Curve], columns: f64) -> Markup {
 }
 
 /// Each panel has a name, and a curve of log10 p for each row.
-pub fn draw(title: &str, x_title: &str, y_title: &str, panels: &[(&str, &[Curve])]) -> Markup {
+pub(super) fn draw(
+    title: &str,
+    x_title: &str,
+    y_title: &str,
+    panels: &[(&str, &[Curve])],
+) -> Markup {
     let all = panels.iter().flat_map(|(_, rows)| cells(rows));
     let columns = all.map(|(column, ..)| column + 1.0).fold(1.0, f64::max).min(64.0);
     let most_rows = panels.iter().map(|(_, rows)| rows.len()).max().unwrap_or(0);

@@ -159,7 +159,7 @@ fn plots(groups: &Groups, is_wanted: impl Fn(&[Entry]) -> bool) -> Markup {
     }
 }
 
-pub fn page(reports: &[Report]) -> String {
+pub(crate) fn page(reports: &[Report]) -> String {
     let mut matrix = Matrix::of_reports(reports);
     matrix.columns.iter_mut().for_each(|column| column.title = sanitized(&column.title));
     let papers = || reports.iter().filter(|report| report.reproduction.is_some());

@@ -7,10 +7,10 @@ use maud::{Markup, html};
 
 use super::axis::Axis;
 
-pub const WIDTH: f64 = 460.0;
+pub(super) const WIDTH: f64 = 460.0;
 
 /// How many sources can be told apart in one plot: each shape in a colour of its own, filled or hollow.
-pub const STYLES: usize = 2 * SHAPES.len();
+pub(super) const STYLES: usize = 2 * SHAPES.len();
 
 const SHAPES: [&str; 6] = [
     "m-3.4 0a3.4 3.4 0 1 0 6.8 0a3.4 3.4 0 1 0-6.8 0",
@@ -21,17 +21,17 @@ const SHAPES: [&str; 6] = [
     "m-1.4-4h2.8v2.6h2.6v2.8h-2.6v2.6h-2.8v-2.6h-2.6v-2.8h2.6z",
 ];
 
-pub type Pixel = (f64, f64);
+pub(super) type Pixel = (f64, f64);
 
-pub fn short(pixel: f64) -> f64 {
+pub(super) fn short(pixel: f64) -> f64 {
     (pixel * 10.0).round() / 10.0
 }
 
-pub fn class(style: usize) -> String {
+pub(super) fn class(style: usize) -> String {
     format!("source s{}", style % STYLES)
 }
 
-pub fn markers(shape: usize, at: impl IntoIterator<Item = Pixel>) -> Markup {
+pub(super) fn markers(shape: usize, at: impl IntoIterator<Item = Pixel>) -> Markup {
     let mut path = String::new();
     for (x, y) in at {
         let _ = write!(path, "M{} {}{}", short(x), short(y), SHAPES[shape % SHAPES.len()]);
@@ -40,7 +40,7 @@ pub fn markers(shape: usize, at: impl IntoIterator<Item = Pixel>) -> Markup {
 }
 
 /// Of the points within one pixel's width only the extremes are kept, so no resonance is lost.
-pub fn through(points: &[Pixel]) -> String {
+pub(super) fn through(points: &[Pixel]) -> String {
     let mut path = String::new();
     for column in points.chunk_by(|a, b| a.0.round() == b.0.round()) {
         let by_height = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
@@ -65,7 +65,7 @@ pub fn through(points: &[Pixel]) -> String {
 }
 
 /// A long name loses its middle, since names differ most at their ends.
-pub fn shortened(name: &str, most: usize) -> String {
+pub(super) fn shortened(name: &str, most: usize) -> String {
     let letters: Vec<char> = name.chars().collect();
     if letters.len() <= most {
         return name.to_owned();
@@ -76,7 +76,7 @@ pub fn shortened(name: &str, most: usize) -> String {
 
 /// The part of a drawing that lies within the axes.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub(super) struct Frame {
     pub left: f64,
     pub right: f64,
     pub top: f64,
@@ -84,7 +84,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn x_axis(self, axis: &Axis) -> Markup {
+    pub(super) fn x_axis(self, axis: &Axis) -> Markup {
         let Self { left, right, top, bottom } = self;
         html! {
             @for (x, text) in axis.ticks(42.0) {
@@ -95,7 +95,7 @@ impl Frame {
         }
     }
 
-    pub fn y_axis(self, axis: &Axis) -> Markup {
+    pub(super) fn y_axis(self, axis: &Axis) -> Markup {
         let Self { left, right, top, bottom } = self;
         html! {
             @for (y, text) in axis.ticks(20.0) {
@@ -109,7 +109,7 @@ impl Frame {
     }
 
     /// The whole drawing, with room below for an axis.
-    pub fn around(self, title: &str, contents: Markup) -> Markup {
+    pub(super) fn around(self, title: &str, contents: Markup) -> Markup {
         let Self { left, right, top, bottom } = self;
         html! {
             svg.plot role="img" aria-label=(title) viewBox={ "0 0 " (WIDTH) " " (bottom + 44.0) } {
@@ -121,7 +121,7 @@ impl Frame {
 }
 
 /// A marker with its name, as a legend shows it. With no style it stands for a shape alone.
-pub fn key(style: Option<usize>, shape: usize, name: &str) -> Markup {
+pub(super) fn key(style: Option<usize>, shape: usize, name: &str) -> Markup {
     html! {
         svg.key.(style.map_or("neutral".to_owned(), class)) viewBox="0 0 26 12" aria-hidden="true" {
             @if style.is_some() { path.line d="M0 6H26" {} }

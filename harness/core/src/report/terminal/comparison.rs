@@ -65,7 +65,7 @@ fn in_marks(matrix: &Matrix, width: usize) -> String {
     parts.join("\n\n")
 }
 
-pub fn text(matrix: &Matrix) -> String {
+pub(super) fn text(matrix: &Matrix) -> String {
     let table = in_full(matrix);
     match table::width().filter(|&width| table::natural_width(&table) > width) {
         Some(width) if !matrix.columns.is_empty() => in_marks(matrix, width),

@@ -12,7 +12,7 @@ use rngprobe_sources::generators;
 use super::table;
 use crate::engine::{self, Plan};
 
-pub fn builtins() -> String {
+pub(crate) fn builtins() -> String {
     let mut table = table::with_header(["generator", "description"]);
     table.add_rows(
         generators::ALL.iter().map(|builtin| [builtin.name.to_owned(), builtin.description()]),
@@ -20,7 +20,7 @@ pub fn builtins() -> String {
     table.trim_fmt()
 }
 
-pub fn plugin(generators: Vec<Listing>) -> String {
+pub(crate) fn plugin(generators: Vec<Listing>) -> String {
     let mut table = table::with_header(["generator", "keys", "description"]);
     for generator in generators {
         let cells = [generator.name, generator.keys.join(", "), generator.description];
@@ -29,7 +29,7 @@ pub fn plugin(generators: Vec<Listing>) -> String {
     table.trim_fmt()
 }
 
-pub fn tests() -> String {
+pub(crate) fn tests() -> String {
     let describe = |definition: &battery::Definition| {
         let usual = count(definition.usual_numbers);
         let mut text = format!(
@@ -63,7 +63,7 @@ fn about(numbers: u64) -> String {
     }
 }
 
-pub fn batteries() -> Result<String> {
+pub(crate) fn batteries() -> Result<String> {
     let describe = |preset: &presets::Preset| {
         let (mut table, mut most) = (table::with_header(["  test", "share", "reads up to"]), 0);
         for spec in Selection::from(preset).specs()? {

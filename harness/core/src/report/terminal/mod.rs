@@ -1,13 +1,13 @@
 //! The report as text.
 
 mod comparison;
-pub mod lists;
-pub mod news;
+pub(crate) mod lists;
+pub(crate) mod news;
 mod overview;
-pub mod plugin_checks;
+pub(crate) mod plugin_checks;
 mod single;
 mod streams;
-pub mod table;
+pub(crate) mod table;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -21,7 +21,7 @@ use crate::results::{Layout, Report, Run, SimulationVerdict, evidence, summary};
 
 /// Papers, locations and streams each stand alone, and all other runs stand side by side.
 /// `lists_all` gives every test a row.
-pub fn text(reports: &[Report], lists_all: bool) -> String {
+pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
     let (mut parts, mut plain, mut layout) = (Vec::new(), Vec::new(), Layout::Verdicts);
     for report in reports {
         let runs: Vec<&Run> = report.runs.iter().collect();

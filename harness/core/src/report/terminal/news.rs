@@ -8,7 +8,7 @@ use crate::results::{Run, Verdict, evidence, summary};
 const MOST_NAMED: usize = 3;
 
 /// One line. `failures` are the places of the tests that have just failed.
-pub fn line(label: &str, run: &Run, failures: &[usize]) -> String {
+pub(crate) fn line(label: &str, run: &Run, failures: &[usize]) -> String {
     let with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
     let state = match (run.repetition, run.verdict) {
         (Some(repetition), _) => format!("FAIL, {}", summary::repeating(repetition)),

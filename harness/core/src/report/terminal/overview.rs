@@ -15,7 +15,7 @@ const MOST_COLUMNS: usize = 4;
 const MOST_ROWS: usize = 4;
 
 /// The answer first, and then the verdict.
-pub fn total_rows(columns: &[Column]) -> Vec<Vec<Cell>> {
+pub(super) fn total_rows(columns: &[Column]) -> Vec<Vec<Cell>> {
     let totals: Vec<_> = columns.iter().map(Column::totals).collect();
     let row = |(index, title): (usize, &str)| {
         [title.into()].into_iter().chain(totals.iter().map(|own| own[index].clone())).collect()
@@ -57,7 +57,7 @@ fn group_rows(columns: &[Column]) -> Vec<Vec<Cell>> {
     rows
 }
 
-pub fn header(first: &str, columns: &[Column]) -> Vec<String> {
+pub(super) fn header(first: &str, columns: &[Column]) -> Vec<String> {
     [first.to_owned()]
         .into_iter()
         .chain(columns.iter().map(|column| column.title.clone()))
@@ -65,7 +65,7 @@ pub fn header(first: &str, columns: &[Column]) -> Vec<String> {
 }
 
 /// With `title` for the name of each.
-pub fn by_source(columns: &[Column], title: impl Fn(usize, &Column) -> String) -> Block {
+pub(super) fn by_source(columns: &[Column], title: impl Fn(usize, &Column) -> String) -> Block {
     let row = |(index, column): (usize, &Column)| {
         let [verdict, answer, samples, skipped, first, _, _, speed] = column.totals();
         [title(index, column).into(), answer, verdict, samples, first, skipped, speed]
@@ -74,10 +74,10 @@ pub fn by_source(columns: &[Column], title: impl Fn(usize, &Column) -> String) -
     Block::table(header, columns.iter().enumerate().map(row))
 }
 
-pub const KEY: &str = "rule: the samples that a simulation would need to notice one. failed at: the \
+pub(super) const KEY: &str = "rule: the samples that a simulation would need to notice one. failed at: the \
                        numbers read by then. ns: the source's time for a number.";
 
-pub fn text(columns: &[Column]) -> String {
+pub(super) fn text(columns: &[Column]) -> String {
     let mut rows = total_rows(columns);
     rows.splice(2..2, group_rows(columns));
     let side_by_side = table::with_titles_in(usize::MAX, &header("", columns), &rows);

@@ -7,7 +7,7 @@ use rngprobe_sources::CheckResult;
 
 use super::table;
 
-pub fn text(name: &str, results: &[(&str, Result<CheckResult>)]) -> String {
+pub(crate) fn text(name: &str, results: &[(&str, Result<CheckResult>)]) -> String {
     let mut table = table::with_header([name, "", ""]);
     for (title, result) in results {
         let (word, colour, detail) = match result {

@@ -12,13 +12,13 @@ use crate::results::{Run, TestReport, Verdict, measures, summary};
 const MOST_LINES: usize = 26;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Detail {
+pub(super) enum Detail {
     Groups,
     Tests,
     Measures,
 }
 
-pub fn heading(run: &Run) -> Vec<Block> {
+pub(super) fn heading(run: &Run) -> Vec<Block> {
     let Run { label, seed, seconds, .. } = run;
     let heading = format!("{label}, seed {seed}: {} numbers in {seconds:.2} s", count(run.numbers));
     [Block::Heading(heading)]
@@ -27,7 +27,7 @@ pub fn heading(run: &Run) -> Vec<Block> {
         .collect()
 }
 
-pub fn notes(run: &Run) -> impl Iterator<Item = Block> {
+pub(super) fn notes(run: &Run) -> impl Iterator<Item = Block> {
     summary::remarks(run).map(|remark| Block::Paragraph(format!("note: {remark}")))
 }
 
@@ -78,7 +78,7 @@ fn in_brief(run: &Run) -> String {
     fitting.unwrap_or_else(|| in_groups(run, &groups, LEAST_ROWS))
 }
 
-pub fn text(run: &Run, detail: Detail) -> String {
+pub(super) fn text(run: &Run, detail: Detail) -> String {
     if detail == Detail::Groups {
         return in_brief(run);
     }

@@ -48,7 +48,7 @@ fn answers(runs: &[(&Run, &Split)]) -> Vec<String> {
     alike.values().map(told).collect()
 }
 
-pub fn text(report: &Report, columns: String) -> String {
+pub(super) fn text(report: &Report, columns: String) -> String {
     let runs: Vec<_> =
         report.runs.iter().filter_map(|run| Some((run, run.split.as_ref()?))).collect();
     let mut shared: IndexMap<String, Vec<&str>> = IndexMap::new();

@@ -8,14 +8,14 @@ use crate::report::document::{Block, Cell};
 use crate::results::Verdict;
 
 /// The room that there is: `COLUMNS`, or else the terminal's. A pipe has no edge.
-pub fn width() -> Option<usize> {
+pub(crate) fn width() -> Option<usize> {
     let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
     let width = asked.filter(|&width| width > 0).or(Table::new().width());
     width.filter(|&width| width > 0).map(|width| usize::from(width).max(40))
 }
 
 /// A paragraph, broken between words if there is an edge. A script gets it on one line.
-pub fn wrapped(text: &str) -> String {
+pub(crate) fn wrapped(text: &str) -> String {
     paragraph(comfy_table::Cell::new(sanitized(text)))
 }
 
@@ -26,7 +26,7 @@ fn paragraph(cell: comfy_table::Cell) -> String {
     table.trim_fmt().trim_start_matches('\n').to_owned()
 }
 
-pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
+pub(crate) fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
     let mut table = Table::new();
     table.load_style(presets::NOTHING);
     let title =
@@ -43,7 +43,7 @@ pub fn with_header(titles: impl IntoIterator<Item: AsRef<str>>) -> Table {
     table
 }
 
-pub fn coloured(cell: &Cell) -> comfy_table::Cell {
+pub(crate) fn coloured(cell: &Cell) -> comfy_table::Cell {
     let plain = comfy_table::Cell::new(sanitized(&cell.text));
     match cell.tone {
         None => plain,
@@ -72,7 +72,7 @@ fn broken(title: &str, room: usize) -> String {
 }
 
 /// Its first column is broken into lines of `room`, and never narrowed further.
-pub fn with_titles_in(room: usize, header: &[String], rows: &[Vec<Cell>]) -> Table {
+pub(crate) fn with_titles_in(room: usize, header: &[String], rows: &[Vec<Cell>]) -> Table {
     let mut table = with_header(header);
     for (first, rest) in rows.iter().filter_map(|row| row.split_first()) {
         let title = comfy_table::Cell::new(broken(&first.text, room));
@@ -83,16 +83,16 @@ pub fn with_titles_in(room: usize, header: &[String], rows: &[Vec<Cell>]) -> Tab
 }
 
 /// What the table would take with no line wrapped.
-pub fn natural_width(table: &Table) -> usize {
+pub(crate) fn natural_width(table: &Table) -> usize {
     let widths = table.column_max_content_widths();
     widths.iter().map(|&width| usize::from(width) + 2).sum::<usize>().saturating_sub(2)
 }
 
 /// The least room in which a test's title is still easy to read.
-pub const TITLE_ROOM: usize = 22;
+pub(crate) const TITLE_ROOM: usize = 22;
 
 /// Where the edge is near, the first column gives way first.
-pub fn set(header: &[String], rows: &[Vec<Cell>]) -> Table {
+pub(crate) fn set(header: &[String], rows: &[Vec<Cell>]) -> Table {
     let whole = with_titles_in(usize::MAX, header, rows);
     let first = whole.column_max_content_widths().first().map_or(0, |&width| usize::from(width));
     let Some(width) = width().filter(|&width| natural_width(&whole) > width) else { return whole };
@@ -109,7 +109,7 @@ pub fn set(header: &[String], rows: &[Vec<Cell>]) -> Table {
     table
 }
 
-pub fn blocks(blocks: &[Block]) -> String {
+pub(crate) fn blocks(blocks: &[Block]) -> String {
     let mut text = String::new();
     let mut runs_on = false;
     for block in blocks {

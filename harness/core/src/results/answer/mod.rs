@@ -19,7 +19,7 @@ use super::summary;
 use super::verdict::Verdict;
 
 /// Fills in all that follows from the tests. Call it again after any change to the run.
-pub fn conclude(run: &mut Run) {
+pub(crate) fn conclude(run: &mut Run) {
     run.summary = summary::sentences(run);
     let causes = causes::of(run);
     let own = answer(run, &causes);

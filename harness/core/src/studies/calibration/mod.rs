@@ -4,4 +4,4 @@ mod record;
 mod seeds;
 mod uniformity;
 
-pub use self::seeds::calibrate;
+pub(crate) use self::seeds::calibrate;

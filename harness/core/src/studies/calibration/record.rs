@@ -12,11 +12,11 @@ use crate::jobs::TestList;
 
 const FORMAT: u64 = 1;
 
-pub struct Record(File);
+pub(super) struct Record(File);
 
 impl Record {
     /// Opens or makes it, and gives the runs that it has.
-    pub fn open(path: &Path, source: &str, tests: &TestList) -> Result<(Self, Vec<Trial>)> {
+    pub(super) fn open(path: &Path, source: &str, tests: &TestList) -> Result<(Self, Vec<Trial>)> {
         ensure!(path.is_file() || !path.exists(), "it must be an ordinary file");
         let file = OpenOptions::new().read(true).append(true).create(true).open(path);
         let (mut file, mut bytes) = (file.context("cannot open the file")?, Vec::new());
@@ -49,7 +49,7 @@ impl Record {
         Ok((Self(file), trials))
     }
 
-    pub fn add(&mut self, trial: &Trial) -> Result<()> {
+    pub(super) fn add(&mut self, trial: &Trial) -> Result<()> {
         let line = serde_json::to_string(trial)? + "\n";
         self.0.write_all(line.as_bytes()).context("cannot write the record")
     }

@@ -45,7 +45,7 @@ impl Trials {
 }
 
 /// The runs that `record` has already are not made again. An interrupt leaves out the rest.
-pub fn calibrate(
+pub(crate) fn calibrate(
     source: &ResolvedSource,
     plan: &Plan,
     seeds: Range<u64>,

@@ -15,7 +15,7 @@ const LEVELS: [f64; 12] = [0.5, 0.25, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1
 
 /// The p-values of one run.
 #[derive(Serialize, Deserialize)]
-pub struct Trial {
+pub(super) struct Trial {
     pub seed: u64,
     numbers: u64,
     verdict: Verdict,
@@ -26,7 +26,7 @@ pub struct Trial {
 }
 
 impl Trial {
-    pub fn of(seed: u64, run: &Run) -> Self {
+    pub(super) fn of(seed: u64, run: &Run) -> Self {
         let mut log10_ps: IndexMap<String, Vec<f32>> = IndexMap::new();
         for test in &run.tests {
             for (measure, log10_p) in test.looks.iter().flat_map(|look| &look.measures) {
@@ -62,7 +62,7 @@ fn counts_of(log10_ps: &[f32]) -> PValueCounts {
     }
 }
 
-pub fn judge(trials: &[Trial]) -> Calibration {
+pub(super) fn judge(trials: &[Trial]) -> Calibration {
     let mut by_name: IndexMap<&str, Vec<&[f32]>> = IndexMap::new();
     for (name, looks) in trials.iter().flat_map(|trial| &trial.log10_ps) {
         by_name.entry(name).or_default().push(looks);

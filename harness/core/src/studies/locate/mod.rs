@@ -3,4 +3,4 @@
 mod onset;
 mod search;
 
-pub use self::search::Search;
+pub(crate) use self::search::Search;

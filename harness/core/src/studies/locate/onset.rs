@@ -13,7 +13,7 @@ pub(super) const SCANS: [Scan; 2] = [Scan::NBlock, Scan::RandomWalk];
 const LOG10_SIGNIFICANT: f64 = -3.0;
 
 /// Adds the `rules` that the search for one confirmed, and settles the onset.
-pub fn conclude(location: &mut Location, rules: &[Relation]) {
+pub(super) fn conclude(location: &mut Location, rules: &[Relation]) {
     let leading: Vec<&Relation> = rules.iter().filter(|rule| !rule.is_in_low_bits()).collect();
     let tied = leading.iter().map(|rule| rule.span).min();
     let is_onset = |rule: &&&Relation| Some(rule.span) == tied && rule.is_shortest_of_its_kind();
@@ -35,7 +35,7 @@ fn shortest_rule(rules: &[Relation]) -> Option<&Relation> {
 }
 
 /// The greatest length at which a scan or a walk had enough numbers to be judged.
-pub fn longest(tests: &[TestReport]) -> u64 {
+pub(super) fn longest(tests: &[TestReport]) -> u64 {
     let judged = tests.iter().filter(|test| test.log10_p.is_some());
     let walked =
         |test: &TestReport| Some(*test.detail_of::<DirectedWalkParams>()?.delta_p.x.last()? as u64);
@@ -45,7 +45,7 @@ pub fn longest(tests: &[TestReport]) -> u64 {
         .unwrap_or(0)
 }
 
-pub fn estimates(run: &Run) -> Vec<Estimate> {
+pub(super) fn estimates(run: &Run) -> Vec<Estimate> {
     let tests: Vec<&TestReport> =
         run.tests.iter().filter(|test| !run.failed_on_repeats(test)).collect();
     let resonances =

@@ -17,7 +17,7 @@ use rngprobe_sources::{ResolvedSource, Stream};
 
 use super::onset::{SCANS, conclude, estimates, longest};
 use crate::engine::{self, OnProgress, Plan};
-use crate::jobs::{Observer, run_guarded};
+use crate::jobs::{Listener, run_guarded};
 use crate::results::{
     self, Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict,
 };
@@ -29,7 +29,7 @@ const AROUND: [f64; 12] = [0.5, 0.75, 0.9, 1.0, 1.03, 1.06, 1.1, 1.15, 1.2, 1.3,
 
 const DECIMATIONS: RangeInclusive<u64> = 2..=8;
 
-pub struct Search<'a> {
+pub(crate) struct Search<'a> {
     pub source: &'a ResolvedSource,
     pub seed: u64,
     /// The most numbers that the survey reads.
@@ -114,9 +114,9 @@ fn rules_of(run: &Run) -> Vec<Relation> {
 
 impl Search<'_> {
     /// The run's tests are the survey's, the closer look's and the search for a rule.
-    pub fn run(&self, threads: usize, observer: &dyn Observer) -> Report {
+    pub(crate) fn run(&self, threads: usize, listener: &dyn Listener) -> Report {
         let work = |on_progress: OnProgress| self.run_stages(on_progress);
-        let run = run_guarded(self.source, self.seed, threads, observer, work);
+        let run = run_guarded(self.source, self.seed, threads, listener, work);
         Report::new(Layout::Location, vec![run])
     }
 

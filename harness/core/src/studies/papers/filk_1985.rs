@@ -13,7 +13,7 @@ use crate::results::Section;
 use crate::results::measures;
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 
-pub const PAPER: Paper = Paper {
+pub(super) const PAPER: Paper = Paper {
     name: "filk-1985",
     citation: "Filk, Marcu and Fredenhagen 1985, Long range correlations in random number generators and their influence on Monte Carlo simulations",
     sections: |experiments| {

@@ -10,7 +10,7 @@ use crate::results::{Agreement, Figure, Row, Section};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 use crate::studies::scan::Scan;
 
-pub const PAPER: Paper = Paper {
+pub(super) const PAPER: Paper = Paper {
     name: "gammel-1997",
     citation: "Gammel 1997, Hurst's rescaled range statistical analysis for pseudorandom number generators used in physical simulations",
     sections: |experiments| {

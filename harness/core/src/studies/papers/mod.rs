@@ -15,7 +15,7 @@ use rngprobe_base::text::suggest::unknown;
 
 use self::paper::Paper;
 
-pub const ALL: [Paper; 5] = [
+pub(crate) const ALL: [Paper; 5] = [
     filk_1985::PAPER,
     vattulainen_1994::PAPER,
     shchur_1997::PAPER,
@@ -23,7 +23,7 @@ pub const ALL: [Paper; 5] = [
     vattulainen_1999::PAPER,
 ];
 
-pub fn find(name: &str) -> Result<&'static Paper> {
+pub(crate) fn find(name: &str) -> Result<&'static Paper> {
     let paper = ALL.iter().find(|paper| paper.name == name);
     paper.ok_or_else(|| unknown("paper", name, &ALL.map(|paper| paper.name)))
 }

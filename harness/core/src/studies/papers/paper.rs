@@ -3,7 +3,7 @@
 use crate::results::Section;
 use crate::studies::experiments::Experiments;
 
-pub struct Paper {
+pub(crate) struct Paper {
     pub name: &'static str,
     pub citation: &'static str,
     pub sections: fn(&Experiments) -> Vec<Section>,

@@ -12,17 +12,17 @@ use crate::studies::scan::Scan;
 const TOLERANCE: f64 = 3.5;
 
 /// A published value and its standard error.
-pub type Published = (f64, f64);
+pub(super) type Published = (f64, f64);
 
-pub fn section(title: &str, note: String, rows: Vec<Row>) -> Section {
+pub(super) fn section(title: &str, note: String, rows: Vec<Row>) -> Section {
     Section { title: title.to_owned(), note, rows, grid: Vec::new() }
 }
 
-pub fn words(text: impl Into<String>) -> Figure {
+pub(super) fn words(text: impl Into<String>) -> Figure {
     Figure { text: text.into(), value: None, error: None }
 }
 
-pub fn figure(measure: Measure) -> Figure {
+pub(super) fn figure(measure: Measure) -> Figure {
     Figure { text: measures::value(&measure), value: Some(measure.value), error: measure.error }
 }
 
@@ -40,16 +40,16 @@ fn as_printed((value, error): Published) -> Figure {
 }
 
 /// A cell of a grid.
-pub fn cell(measure: Option<Measure>) -> String {
+pub(super) fn cell(measure: Option<Measure>) -> String {
     measure.as_ref().map_or("-".to_owned(), measures::value)
 }
 
 /// A line of a grid.
-pub fn line(title: impl ToString, cells: impl IntoIterator<Item = String>) -> Vec<String> {
+pub(super) fn line(title: impl ToString, cells: impl IntoIterator<Item = String>) -> Vec<String> {
     [title.to_string()].into_iter().chain(cells).collect()
 }
 
-pub fn differ(a: Measure, b: Measure) -> bool {
+pub(super) fn differ(a: Measure, b: Measure) -> bool {
     (a.value - b.value).abs()
         > TOLERANCE * libm::hypot(a.error.unwrap_or(0.0), b.error.unwrap_or(0.0))
 }
@@ -58,7 +58,7 @@ pub fn differ(a: Measure, b: Measure) -> bool {
 ///
 /// `perfect` is what a perfect generator gives. A published effect that is smaller than the error
 /// here has not been put to the test, unless this run is as long as the paper's.
-pub struct Number {
+pub(super) struct Number {
     pub published: Option<Published>,
     pub theory: Option<f64>,
     pub perfect: Option<f64>,
@@ -66,7 +66,7 @@ pub struct Number {
 }
 
 impl Number {
-    pub fn row(&self, subject: &Subject, quantity: &str, measured: Option<Measure>) -> Row {
+    pub(super) fn row(&self, subject: &Subject, quantity: &str, measured: Option<Measure>) -> Row {
         let published = self.published.map(|(value, error)| Measure::estimate(value, error));
         let status =
             match (measured, published.or(self.theory.or(self.perfect).map(Measure::plain))) {
@@ -108,10 +108,10 @@ impl Number {
 }
 
 /// Whether there is an effect, and the words for it.
-pub type Stance = (bool, Figure);
+pub(super) type Stance = (bool, Figure);
 
 /// A published yes or no. A source that the paper did not try is expected to show no effect.
-pub fn claim(
+pub(super) fn claim(
     subject: &Subject,
     quantity: &str,
     published: Option<Stance>,
@@ -136,13 +136,13 @@ pub fn claim(
     }
 }
 
-pub fn pass_or_fail(fails: bool, detail: &str) -> Stance {
+pub(super) fn pass_or_fail(fails: bool, detail: &str) -> Stance {
     (fails, words(format!("{} {detail}", if fails { "FAIL" } else { "pass" }).trim_end()))
 }
 
 /// The rule of the 1994 paper: a failure is two of three values of chi-square above the 95% point.
 /// It fails a perfect generator 3 times in 400, so no verdict of a run rests on it.
-pub fn two_of_three(values: [f64; 3], limit: f64) -> Stance {
+pub(super) fn two_of_three(values: [f64; 3], limit: f64) -> Stance {
     let shown = values.map(|value| format!("{value:.*}", if value < 100.0 { 1 } else { 0 }));
     pass_or_fail(
         values.iter().filter(|&&value| value > limit).count() >= 2,

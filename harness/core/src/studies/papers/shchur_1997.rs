@@ -7,7 +7,7 @@ use super::rows::{Number, Published, cell, claim, differ, figure, line, section,
 use crate::results::Section;
 use crate::studies::experiments::{Experiments, Subject};
 
-pub const PAPER: Paper = Paper {
+pub(super) const PAPER: Paper = Paper {
     name: "shchur-1997",
     citation: "Shchur, Heringa and Blöte 1997, Simulation of a directed random-walk model: the effect of pseudo-random-number correlations",
     sections,

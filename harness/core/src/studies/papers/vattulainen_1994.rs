@@ -8,7 +8,7 @@ use crate::results::{Row, Section};
 use crate::studies::experiments::{Experiments, Subject};
 use crate::studies::scan::Scan;
 
-pub const PAPER: Paper = Paper {
+pub(super) const PAPER: Paper = Paper {
     name: "vattulainen-1994",
     citation: "Vattulainen, Ala-Nissila and Kankaala 1994, Physical tests for random numbers in simulations",
     sections: |experiments| {

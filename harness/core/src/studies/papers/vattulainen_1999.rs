@@ -9,7 +9,7 @@ use super::rows::{Number, Published, cell, claim, line, pass_or_fail, section};
 use crate::results::Section;
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 
-pub const PAPER: Paper = Paper {
+pub(super) const PAPER: Paper = Paper {
     name: "vattulainen-1999",
     citation: "Vattulainen 1999, Framework for testing random numbers in parallel calculations",
     sections: |experiments| {

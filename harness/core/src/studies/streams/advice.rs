@@ -25,7 +25,7 @@ const OTHER_SCHEMES: [SchemeKind; 5] = [
     SchemeKind::Blocks,
 ];
 
-pub struct Remedies<'a> {
+pub(super) struct Remedies<'a> {
     runner: &'a Runner<'a>,
     /// Whether each scheme that has been run as it is passed.
     known: Vec<(Scheme, bool)>,
@@ -70,7 +70,7 @@ fn passes(runner: &Runner, run: &Run) -> bool {
 }
 
 impl<'a> Remedies<'a> {
-    pub fn new<'b>(
+    pub(super) fn new<'b>(
         runner: &'a Runner<'a>,
         runs: impl Iterator<Item = (&'b StreamSet<'b>, &'b Run)>,
     ) -> Self {
@@ -130,7 +130,7 @@ impl<'a> Remedies<'a> {
         sets
     }
 
-    pub fn try_for(&mut self, set: &StreamSet, run: &mut Run) {
+    pub(super) fn try_for(&mut self, set: &StreamSet, run: &mut Run) {
         let alone = run.split.as_ref().and_then(|split| split.control.as_ref());
         // No way of handing out streams makes up for a generator that is unsound by itself.
         let is_curable =

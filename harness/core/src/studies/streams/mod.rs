@@ -10,4 +10,5 @@ mod seed_range;
 mod stages;
 mod study;
 
-pub use self::schemes::{SchemeKind, StreamsStudy};
+pub use self::schemes::SchemeKind;
+pub(crate) use self::schemes::StreamsStudy;

@@ -9,7 +9,7 @@ use super::stages::{MOST_OPEN, STARTS};
 use crate::results::{Run, Verdict};
 
 /// A clause for each search among the starts of the streams.
-pub fn clauses(run: &Run, set: &StreamSet) -> Vec<String> {
+pub(super) fn clauses(run: &Run, set: &StreamSet) -> Vec<String> {
     let judged = || run.tests.iter().filter(|test| test.verdict != Verdict::Skipped);
     let has_copies = judged().any(|test| test.name == CopiesParams::NAME);
     let mut clauses = Vec::new();

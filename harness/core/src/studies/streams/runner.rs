@@ -9,16 +9,16 @@ use super::seed_range::SeedRange;
 use super::stages::{Stage, Stages};
 use super::{reach, scheme_run};
 use crate::engine::Plan;
-use crate::jobs::{Observer, run_guarded};
+use crate::jobs::{Listener, run_guarded};
 use crate::results::{Control, Ending, Run, Split, Verdict, conclude};
 
 /// What the runs of one study share.
-pub struct Runner<'a> {
+pub(super) struct Runner<'a> {
     pub study: &'a StreamsStudy<'a>,
     /// Any plugin among the sources makes each run a guarded one.
     pub guard: &'a ResolvedSource,
     pub threads: usize,
-    pub observer: &'a dyn Observer,
+    pub listener: &'a dyn Listener,
     pub all_tests: usize,
     pub control: Option<Run>,
 }
@@ -30,19 +30,19 @@ impl Runner<'_> {
         plan: &Plan,
         choose: impl FnOnce(&Stages) -> Result<Vec<Stage>> + Send,
     ) -> Run {
-        run_guarded(self.guard, set.seed, self.threads, self.observer, |on_progress| {
+        run_guarded(self.guard, set.seed, self.threads, self.listener, |on_progress| {
             scheme_run::run(set, plan, choose, self.all_tests, on_progress)
         })
     }
 
-    pub fn run_scheme(&self, set: &StreamSet, fail_fast: bool) -> Run {
+    pub(super) fn run_scheme(&self, set: &StreamSet, fail_fast: bool) -> Run {
         let (plan, starts) = (Plan { fail_fast, ..self.study.plan.clone() }, self.study.starts);
         let mut run = self.run(set, &plan, |stages| stages.all(starts));
         self.compare_with_control(&mut run);
         run
     }
 
-    pub fn run_control(&self, set: &StreamSet) -> Option<Run> {
+    pub(super) fn run_control(&self, set: &StreamSet) -> Option<Run> {
         let plan = Plan { fail_fast: false, ..self.study.plan.clone() };
         let mut run =
             self.run(&StreamSet { size: 1, ..set.clone() }, &plan, |stages| stages.control());
@@ -50,7 +50,7 @@ impl Runner<'_> {
         (![Verdict::Skipped, Verdict::Error].contains(&run.verdict)).then_some(run)
     }
 
-    pub fn compare_with_control(&self, run: &mut Run) {
+    pub(super) fn compare_with_control(&self, run: &mut Run) {
         let Some(control) = &self.control else { return };
         for test in run.tests.iter_mut().filter(|test| test.verdict > Verdict::Pass) {
             let mut same = control.tests.iter().filter(|alone| alone.name == test.name);
@@ -59,13 +59,13 @@ impl Runner<'_> {
     }
 
     /// Whether a test objects that has nothing against one stream alone.
-    pub fn blames_scheme(&self, run: &Run, least: Verdict) -> bool {
+    pub(super) fn blames_scheme(&self, run: &Run, least: Verdict) -> bool {
         let repeats_alone = self.control.as_ref().is_some_and(|alone| alone.repetition.is_some());
         run.repetition.is_some() && !repeats_alone
             || run.tests.iter().any(|test| test.verdict >= least && !test.fails_alone)
     }
 
-    pub fn described(&self, set: &StreamSet, mut run: Run) -> Run {
+    pub(super) fn described(&self, set: &StreamSet, mut run: Run) -> Run {
         match &set.scheme {
             Scheme::Given => {
                 let joined = |text: fn(&ResolvedSource) -> &str| {

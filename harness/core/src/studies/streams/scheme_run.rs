@@ -67,7 +67,7 @@ fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
 }
 
 /// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
-pub fn run(
+pub(super) fn run(
     set: &StreamSet,
     battery: &Plan,
     choose: impl FnOnce(&Stages) -> Result<Vec<Stage>>,

@@ -30,7 +30,7 @@ impl SchemeKind {
     const USUAL: [Self; 5] = [Self::Seeds, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks];
 }
 
-pub struct StreamsStudy<'a> {
+pub(crate) struct StreamsStudy<'a> {
     /// One generator to make the streams from, or one file or program for each stream.
     pub sources: &'a [ResolvedSource],
     /// With none, each usual one that the source supports is tried.
@@ -49,11 +49,11 @@ pub struct StreamsStudy<'a> {
 const LONGEST_ROUND: u64 = 1 << 24;
 
 impl<'a> StreamsStudy<'a> {
-    pub fn seed(&self) -> u64 {
+    pub(crate) fn seed(&self) -> u64 {
         if let [only] = self.sources { only.seed_or(self.plan.seed) } else { self.plan.seed }
     }
 
-    pub fn set(&self, kind: SchemeKind) -> StreamSet<'a> {
+    pub(crate) fn set(&self, kind: SchemeKind) -> StreamSet<'a> {
         let (source, first) = (&self.sources[0], self.seed());
         let scheme = match kind {
             SchemeKind::Seeds => {
@@ -79,7 +79,7 @@ impl<'a> StreamsStudy<'a> {
     }
 
     /// Why the source does not offer the scheme, if it does not.
-    pub fn lack(&self, set: &StreamSet) -> Option<&'static str> {
+    pub(crate) fn lack(&self, set: &StreamSet) -> Option<&'static str> {
         let source = &self.sources[0];
         // A plugin that breaks is reported by its run.
         let is_offered = source.guarded(|| set.is_offered()).unwrap_or(true);
@@ -103,7 +103,7 @@ impl<'a> StreamsStudy<'a> {
         Ok(StreamSet::new(self.sources, Scheme::Given, self.seed(), self.sources.len() as u64))
     }
 
-    pub fn sets(&self) -> Result<(Vec<StreamSet<'a>>, Vec<LeftOut>)> {
+    pub(crate) fn sets(&self) -> Result<(Vec<StreamSet<'a>>, Vec<LeftOut>)> {
         if let Some(pipe) = self.sources.iter().find(|source| source.is_pipe()) {
             bail!(
                 "{}: the streams are read several times, which a pipe does not allow; use a file or exec:",
@@ -150,7 +150,7 @@ fn with_room(set: StreamSet) -> Result<StreamSet> {
 }
 
 /// As reports name it.
-pub fn split_of(set: &StreamSet) -> Split {
+pub(super) fn split_of(set: &StreamSet) -> Split {
     let (scheme, block) = match set.scheme {
         Scheme::Seeds(Seeds::Hashed { .. }) => ("hashed", None),
         Scheme::Seeds(_) => ("seeds", None),

@@ -5,7 +5,7 @@ use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct SeedRange {
+pub(super) struct SeedRange {
     /// It takes seeds of so many bits, and the highest of those changes its numbers.
     pub bits: u32,
     /// Whether it takes greater seeds too, and ignores their higher bits.
@@ -18,7 +18,7 @@ impl SeedRange {
 
     /// A program is not tried, since it may take a strange seed badly. Call this while no pool of
     /// threads is alive.
-    pub fn of(sources: &[ResolvedSource], seed: u64) -> Self {
+    pub(super) fn of(sources: &[ResolvedSource], seed: u64) -> Self {
         let opening = |first| {
             let scheme = Scheme::Seeds(Seeds::Steps { first, step: 1 });
             StreamSet::new(sources, scheme, first, 1).opening(0).ok()
@@ -39,7 +39,7 @@ impl SeedRange {
         found.flatten().flatten().unwrap_or(Self::USUAL)
     }
 
-    pub fn note(self) -> Option<String> {
+    pub(super) fn note(self) -> Option<String> {
         let bits = self.bits;
         self.is_cut_off.then(|| {
             format!("only the lowest {bits} bits of the seed count, so seeds 2^{bits} apart give the same stream")

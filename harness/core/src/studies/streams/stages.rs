@@ -19,7 +19,7 @@ use rngprobe_sources::{Interleaving, Scheme, Stream, StreamSet};
 use crate::engine::Plan;
 
 /// The most streams that are open at once.
-pub const MOST_OPEN: u64 = 1024;
+pub(super) const MOST_OPEN: u64 = 1024;
 
 /// The steps of a walker.
 const OMEGA: usize = 2000;
@@ -28,7 +28,7 @@ const OMEGA: usize = 2000;
 const WALKERS: usize = 4;
 
 /// How far into each stream the scan looks, and across how many. A program takes long to start.
-pub const POSITIONS: u64 = 256;
+pub(super) const POSITIONS: u64 = 256;
 const SCANNED: u64 = 4096;
 const SCANNED_PROGRAMS: u64 = 256;
 
@@ -43,22 +43,22 @@ const REACH_OF_PROGRAMS: u64 = 1 << 24;
 const PAIRED: u64 = 64;
 
 /// The numbers of all streams that can be had when only one stream may be open at a time.
-pub const HELD: u64 = 1 << 22;
+pub(super) const HELD: u64 = 1 << 22;
 
 /// The tests of a scheme besides its battery's.
-pub const OWN_TESTS: usize = WALKERS + 5;
+pub(super) const OWN_TESTS: usize = WALKERS + 5;
 
-pub const STARTS: &str = "starts";
-pub const INTERLEAVED: &str = "interleaved";
+pub(super) const STARTS: &str = "starts";
+pub(super) const INTERLEAVED: &str = "interleaved";
 
-pub struct Stage {
+pub(super) struct Stage {
     pub name: &'static str,
     pub order: Order,
     pub plan: Plan,
 }
 
 #[derive(Clone, Copy)]
-pub enum Order {
+pub(super) enum Order {
     InTurns(Interleaving),
     InSequence(Lengths),
     /// The first stream by itself.
@@ -66,7 +66,7 @@ pub enum Order {
 }
 
 impl Order {
-    pub fn open(self, set: &StreamSet) -> Result<Box<dyn Stream>> {
+    pub(super) fn open(self, set: &StreamSet) -> Result<Box<dyn Stream>> {
         match self {
             Self::InTurns(interleaving) => set.interleave(interleaving),
             Self::InSequence(lengths) => set.in_sequence(lengths.all()),
@@ -74,7 +74,7 @@ impl Order {
         }
     }
 
-    pub fn streams(self) -> u64 {
+    pub(super) fn streams(self) -> u64 {
         match self {
             Self::InTurns(Interleaving { streams, .. })
             | Self::InSequence(Lengths { streams, .. }) => streams,
@@ -138,7 +138,7 @@ fn affordable_starts(set: &StreamSet) -> Result<u64> {
 }
 
 /// What the stages of one scheme have in common.
-pub struct Stages<'a> {
+pub(super) struct Stages<'a> {
     set: &'a StreamSet<'a>,
     battery: &'a Plan,
     /// The battery's length, which the other stages follow.
@@ -150,7 +150,7 @@ pub struct Stages<'a> {
 }
 
 impl<'a> Stages<'a> {
-    pub fn of(set: &'a StreamSet<'a>, battery: &'a Plan) -> Self {
+    pub(super) fn of(set: &'a StreamSet<'a>, battery: &'a Plan) -> Self {
         let longest = battery.tests.iter().filter_map(|test| test.length).max();
         let scanned = if set.sources[0].is_input() { SCANNED_PROGRAMS } else { SCANNED };
         let (open, is_cut) = (set.size.min(MOST_OPEN), matches!(set.scheme, Scheme::Blocks(_)));
@@ -252,7 +252,7 @@ impl<'a> Stages<'a> {
     }
 
     /// `starts` is how many streams to search for copies, if the user has said.
-    pub fn all(&self, starts: Option<u64>) -> Result<Vec<Stage>> {
+    pub(super) fn all(&self, starts: Option<u64>) -> Result<Vec<Stage>> {
         let mut stages = vec![self.overlap()?, self.scan()?];
         if !self.is_cut() {
             stages.extend([self.copies(starts)?, self.pairs()?]);
@@ -262,7 +262,7 @@ impl<'a> Stages<'a> {
     }
 
     /// The walkers and the battery, on one stream alone.
-    pub fn control(&self) -> Result<Vec<Stage>> {
+    pub(super) fn control(&self) -> Result<Vec<Stage>> {
         let alone = |stage| Stage { order: Order::Alone, ..stage };
         Ok([self.walkers()?, self.interleaved()].map(alone).into())
     }

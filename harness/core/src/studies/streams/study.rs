@@ -7,16 +7,16 @@ use super::advice::Remedies;
 use super::runner::Runner;
 use super::schemes::StreamsStudy;
 use super::stages::OWN_TESTS;
-use crate::jobs::Observer;
+use crate::jobs::Listener;
 use crate::results::{Ending, Layout, Report, Run, conclude};
 
 impl StreamsStudy<'_> {
-    pub fn run(&self, threads: usize, observer: &dyn Observer) -> Result<Report> {
+    pub(crate) fn run(&self, threads: usize, listener: &dyn Listener) -> Result<Report> {
         let (sets, left_out) = self.sets()?;
         let plugin = self.sources.iter().find(|source| source.is_plugin());
         let guard = plugin.or(self.sources.first()).context("no source")?;
         let all_tests = sets.len() * (self.plan.tests.len() + OWN_TESTS);
-        let mut runner = Runner { study: self, guard, threads, observer, all_tests, control: None };
+        let mut runner = Runner { study: self, guard, threads, listener, all_tests, control: None };
         let going_on = sets.iter().take_while(|_| !interrupt::has_come());
         let mut runs: Vec<Run> =
             going_on.map(|set| runner.run_scheme(set, self.plan.fail_fast)).collect();

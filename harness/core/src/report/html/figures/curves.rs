@@ -87,7 +87,7 @@ fn trim_tail(lines: &mut Lines) {
 }
 
 /// The figures of each curve that any test in the group has.
-pub fn curves(title: &str, group: &[Entry]) -> Vec<Figure> {
+pub(crate) fn curves(title: &str, group: &[Entry]) -> Vec<Figure> {
     let mut subjects: IndexMap<&str, &CurvePlot> = IndexMap::new();
     for plot in group.iter().flat_map(Entry::curves) {
         subjects.entry(&plot.y).or_insert(plot);
@@ -147,7 +147,7 @@ fn curve(title: &str, group: &[Entry], subject: &CurvePlot) -> Vec<Figure> {
     drawn(title, &caption, lines)
 }
 
-pub fn scan(title: &str, group: &[Entry]) -> Vec<Figure> {
+pub(crate) fn scan(title: &str, group: &[Entry]) -> Vec<Figure> {
     let measured = group.iter().filter_map(Entry::chi2);
     let mut band: Vec<Band> =
         measured.filter_map(|(n, chi2)| Some((n, chi2_band(&chi2)?))).collect();
@@ -161,7 +161,7 @@ pub fn scan(title: &str, group: &[Entry]) -> Vec<Figure> {
 }
 
 /// The evidence against each source, at each place along its curve.
-pub fn evidence_along(title: &str, group: &[Entry]) -> Vec<Figure> {
+pub(crate) fn evidence_along(title: &str, group: &[Entry]) -> Vec<Figure> {
     let Some(&Entry { drawing: Drawing::Evidence { x, level, caption, .. }, .. }) = group.first()
     else {
         return Vec::new();
@@ -185,7 +185,7 @@ pub fn evidence_along(title: &str, group: &[Entry]) -> Vec<Figure> {
 }
 
 /// The least corrected p that any test had given, as the stream was read.
-pub fn evidence(columns: &[Column]) -> Vec<Figure> {
+pub(crate) fn evidence(columns: &[Column]) -> Vec<Figure> {
     let series = columns.iter().enumerate().map(|(style, Column { title, run })| {
         let looks = || run.tests.iter().flat_map(|test| &test.looks);
         let lengths = (12..64).map(|power| 1_u64 << power).filter(|&length| length < run.numbers);

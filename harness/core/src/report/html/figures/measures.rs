@@ -36,7 +36,7 @@ fn of_measures<'a>(
     measures.filter_map(|(name, measure)| Some((name.as_str(), value(measure)?))).collect()
 }
 
-pub fn dotted(title: &str, caption: &str, dots: Dots) -> Vec<Figure> {
+pub(super) fn dotted(title: &str, caption: &str, dots: Dots) -> Vec<Figure> {
     let figure = || Figure {
         title: title.to_owned(),
         caption: caption.to_owned(),
@@ -45,7 +45,7 @@ pub fn dotted(title: &str, caption: &str, dots: Dots) -> Vec<Figure> {
     (!dots.rows.is_empty()).then(figure).into_iter().collect()
 }
 
-pub fn measures(title: &str, group: &[Entry]) -> Vec<Figure> {
+pub(super) fn measures(title: &str, group: &[Entry]) -> Vec<Figure> {
     let all = || group.iter().flat_map(|entry| entry.test.finding.measures.values());
     let judged = || all().filter(|measure| measure.log10_p.is_some());
     let deviation = |measure: &Measure| Some((measure.value - measure.expected?) / measure.error?);
@@ -83,7 +83,7 @@ pub fn measures(title: &str, group: &[Entry]) -> Vec<Figure> {
     }
 }
 
-pub fn chi_square(title: &str, group: &[Entry]) -> Vec<Figure> {
+pub(super) fn chi_square(title: &str, group: &[Entry]) -> Vec<Figure> {
     let Some(band) = group.iter().find_map(|entry| chi2_band(&entry.chi2()?.1)) else {
         return measures(title, group);
     };

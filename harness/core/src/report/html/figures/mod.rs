@@ -1,9 +1,9 @@
 //! The figures that each kind of plot becomes.
 
-pub mod curves;
-pub mod figure;
+pub(super) mod curves;
+pub(super) mod figure;
 mod measures;
-pub mod overview;
+pub(super) mod overview;
 
 use rngprobe_battery::Drawing;
 
@@ -14,7 +14,7 @@ use super::groups::{Entry, FigureKind};
 use super::map;
 
 /// The figures of a group of tests that share a plot.
-pub fn of(kind: FigureKind, title: &str, group: &[Entry]) -> Vec<Figure> {
+pub(super) fn of(kind: FigureKind, title: &str, group: &[Entry]) -> Vec<Figure> {
     match kind {
         FigureKind::Measures => measures(title, group),
         FigureKind::ChiSquare => chi_square(title, group),

@@ -28,7 +28,7 @@ fn shown(test: &TestReport) -> Option<(Quantity, String)> {
 }
 
 /// A row for each kind of simulation.
-pub fn simulations(run: &Run) -> Vec<Figure> {
+pub(crate) fn simulations(run: &Run) -> Vec<Figure> {
     let mut worst: IndexMap<&str, &TestReport> = IndexMap::new();
     for test in &run.tests {
         let kept = worst.entry(&test.name).or_insert(test);
@@ -48,7 +48,7 @@ pub fn simulations(run: &Run) -> Vec<Figure> {
     )
 }
 
-pub fn rules(columns: &[Column]) -> Vec<Figure> {
+pub(crate) fn rules(columns: &[Column]) -> Vec<Figure> {
     let power = |log10: f64| libm::pow(10.0, log10.min(LOG10_FURTHEST));
     let row = |(style, Column { title, run }): (usize, &Column)| {
         let samples = run.simulations.log10_samples;
@@ -70,7 +70,7 @@ pub fn rules(columns: &[Column]) -> Vec<Figure> {
     )
 }
 
-pub fn speeds(columns: &[Column]) -> Vec<Figure> {
+pub(crate) fn speeds(columns: &[Column]) -> Vec<Figure> {
     let row = |(style, Column { title, run }): (usize, &Column)| {
         let note = run.simulations.verdict.word().to_owned();
         Some(Row { name: title.clone(), style, values: vec![("", 1e3 / run.source_ns?)], note })

@@ -7,7 +7,7 @@ use crate::engine::Progress;
 use crate::results::Report;
 
 /// Follows the work of a job or a study. It is only ever called in the process that started the work.
-pub trait Observer: Sync {
+pub(crate) trait Listener: Sync {
     /// Begins a piece of work, and gives the function that follows it. The work has ended when that
     /// function is dropped. It stops after `time` at the latest, if there is one.
     fn progress(&self, label: &str, time: Option<Duration>) -> Box<dyn Fn(Progress) + Sync + '_>;
@@ -23,9 +23,9 @@ pub trait Observer: Sync {
 }
 
 /// Listens to nothing.
-pub struct Silent;
+pub(crate) struct Silent;
 
-impl Observer for Silent {
+impl Listener for Silent {
     fn progress(&self, _: &str, _: Option<Duration>) -> Box<dyn Fn(Progress) + Sync + '_> {
         Box::new(|_| ())
     }
