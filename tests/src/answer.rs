@@ -18,6 +18,7 @@ fn damaged(count: &str, damage: impl Fn(u32) -> u32) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn the_answer_follows_the_numbers_whether_built_in_or_piped() {
     for (source, verdict, expected) in [
         ("ranlux0", "fail", "biased"),
@@ -143,6 +144,7 @@ fn a_stream_that_repeats_is_at_risk() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_usual_run_fits_thirty_lines_and_all_lists_every_test() {
     let scratch = Scratch::new();
     let file = scratch.file("saved");

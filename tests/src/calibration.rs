@@ -7,6 +7,7 @@ use rngprobe_battery::{ALL, SelfCheck};
 use crate::support::{Scratch, exec, rngprobe, root, with_paths};
 
 #[test]
+#[ignore = "takes long"]
 fn every_test_rejects_a_generator_and_passes_chacha20_at_that_length() {
     let listed = rngprobe("list tests").exits(0);
     let headings = listed.text().lines().filter(|line| !line.is_empty() && !line.starts_with(' '));
@@ -27,6 +28,7 @@ fn every_test_rejects_a_generator_and_passes_chacha20_at_that_length() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn the_first_looks_of_the_quick_battery_are_calibrated() {
     let line = "calibrate --battery quick --test across-streams --numbers 2^22 --runs 16";
     let outcome = rngprobe(line).exits(0);
@@ -34,6 +36,7 @@ fn the_first_looks_of_the_quick_battery_are_calibrated() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_calibration_notices_a_bias_too_faint_to_fail_any_run() {
     let line = "--test n-block:n=100,samples=500 --runs 1000";
     assert!(

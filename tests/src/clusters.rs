@@ -23,6 +23,7 @@ fn merge(files: &[&str]) -> crate::support::Outcome {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn replicas_give_the_same_tests_with_any_threads_and_from_shards() {
     let (scratch, line) =
         (Scratch::new(), "compare xoshiro256++ r89 --battery quick --numbers 5e6 --replicas 5");

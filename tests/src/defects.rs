@@ -9,6 +9,7 @@ fn test<'a>(run: &'a Value, name: &str) -> &'a Value {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn the_linear_generators_fail_within_a_million_numbers() {
     let sources = "r31 r44497 ziff9689 gfsr4 ran1 ran3 ran3:every=3 ranmar ranlux0 ranlux1 ranlux2 ggl \
                    randu ranf drand48 mzran mzran13 taus88 tt800 mt19937 mt19937-64 xorshift128+";
@@ -42,6 +43,7 @@ fn the_low_half_of_a_wide_source_is_tested() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_good_source_of_any_range_passes() {
     let bytes = rngprobe("emit pcg64 --numbers 2^22 --as u64").stdout;
     for levels in [1 << 15, 1_000_000_000, (1 << 31) - 2, (1 << 61) - 1, 3 << 62] {

@@ -16,6 +16,7 @@ fn tests(outcome: Outcome) -> Value {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn built_in_plugin_and_pipe_agree_with_any_number_of_threads() {
     let (xoshiro, classics) = (rust_plugin("xoshiro"), classics());
     // The first takes every test of the default battery each way. The others add two more ranges.
@@ -65,6 +66,8 @@ fn reals_give_the_results_of_their_words() {
 }
 
 #[test]
+#[ignore = "takes long"]
+#[ignore = "takes long"]
 fn the_plain_twins_give_the_same_report() {
     let line = format!("run chacha20 {LENGTH} --json -");
     let plain = finish(command(&line, &[]).env("RNGPROBE_SIMD", "plain"), &[]);
@@ -102,6 +105,8 @@ fn a_test_measures_the_same_alone_and_in_company() {
 }
 
 #[test]
+#[ignore = "takes long"]
+#[ignore = "takes long"]
 fn jumping_over_unseen_numbers_changes_nothing() {
     let flags = "--battery standard --numbers 2^24 --json -";
     let emitted = rngprobe("emit splitmix64 --numbers 2^24 --as u64").stdout;

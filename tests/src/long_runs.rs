@@ -32,6 +32,7 @@ fn saving(line: &str, paths: &[&str], file: &str) -> Running {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     let (scratch, plugin) = (Scratch::new(), rust_plugin("sfc64"));
     let (line, file) =

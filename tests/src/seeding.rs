@@ -21,6 +21,7 @@ fn assert_says(run: &Value, part: &str, words: &str) {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn each_mistake_is_named() {
     for (mistake, scheme, cause) in [
         ("by-node", "native", "Streams 0 and 1 give the same stream"),

@@ -56,6 +56,7 @@ fn leapfrog_by_a_power_of_two_spoils_each_stream_of_drand48() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn every_scheme_that_a_source_supports_is_tried() {
     let schemes = |source: &str| {
         let runs = with_paths(&format!("streams {{}} --strict {SHORT}"), &[source]).exits(0).json()

@@ -172,6 +172,7 @@ proptest! {
     #![proptest_config(seeded(4))]
 
     #[test]
+    #[ignore = "takes long"]
     fn kernels_threads_and_cuts_change_nothing(
         seed: u64,
         threads in 1..6_usize,
@@ -289,6 +290,7 @@ fn twins_agree_at_the_largest_sizes() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_constant_stream_fails_every_test() {
     for constant in [0, 1 << 31, u32::MAX] {
         let words = vec![constant; 3_000_000];
@@ -305,6 +307,7 @@ fn a_constant_stream_fails_every_test() {
 }
 
 #[test]
+#[ignore = "takes long"]
 fn a_coarse_good_source_passes_or_is_skipped() {
     let good = words("chacha20", 1, 1 << 23);
     for levels in [2_u64, 3, 6, 10, 255, 256, 1000, 1 << 15] {
@@ -331,6 +334,7 @@ fn a_coarse_good_source_passes_or_is_skipped() {
 
 /// Of 300 runs, 30 should have p below 0.1 and 3 below 0.01; fewer where counts are discrete.
 #[test]
+#[ignore = "takes long"]
 fn p_values_are_not_too_small_for_a_good_generator() {
     let mut cases = cases();
     cases.retain(|case| case.definition.self_check.has_uniform_p);

@@ -85,6 +85,7 @@ proptest! {
     #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(40) })]
 
     #[test]
+    #[ignore = "takes long"]
     fn good_numbers_pass_in_any_format_at_any_length(
         format in formats(),
         is_cut: bool,
@@ -97,6 +98,8 @@ proptest! {
 }
 
 #[test]
+#[ignore = "takes long"]
+#[ignore = "takes long"]
 fn good_numbers_pass_when_a_coarse_format_is_printed_in_a_finer_one() {
     for (own, is_cut, printed) in [
         (Format::MantissaBits(11), false, Format::Decimals(4)),

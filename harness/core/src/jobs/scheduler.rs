@@ -36,7 +36,7 @@ pub(crate) struct Scheduler<'a> {
 impl Scheduler<'_> {
     /// A scheduler with no replicas and no checkpoint.
     #[cfg(test)]
-    pub fn of(threads: usize) -> Self {
+    pub(crate) fn of(threads: usize) -> Self {
         let journal = Journal::of(Default::default());
         Self {
             threads,

@@ -6,7 +6,7 @@ use super::launcher::launched;
 use crate::jobs::shard::Shard;
 
 /// There is no value of this type, so the methods that take one can never be called.
-pub enum Ranks {}
+pub(crate) enum Ranks {}
 
 impl Ranks {
     /// Refuses replicas under an MPI launcher. Without `--replicas`, separate copies may be just
