@@ -31,5 +31,5 @@ pub use self::framework::{
     TypedParams, Unjudged, WalkCurve,
 };
 pub use self::list::{ALL, find};
-pub use self::selection::{Length, Selection};
+pub use self::selection::{Length, Selection, battery_among};
 pub use self::spec::TestSpec;

@@ -1,9 +1,11 @@
 //! A battery, built in or a user's own, and the tests that it comes to.
 
+use std::sync::LazyLock;
+
 use anyhow::Result;
 
 use super::framework::Share;
-use super::presets::Preset;
+use super::presets::{self, Preset};
 use super::spec::TestSpec;
 
 /// The tests that were asked for, before they are parsed.
@@ -67,10 +69,21 @@ impl Selection {
     }
 }
 
+/// Returns the name of the longest built-in battery whose tests are all among `tests`.
+pub fn battery_among(tests: &[TestSpec]) -> Option<&'static str> {
+    static BATTERIES: LazyLock<Vec<(&str, Vec<TestSpec>)>> = LazyLock::new(|| {
+        let specs = |preset| Selection::from(preset).specs().ok();
+        presets::ALL.iter().filter_map(|preset| Some((preset.name, specs(preset)?))).collect()
+    });
+    let mut longest_first = BATTERIES.iter().rev();
+    let (name, _) = longest_first.find(|(_, own)| own.iter().all(|test| tests.contains(test)))?;
+    Some(name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Group, presets};
+    use crate::Group;
 
     /// `deep` would otherwise fall behind `standard`.
     #[test]
@@ -101,6 +114,8 @@ mod tests {
             for spec in &specs {
                 assert_ne!(spec.group(), Group::Streams, "{} has {spec}", preset.name);
             }
+            assert_eq!(battery_among(&specs), Some(preset.name));
+            assert_eq!(battery_among(&specs[1..]), None);
             earlier = specs;
         }
     }

@@ -6,13 +6,17 @@
 /// or goes on, so no rule for stopping can raise the rate of false alarms.
 pub const LOOKS: usize = 64;
 
-/// The p-value of the best of `tries` attempts.
+/// The p-value of the best of `tries` attempts. One that is not a number stays so.
 pub fn corrected(log10_p: f64, tries: usize) -> f64 {
-    (log10_p + libm::log10(tries as f64)).min(0.0)
+    let sum = log10_p + libm::log10(tries as f64);
+    if sum >= 0.0 { 0.0 } else { sum }
 }
 
 /// The p-value of a statistic for which both tails count.
 pub(crate) fn two_sided(log10_lower: f64, log10_upper: f64) -> f64 {
+    if log10_lower.is_nan() || log10_upper.is_nan() {
+        return f64::NAN;
+    }
     corrected(log10_lower.min(log10_upper), 2)
 }
 

@@ -65,12 +65,16 @@ fn ln_beta_tail(a: f64, b: f64, x: f64, rest: f64) -> f64 {
     a * log(x) + b * log(rest) - ln_beta - log(a * continued_fraction(1.0, terms))
 }
 
-/// log10 P(X >= chi2).
+/// What stands for log10 0, since JSON has no infinity.
+const LOG10_IMPOSSIBLE: f64 = -1e300;
+
+/// log10 P(X >= chi2). It is not a number if `chi2` is not.
 pub fn chi2_upper(chi2: f64, freedom: f64) -> f64 {
-    if chi2 > 0.0 && chi2.is_finite() {
-        ln_gamma_tails(freedom / 2.0, chi2 / 2.0)[1] / LN_10
-    } else {
-        0.0
+    match chi2 {
+        ..=0.0 => 0.0,
+        f64::INFINITY => LOG10_IMPOSSIBLE,
+        _ if chi2.is_nan() => f64::NAN,
+        _ => ln_gamma_tails(freedom / 2.0, chi2 / 2.0)[1] / LN_10,
     }
 }
 
@@ -87,6 +91,9 @@ pub fn normal(z: f64) -> f64 {
 /// log10 P(|T| >= |t|) for Student's t.
 pub(crate) fn student(t: f64, freedom: f64) -> f64 {
     let ratio = t * t / freedom;
+    if !ratio.is_finite() {
+        return normal(ratio);
+    }
     if freedom > 1000.0 {
         // This transformation is by now exact to a part in a million, and loses no digits.
         return normal(((freedom - 0.5) * log1p(ratio)).sqrt());
@@ -116,6 +123,16 @@ mod tests {
         assert_close(chi2_lower(0.01, 3.0), -3.57648370437, 1e-7);
         assert_close(chi2_lower(100.0, 2000.0), -890.327111619, 1e-7);
         assert_eq!(chi2_upper(0.0, 3.0), 0.0);
+    }
+
+    #[test]
+    fn a_statistic_that_is_not_finite_is_no_pass() {
+        let tails: [fn(f64) -> f64; 4] =
+            [|x| chi2_upper(x, 3.0), normal, |t| student(t, 15.0), |t| student(t, 5000.0)];
+        for tail in tails {
+            assert_eq!(tail(f64::INFINITY), LOG10_IMPOSSIBLE);
+            assert!(crate::stats::multiplicity::corrected(tail(f64::NAN), 5).is_nan());
+        }
     }
 
     #[test]

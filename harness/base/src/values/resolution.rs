@@ -24,6 +24,9 @@ pub struct Resolution {
     /// What the values were before they were made uniform.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     distribution: Option<Distribution>,
+    /// What the user calls the lowest of a few integers, so that a finding can name a value.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    least: Option<i64>,
 }
 
 /// The ways in which a source's reals differ from an even grid. The default is an even grid.
@@ -101,6 +104,9 @@ impl Resolution {
     /// The resolution of a source that gives all 2^32 words.
     pub const FULL: Self = Self::of_integers(1 << 32);
 
+    /// So many values are few enough to count each by itself.
+    pub const FEW_LEVELS: u128 = 1 << 16;
+
     /// Returns the resolution of a source of `levels` equally likely integers.
     #[inline]
     pub const fn of_integers(levels: u128) -> Self {
@@ -110,12 +116,23 @@ impl Resolution {
             bits: Bits::of(levels),
             format: Format { radix: None, printing: None, doubt: None },
             distribution: None,
+            least: None,
         }
+    }
+
+    /// Returns this resolution with the name of its lowest value, if it has few enough values.
+    pub fn counted_from(self, least: Option<i64>) -> Self {
+        Self { least: least.filter(|_| self.levels <= Self::FEW_LEVELS), ..self }
+    }
+
+    /// Returns what the user calls the lowest value, if that is known.
+    pub fn least(self) -> Option<i64> {
+        self.least
     }
 
     /// Returns the resolution of reals that have `levels` steps to a unit near 1.
     pub fn of_reals(levels: u128, placement: Placement, bits: Bits, format: Format) -> Self {
-        Self { levels, placement, bits, format, distribution: None }
+        Self { levels, placement, bits, format, distribution: None, least: None }
     }
 
     /// Returns the resolution of variates that were made uniform. Their words are fine, however few

@@ -216,6 +216,8 @@ fn extreme(counts: &[u64]) -> Option<Measure> {
 impl BitTest for Frequency {
     type Detail = FrequencyDetail;
 
+    const IS_EXACT: bool = true;
+
     fn sample_length(&self) -> u64 {
         self.joined.into()
     }

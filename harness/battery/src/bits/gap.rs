@@ -177,6 +177,8 @@ impl Gap {
 impl BitTest for Gap {
     type Detail = GapDetail;
 
+    const IS_EXACT: bool = true;
+
     fn least_samples(&self) -> u64 {
         64 << self.field.width
     }

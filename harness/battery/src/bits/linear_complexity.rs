@@ -123,6 +123,7 @@ impl BitTest for Complexity {
     type Detail = LinearComplexityDetail;
 
     const MERGES: bool = false;
+    const IS_EXACT: bool = true;
 
     fn least_samples(&self) -> u64 {
         LEAST_NUMBERS

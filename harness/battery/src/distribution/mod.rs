@@ -4,6 +4,7 @@
 mod units;
 
 // Each of these is a test. build.rs lists them in this order.
+pub(crate) mod value_counts;
 pub(crate) mod tails;
 pub(crate) mod moments;
 pub(crate) mod shape;

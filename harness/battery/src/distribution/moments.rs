@@ -148,6 +148,7 @@ impl Sampled for Moments {
     type Detail = MomentsDetail;
     type Tally = Vec<u64>;
     const LEAST_SAMPLES: u64 = 2000;
+    const IS_EXACT: bool = true;
 
     fn sample_length(&self) -> usize {
         1

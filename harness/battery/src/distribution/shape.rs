@@ -5,9 +5,9 @@ use anyhow::Result;
 use rngprobe_base::stats::fit::{multinomial, worst_cell};
 use rngprobe_base::stats::multiplicity::{LOG10_SUSPECT, corrected};
 use rngprobe_base::text::numbers::{percent, roughly};
-use rngprobe_base::values::distribution::{Distribution, End};
+use rngprobe_base::values::distribution::Distribution;
 
-use super::units::{self, SAMPLERS, tail_in_words, written};
+use super::units::{self, SAMPLERS, interval_in_words};
 use crate::framework::quantiles::LEAST_LEVELS;
 use crate::framework::{
     Context, Definition, Extent, Flaw, Group, Measure, Parameter, Sampled, SelfCheck, Test,
@@ -67,24 +67,6 @@ impl TestDefinition for ShapeParams {
 const CELLS: usize = 4096;
 const POOLED: usize = 64;
 
-/// The values of cell `index` among `cells`.
-fn interval(distribution: Distribution, index: f64, cells: f64) -> String {
-    let value = |share: f64| {
-        let (end, chance) =
-            if share < 0.5 { (End::Lower, share) } else { (End::Upper, 1.0 - share) };
-        distribution.value(distribution.family.quantile(end, chance))
-    };
-    match index {
-        0.0 => tail_in_words(distribution, End::Lower, cells.recip()),
-        _ if index + 1.0 >= cells => tail_in_words(distribution, End::Upper, cells.recip()),
-        _ => {
-            let [low, high] = [index, index + 1.0].map(|edge| value(edge / cells));
-            let [low, high] = [low, high].map(|edge| written(edge, (high - low) / 3.0));
-            format!("between {low} and {high}")
-        }
-    }
-}
-
 fn flaw(detail: &ShapeDetail) -> Option<Flaw> {
     let worst = detail.worst_cell?;
     let extent = Extent::Leading(CELLS.ilog2());
@@ -101,7 +83,7 @@ fn flaw(detail: &ShapeDetail) -> Option<Flaw> {
         ratio @ 1.0.. => format!("come {} too often", percent(ratio - 1.0)),
         ratio => format!("come {} too seldom", percent(1.0 - ratio)),
     };
-    let values = interval(detail.distribution, worst.at?, detail.cells?);
+    let values = interval_in_words(detail.distribution, worst.at?, detail.cells?);
     Some(Flaw::new(format!("values {values} {how}"), extent))
 }
 
@@ -113,6 +95,7 @@ impl Sampled for Shape {
     type Detail = ShapeDetail;
     type Tally = Vec<u64>;
     const LEAST_SAMPLES: u64 = 4000;
+    const IS_EXACT: bool = true;
 
     fn sample_length(&self) -> usize {
         1

@@ -157,6 +157,7 @@ impl Sampled for Tails {
     type Detail = TailsDetail;
     type Tally = Counts;
     const LEAST_SAMPLES: u64 = 32;
+    const IS_EXACT: bool = true;
 
     fn sample_length(&self) -> usize {
         RUN

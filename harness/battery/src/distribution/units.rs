@@ -45,3 +45,21 @@ pub(crate) fn tail_in_words(distribution: Distribution, end: End, chance: f64) -
         (_, None) => format!("{side} {}", written(distribution.value(z), scale / 100.0)),
     }
 }
+
+/// The values in number `index` of so many equally likely `cells`, as in "between 0.25 and 0.5".
+pub(crate) fn interval_in_words(distribution: Distribution, index: f64, cells: f64) -> String {
+    let value = |share: f64| {
+        let (end, chance) =
+            if share < 0.5 { (End::Lower, share) } else { (End::Upper, 1.0 - share) };
+        distribution.value(distribution.family.quantile(end, chance))
+    };
+    match index {
+        0.0 => tail_in_words(distribution, End::Lower, cells.recip()),
+        _ if index + 1.0 >= cells => tail_in_words(distribution, End::Upper, cells.recip()),
+        _ => {
+            let [low, high] = [index, index + 1.0].map(|edge| value(edge / cells));
+            let [low, high] = [low, high].map(|edge| written(edge, (high - low) / 3.0));
+            format!("between {low} and {high}")
+        }
+    }
+}

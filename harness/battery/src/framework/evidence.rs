@@ -9,6 +9,10 @@ pub enum LikelyCause {
     OwnFlaw,
     /// Single bits are biased, which is the plainest account of what other tests then see.
     BiasedBits,
+    /// Some values come too often, which the mapping to their range can cause as well as the generator.
+    UnevenValues,
+    /// Numbers are copies of recent ones, which the way the generator is called is likely to cause.
+    Copies,
     /// Numbers within a short range are related, and `locate` can find that range.
     ShortRange,
     /// The variates are at fault, since this simulation uses them as a user's program would.
@@ -123,18 +127,20 @@ pub struct Flaw {
 pub enum Extent {
     /// It lies somewhere among so many bits, counted from the top.
     Leading(u32),
-    /// It lies below the leading bits.
+    /// It lies in the low bits. Only a run on the leading bits alone can show that it spares those.
     Low,
-    /// Some bits follow from others by xor, and nothing shows that a simulation could feel it.
+    /// Some bits follow from others by xor. What that costs is known only if the rule is found.
     Linearity,
+    /// It is an exact rule that would take more samples to notice than any simulation has.
+    RemoteRule,
 }
 
 impl Extent {
     /// The extent of a flaw that may lie in any bit.
     pub const WHOLE: Self = Self::Leading(u32::MAX);
 
-    /// The bits that decide nearly every comparison with a threshold.
-    pub const LEADING_BITS: u32 = 16;
+    /// The bits that decide nearly every comparison with a threshold: those of single precision.
+    pub const LEADING_BITS: u32 = 24;
 
     /// The extent of a flaw in one bit. The top one has a depth of 1.
     pub(crate) fn of_depth(depth: u32) -> Self {

@@ -61,7 +61,12 @@ pub struct Curve {
 
 /// A length or a time is written as a whole number, and a coupling as a real one.
 fn number(x: f64) -> serde_json::Value {
-    if x.fract() == 0.0 { (x as u64).into() } else { x.into() }
+    match x {
+        _ if x.fract() != 0.0 => x.into(),
+        0.0..1e19 => (x as u64).into(),
+        -9e18..0.0 => (x as i64).into(),
+        _ => x.into(),
+    }
 }
 
 fn place<S: Serializer>(x: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -125,12 +130,21 @@ impl Finding {
         self.measures.iter().filter_map(|(name, measure)| Some((name.as_str(), measure.log10_p?)))
     }
 
-    /// Returns the log10 of its p-value, corrected for the number of judged measures.
+    /// Returns the log10 of its p-value, corrected for the number of judged measures. It is not a
+    /// number if one of those could not be computed, and none of the others fails.
     pub fn log10_p(&self) -> f64 {
-        match self.judged().map(|(_, log10_p)| log10_p).min_by(f64::total_cmp) {
-            Some(least) => corrected(least, self.judged().count()),
-            None => 0.0,
+        let all: Vec<f64> = self.judged().map(|(_, log10_p)| log10_p).collect();
+        let least = corrected(all.iter().copied().fold(0.0, f64::min), all.len().max(1));
+        if !is_decisive(least) && all.iter().any(|log10_p| log10_p.is_nan()) {
+            return f64::NAN;
         }
+        least
+    }
+
+    /// Returns this finding from too few samples if it is a failure, and else `too_few`. A gross
+    /// defect shows at once, but a pass would mean nothing.
+    pub(crate) fn if_failure(self, too_few: Unjudged) -> Result<Self, Unjudged> {
+        if is_decisive(self.log10_p()) { Ok(self) } else { Err(too_few) }
     }
 }
 
@@ -208,8 +222,13 @@ impl Measure {
     pub(crate) fn worst_of(points: impl IntoIterator<Item = Self>) -> Option<Self> {
         let points: Vec<Self> = points.into_iter().collect();
         let log10_p = |point: &Self| point.log10_p.unwrap_or(0.0);
-        let worst = points.iter().min_by(|a, b| log10_p(a).total_cmp(&log10_p(b)))?;
-        Some(Self { log10_p: Some(corrected(log10_p(worst), points.len())), ..*worst })
+        let (undefined, defined): (Vec<Self>, Vec<Self>) =
+            points.iter().partition(|point| log10_p(point).is_nan());
+        let least = defined.into_iter().min_by(|a, b| log10_p(a).total_cmp(&log10_p(b)));
+        // A point that could not be judged must not vanish behind one that passed.
+        let failing = least.filter(|point| is_decisive(log10_p(point)));
+        let worst = failing.or(undefined.first().copied()).or(least)?;
+        Some(Self { log10_p: Some(corrected(log10_p(&worst), points.len())), ..worst })
     }
 
     pub(crate) fn chi2(fit: Fit) -> Self {
@@ -251,5 +270,28 @@ impl FromIterator<(usize, Measure)> for Curve {
         let mut curve = Self::default();
         points.into_iter().for_each(|(x, point)| curve.push(x as f64, point));
         curve
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_keeps_its_sign_and_its_size() {
+        let written = [3.0, -3.0, 0.5, 1e30].map(|x| number(x).to_string());
+        assert_eq!(written[..3], ["3", "-3", "0.5"]);
+        assert_eq!(written[3].parse(), Ok(1e30));
+    }
+
+    #[test]
+    fn an_undefined_measure_spoils_a_pass_but_not_a_failure() {
+        let with = |log10_p: f64| {
+            let points = [f64::NAN, log10_p].map(|log10_p| Measure::plain(0.0).with_p(log10_p));
+            let measures = [("worst".to_owned(), Measure::worst_of(points).unwrap())].into();
+            Finding { measures, ..Finding::default() }.log10_p()
+        };
+        assert!(with(-1.0).is_nan());
+        assert!(with(-50.0) < -49.0);
     }
 }

@@ -28,6 +28,9 @@ pub trait Sampled: Send + Sync + Sized + 'static {
     /// The fewest samples that it will judge.
     const LEAST_SAMPLES: u64;
 
+    /// Whether its p-values hold for any number of samples, so that fewer can still fail it.
+    const IS_EXACT: bool = false;
+
     fn sample_length(&self) -> usize;
 
     /// How many samples [`count`](Self::count) would like at a time. It gets fewer only at the end.
@@ -150,14 +153,16 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
         let test = &self[0].test;
         let (length, samples) =
             (test.sample_length() as u64, self.iter().map(|part| part.samples).sum());
-        if samples < T::LEAST_SAMPLES {
-            return Err(Unjudged::too_few(
-                T::LEAST_SAMPLES,
-                T::LEAST_SAMPLES.next_multiple_of(test.batch() as u64) * length,
-            ));
+        let finding = || {
+            let mut tally = test.empty_tally();
+            self.iter().for_each(|part| tally.merge(&part.tally));
+            test.judge(&tally, samples).into_finding(samples)
+        };
+        if samples >= T::LEAST_SAMPLES {
+            return Ok(finding());
         }
-        let mut tally = test.empty_tally();
-        self.iter().for_each(|part| tally.merge(&part.tally));
-        Ok(test.judge(&tally, samples).into_finding(samples))
+        let numbers = T::LEAST_SAMPLES.next_multiple_of(test.batch() as u64) * length;
+        let too_few = Unjudged::too_few(T::LEAST_SAMPLES, numbers);
+        if T::IS_EXACT && samples > 0 { finding().if_failure(too_few) } else { Err(too_few) }
     }
 }

@@ -7,3 +7,4 @@ pub(crate) mod returns;
 pub(crate) mod parities;
 pub(crate) mod differences;
 pub(crate) mod residues;
+pub(crate) mod recent_copies;

@@ -104,6 +104,8 @@ fn remainders_of_sums(counts: &[u64]) -> Vec<[u64; 3]> {
 impl BitTest for Residues {
     type Detail = Option<ResiduesDetail>;
 
+    const IS_EXACT: bool = true;
+
     fn least_samples(&self) -> u64 {
         1 << 12
     }

@@ -26,6 +26,10 @@ pub trait BitTest: Send + 'static {
     /// Whether replicas share its samples and add up their counts.
     const MERGES: bool = true;
 
+    /// Whether its p-values hold for any number of samples, so that fewer than the least can still
+    /// fail it.
+    const IS_EXACT: bool = false;
+
     /// How many values make one of the test's `samples`.
     fn sample_length(&self) -> u64 {
         1
@@ -162,19 +166,27 @@ impl<P: BitTest> Test for Vec<BitTestPart<P>> {
 
     fn judge(&self) -> Result<Finding, Unjudged> {
         let samples = |part: &BitTestPart<P>| part.kept / part.test.sample_length();
-        let ready = self.iter().filter(|part| samples(part) >= part.test.least_samples());
-        let Some(most) = ready.clone().map(samples).max() else {
-            let BitTestPart { test, sifted, .. } = &self[0];
-            // Up to half of the values may be sifted out.
-            let numbers =
-                test.least_samples() * test.sample_length() * if sifted.is_some() { 2 } else { 1 };
-            return Err(Unjudged::too_few(test.least_samples(), test.pattern().span(numbers)));
+        let finding_of = |is_ready: &dyn Fn(&BitTestPart<P>) -> bool| {
+            let ready = self.iter().filter(|part| is_ready(part));
+            let mut finding =
+                Finding { samples: ready.clone().map(samples).max()?, ..Finding::default() };
+            for part in ready {
+                part.test.judge(samples(part)).store("", &mut finding);
+            }
+            Some(finding)
         };
-        let mut finding = Finding { samples: most, ..Finding::default() };
-        for part in ready {
-            part.test.judge(samples(part)).store("", &mut finding);
+        if let Some(finding) = finding_of(&|part| samples(part) >= part.test.least_samples()) {
+            return Ok(finding);
         }
-        Ok(finding)
+        let BitTestPart { test, sifted, .. } = &self[0];
+        // Up to half of the values may be sifted out.
+        let numbers =
+            test.least_samples() * test.sample_length() * if sifted.is_some() { 2 } else { 1 };
+        let too_few = Unjudged::too_few(test.least_samples(), test.pattern().span(numbers));
+        match finding_of(&|part| P::IS_EXACT && samples(part) > 0) {
+            Some(finding) => finding.if_failure(too_few),
+            None => Err(too_few),
+        }
     }
 }
 

@@ -66,6 +66,20 @@ impl Matrix {
         );
     }
 
+    /// In how many windows the xor of `places` is 1, once all are moved on by `shift` places. Some
+    /// then lie in the next window, so the last 64 windows are left out.
+    pub(crate) fn ones_moved(&self, places: &[usize], shift: usize) -> u64 {
+        let mut xors = vec![0; self.windows / 64 - 1];
+        for place in places {
+            let column = &self.columns[(place + shift) % self.columns.len()];
+            let is_in_next = place + shift >= self.columns.len();
+            for (xor, pair) in xors.iter_mut().zip(column.windows(2)) {
+                *xor ^= if is_in_next { pair[0] >> 1 | pair[1] << 63 } else { pair[0] };
+            }
+        }
+        xors.iter().map(|xor| u64::from(xor.count_ones())).sum()
+    }
+
     /// In how many of the first `windows` the xor of one to four `places` is 1.
     pub(crate) fn ones(&self, places: &[usize], windows: usize) -> u64 {
         // A place that is missing reads the first again, and is masked out.

@@ -5,6 +5,7 @@
 //! proposes the bits, and only the windows that come after it give a p-value.
 
 mod matrix;
+mod phases;
 mod search;
 
 use anyhow::{Result, ensure};
@@ -14,6 +15,7 @@ use rngprobe_base::text::numbers::{listed, percent_apart};
 use serde::{Deserialize, Serialize};
 
 use self::matrix::{BITS, Matrix};
+use self::phases::PhaseCounts;
 use crate::framework::{
     BitTest, Context, Curve, Definition, Extent, Flaw, Group, LOG10_REACH, Measure, Parameter,
     SelfCheck, StateVisitor, Test, TestDefinition, detail, fill, most_extreme, parameters,
@@ -47,6 +49,8 @@ detail! {
         bits: f64,
         /// Each term of that xor: the number within the window, and its bit.
         terms: Curve,
+        /// How often that xor is 1 if it begins at each number of the window, once it is suspect.
+        phases: Option<Curve>,
     }
 }
 
@@ -100,8 +104,11 @@ const SEARCHED_ONE_IN: u64 = 32;
 /// Once so many are on trial, the weakest gives way.
 const MOST_TRIALS: usize = 64;
 
+/// An xor whose own p-value is below this is counted at the other phases of the window too.
+const LOG10_WORTH_PHASES: f64 = -6.0;
+
 fn flaw(detail: &ParitiesDetail) -> Flaw {
-    let ParitiesDetail { share, bits: width, terms } = detail;
+    let ParitiesDetail { share, bits: width, terms, phases } = detail;
     let term = |(number, bit): (f64, Measure)| match number {
         0.0 => format!("bit {} of x[n]", bit.value),
         _ => format!("bit {} of x[n+{number}]", bit.value),
@@ -113,17 +120,23 @@ fn flaw(detail: &ParitiesDetail) -> Flaw {
     let depths = || terms.y.iter().map(|bit| width - bit);
     let log10_chance = -depths().sum::<f64>() * std::f64::consts::LOG10_2;
     let log10_samples = libm::log10(25.0 / (2.0 * share.value - 1.0).powi(2)) - log10_chance;
+    let is_exact = share.value == 0.0 || share.value == 1.0;
     let extent = match Extent::of_depth(depths().fold(f64::MAX, f64::min) as u32) {
+        _ if is_exact && terms.x.len() > 1 && log10_samples > LOG10_REACH => Extent::RemoteRule,
         Extent::Low => Extent::Low,
-        _ if log10_samples > LOG10_REACH => Extent::Linearity,
         _ => Extent::Leading(depths().fold(0.0, f64::max) as u32),
     };
-    // Only windows that follow one another were counted.
+    let how = if is_exact {
+        format!("always {}", share.value)
+    } else {
+        format!("1 in {seen} of the cases, not 50%")
+    };
     let step = BITS / (*width as usize).max(1);
-    Flaw::new(
-        format!("{what} is 1 in {seen} of the cases, not 50%, where n is a multiple of {step}"),
-        extent,
-    )
+    let place = match phases {
+        Some(phases) => phases::in_words(phases, share.value),
+        None => format!(", at least where n is a multiple of {step}"),
+    };
+    Flaw::new(format!("{what} is {how}{place}"), extent)
 }
 
 struct Parities {
@@ -143,6 +156,8 @@ struct Trial {
     bits: Vec<usize>,
     windows: u64,
     ones: u64,
+    #[serde(default)]
+    phases: PhaseCounts,
 }
 
 impl Trial {
@@ -156,6 +171,9 @@ impl Parities {
         for trial in &mut self.trials {
             trial.ones += self.matrix.ones(&trial.bits, self.matrix.windows());
             trial.windows += self.matrix.windows() as u64;
+            if trial.judge().is_some_and(|share| share.log10_p < Some(LOG10_WORTH_PHASES)) {
+                trial.phases.add(&self.matrix, &trial.bits, self.width);
+            }
         }
         if self.batches.is_multiple_of(SEARCHED_ONE_IN) {
             let mut found = search::best(&self.matrix, self.width);
@@ -166,7 +184,14 @@ impl Parities {
             self.trials.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
             self.trials.truncate(MOST_TRIALS - found.len());
             self.proposed += found.len();
-            self.trials.extend(found.into_iter().map(|bits| Trial { bits, windows: 0, ones: 0 }));
+            for bits in found {
+                self.trials.push(Trial {
+                    bits,
+                    windows: 0,
+                    ones: 0,
+                    phases: PhaseCounts::default(),
+                });
+            }
         }
         self.batches += 1;
         self.matrix.clear();
@@ -215,6 +240,7 @@ impl BitTest for Parities {
             share: share.with_p(corrected(share.log10_p.unwrap_or(0.0), self.proposed)),
             bits: self.width as f64,
             terms: trial.bits.iter().map(term).collect(),
+            phases: trial.phases.shares(),
         })
     }
 }
@@ -245,6 +271,20 @@ mod tests {
                 .map(|(number, bit)| (number as usize, bit.value as u32));
             assert!(written.eq(terms.iter().copied()), "{found:?}");
             assert!((found.measures["share"].value - 0.4).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn a_finding_has_its_own_period_and_not_that_of_the_window() {
+        for (period, ending) in [(1, "is always 0"), (2, "multiple of 2"), (4, "multiple of 4")] {
+            let mut words = words("chacha20", 1, 1 << 17);
+            for n in (0..words.len() - 5).step_by(period) {
+                words[n + 5] = words[n + 5] & !(1 << 9) | (words[n] >> 30 & 1) << 9;
+            }
+            let found = finding_of_words("parities:windows=2^11,samples=7", &words);
+            let params = crate::TestSpec::parse("parities").unwrap().remove(0).params;
+            let words = &(super::DEFINITION.flaws)(&params, &found)[0].words;
+            assert!(words.ends_with(ending), "{words}");
         }
     }
 

@@ -203,7 +203,8 @@ fn flaw(detail: &RelationDetail) -> Option<Flaw> {
     }
     detail.regrouped?;
     let rule = detail.rules.first()?;
-    let extent = if rule.log10_samples <= LOG10_REACH { Extent::WHOLE } else { Extent::Linearity };
+    let is_harmless = rule.log10_samples > LOG10_REACH && rule.holds_as_a_rule();
+    let extent = if is_harmless { Extent::RemoteRule } else { Extent::WHOLE };
     Some(Flaw::new(format!("they obey {}", rule.in_words()), extent))
 }
 
