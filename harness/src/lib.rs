@@ -39,6 +39,6 @@ mod cli;
 
 pub use cli::{main, main_with, set_own_command};
 pub use rngprobe_core::{
-    Battery, Calibration, Error, ErrorKind, Number, Observer, Progress, Report, ReportFiles,
-    Request, SchemeKind, Source, Status, tools,
+    Battery, Calibration, Error, ErrorKind, FailOn, Number, Observer, Progress, Report,
+    ReportFiles, Request, SchemeKind, Source, Status, tools,
 };

@@ -124,7 +124,7 @@ fn a_biased_bit_is_no_rule_and_matters_by_its_place() {
         (|word| word | 1, "no-bias-found", "lowest bit"),
         (|word| word & !1 | u32::from(word & 0x3E == 0), "no-bias-found", "lowest bit"),
         (|word| word & !(1 << 17), "at-risk", "Bit 17"),
-        (|word| word >> 1, "biased", "top bit is always 0"),
+        (|word| word | 1 << 31 & word << 1, "biased", "top bit is biased"),
     ];
     for (damage, expected, named) in cases {
         let run = with_input(line, &damaged("2^21", damage)).exits(1).first_run();

@@ -58,16 +58,12 @@ fn a_likely_fault_of_the_plumbing_is_named_beside_the_verdict() {
     let crlf =
         good.iter().flat_map(|&byte| if byte == b'\n' { vec![b'\r', byte] } else { vec![byte] });
     for (input, hint, cure) in [
-        (each(|word| (word >> 1).to_le_bytes().into()), "top bit is always 0", Some("bits=31")),
-        (
-            each(|word| (word >> 1).to_be_bytes().into()),
-            "other byte order",
-            Some("endian=big,bits=31"),
-        ),
+        (each(|word| (word >> 1).to_le_bytes().into()), "from 0 to 2147483647", Some("bits=31")),
+        (each(|word| (word >> 1).to_be_bytes().into()), "big-endian", Some("endian=big,bits=31")),
         (each(|word| (word << 8).to_le_bytes().into()), "low 8 bits never change", Some("shift=8")),
         (
             each(|word| u64::from(word).to_le_bytes().into()),
-            "every second value",
+            "64-bit integers",
             Some("format=u64,bits=32"),
         ),
         (
@@ -82,12 +78,9 @@ fn a_likely_fault_of_the_plumbing_is_named_beside_the_verdict() {
         ),
         (crlf.collect(), "LF into CRLF", None),
     ] {
-        let outcome = with_input("run - --battery quick", &input);
-        let note = outcome
-            .text()
-            .lines()
-            .find(|line| line.starts_with("note:") && line.contains(hint))
-            .expect(hint);
+        let run = with_input("run - --battery quick --json -", &input).first_run();
+        let note = run["notes"][0].as_str().expect(hint);
+        assert!(note.contains(hint), "{note}");
         if let Some(keys) = cure {
             assert!(note.contains(keys), "{note}");
             with_input(&format!("run stdin:{keys} --strict"), &input).exits(0);

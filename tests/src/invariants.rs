@@ -67,7 +67,6 @@ fn reals_give_the_results_of_their_words() {
 
 #[test]
 #[ignore = "takes long"]
-#[ignore = "takes long"]
 fn the_plain_twins_give_the_same_report() {
     let line = format!("run chacha20 {LENGTH} --json -");
     let plain = finish(command(&line, &[]).env("RNGPROBE_SIMD", "plain"), &[]);
@@ -105,7 +104,6 @@ fn a_test_measures_the_same_alone_and_in_company() {
 }
 
 #[test]
-#[ignore = "takes long"]
 #[ignore = "takes long"]
 fn jumping_over_unseen_numbers_changes_nothing() {
     let flags = "--battery standard --numbers 2^24 --json -";

@@ -18,7 +18,6 @@ fn the_examples_are_the_congruential_generator_they_claim() {
 
 #[test]
 #[ignore = "takes long"]
-#[ignore = "takes long"]
 fn each_column_of_a_comparison_is_its_own() {
     let sources =
         [&rust_plugin("sfc64"), &rust_plugin("sticky"), &rust_plugin("xoshiro"), "r89", "-"];

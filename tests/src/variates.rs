@@ -92,7 +92,7 @@ fn variates_with_no_key_get_it_as_a_hint() {
     with_input("run -", &waits).refuses("add the key dist=exponential");
     let centred = singles(u.iter().map(|u| 2.0 * u - 1.0));
     with_input("run stdin:format=f32", &centred).refuses("dist=uniform,min=-1 ");
-    assert!(with_input("run -", &doubles(z)).text().contains("try format=f64,dist=normal"));
+    assert!(with_input("run -", &doubles(z)).text().contains("Try format=f64,dist=normal"));
     let short_waits = doubles(u.iter().map(|&u| -libm::log(u) / 50.0));
     assert!(with_input("run stdin:format=f64", &short_waits).text().contains("rate=50"));
 }

@@ -18,4 +18,5 @@ pub use self::api::{
     tools,
 };
 pub use self::error::{Error, ErrorKind};
+pub use self::results::FailOn;
 pub use self::studies::streams::SchemeKind;

@@ -12,6 +12,7 @@ class Error(ValueError):
 class Drawn(TypedDict):
     passed: bool
     status: int
+    usable: bool
     text: str
     as_json: str
     page: str

@@ -23,7 +23,19 @@ class Report:
     status: int
     """The exit status of the same command: 0, or 1 for a failure, or 3 for too short a run."""
 
-    def __init__(self, passed: bool, text: str, as_json: str, page: str, status: int = 0) -> None:
+    usable: bool
+    """Whether the answer for simulations is no-bias-found. A harmless flaw does not spoil that."""
+
+    def __init__(
+        self,
+        passed: bool,
+        text: str,
+        as_json: str,
+        page: str,
+        status: int = 0,
+        usable: bool = False,
+    ) -> None:
+        self.usable = usable
         self.passed = passed
         self.status = status
         self._text = text

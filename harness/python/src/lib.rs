@@ -27,6 +27,7 @@ use self::source::Described;
 struct Drawn {
     passed: bool,
     status: u8,
+    usable: bool,
     text: String,
     as_json: String,
     page: String,
@@ -37,6 +38,7 @@ impl Drawn {
         Self {
             passed: report.passed(),
             status: report.status().code(),
+            usable: report.usable(),
             text: report.to_string(),
             as_json: report.json(),
             page: report.html(),

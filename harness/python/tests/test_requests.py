@@ -36,6 +36,13 @@ def test_too_short_an_input_is_no_pass_as_for_the_command(tmp_path):
     assert (report.status, report.passed, report.verdict) == (3, False, "pass")
 
 
+def test_usable_follows_the_answer_and_not_the_verdict():
+    flawed = rngprobe.run("mt19937", battery="quick", numbers=2**21)
+    assert (flawed.passed, flawed.usable) == (False, True)
+    short = rngprobe.run("pcg32", battery="quick", numbers=5000)
+    assert (short.passed, short.usable) == (True, False)
+
+
 def test_replicas_give_the_results_of_the_command():
     _, expected = command("run", "pcg32", *SHORT_FLAGS, "--replicas", "3")
     run = first_run(rngprobe.run("pcg32", **SHORT, replicas=3))

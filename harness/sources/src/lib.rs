@@ -4,6 +4,7 @@
 
 #![warn(missing_docs, unreachable_pub)]
 
+mod doubt;
 mod encoder;
 mod filter;
 pub mod generators;
@@ -11,6 +12,7 @@ mod grid;
 mod guard;
 mod input;
 mod inspection;
+mod leading;
 mod opener;
 mod plugin;
 mod program;
@@ -29,6 +31,7 @@ mod tests;
 mod variates;
 mod view;
 
+pub use self::doubt::Doubt;
 pub use self::encoder::{Encoder, Encoding};
 pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
 pub use self::remarks::{RemarkList, Remarks};

@@ -64,6 +64,8 @@ impl Opener {
                 input::open(&input.filled_in(&setup), layout, limits, remarks)?
             }
         };
+        let is_builtin = matches!(self.maker, Maker::Builtin(_));
+        remarks.get().may_be_misread = !is_builtin && self.shape.is_plain();
         let uniform = variates::made_uniform(values, self.distribution, remarks)?;
         self.shape.apply(uniform, deadline)
     }

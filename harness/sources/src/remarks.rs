@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 
+use super::doubt::Doubt;
 use super::program::Program;
 use super::variates::end_counts::EndCounts;
 
@@ -16,8 +17,14 @@ pub struct Remarks(Arc<Mutex<RemarkList>>);
 pub struct RemarkList {
     /// How the input was understood, in one line.
     pub reading: Option<String>,
-    /// The notes for the report, such as hints that the input was meant in another way.
+    /// The notes for the report.
     pub notes: Vec<String>,
+    /// The first sign that the input was meant in another way.
+    pub(super) doubt: Option<Doubt>,
+    /// Whether the values are the source's own, in a range that someone may have got wrong.
+    pub(super) may_be_misread: bool,
+    /// What the user calls the least integer, if that is negative.
+    pub(super) least_value: Option<i128>,
     /// How many of the reals were exactly at an end of their range.
     ends: Option<EndCounts>,
     /// The program behind an `exec:` source.
@@ -36,6 +43,13 @@ impl Remarks {
         if !notes.contains(&note) {
             notes.push(note);
         }
+    }
+
+    /// Records a doubt about the reading, unless there is one already. It is a note too, since a run
+    /// that does not fail shows no doubt.
+    pub(super) fn doubt(&self, doubt: Doubt) {
+        self.note(doubt.note());
+        self.get().doubt.get_or_insert(doubt);
     }
 
     pub(super) fn count(&self, more: EndCounts) {

@@ -16,7 +16,7 @@ use super::opener::{Maker, Opener, Start, Supply};
 use super::plugin::{Crash, Generator};
 use super::remarks::Remarks;
 use super::shape::Shape;
-use super::spec::{COMMON_KEYS, SHARED_KEYS, Spec, SpecKind};
+use super::spec::{self, COMMON_KEYS, SHARED_KEYS, Spec, SpecKind};
 use super::stream::{self, Stream};
 use super::variates;
 use crate::generators::Builtin;
@@ -254,6 +254,11 @@ impl ResolvedSource {
         Ok(Opener { maker, shape, parameters, distribution, timeout })
     }
 
+    /// Returns this source's spec with `keys`, which replace any of its own that they contradict.
+    pub fn spec_changed_by(&self, keys: &str) -> String {
+        spec::changed(&self.spec, &self.keys, keys)
+    }
+
     /// Returns the value of `discard=` that would drop `more` of the numbers that the source gives
     /// now, or None if its plugin has taken that key.
     pub fn discard_for(&self, more: u64) -> Option<u64> {
@@ -295,6 +300,15 @@ impl ResolvedSource {
             Origin::Input(Input::Standard, _) => true,
             Origin::Input(Input::File(path), _) => !path.is_file(),
             _ => false,
+        }
+    }
+
+    /// Says whether opening the source again gives the same numbers, and starts no program again.
+    pub fn can_start_again(&self) -> bool {
+        match &self.origin {
+            Origin::Builtin(_) | Origin::Plugin(_) => true,
+            Origin::Input(Input::File(_), _) => !self.is_pipe(),
+            Origin::Input(..) | Origin::Supplied { .. } => false,
         }
     }
 

@@ -16,6 +16,8 @@ pub(crate) struct Scale {
     levels: u128,
     /// The grid that the values lie on, if they are reals.
     grid: Option<Grid>,
+    /// What the user calls the value `min`, if that is known.
+    name_of_min: Option<i64>,
 }
 
 /// Returns what to subtract from an integer to leave its [`Bits`]. A range such as 1 to 2^32 - 1
@@ -27,15 +29,29 @@ pub(crate) fn bit_offset(min: u64, max: u64) -> u64 {
 
 impl Scale {
     pub(crate) fn of_integers(min: u64, max: u64) -> Self {
-        Self { min, levels: u128::from(max - min) + 1, grid: None }
+        Self {
+            min,
+            levels: u128::from(max - min) + 1,
+            grid: None,
+            name_of_min: min.try_into().ok(),
+        }
+    }
+
+    /// Returns this scale for integers that were moved up, so that they began at `least`.
+    pub(crate) fn moved_from(self, least: i128) -> Self {
+        Self { name_of_min: least.try_into().ok(), ..self }
     }
 
     pub(crate) fn of_reals(grid: Grid) -> Self {
-        Self { min: 0, levels: 1 << REAL_BITS, grid: Some(grid) }
+        Self { min: 0, levels: 1 << REAL_BITS, grid: Some(grid), name_of_min: None }
     }
 
-    /// Returns this scale with a checkpoint's resolution, if the same reals could have given that.
+    /// Returns this scale with a checkpoint's resolution, if the same values could have given that.
     pub(crate) fn as_saved(self, saved: Resolution) -> Self {
+        if self.grid.is_none() && saved.least().is_none() {
+            // Earlier releases saved no name for the lowest value.
+            return Self { name_of_min: None, ..self };
+        }
         match self.grid.and_then(|grid| grid.as_saved(saved)) {
             Some(grid) => Self { grid: Some(grid), ..self },
             None => self,
@@ -45,8 +61,20 @@ impl Scale {
     pub(crate) fn resolution(self) -> Resolution {
         match self.grid {
             Some(grid) => grid.resolution,
-            None => Resolution::of_integers(self.levels),
+            None => Resolution::of_integers(self.levels).counted_from(self.name_of_min),
         }
+    }
+
+    /// Returns the width of a value as `take=` counts it, or None unless its own bits are more than
+    /// `least` and their leading ones are those of its word.
+    pub(crate) fn width_above(self, least: u32) -> Option<u32> {
+        let resolution = self.resolution();
+        let Bits { width, fit } = resolution.bits();
+        if width <= least || fit == Fit::Over {
+            return None;
+        }
+        let is_real = self.grid.is_some() && resolution.distribution().is_none();
+        Some(if is_real { REAL_BITS } else { width })
     }
 
     /// Appends the source's own bits for each of the `values`.

@@ -38,6 +38,31 @@ pub fn spec_with_keys(spec: &str, keys: &str) -> String {
     format!("{spec}{separator}{keys}")
 }
 
+/// Returns `spec`, whose keys are `own`, with `new` keys in place of those that they contradict.
+pub(crate) fn changed(spec: &str, own: &Keys, new: &str) -> String {
+    let has_own_keys = |&(colon, _): &(usize, &str)| {
+        let keys = Keys::parse(&spec[colon + 1..]).unwrap_or_default();
+        keys.pairs().next().is_some() && keys.pairs().eq(own.pairs())
+    };
+    let mut name =
+        spec.rmatch_indices(':').find(has_own_keys).map_or(spec, |(colon, _)| &spec[..colon]);
+    let new_keys = Keys::parse(new).unwrap_or_default();
+    let mut replaced: Vec<&str> = new_keys.pairs().map(|(key, _)| key).collect();
+    // These say together what the values are, so a new one outdates the others.
+    let of_range = ["bits", "min", "max", "shift", "dist", "mean", "sd", "rate"];
+    if replaced.iter().any(|key| *key == "format" || of_range.contains(key)) {
+        replaced.extend(of_range);
+    }
+    // A name that begins with a dash would be taken for a flag, and some names fix the format.
+    let is_standard_input = STANDARD_INPUT.iter().any(|(known, _)| *known == name);
+    if is_standard_input && (name == "-" || replaced.contains(&"format")) {
+        name = "stdin";
+    }
+    let kept: String =
+        own.without(&replaced).pairs().map(|(key, value)| format!("{key}={value},")).collect();
+    format!("{name}:{kept}{new}")
+}
+
 impl Spec {
     pub(crate) fn parse(text: &str) -> Result<Self> {
         if let Some(line) = text.strip_prefix("exec:") {

@@ -7,12 +7,14 @@ use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, Values};
 use rngprobe_base::values::resolution::Resolution;
 
+use super::doubt::Doubt;
+use super::doubt::first_values::FirstValues;
 use super::filter::{Every, PIECE};
 use super::grid::{self, Grid};
+use super::leading::{LeadingBits, WordSupply};
 use super::read_ahead::ReadAhead;
 use super::remarks::Remarks;
 use super::scale::Scale;
-use super::variates::guess;
 
 /// An open source, whose numbers are read in order as 32-bit words.
 pub trait Stream: Send {
@@ -46,6 +48,17 @@ pub trait Stream: Send {
     /// Returns a stream of the first of every `step` numbers from here on.
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_>;
 
+    /// Keeps the next `count` words as they are read, for [`leading_bits`](Self::leading_bits).
+    fn keep_words(&mut self, count: usize);
+
+    /// Returns a stream of so many leading bits: first of the words that were kept, and then from
+    /// here on. With it comes the `take=` that picks those bits. None if the source has no more bits
+    /// than that, or no whole ones.
+    fn leading_bits(&mut self, width: u32) -> Option<(Box<dyn Stream + '_>, String)>;
+
+    /// Returns a likelier cause of a failure than the generator, if the first numbers show one.
+    fn doubt(&self) -> Option<Doubt>;
+
     /// Returns what the source has had to say beside its numbers.
     fn remarks(&self) -> &Remarks;
 }
@@ -74,17 +87,18 @@ fn scaled<T: Native>(
     domain: Domain,
     remarks: Remarks,
 ) -> Box<dyn Stream> {
+    let may_be_misread = remarks.get().may_be_misread;
+    let moved_from = remarks.get().least_value.filter(|_| may_be_misread);
     let scale = match domain {
-        Domain::Integers { min, max } => Scale::of_integers(min, max),
+        Domain::Integers { min, max } => match moved_from {
+            Some(least) => Scale::of_integers(min, max).moved_from(least),
+            None => Scale::of_integers(min, max),
+        },
         Domain::Variates { bits, distribution } => {
             Scale::of_reals(Grid::of_variates(bits, distribution))
         }
         Domain::Reals { .. } => {
             let mut ahead = ReadAhead::new(feed, grid::EVIDENCE);
-            let first: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
-            if let Some(note) = guess::note_if_not_uniform(&first) {
-                remarks.note(note);
-            }
             let grid = Grid::of(&mut ahead);
             feed = Box::new(ahead);
             if let Some(reading) = &mut remarks.get().reading {
@@ -93,7 +107,9 @@ fn scaled<T: Native>(
             Scale::of_reals(grid)
         }
     };
-    Box::new(Words::new(feed, scale, remarks))
+    let first_values =
+        if may_be_misread { Some(FirstValues::new(domain, moved_from)) } else { None };
+    Box::new(Words { first_values, ..Words::new(feed, scale, remarks) })
 }
 
 /// A feed whose values are scaled to words.
@@ -102,11 +118,34 @@ struct Words<'a, T> {
     scale: Scale,
     scratch: Vec<T>,
     remarks: Remarks,
+    /// None for a source whose reading is beyond doubt.
+    first_values: Option<FirstValues<T>>,
+    kept_words: Vec<u32>,
+    words_to_keep: usize,
 }
 
 impl<'a, T: Native> Words<'a, T> {
     fn new(feed: Box<dyn Feed<T> + 'a>, scale: Scale, remarks: Remarks) -> Self {
-        Self { feed, scale, remarks, scratch: vec![T::zeroed(); PIECE] }
+        let scratch = vec![T::zeroed(); PIECE];
+        Self {
+            feed,
+            scale,
+            remarks,
+            scratch,
+            first_values: None,
+            kept_words: Vec::new(),
+            words_to_keep: 0,
+        }
+    }
+}
+
+impl<T: Native> WordSupply for Words<'_, T> {
+    fn read_words(&mut self, words: &mut [u32]) -> Result<usize> {
+        self.read_numbers(words, None)
+    }
+
+    fn jump_words(&mut self, steps: u64) -> Result<bool> {
+        self.feed.jump(steps)
     }
 }
 
@@ -137,7 +176,14 @@ impl<T: Native> Stream for Words<'_, T> {
         if let Some(bits) = bits {
             self.scale.append_bits(values, bits);
         }
-        Ok(values.len())
+        if let Some(first_values) = &mut self.first_values {
+            first_values.add(values);
+        }
+        let count = values.len();
+        let kept = count.min(self.words_to_keep);
+        self.kept_words.extend(&words[..kept]);
+        self.words_to_keep -= kept;
+        Ok(count)
     }
 
     fn read_native(&mut self, most: usize, form: NativeForm, out: &mut Vec<u8>) -> Result<usize> {
@@ -170,6 +216,25 @@ impl<T: Native> Stream for Words<'_, T> {
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_> {
         let feed = Every::new(self.feed.as_mut(), step, Deadline::NONE);
         Box::new(Words::new(Box::new(feed), self.scale, self.remarks.clone()))
+    }
+
+    fn keep_words(&mut self, count: usize) {
+        self.words_to_keep = count;
+    }
+
+    fn leading_bits(&mut self, width: u32) -> Option<(Box<dyn Stream + '_>, String)> {
+        let whole = self.scale.width_above(width)?;
+        self.words_to_keep = 0;
+        let kept = std::mem::take(&mut self.kept_words).into_iter();
+        let feed = Box::new(LeadingBits { kept, rest: self, width });
+        let stream = Words::new(feed, Scale::of_integers(0, (1 << width) - 1), Remarks::default());
+        Some((Box::new(stream), format!("take={}..{}", whole - width, whole - 1)))
+    }
+
+    fn doubt(&self) -> Option<Doubt> {
+        let remarks = self.remarks.get();
+        let has_keys = remarks.reading.is_some();
+        remarks.doubt.clone().or_else(|| self.first_values.as_ref()?.doubt(has_keys))
     }
 
     fn remarks(&self) -> &Remarks {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::common::forms::Forms;
+use super::common::options::Failing;
 use crate::{Request, Status};
 
 #[derive(clap::Args)]
@@ -13,14 +14,13 @@ pub(super) struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// Exit with status 1 if any verdict is suspect, structure or fail
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    failing: Failing,
 
     #[command(flatten)]
     forms: Forms,
 }
 
 pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
-    args.forms.perform(Request::merge(args.files).strict(args.strict).as_command(line))
+    args.forms.perform(args.failing.apply(Request::merge(args.files)).as_command(line))
 }

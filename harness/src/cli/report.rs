@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::common::forms::{Drawings, Forms, HEADING};
+use super::common::options::Failing;
 use crate::tools::{REPORT_SCHEMA, print};
 use crate::{Request, Status};
 
@@ -18,9 +19,8 @@ pub(super) struct Args {
     #[arg(long, exclusive = true)]
     schema: bool,
 
-    /// Exit with status 1 if any verdict is suspect, structure, fail or error
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    failing: Failing,
 
     #[command(flatten, next_help_heading = HEADING)]
     drawings: Drawings,
@@ -32,5 +32,5 @@ pub(super) fn execute(args: Args) -> Result<Status> {
         return Ok(Status::Clean);
     }
     let forms = Forms { json: None, drawings: args.drawings };
-    forms.perform(Request::report(args.files).strict(args.strict))
+    forms.perform(args.failing.apply(Request::report(args.files)))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::common::forms::Forms;
-use super::common::options::{Threads, duration};
+use super::common::options::{Failing, Threads, duration};
 use crate::{Request, Status};
 
 #[derive(clap::Args)]
@@ -25,9 +25,8 @@ pub(super) struct Args {
     #[command(flatten)]
     threads: Threads,
 
-    /// Exit with status 1 if any verdict is suspect, structure or fail [default: as before]
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    failing: Failing,
 
     // Any that is not given goes where it went before.
     #[command(flatten)]
@@ -35,12 +34,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
-    let mut request = Request::resume(args.file)
-        .fresh_input(args.fresh_input)
-        .strict(args.strict)
-        .as_command(line);
+    let mut request = Request::resume(args.file).fresh_input(args.fresh_input).as_command(line);
     if let Some(time) = args.time {
         request = request.time(time);
     }
-    args.forms.perform(args.threads.apply(request))
+    args.forms.perform(args.failing.apply(args.threads.apply(request)))
 }

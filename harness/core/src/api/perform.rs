@@ -128,10 +128,5 @@ fn locate(sources: Vec<Source>, settings: &Settings, observer: &dyn Observer) ->
         kernels,
     };
     let found = search.run(settings.threads(), &session);
-    let rule = StatusRule {
-        expects_failures: true,
-        is_strict: settings.strict,
-        has_set_length: settings.numbers.is_some(),
-    };
-    Ok(session.finish(found, rule))
+    Ok(session.finish(found, StatusRule::new(None, settings)))
 }

@@ -7,7 +7,7 @@ use super::files::{Form, Writer};
 use super::status::{Status, StatusRule};
 use crate::error::{Error, ErrorKind};
 use crate::report::terminal;
-use crate::results::{self, Verdict};
+use crate::results::{self, FailOn, SimulationVerdict, Verdict};
 
 /// What a request found. It displays as the text that the command prints.
 pub struct Report {
@@ -24,7 +24,8 @@ impl Report {
     /// The status, as the command would exit with it.
     ///
     /// `compare`, `locate`, `reproduce` and `report` are often used on bad generators, so a failed
-    /// test makes them [`Status::Failed`] only if the request is strict.
+    /// test makes them [`Status::Failed`] only if the request is strict or says what to
+    /// [fail on](crate::Request::fail_on).
     pub fn status(&self) -> Status {
         self.status
     }
@@ -33,6 +34,14 @@ impl Report {
     /// broke, and the run was not too short. With several sources or schemes, that holds for each.
     pub fn passed(&self) -> bool {
         self.has_passed
+    }
+
+    /// Whether the answer for simulations is `no-bias-found`, for each source or scheme. That can be
+    /// so although a test failed, as for the Mersenne Twister, and never is for too short a run.
+    pub fn usable(&self) -> bool {
+        let mut runs = self.parts.iter().flat_map(|part| &part.runs).peekable();
+        runs.peek().is_some()
+            && runs.all(|run| run.simulations.verdict == SimulationVerdict::NoBiasFound)
     }
 
     /// What went wrong without keeping the report from being made: first each source that broke, and
@@ -90,7 +99,7 @@ impl Report {
 
     /// `rule` gives the status of each part. A failure that it expects is still no pass.
     fn new(parts: Vec<results::Report>, status: Status, rule: StatusRule) -> Self {
-        let rule_of_run = StatusRule { expects_failures: false, ..rule };
+        let rule_of_run = StatusRule { fail_on: rule.fail_on.or(Some(FailOn::Flaw)), ..rule };
         let has_passed =
             !parts.is_empty() && parts.iter().all(|part| rule_of_run.status(part) == Status::Clean);
         let mut errors = Vec::new();
@@ -117,18 +126,26 @@ impl Report {
         Self::new(vec![found], status, rule)
     }
 
-    /// The report of saved files. Showing them succeeds whatever they hold, unless `is_strict`.
-    pub(super) fn of_saved(parts: Vec<results::Report>, is_strict: bool) -> Self {
+    /// The report of saved files. Showing them succeeds whatever they hold, unless the `rule` is
+    /// strict or says what to fail on.
+    pub(super) fn of_saved(parts: Vec<results::Report>, rule: StatusRule) -> Self {
         let mut runs = parts.iter().flat_map(|part| &part.runs);
-        let has_objection = runs.any(|run| run.verdict > Verdict::Pass);
-        let status = if is_strict && has_objection { Status::Failed } else { Status::Clean };
-        let rule = StatusRule { expects_failures: true, is_strict, has_set_length: false };
+        let status = if rule.is_strict && runs.any(|run| run.verdict > Verdict::Pass) {
+            Status::Failed
+        } else if rule.fail_on.is_some() {
+            parts.iter().map(|part| rule.status(part)).max().unwrap_or(Status::TooShort)
+        } else {
+            Status::Clean
+        };
         Self::new(parts, status, rule)
     }
 
     /// The empty report of an MPI rank that has sent its results to the first one.
     pub(super) fn left_to_first_rank() -> Self {
-        Self::of_saved(Vec::new(), false)
+        Self::of_saved(
+            Vec::new(),
+            StatusRule { fail_on: None, is_strict: false, has_set_length: false },
+        )
     }
 
     /// Writes every file, even after one has failed.

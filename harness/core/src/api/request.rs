@@ -12,6 +12,7 @@ use super::settings::{MOST_THREADS, Settings};
 use super::source::Source;
 use crate::error::Error;
 use crate::jobs::{MOST_REPLICAS, Shard};
+use crate::results::FailOn;
 use crate::studies::streams::SchemeKind;
 
 /// A question about some sources of random numbers, and how to go about it.
@@ -165,6 +166,13 @@ impl Request {
     /// Whether the verdicts `suspect` and `structure` count as failures too, for the status.
     pub fn strict(mut self, strict: bool) -> Self {
         self.settings.strict = strict;
+        self
+    }
+
+    /// Chooses what makes the status a failure. Unless this says otherwise, that is any flaw for `run`
+    /// and `streams`, and nothing for the requests that are often made of bad generators.
+    pub fn fail_on(mut self, fail_on: FailOn) -> Self {
+        self.settings.fail_on = Some(fail_on);
         self
     }
 

@@ -16,6 +16,7 @@ use super::report::Report;
 use super::session::{Session, join_ranks};
 use super::settings::Settings;
 use super::source::{Source, resolve_all};
+use super::status::StatusRule;
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{self, Checkpoint, SavedJob};
 use crate::jobs::{Entries, Entry, Start, partial};
@@ -66,6 +67,7 @@ fn settings_to_resume(path: &Path, saved: &SavedJob, own: &Settings) -> Result<S
         seed: Some(saved.job.seed),
         timeout: Some(saved.timeout),
         strict: own.strict || saved.strict,
+        fail_on: own.fail_on.or(saved.fail_on),
         files,
         replicas: saved.job.replicas,
         shard: saved.shard,
@@ -163,7 +165,7 @@ pub(super) fn report(files: &[PathBuf], settings: &Settings) -> Result<Report> {
     for path in files {
         parts.push(read_report(path).with_kind(ErrorKind::SavedFile)?);
     }
-    let mut report = Report::of_saved(parts, settings.strict);
+    let mut report = Report::of_saved(parts, StatusRule::new(None, settings));
     report.write(&writer);
     Ok(report)
 }

@@ -81,7 +81,7 @@ impl<'a> Session<'a> {
         if !matches!(start, Start::Merging(_)) {
             listen_for_signals(settings)?;
         }
-        let rule = StatusRule::of_job(&job.work, settings.strict);
+        let rule = StatusRule::of_job(&job.work, settings);
         let options = JobOptions {
             start,
             threads: settings.threads(),
@@ -123,6 +123,7 @@ impl<'a> Session<'a> {
             job: job.clone(),
             shard: settings.shard,
             strict: settings.strict,
+            fail_on: settings.fail_on,
             timeout: settings.timeout(),
             interval: settings.checkpoint_every,
             json: files.json,

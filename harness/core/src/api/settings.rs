@@ -13,6 +13,7 @@ use rngprobe_sources::TIMEOUT;
 use super::files::ReportFiles;
 use crate::engine::{self, Plan};
 use crate::jobs::{MOST_REPLICAS, Shard};
+use crate::results::FailOn;
 use crate::studies::streams::SchemeKind;
 
 pub(super) const MOST_THREADS: usize = 1024;
@@ -30,6 +31,7 @@ pub(super) struct Settings {
     pub(super) timeout: Option<Duration>,
     pub(super) threads: Option<usize>,
     pub(super) strict: bool,
+    pub(super) fail_on: Option<FailOn>,
     pub(super) files: ReportFiles,
     pub(super) replicas: Option<u64>,
     pub(super) shard: Option<Shard>,
@@ -134,6 +136,7 @@ impl Settings {
             ("seed", self.seed.is_some(), open_sources.contains(&command)),
             ("timeout", self.timeout.is_some(), open_sources.contains(&command)),
             ("strict", self.strict, command != Calibrate),
+            ("fail_on", self.fail_on.is_some(), command != Calibrate),
             ("report files", !self.files.is_empty(), command != Calibrate),
             ("replicas", self.replicas.is_some(), are_jobs.contains(&command)),
             ("shard", self.shard.is_some(), are_jobs.contains(&command)),

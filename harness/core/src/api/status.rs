@@ -1,7 +1,10 @@
 //! The one rule by which a report gets its status.
 
+use super::settings::Settings;
 use crate::jobs::Work;
-use crate::results::{Ending, Report, Run, Verdict};
+use crate::results::{
+    Ending, FailOn, Report, Run, SimulationVerdict, Verdict, has_tried_simulations,
+};
 
 /// What a request came to. If several apply, the one that stands last here is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -10,9 +13,9 @@ pub enum Status {
     /// No test failed, or failures were to be expected.
     Clean,
     /// No test failed, but no test could judge, or the input ended before the length that was asked
-    /// for, or the run was interrupted.
+    /// for, or the run was interrupted. If [`FailOn`] asks about simulations, they were not tested.
     TooShort,
-    /// A test failed.
+    /// A test failed, or the answer for simulations is one that [`FailOn`] names.
     Failed,
     /// A source broke, or a file could not be written.
     Broken,
@@ -33,8 +36,9 @@ impl Status {
 /// All that a status depends on besides the results.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StatusRule {
-    /// Whether the work is often done on bad generators, so that a failure is only a result.
-    pub(super) expects_failures: bool,
+    /// What counts as a failure. None if the work is often done on bad generators, so that a failure
+    /// is only a result.
+    pub(super) fail_on: Option<FailOn>,
     /// Whether any verdict worse than a pass counts as a failure, expected or not.
     pub(super) is_strict: bool,
     /// Whether a length was asked for, which the input should have reached.
@@ -42,12 +46,22 @@ pub(super) struct StatusRule {
 }
 
 impl StatusRule {
-    pub(super) fn of_job(work: &Work, is_strict: bool) -> Self {
+    /// The rule of a command that fails on `usual`, unless the settings say otherwise.
+    pub(super) fn new(usual: Option<FailOn>, settings: &Settings) -> Self {
+        Self {
+            fail_on: settings.fail_on.or(usual),
+            is_strict: settings.strict,
+            has_set_length: settings.numbers.is_some(),
+        }
+    }
+
+    pub(super) fn of_job(work: &Work, settings: &Settings) -> Self {
         let has_set_length = match work {
             Work::Run(tests) | Work::Compare(tests) => tests.numbers.is_some(),
             Work::Reproduce { .. } => true,
         };
-        Self { expects_failures: !matches!(work, Work::Run(_)), is_strict, has_set_length }
+        let usual = if matches!(work, Work::Run(_)) { Some(FailOn::Flaw) } else { None };
+        Self { has_set_length, ..Self::new(usual, settings) }
     }
 
     /// The status of a whole report, which is the worst of its runs.
@@ -73,16 +87,28 @@ impl StatusRule {
         if self.is_strict && run.verdict > Verdict::Pass {
             return Status::Failed;
         }
-        if run.verdict == Verdict::Fail {
-            // A failure is an answer, however soon the input ended.
-            return if self.expects_failures { Status::Clean } else { Status::Failed };
-        }
         let is_cut_short = match run.ending {
             Ending::Interrupted => true,
             Ending::InputEnded => self.has_set_length,
             _ => false,
         };
-        if is_cut_short || run.verdict == Verdict::Skipped {
+        let answer = run.simulations.verdict;
+        let lacks_answer = is_cut_short || answer == SimulationVerdict::NotTested;
+        // A failure is an answer, however soon the input ended.
+        let (has_failed, is_too_short) = match self.fail_on {
+            None if run.verdict == Verdict::Fail => (false, false),
+            None | Some(FailOn::Flaw) => {
+                (run.verdict == Verdict::Fail, is_cut_short || run.verdict == Verdict::Skipped)
+            }
+            Some(FailOn::AtRisk) => (answer >= SimulationVerdict::AtRisk, lacks_answer),
+            // Numbers that are at risk may have kept the simulations from running at all.
+            Some(FailOn::Biased) => {
+                (answer == SimulationVerdict::Biased, lacks_answer || !has_tried_simulations(run))
+            }
+        };
+        if has_failed {
+            Status::Failed
+        } else if is_too_short {
             Status::TooShort
         } else {
             Status::Clean
@@ -100,8 +126,9 @@ mod tests {
     /// The expected codes are those of "Exit statuses" in docs/commands.md.
     #[test]
     fn each_case_of_the_manual_gets_its_code() {
-        let run = StatusRule { expects_failures: false, is_strict: false, has_set_length: false };
-        let compare = StatusRule { expects_failures: true, ..run };
+        let run =
+            StatusRule { fail_on: Some(FailOn::Flaw), is_strict: false, has_set_length: false };
+        let compare = StatusRule { fail_on: None, ..run };
         let strict = StatusRule { is_strict: true, ..compare };
         let with_length = StatusRule { has_set_length: true, ..run };
         for (rule, verdict, ending, code) in [

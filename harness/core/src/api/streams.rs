@@ -18,6 +18,7 @@ use super::source::{Source, StartStream, resolve_all};
 use super::status::StatusRule;
 use crate::engine::Plan;
 use crate::error::{ErrorKind, WithKind};
+use crate::results::FailOn;
 use crate::studies::streams::{SchemeKind, StreamsStudy};
 
 /// The most sources that can each be one stream.
@@ -91,12 +92,7 @@ fn study(
         // The caller's function is the scheme, so no other could have been tried.
         found.left_out.clear();
     }
-    let rule = StatusRule {
-        expects_failures: false,
-        is_strict: settings.strict,
-        has_set_length: settings.numbers.is_some(),
-    };
-    Ok(session.finish(found, rule))
+    Ok(session.finish(found, StatusRule::new(Some(FailOn::Flaw), settings)))
 }
 
 /// The seeds of the jobs, if the request has its own in place of consecutive ones.

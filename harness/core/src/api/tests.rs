@@ -231,3 +231,14 @@ fn the_observer_follows_each_source_to_its_end() {
     ];
     assert_eq!(*recorder.0.lock().unwrap(), expected);
 }
+
+#[test]
+fn usable_follows_the_answer_and_not_the_verdict() {
+    let quick = |source, numbers| {
+        let request = Request::run(Source::spec(source)).battery("quick").numbers(numbers);
+        let report = request.perform().unwrap();
+        (report.passed(), report.usable())
+    };
+    assert_eq!(quick("mt19937", 1 << 21), (false, true));
+    assert_eq!(quick("pcg32", 5000), (true, false));
+}

@@ -5,10 +5,12 @@ use std::time::Instant;
 use anyhow::{Error, Result};
 use rngprobe_base::theory::potency::potency;
 use rngprobe_base::values::resolution::Resolution;
+use rngprobe_battery::battery_among;
 use rngprobe_sources::{Crash, ResolvedSource, Stream, is_out_of_time};
 
 use super::extra_readers::Reopen;
 use super::findings::Findings;
+use super::leading_bits;
 use super::outcome::Outcome;
 use super::pipeline::Extras;
 use super::plan::Plan;
@@ -17,7 +19,7 @@ use super::runner::{Runner, out_of_time};
 use super::running_test::{RunningTest, start_tests};
 use super::snapshot::{Snapshot, SnapshotStore};
 use super::spare_threads::SpareThreads;
-use crate::results::{Ending, Run, Verdict, conclude};
+use crate::results::{Ending, Misreading, Run, Verdict, conclude, hinges_on_leading_bits};
 
 /// Opens `source` and runs the plan on it. A source that breaks gives a run with the verdict
 /// `error`.
@@ -43,11 +45,27 @@ pub(crate) fn run_with_snapshots(
     let mut run = reported(source, plan, |run| {
         let open = || source.open_until(plan.seed, deadline);
         let mut stream = open()?;
+        // Each replica is too short to clear its leading bits.
+        let tries_leading_bits = plan.tries_leading_bits && plan.replicas.is_none();
+        if tries_leading_bits && !source.can_start_again() {
+            stream.keep_words(leading_bits::KEPT_WORDS);
+        }
         let reopen: Option<Reopen> = if source.can_open_many() { Some(&open) } else { None };
         let extras = Extras { reopen, spare };
         let runner = Runner::new(stream.as_mut(), plan, deadline, snapshots, extras)?;
         replica = runner.run(on_progress, on_look, run)?;
-        stream.remarks().conclude()
+        stream.remarks().conclude()?;
+        if tries_leading_bits && hinges_on_leading_bits(run) {
+            if source.can_start_again() {
+                // A generator with global state can be open only once at a time.
+                drop(stream);
+                let Ok(again) = open() else { return Ok(()) };
+                stream = again;
+            }
+            run.leading_bits =
+                leading_bits::test(stream.as_mut(), source, plan, deadline, run, on_progress);
+        }
+        Ok(())
     });
     // What follows from the tallies would only double what a replica has to send.
     if let Some(replica) = &replica {
@@ -67,6 +85,7 @@ pub(crate) fn outcome_so_far(source: &ResolvedSource, plan: &Plan, snapshot: Sna
         let mut findings = Findings::start(plan, snapshot.resolution)?;
         run.seconds = snapshot.seconds;
         run.ending = Ending::Unfinished;
+        run.doubt = snapshot.doubt.clone().map(Misreading::from);
         let place = snapshot.restore(&mut findings)?;
         findings.look(&place);
         findings.fill_in(run, &place);
@@ -138,8 +157,14 @@ fn reported(
 ) -> Run {
     let began = Instant::now();
     let mut run = Run::new(&source.spec, &source.label, plan.seed);
+    run.battery = battery_among(&plan.tests).map(str::to_owned);
+    run.is_endless = plan.is_endless();
+    run.is_seedless = source.is_input() && !source.takes("{seed}");
     if let Err(error) = measure(&mut run) {
         record_error(&mut run, &error);
+    }
+    if let Some(Misreading { doubt, source: to_try }) = &mut run.doubt {
+        *to_try = doubt.keys.as_ref().map(|keys| source.spec_changed_by(keys));
     }
     // The potency from the generator's parameters stands beside what a test finds from the numbers.
     let wants_potency = plan.tests.iter().any(|test| test.definition().wants_potency);

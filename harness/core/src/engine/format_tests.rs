@@ -99,7 +99,6 @@ proptest! {
 
 #[test]
 #[ignore = "takes long"]
-#[ignore = "takes long"]
 fn good_numbers_pass_when_a_coarse_format_is_printed_in_a_finer_one() {
     for (own, is_cut, printed) in [
         (Format::MantissaBits(11), false, Format::Decimals(4)),

@@ -13,6 +13,7 @@ mod findings;
 #[cfg(test)]
 mod format_tests;
 mod hand_off;
+mod leading_bits;
 mod outcome;
 mod part_input;
 mod pipeline;

@@ -25,6 +25,8 @@ pub(crate) struct Plan {
     pub other_tests: usize,
     /// Whether numbers that come again fail the run.
     pub finds_repetition: bool,
+    /// Whether a flaw in the low bits is followed by a run on the leading bits alone.
+    pub tries_leading_bits: bool,
 }
 
 impl Plan {
@@ -41,6 +43,7 @@ impl Plan {
             replicas: None,
             other_tests: 0,
             finds_repetition: true,
+            tries_leading_bits: false,
         }
     }
 

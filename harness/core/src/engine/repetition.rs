@@ -3,7 +3,7 @@
 //! A chunk of numbers is kept at the start and each time the length doubles, as in Brent 1980, "An
 //! improved Monte Carlo factorization algorithm". The end of every later chunk is looked up in
 //! those, so a period shows within a chunk of their first return, and most numbers are never
-//! touched.
+//! touched. A stretch that comes again as its mirror image, as 1 - u or -z, is found in the same way.
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,12 @@ const WINDOW: usize = 128;
 
 type Window = [u32; WINDOW];
 
+/// The most words that are kept from all along the stream, to see whether a repetition lasts.
+const MOST_PROBES: usize = 1024;
+
+/// A word and its mirror image add up to 0, to within what rounding to a digit or two can do.
+const MIRROR_TOLERANCE: u32 = 1 << 26;
+
 /// The state of the search, which sees the stream in order and in pieces of any length.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct RepetitionSearch {
@@ -27,6 +33,15 @@ pub(super) struct RepetitionSearch {
     /// The position at which each kept window last ended, by the window's hash.
     #[serde(skip)]
     ends: FxHashMap<u32, u64>,
+    /// A window that has come again as its mirror image.
+    #[serde(default)]
+    mirrored: Option<Found>,
+    /// As `ends`, by the top bits of the window's last words.
+    #[serde(skip)]
+    ends_by_signs: FxHashMap<u64, u64>,
+    /// Evenly spaced words, each with its position.
+    #[serde(default)]
+    probes: Vec<(u64, u32)>,
 }
 
 /// Consecutive words of the stream, from the position `start` on.
@@ -44,7 +59,7 @@ struct Found {
     /// The position at which it ended the second time.
     seen_at: u64,
     period: u64,
-    /// Whether all the later windows that could be compared have kept to the period.
+    /// Whether all the later probes have kept to the period.
     is_periodic: bool,
 }
 
@@ -54,6 +69,26 @@ fn is_kept(chunk: u64) -> bool {
 
 fn hash(window: &[u32]) -> u32 {
     crc32fast::hash(bytemuck::cast_slice(window))
+}
+
+/// Returns the top bits of the last 64 words.
+fn signs(window: &[u32]) -> u64 {
+    let mut signs = 0;
+    for word in &window[WINDOW - 64..] {
+        signs = signs << 1 | u64::from(word >> 31);
+    }
+    signs
+}
+
+fn are_mirrored(one: &Window, other: &Window) -> bool {
+    let is_near =
+        |(a, b): (&u32, &u32)| (a.wrapping_add(*b) as i32).unsigned_abs() < MIRROR_TOLERANCE;
+    one.iter().zip(other).all(is_near)
+}
+
+/// Returns the distance between the probes of a stream that has reached `position`.
+fn probe_spacing(position: u64) -> u64 {
+    (position / MOST_PROBES as u64).next_power_of_two().max(CHUNK)
 }
 
 impl Stretch {
@@ -76,6 +111,7 @@ impl RepetitionSearch {
             for (end, window) in ends.zip(stretch.words.windows(WINDOW)) {
                 if is_kept((end - 1) / CHUNK) {
                     self.ends.insert(hash(window), end);
+                    self.ends_by_signs.insert(signs(window), end);
                 }
             }
         }
@@ -93,10 +129,11 @@ impl RepetitionSearch {
             match words[..count].last_chunk() {
                 // Nearly every chunk is of this kind, so nothing is copied for it.
                 Some(window) if ends_chunk && !is_kept(chunk) && !is_kept(chunk + 1) => {
-                    self.look_up(window, end);
+                    self.look_up(window, signs(window), end);
                 }
                 _ => self.see_part_of_chunk(position, &words[..count]),
             }
+            self.probe(position, &words[..count]);
             position = end;
             words = &words[count..];
         }
@@ -112,14 +149,40 @@ impl RepetitionSearch {
         if from < end {
             self.gather(from, &words[(from - position) as usize..]);
         }
+        let mut latest_signs = None;
         for end in (from + 1..=end).filter(|end| keeps || end.is_multiple_of(CHUNK)) {
             let Some(&window) = self.stretches.last().and_then(|last| last.window(end)) else {
                 continue;
             };
-            let hash = self.look_up(&window, end);
+            let own_signs = match latest_signs {
+                Some(before) => before << 1 | u64::from(window[WINDOW - 1] >> 31),
+                None => signs(&window),
+            };
+            latest_signs = Some(own_signs);
+            let hash = self.look_up(&window, own_signs, end);
             if keeps {
                 self.ends.insert(hash, end);
+                self.ends_by_signs.insert(own_signs, end);
             }
+        }
+    }
+
+    /// Lays a probe if one is due among `words`, which lie within one chunk. Once a period has been
+    /// found, compares them with the probe that lies a period before.
+    fn probe(&mut self, position: u64, words: &[u32]) {
+        let spacing = probe_spacing(position);
+        if position.is_multiple_of(spacing) {
+            self.probes.retain(|(at, _)| at.is_multiple_of(spacing));
+            self.probes.push((position, words[0]));
+        }
+        let Some(found) = &mut self.found else { return };
+        let from = position.saturating_sub(found.period).max(found.end);
+        let first = self.probes.partition_point(|&(at, _)| at < from);
+        if let Some(&(at, earlier)) = self.probes.get(first)
+            && let Some(place) = (at + found.period).checked_sub(position)
+            && words.get(place as usize).is_some_and(|&word| word != earlier)
+        {
+            found.is_periodic = false;
         }
     }
 
@@ -154,7 +217,14 @@ impl RepetitionSearch {
     }
 
     /// Compares the window that ends at `end` with the kept ones, and returns its hash.
-    fn look_up(&mut self, window: &Window, end: u64) -> u32 {
+    fn look_up(&mut self, window: &Window, signs: u64, end: u64) -> u32 {
+        if self.mirrored.is_none()
+            && let Some(&earlier) = self.ends_by_signs.get(&!signs)
+            && self.window(earlier).is_some_and(|first| are_mirrored(first, window))
+        {
+            let period = end - earlier;
+            self.mirrored = Some(Found { end: earlier, seen_at: end, period, is_periodic: false });
+        }
         let hash = hash(window);
         let earlier = self.earlier_end(window, hash);
         let Some(mut found) = self.found else {
@@ -170,26 +240,23 @@ impl RepetitionSearch {
         {
             found.period = end - earlier;
         }
-        // One stretch that comes again is no period, so later ones are compared too.
-        let in_first_cycle = self.window(found.end + (end - found.end) % found.period);
-        if in_first_cycle.is_some_and(|first| first != window) {
-            found.is_periodic = false;
-        }
         self.found = Some(found);
         hash
     }
 
     /// Returns the repetition, if one was found within the first `numbers` of the stream.
     pub(super) fn within(&self, numbers: u64) -> Option<Repetition> {
-        let Found { end, seen_at, period, is_periodic } = self.found?;
-        if seen_at > numbers {
-            return None;
-        }
+        let is_within = |found: &Found| found.seen_at <= numbers;
+        // Half-way round its cycle, a multiplicative generator mirrors itself. The cycle says more.
+        let repeated = self.found.filter(is_within);
+        let Found { end, period, is_periodic, .. } =
+            repeated.or(self.mirrored.filter(is_within))?;
         // The cycle had not begun by the chunk kept before, or that one would have shown it.
         let kept_before = (end - 1) / CHUNK / 2 * CHUNK;
         Some(Repetition {
             period,
             is_periodic,
+            is_mirrored: repeated.is_none(),
             first: end - WINDOW as u64,
             sound_until: kept_before + period,
         })
@@ -245,6 +312,23 @@ mod tests {
         let again = again.unwrap();
         assert_eq!(again.period, 30_000);
         assert!(!again.is_periodic);
+    }
+
+    #[test]
+    fn a_stretch_that_ends_before_the_next_kept_chunk_is_no_period() {
+        let mut words = words("chacha20", 1, 400_000);
+        words.copy_within(250_000..300_000, 330_000);
+        let again = found(&words, 7777).unwrap();
+        assert_eq!((again.period, again.is_periodic), (80_000, false));
+        assert!((250_000..300_000).contains(&again.first));
+    }
+
+    #[test]
+    fn a_mirrored_stretch_is_found_with_its_distance() {
+        let mut words = words("chacha20", 1, 70_000);
+        words.extend(words.clone().iter().map(|word| (word & !0xFF).wrapping_neg()));
+        let again = found(&words, 999).unwrap();
+        assert_eq!((again.period, again.is_mirrored, again.is_periodic), (70_000, true, false));
     }
 
     #[test]

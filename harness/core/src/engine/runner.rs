@@ -6,7 +6,7 @@ use anyhow::{Context as _, Result};
 use rayon::prelude::*;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::interrupt;
-use rngprobe_sources::Stream;
+use rngprobe_sources::{Doubt, Stream};
 
 use super::findings::Findings;
 use super::outcome::ReplicaTallies;
@@ -17,7 +17,7 @@ use super::read_state::ReadState;
 use super::reader::Halt;
 use super::running_test::RunningTest;
 use super::snapshot::{Snapshot, SnapshotStore};
-use crate::results::{Ending, Run, Verdict};
+use crate::results::{Ending, Misreading, Run, Verdict};
 
 /// The position at which the tests are first judged.
 const FIRST_LOOK: u64 = 1 << 12;
@@ -120,8 +120,17 @@ impl<'a> Runner<'a> {
             seconds: self.earlier_seconds + self.began.elapsed().as_secs_f64(),
             looked_at: self.looked_at,
             events: self.findings.events.clone(),
+            doubt: self.doubt(),
         });
         Ok(())
+    }
+
+    /// Returns a likelier cause of the run's failure than the generator, if it has failed and there
+    /// is one.
+    fn doubt(&mut self) -> Option<Doubt> {
+        let has_failed = self.findings.running_tests.iter().any(RunningTest::has_failed)
+            || self.findings.repetition(&self.pipeline.place).is_some();
+        if has_failed { self.pipeline.reader.stream.doubt() } else { None }
     }
 
     /// Ends a run that is out of time. It is saved before the last look, which an unbroken run
@@ -211,6 +220,7 @@ impl<'a> Runner<'a> {
         run.seconds = self.earlier_seconds;
         run.source_ns = self.pipeline.reader.source_ns();
         self.findings.fill_in(run, &self.pipeline.place);
+        run.doubt = self.doubt().map(Misreading::from);
     }
 
     /// Fills in `run`, with what there is so far if the source breaks. A replica gives its tallies.

@@ -132,7 +132,7 @@ impl RunningTest {
         let numbers = if self.has_worked { position } else { reach };
         self.reach_at_latest = reach;
         self.has_worked = false;
-        self.latest = self.test.judge();
+        self.latest = judged(self.test.as_ref());
         if let Ok(finding) = &self.latest {
             let log10_p = corrected(finding.log10_p(), tests * LOOKS);
             let measures = finding.judged().map(|(name, log10_p)| (name.to_owned(), log10_p));
@@ -179,7 +179,7 @@ impl RunningTest {
         self.has_worked = state.has_worked;
         self.looks = state.looks;
         self.reach_at_latest = state.reach_at_latest;
-        self.latest = self.test.judge();
+        self.latest = judged(self.test.as_ref());
         Ok(())
     }
 
@@ -214,7 +214,7 @@ impl RunningTest {
             for tallies in all_tallies {
                 tallies.merge_into(self.test.as_mut())?;
             }
-            self.latest = self.test.judge();
+            self.latest = judged(self.test.as_ref());
             let share = self.spec.share.pattern();
             let read: u64 = reports().map(|report| share.span(report.numbers)).sum();
             let reach = read.max(self.looks.last().map_or(0, |look| look.numbers));
@@ -274,6 +274,16 @@ impl RunningTest {
             looks: self.looks.clone(),
         }
     }
+}
+
+/// Judges a test. A statistic that is not a number gives no verdict, and never a pass.
+fn judged(test: &dyn Test) -> Result<Finding, Unjudged> {
+    let finding = test.judge()?;
+    if finding.log10_p().is_nan() {
+        let reason = "a statistic could not be computed from these numbers".to_owned();
+        return Err(Unjudged { reason, needs: None, so_far: Box::default() });
+    }
+    Ok(finding)
 }
 
 /// Orders reports by their evidence: the worst verdict first, and within that the least p-value.

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use rngprobe_base::values::resolution::Resolution;
-use rngprobe_sources::Stream;
+use rngprobe_sources::{Doubt, Stream};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
@@ -28,6 +28,9 @@ pub(crate) struct Snapshot {
     pub(super) looked_at: u64,
     #[serde(default)]
     pub(super) events: EventWatch,
+    /// What a report on the checkpoint could not find again without the source.
+    #[serde(default)]
+    pub(super) doubt: Option<Doubt>,
 }
 
 /// Where a run's snapshots come from and go to.

@@ -13,6 +13,7 @@ use super::job::Job;
 use super::journal::Entries;
 use super::packing::{packed, unpacked};
 use super::shard::Shard;
+use crate::results::FailOn;
 
 const NAME: &str = "rngprobe checkpoint, format ";
 const FORMAT: u32 = 1;
@@ -23,6 +24,8 @@ pub(crate) struct SavedJob {
     pub job: Job,
     pub shard: Option<Shard>,
     pub strict: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fail_on: Option<FailOn>,
     pub timeout: Duration,
     /// The time between saves, if the user set one.
     pub interval: Option<Duration>,

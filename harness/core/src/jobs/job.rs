@@ -88,6 +88,7 @@ impl TestList {
             numbers: self.numbers,
             time: self.time,
             fail_fast: self.fail_fast,
+            tries_leading_bits: true,
             ..Plan::of(tests, kernels)
         })
     }

@@ -20,6 +20,9 @@ pub(super) fn blocks(run: &Run) -> Vec<Block> {
 /// The first bias and the flaw, a sentence each. None if nothing was found.
 pub(super) fn finding(run: &Run) -> Option<String> {
     let found = &run.simulations;
+    if let Some(misreading) = &run.doubt {
+        return Some(format!("No verdict on the generator: {}.", misreading.doubt.note()));
+    }
     let bias = found.evidence.as_ref().filter(|_| found.verdict == SimulationVerdict::Biased);
     let first = |text: &String| text.split_inclusive(". ").next().unwrap_or("").trim().to_owned();
     let sentences: Vec<String> = bias.into_iter().chain(&found.flaw).map(first).collect();
@@ -29,8 +32,12 @@ pub(super) fn finding(run: &Run) -> Option<String> {
 /// Which of several sources to take, if some are better than others.
 pub(super) fn choice(columns: &[Column]) -> Option<String> {
     const MOST_NAMED: usize = 6;
-    let is_sound =
-        |column: &&Column| column.run.simulations.verdict == SimulationVerdict::NoBiasFound;
+    // Fewer bits are easier to pass with, so a coarse source is never preferred to a finer one.
+    let finest = columns.iter().filter_map(|column| column.run.bits).fold(0.0, f64::max);
+    let is_sound = |Column { run, .. }: &&Column| {
+        let is_coarser = run.coarse_levels().is_some() && run.bits < Some(finest);
+        run.simulations.verdict == SimulationVerdict::NoBiasFound && !is_coarser
+    };
     let sound: Vec<&Column> = columns.iter().filter(is_sound).collect();
     let has_passed = |column: &&&Column| column.run.verdict == Verdict::Pass;
     let passed: Vec<&Column> = sound.iter().filter(has_passed).copied().collect();

@@ -83,7 +83,10 @@ pub(super) fn details(matrix: &Matrix) -> Vec<Block> {
 
 /// The seed and the version, to stand under the command.
 pub(super) fn provenance(report: &Report) -> String {
-    let of_runs = report.runs.first().map(|run| &run.seed);
+    let of_runs = report.runs.iter().find(|run| !run.is_seedless).map(|run| &run.seed);
     let seed = report.reproduction.as_ref().map(|paper| &paper.seed).or(of_runs);
-    format!("Seed {}; rngprobe {}.", seed.map_or("none", String::as_str), report.version)
+    match seed {
+        Some(seed) => format!("Seed {seed}; rngprobe {}.", report.version),
+        None => format!("rngprobe {}.", report.version),
+    }
 }

@@ -15,7 +15,8 @@ pub(crate) fn expected(measure: &Measure) -> Option<String> {
 
 /// Writes a true value to as many decimals as a measurement with this error has.
 pub(crate) fn true_value(expected: f64, error: f64) -> String {
-    if error > 0.0 && expected != 0.0 {
+    // A true value that is far smaller than the error would be written as 0.000.
+    if error > 0.0 && expected.abs() >= libm::exp10(-(decimals_for(error) as f64)) {
         fixed(expected, decimals_for(error))
     } else {
         plain(expected)

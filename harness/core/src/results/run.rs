@@ -1,7 +1,9 @@
 //! What the tests found on one source.
 
 use rngprobe_base::values::distribution::Distribution;
+use rngprobe_battery::presets::STANDARD;
 use rngprobe_battery::{Event, Group, LikelyCause};
+use rngprobe_sources::Doubt;
 use serde::{Deserialize, Serialize};
 
 use super::location::Location;
@@ -20,6 +22,9 @@ pub(crate) struct Run {
     pub label: String,
     /// The seed is kept as text, since many JSON readers round whole numbers above 2^53.
     pub seed: String,
+    /// Whether the source takes no seed, so that `seed` means nothing.
+    #[serde(rename = "seedless", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_seedless: bool,
     /// The seeds of the replicas that were merged, if the run was split.
     #[serde(rename = "replica_seeds", skip_serializing_if = "Option::is_none")]
     pub replicas: Option<Vec<String>>,
@@ -33,6 +38,12 @@ pub(crate) struct Run {
     pub distribution: Option<Distribution>,
     /// The source's resolution: log2 of the number of values that it can give.
     pub bits: Option<f64>,
+    /// The built-in battery whose tests were all run, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub battery: Option<String>,
+    /// Whether it had no limit of numbers or of time.
+    #[serde(rename = "endless", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_endless: bool,
     pub numbers: u64,
     pub seconds: f64,
     /// The nanoseconds that the source took to give one number.
@@ -42,6 +53,11 @@ pub(crate) struct Run {
     /// The answer for simulations. A report of the first release has none until it is upgraded.
     #[serde(default)]
     pub simulations: Simulations,
+    /// A likelier cause of its failure than the generator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub doubt: Option<Misreading>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub leading_bits: Option<LeadingBits>,
     pub ending: Ending,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -61,6 +77,30 @@ pub(crate) struct Run {
     pub tests: Vec<TestReport>,
 }
 
+/// A doubt about how the numbers were read, with the way to settle it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Misreading {
+    #[serde(flatten)]
+    pub doubt: Doubt,
+    /// The source with the doubt's keys.
+    pub source: Option<String>,
+}
+
+impl From<Doubt> for Misreading {
+    fn from(doubt: Doubt) -> Self {
+        Self { doubt, source: None }
+    }
+}
+
+/// What the same tests found in the leading bits alone, after the low bits had failed.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct LeadingBits {
+    /// The source with the key that takes those bits, if a key can.
+    pub source: Option<String>,
+    pub numbers: u64,
+    pub simulations: Simulations,
+}
+
 /// Numbers that came again.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Repetition {
@@ -69,6 +109,9 @@ pub(crate) struct Repetition {
     /// False if the stream then went on with other numbers.
     #[serde(rename = "periodic")]
     pub is_periodic: bool,
+    /// Whether they came as their mirror images, as 1 - u or -z.
+    #[serde(rename = "mirrored", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_mirrored: bool,
     /// The position, from 0, of the first number that was seen to come again.
     pub first: u64,
     /// A test that failed within this many numbers owes nothing to the repetition.
@@ -104,16 +147,21 @@ impl Run {
             source: source.to_owned(),
             label: label.to_owned(),
             seed: seed.to_string(),
+            is_seedless: false,
             replicas: None,
             split: None,
             reading: None,
             distribution: None,
             bits: None,
+            battery: None,
+            is_endless: false,
             numbers: 0,
             seconds: 0.0,
             source_ns: None,
             verdict: Verdict::Skipped,
             simulations: Simulations::default(),
+            doubt: None,
+            leading_bits: None,
             ending: Ending::Error,
             error: None,
             notes: Vec::new(),
@@ -123,6 +171,38 @@ impl Run {
             event: None,
             location: None,
             tests: Vec::new(),
+        }
+    }
+
+    /// Whether it has read as many numbers as the standard battery does.
+    pub(crate) fn has_standard_length(&self) -> bool {
+        Some(self.numbers) >= STANDARD.numbers
+    }
+
+    /// Whether it went as far as the user or the input allowed. A run with no limit has, once it is
+    /// as long as the standard battery.
+    pub(crate) fn has_reached_planned_end(&self) -> bool {
+        match self.ending {
+            Ending::Complete | Ending::InputEnded | Ending::Time => true,
+            Ending::FirstFailure | Ending::Unfinished | Ending::Interrupted => {
+                self.is_endless && self.has_standard_length()
+            }
+            Ending::Constant | Ending::Error => false,
+        }
+    }
+
+    /// How many values its source has, if single precision has more.
+    pub(crate) fn coarse_levels(&self) -> Option<u64> {
+        // A modulus may be a little short of a power of two.
+        self.bits.filter(|&bits| bits < 23.5).map(|bits| libm::exp2(bits).round() as u64)
+    }
+
+    /// Its label, with its seed if the source has one.
+    pub(crate) fn title(&self) -> String {
+        if self.is_seedless {
+            self.label.clone()
+        } else {
+            format!("{}, seed {}", self.label, self.seed)
         }
     }
 

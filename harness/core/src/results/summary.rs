@@ -17,7 +17,9 @@ const TOLD: usize = 3;
 /// The run's verdict, then its most notable findings, then what its verdicts do not show.
 pub(crate) fn sentences(run: &Run) -> Vec<String> {
     if run.verdict == Verdict::Error {
-        return vec!["ERROR: the source broke, so there is no verdict.".to_owned()];
+        return vec![
+            "ERROR: the numbers could not be read to the end, so there is no verdict.".to_owned(),
+        ];
     }
     let mut sentences = vec![headline(run)];
     sentences.extend(findings(run));
@@ -36,6 +38,9 @@ fn tests(count: usize) -> String {
 }
 
 fn headline(run: &Run) -> String {
+    if run.doubt.is_some() {
+        return "FAIL as the numbers were read, which is no verdict on the generator.".to_owned();
+    }
     if let Some(repetition) = run.repetition {
         return format!("FAIL: {}.", repeating(repetition));
     }
@@ -59,7 +64,9 @@ fn headline(run: &Run) -> String {
             "structure: no test failed in {numbers} numbers, but they obey a linear rule{skipped}."
         ),
         (Verdict::Suspect, _) => {
-            format!("suspect: {share} gave p below 1e-3{skipped}. More numbers will settle it.")
+            format!(
+                "suspect: {share} gave p below 1e-3{skipped}. That is no failure, but worth more numbers."
+            )
         }
         (Verdict::Pass, _) => format!(
             "pass: {share} passed, on {numbers} numbers{skipped}. That is evidence, not proof, and it says nothing about cryptographic safety."
@@ -68,20 +75,29 @@ fn headline(run: &Run) -> String {
 }
 
 /// A clause that names the repetition.
-pub(crate) fn repeating(Repetition { period, is_periodic, .. }: Repetition) -> String {
+pub(crate) fn repeating(
+    Repetition { period, is_periodic, is_mirrored, first, .. }: Repetition,
+) -> String {
     let mut shown = count(period);
     if shown.contains('^') {
         shown = format!("{} ({shown})", indicatif::HumanCount(period));
     }
-    if is_periodic {
+    let [here, there] = [first, first.saturating_add(period)].map(indicatif::HumanCount);
+    if is_mirrored {
+        format!(
+            "a stretch of the stream comes again {shown} numbers later as its mirror image, as 1 - u \
+             is of u or -z of z: the numbers at position {here} are mirrored at {there}"
+        )
+    } else if is_periodic {
         format!(
             "the stream repeats itself, with a period of {shown} numbers. The generator has used up \
              its cycle, or it was seeded again, or the same numbers were written more than once"
         )
     } else {
         format!(
-            "part of the stream repeats itself {shown} numbers later. The generator may have been \
-             seeded again, or the same numbers written twice"
+            "one stretch of the stream comes twice, {shown} numbers apart: the numbers at position \
+             {here} come again at {there}. The generator may have been seeded again, or the same \
+             numbers written twice"
         )
     }
 }
@@ -113,10 +129,17 @@ fn skipped(run: &Run) -> Option<String> {
     }
     let mut reasons = Vec::new();
     if let Some(&most) = needs.iter().max() {
+        let enough = match run.replicas.as_ref().map_or(1, Vec::len) as u64 {
+            ..=1 => count(most),
+            replicas => format!(
+                "{} for each replica, or {} in all,",
+                count(most),
+                count(most.saturating_mul(replicas))
+            ),
+        };
         reasons.push(format!(
-            "{} had too few numbers, and about {} would be enough",
-            tests(needs.len()),
-            count(most)
+            "{} had too few numbers, and about {enough} would be enough",
+            tests(needs.len())
         ));
     }
     if unsuited > 0 {
@@ -170,8 +193,11 @@ fn about(test: &TestReport) -> String {
             format!("{name} failed after {after} numbers. {}", rule(relation))
         }
         (Some(after), None) => match &test.range {
-            Some(range) => format!("{name} failed after {after} numbers, {range}: {evidence}."),
-            None => format!("{name} failed after {after} numbers: {evidence}."),
+            // A flaw says by itself where it lies.
+            Some(range) if evidence::flaws(test).is_empty() => {
+                format!("{name} failed after {after} numbers, {range}: {evidence}.")
+            }
+            _ => format!("{name} failed after {after} numbers: {evidence}."),
         },
         (None, Some(relation)) if test.verdict == Verdict::Structure => rule(relation),
         (None, _) => format!(
@@ -214,7 +240,10 @@ pub(crate) fn remarks(run: &Run) -> impl Iterator<Item = String> {
         Ending::Interrupted => Some(format!("interrupted after {numbers} numbers")),
         Ending::FirstFailure => Some("stopped at the first failure".to_owned()),
     };
-    [ending, about_replicas(run)].into_iter().flatten().chain(run.notes.iter().cloned())
+    // The answer has told of a doubt already.
+    let told = run.doubt.as_ref().map(|misreading| misreading.doubt.note());
+    let notes = run.notes.iter().filter(move |&note| Some(note) != told.as_ref());
+    [ending, about_replicas(run)].into_iter().flatten().chain(notes.cloned())
 }
 
 fn about_replicas(run: &Run) -> Option<String> {

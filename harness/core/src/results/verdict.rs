@@ -16,6 +16,19 @@ pub(crate) enum Verdict {
     Error,
 }
 
+/// What makes a request's status a failure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FailOn {
+    /// Any test has failed, whether or not the flaw could matter to a simulation.
+    Flaw,
+    /// The answer for simulations is `at-risk` or `biased`.
+    AtRisk,
+    /// The answer for simulations is `biased`.
+    Biased,
+}
+
 impl Verdict {
     pub(crate) fn word(self) -> &'static str {
         match self {

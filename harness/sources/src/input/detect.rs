@@ -75,6 +75,8 @@ pub(crate) fn open(
         values = view::without_low_bits(values, layout.shift)?;
         reading += &format!("; the low {} bits dropped", layout.shift);
     }
+    // Negative integers travel as their distance from the least one.
+    remarks.get().least_value = layout.min.filter(|&min| min < 0);
     let wrappings: String =
         wrappings.iter().map(|wrapping| format!("{wrapping}, holding ")).collect();
     remarks.get().reading = Some(wrappings + &reading);

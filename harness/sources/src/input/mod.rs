@@ -2,12 +2,12 @@
 
 mod bytes;
 mod detect;
-mod hints;
 mod layout;
 mod misread;
 mod npy;
 mod numerals;
 mod origin;
+mod other_reading;
 mod raw;
 mod real_form;
 #[cfg(test)]

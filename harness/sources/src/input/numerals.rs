@@ -5,6 +5,8 @@ use anyhow::{Error, Result, bail, ensure};
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
 
 use super::layout::{Layout, range_in_words};
+use crate::doubt::integers::shape_of_counts;
+use crate::doubt::sample::Sample;
 use crate::variates::guess;
 
 /// How many of the first integers are looked at to find their range.
@@ -149,6 +151,15 @@ impl Range {
         let is_filled =
             (0..=slack).contains(&(least - range.min)) && (0..=slack).contains(&(range.max - most));
         let is_usual = [32, 64, usual_bits].contains(&bits);
+        if !is_filled
+            && let Some(values) = Sample::of(sample.iter().map(|found| found.value).collect())
+            && let Some(shape) = shape_of_counts(&values)
+        {
+            bail!(
+                "{shape}; test the uniform numbers that they were made from, or if they should be \
+                 uniform from {least} to {most}, pass min={least},max={most}"
+            );
+        }
         ensure!(
             is_filled && (is_usual || sample.len() >= AMPLE_EVIDENCE),
             "the range of the integers is unclear: the first {} run from {least} ({place} {least_at}) to {most} ({place} {most_at}); \

@@ -1,97 +1,203 @@
-//! Signs that raw input would fail because of its plumbing, and not because of its generator. None
-//! of them changes a result, and random bytes show each with a chance below 1e-9.
+//! Raw bytes that make better sense in another type, width or byte order than they are read in.
+//! Random bytes show each sign with a chance below 1e-9.
 
 use memchr::memmem;
+use rngprobe_base::text::numbers::plain;
 
 use super::layout::{Layout, Raw};
-use super::real_form::{RealForm, values};
+use super::real_form::{self, RealForm, values};
 use super::text;
+use crate::doubt::Doubt;
+use crate::doubt::integers::shape_of_counts;
+use crate::doubt::sample::{Sample, range_keys};
+use crate::remarks::Remarks;
 
-/// The fewest values that anything is concluded from.
-const LEAST_VALUES: usize = 40;
+/// With so many bits above them, bits that never change are a flaw that the run can weigh itself.
+const ENOUGH_BITS: u32 = 24;
 
-/// Returns a hint if bytes that are read as integers make sense as reals.
-fn reals(head: &[u8]) -> Option<String> {
-    let form = RealForm::of(head)?;
-    Some(format!("these bytes look like {}, not like integers; try {}", form.kind(), form.keys()))
+/// Records in `remarks` the likeliest other reading of the first bytes of an input, if there is one.
+pub(crate) fn look_for(head: &[u8], raw: Raw, layout: &Layout, remarks: &Remarks) {
+    let mut doubt = as_text(head).or_else(|| line_ends(head));
+    if !raw.is_real() {
+        let declared = IntegerForm { raw, big_endian: layout.big_endian == Some(true) };
+        doubt = doubt
+            .or_else(|| as_reals(head))
+            .or_else(|| as_integers(head, declared, layout, remarks));
+    }
+    if let Some(doubt) = doubt {
+        remarks.doubt(doubt);
+    }
 }
 
-/// Returns the bits that are set in any of the values.
-fn used_bits(values: impl Iterator<Item = u64>) -> u64 {
-    values.fold(0, |used, value| used | value)
-}
-
-/// Returns a hint if some bits of the integers of `size` bytes never change.
-fn stuck_bits(head: &[u8], size: usize, layout: &Layout) -> Option<String> {
-    let count = head.len() / size;
-    if count < LEAST_VALUES {
+fn as_text(head: &[u8]) -> Option<Doubt> {
+    if head.len() < 64 || !text::looks_like_text(head) {
         return None;
     }
-    let width = 8 * size as u32;
-    let big_endian = layout.big_endian == Some(true);
-    let as_declared = values(head, size, big_endian);
-    let first = as_declared.clone().next()?;
-    let changing = used_bits(as_declared.clone().map(|value| value ^ first));
-    if changing == 0 {
-        return None;
-    }
-    let used_width = used_bits(as_declared.clone()).ilog2() + 1;
-
-    if size < 8 && count >= 2 * LEAST_VALUES && used_width == width {
-        let used_in_pairs = used_bits(values(head, 2 * size, big_endian));
-        if used_in_pairs >> (2 * width - 1) == 0 {
-            let bits = used_in_pairs.checked_ilog2()? + 1;
-            return Some(format!(
-                "every second value has its top bits 0; try format=u{},bits={bits}",
-                2 * width
-            ));
-        }
-    }
-    if used_width < width && !layout.has_range() {
-        let most = as_declared.max()?;
-        let which = match width - used_width {
-            1 => "bit is".to_owned(),
-            unused => format!("{unused} bits are"),
-        };
-        return Some(format!(
-            "the top {which} always 0, and the greatest value is {most}; try bits={used_width}, or max= for a range that is not a power of two"
-        ));
-    }
-    let low = changing.trailing_zeros();
-    if low > layout.shift && low < used_width {
-        return Some(format!(
-            "the low {low} bits never change; if they are padding, try shift={low}"
-        ));
-    }
-    let used_if_swapped = used_bits(values(head, size, !big_endian));
-    if used_if_swapped >> (width - 1) == 0 && !layout.has_range() {
-        let order = if big_endian { "little" } else { "big" };
-        let bits = used_if_swapped.checked_ilog2()? + 1;
-        return Some(format!(
-            "in the other byte order the top bit is always 0; try endian={order},bits={bits}"
-        ));
-    }
-    None
+    Some(Doubt::cured_by("these bytes look like text", "format=text".to_owned()))
 }
 
-/// Returns a hint if every LF has a CR before it.
-fn line_ends(head: &[u8]) -> Option<String> {
+/// Every LF has a CR before it.
+fn line_ends(head: &[u8]) -> Option<Doubt> {
     let all = memchr::memchr_iter(b'\n', head).count();
     let after_return = memmem::find_iter(head, b"\r\n").count();
     if all < 4 || after_return != all {
         return None;
     }
-    let note = "every byte 0A follows a 0D, as when a stream in text mode turns LF into CRLF; write the numbers in binary mode";
-    Some(note.to_owned())
+    Some(Doubt::new(
+        "every byte 0A follows a 0D, as when a stream in text mode turns LF into CRLF",
+        "write the numbers in binary mode",
+    ))
 }
 
-/// Returns the likeliest hint that the first bytes of an input give, if they give any.
-pub(crate) fn in_head(head: &[u8], raw: Raw, layout: &Layout) -> Option<String> {
-    if head.len() >= 64 && text::looks_like_text(head) {
-        return Some("these bytes look like text; try format=text".to_owned());
+fn as_reals(head: &[u8]) -> Option<Doubt> {
+    if let Some(form) = RealForm::of(head) {
+        let finding = format!("these bytes look like {}, not like integers", form.kind());
+        return Some(Doubt {
+            finding,
+            advice: format!("try {}", form.keys()),
+            keys: form.exact_keys(),
+        });
     }
-    if raw.is_real() {
-        return line_ends(head);
+    let (form, least, most) = real_form::of_any_distribution(head)?;
+    Some(Doubt::new(
+        format!(
+            "these bytes look like reals ({}) from {} to {}, which are not uniform, normal or exponential",
+            form.format_keys(),
+            plain(least),
+            plain(most)
+        ),
+        "test the uniform numbers that they were made from",
+    ))
+}
+
+/// A way of reading bytes as integers.
+#[derive(Clone, Copy, PartialEq)]
+struct IntegerForm {
+    raw: Raw,
+    big_endian: bool,
+}
+
+impl IntegerForm {
+    /// Lists the forms from the narrowest, since wider values than the true ones can look even too.
+    fn all(declared: Self) -> Vec<Self> {
+        let mut forms = vec![Self { raw: Raw::U8, ..declared }];
+        for raw in [Raw::U16, Raw::U32, Raw::U64] {
+            forms.push(Self { raw, ..declared });
+            forms.push(Self { raw, big_endian: !declared.big_endian });
+        }
+        forms
     }
-    line_ends(head).or_else(|| reals(head)).or_else(|| stuck_bits(head, raw.size(), layout))
+
+    fn width(self) -> u32 {
+        8 * self.raw.size() as u32
+    }
+
+    fn sample(self, head: &[u8], is_signed: bool) -> Option<Sample> {
+        let unused = 64 - self.width();
+        let integer = |value: u64| {
+            if is_signed {
+                i128::from((value << unused) as i64 >> unused)
+            } else {
+                i128::from(value)
+            }
+        };
+        // So many show a range well enough, and keep the search short for every input.
+        Sample::of(
+            values(head, self.raw.size(), self.big_endian).map(integer).take(1 << 13).collect(),
+        )
+    }
+
+    fn in_words(self) -> String {
+        let order = if self.big_endian && self.raw != Raw::U8 { " big-endian" } else { "" };
+        format!("{}-bit{order} integers", self.width())
+    }
+
+    /// Puts before `more` the keys in which this form differs from the declared one.
+    fn keys(self, declared: Self, more: &str) -> String {
+        let mut keys = String::new();
+        if self.raw != declared.raw {
+            keys += &format!("format={},", self.raw.name());
+        }
+        if self.big_endian != declared.big_endian {
+            keys += if self.big_endian { "endian=big," } else { "endian=little," };
+        }
+        keys + more
+    }
+}
+
+/// Tries each form for values that are evenly spread over a part of their type's range.
+fn as_integers(
+    head: &[u8],
+    declared: IntegerForm,
+    layout: &Layout,
+    remarks: &Remarks,
+) -> Option<Doubt> {
+    let forms = IntegerForm::all(declared);
+    for &form in &forms {
+        let Some(sample) = form.sample(head, false) else { continue };
+        let is_narrower = sample.is_narrower_than(1 << form.width());
+        let padding = sample.step.trailing_zeros();
+        if !(is_narrower || padding > 0) || !sample.is_even() {
+            continue;
+        }
+        if form == declared && (layout.has_range() || layout.shift > 0) {
+            // The values themselves are compared with the declared range.
+            return None;
+        }
+        if is_narrower {
+            return Some(narrower(&sample, form, declared));
+        }
+        let bits = if padding == 1 {
+            "bit never changes".to_owned()
+        } else {
+            format!("{padding} bits never change")
+        };
+        let keys = form.keys(declared, &format!("shift={padding}"));
+        let advice = format!("if that is padding, try {keys}");
+        let doubt = Doubt { finding: format!("the low {bits}"), advice, keys: Some(keys) };
+        if form == declared && form.width() - padding >= ENOUGH_BITS {
+            remarks.note(doubt.note());
+            return None;
+        }
+        return Some(doubt);
+    }
+    forms.into_iter().find_map(|form| small(head, form, declared))
+}
+
+fn narrower(sample: &Sample, form: IntegerForm, declared: IntegerForm) -> Doubt {
+    let spread = format!("as {}, these bytes are evenly spread", form.in_words());
+    match sample.exact_range() {
+        Some((min, max)) => {
+            let keys = form.keys(declared, &range_keys(min, max));
+            Doubt::cured_by(format!("{spread} from {min} to {max}, and no further"), keys)
+        }
+        None => Doubt::new(
+            format!("{spread} from about {} to {}, and no further", sample.least, sample.most),
+            format!("try {} with their exact range", form.keys(declared, "min= and max=")),
+        ),
+    }
+}
+
+/// The values use little of their type, and have a sign or the shape of counts.
+fn small(head: &[u8], form: IntegerForm, declared: IntegerForm) -> Option<Doubt> {
+    let sample = form.sample(head, true)?;
+    if !sample.is_narrower_than(1 << (form.width() - 1)) {
+        return None;
+    }
+    let Sample { least, most, .. } = sample;
+    if least < 0 && sample.is_even() {
+        return Some(Doubt::new(
+            format!(
+                "as signed {}, these bytes are evenly spread from {least} to {most}",
+                form.in_words()
+            ),
+            "save them as text or as a .npy file, and give their range with min= and max=",
+        ));
+    }
+    let reading =
+        if form == declared { String::new() } else { format!("as {}, ", form.in_words()) };
+    Some(Doubt::new(
+        format!("{reading}{}", shape_of_counts(&sample)?),
+        "test the uniform numbers that they were made from",
+    ))
 }

@@ -8,7 +8,7 @@ use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Valu
 
 use super::bytes::{Bytes, HEAD};
 use super::layout::{Layout, Raw, range_in_words};
-use super::{hints, misread};
+use super::{misread, other_reading};
 use crate::remarks::Remarks;
 
 /// Returns the range that values of the type `raw` have under the user's keys.
@@ -39,9 +39,7 @@ pub(crate) fn read(
     let big_endian = layout.big_endian == Some(true);
     let head = bytes.peek(1, HEAD)?;
     misread::refuse_wrong_reals(head, raw, layout)?;
-    if let Some(hint) = hints::in_head(head, raw, layout) {
-        remarks.note(hint);
-    }
+    other_reading::look_for(head, raw, layout, remarks);
     let reader = RawReader { bytes, big_endian, held: Vec::new(), remarks: remarks.clone() };
     let feed = match raw {
         Raw::U8 => widened(reader, |value: u8| u32::from(value)),

@@ -24,6 +24,33 @@ pub(crate) fn values(
     })
 }
 
+/// Reads the first bytes as reals of the type `raw`.
+fn reals(head: &[u8], raw: Raw, big_endian: bool) -> Vec<f64> {
+    let real = |bits: u64| match raw {
+        Raw::F64 => f64::from_bits(bits),
+        _ => f32::from_bits(bits as u32).into(),
+    };
+    values(head, raw.size(), big_endian).map(real).take(MOST_VALUES).collect()
+}
+
+/// Returns a form in which nearly all of `head` are reals of everyday sizes, with the least and the
+/// greatest of them.
+pub(crate) fn of_any_distribution(head: &[u8]) -> Option<(RealForm, f64, f64)> {
+    // Two singles can make an everyday double, but half of a double is no everyday single.
+    for raw in [Raw::F32, Raw::F64] {
+        for big_endian in [false, true] {
+            let reals = reals(head, raw, big_endian);
+            let everyday = reals.iter().filter(|x| (1e-6..1e9).contains(&x.abs())).count();
+            let least = reals.iter().copied().fold(f64::INFINITY, f64::min);
+            let most = reals.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            if reals.len() >= 40 && 100 * everyday >= 99 * reals.len() && least < most {
+                return Some((RealForm { raw, big_endian, distribution: None }, least, most));
+            }
+        }
+    }
+    None
+}
+
 /// A way of reading bytes that makes sensible reals of them.
 pub(crate) struct RealForm {
     pub raw: Raw,
@@ -35,12 +62,7 @@ pub(crate) struct RealForm {
 impl RealForm {
     /// Returns this form if it makes sensible reals of `head`. `raw` must be a type of reals.
     pub(crate) fn read_as(head: &[u8], raw: Raw, big_endian: bool) -> Option<Self> {
-        let real = |bits: u64| match raw {
-            Raw::F64 => f64::from_bits(bits),
-            _ => f32::from_bits(bits as u32).into(),
-        };
-        let reals: Vec<f64> =
-            values(head, raw.size(), big_endian).map(real).take(MOST_VALUES).collect();
+        let reals = reals(head, raw, big_endian);
         if reals.len() < LEAST_VALUES {
             return None;
         }
@@ -80,6 +102,14 @@ impl RealForm {
     pub(crate) fn format_keys(&self) -> String {
         let order = if self.big_endian { ",endian=big" } else { "" };
         format!("format={}{order}", self.raw.name())
+    }
+
+    /// Returns what [`keys`](Self::keys) does, if that needs no words beside the keys.
+    pub(crate) fn exact_keys(&self) -> Option<String> {
+        match &self.distribution {
+            None => Some(self.format_keys()),
+            Some(guess) => Some(format!("{},{}", self.format_keys(), guess.round_keys.as_ref()?)),
+        }
     }
 
     /// Returns the keys that declare the width, the byte order and the distribution.

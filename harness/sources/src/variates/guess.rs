@@ -4,14 +4,19 @@
 use rngprobe_base::text::numbers::plain;
 use rngprobe_base::values::distribution::{Distribution, End, Family};
 
+use crate::doubt::note::Doubt;
+
 /// The fewest values that a guess is made from.
 const LEAST_VALUES: usize = 64;
 /// The most values that a guess is made from.
-pub(crate) const MOST_VALUES: usize = 4096;
+pub(crate) const MOST_VALUES: usize = 1 << 14;
 
-/// The most that the values may depart from a fit, in units of 1 / sqrt(n). It is wide, since a
-/// faulty sampler should be recognised too.
-const TOLERANCE: f64 = 3.5;
+/// The most that the values may depart from a fit, in units of 1 / sqrt(n). A slightly faulty sampler
+/// is still recognised, and a merely similar distribution is not.
+const TOLERANCE: f64 = 2.5;
+
+/// Values that depart from a distribution by more than this share were not meant to have it.
+const GROSS: f64 = 0.05;
 
 struct Sample {
     sorted: Vec<f64>,
@@ -33,10 +38,13 @@ impl Sample {
     /// Returns Kolmogorov's statistic, which says how far the sample is from a distribution.
     fn departure(&self, Distribution { family, location, scale }: Distribution) -> f64 {
         let mut furthest = 0.0_f64;
-        for (index, x) in self.sorted.iter().enumerate() {
-            let expected = family.tail(End::Lower, (x - location) / scale);
-            let found = (index as f64 + 0.5) / self.count();
+        let mut below = 0.0;
+        // Rounded values come in runs of equal ones, and each run stands at its middle.
+        for equal in self.sorted.chunk_by(|a, b| a == b) {
+            let expected = family.tail(End::Lower, (equal[0] - location) / scale);
+            let found = (below + equal.len() as f64 / 2.0) / self.count();
             furthest = furthest.max((expected - found).abs());
+            below += equal.len() as f64;
         }
         furthest * self.count().sqrt()
     }
@@ -128,6 +136,8 @@ pub(crate) struct Guess {
     /// The keys that declare it, and a clause to follow them if the parameters are not the usual
     /// ones.
     pub keys: String,
+    /// The keys alone, if the parameters are the usual ones or round numbers.
+    pub round_keys: Option<String>,
 }
 
 impl Guess {
@@ -139,8 +149,9 @@ impl Guess {
         let mut unusual = Parameter::all_of(fit, sample.count());
         unusual.retain(|parameter| !parameter.may_be_usual());
         let mut keys = format!("dist={}", fit.family.name());
+        let round: Option<String> = unusual.iter().map(Parameter::with_round_value).collect();
+        let round_keys = round.as_ref().map(|round| format!("{keys}{round}"));
         if !unusual.is_empty() {
-            let round: Option<String> = unusual.iter().map(Parameter::with_round_value).collect();
             keys += &match round {
                 Some(round) => {
                     format!("{round} if those values are exact, and else the exact ones")
@@ -154,15 +165,19 @@ impl Guess {
         } else if fit.family == Family::Uniform {
             return None;
         }
-        Some(Self { family: fit.family, keys })
+        Some(Self { family: fit.family, keys, round_keys })
     }
 
-    fn advice(&self) -> String {
+    fn doubt(self) -> Doubt {
         let look = match self.family {
             Family::Uniform => "uniform on another range",
             family => family.name(),
         };
-        format!("the values look {look}, so add the key {}", self.keys)
+        Doubt {
+            finding: format!("the values look {look}"),
+            advice: format!("add the key {}", self.keys),
+            keys: self.round_keys,
+        }
     }
 }
 
@@ -170,7 +185,10 @@ impl Guess {
 pub(crate) fn advice_for_strays(values: &[f64]) -> String {
     let strays = values.iter().filter(|u| u.is_finite() && !(0.0..=1.0).contains(*u)).count();
     match Guess::of(values) {
-        Some(guess) => format!("; {}", guess.advice()),
+        Some(guess) => {
+            let Doubt { finding, advice, .. } = guess.doubt();
+            format!("; {finding}, so {advice}")
+        }
         None if strays > 1 => {
             "; dist= declares normal or exponential values, or another range".to_owned()
         }
@@ -178,14 +196,14 @@ pub(crate) fn advice_for_strays(values: &[f64]) -> String {
     }
 }
 
-/// Returns a note if values between 0 and 1 fit some other distribution than the uniform one. Every
-/// test will fail them if they were never meant to be uniform.
-pub(crate) fn note_if_not_uniform(values: &[f64]) -> Option<String> {
-    let is_far = Sample::of(values)?.departure(Distribution::UNIT) > TOLERANCE;
-    if !is_far {
+/// Returns a doubt if the `values` are far from the distribution that they were `taken_for`, and fit
+/// another.
+pub(crate) fn doubt(values: &[f64], taken_for: Distribution) -> Option<Doubt> {
+    let sample = Sample::of(values)?;
+    if sample.departure(taken_for) < TOLERANCE.max(GROSS * sample.count().sqrt()) {
         return None;
     }
-    Some(format!("{}, unless they should be uniform from 0 to 1", Guess::of(values)?.advice()))
+    Some(Guess::of(values)?.doubt())
 }
 
 #[cfg(test)]
@@ -202,5 +220,15 @@ mod tests {
         };
         assert_eq!(family(|u| u), Some(Family::Uniform));
         assert_eq!(family(|u| 1.0 / u), None);
+    }
+
+    #[test]
+    fn speeds_in_a_gas_are_not_taken_for_normal_but_rounded_normals_are() {
+        let normal = |u: f64| Family::Normal.quantile(End::Lower, u);
+        let normals: Vec<f64> = uniforms(3, 3 * MOST_VALUES).map(normal).collect();
+        let speed = |three: &[f64]| three.iter().map(|z| z * z).sum::<f64>().sqrt();
+        assert!(Guess::of(&normals.chunks(3).map(speed).collect::<Vec<_>>()).is_none());
+        let rounded: Vec<f64> = normals.iter().map(|z| (10.0 * z).round() / 10.0).collect();
+        assert_eq!(Guess::of(&rounded).unwrap().keys, "dist=normal");
     }
 }

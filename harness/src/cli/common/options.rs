@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use rngprobe_sdk::parse_count;
 
 use super::forms::Forms;
-use crate::{Request, Status};
+use crate::{FailOn, Request, Status};
 
 /// The flags that say which tests to run.
 #[derive(clap::Args)]
@@ -61,6 +61,28 @@ pub(crate) struct Opening {
     pub timeout: Duration,
 }
 
+/// The flags that say what gives the exit status 1.
+#[derive(clap::Args)]
+pub(crate) struct Failing {
+    /// What gives exit status 1 [default: flaw for run and streams, and nothing for the others]
+    #[arg(long, value_name = "WHAT")]
+    fail_on: Option<FailOnName>,
+
+    /// Exit with status 1 if any verdict is suspect, structure or fail
+    #[arg(long)]
+    strict: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FailOnName {
+    /// Any test fails, even if no simulation could feel the flaw
+    Flaw,
+    /// The answer for simulations is at-risk or biased; not-tested gives status 3
+    AtRisk,
+    /// The answer for simulations is biased; not-tested gives status 3
+    Biased,
+}
+
 /// The flags of every command that runs tests.
 #[derive(clap::Args)]
 pub(crate) struct Common {
@@ -70,9 +92,8 @@ pub(crate) struct Common {
     #[command(flatten)]
     threads: Threads,
 
-    /// Exit with status 1 if any verdict is suspect, structure or fail
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    failing: Failing,
 
     #[command(flatten)]
     forms: Forms,
@@ -98,6 +119,18 @@ impl Threads {
     pub(crate) fn apply(self, request: Request) -> Request {
         match self.threads {
             Some(threads) => request.threads(threads as usize),
+            None => request,
+        }
+    }
+}
+
+impl Failing {
+    pub(crate) fn apply(self, request: Request) -> Request {
+        let request = request.strict(self.strict);
+        match self.fail_on {
+            Some(FailOnName::Flaw) => request.fail_on(FailOn::Flaw),
+            Some(FailOnName::AtRisk) => request.fail_on(FailOn::AtRisk),
+            Some(FailOnName::Biased) => request.fail_on(FailOn::Biased),
             None => request,
         }
     }
@@ -132,7 +165,7 @@ impl Common {
     /// Performs the request with these flags.
     pub(crate) fn perform(self, request: Request) -> Result<Status> {
         let Opening { seed, timeout } = self.opening;
-        let request = request.seed(seed).timeout(timeout).strict(self.strict);
+        let request = self.failing.apply(request.seed(seed).timeout(timeout));
         self.forms.perform(self.threads.apply(request))
     }
 }

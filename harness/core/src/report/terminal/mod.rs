@@ -82,9 +82,11 @@ fn comparison_text(runs: &[&Run], lists_all: bool) -> String {
     });
     let more = (!lists_all).then(|| "--all lists every test.".to_owned());
     let closing = said.chain(answer::choice(&matrix.columns)).chain(more).map(Block::Paragraph);
-    let seeds: IndexSet<&str> = runs.iter().map(|run| run.seed.as_str()).collect();
+    let seeds: IndexSet<&str> =
+        runs.iter().filter(|run| !run.is_seedless).map(|run| run.seed.as_str()).collect();
     let seeds = seeds.into_iter().collect::<Vec<_>>().join(", ");
-    let heading = format!("seed {seeds}; p is corrected for every statistic and every look");
+    let seeds = if seeds.is_empty() { seeds } else { format!("seed {seeds}; ") };
+    let heading = format!("{seeds}p is corrected for every statistic and every look");
     let parts = [
         table::wrapped(&heading),
         side_by_side(&matrix, lists_all),

@@ -19,8 +19,8 @@ pub(super) enum Detail {
 }
 
 pub(super) fn heading(run: &Run) -> Vec<Block> {
-    let Run { label, seed, seconds, .. } = run;
-    let heading = format!("{label}, seed {seed}: {} numbers in {seconds:.2} s", count(run.numbers));
+    let heading =
+        format!("{}: {} numbers in {:.2} s", run.title(), count(run.numbers), run.seconds);
     [Block::Heading(heading)]
         .into_iter()
         .chain(summary::reading(run).map(Block::Paragraph))

@@ -60,8 +60,7 @@ pub(super) fn text(report: &Report, columns: String) -> String {
     let notes = shared.iter().map(|(note, schemes)| format!("{}: {note}", schemes.join(", ")));
     let closing: Vec<Block> =
         findings::left_out(report).into_iter().chain(notes).map(Block::Paragraph).collect();
-    let heading =
-        runs.first().map(|(run, _)| table::wrapped(&format!("{}, seed {}", run.label, run.seed)));
+    let heading = runs.first().map(|(run, _)| table::wrapped(&run.title()));
     let parts = heading.into_iter().chain(answers(&runs)).chain([columns, table::blocks(&closing)]);
     parts.collect::<Vec<_>>().join("\n\n").trim_end().to_owned()
 }

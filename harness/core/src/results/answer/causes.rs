@@ -1,6 +1,6 @@
 //! The flaws that a run found, ordered by how much each matters to a simulation.
 
-use rngprobe_battery::{Extent, Flaw, Group, LOG10_REACH, LikelyCause, Relation, StuckBits};
+use rngprobe_battery::{Extent, Flaw, Group, LOG10_REACH, Law, LikelyCause, Relation, StuckBits};
 
 use crate::results::evidence::{flaws, in_full, strongest_rule};
 use crate::results::run::{Repetition, Run};
@@ -25,19 +25,25 @@ pub(super) enum CauseKind {
     RelatedStreams,
     /// The stream is stuck, or repeats itself.
     Repeats,
+    /// Numbers are copies of recent ones, which makes many other tests fail too.
+    Copies,
     /// Variates do not have their distribution, which makes most other tests fail too.
     Distribution,
     /// The numbers obey a rule that a simulation could notice.
     NearRule,
+    /// Some of a source's few values come too often.
+    UnevenValues,
     LeadingBits,
-    SuspectSimulation,
+    /// The flaw is no exact rule that was found, so nothing says how soon it could matter.
+    UnknownCost,
     LowBits,
-    /// The numbers obey a rule that would take more samples than any simulation has.
-    RemoteRule,
-    /// Some bits follow from others by xor.
-    Linearity,
     /// A test of whole numbers failed, but their flawed low bits would be enough to explain that.
     Explained,
+    SuspectSimulation,
+    /// The numbers obey an exact rule that would take more samples than any simulation has.
+    RemoteRule,
+    /// Some bits follow from others by xor, as a rule that was found says they must.
+    Linearity,
 }
 
 /// What is known of a flaw, for telling of it.
@@ -69,9 +75,14 @@ impl Cause<'_> {
 }
 
 impl CauseKind {
-    /// Whether a flaw of this kind could bias a simulation.
+    /// Whether a flaw of this kind is known to lie where a simulation could feel it.
     pub(super) fn is_a_risk(self) -> bool {
-        self <= Self::SuspectSimulation
+        self <= Self::LeadingBits
+    }
+
+    /// Whether a run on the leading bits alone can show a flaw of this kind to be harmless.
+    pub(super) fn may_be_low(self) -> bool {
+        matches!(self, Self::LowBits | Self::Explained)
     }
 
     pub(super) fn is_of_streams(self) -> bool {
@@ -111,61 +122,87 @@ pub(super) fn stuck_bits(run: &Run) -> Option<StuckBits> {
     run.tests.iter().find_map(|test| (test.definition()?.stuck_bits)(&test.params, &test.finding))
 }
 
+/// What the other tests of a run found, which bears on what one flaw means.
+struct Setting {
+    /// Whether the source has bits below the leading ones.
+    has_low_bits: bool,
+    has_low_flaw: bool,
+    /// Whether an exact xor rule was found, whose cost is then that of all linearity.
+    has_xor_rule: bool,
+}
+
 /// The flaws that the failed ones of `tests` name.
 fn of_failures<'a>(run: &Run, tests: &[&'a TestReport]) -> Vec<Cause<'a>> {
     let mut found: Vec<(&TestReport, Flaw)> = Vec::new();
     for &test in tests.iter().filter(|test| test.verdict == Verdict::Fail) {
-        for flaw in flaws(test) {
-            found.push((test, flaw));
+        let mut named = flaws(test);
+        if named.is_empty() && strongest_rule(test).is_none() && !test.is_in(Group::Simulation) {
+            let words = format!("in the test {}, {}", test.name, in_full(test));
+            named.push(Flaw { words, extent: Extent::WHOLE });
         }
+        found.extend(named.into_iter().map(|flaw| (test, flaw)));
     }
-    let has_low_flaw = found.iter().any(|(_, flaw)| flaw.extent == Extent::Low);
+    let mut rules = tests.iter().flat_map(|test| test.finding.relations());
+    let width = stuck_bits(run).map_or(run.bits.unwrap_or(32.0), |bits| bits.width.into());
+    let setting = Setting {
+        has_low_bits: width > Extent::LEADING_BITS.into(),
+        has_low_flaw: found.iter().any(|(_, flaw)| flaw.extent == Extent::Low),
+        has_xor_rule: rules
+            .any(|rule| matches!(rule.law, Law::Xor { .. }) && rule.holds_as_a_rule()),
+    };
     let mut causes = Vec::new();
     for (test, flaw) in found {
-        let kind = kind_of_flaw(run, test, flaw.extent, has_low_flaw);
+        let kind = kind_of_test(run, test).unwrap_or_else(|| kind_of_flaw(flaw.extent, &setting));
         causes.push(Cause { kind, detail: Detail::Test { test, words: flaw.words } });
     }
     causes
 }
 
-/// `has_low_flaw` says whether any test of the run found a flaw in the low bits.
-fn kind_of_flaw(run: &Run, test: &TestReport, extent: Extent, has_low_flaw: bool) -> CauseKind {
-    if test.is_in(Group::Streams) {
-        return match test.likely_cause() {
-            LikelyCause::SameStreams => CauseKind::SameStreams,
-            LikelyCause::TiedStreams => CauseKind::TiedStreams,
-            _ => CauseKind::RelatedStreams,
-        };
-    }
-    if test.is_in(Group::Distribution) && run.distribution.is_some() {
-        return CauseKind::Distribution;
-    }
-    match extent {
-        // A test that reaches bits which are known to be flawed says nothing about those above them.
-        Extent::Leading(bits) if has_low_flaw && reaches_low_flaw(run, bits) => {
-            CauseKind::Explained
+/// The kind of every flaw that `test` finds, if the test alone settles that.
+fn kind_of_test(run: &Run, test: &TestReport) -> Option<CauseKind> {
+    let is_of_streams = test.is_in(Group::Streams);
+    match test.likely_cause() {
+        LikelyCause::SameStreams if is_of_streams => Some(CauseKind::SameStreams),
+        LikelyCause::TiedStreams if is_of_streams => Some(CauseKind::TiedStreams),
+        _ if is_of_streams => Some(CauseKind::RelatedStreams),
+        LikelyCause::Copies => Some(CauseKind::Copies),
+        _ if test.is_in(Group::Distribution) && run.distribution.is_some() => {
+            Some(CauseKind::Distribution)
         }
-        Extent::Leading(_) => CauseKind::LeadingBits,
-        Extent::Low => CauseKind::LowBits,
-        Extent::Linearity => CauseKind::Linearity,
+        LikelyCause::UnevenValues if run.coarse_levels().is_some() => Some(CauseKind::UnevenValues),
+        _ => None,
     }
 }
 
-/// Whether so many leading bits include one that a flaw of the low bits lies in. Such a flaw lies in
-/// the bits that are stuck, or else in the lowest bit at least.
-fn reaches_low_flaw(run: &Run, leading_bits: u32) -> bool {
-    let declared_width = run.bits.unwrap_or(32.0).round() as u32;
-    let StuckBits { stuck, width } =
-        stuck_bits(run).unwrap_or(StuckBits { stuck: 0, width: declared_width });
-    let unflawed = width.saturating_sub(stuck.max(1)).max(Extent::LEADING_BITS);
-    leading_bits.min(width) > unflawed
+fn kind_of_flaw(extent: Extent, setting: &Setting) -> CauseKind {
+    // A test that reaches bits which are known to be flawed says nothing about those above them.
+    let may_be_explained = setting.has_low_bits && setting.has_low_flaw;
+    match extent {
+        Extent::Leading(bits) if bits > Extent::LEADING_BITS && may_be_explained => {
+            CauseKind::Explained
+        }
+        Extent::Leading(bits) if bits > Extent::LEADING_BITS && setting.has_low_bits => {
+            CauseKind::UnknownCost
+        }
+        Extent::Low if setting.has_low_bits => CauseKind::LowBits,
+        Extent::Leading(_) | Extent::Low => CauseKind::LeadingBits,
+        Extent::RemoteRule => CauseKind::Linearity,
+        Extent::Linearity if setting.has_xor_rule => CauseKind::Linearity,
+        Extent::Linearity if may_be_explained => CauseKind::Explained,
+        Extent::Linearity => CauseKind::UnknownCost,
+    }
 }
 
 /// The rule that a simulation would notice soonest, of all that `tests` found.
 fn of_strongest_rule<'a>(tests: &[&'a TestReport]) -> Option<Cause<'a>> {
     let rules = tests.iter().filter_map(|&test| strongest_rule(test));
     let rule = rules.min_by(|a, b| a.log10_samples.total_cmp(&b.log10_samples))?;
-    let is_within_reach = rule.log10_samples <= LOG10_REACH;
-    let kind = if is_within_reach { CauseKind::NearRule } else { CauseKind::RemoteRule };
+    let kind = if rule.log10_samples <= LOG10_REACH {
+        CauseKind::NearRule
+    } else if rule.holds_as_a_rule() {
+        CauseKind::RemoteRule
+    } else {
+        CauseKind::UnknownCost
+    };
     Some(Cause { kind, detail: Detail::Rule(rule) })
 }

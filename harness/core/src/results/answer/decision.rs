@@ -13,45 +13,63 @@ pub(super) const SIMULATIONS_NEEDED: usize = 7;
 pub(super) struct Facts {
     /// The verdict of the whole run.
     pub(super) verdict: Verdict,
+    /// Whether another reading of the numbers explains a failure better than the generator does.
+    pub(super) is_misread: bool,
+    pub(super) has_reached_planned_end: bool,
     pub(super) has_failed_simulation: bool,
+    pub(super) has_suspect_simulation: bool,
     /// How many different simulations passed. One that ran with several parameters counts once.
     pub(super) simulations_passed: usize,
     /// The flaw that matters most, if any was found.
     pub(super) worst_cause: Option<CauseKind>,
+    /// The answer for the leading bits, if they were tested alone.
+    pub(super) leading_bits: Option<SimulationVerdict>,
 }
 
 /// An answer, together with the reason for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Decision {
+    Misread,
     /// A simulation came out wrong.
     Biased,
-    /// A simulation may have come out wrong, and nothing worse was found.
-    SimulationInDoubt,
     /// No simulation came out wrong, but a flaw was found that could bias another.
     HarmfulFlaw,
-    SourceBroke,
+    /// A flaw was found, and nothing shows that it is harmless.
+    FlawOfUnknownCost,
+    /// The low bits have a flaw, and no run has cleared the leading ones.
+    LeadingBitsUntested,
+    EndedInError,
+    StoppedEarly,
+    /// A simulation may have come out wrong, and nothing worse was found.
+    SimulationInDoubt,
     TooFewSimulations {
         passed: usize,
     },
     /// The flaws that were found are out of a simulation's reach.
     HarmlessFlaw,
-    /// A test that is no simulation objected, but named no flaw.
+    /// A test that is no simulation is suspect.
     OtherTestInDoubt,
     NothingFound,
 }
 
 pub(super) fn decide(facts: Facts) -> Decision {
+    if facts.is_misread {
+        return Decision::Misread;
+    }
     if facts.has_failed_simulation {
         return Decision::Biased;
     }
-    if facts.worst_cause == Some(CauseKind::SuspectSimulation) {
-        return Decision::SimulationInDoubt;
-    }
-    if facts.worst_cause.is_some_and(CauseKind::is_a_risk) {
-        return Decision::HarmfulFlaw;
+    if let Some(risk) = facts.worst_cause.and_then(|worst| risk_of(worst, facts.leading_bits)) {
+        return risk;
     }
     if facts.verdict == Verdict::Error {
-        return Decision::SourceBroke;
+        return Decision::EndedInError;
+    }
+    if !facts.has_reached_planned_end {
+        return Decision::StoppedEarly;
+    }
+    if facts.has_suspect_simulation {
+        return Decision::SimulationInDoubt;
     }
     if facts.simulations_passed < SIMULATIONS_NEEDED {
         return Decision::TooFewSimulations { passed: facts.simulations_passed };
@@ -65,12 +83,36 @@ pub(super) fn decide(facts: Facts) -> Decision {
     Decision::NothingFound
 }
 
+/// None if the flaw is shown to be harmless.
+fn risk_of(flaw: CauseKind, leading_bits: Option<SimulationVerdict>) -> Option<Decision> {
+    if flaw.is_a_risk() {
+        return Some(Decision::HarmfulFlaw);
+    }
+    if flaw == CauseKind::UnknownCost {
+        return Some(Decision::FlawOfUnknownCost);
+    }
+    if !flaw.may_be_low() {
+        return None;
+    }
+    match leading_bits {
+        Some(SimulationVerdict::NoBiasFound) => None,
+        Some(SimulationVerdict::AtRisk | SimulationVerdict::Biased) => Some(Decision::HarmfulFlaw),
+        Some(SimulationVerdict::NotTested) | None => Some(Decision::LeadingBitsUntested),
+    }
+}
+
 impl Decision {
     pub(super) fn verdict(self) -> SimulationVerdict {
         match self {
             Self::Biased => SimulationVerdict::Biased,
-            Self::SimulationInDoubt | Self::HarmfulFlaw => SimulationVerdict::AtRisk,
-            Self::SourceBroke | Self::TooFewSimulations { .. } => SimulationVerdict::NotTested,
+            Self::HarmfulFlaw | Self::FlawOfUnknownCost | Self::LeadingBitsUntested => {
+                SimulationVerdict::AtRisk
+            }
+            Self::Misread
+            | Self::EndedInError
+            | Self::StoppedEarly
+            | Self::SimulationInDoubt
+            | Self::TooFewSimulations { .. } => SimulationVerdict::NotTested,
             Self::HarmlessFlaw | Self::OtherTestInDoubt | Self::NothingFound => {
                 SimulationVerdict::NoBiasFound
             }
@@ -83,45 +125,64 @@ mod tests {
     use CauseKind::*;
     use Decision::*;
     use SimulationVerdict::{AtRisk, NoBiasFound, NotTested};
-    use Verdict::{Error, Fail, Pass, Skipped, Structure, Suspect};
 
     use super::*;
+
+    const CLEAN: Facts = Facts {
+        verdict: Verdict::Pass,
+        is_misread: false,
+        has_reached_planned_end: true,
+        has_failed_simulation: false,
+        has_suspect_simulation: false,
+        simulations_passed: 13,
+        worst_cause: None,
+        leading_bits: None,
+    };
+
+    fn flawed(cause: CauseKind) -> Facts {
+        Facts { verdict: Verdict::Fail, worst_cause: Some(cause), ..CLEAN }
+    }
 
     /// The expected answers are those of "The answer for simulations" in docs/verdicts.md.
     #[test]
     fn each_case_of_the_manual_gets_its_answer() {
-        // The run's verdict, whether a simulation failed, how many passed, and the worst cause.
-        let cases = [
-            (Fail, true, 12, Some(NearRule), Biased, SimulationVerdict::Biased),
-            (Fail, true, 12, Some(RemoteRule), Biased, SimulationVerdict::Biased),
-            (Fail, true, 0, None, Biased, SimulationVerdict::Biased),
-            (Error, true, 0, None, Biased, SimulationVerdict::Biased),
-            (Fail, false, 0, Some(Repeats), HarmfulFlaw, AtRisk),
-            (Fail, false, 13, Some(NearRule), HarmfulFlaw, AtRisk),
-            (Fail, false, 13, Some(LeadingBits), HarmfulFlaw, AtRisk),
-            (Fail, false, 13, Some(SameStreams), HarmfulFlaw, AtRisk),
-            (Fail, false, 13, Some(TiedStreams), HarmfulFlaw, AtRisk),
-            (Fail, false, 13, Some(RelatedStreams), HarmfulFlaw, AtRisk),
-            (Fail, false, 13, Some(Distribution), HarmfulFlaw, AtRisk),
-            (Error, false, 13, Some(LeadingBits), HarmfulFlaw, AtRisk),
-            (Suspect, false, 12, Some(SuspectSimulation), SimulationInDoubt, AtRisk),
-            (Suspect, false, 0, Some(SuspectSimulation), SimulationInDoubt, AtRisk),
-            (Structure, false, 13, Some(RemoteRule), HarmlessFlaw, NoBiasFound),
-            (Fail, false, 13, Some(Linearity), HarmlessFlaw, NoBiasFound),
-            (Fail, false, 7, Some(LowBits), HarmlessFlaw, NoBiasFound),
-            (Fail, false, 13, Some(Explained), HarmlessFlaw, NoBiasFound),
-            (Suspect, false, 13, None, OtherTestInDoubt, NoBiasFound),
-            (Pass, false, 7, None, NothingFound, NoBiasFound),
-            (Pass, false, 6, None, TooFewSimulations { passed: 6 }, NotTested),
-            (Fail, false, 6, Some(LowBits), TooFewSimulations { passed: 6 }, NotTested),
-            (Skipped, false, 0, None, TooFewSimulations { passed: 0 }, NotTested),
-            (Error, false, 13, None, SourceBroke, NotTested),
-            (Error, false, 13, Some(LowBits), SourceBroke, NotTested),
+        let wrong = Facts { has_failed_simulation: true, ..flawed(RemoteRule) };
+        let low = |leading_bits| Facts { leading_bits, ..flawed(LowBits) };
+        let stopped = |facts| Facts { has_reached_planned_end: false, ..facts };
+        let broken = |facts| Facts { verdict: Verdict::Error, ..stopped(facts) };
+        let passed = |simulations_passed, facts| Facts { simulations_passed, ..facts };
+        let suspect = Facts { verdict: Verdict::Suspect, ..CLEAN };
+        let mut cases = vec![
+            (wrong, Biased, SimulationVerdict::Biased),
+            (broken(passed(0, wrong)), Biased, SimulationVerdict::Biased),
+            (Facts { is_misread: true, ..wrong }, Misread, NotTested),
+            (Facts { is_misread: true, ..flawed(LeadingBits) }, Misread, NotTested),
+            (broken(flawed(LeadingBits)), HarmfulFlaw, AtRisk),
+            (stopped(passed(0, flawed(Repeats))), HarmfulFlaw, AtRisk),
+            (flawed(UnknownCost), FlawOfUnknownCost, AtRisk),
+            (low(None), LeadingBitsUntested, AtRisk),
+            (flawed(Explained), LeadingBitsUntested, AtRisk),
+            (low(Some(NotTested)), LeadingBitsUntested, AtRisk),
+            (low(Some(AtRisk)), HarmfulFlaw, AtRisk),
+            (low(Some(NoBiasFound)), HarmlessFlaw, NoBiasFound),
+            (flawed(RemoteRule), HarmlessFlaw, NoBiasFound),
+            (flawed(Linearity), HarmlessFlaw, NoBiasFound),
+            (stopped(flawed(RemoteRule)), StoppedEarly, NotTested),
+            (stopped(CLEAN), StoppedEarly, NotTested),
+            (broken(CLEAN), EndedInError, NotTested),
+            (Facts { has_suspect_simulation: true, ..suspect }, SimulationInDoubt, NotTested),
+            (suspect, OtherTestInDoubt, NoBiasFound),
+            (passed(7, CLEAN), NothingFound, NoBiasFound),
+            (passed(6, CLEAN), TooFewSimulations { passed: 6 }, NotTested),
+            (passed(6, flawed(RemoteRule)), TooFewSimulations { passed: 6 }, NotTested),
         ];
-        for (verdict, has_failed_simulation, simulations_passed, worst_cause, decision, answer) in
-            cases
+        let of_streams = [SameStreams, TiedStreams, RelatedStreams];
+        for risk in
+            [Copies, Distribution, NearRule, UnevenValues, LeadingBits].iter().chain(&of_streams)
         {
-            let facts = Facts { verdict, has_failed_simulation, simulations_passed, worst_cause };
+            cases.push((flawed(*risk), HarmfulFlaw, AtRisk));
+        }
+        for (facts, decision, answer) in cases {
             assert_eq!(decide(facts), decision, "{facts:?}");
             assert_eq!(decision.verdict(), answer, "{facts:?}");
         }

@@ -9,8 +9,8 @@ mod words;
 use std::collections::HashSet;
 
 use self::causes::{Cause, Detail};
-use self::decision::{Facts, decide};
-use self::next_step::next_step;
+use self::decision::{Decision, Facts, SIMULATIONS_NEEDED, decide};
+use self::next_step::{for_streams, next_step};
 use super::evidence::{quantities, worst_quantity};
 use super::run::Run;
 use super::simulations::{Deviation, SimulationVerdict, Simulations};
@@ -30,11 +30,27 @@ pub(crate) fn conclude(run: &mut Run) {
     };
 }
 
+/// Whether only a run on the leading bits alone stands between this run and `no-bias-found`.
+pub(crate) fn hinges_on_leading_bits(run: &Run) -> bool {
+    let facts = facts(run, &causes::of(run));
+    let if_cleared = Facts { leading_bits: Some(SimulationVerdict::NoBiasFound), ..facts };
+    decide(facts) == Decision::LeadingBitsUntested && decide(if_cleared) == Decision::HarmlessFlaw
+}
+
+/// Whether the simulations had all the chance to fail that the run was to give them.
+pub(crate) fn has_tried_simulations(run: &Run) -> bool {
+    run.has_reached_planned_end() && facts(run, &[]).simulations_passed >= SIMULATIONS_NEEDED
+}
+
 fn facts(run: &Run, causes: &[Cause]) -> Facts {
     let passed: HashSet<&str> =
         run.simulations_with(Verdict::Pass).map(|test| test.name.as_str()).collect();
     Facts {
         verdict: run.verdict,
+        is_misread: run.doubt.is_some(),
+        has_reached_planned_end: run.has_reached_planned_end(),
+        has_suspect_simulation: run.simulations_with(Verdict::Suspect).next().is_some(),
+        leading_bits: run.leading_bits.as_ref().map(|leading| leading.simulations.verdict),
         has_failed_simulation: run.simulations_with(Verdict::Fail).next().is_some(),
         simulations_passed: passed.len(),
         worst_cause: causes.first().map(|cause| cause.kind),
@@ -44,6 +60,11 @@ fn facts(run: &Run, causes: &[Cause]) -> Facts {
 fn answer(run: &Run, causes: &[Cause]) -> Simulations {
     let decision = decide(facts(run, causes));
     let verdict = decision.verdict();
+    let (answer, next_step) = (words::answer(run, decision), next_step(run, decision, causes));
+    if decision == Decision::Misread {
+        // All that the tests measured is of other numbers than the user meant.
+        return Simulations { verdict, answer, next_step, ..Simulations::default() };
+    }
     let bounds = bounds(run);
     let log10_samples = causes.iter().find_map(|cause| match cause.detail {
         Detail::Rule(rule) => Some(rule.log10_samples),
@@ -51,10 +72,10 @@ fn answer(run: &Run, causes: &[Cause]) -> Simulations {
     });
     Simulations {
         verdict,
-        answer: words::answer(run, decision),
+        answer,
         evidence: words::worst_biases(run).or_else(|| words::some_bounds(&bounds)),
         flaw: words::flaw(run, verdict, causes),
-        next_step: next_step(run, verdict, causes),
+        next_step,
         log10_samples,
         biases: biases(run),
         bounds,
@@ -92,6 +113,9 @@ fn bounds(run: &Run) -> Vec<Deviation> {
 /// Adds to the answer for a set of streams what the tests found on one stream alone. Each job of a
 /// parallel run draws from one stream, so the generator's own flaws count too.
 fn with_control(own: Simulations, run: &Run, causes: &[Cause], control: &Control) -> Simulations {
+    if run.doubt.is_some() {
+        return own;
+    }
     let alone = &control.simulations;
     let is_worse_alone = alone.verdict >= SimulationVerdict::AtRisk && alone.verdict > own.verdict;
     let is_flawed_only_alone =
@@ -105,7 +129,7 @@ fn with_control(own: Simulations, run: &Run, causes: &[Cause], control: &Control
     Simulations {
         answer: alone.answer.replace("these numbers", "these streams"),
         flaw: words::paragraph([flaw_of_streams, alone.flaw.clone(), blame]),
-        next_step: next_step(run, alone.verdict, causes),
+        next_step: for_streams(run, alone.verdict),
         ..alone.clone()
     }
 }

@@ -1,12 +1,13 @@
 //! The sentences of the answer: what it is, what it rests on, and the flaw that was found.
 
-use rngprobe_base::text::numbers::{listed, magnitude, percent, probability, with_error};
-use rngprobe_battery::{self as battery, LOG10_REACH, Relation};
+use rngprobe_base::text::numbers::{count, listed, magnitude, percent, probability, with_error};
+use rngprobe_battery::presets::QUICK;
+use rngprobe_battery::{self as battery, Extent, LOG10_REACH, Record, Relation};
 
 use super::causes::{self, Cause, CauseKind, Detail};
 use super::decision::{Decision, SIMULATIONS_NEEDED};
 use crate::results::evidence::{self, telling_quantity, worst_quantity};
-use crate::results::run::Run;
+use crate::results::run::{Ending, Run};
 use crate::results::simulations::{Deviation, SimulationVerdict};
 use crate::results::summary::repeating;
 use crate::results::test_report::TestReport;
@@ -15,18 +16,42 @@ use crate::results::verdict::Verdict;
 /// A looser bound than this is not told, since "right to 200%" would only confuse.
 const LOOSEST_BOUND: f64 = 0.5;
 
-/// The first sentence of a report.
+/// The first sentences of a report.
 pub(super) fn answer(run: &Run, decision: Decision) -> String {
     let what = if run.split.is_some() { "these streams" } else { "these numbers" };
-    match decision {
-        Decision::Biased => format!("Do not use {what}: they gave wrong results."),
-        Decision::SimulationInDoubt => {
-            "One may have come out wrong, and more numbers will tell.".to_owned()
+    let tests = match &run.battery {
+        Some(name) => format!("the {name} battery"),
+        None => "the chosen tests".to_owned(),
+    };
+    let numbers = format!("{} numbers", count(run.numbers));
+    let answer = match decision {
+        Decision::Misread => {
+            let finding = run.doubt.as_ref().map_or("", |misreading| &misreading.doubt.finding);
+            return format!(
+                "{} So the failures say nothing about the generator.",
+                sentence(finding)
+            );
         }
+        Decision::Biased => format!("Do not use {what}: they gave wrong results."),
         Decision::HarmfulFlaw => {
             format!("Avoid {what}: no simulation here came out wrong, but yours could.")
         }
-        Decision::SourceBroke => "The source broke.".to_owned(),
+        Decision::FlawOfUnknownCost => format!(
+            "Avoid {what}: no simulation here came out wrong, but they have a flaw whose cost is unknown."
+        ),
+        Decision::LeadingBitsUntested => format!(
+            "The low bits of {what} have a flaw, and nothing yet shows that it spares the leading bits."
+        ),
+        Decision::EndedInError => "The run ended with an error, so there is no answer.".to_owned(),
+        Decision::StoppedEarly if run.ending == Ending::Unfinished => {
+            format!("The run had got only as far as {numbers}, so it clears nothing yet.")
+        }
+        Decision::StoppedEarly => {
+            format!("The run was stopped after {numbers}, before its end, so it clears nothing.")
+        }
+        Decision::SimulationInDoubt => {
+            "One may have come out wrong, but the evidence is too weak for an answer.".to_owned()
+        }
         Decision::TooFewSimulations { passed: 0 } => {
             "No simulation gave a result, so there is no answer.".to_owned()
         }
@@ -37,18 +62,41 @@ pub(super) fn answer(run: &Run, decision: Decision) -> String {
                  {SIMULATIONS_NEEDED}."
             )
         }
+        Decision::HarmlessFlaw if is_thorough(run) && run.coarse_levels().is_none() => format!(
+            "You can keep {what}: they have a flaw, but it biased no simulation of {tests} in {numbers}."
+        ),
         Decision::HarmlessFlaw => {
-            format!("You can keep {what}: they have a flaw, but it biased no simulation.")
+            format!(
+                "There is a flaw in {what}, but it biased no simulation of {tests} in {numbers}."
+            )
         }
         Decision::OtherTestInDoubt => {
-            "None came out wrong, though another test is in doubt.".to_owned()
+            format!("None of {tests} came out wrong in {numbers}, though another test is in doubt.")
         }
-        Decision::NothingFound => format!("Nothing speaks against {what}."),
+        Decision::NothingFound if run.coarse_levels().is_some() => {
+            format!("No test of {tests} failed in {numbers}.")
+        }
+        Decision::NothingFound => {
+            format!("Nothing speaks against {what}, as far as {tests} can tell from {numbers}.")
+        }
+    };
+    match run.coarse_levels() {
+        Some(levels) if decision.verdict() == SimulationVerdict::NoBiasFound => format!(
+            "{answer} But they are coarse, with only {} values across their range. The tests allowed \
+             for that, and a program that takes them for continuous will not.",
+            indicatif::HumanCount(levels)
+        ),
+        _ => answer,
     }
 }
 
+/// Whether a run did all that the standard battery does. After any failure, nothing less earns "keep".
+pub(super) fn is_thorough(run: &Run) -> bool {
+    run.has_standard_length() && run.battery.as_deref().is_some_and(|name| name != QUICK.name)
+}
+
 /// Gives a clause a capital letter and a full stop.
-fn sentence(clause: &str) -> String {
+pub(super) fn sentence(clause: &str) -> String {
     let mut letters = clause.chars();
     match letters.next() {
         Some(first) => format!("{}{}.", first.to_uppercase(), letters.as_str()),
@@ -99,6 +147,7 @@ pub(super) fn some_bounds(bounds: &[Deviation]) -> Option<String> {
     for bound in bounds {
         if let Some(within) = bound.within
             && within < LOOSEST_BOUND
+            && useful.iter().all(|(told, _)| *told != bound.quantity)
         {
             useful.push((&bound.quantity, within));
         }
@@ -107,9 +156,7 @@ pub(super) fn some_bounds(bounds: &[Deviation]) -> Option<String> {
         return None;
     }
     let first_two = &useful[..useful.len().min(2)];
-    let is_told = |quantity: &str| first_two.iter().any(|&(told, _)| told == quantity);
-    let others = useful.iter().filter(|(quantity, _)| !is_told(quantity));
-    let tightest = others.min_by(|(_, a), (_, b)| a.total_cmp(b));
+    let tightest = useful.iter().skip(2).min_by(|(_, a), (_, b)| a.total_cmp(b));
     let mut clauses = Vec::new();
     for &(quantity, within) in first_two.iter().chain(tightest) {
         clauses.push(evidence::bound(quantity, within));
@@ -126,14 +173,32 @@ pub(super) fn flaw(run: &Run, verdict: SimulationVerdict, causes: &[Cause]) -> O
         causes.retain(|cause| cause.kind != CauseKind::SuspectSimulation);
     }
     let mut sentences = Vec::new();
-    if is_biased && !causes.iter().any(|cause| cause.kind.is_a_risk()) {
+    if is_biased && causes.iter().all(|cause| cause.kind > CauseKind::UnknownCost) {
         sentences.push(Some("No test found what causes the bias.".to_owned()));
     }
     if let [first, others @ ..] = &causes[..] {
         sentences.push(Some(about_cause(run, first)));
         sentences.push(second_cause(first, others, verdict).map(|cause| about_cause(run, cause)));
     }
+    sentences.push(about_leading_bits(run));
     paragraph(sentences)
+}
+
+/// Tells what the run on the leading bits alone came to, if it came to anything.
+fn about_leading_bits(run: &Run) -> Option<String> {
+    let leading = run.leading_bits.as_ref()?;
+    let (found, bits) = (&leading.simulations, Extent::LEADING_BITS);
+    match found.verdict {
+        SimulationVerdict::NoBiasFound => Some(format!(
+            "The leading {bits} bits were then tested alone, and {} of them showed no bias.",
+            count(leading.numbers)
+        )),
+        SimulationVerdict::NotTested => None,
+        SimulationVerdict::AtRisk | SimulationVerdict::Biased => {
+            let lead = format!("The leading {bits} bits, tested alone, are flawed too.");
+            paragraph([Some(lead), found.flaw.clone()])
+        }
+    }
 }
 
 /// The one of `others` that is worth telling after `first`.
@@ -168,7 +233,9 @@ fn about_cause(run: &Run, cause: &Cause) -> String {
 
 /// `words` is the test's own clause about its flaw.
 fn about_test(run: &Run, kind: CauseKind, test: &TestReport, words: &str) -> String {
-    if kind.is_of_streams() || kind == CauseKind::Distribution {
+    if kind.is_of_streams()
+        || matches!(kind, CauseKind::Copies | CauseKind::Distribution | CauseKind::UnevenValues)
+    {
         return sentence(words);
     }
     match kind {
@@ -197,6 +264,12 @@ fn about_test(run: &Run, kind: CauseKind, test: &TestReport, words: &str) -> Str
 fn about_rule(run: &Run, rule: &Relation) -> String {
     let rule_in_words = rule.in_words();
     let samples = magnitude(rule.log10_samples);
+    if rule.log10_samples > LOG10_REACH && !rule.holds_as_a_rule() {
+        let Record { held, windows, .. } = rule.record;
+        return format!(
+            "The numbers obey {rule_in_words}, though only in {held} of {windows} trials."
+        );
+    }
     if rule.log10_samples > LOG10_REACH {
         return format!(
             "The numbers obey {rule_in_words}. A simulation would need about {samples} samples to \
@@ -206,7 +279,8 @@ fn about_rule(run: &Run, rule: &Relation) -> String {
         );
     }
     let measured = match &run.event {
-        Some(event) if event.terms == rule.terms => format!(
+        // A shortfall would be noise, or a sign that the rule does not hold at every n.
+        Some(event) if event.terms == rule.terms && event.measured > 0.0 => format!(
             ": one of their outcomes came {}% too often, where the rule predicts {}",
             with_error(100.0 * event.measured, 100.0 * event.error),
             percent(event.predicted)

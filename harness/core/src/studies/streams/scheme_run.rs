@@ -44,6 +44,13 @@ fn run_stage(
 
 fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
     whole.notes.extend(run.notes);
+    (whole.is_endless, whole.is_seedless) = (run.is_endless, run.is_seedless);
+    // The other stages take the streams' numbers in an order in which no user would read them.
+    if stage.name == INTERLEAVED {
+        // Its keys would have to go on every stream's source, and not on the first alone.
+        whole.doubt = run.doubt.map(|misreading| misreading.doubt.into());
+        whole.battery = run.battery;
+    }
     let staged = |test: TestReport| TestReport {
         stage: Some(stage.name.to_owned()),
         causes: evidence::about_streams(&test, &set.names()),
