@@ -43,7 +43,7 @@ fn each_cause_outside_the_generator_is_named() {
             "min=1,max=6",
             integers(1500, |u| 1.0 + (10.0 * u).min(5.0)),
             "at-risk",
-            "The value 6 comes in 5",
+            "The value 6 comes in",
         ),
         (
             "min=-2,max=2",

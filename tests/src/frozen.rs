@@ -81,7 +81,12 @@ fn shards_with_every_test_merge() {
     let merged = with_paths("merge {} {} --json -", &[&shards[0], &shards[1]]).exits(1).first_run();
     let whole =
         with_paths("run r89 --battery {} --replicas 2 --json -", &[&frozen("battery.toml")]);
-    assert_eq!(tests_of(merged), tests_of(whole.first_run()));
+    let mut whole = whole.first_run();
+    // The release that saved the shards did not count this curve.
+    for test in whole["tests"].as_array_mut().unwrap() {
+        test["curves"].as_object_mut().unwrap().remove("phases");
+    }
+    assert_eq!(tests_of(merged), tests_of(whole));
 }
 
 #[test]

@@ -46,7 +46,7 @@ fn a_run_says_how_its_input_was_understood() {
     for part in ["read as text: reals", "decimal commas", "column 2 of 2", "index", "header"] {
         assert!(reading.contains(part), "{reading}");
     }
-    assert!(with_paths("run {}", &[&sample("doubles.bin")]).text().contains("try format=f64"));
+    assert!(with_paths("run {}", &[&sample("doubles.bin")]).text().contains("Try format=f64"));
 }
 
 #[test]

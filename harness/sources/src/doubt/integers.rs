@@ -7,7 +7,7 @@ use rngprobe_base::text::numbers::{count, plain};
 use rngprobe_base::values::distribution::{End, Family};
 
 use super::note::Doubt;
-use super::sample::{LOG10_SURE, Sample, fits, range_keys};
+use super::sample::{LOG10_SURE, Sample, fits, gcd, range_keys};
 
 const NOT_UNIFORM: &str = "these are not independent uniform numbers";
 
@@ -49,8 +49,8 @@ pub(crate) fn sorted() -> Doubt {
 /// The values are even over only a part of the range.
 fn narrower(sample: &Sample, Range { min, max, has_keys }: Range) -> Option<Doubt> {
     let Sample { least, most, step, .. } = *sample;
-    // With more levels than single precision has, a step is a flaw of the low bits.
-    if step > 1 && sample.levels() < 1 << 24 {
+    // With the 24 bits of single precision left, a step is only a flaw of the low bits.
+    if step > 1 && sample.levels() <= 1 << 23 {
         return Some(Doubt::new(
             format!(
                 "the values are evenly spread, but only in steps of {step}, from {least} to {most}"
@@ -128,12 +128,14 @@ fn are_all_different(values: &[i128]) -> bool {
     values.iter().all(|value| seen.insert(value))
 }
 
-/// Says whether each value is a multiple of the one before, plus a constant, modulo the levels.
+/// Says whether each value is a multiple of the one before, plus a constant, modulo some number.
 fn is_congruential(sample: &Sample) -> bool {
-    sample.values.windows(4).all(|four| {
+    let mut modulus = 0;
+    for four in sample.values.windows(4).take(100) {
         let [a, b, c] = [0, 1, 2].map(|at| four[at + 1] - four[at]);
-        (b * b - a * c) % sample.levels() == 0
-    })
+        modulus = gcd((b * b - a * c).abs(), modulus);
+    }
+    modulus > sample.most - sample.least
 }
 
 /// No value comes twice within a row.
@@ -203,7 +205,7 @@ pub(crate) fn shape_of_counts(sample: &Sample) -> Option<String> {
     let tolerance = (0.03 + 1.5 / total.sqrt()).min(even / 3.0);
     let law = if even < 0.07 {
         return None;
-    } else if poisson < tolerance.min(2.0 / total.sqrt()) {
+    } else if poisson < tolerance && (variance / mean - 1.0).abs() < 8.0 / total.sqrt() {
         "Poisson counts"
     } else if bell.min(poisson) < tolerance {
         "counts or sums, which are commonest near their mean"
