@@ -10,3 +10,4 @@ pub(crate) mod matrix_rank;
 pub(crate) mod linear_complexity;
 pub(crate) mod hamming_weight;
 pub(crate) mod value_gaps;
+pub(crate) mod drift;

@@ -2,6 +2,7 @@
 //! numbers are, and some generators join narrow numbers into wide ones.
 
 use anyhow::Result;
+use rngprobe_base::os::simd::vectorized;
 use rngprobe_base::values::resolution::{Fit, NO_BITS, Resolution};
 
 use super::detail::Detail;
@@ -86,22 +87,63 @@ impl Regrouped {
     }
 
     fn regroup(&mut self, bits: &[u64]) {
-        let ((own, width), (mut held, mut count)) = (self.widths, self.pending);
-        let (mask, may_lack) = (u64::MAX >> (64 - width), self.has_values_without_bits);
+        let (own, width) = self.widths;
         self.values.clear();
-        for &value in bits.iter().filter(|&&value| !(may_lack && value == NO_BITS)) {
+        let is_whole = !self.has_values_without_bits && self.pending.1 == 0;
+        let (values, words) = (&mut self.values, &mut self.words);
+        let rest = vectorized(
+            #[inline(always)]
+            || match (own, width) {
+                _ if !is_whole => bits,
+                _ if own == 2 * width => split::<2>(bits, width, values),
+                _ if own == 4 * width => split::<4>(bits, width, values),
+                _ if width == 2 * own => join::<2>(bits, own, values),
+                _ if width == 4 * own => join::<4>(bits, own, values),
+                _ => bits,
+            },
+        );
+        let (mut held, mut count) = self.pending;
+        let (mask, may_lack) = (u64::MAX >> (64 - width), self.has_values_without_bits);
+        for &value in rest.iter().filter(|&&value| !(may_lack && value == NO_BITS)) {
             (held, count) = (held | u128::from(value) << count, count + own);
             while count >= width {
-                self.values.push(held as u64 & mask);
+                values.push(held as u64 & mask);
                 (held, count) = (held >> width, count - width);
             }
         }
         self.pending = (held, count);
         let middle = if width < 32 { 1 << (31 - width) } else { 0 };
-        self.words.clear();
-        self.words
-            .extend(self.values.iter().map(|value| (value << (64 - width) >> 32) as u32 | middle));
+        words.clear();
+        vectorized(
+            #[inline(always)]
+            || {
+                words.extend(
+                    values.iter().map(|value| (value << (64 - width) >> 32) as u32 | middle),
+                )
+            },
+        );
     }
+}
+
+/// Cuts each of `bits` into `N` values of `width` bits, the lowest first. Nothing is left over.
+#[inline(always)]
+fn split<const N: usize>(bits: &[u64], width: u32, values: &mut Vec<u64>) -> &'static [u64] {
+    let mask = u64::MAX >> (64 - width);
+    values.resize(N * bits.len(), 0);
+    for (pieces, value) in values.as_chunks_mut::<N>().0.iter_mut().zip(bits) {
+        *pieces = std::array::from_fn(|index| value.wrapping_shr(index as u32 * width) & mask);
+    }
+    &[]
+}
+
+/// Joins each `N` of `bits`, which have `own` bits, the lowest first. Returns those that are left over.
+#[inline(always)]
+fn join<'a, const N: usize>(bits: &'a [u64], own: u32, values: &mut Vec<u64>) -> &'a [u64] {
+    let (groups, rest) = bits.as_chunks::<N>();
+    values.extend(groups.iter().map(|group| {
+        group.iter().rev().fold(0_u64, |value, piece| value.wrapping_shl(own) | piece)
+    }));
+    rest
 }
 
 impl Part for Regrouped {

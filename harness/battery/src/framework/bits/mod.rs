@@ -6,6 +6,8 @@ mod field;
 mod pair_counts;
 pub(crate) mod points;
 mod sorting;
+pub(crate) mod spectrum;
+pub(crate) mod xor_terms;
 
 pub(crate) use self::bit_test::{
     BITWISE_USE, BitTest, LEAST_NUMBERS, fill, poisson, start_bit_tests, too_narrow_for,

@@ -11,15 +11,14 @@ mod search;
 use anyhow::{Result, ensure};
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::multiplicity::corrected;
-use rngprobe_base::text::numbers::{listed, percent_apart};
 use serde::{Deserialize, Serialize};
 
 use self::matrix::{BITS, Matrix};
 use self::phases::PhaseCounts;
+use crate::framework::bits::xor_terms::xor_flaw;
 use crate::framework::{
-    BitTest, Context, Curve, Definition, Extent, Flaw, Group, LOG10_REACH, Measure, Parameter,
-    SelfCheck, StateVisitor, Test, TestDefinition, detail, fill, most_extreme, parameters,
-    start_bit_tests,
+    BitTest, Context, Curve, Definition, Flaw, Group, Measure, Parameter, SelfCheck, StateVisitor,
+    Test, TestDefinition, detail, fill, most_extreme, parameters, start_bit_tests,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<ParitiesParams>();
@@ -109,34 +108,12 @@ const LOG10_WORTH_PHASES: f64 = -6.0;
 
 fn flaw(detail: &ParitiesDetail) -> Flaw {
     let ParitiesDetail { share, bits: width, terms, phases } = detail;
-    let term = |(number, bit): (f64, Measure)| match number {
-        0.0 => format!("bit {} of x[n]", bit.value),
-        _ => format!("bit {} of x[n+{number}]", bit.value),
-    };
-    let ([seen, _], bits) =
-        (percent_apart(share.value, 0.5), listed(&terms.points().map(term).collect::<Vec<_>>()));
-    let what = if terms.x.len() == 1 { bits } else { format!("the xor of {bits}") };
-    // An interval that fixes a bit is no longer than that bit's weight, as for any xor rule.
-    let depths = || terms.y.iter().map(|bit| width - bit);
-    let log10_chance = -depths().sum::<f64>() * std::f64::consts::LOG10_2;
-    let log10_samples = libm::log10(25.0 / (2.0 * share.value - 1.0).powi(2)) - log10_chance;
-    let is_exact = share.value == 0.0 || share.value == 1.0;
-    let extent = match Extent::of_depth(depths().fold(f64::MAX, f64::min) as u32) {
-        _ if is_exact && terms.x.len() > 1 && log10_samples > LOG10_REACH => Extent::RemoteRule,
-        Extent::Low => Extent::Low,
-        _ => Extent::Leading(depths().fold(0.0, f64::max) as u32),
-    };
-    let how = if is_exact {
-        format!("always {}", share.value)
-    } else {
-        format!("1 in {seen} of the cases, not 50%")
-    };
     let step = BITS / (*width as usize).max(1);
     let place = match phases {
         Some(phases) => phases::in_words(phases, share.value),
         None => format!(", at least where n is a multiple of {step}"),
     };
-    Flaw::new(format!("{what} is {how}{place}"), extent)
+    xor_flaw(terms, *width, share.value, &place)
 }
 
 struct Parities {
