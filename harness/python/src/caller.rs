@@ -6,9 +6,10 @@ use std::thread;
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use rngprobe::{Battery, Error};
+use rngprobe::Error;
 
 use crate::error::{RngprobeError, exception};
+use crate::stopping::UnderWay;
 
 /// How often the caller looks for signals while nothing is asked of it.
 const TICK: Duration = Duration::from_millis(50);
@@ -35,7 +36,7 @@ struct Raised {
 pub(crate) struct Caller(Sender<Call>);
 
 /// Does the calls that come, until every [`Caller`] is gone or an exception is raised.
-fn do_calls(python: Python, mut calls: Receiver<Call>) -> Result<(), Raised> {
+fn do_calls(python: Python, mut calls: Receiver<Call>, run: &UnderWay) -> Result<(), Raised> {
     loop {
         // A receiver cannot be shared with the closure, so it is moved in and handed back.
         let next;
@@ -48,6 +49,7 @@ fn do_calls(python: Python, mut calls: Receiver<Call>) -> Result<(), Raised> {
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
         }
+        run.stop_all_after_ctrl_c();
         python.check_signals().map_err(|exception| Raised { exception, needs_interrupt: true })?;
     }
 }
@@ -58,19 +60,16 @@ impl Caller {
         python: Python,
         work: impl FnOnce(&Self) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
+        let run = UnderWay::begin(python)?;
         let (sender, calls) = mpsc::channel();
         thread::scope(|scope| {
             let builder = thread::Builder::new().stack_size(STACK_SIZE);
             let tests = builder.spawn_scoped(scope, move || work(&Self(sender)))?;
-            let served = do_calls(python, calls);
-            let needs_interrupt = served.as_ref().is_err_and(|raised| raised.needs_interrupt);
-            if needs_interrupt {
-                Battery::interrupt(true);
+            let served = do_calls(python, calls, &run);
+            if served.as_ref().is_err_and(|raised| raised.needs_interrupt) {
+                run.stop_all();
             }
             let result = python.detach(|| tests.join());
-            if needs_interrupt {
-                Battery::interrupt(false);
-            }
             served.map_err(|raised| raised.exception)?;
             match result {
                 Ok(result) => result.map_err(|error| exception(python, &error)),

@@ -8,6 +8,7 @@ mod error;
 mod observer;
 mod options;
 mod source;
+mod stopping;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -110,12 +111,25 @@ fn main(python: Python, arguments: Vec<OsString>) -> u8 {
     python.detach(|| rngprobe::main_with(arguments))
 }
 
+/// The words that start the command in a fresh process. There are none in that process itself, which
+/// has no package, nor in a frozen program, whose executable is no interpreter.
+fn own_command(python: Python) -> PyResult<Option<Vec<OsString>>> {
+    let sys = python.import("sys")?;
+    let Ok(package) = sys.getattr("modules")?.get_item("rngprobe") else { return Ok(None) };
+    let interpreter: Option<OsString> = sys.getattr("executable")?.extract()?;
+    let interpreter = interpreter.unwrap_or_default();
+    if interpreter.is_empty() || sys.hasattr("frozen")? {
+        return Ok(None);
+    }
+    let folder: PathBuf = package.getattr("__path__")?.get_item(0)?.extract()?;
+    Ok(Some(vec![interpreter, "-S".into(), folder.join("_host.py").into()]))
+}
+
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     let python = module.py();
-    let interpreter: Option<OsString> = python.import("sys")?.getattr("executable")?.extract()?;
-    if let Some(interpreter) = interpreter {
-        rngprobe::tools::set_own_command(vec![interpreter, "-m".into(), "rngprobe".into()]);
+    if let Some(words) = own_command(python)? {
+        rngprobe::tools::set_own_command(words);
     }
     let error_type = python.get_type::<RngprobeError>();
     error_type.setattr("kind", python.None())?;

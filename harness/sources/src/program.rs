@@ -2,18 +2,21 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::process::{Child, Stdio};
+use std::process::{Child, ExitStatus, Stdio};
 use std::thread;
 use std::time::Duration;
 
-use rngprobe_base::os;
 use rngprobe_base::os::clock::{Deadline, Wait};
+use rngprobe_base::os::{self, interrupt};
 
 /// How many bytes at the end of a program's error output are kept.
 const TAIL: usize = 400;
 
 /// How long a program whose output is no longer needed has to show that it failed.
 const GRACE: Duration = Duration::from_millis(50);
+
+/// How long this process waits for its own signal, once a signal has ended its program.
+const SIGNAL_DELAY: Duration = Duration::from_millis(500);
 
 /// A running program, which is ended together with all that it has started when this is dropped.
 pub(crate) struct Program {
@@ -61,6 +64,27 @@ impl Program {
         io::Error::other(format!("the program {what}{said}"))
     }
 
+    /// Returns the error for a program that has ended badly. A batch system signals each process of
+    /// a job in turn, and a program that ends in that way has not failed.
+    fn bad_ending(&self, status: ExitStatus) -> io::Error {
+        let delay = if os::was_asked_to_stop(status) { SIGNAL_DELAY } else { GRACE };
+        if interrupt::comes_within(delay) {
+            return io::ErrorKind::TimedOut.into();
+        }
+        self.failure(&os::ending(status))
+    }
+
+    /// Returns an error if the program would wait for the terminal for ever.
+    pub(crate) fn ensure_not_prompting(&self) -> io::Result<()> {
+        if os::waits_for_terminal(&self.child) {
+            return Err(self.failure(
+                "tried to use the terminal, as for a prompt or a password, and under exec: it has \
+                 none; start it yourself, as in `PROGRAM | rngprobe run -`",
+            ));
+        }
+        Ok(())
+    }
+
     fn has_errors_waiting(&self) -> io::Result<bool> {
         let Some(errors) = &self.errors else { return Ok(false) };
         let [is_ready, _] = os::readable(errors, None, Duration::ZERO)?;
@@ -82,7 +106,7 @@ impl Program {
             }
             match status {
                 Some(status) if status.success() => return Ok(true),
-                Some(status) => return Err(self.failure(&os::ending(status))),
+                Some(status) => return Err(self.bad_ending(status)),
                 None if is_late => return Ok(false),
                 None => thread::sleep(Duration::from_millis(1)),
             }
@@ -91,8 +115,10 @@ impl Program {
 
     /// Returns an error if the program has failed, or does so within a moment.
     pub(crate) fn check_briefly(&mut self) -> io::Result<()> {
-        self.wait(GRACE, Deadline::NONE)?;
-        Ok(())
+        match self.wait(GRACE, Deadline::NONE) {
+            Err(error) if error.kind() != io::ErrorKind::TimedOut => Err(error),
+            _ => Ok(()),
+        }
     }
 }
 

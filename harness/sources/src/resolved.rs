@@ -327,6 +327,11 @@ impl ResolvedSource {
         matches!(self.origin, Origin::Input(Input::Standard, _))
     }
 
+    /// Returns the line for the shell, if the source is a program.
+    pub fn program_line(&self) -> Option<&str> {
+        if let Origin::Input(Input::Program(line), _) = &self.origin { Some(line) } else { None }
+    }
+
     /// Returns the file or the library that this source reads, if it reads one.
     pub fn path(&self) -> Option<&Path> {
         match &self.origin {

@@ -97,9 +97,12 @@ pub fn set_own_command(words: Vec<OsString>) {
 /// The same as [`main`] for these arguments, which leave out the program's name.
 #[doc(hidden)]
 pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    tools::claim_process();
     // A bug must not look like a failed generator, nor bury the user in a backtrace.
     panic::set_hook(Box::new(|info| {
-        print_error(&format!("internal error, please report it: {info}"))
+        if !tools::is_panic_handled() {
+            print_error(&format!("internal error, please report it: {info}"));
+        }
     }));
     match panic::catch_unwind(AssertUnwindSafe(|| execute(&arguments))) {
         Ok(Ok(status)) => return status.code(),

@@ -3,8 +3,20 @@
 use std::ffi::OsString;
 use std::process::Command;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static WORDS: OnceLock<Vec<OsString>> = OnceLock::new();
+static IS_RUNNING: AtomicBool = AtomicBool::new(false);
+
+/// Records that this process is the command itself, and no other program that uses the library.
+pub fn note_running() {
+    IS_RUNNING.store(true, Relaxed);
+}
+
+/// Says whether this process is the command, so that it has no threads but those of rngprobe.
+pub fn is_running() -> bool {
+    IS_RUNNING.load(Relaxed)
+}
 
 /// Records the program, and the arguments that come before the command's own. Only the first call
 /// counts.

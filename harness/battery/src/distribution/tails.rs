@@ -151,6 +151,10 @@ impl Tally for Counts {
             self.nearest[end] = self.nearest[end].min(other.nearest[end]);
         }
     }
+
+    fn fits(&self, other: &Self) -> bool {
+        (0..2).all(|end| self.by_depth[end].fits(&other.by_depth[end]))
+    }
 }
 
 impl Sampled for Tails {

@@ -9,6 +9,12 @@ use serde::de::DeserializeOwned;
 pub trait Tally: Clone + Send + Sync + Serialize + DeserializeOwned {
     /// Adds the counts of `other` to these.
     fn merge(&mut self, other: &Self);
+
+    /// Says whether `other` has as many counts as this, which one from a file may not. Only a tally
+    /// whose type leaves its size open has to say.
+    fn fits(&self, _other: &Self) -> bool {
+        true
+    }
 }
 
 pub(crate) fn add_counts<T: Copy + AddAssign>(mine: &mut [T], theirs: &[T]) {
@@ -33,5 +39,9 @@ where
 impl<T: Copy + AddAssign + Send + Sync + Serialize + DeserializeOwned> Tally for Vec<T> {
     fn merge(&mut self, other: &Self) {
         add_counts(self, other);
+    }
+
+    fn fits(&self, other: &Self) -> bool {
+        self.len() == other.len()
     }
 }

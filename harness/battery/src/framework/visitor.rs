@@ -32,6 +32,13 @@ fn read<T: DeserializeOwned>(bytes: &mut &[u8], name: &str) -> Result<T> {
     rmp_serde::from_read(bytes).with_context(|| format!("the saved {name} cannot be read"))
 }
 
+/// Reads a tally, which must have the size of the test's `own`.
+fn read_tally<T: Tally>(bytes: &mut &[u8], name: &str, own: &T) -> Result<T> {
+    let saved = read(bytes, name)?;
+    ensure!(own.fits(&saved), "the saved {name} has another size");
+    Ok(saved)
+}
+
 impl StateVisitor<'_> {
     /// False if the entry `name` should be read next, and an earlier release did not write it.
     pub(crate) fn has(&self, name: &str) -> bool {
@@ -86,8 +93,11 @@ impl StateVisitor<'_> {
 
     /// What is both kept and merged.
     pub(crate) fn sum<T: Tally>(&mut self, name: &str, tally: &mut T) -> Result<()> {
-        self.keep(name, tally)?;
-        self.outcome(name, || tally.clone())?.inspect(|theirs| tally.merge(theirs));
+        match self {
+            Self::Saving(out) | Self::Tallying(out) => write(out, name, tally)?,
+            Self::Restoring(bytes) => *tally = read_tally(bytes, name, tally)?,
+            Self::Merging(bytes) => tally.merge(&read_tally(bytes, name, tally)?),
+        }
         Ok(())
     }
 }

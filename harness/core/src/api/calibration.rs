@@ -4,8 +4,10 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use rngprobe_base::os::is_same_file;
 use rngprobe_battery::presets;
 
+use super::inputs;
 use super::observer::{Observer, follow};
 use super::perform::Question;
 use super::session::listen_for_signals;
@@ -60,6 +62,13 @@ pub(super) fn perform(
 ) -> Result<Calibration, Error> {
     let plan = plan(question, settings, runs).with_kind(ErrorKind::InvalidRequest)?;
     let source = sources.remove(0).resolve(settings).with_kind(ErrorKind::InvalidSource)?;
+    if let Some(record) = record {
+        let inputs = inputs::of_request(std::slice::from_ref(&source), settings);
+        if inputs.iter().any(|input| is_same_file(input, record)) {
+            let message = format!("cannot write {}: it is also an input", record.display());
+            return Err(Error::of(ErrorKind::Output, message));
+        }
+    }
     let first_seed = source.seed_or(settings.seed()).min(u64::MAX - runs);
     let seeds = first_seed..first_seed + runs;
     listen_for_signals(settings).with_kind(ErrorKind::System)?;

@@ -6,6 +6,7 @@ use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os::atomic_file::replace;
+use rngprobe_base::os::is_same_file;
 
 #[derive(PartialEq)]
 pub(super) enum Destination {
@@ -41,9 +42,8 @@ impl Destination {
         }
         // A link is followed, so that it is the file that gets replaced and not the link.
         let path = fs::canonicalize(path).or_else(|_| path::absolute(path))?;
-        let is_input =
-            inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == path));
-        ensure!(!is_input, "it is also a source, and would be overwritten");
+        let is_input = inputs.iter().any(|input| is_same_file(input, &path));
+        ensure!(!is_input, "it is also a source or another input, and would be overwritten");
         tempfile::tempfile_in(path.parent().unwrap_or(&path))?;
         Ok(Self::File(path))
     }

@@ -4,6 +4,7 @@ mod battery;
 mod calibration;
 mod destination;
 mod files;
+mod inputs;
 mod observer;
 mod perform;
 mod relay;

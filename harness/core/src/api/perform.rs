@@ -16,6 +16,7 @@ use super::source::{Source, StartStream, resolve_all};
 use super::status::StatusRule;
 use super::{saved, streams};
 use crate::error::{Error, ErrorKind, WithKind};
+use crate::jobs::damage::refusing_panics;
 use crate::jobs::{Job, Ranks, Start, TestList, Work};
 use crate::studies::locate::Search;
 use crate::studies::papers;
@@ -86,9 +87,15 @@ pub(super) fn perform(
         Question::StreamsFrom { count, start } => {
             streams::of_function(count, start, settings, observer)
         }
-        Question::Resume { checkpoint } => saved::resume(&checkpoint, sources, settings, observer),
-        Question::Merge { files } => saved::merge(&files, settings, observer),
-        Question::Report { files } => saved::report(&files, settings),
+        // A panic may come from the caller's own generator, whose test should see it as it was.
+        Question::Resume { checkpoint } if !sources.is_empty() => {
+            saved::resume(&checkpoint, sources, settings, observer)
+        }
+        Question::Resume { checkpoint } => {
+            refusing_panics(|| saved::resume(&checkpoint, sources, settings, observer))
+        }
+        Question::Merge { files } => refusing_panics(|| saved::merge(&files, settings, observer)),
+        Question::Report { files } => refusing_panics(|| saved::report(&files, settings)),
     };
     // Each step that can meet a mistake has given its errors a kind, and only the system is left.
     report.with_kind(ErrorKind::System)

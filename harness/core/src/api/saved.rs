@@ -11,6 +11,7 @@ use rngprobe_base::text::numbers::count;
 use rngprobe_sources::ResolvedSource;
 
 use super::files::{ReportFiles, Writer};
+use super::inputs;
 use super::observer::Observer;
 use super::report::Report;
 use super::session::{Session, join_ranks};
@@ -153,14 +154,14 @@ pub(super) fn merge(
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Report> {
-    Writer::check(&settings.files, &as_paths(files))?;
+    Writer::check(&settings.files, &inputs::of_saved(files))?;
     let (job, entries) = partial::join(files).with_kind(ErrorKind::SavedFile)?;
     let session = Session::new(studies::sources_of_record(&job), settings, observer)?;
     session.run_job(job, None, Start::Merging(entries))
 }
 
 pub(super) fn report(files: &[PathBuf], settings: &Settings) -> Result<Report> {
-    let writer = Writer::check(&settings.files, &as_paths(files))?;
+    let writer = Writer::check(&settings.files, &inputs::of_saved(files))?;
     let mut parts = Vec::new();
     for path in files {
         parts.push(read_report(path).with_kind(ErrorKind::SavedFile)?);
@@ -168,10 +169,6 @@ pub(super) fn report(files: &[PathBuf], settings: &Settings) -> Result<Report> {
     let mut report = Report::of_saved(parts, StatusRule::new(None, settings));
     report.write(&writer);
     Ok(report)
-}
-
-fn as_paths(files: &[PathBuf]) -> Vec<&Path> {
-    files.iter().map(PathBuf::as_path).collect()
 }
 
 /// Reads a JSON report, or what a checkpoint had found so far.

@@ -4,13 +4,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use rngprobe_base::os::interrupt;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
 
 use super::destination::Destination;
 use super::files::Writer;
+use super::inputs;
 use super::observer::{Observer, follow};
 use super::report::Report;
 use super::settings::Settings;
@@ -18,7 +19,7 @@ use super::status::StatusRule;
 use crate::engine::Progress;
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{CheckpointFile, DrawingPaths, SavedJob};
-use crate::jobs::{self, Job, JobOptions, News, Ranks, Start};
+use crate::jobs::{self, Job, JobOptions, News, Ranks, Start, sign_of_copies};
 use crate::report::terminal;
 use crate::results::{self, UNKNOWN_SEED, conclude};
 use crate::studies;
@@ -48,8 +49,19 @@ pub(super) fn listen_for_signals(settings: &Settings) -> Result<()> {
     Ok(())
 }
 
-fn paths_of(sources: &[ResolvedSource]) -> Vec<&Path> {
-    sources.iter().filter_map(ResolvedSource::path).collect()
+/// Tells the user if a launcher has started copies of this command that do not work together.
+/// Without replicas, each may have been given a seed and files of its own.
+fn notice_copies(settings: &Settings, observer: &dyn Observer) -> Result<()> {
+    let is_alone = settings.owns_process() && settings.shard.is_none() && Ranks::own().is_none();
+    if !is_alone {
+        return Ok(());
+    }
+    let Some(sign) = sign_of_copies() else { return Ok(()) };
+    let cause = format!("this is one of several tasks ({sign}) that MPI has not joined");
+    let remedy = "to share out one run, give each task its own --shard I/N and --json file";
+    ensure!(settings.replicas.is_none(), "{cause}, so each would do all the replicas; {remedy}");
+    observer.notice(&format!("{cause}, so each does all the work and writes its files; {remedy}"));
+    Ok(())
 }
 
 fn is_supplied(source: &ResolvedSource) -> bool {
@@ -67,7 +79,8 @@ impl<'a> Session<'a> {
         settings: &'a Settings,
         observer: &'a dyn Observer,
     ) -> Result<Self> {
-        let writer = Writer::check(&settings.files, &paths_of(&sources))?;
+        notice_copies(settings, observer).with_kind(ErrorKind::InvalidRequest)?;
+        let writer = Writer::check(&settings.files, &inputs::of_request(&sources, settings))?;
         Ok(Self { sources, settings, writer, observer })
     }
 
@@ -104,7 +117,8 @@ impl<'a> Session<'a> {
     }
 
     fn checkpoint_file(&self, path: &Path, job: &Job) -> Result<CheckpointFile> {
-        let destination = Destination::check(path, &paths_of(&self.sources))?;
+        let destination =
+            Destination::check(path, &inputs::of_request(&self.sources, self.settings))?;
         self.writer.ensure_apart("--checkpoint", &destination)?;
         let Destination::File(path) = destination else {
             bail!("a checkpoint must be an ordinary file")
@@ -172,6 +186,10 @@ impl jobs::Listener for Session<'_> {
         if news.is_worth_a_line {
             self.observer.news(&terminal::news::line(label, news.run, &news.failures));
         }
+    }
+
+    fn progress_line(&self, line: &str) {
+        self.observer.news(line);
     }
 
     fn notice(&self, message: &str) {

@@ -90,7 +90,7 @@ impl StatusRule {
         let is_cut_short = match run.ending {
             Ending::Interrupted => true,
             Ending::InputEnded => self.has_set_length,
-            _ => false,
+            _ => run.has_stalled,
         };
         let answer = run.simulations.verdict;
         let lacks_answer = is_cut_short || answer == SimulationVerdict::NotTested;

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Error, Result};
+use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::theory::potency::potency;
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_battery::battery_among;
@@ -40,7 +41,9 @@ pub(crate) fn run_with_snapshots(
     on_progress: OnProgress,
     on_look: OnLook,
 ) -> Outcome {
-    let deadline = plan.deadline();
+    // The time that a resumed run takes to get back to its place does not count.
+    let is_resumed = snapshots.is_some_and(SnapshotStore::has_earlier);
+    let deadline = if is_resumed { Deadline::held(plan.time) } else { plan.deadline() };
     let mut replica = None;
     let mut run = reported(source, plan, |run| {
         let open = || source.open_until(plan.seed, deadline);
@@ -51,7 +54,7 @@ pub(crate) fn run_with_snapshots(
             stream.keep_words(leading_bits::KEPT_WORDS);
         }
         let reopen: Option<Reopen> = if source.can_open_many() { Some(&open) } else { None };
-        let extras = Extras { reopen, spare };
+        let extras = Extras { reopen, spare, is_plugin: source.is_plugin() };
         let runner = Runner::new(stream.as_mut(), plan, deadline, snapshots, extras)?;
         replica = runner.run(on_progress, on_look, run)?;
         stream.remarks().conclude()?;
@@ -129,11 +132,25 @@ pub(crate) fn broken(source: &ResolvedSource, seed: u64, error: &Error) -> Run {
     run
 }
 
+/// Returns what a run had found `earlier`, with the ending of a later attempt that has no results.
+pub(crate) fn ended_as(mut earlier: Run, attempt: &Run) -> Run {
+    earlier.ending = attempt.ending;
+    earlier.has_stalled = attempt.has_stalled;
+    earlier.notes.extend(attempt.notes.iter().cloned());
+    if attempt.error.is_some() {
+        earlier.verdict = Verdict::Error;
+        earlier.error = attempt.error.clone();
+    }
+    conclude(&mut earlier);
+    earlier
+}
+
 /// Ends the run with an error, unless that only means that the time ran out.
 fn record_error(run: &mut Run, error: &Error) {
     if is_out_of_time(error) {
         run.ending = out_of_time();
         if let Some(crash) = error.downcast_ref::<Crash>() {
+            run.has_stalled = true;
             run.notes.push(crash.to_string());
         }
     } else {

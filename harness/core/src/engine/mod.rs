@@ -31,7 +31,7 @@ mod team;
 mod threads;
 
 pub(crate) use self::execute::{
-    broken, length, not_begun, outcome_so_far, run, run_on, run_with_snapshots,
+    broken, ended_as, length, not_begun, outcome_so_far, run, run_on, run_with_snapshots,
 };
 pub(crate) use self::outcome::{Outcome, ReplicaTallies};
 pub(crate) use self::plan::Plan;

@@ -16,11 +16,12 @@ use super::running_test::RunningTest;
 use super::spare_threads::{Helpers, SpareThreads};
 use super::team::Team;
 
-/// What a run may use beyond its one stream and its own threads.
+/// What a run may use beyond its one stream and its own threads, and what its source is.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Extras<'a> {
     pub reopen: Option<Reopen<'a>>,
     pub spare: Option<SpareThreads<'a>>,
+    pub is_plugin: bool,
 }
 
 /// The stream of one run, with the threads and the blocks that take it to the tests.

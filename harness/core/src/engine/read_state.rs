@@ -1,6 +1,6 @@
 //! How far a stream has been read, and how another opening of the source gets to the same place.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::values::feed::read_fully;
 use rngprobe_sources::Stream;
@@ -68,13 +68,38 @@ impl ReadState {
     }
 }
 
-/// Reads as many words as are `expected`, and checks that they are those.
-fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
-    let mut words = vec![0; expected.len()];
+fn read_words(stream: &mut dyn Stream, count: usize) -> Result<Vec<u32>> {
+    let mut words = vec![0; count];
     let (filled, result) = read_fully(&mut words, |out| stream.read_numbers(out, None));
     result?;
-    ensure!(filled == words.len(), "the input ended too soon");
+    ensure!(filled == count, "the input ended too soon");
+    Ok(words)
+}
+
+/// Reads as many words as are `expected`, and checks that they are those.
+fn expect(stream: &mut dyn Stream, expected: &[u32]) -> Result<()> {
+    let words = read_words(stream, expected.len())?;
     ensure!(words == expected, "the numbers are not those of the saved run");
+    Ok(())
+}
+
+/// Checks that a stream which has caught up does go back to a state that it saves. Otherwise it is
+/// somewhere else now, and the numbers that come again would be held against the generator. The
+/// stream is left where it was.
+pub(super) fn ensure_state_is_kept(stream: &mut dyn Stream) -> Result<()> {
+    /// More than most generators make at a time, and no multiple of that.
+    const STRETCH: usize = 2053;
+    let Some(here) = stream.save()? else { return Ok(()) };
+    // A restore that only seeds again would pass at the start of the stream.
+    read_words(stream, STRETCH)?;
+    let later = stream.save()?.context("the plugin no longer gives its saved state")?;
+    let after_save = read_words(stream, STRETCH)?;
+    let is_kept = stream.restore(&later)? && read_words(stream, STRETCH)? == after_save;
+    ensure!(
+        is_kept && stream.restore(&here)?,
+        "the plugin's saved state is wrong: it gives other numbers after restore than after save; \
+         `rngprobe check-plugin` tests that"
+    );
     Ok(())
 }
 

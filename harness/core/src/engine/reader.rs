@@ -114,7 +114,14 @@ impl<S: DerefMut<Target: Stream>> Reader<S> {
 
     /// Returns the source's own state, if it can give one and is at `position`.
     pub(super) fn save_at(&mut self, position: u64) -> Result<Option<Vec<u8>>> {
-        if self.position == position { self.stream.save() } else { Ok(None) }
+        if self.position != position {
+            return Ok(None);
+        }
+        match self.stream.save() {
+            // The tests' state is worth saving even if the source has had to be stopped.
+            Err(error) if is_out_of_time(&error) => Ok(None),
+            saved => saved,
+        }
     }
 
     /// Returns the nanoseconds that the source has taken for a number. Copying out bits is not its

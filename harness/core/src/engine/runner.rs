@@ -83,7 +83,7 @@ impl<'a> Runner<'a> {
         let mut earlier_seconds = 0.0;
         if let Some((snapshot, input_goes_on)) = earlier {
             if !input_goes_on {
-                snapshot.catch_up(stream).with_context(|| {
+                snapshot.catch_up(stream, extras.is_plugin).with_context(|| {
                     format!("cannot pass over the {} numbers already tested", snapshot.position())
                 })?;
             }
@@ -91,6 +91,7 @@ impl<'a> Runner<'a> {
             earlier_seconds = snapshot.seconds;
             place = snapshot.restore(&mut findings)?;
         }
+        deadline.start_clock();
         let pipeline = Pipeline::new(stream, place, deadline, extras);
         Ok(Self { pipeline, findings, snapshots, deadline, looked_at, began, earlier_seconds })
     }
@@ -194,13 +195,16 @@ impl<'a> Runner<'a> {
                 return if is_done { Ok(Ending::Complete) } else { self.stop_for_time() };
             }
             match halt.take() {
-                // Ctrl-C reaches the producer of a pipe too.
-                Some(Halt::Ended) if !interrupt::has_come() => {
+                // The signal may have reached the source too, and have ended or broken it.
+                Some(Halt::Ended | Halt::Broken(_)) if interrupt::has_come() => {
+                    return self.stop_for_time();
+                }
+                Some(Halt::Ended) => {
                     self.take_snapshot()?;
                     let is_done = self.do_deferred(u64::MAX);
                     return Ok(if is_done { Ending::InputEnded } else { out_of_time() });
                 }
-                Some(Halt::Ended | Halt::OutOfTime) => return self.stop_for_time(),
+                Some(Halt::OutOfTime) => return self.stop_for_time(),
                 Some(Halt::Broken(error)) => return Err(error),
                 Some(Halt::Paused) => self.take_snapshot()?,
                 None => {}

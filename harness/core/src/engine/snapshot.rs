@@ -10,7 +10,7 @@ use serde_bytes::ByteBuf;
 
 use super::event_watch::EventWatch;
 use super::findings::Findings;
-use super::read_state::ReadState;
+use super::read_state::{ReadState, ensure_state_is_kept};
 use super::running_test::RunningTestState;
 
 /// The state of a run's stream and tests at one moment, as a checkpoint holds it.
@@ -38,6 +38,9 @@ pub(crate) trait SnapshotStore: Sync {
     /// Returns the snapshot to go on from, if there is one. The flag is true if the input goes on
     /// from that place, as a pipe may, and false if it starts again.
     fn earlier(&self) -> Option<(Snapshot, bool)>;
+
+    /// Says whether there is a snapshot to go on from.
+    fn has_earlier(&self) -> bool;
 
     /// Returns when the store wants the next snapshot, or None if it wants none.
     fn due(&self) -> Option<Instant>;
@@ -68,8 +71,13 @@ impl Snapshot {
         Ok(place)
     }
 
-    /// Brings a stream that has just been opened to where this was taken.
-    pub(super) fn catch_up(&self, stream: &mut dyn Stream) -> Result<()> {
-        self.place.catch_up(stream, self.source.as_ref().map(|state| state.as_slice()))
+    /// Brings a stream that has just been opened to where this was taken. A plugin is not trusted to
+    /// restore its state.
+    pub(super) fn catch_up(&self, stream: &mut dyn Stream, is_plugin: bool) -> Result<()> {
+        self.place.catch_up(stream, self.source.as_ref().map(|state| state.as_slice()))?;
+        if is_plugin && self.source.is_some() {
+            ensure_state_is_kept(stream)?;
+        }
+        Ok(())
     }
 }

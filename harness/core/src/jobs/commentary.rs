@@ -8,7 +8,7 @@ use crate::engine::OnLook;
 use crate::results::{Run, Verdict, conclude};
 
 /// A run that is over sooner says nothing until its end.
-const QUIET: Duration = Duration::from_secs(2);
+pub(super) const QUIET: Duration = Duration::from_secs(2);
 
 /// What one run of a job has found so far.
 pub(crate) struct News<'a> {

@@ -104,6 +104,25 @@ impl<'a> Journal<'a> {
         }
     }
 
+    /// How many numbers a unit had read at its snapshot, or 0 if it has none.
+    pub(crate) fn position(&self, unit: Unit) -> u64 {
+        match self.state().entries.get(&unit) {
+            Some(Entry::Partway(snapshot)) => snapshot.position(),
+            _ => 0,
+        }
+    }
+
+    /// The units of a task that have a snapshot.
+    pub(crate) fn partway(&self, task: usize) -> Vec<Unit> {
+        let mut units = Vec::new();
+        for (&unit, entry) in self.state().entries.range(units_of(task)) {
+            if let Entry::Partway(_) = entry {
+                units.push(unit);
+            }
+        }
+        units
+    }
+
     /// Records how far a unit has got, and saves the journal if that is due.
     pub(crate) fn enter(&self, unit: Unit, entry: Entry) {
         if self.sink.is_none() {
@@ -189,6 +208,10 @@ impl SnapshotStore for UnitSnapshots<'_> {
             Entry::Partway(snapshot) => Some(((**snapshot).clone(), self.is_fresh)),
             Entry::Done(_) => None,
         }
+    }
+
+    fn has_earlier(&self) -> bool {
+        matches!(self.journal.state().entries.get(&self.unit), Some(Entry::Partway(_)))
     }
 
     fn due(&self) -> Option<Instant> {

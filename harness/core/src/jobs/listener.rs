@@ -18,6 +18,9 @@ pub(crate) trait Listener: Sync {
     /// Takes the news of the run that is called `label`.
     fn news(&self, label: &str, news: &News);
 
+    /// Takes a line on how far the work has got, from work that has no news of its runs.
+    fn progress_line(&self, line: &str);
+
     /// Takes a message for the user that is no result, such as how long the work will take.
     fn notice(&self, message: &str);
 }
@@ -33,6 +36,8 @@ impl Listener for Silent {
     fn draft(&self, _: Report) {}
 
     fn news(&self, _: &str, _: &News) {}
+
+    fn progress_line(&self, _: &str) {}
 
     fn notice(&self, _: &str) {}
 }

@@ -11,11 +11,12 @@ use rngprobe_sources::Isolated;
 use serde::{Deserialize, Serialize};
 
 use super::commentary::{News, OnNews};
+use super::damage;
 use super::guarded::{SentProgress, send, throttled};
-use super::journal::Entries;
+use super::journal::{Entries, Unit};
 use super::task::{Outcomes, Task};
 use super::worker::Worker;
-use crate::engine::{CombinedProgress, Progress, SpareThreads};
+use crate::engine::{CombinedProgress, Outcome, Progress, SpareThreads};
 use crate::results::Run;
 
 /// What a copy sends while it works.
@@ -29,6 +30,8 @@ enum Message {
     },
     /// The journal's entries for the copy's task, to be saved in the checkpoint.
     Save(Entries),
+    /// What a unit has found, which stands if the copy is lost.
+    Found(Unit, Box<Outcome>),
 }
 
 /// What a copy gives back at its end.
@@ -44,6 +47,8 @@ struct Process<'a> {
     task: &'a Task<'a>,
     threads: usize,
     work: Isolated<Finished>,
+    /// The latest that it has told of each unit.
+    found: Outcomes,
     on_progress: Box<dyn Fn(Progress) + 'a>,
 }
 
@@ -61,8 +66,19 @@ fn work_and_tell(worker: &Worker, task: &Task, outbox: &Outbox) -> Result<Finish
         let _ = send(outbox, &Message::News { run, failures, is_worth_a_line });
     };
     let on_news: Option<OnNews> = if worker.on_news.is_some() { Some(&send_news) } else { None };
-    let own = Worker { journal: &journal, on_progress: &on_progress, on_news, ..*worker };
-    Ok(Finished { outcomes: own.work(&[task])?, changes: journal.changes(task.number) })
+    let send_found = |unit, outcome: &Outcome| {
+        let _ = send(outbox, &Message::Found(unit, Box::new(outcome.clone())));
+    };
+    let own = Worker {
+        journal: &journal,
+        on_progress: &on_progress,
+        on_news,
+        on_found: Some(&send_found),
+        ..*worker
+    };
+    let work = || own.work(&[task]);
+    let outcomes = if damage::is_suspected() { damage::refusing_panics(work)? } else { work()? };
+    Ok(Finished { outcomes, changes: journal.changes(task.number) })
 }
 
 impl Process<'_> {
@@ -76,6 +92,9 @@ impl Process<'_> {
                 worker.tell(News { task, run: &run, failures, is_worth_a_line });
             }
             Ok(Message::Save(entries)) => worker.journal.adopt_and_save(entries),
+            Ok(Message::Found(unit, outcome)) => {
+                self.found.insert(unit, *outcome);
+            }
             Err(_) => {}
         })?;
         match finished {
@@ -83,7 +102,7 @@ impl Process<'_> {
                 worker.journal.adopt(changes);
                 Some(outcomes)
             }
-            Err(error) => Some(worker.broken(self.task, &error)),
+            Err(error) => Some(worker.broken(self.task, std::mem::take(&mut self.found), &error)),
         }
     }
 }
@@ -111,10 +130,16 @@ pub(super) fn work_in_processes(worker: &Worker, tasks: &[&Task]) -> Result<Outc
                         [_] => Box::new(worker.on_progress),
                         _ => Box::new(progress.part(worker.on_progress, total)),
                     };
-                    running.push(Process { task, threads, work, on_progress });
+                    running.push(Process {
+                        task,
+                        threads,
+                        work,
+                        found: Outcomes::new(),
+                        on_progress,
+                    });
                     free_threads -= threads;
                 }
-                Err(error) => outcomes.extend(worker.broken(task, &error)),
+                Err(error) => outcomes.extend(worker.broken(task, Outcomes::new(), &error)),
             }
         }
         // No task is left for the threads that are still free, so the running ones may use them.

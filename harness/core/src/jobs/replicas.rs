@@ -37,11 +37,6 @@ struct Begun<'a> {
 /// Makes one run of the replicas, each given with its number, by judging their merged tallies. They
 /// are taken in their order, so that sums of reals always round alike.
 pub(super) fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
-    for (index, Outcome { run, .. }) in replicas {
-        if let Some(error) = &run.error {
-            bail!("replica {}, with seed {}: {error}", index + 1, run.seed);
-        }
-    }
     let runs: Vec<&Run> = replicas.iter().map(|(_, outcome)| &outcome.run).collect();
     let mut begun = Vec::new();
     for (_, Outcome { run, replica }) in replicas {
@@ -50,7 +45,10 @@ pub(super) fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
             begun.push(Begun { run, counted });
         }
     }
-    ensure_independent(&begun)?;
+    let error = first_error(replicas);
+    if error.is_none() {
+        ensure_independent(&begun)?;
+    }
     let mut merged = totals(plan, &runs)?;
     merged.replicas = Some(begun.iter().map(|replica| replica.run.seed.clone()).collect());
     merged.tests = merged_tests(plan, &begun)?;
@@ -58,8 +56,20 @@ pub(super) fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
     let has_failed = runs.iter().any(|run| run.verdict > run.worst_verdict());
     merged.verdict = if has_failed { Verdict::Fail } else { merged.worst_verdict() };
     merged.event = event_of_confirmed_rule(&runs, &merged.tests);
+    merged.has_stalled = runs.iter().any(|run| run.has_stalled);
+    if error.is_some() {
+        merged.verdict = Verdict::Error;
+        merged.error = error;
+    }
     conclude(&mut merged);
     Ok(merged)
+}
+
+/// The error of the first replica that broke. What the others have counted is still reported.
+fn first_error(replicas: &[(u64, &Outcome)]) -> Option<String> {
+    replicas.iter().find_map(|(index, Outcome { run, .. })| {
+        Some(format!("replica {}, with seed {}: {}", index + 1, run.seed, run.error.as_ref()?))
+    })
 }
 
 /// The first event that a replica counted for a rule which the merged tests have too.

@@ -97,20 +97,24 @@ impl Scheduler<'_> {
             journal: &self.journal,
             on_progress,
             on_news,
+            on_found: None,
             spare: None,
         };
         let mut outcomes = worker.done(tasks);
         if !self.is_done {
             outcomes.extend(do_pending(&worker, tasks)?);
+            let kept = with_threads(self.threads, || {
+                tasks.iter().try_for_each(|task| worker.fall_back_on_saved(task, &mut outcomes))
+            });
+            kept?.with_kind(ErrorKind::SavedFile)?;
             return Ok(outcomes);
         }
         // A shard that ran out of time has said so already, and its missing units need no mention.
         if outcomes.values().all(|outcome| outcome.run.ending.is_final()) {
-            with_threads(self.threads, || {
-                for task in tasks {
-                    outcomes.extend(worker.unfinished(task));
-                }
-            })?;
+            for task in tasks {
+                let unfinished = with_threads(self.threads, || worker.unfinished(task))?;
+                outcomes.extend(unfinished.with_kind(ErrorKind::SavedFile)?);
+            }
         }
         Ok(outcomes)
     }
@@ -155,7 +159,7 @@ fn do_pending(worker: &Worker, tasks: &[Task]) -> Result<Outcomes> {
     for task in plugins.into_iter().filter(|task| worker.has_pending(task)) {
         match task.source.guarded(|| worker.work(&[task])) {
             Ok(own) => outcomes.extend(own),
-            Err(error) => outcomes.extend(worker.broken(task, &error)),
+            Err(error) => outcomes.extend(worker.broken(task, Outcomes::new(), &error)),
         }
     }
     Ok(outcomes)

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::interrupt;
 use rngprobe_sources::ResolvedSource;
@@ -18,13 +18,16 @@ use super::replicas;
 use super::shard::Shard;
 use super::task::{Outcomes, Task};
 use crate::engine::{
-    CombinedProgress, OnProgress, Outcome, Plan, SnapshotStore, SpareThreads, broken, length,
-    not_begun, outcome_so_far, run_with_snapshots,
+    CombinedProgress, OnLook, OnProgress, Outcome, Plan, SnapshotStore, SpareThreads, broken,
+    ended_as, length, not_begun, outcome_so_far, run_with_snapshots,
 };
 use crate::results::{Ending, Run};
 
 /// A replica is given at least this long for each of its tests, to outweigh starting and merging them.
 const LEAST_FOR_A_TEST: Duration = Duration::from_millis(20);
+
+/// A function that is told what a unit has found.
+pub(super) type OnFound<'a> = &'a (dyn Fn(Unit, &Outcome) + Sync);
 
 /// This process's part in the scheduler's work.
 pub(super) struct Worker<'a> {
@@ -34,6 +37,8 @@ pub(super) struct Worker<'a> {
     pub(super) journal: &'a Journal<'a>,
     pub(super) on_progress: OnProgress<'a>,
     pub(super) on_news: Option<OnNews<'a>>,
+    /// Is told of each look of a run and of each finished replica, if this process may be lost.
+    pub(super) on_found: Option<OnFound<'a>>,
     /// The threads that other processes have given up, when this is one of several.
     pub(super) spare: Option<SpareThreads<'a>>,
 }
@@ -82,13 +87,46 @@ impl Worker<'_> {
         outcomes
     }
 
+    /// What a unit had found when it was saved, if it was.
+    fn saved(&self, task: &Task, unit: Unit) -> Result<Option<Outcome>> {
+        let Some((snapshot, _)) = self.journal.snapshots(unit, false).earlier() else {
+            return Ok(None);
+        };
+        let outcome = outcome_so_far(task.source, &self.plan_of(task, unit), snapshot);
+        if let Some(error) = &outcome.run.error {
+            bail!("the checkpoint is damaged: {error}");
+        }
+        Ok(Some(outcome))
+    }
+
+    /// Gives each unit that has fewer results than the journal its saved ones. It may not have begun
+    /// again, or not have got back to its place, or its plugin may have broken.
+    pub(super) fn fall_back_on_saved(&self, task: &Task, outcomes: &mut Outcomes) -> Result<()> {
+        for unit in self.journal.partway(task.number) {
+            let attempt = match outcomes.get(&unit) {
+                Some(outcome) if self.is_up_to_date(unit, &outcome.run) => continue,
+                Some(outcome) => outcome.run.clone(),
+                None => not_begun(task.source, self.seed_of(task, unit)),
+            };
+            if let Some(Outcome { run, replica }) = self.saved(task, unit)?
+                && run.numbers > attempt.numbers
+            {
+                outcomes.insert(unit, Outcome { run: ended_as(run, &attempt), replica });
+            }
+        }
+        Ok(())
+    }
+
+    fn is_up_to_date(&self, unit: Unit, run: &Run) -> bool {
+        !run.tests.is_empty() && run.numbers >= self.journal.position(unit)
+    }
+
     /// What the units that are not done had found when they were saved.
-    pub(super) fn unfinished(&self, task: &Task) -> Outcomes {
+    pub(super) fn unfinished(&self, task: &Task) -> Result<Outcomes> {
         let mut outcomes = Outcomes::new();
         for unit in self.pending(task) {
-            if let Some((snapshot, _)) = self.journal.snapshots(unit, false).earlier() {
-                let plan = self.plan_of(task, unit);
-                outcomes.insert(unit, outcome_so_far(task.source, &plan, snapshot));
+            if let Some(outcome) = self.saved(task, unit)? {
+                outcomes.insert(unit, outcome);
             }
         }
         if let Some(unit) = self.first_not_begun(task, &outcomes) {
@@ -96,17 +134,26 @@ impl Worker<'_> {
             let run = Run { ending: Ending::Unfinished, ..blank };
             outcomes.insert(unit, Outcome { run, replica: None });
         }
-        outcomes
+        Ok(outcomes)
     }
 
-    /// The outcome of a task whose source broke before it could give any results.
-    pub(super) fn broken(&self, task: &Task, error: &anyhow::Error) -> Outcomes {
-        let mut outcomes = Outcomes::new();
-        if let Some(unit) = self.pending(task).next().or_else(|| self.units(task).next()) {
-            let run = broken(task.source, task.plan.seed, error);
-            outcomes.insert(unit, Outcome { run, replica: None });
+    /// The outcomes of a task whose source broke, when it had told of those that are `found`.
+    pub(super) fn broken(
+        &self,
+        task: &Task,
+        mut found: Outcomes,
+        error: &anyhow::Error,
+    ) -> Outcomes {
+        let mut run = broken(task.source, task.plan.seed, error);
+        let first = self.units(task).next();
+        let Some(unit) = self.first_not_begun(task, &found).or(first) else { return found };
+        let mut replica = None;
+        if let Some(earlier) = found.remove(&unit) {
+            run = ended_as(earlier.run, &run);
+            replica = earlier.replica;
         }
-        outcomes
+        found.insert(unit, Outcome { run, replica });
+        found
     }
 
     pub(super) fn tell(&self, news: News) {
@@ -215,9 +262,26 @@ impl Worker<'_> {
     ) -> Outcome {
         let (task, _) = unit;
         let snapshots = self.journal.snapshots(unit, source.is_input());
-        let outcome = with_commentary(task, self.on_news, |on_look| {
+        let outcome = with_commentary(task, self.on_news, |for_news| {
+            // The look of a replica has no tallies, and so could not be merged.
+            let on_found = if self.replicas.is_none() { self.on_found } else { None };
+            let pass_on = |run: Run| {
+                let so_far = Outcome { run, replica: None };
+                if let Some(on_found) = on_found {
+                    on_found(unit, &so_far);
+                }
+                if let Some(for_news) = for_news {
+                    for_news(so_far.run);
+                }
+            };
+            let on_look: OnLook = if on_found.is_some() { Some(&pass_on) } else { for_news };
             run_with_snapshots(source, plan, Some(&snapshots), Some(spare), on_progress, on_look)
         });
+        if self.replicas.is_some()
+            && let Some(on_found) = self.on_found
+        {
+            on_found(unit, &outcome);
+        }
         if outcome.run.ending.is_final() {
             self.journal.enter(unit, Entry::Done(Box::new(outcome.clone())));
         }

@@ -3,34 +3,60 @@
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::text::sanitize::sanitized;
 
+use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
 use super::findings;
 use super::matrix::{Matrix, verdict_and_p};
 use super::reproduction::paper_blocks;
 use crate::results::{Report, TestReport};
 
-fn escaped(text: &str) -> String {
+/// Escapes what has a meaning anywhere in a line.
+fn escaped_within_line(text: &str) -> String {
     let mut escaped = String::new();
-    let text = sanitized(text);
-    for (index, c) in text.trim().char_indices() {
-        // A colon before // would begin a link, and the first mark of a line a list.
-        let begins = c == ':' && text.trim()[index..].starts_with("://")
-            || index == 0 && "+-=".contains(c) && text.trim().len() > 1;
-        escaped.extend(("\\`*_[]<>|#&~$@".contains(c) || begins).then_some('\\'));
+    for (index, c) in text.char_indices() {
+        let begins_link = text[index..].starts_with("://");
+        if "\\`*_[]<>|#&~$@".contains(c) || begins_link {
+            escaped.push('\\');
+        }
         escaped.push(c);
     }
     escaped
 }
 
+/// Keeps the first mark of a line from beginning a list.
+fn as_line(text: String) -> String {
+    if text.len() > 1 && text.starts_with(['+', '-', '=']) { format!("\\{text}") } else { text }
+}
+
+fn escaped(text: &str) -> String {
+    as_line(escaped_within_line(sanitized(text).trim()))
+}
+
+/// The same for sentences, whose commands become code.
+fn prose(text: &str) -> String {
+    let mut written = String::new();
+    for span in spans(sanitized(text).trim()) {
+        match span {
+            Span::Text(text) => written += &escaped_within_line(text),
+            Span::Code(code) => written += &format!("`{code}`"),
+        }
+    }
+    as_line(written)
+}
+
 fn line<'a>(cells: impl Iterator<Item = &'a String>) -> String {
-    cells.fold("|".to_owned(), |line, cell| format!("{line} {} |", escaped(cell)))
+    let mut line = "|".to_owned();
+    for cell in cells {
+        line += &format!(" {} |", escaped(cell));
+    }
+    line
 }
 
 fn set(block: &Block) -> String {
     match block {
         Block::Heading(text) => format!("### {}", escaped(text)),
-        Block::Paragraph(text) => escaped(text),
-        Block::Answer(cell) => format!("**{}**", escaped(&cell.text)),
+        Block::Paragraph(text) => prose(text),
+        Block::Answer(cell) => format!("**{}**", prose(&cell.text)),
         Block::Table { header, rows } => {
             let rows = rows.iter().map(|row| line(row.iter().map(|cell| &cell.text)));
             let top = [line(header.iter()), "|---".repeat(header.len()) + "|"];

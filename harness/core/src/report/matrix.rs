@@ -1,6 +1,8 @@
 //! Runs side by side: a column for each, and a row for each test that any of them has.
 
-use indexmap::IndexMap;
+use std::collections::{HashMap, HashSet};
+
+use indexmap::{IndexMap, IndexSet};
 use rngprobe_base::text::numbers::{count, magnitude, plain, probability};
 
 use super::document::Cell;
@@ -45,11 +47,16 @@ fn row_title(test: &TestReport) -> String {
 
 /// Numbers the second and later of equal names.
 pub(super) fn told_apart(names: impl IntoIterator<Item = String>) -> Vec<String> {
-    let mut seen = indexmap::IndexSet::new();
+    let mut seen = IndexSet::new();
+    let mut latest_numbers: HashMap<String, usize> = HashMap::new();
     for name in names {
-        let numbered = (2..).map(|index| format!("{name} ({index})"));
-        let fresh = [name.clone()].into_iter().chain(numbered).find(|name| !seen.contains(name));
-        seen.extend(fresh);
+        let number = latest_numbers.entry(name.clone()).or_insert(1);
+        let mut fresh = name.clone();
+        while seen.contains(&fresh) {
+            *number += 1;
+            fresh = format!("{name} ({number})");
+        }
+        seen.insert(fresh);
     }
     seen.into_iter().collect()
 }
@@ -61,8 +68,12 @@ pub(super) fn columns<'a>(runs: &[&'a Run]) -> Vec<Column<'a>> {
         Some(split) => format!("{} {}", run.label, split.scheme),
         None => run.label.clone(),
     };
+    let mut seeds: HashMap<String, HashSet<&str>> = HashMap::new();
+    for run in runs {
+        seeds.entry(name(run)).or_default().insert(&run.seed);
+    }
     let title = |run: &&Run| {
-        let has_twin = runs.iter().any(|other| name(other) == name(run) && other.seed != run.seed);
+        let has_twin = seeds[&name(run)].len() > 1;
         if has_twin { format!("{}, seed {}", name(run), run.seed) } else { name(run) }
     };
     let titles = told_apart(runs.iter().map(title));

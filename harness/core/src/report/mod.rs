@@ -1,6 +1,7 @@
 //! Drawings of results: for the terminal, and as Markdown, CSV and HTML.
 
 mod answer;
+mod backquotes;
 pub(crate) mod calibration;
 pub(crate) mod csv;
 mod document;

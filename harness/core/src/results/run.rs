@@ -59,6 +59,9 @@ pub(crate) struct Run {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub leading_bits: Option<LeadingBits>,
     pub ending: Ending,
+    /// Whether the plugin had stalled when the run was stopped, so that the latest results are lost.
+    #[serde(rename = "stalled", default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_stalled: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
     pub notes: Vec<String>,
@@ -163,6 +166,7 @@ impl Run {
             doubt: None,
             leading_bits: None,
             ending: Ending::Error,
+            has_stalled: false,
             error: None,
             notes: Vec::new(),
             summary: Vec::new(),

@@ -6,7 +6,7 @@ use indicatif::HumanDuration;
 use super::experiments::Experiments;
 use super::papers;
 use super::time_estimate::estimate;
-use crate::jobs::{Listener, OpenJob};
+use crate::jobs::{Listener, OpenJob, with_progress_lines};
 use crate::results::{Layout, Report, Reproduction};
 
 /// `full` asks for the paper's own sample sizes.
@@ -26,7 +26,7 @@ pub(super) fn reproduce(
         let extras = if open.sources.is_empty() { "" } else { ", and then the sources you added" };
         listener.notice(&format!("this will take about {time} on {threads} threads{extras}"));
     }
-    experiments.perform(&planned, scheduler, &listener.progress(paper.name, None))?;
+    experiments.perform(&planned, scheduler, &with_progress_lines(listener, paper.name))?;
 
     let reproduction = Reproduction {
         name: paper.name.to_owned(),

@@ -100,6 +100,12 @@ impl OpenInput {
             if has_errors && let Some(program) = program {
                 program.read_errors()?;
             }
+            if !is_ready
+                && !has_errors
+                && let Some(program) = program
+            {
+                program.ensure_not_prompting()?;
+            }
             if is_ready || wait.elapsed() >= limit || self.limits.deadline.has_passed() {
                 return Ok(is_ready);
             }
@@ -125,6 +131,7 @@ impl OpenInput {
 impl Read for OpenInput {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let WaitLimits { timeout, deadline } = self.limits;
+        let mut wait = Wait::begin();
         while !self.has_ended && !out.is_empty() {
             if !self.is_ready_within(timeout)? {
                 return Err(self.stall());
@@ -135,11 +142,20 @@ impl Read for OpenInput {
                 Err(error)
                     if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) =>
                 {
+                    // A device may poll as ready although it has nothing to give.
+                    if wait.elapsed() >= timeout || deadline.has_passed() {
+                        return Err(self.stall());
+                    }
+                    std::thread::sleep(Duration::from_micros(200));
                     continue;
                 }
                 Err(error) => {
                     return Err(io::Error::other(format!("cannot read the input: {error}")));
                 }
+            }
+            if self.may_stall {
+                // A signal reaches the producer too, which may have stopped in the middle of a value.
+                Deadline::NONE.check()?;
             }
             // The output has ended, and it remains to see whether a program behind it has failed.
             let has_exited = match &mut self.remarks.get().program {

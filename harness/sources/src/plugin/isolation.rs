@@ -106,7 +106,7 @@ impl<T: Serialize + DeserializeOwned> Isolated<T> {
     pub fn poll(&mut self, tick: Duration, on_message: impl FnMut(Vec<u8>)) -> Option<Result<T>> {
         let has_stalled = || {
             let stalled = self.watch.stalled_for(self.calls.counts());
-            // A slow plugin may finish its call, since stopping it loses the results.
+            // A slow plugin may finish its call, since stopping it loses the latest results.
             if self.deadline.has_passed() && stalled >= GRACE.max(3 * self.watch.slowest) {
                 self.is_out_of_time = true;
             }
@@ -141,7 +141,7 @@ impl<T: Serialize + DeserializeOwned> Isolated<T> {
             }
             CopyExit::Died(status) => format!("{} {place}", os::ending(status)),
             CopyExit::Stopped if is_out_of_time => {
-                format!("had stalled {place}, so it was stopped and its tests have no results")
+                format!("had stalled {place}, so it was stopped")
             }
             CopyExit::Stopped => {
                 let timeout = humantime::format_duration(self.timeout);

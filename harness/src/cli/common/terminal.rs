@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::progress::Bar;
-use crate::tools::{print, printable};
+use crate::tools::{print, printable, shell_quoted};
 use crate::{Observer, Progress, Request, Status};
 
 /// Writes one line on standard error, after the name of the program.
@@ -32,7 +32,9 @@ pub(crate) fn perform(request: Request, all: bool) -> Result<Status> {
     if let Some(checkpoint) = report.checkpoint_to_resume()
         && report.status() != Status::Broken
     {
-        print_error(&format!("go on with `rngprobe resume {}`", checkpoint.display()));
+        let name = checkpoint.to_string_lossy();
+        let end_of_flags = if name.starts_with('-') { "-- " } else { "" };
+        print_error(&format!("go on with `rngprobe resume {end_of_flags}{}`", shell_quoted(&name)));
     }
     Ok(report.status())
 }

@@ -4,12 +4,12 @@
 //! does not reach it, and the groups are listed here to be ended from the signal handler.
 
 use std::io;
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rustix::process::{self, Pid, Signal};
+use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions};
 
 use super::memory::shared_counters;
 use super::signals;
@@ -71,4 +71,20 @@ pub fn end_group(child: &mut Child) {
 /// Ends what a copy of this process, now dead, had started.
 pub(crate) fn end_groups_of(copy: Pid) {
     end_listed(|entry| (entry >> 32) as i32 == copy.as_raw_pid());
+}
+
+/// Says whether the system has stopped `child` for using the terminal, which only the process group
+/// in the foreground may do.
+pub fn waits_for_terminal(child: &Child) -> bool {
+    let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    match process::waitid(WaitId::Pid(Pid::from_child(child)), options) {
+        Ok(Some(status)) => matches!(status.stopping_signal(), Some(libc::SIGTTIN | libc::SIGTTOU)),
+        _ => false,
+    }
+}
+
+/// Says whether a process was ended by a signal that asks to stop. A shell whose command was ended
+/// in that way exits with 128 more than the signal.
+pub fn was_asked_to_stop(status: ExitStatus) -> bool {
+    status.signal().or(status.code().map(|code| code - 128)).is_some_and(signals::asks_to_stop)
 }

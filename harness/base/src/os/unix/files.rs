@@ -3,7 +3,7 @@
 use std::fs::{File, OpenOptions};
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::Duration;
 
@@ -41,4 +41,12 @@ pub fn readable(file: &File, other: Option<&File>, limit: Duration) -> io::Resul
     retry_on_intr(|| poll(&mut polled, Some(&limit)))?;
     let [first, second] = polled.map(|polled| !polled.revents().is_empty());
     Ok([first, second && other.is_some()])
+}
+
+/// Says whether two paths lead to one file that exists.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    match (one.metadata(), other.metadata()) {
+        (Ok(one), Ok(other)) => one.dev() == other.dev() && one.ino() == other.ino(),
+        _ => false,
+    }
 }

@@ -36,6 +36,8 @@ impl ProcessCopy {
     pub fn start(work: impl FnOnce(&Outbox) -> Vec<u8>, tidy_up: fn()) -> io::Result<Self> {
         children::prepare()?;
         let (reader, writer) = io::pipe()?;
+        // The copy would write again whatever is waiting in these buffers.
+        flush_c_streams();
         // SAFETY: the caller vouches for the locks, and the copy never returns from this function.
         let forked = unsafe { libc::fork() };
         if forked < 0 {
@@ -117,21 +119,24 @@ pub fn take_standard_streams() -> io::Result<[File; 2]> {
     make_ready_for_plugin().map(|()| streams)
 }
 
+fn flush_c_streams() {
+    // SAFETY: a plain call, for which null means every stream.
+    unsafe { libc::fflush(std::ptr::null_mut()) };
+}
+
 fn be_the_copy(work: impl FnOnce(&Outbox) -> Vec<u8>, tidy_up: fn(), outbox: Outbox) -> ! {
     #[cfg(target_os = "linux")]
     let _ = process::set_parent_process_death_signal(Some(Signal::KILL));
     // gfortran holds back what goes to a file, and a crash would lose it.
     // SAFETY: the copy has no other thread yet.
     unsafe { libc::setenv(c"GFORTRAN_UNBUFFERED_PRECONNECTED".as_ptr(), c"y".as_ptr(), 0) };
-    // SAFETY: a plain call, for which null means every stream of C's.
-    let flush = || unsafe { libc::fflush(std::ptr::null_mut()) };
     let done = panic::catch_unwind(AssertUnwindSafe(|| {
         make_ready_for_plugin()?;
         let result = work(&outbox);
-        flush();
+        flush_c_streams();
         outbox.send_result(&result).map(|()| tidy_up())
     }));
-    flush();
+    flush_c_streams();
     // SAFETY: a plain call. None of the original's exit handlers runs.
     unsafe { libc::_exit(if matches!(done, Ok(Ok(()))) { 0 } else { 2 }) }
 }

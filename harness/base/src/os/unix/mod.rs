@@ -6,10 +6,14 @@ mod children;
 mod files;
 mod fork;
 mod memory;
+#[cfg(target_os = "linux")]
+mod program;
 mod signals;
 
-pub use children::{end_group, shell, start_in_group};
-pub use files::{into_file, open_without_waiting, readable, unbuffered, widen_pipe};
+pub use children::{end_group, shell, start_in_group, waits_for_terminal, was_asked_to_stop};
+pub use files::{into_file, is_same_file, open_without_waiting, readable, unbuffered, widen_pipe};
 pub use fork::{ProcessCopy, take_standard_streams};
 pub use memory::shared_counters;
-pub(crate) use signals::on_interrupt;
+#[cfg(target_os = "linux")]
+pub use program::is_linked_into_program;
+pub(crate) use signals::{beside_ctrl_c_handler, on_interrupt};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
 use std::os::windows::process::CommandExt;
-use std::process::{Child, Command};
+use std::process::{Child, Command, ExitStatus};
 use std::ptr::null;
 use std::sync::{Mutex, PoisonError};
 
@@ -59,4 +59,15 @@ pub fn end_group(child: &mut Child) {
     // It may well have ended by itself.
     let _ = child.kill();
     let _ = child.wait();
+}
+
+/// Says no, since Windows lets any process use its console.
+pub fn waits_for_terminal(_child: &Child) -> bool {
+    false
+}
+
+/// Says whether a process was ended by Ctrl-C.
+pub fn was_asked_to_stop(status: ExitStatus) -> bool {
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+    status.code() == Some(STATUS_CONTROL_C_EXIT as i32)
 }

@@ -57,3 +57,11 @@ pub fn readable(file: &File, other: Option<&File>, limit: Duration) -> io::Resul
         }
     }
 }
+
+/// Says whether two paths lead to one file that exists.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    match (one.canonicalize(), other.canonicalize()) {
+        (Ok(one), Ok(other)) => one == other,
+        _ => false,
+    }
+}

@@ -202,6 +202,12 @@ impl Tally for PairCounts {
         self.whole.merge(&other.whole);
         self.lopsided.merge(&other.lopsided);
     }
+
+    fn fits(&self, other: &Self) -> bool {
+        self.width == other.width
+            && self.unlike.fits(&other.unlike)
+            && self.steps.fits(&other.steps)
+    }
 }
 
 /// It is stored as a measure that is named for the variant, and holds its bit or else 1.

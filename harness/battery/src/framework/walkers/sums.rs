@@ -23,6 +23,12 @@ impl Tally for Sums {
         add_counts(&mut self.squares, &other.squares);
         add_counts(&mut self.products, &other.products);
     }
+
+    fn fits(&self, other: &Self) -> bool {
+        self.values.fits(&other.values)
+            && self.squares.fits(&other.squares)
+            && self.products.fits(&other.products)
+    }
 }
 
 #[inline(always)]

@@ -4,18 +4,40 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 
-use rngprobe_base::os::own_command;
+use rngprobe_base::os::{interrupt, own_command};
 use rngprobe_base::text::{sanitize, shell};
 
 use crate::api::destination::is_still_read;
 use crate::api::status::Status;
 use crate::error::{Error, ErrorKind, WithKind};
-use crate::jobs::Ranks;
+use crate::jobs::{Ranks, damage};
 
 /// Says how the `rngprobe` command is started: the path of a program, and then any arguments of its
-/// own. On macOS a plugin runs in such a process. Only the first call counts.
+/// own. A plugin may run in such a process. Only the first call counts.
 pub fn set_own_command(words: Vec<OsString>) {
     own_command::set(words);
+}
+
+/// Says that this process is the `rngprobe` command and has no other threads, so that it may be forked
+/// to run a plugin.
+pub fn claim_process() {
+    own_command::note_running();
+}
+
+/// Whether a panic would now come back as an error about a saved file, so that a panic hook need not
+/// tell of it.
+pub fn is_panic_handled() -> bool {
+    damage::is_suspected()
+}
+
+/// Counts each Ctrl-C from now on, in a program that has a handler of its own. That is still called.
+pub fn overhear_ctrl_c() {
+    interrupt::overhear_ctrl_c();
+}
+
+/// How often Ctrl-C has been [overheard](overhear_ctrl_c).
+pub fn ctrl_c_count() -> u64 {
+    interrupt::ctrl_c_count()
 }
 
 /// Loads a plugin, and gives its numbers to the rngprobe that started this process.

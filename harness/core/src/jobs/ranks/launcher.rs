@@ -13,3 +13,14 @@ pub(super) fn launched() -> Option<u64> {
     let ranks: u64 = variables.into_iter().find_map(|name| env::var(name).ok()?.parse().ok())?;
     if ranks > 1 { Some(ranks) } else { None }
 }
+
+/// The variable, with its value, which shows that a launcher has started several copies of this
+/// command. Unlike [`launched`], this does not mean that MPI could join them.
+pub(crate) fn sign_of_copies() -> Option<String> {
+    for name in ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"] {
+        if let Some(count) = env::var(name).ok().and_then(|text| text.parse::<u64>().ok()) {
+            return if count > 1 { Some(format!("{name}={count}")) } else { None };
+        }
+    }
+    Some(format!("PMIX_RANK={}", env::var("PMIX_RANK").ok()?))
+}

@@ -6,6 +6,7 @@ mod with_mpi;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;
 
+pub(crate) use self::launcher::sign_of_copies;
 #[cfg(feature = "mpi")]
 pub(crate) use self::with_mpi::Ranks;
 #[cfg(not(feature = "mpi"))]

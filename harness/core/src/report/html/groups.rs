@@ -100,21 +100,31 @@ impl Entry<'_> {
             _ => &[],
         }
     }
+}
 
-    /// Its source, with the parameters in which it differs from others in its plot.
-    pub(super) fn name(&self, group: &[Entry]) -> String {
-        let differs = |key: &str| {
-            group.iter().any(|other| !other.test.params.is_same_in(&self.test.params, key))
-        };
-        let mut own = self.test.params.without_samples().only(differs);
+/// The name of each entry: its source, with the parameters in which it differs from others in its
+/// plot.
+pub(super) fn names(group: &[Entry]) -> Vec<String> {
+    // Thousands of runs mostly have the same few sets of parameters.
+    let mut distinct: IndexMap<String, &Params> = IndexMap::new();
+    for entry in group {
+        let params = &entry.test.params;
+        distinct.entry(params.without_samples().to_string()).or_insert(params);
+    }
+    let mut names = Vec::new();
+    for entry in group {
+        let params = &entry.test.params;
+        let differs = |key: &str| distinct.values().any(|other| !other.is_same_in(params, key));
+        let mut own = params.without_samples().only(differs);
         // The length is on the axis.
-        if let Drawing::ChiSquare { key, .. } = self.drawing {
+        if let Drawing::ChiSquare { key, .. } = entry.drawing {
             own = own.only(|other| other != key);
         }
         if own == Params::default() {
-            self.source.to_owned()
+            names.push(entry.source.to_owned());
         } else {
-            format!("{} {own}", self.source)
+            names.push(format!("{} {own}", entry.source));
         }
     }
+    names
 }

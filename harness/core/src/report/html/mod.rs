@@ -18,6 +18,7 @@ use self::figures::curves::evidence;
 use self::figures::figure::Figure;
 use self::figures::overview;
 use self::groups::{Entry, FigureKind, Groups};
+use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
 use super::findings;
 use super::matrix::{Matrix, Row, verdict_and_p};
@@ -33,12 +34,24 @@ fn tone(verdict: Option<Verdict>) -> Option<String> {
     verdict.map(|verdict| verdict.word().to_lowercase())
 }
 
+/// Sentences, with their commands as code.
+fn prose(text: &str) -> Markup {
+    html! {
+        @for span in spans(&sanitized(text)) {
+            @match span {
+                Span::Text(text) => (text),
+                Span::Code(code) => code { (code) },
+            }
+        }
+    }
+}
+
 fn set(block: &Block) -> Markup {
     html! {
         @match block {
             Block::Heading(text) => h3 { (sanitized(text)) },
-            Block::Paragraph(text) => p { (sanitized(text)) },
-            Block::Answer(cell) => p.answer.(tone(cell.tone).unwrap_or_default()) { b { (sanitized(&cell.text)) } },
+            Block::Paragraph(text) => p { (prose(text)) },
+            Block::Answer(cell) => p.answer.(tone(cell.tone).unwrap_or_default()) { b { (prose(&cell.text)) } },
             Block::Table { header, rows } => div.scroll tabindex="0" {
                 table {
                     thead { tr { @for title in header { th scope="col" { (sanitized(title)) } } } }
@@ -234,5 +247,6 @@ pub(crate) fn page(reports: &[Report]) -> String {
             }
         }
     };
-    page.into_string() + "\n"
+    // Maud lets control characters through, and a name from outside can be in any label or caption.
+    page.into_string().lines().map(|line| sanitized(line) + "\n").collect()
 }

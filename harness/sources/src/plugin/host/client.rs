@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
 use rngprobe_base::os::clock::{Deadline, TICK, Wait};
-use rngprobe_base::os::{self, own_command};
+use rngprobe_base::os::{self, interrupt};
 use rngprobe_base::values::feed::{Feed, Native, Values};
 use rngprobe_sdk::Setup;
 use serde::de::DeserializeOwned;
 use serde_bytes::ByteBuf;
 
+use super::launch;
 use super::protocol::{Order, Request, ValueType, receive, send};
 use crate::plugin::calls::Call;
 use crate::plugin::checks::{Check, CheckResult};
@@ -97,7 +98,7 @@ impl Process {
     fn crashed(&mut self, error: &anyhow::Error, place: &str) -> Crash {
         let has_stalled =
             error.downcast_ref().is_some_and(|own: &io::Error| own.kind() == ErrorKind::TimedOut);
-        let is_out_of_time = has_stalled && self.deadline.has_passed();
+        let is_out_of_time = (has_stalled && self.deadline.has_passed()) || interrupt::has_come();
         let patience = if has_stalled { Duration::ZERO } else { ENDING };
         let what = match self.end(patience) {
             Some(ending) => format!("{ending} {place}"),
@@ -145,8 +146,8 @@ impl Host {
         timeout: Duration,
         deadline: Deadline,
     ) -> Result<(Self, Vec<Listing>)> {
-        let mut command = own_command::new().context("cannot start a process for the plugin")?;
-        command.args(["serve-plugin", "--"]).arg(path).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut command = launch::command(path).context("cannot start a process for the plugin")?;
+        command.stdin(Stdio::piped()).stdout(Stdio::piped());
         // gfortran holds back what goes to a file, and a crash would lose it.
         command.env("GFORTRAN_UNBUFFERED_PRECONNECTED", "y");
         let mut child =

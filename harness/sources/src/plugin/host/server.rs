@@ -89,6 +89,8 @@ impl Server {
 /// Serves the plugin at `path` on standard input and output, until the input ends. The first reply,
 /// which needs no request, lists the generators.
 pub fn serve_plugin(path: &Path) -> Result<()> {
+    // A batch system signals every process. This one must last until the state has been saved.
+    os::interrupt::listen()?;
     let [requests, mut replies] = os::take_standard_streams()?;
     let plugin = match Plugin::load(path) {
         Ok(plugin) => plugin,

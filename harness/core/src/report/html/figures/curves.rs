@@ -7,7 +7,7 @@ use rngprobe_battery::{CurvePlot, Drawing, Measure};
 
 use super::figure::{CHI2_BAND, Figure, chi2_band};
 use crate::report::html::axis::Scale;
-use crate::report::html::groups::Entry;
+use crate::report::html::groups::{Entry, names};
 use crate::report::html::lines::{Band, Lines, Point, Series};
 use crate::report::html::svg::STYLES;
 use crate::report::matrix::Column;
@@ -20,8 +20,8 @@ fn point((x, measure): (f64, Measure)) -> Point {
 /// Those of one name are joined. A source keeps its own style if the others in the plot allow.
 fn series(group: &[Entry], points: impl Fn(&Entry) -> [Vec<Point>; 2]) -> Vec<Series> {
     let mut all: IndexMap<String, Series> = IndexMap::new();
-    for entry in group {
-        let (name, [points, labelled]) = (entry.name(group), points(entry));
+    for (entry, name) in group.iter().zip(names(group)) {
+        let [points, labelled] = points(entry);
         let new = || Series {
             name: name.clone(),
             style: entry.style,

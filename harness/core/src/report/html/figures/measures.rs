@@ -6,7 +6,7 @@ use rngprobe_battery::{Drawing, Measure};
 use super::figure::{CHI2_BAND, Figure, chi2_band};
 use crate::report::html::axis::Scale;
 use crate::report::html::dots::{Dots, Row};
-use crate::report::html::groups::Entry;
+use crate::report::html::groups::{Entry, names};
 
 /// A row for each name in the group, with the named `values` of its tests.
 fn rows<'a>(
@@ -14,8 +14,7 @@ fn rows<'a>(
     values: impl Fn(&Entry<'a>) -> Vec<(&'a str, f64)>,
 ) -> Vec<Row<'a>> {
     let mut rows: IndexMap<String, Row> = IndexMap::new();
-    for entry in group {
-        let name = entry.name(group);
+    for (entry, name) in group.iter().zip(names(group)) {
         let new = || Row {
             name: name.clone(),
             style: entry.style,
