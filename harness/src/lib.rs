@@ -36,6 +36,8 @@
 #![warn(missing_docs, unreachable_pub)]
 
 mod cli;
+#[cfg(test)]
+mod tests;
 
 pub use cli::{main, main_with, set_own_command};
 pub use rngprobe_core::{

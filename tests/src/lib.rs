@@ -4,6 +4,7 @@
 
 mod answer;
 mod bad_input;
+mod batch_systems;
 mod batteries;
 mod calibration;
 mod causes;
@@ -21,6 +22,8 @@ mod invariants;
 mod keys;
 mod long_runs;
 mod new_plugin;
+mod nothing_lost;
+mod outside_text;
 mod parallel;
 mod plugins;
 mod repetition;

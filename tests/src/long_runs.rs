@@ -56,7 +56,7 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
 fn an_interrupt_gives_the_report_so_far_and_a_checkpoint() {
     let (scratch, line) = (Scratch::new(), "run {} --test ising-wolff --numbers 2^28");
     for (signal, source, flags) in
-        [("-TERM", rust_plugin("xoshiro"), ""), ("-INT", "chacha20".to_owned(), "--replicas 3")]
+        [("-TERM", rust_plugin("xoshiro"), ""), ("-USR1", "chacha20".to_owned(), "--replicas 3")]
     {
         let (file, json) = (scratch.file(signal), scratch.file("report.json"));
         let child = saving(

@@ -4,6 +4,8 @@ mod battery;
 mod calibration;
 mod destination;
 mod files;
+#[cfg(all(test, target_os = "linux"))]
+mod host_tests;
 mod inputs;
 mod observer;
 mod perform;
