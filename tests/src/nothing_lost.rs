@@ -8,7 +8,7 @@ use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 use serde_json::Value;
 
-use crate::support::{Scratch, command, exec, finish, rngprobe, unruly, with_paths};
+use crate::support::{Scratch, command, exec, finish, of_each_run, rngprobe, unruly, with_paths};
 use crate::waiting::{DEADLINE, Running};
 
 const HEADER: &[u8] = b"rngprobe checkpoint, format 1\n";
@@ -70,6 +70,21 @@ fn catching_up_takes_none_of_the_time_and_a_resume_that_fails_keeps_the_results(
     write_script("sleep 0.6; {} emit randu");
     with_paths("resume {} --time 0.3", &[&saved]).exits(1);
     assert!(first_run_in(&json)["numbers"].as_u64().unwrap() > 1_000_000);
+}
+
+#[test]
+fn a_draft_of_a_resumed_comparison_keeps_the_runs_that_have_not_begun_again() {
+    let scratch = Scratch::new();
+    let [saved, json, draft] = ["saved", "report.json", "draft"].map(|name| scratch.file(name));
+    let first = exec("{} emit pcg32 --numbers 2e4");
+    let script = scratch.file("script");
+    fs::write(&script, format!("cp {json} {draft}")).unwrap();
+    let second = exec(&format!("sh {script}; {{}} emit pcg64 --numbers 3e4"));
+    let line = "compare {} {} --test gap --threads 1 --checkpoint {} --json {}";
+    with_paths(line, &[&first, &second, &saved, &json]).exits(0);
+    with_paths("resume {} --threads 1", &[&saved]).exits(0);
+    let draft: Value = serde_json::from_slice(&fs::read(draft).unwrap()).unwrap();
+    assert_eq!(of_each_run(&draft, "numbers"), [20_000, 30_000]);
 }
 
 #[test]

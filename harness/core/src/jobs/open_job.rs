@@ -19,7 +19,7 @@ use super::ranks::Ranks;
 use super::scheduler::Scheduler;
 use super::shard::Shard;
 use super::task::Task;
-use crate::engine::{Plan, lock};
+use crate::engine::{Plan, SnapshotStore, lock, outcome_so_far, with_threads};
 use crate::error::{ErrorKind, WithKind};
 use crate::results::{Ending, Layout, Report};
 
@@ -180,7 +180,7 @@ impl<'a> OpenJob<'a> {
             let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
             tasks.push(Task { number, source, plan });
         }
-        let drafts = self.begin_drafts(layout, listener);
+        let drafts = self.begin_drafts(layout, &tasks, listener)?;
         let on_news = |news: News| {
             let label = &self.sources[news.task].label;
             if self.job.replicas.is_some() {
@@ -210,20 +210,31 @@ impl<'a> OpenJob<'a> {
         Ok(Report::new(layout, runs))
     }
 
-    /// The drafts of the report, which begin with the runs that the journal has as done.
-    fn begin_drafts<'o>(&self, layout: Layout, listener: &'o dyn Listener) -> Drafts<'o> {
+    /// The drafts of the report, which begin with what the journal has of each run.
+    fn begin_drafts<'o>(
+        &self,
+        layout: Layout,
+        tasks: &[Task],
+        listener: &'o dyn Listener,
+    ) -> Result<Drafts<'o>> {
         // A draft of a partial result could not be merged.
         let is_partial = self.scheduler.outcomes.is_some();
         let are_wanted = self.is_reporting() && !is_partial && !self.scheduler.is_done;
         let drafts = Drafts::new(layout, if are_wanted { Some(listener) } else { None });
-        if self.job.replicas.is_none() {
-            for task in 0..self.sources.len() {
-                if let Some(outcome) = self.scheduler.journal.done((task, 0)) {
-                    drafts.note(task, &outcome.run);
+        // The only run of a job is in each of its drafts anyway.
+        if are_wanted && self.job.replicas.is_none() && tasks.len() > 1 {
+            let journal = &self.scheduler.journal;
+            for Task { number, source, plan } in tasks {
+                if let Some(outcome) = journal.done((*number, 0)) {
+                    drafts.note(*number, &outcome.run);
+                } else if let Some((snapshot, _)) = journal.snapshots((*number, 0), false).earlier()
+                {
+                    let judge = || outcome_so_far(source, plan, snapshot);
+                    drafts.note(*number, &with_threads(self.scheduler.threads, judge)?.run);
                 }
             }
         }
-        drafts
+        Ok(drafts)
     }
 
     /// How many sources are tested side by side. They go in turn if replicas keep the threads busy
