@@ -136,9 +136,10 @@ fn each_test_has_its_group_in_the_json_and_in_the_list() {
         let name = test["name"].as_str().unwrap();
         let group = match name {
             "relation" | "stride" | "returns" | "parities" | "differences" | "residues" => "rule",
-            "frequency" | "gap" | "birthday-spacings" | "collisions" => "bits",
+            "xor-spectrum" | "bit-rules" | "residue-spectrum" | "recent-copies" => "rule",
+            "frequency" | "gap" | "birthday-spacings" | "collisions" | "drift" => "bits",
             "matrix-rank" | "linear-complexity" | "hamming-weight" | "value-gaps" => "bits",
-            "tails" | "moments" | "shape" => "distribution",
+            "value-counts" | "tails" | "moments" | "shape" => "distribution",
             "overlap" => "streams",
             _ => "simulation",
         };

@@ -12,6 +12,7 @@ mod file;
 mod framework;
 mod list;
 mod named;
+mod packing;
 pub mod presets;
 pub mod rules;
 mod selection;
@@ -31,5 +32,6 @@ pub use self::framework::{
     TypedParams, Unjudged, WalkCurve,
 };
 pub use self::list::{ALL, find};
+pub use self::packing::packed_tests;
 pub use self::selection::{Length, Selection, battery_among};
 pub use self::spec::TestSpec;

@@ -22,7 +22,7 @@ const fn one_in(parts: u64) -> Share {
 
 /// 2^`stretch` numbers of every 2^`period`, from the very start.
 const fn stretches(stretch: u32, period: u32) -> Share {
-    Share { parts: 1 << (period - stretch), stretch: Some(1 << stretch) }
+    Share { parts: 1 << (period - stretch), stretch: Some(1 << stretch), unit: 1 }
 }
 
 /// The battery for a first check.
@@ -50,9 +50,14 @@ pub const QUICK: Preset = Preset {
         ("relation:ladder=none,max-lag=1500,width=16", WHOLE),
         ("returns:samples=3145728", WHOLE),
         ("parities:windows=2^15,samples=8", WHOLE),
+        ("xor-spectrum:samples=2^24", WHOLE),
+        ("xor-spectrum:samples=2^25,width=16", WHOLE),
+        ("bit-rules:terms=8200,samples=2^19", WHOLE),
         ("differences:samples=3145728", WHOLE),
         ("differences:from=21,to=26", WHOLE),
         ("residues", one_in(128)),
+        ("residue-spectrum:modulus=5,samples=2^20,width=16", WHOLE),
+        ("residue-spectrum:modulus=17,samples=2^22,width=16", WHOLE),
         ("recent-copies", one_in(128)),
         ("frequency", one_in(128)),
         ("gap", one_in(32)),
@@ -68,6 +73,7 @@ pub const QUICK: Preset = Preset {
         ("linear-complexity:samples=2^15,width=8", WHOLE),
         ("hamming-weight", one_in(64)),
         ("value-gaps", one_in(32)),
+        ("drift:samples=2^20", WHOLE),
         ("langevin", one_in(8)),
         ("value-counts", one_in(4)),
         ("tails", WHOLE),
@@ -111,9 +117,14 @@ pub const STANDARD: Preset = Preset {
         ("relation:ladder=short,width=16", WHOLE),
         ("returns:memory=22", one_in(64)),
         ("parities:windows=2^18,samples=32", WHOLE),
+        ("xor-spectrum", one_in(16)),
+        ("xor-spectrum:width=16", one_in(32)),
+        ("bit-rules:terms=13000,samples=2^26", WHOLE),
         ("differences", one_in(128)),
         ("differences:from=20,to=32", WHOLE),
         ("residues", one_in(64)),
+        ("residue-spectrum", one_in(256)),
+        ("residue-spectrum:width=16", one_in(512)),
         ("recent-copies", one_in(256)),
         ("frequency", one_in(64)),
         ("gap", one_in(32)),
@@ -137,6 +148,7 @@ pub const STANDARD: Preset = Preset {
         ("hamming-weight:width=16", one_in(512)),
         ("hamming-weight:width=8", one_in(512)),
         ("value-gaps", one_in(96)),
+        ("drift", one_in(256)),
         ("langevin", one_in(32)),
         ("value-counts", one_in(16)),
         ("tails", WHOLE),
@@ -189,9 +201,14 @@ pub const DEEP: Preset = Preset {
         ("relation:ladder=short,width=16", WHOLE),
         ("returns:memory=22", one_in(64)),
         ("parities:windows=2^18", one_in(512)),
+        ("xor-spectrum", one_in(16)),
+        ("xor-spectrum:width=16", one_in(32)),
+        ("bit-rules:terms=13000,samples=2^26", WHOLE),
         ("differences", one_in(128)),
         ("differences:from=20,to=40", WHOLE),
         ("residues", one_in(64)),
+        ("residue-spectrum", one_in(256)),
+        ("residue-spectrum:width=16", one_in(512)),
         ("recent-copies", one_in(256)),
         ("frequency", one_in(64)),
         ("gap", one_in(32)),
@@ -218,6 +235,7 @@ pub const DEEP: Preset = Preset {
         ("hamming-weight:width=16", one_in(512)),
         ("hamming-weight:width=8", one_in(512)),
         ("value-gaps", one_in(96)),
+        ("drift", one_in(256)),
         ("langevin", one_in(32)),
         ("value-counts", one_in(16)),
         ("tails", WHOLE),
@@ -226,8 +244,17 @@ pub const DEEP: Preset = Preset {
     ],
 };
 
-/// All the built-in batteries, from the shortest.
-pub const ALL: [Preset; 3] = [QUICK, STANDARD, DEEP];
+/// The battery for the author of a generator. The cheap tests see every bit, and each search has the
+/// share of the time that its finds among weak generators have earned.
+pub const BITS: Preset = Preset {
+    name: "bits",
+    summary: "the tests of bits and rules alone; runs until a test fails, or until --bytes or --time",
+    numbers: None,
+    tests: &[("stride", WHOLE)],
+};
+
+/// All the built-in batteries. Of those with simulations, each holds the tests of the one before.
+pub const ALL: [Preset; 4] = [BITS, QUICK, STANDARD, DEEP];
 
 /// The ladders of walks that `locate` runs at every stage. Its report lists them as they are here.
 pub const LOCATING_WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];

@@ -52,7 +52,8 @@ def run(
     Args:
         source: A NumPy Generator or BitGenerator, an array, a function that takes a count and
             returns that many numbers, or a spec such as "mt19937" or "numbers.csv".
-        battery: "quick", "standard", "deep" or a TOML file. It is "quick" unless tests are named.
+        battery: "quick", "standard", "deep", "bits" or a TOML file. It is "quick" unless tests
+            are named.
         tests: Tests such as "ising-wolff:size=32", alone or on top of the battery.
         numbers: How many numbers to read, in place of the battery's own length.
         seed: The seed of a source that is a spec.

@@ -16,6 +16,8 @@ pub struct Share {
     pub parts: u64,
     /// The length of a stretch. With the usual one, the test also sees the whole of a short input.
     pub stretch: Option<u64>,
+    /// How many numbers of the stream count as one in those lengths, as when they are packed.
+    pub unit: u64,
 }
 
 impl Share {
@@ -24,16 +26,18 @@ impl Share {
 
     /// Returns the share that has one stretch of the usual length in every `parts`.
     pub const fn one_in(parts: u64) -> Self {
-        Self { parts, stretch: None }
+        Self { parts, stretch: None, unit: 1 }
     }
 
     /// Returns the positions that a test with this share sees.
     pub fn pattern(self) -> Pattern {
-        const USUAL: u64 = 1 << 20;
+        let usual = self.unit << 20;
         match (self.parts, self.stretch) {
             (..=1, _) => Pattern::ALL,
-            (parts, None) => Pattern { prelude: 4 * USUAL, take: USUAL, period: parts * USUAL },
-            (parts, Some(stretch)) => Pattern::padded(stretch, parts * stretch),
+            (parts, None) => Pattern { prelude: 4 * usual, take: usual, period: parts * usual },
+            (parts, Some(stretch)) => {
+                Pattern::padded(self.unit * stretch, parts * self.unit * stretch)
+            }
         }
     }
 }

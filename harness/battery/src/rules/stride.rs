@@ -223,6 +223,10 @@ impl Tally for Order {
         self.tuples += other.tuples;
         self.furthest = self.furthest.max(other.furthest);
     }
+
+    fn fits(&self, other: &Self) -> bool {
+        self.bins.fits(&other.bins)
+    }
 }
 
 impl Order {

@@ -28,7 +28,7 @@ pub struct Battery {
 }
 
 impl Battery {
-    /// `quick`, `standard`, `deep` or the path of a TOML file, as `--battery` takes them.
+    /// `quick`, `standard`, `deep`, `bits` or the path of a TOML file, as `--battery` takes them.
     pub fn named(name: &str) -> Self {
         Self { name: Some(name.to_owned()), ..Self::of(&[]) }
     }

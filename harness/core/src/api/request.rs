@@ -114,7 +114,7 @@ impl Request {
     /// How long a source may give no numbers, unless [`timeout`](Self::timeout) says otherwise.
     pub const USUAL_TIMEOUT: Duration = rngprobe_sources::TIMEOUT;
 
-    /// The battery: `quick`, `standard`, `deep` or the path of a TOML file. The default is `standard`,
+    /// The battery: `quick`, `standard`, `deep`, `bits` or the path of a TOML file. The default is `standard`,
     /// or `quick` for streams and for a calibration. There is none if you name [`tests`](Self::tests).
     pub fn battery(mut self, name: &str) -> Self {
         self.settings.battery = Some(name.to_owned());
@@ -130,6 +130,12 @@ impl Request {
     /// Reads this many numbers, in place of the battery's own length.
     pub fn numbers(mut self, numbers: u64) -> Self {
         self.settings.numbers = Some(numbers);
+        self
+    }
+
+    /// Reads this many bytes of the source's own bits, in place of the battery's own length.
+    pub fn bytes(mut self, bytes: u64) -> Self {
+        self.settings.bytes = Some(bytes);
         self
     }
 

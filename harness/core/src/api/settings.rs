@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::presets::Preset;
-use rngprobe_battery::{Length, Selection};
+use rngprobe_battery::{Length, Selection, battery_among};
 use rngprobe_sources::TIMEOUT;
 
 use super::files::ReportFiles;
@@ -25,6 +25,7 @@ pub(super) struct Settings {
     /// An empty list is not the same as none, since naming tests turns the usual battery off.
     pub(super) tests: Option<Vec<String>>,
     pub(super) numbers: Option<u64>,
+    pub(super) bytes: Option<u64>,
     pub(super) time: Option<Duration>,
     pub(super) fail_fast: bool,
     pub(super) seed: Option<u64>,
@@ -95,6 +96,11 @@ impl Settings {
         let threads = self.threads.map(|threads| threads as u64);
         ensure_within("threads", threads, 1..=MOST_THREADS as u64)?;
         ensure_within("numbers", self.numbers, 1..=u64::MAX)?;
+        ensure_within("bytes", self.bytes, 1..=u64::MAX)?;
+        ensure!(
+            self.numbers.is_none() || self.bytes.is_none(),
+            "give the length in numbers or in bytes, and not both"
+        );
         ensure_within("replicas", self.replicas, 1..=MOST_REPLICAS)?;
         ensure_within("the number of streams", streams.count, 2..=1 << 20)?;
         ensure_within("block", streams.block, 2..=u64::MAX)?;
@@ -131,6 +137,7 @@ impl Settings {
                 self.numbers.is_some(),
                 choose_tests.contains(&command) || command == Locate,
             ),
+            ("bytes", self.bytes.is_some(), matches!(command, Run | Compare | Calibrate)),
             ("time", self.time.is_some(), take_time.contains(&command)),
             ("fail_fast", self.fail_fast, choose_tests.contains(&command) && command != Calibrate),
             ("seed", self.seed.is_some(), open_sources.contains(&command)),
@@ -188,6 +195,8 @@ impl Settings {
         Ok(Plan {
             seed: self.seed(),
             numbers: self.numbers,
+            bytes: self.bytes,
+            packs_narrow: battery_among(&tests).is_some(),
             time: self.time,
             fail_fast,
             ..Plan::of(tests, Kernels::chosen()?)

@@ -57,7 +57,7 @@ impl StatusRule {
 
     pub(super) fn of_job(work: &Work, settings: &Settings) -> Self {
         let has_set_length = match work {
-            Work::Run(tests) | Work::Compare(tests) => tests.numbers.is_some(),
+            Work::Run(tests) | Work::Compare(tests) => tests.numbers.or(tests.bytes).is_some(),
             Work::Reproduce { .. } => true,
         };
         let usual = if matches!(work, Work::Run(_)) { Some(FailOn::Flaw) } else { None };

@@ -23,6 +23,7 @@ pub(super) fn test(
     first: &Run,
     on_progress: OnProgress,
 ) -> Option<LeadingBits> {
+    let plan = &Plan { numbers: plan.length(stream.resolution()), ..plan.clone() };
     let (mut leading, key) = stream.leading_bits(Extent::LEADING_BITS)?;
     let after_first = |Progress { numbers, total }| {
         let total = total.map(|total: u64| total.saturating_add(first.numbers));

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::simd::Kernels;
+use rngprobe_base::values::resolution::Resolution;
 use rngprobe_battery::TestSpec;
 
 /// The tests of one run, and the limits at which it stops.
@@ -15,6 +16,8 @@ pub(crate) struct Plan {
     pub every: u64,
     /// The length of stream for every test, in place of its own.
     pub numbers: Option<u64>,
+    /// The same length in bytes of the source's own bits, if `numbers` is not given.
+    pub bytes: Option<u64>,
     pub time: Option<Duration>,
     pub fail_fast: bool,
     pub kernels: Kernels,
@@ -27,6 +30,8 @@ pub(crate) struct Plan {
     pub finds_repetition: bool,
     /// Whether a flaw in the low bits is followed by a run on the leading bits alone.
     pub tries_leading_bits: bool,
+    /// Whether a narrow source has the tests of bits and rules on its packed bits too.
+    pub packs_narrow: bool,
 }
 
 impl Plan {
@@ -37,6 +42,7 @@ impl Plan {
             seed: 1,
             every: 1,
             numbers: None,
+            bytes: None,
             time: None,
             fail_fast: false,
             kernels,
@@ -44,13 +50,25 @@ impl Plan {
             other_tests: 0,
             finds_repetition: true,
             tries_leading_bits: false,
+            packs_narrow: false,
         }
+    }
+
+    /// Returns the numbers that were asked for of a source with this resolution, if any were.
+    pub(crate) fn length(&self, resolution: Resolution) -> Option<u64> {
+        let width = resolution.bits().width.max(1);
+        let in_numbers = |bytes: u64| {
+            (u128::from(bytes) * 8 / u128::from(width)).clamp(1, u64::MAX.into()) as u64
+        };
+        self.numbers.or(self.bytes.map(in_numbers))
     }
 
     /// Says whether some test has no limit of samples, numbers or time.
     pub(crate) fn is_endless(&self) -> bool {
         let has_no_end = |test: &TestSpec| test.length.is_none() && test.params.samples().is_none();
-        self.numbers.is_none() && self.time.is_none() && self.tests.iter().any(has_no_end)
+        self.length(Resolution::FULL).is_none()
+            && self.time.is_none()
+            && self.tests.iter().any(has_no_end)
     }
 
     /// Returns the deadline of a run that begins now.

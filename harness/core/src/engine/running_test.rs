@@ -9,7 +9,9 @@ use rayon::prelude::*;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::stats::multiplicity::{LOOKS, corrected};
 use rngprobe_base::values::resolution::Resolution;
-use rngprobe_battery::{Context, Finding, Relation, SavedState, Test, TestSpec, Unjudged};
+use rngprobe_battery::{
+    Context, Finding, Relation, SavedState, Test, TestSpec, Unjudged, packed_tests,
+};
 use serde::{Deserialize, Serialize};
 
 use super::part_input::{PartInput, WantedPositions};
@@ -53,7 +55,7 @@ pub(crate) struct RunningTestState {
 impl RunningTest {
     pub(crate) fn new(spec: &TestSpec, plan: &Plan, context: &Context) -> Result<Self> {
         let mut test = spec.start(context)?;
-        let end = match plan.numbers.or(spec.length) {
+        let end = match plan.length(context.resolution).or(spec.length) {
             Some(numbers) => numbers.div_ceil(context.replicas),
             None => u64::MAX,
         };
@@ -304,5 +306,6 @@ pub(crate) fn start_tests(
         threads,
         replicas: plan.replicas.unwrap_or(1),
     };
-    plan.tests.iter().map(|spec| RunningTest::new(spec, plan, &context)).collect()
+    let packed = if plan.packs_narrow { packed_tests(&plan.tests, resolution) } else { Vec::new() };
+    plan.tests.iter().chain(&packed).map(|spec| RunningTest::new(spec, plan, &context)).collect()
 }

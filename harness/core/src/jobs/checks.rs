@@ -1,6 +1,7 @@
 //! What must hold of a job before any work is done.
 
 use anyhow::{Result, bail, ensure};
+use rngprobe_base::values::resolution::Resolution;
 use rngprobe_sources::ResolvedSource;
 
 use super::job::Job;
@@ -28,7 +29,7 @@ pub(super) fn check_replicas(
         );
         for test in &plan.tests {
             let least = (test.definition().least_numbers)(replicas);
-            let length = plan.numbers.or(test.length);
+            let length = plan.length(Resolution::FULL).or(test.length);
             ensure!(
                 replicas == 1 || length.is_none_or(|numbers| numbers >= least),
                 "{replicas} replicas need --numbers {least} or more, because shorter replicas would bias {}",

@@ -36,6 +36,10 @@ pub(crate) enum Work {
 pub(crate) struct TestList {
     entries: Vec<SavedTest>,
     pub numbers: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bytes: Option<u64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    packs_narrow: bool,
     pub time: Option<Duration>,
     fail_fast: bool,
     /// Whether the user named a test, and so wants its measurements and not just its verdict.
@@ -64,7 +68,7 @@ impl SavedTest {
 
     fn spec(&self) -> Result<TestSpec> {
         let mut spec = TestSpec::parse(&self.test)?.pop().context("a saved test is empty")?;
-        spec.share = Share { parts: self.share, stretch: self.stretch };
+        spec.share = Share { parts: self.share, stretch: self.stretch, unit: 1 };
         spec.length = self.length;
         Ok(spec)
     }
@@ -75,6 +79,8 @@ impl TestList {
         Self {
             entries: plan.tests.iter().map(SavedTest::of).collect(),
             numbers: plan.numbers,
+            bytes: plan.bytes,
+            packs_narrow: plan.packs_narrow,
             time: plan.time,
             fail_fast: plan.fail_fast,
             in_full,
@@ -86,6 +92,8 @@ impl TestList {
         Ok(Plan {
             seed,
             numbers: self.numbers,
+            bytes: self.bytes,
+            packs_narrow: self.packs_narrow,
             time: self.time,
             fail_fast: self.fail_fast,
             tries_leading_bits: true,

@@ -129,6 +129,7 @@ fn totals(plan: &Plan, runs: &[&Run]) -> Result<Run> {
 fn merged_tests(plan: &Plan, replicas: &[Begun]) -> Result<Vec<TestReport>> {
     let Some(first) = replicas.first() else { return Ok(Vec::new()) };
     let fresh_tests = start_tests(plan, first.counted.resolution, 1)?;
+    let all_tests = fresh_tests.len();
     let merged = fresh_tests.into_par_iter().enumerate().map(|(index, test)| {
         let mut of_each_replica = Vec::new();
         for Begun { run, counted } in replicas {
@@ -136,7 +137,7 @@ fn merged_tests(plan: &Plan, replicas: &[Begun]) -> Result<Vec<TestReport>> {
             let tallies = counted.tallies.get(index).context("a replica has other tests")?;
             of_each_replica.push((report, tallies.as_ref()));
         }
-        test.merged(&of_each_replica, plan.replicas.unwrap_or(1), plan.tests.len())
+        test.merged(&of_each_replica, plan.replicas.unwrap_or(1), all_tests)
     });
     merged.collect()
 }

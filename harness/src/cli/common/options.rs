@@ -11,7 +11,7 @@ use crate::{FailOn, Request, Status};
 /// The flags that say which tests to run.
 #[derive(clap::Args)]
 pub(crate) struct Choice {
-    /// The list of tests to run: quick, standard, deep or FILE.toml [default: standard; quick for streams and calibrate; none with --test]
+    /// The list of tests to run: quick, standard, deep, bits or FILE.toml [default: standard; quick for streams and calibrate; none with --test]
     #[arg(long, value_name = "NAME")]
     battery: Option<String>,
 
@@ -22,6 +22,10 @@ pub(crate) struct Choice {
     /// How many numbers to test, such as 1000000, 1e6, 2^20 or 1M [default: the battery's own length]
     #[arg(long, value_name = "N", value_parser = count_from(1, u64::MAX))]
     numbers: Option<u64>,
+
+    /// How much to test, in bytes of the source's own bits, such as 32GiB or 1TB
+    #[arg(long, value_name = "SIZE", value_parser = size, conflicts_with = "numbers")]
+    bytes: Option<u64>,
 }
 
 #[derive(clap::Args)]
@@ -107,6 +111,26 @@ pub(crate) fn count_from(least: u64, most: u64) -> impl Fn(&str) -> Result<u64> 
     }
 }
 
+/// Parses a size such as 2^30, 1TB or 1.5GiB. A unit with an i is a power of 1024, and one without of 1000.
+fn size(text: &str) -> Result<u64> {
+    let without_b = text.trim().trim_end_matches(['B', 'b']);
+    let (scaled, base) = match without_b.strip_suffix('i') {
+        Some(scaled) => (scaled, 1024_u128),
+        None => (without_b, 1000),
+    };
+    let last = scaled.chars().last().map(|letter| letter.to_ascii_uppercase());
+    let (number, unit) = match last.and_then(|letter| "KMGTP".find(letter)) {
+        Some(index) => (&scaled[..scaled.len() - 1], base.pow(index as u32 + 1)),
+        None => (without_b, 1),
+    };
+    let whole = parse_count(number).ok().and_then(|count| count.checked_mul(unit));
+    let fraction = || Some((number.trim().parse::<f64>().ok()? * unit as f64) as u128);
+    match whole.or_else(fraction).map(u64::try_from) {
+        Some(Ok(bytes @ 1..)) => Ok(bytes),
+        _ => bail!("write a size from 1 byte up, such as 500MB, 32GiB, 1TB or 2^30"),
+    }
+}
+
 /// Parses a time such as 90s or 10m. A bare number is seconds.
 pub(crate) fn duration(text: &str) -> Result<Duration> {
     match text.parse().map(Duration::try_from_secs_f64) {
@@ -147,6 +171,9 @@ impl Choice {
         if let Some(numbers) = self.numbers {
             request = request.numbers(numbers);
         }
+        if let Some(bytes) = self.bytes {
+            request = request.bytes(bytes);
+        }
         request
     }
 }
@@ -167,5 +194,20 @@ impl Common {
         let Opening { seed, timeout } = self.opening;
         let request = self.failing.apply(request.seed(seed).timeout(timeout));
         self.forms.perform(self.threads.apply(request))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_have_decimal_or_binary_units() {
+        let sizes = ["32GiB", "1TB", "2^30", "1.5 kib", "4096", "2G", "10B"]
+            .map(|text| size(text).unwrap());
+        assert_eq!(sizes, [32 << 30, 1_000_000_000_000, 1 << 30, 1536, 4096, 2_000_000_000, 10]);
+        for wrong in ["", "0", "GiB", "-1MB", "5iB", "1e30", "nan", "3 GG"] {
+            assert!(size(wrong).is_err(), "{wrong}");
+        }
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// The most places in a window.
 pub(crate) const BITS: usize = 256;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Matrix {
     windows: usize,
     /// For each place, a word for every 64 windows.
@@ -43,8 +43,13 @@ impl Matrix {
         &self.columns
     }
 
+    /// How many windows it holds so far.
+    pub(crate) fn filled(&self) -> usize {
+        64 * self.columns[0].len()
+    }
+
     pub(crate) fn is_full(&self) -> bool {
-        64 * self.columns[0].len() >= self.windows
+        self.filled() >= self.windows
     }
 
     pub(crate) fn clear(&mut self) {

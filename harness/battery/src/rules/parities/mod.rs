@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use self::matrix::{BITS, Matrix};
 use self::phases::PhaseCounts;
+use self::search::{STEPS, Search};
 use crate::framework::bits::xor_terms::xor_flaw;
 use crate::framework::{
     BitTest, Context, Curve, Definition, Flaw, Group, Measure, Parameter, SelfCheck, StateVisitor,
@@ -85,6 +86,8 @@ impl TestDefinition for ParitiesParams {
             batches: 0,
             trials: Vec::new(),
             proposed: 0,
+            searched: None,
+            search: None,
         };
         Ok(start_bit_tests([test], self.samples, context))
     }
@@ -125,6 +128,10 @@ struct Parities {
     trials: Vec<Trial>,
     /// How many have ever been on trial.
     proposed: usize,
+    /// The batch before, if it is being searched while this one comes.
+    searched: Option<Matrix>,
+    /// How far that search has got. A checkpoint leaves this out, and it is then begun again.
+    search: Option<Search>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -144,7 +151,32 @@ impl Trial {
 }
 
 impl Parities {
+    /// Takes the search as far through its steps as this batch is through its windows.
+    fn keep_searching(&mut self) {
+        let Some(searched) = &self.searched else { return };
+        let steps = STEPS * self.matrix.filled() / self.matrix.windows();
+        self.search
+            .get_or_insert_with(|| Search::new(searched, self.width))
+            .advance(searched, steps);
+    }
+
+    fn put_on_trial(&mut self, mut found: Vec<Vec<usize>>) {
+        found.retain(|bits| self.trials.iter().all(|trial| trial.bits != *bits));
+        let strength = |trial: &Trial| {
+            (2 * trial.ones).abs_diff(trial.windows) as f64 / (trial.windows as f64).sqrt()
+        };
+        self.trials.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
+        self.trials.truncate(MOST_TRIALS - found.len());
+        self.proposed += found.len();
+        for bits in found {
+            self.trials.push(Trial { bits, windows: 0, ones: 0, phases: PhaseCounts::default() });
+        }
+    }
+
     fn finish_batch(&mut self) {
+        if let (Some(searched), Some(search)) = (self.searched.take(), self.search.take()) {
+            self.put_on_trial(search.finish(&searched));
+        }
         for trial in &mut self.trials {
             trial.ones += self.matrix.ones(&trial.bits, self.matrix.windows());
             trial.windows += self.matrix.windows() as u64;
@@ -153,22 +185,7 @@ impl Parities {
             }
         }
         if self.batches.is_multiple_of(SEARCHED_ONE_IN) {
-            let mut found = search::best(&self.matrix, self.width);
-            found.retain(|bits| self.trials.iter().all(|trial| trial.bits != *bits));
-            let strength = |trial: &Trial| {
-                (2 * trial.ones).abs_diff(trial.windows) as f64 / (trial.windows as f64).sqrt()
-            };
-            self.trials.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
-            self.trials.truncate(MOST_TRIALS - found.len());
-            self.proposed += found.len();
-            for bits in found {
-                self.trials.push(Trial {
-                    bits,
-                    windows: 0,
-                    ones: 0,
-                    phases: PhaseCounts::default(),
-                });
-            }
+            self.searched = Some(self.matrix.clone());
         }
         self.batches += 1;
         self.matrix.clear();
@@ -192,6 +209,7 @@ impl BitTest for Parities {
         while fill(&mut self.pending, 64 * (BITS / self.width), &mut values) {
             self.matrix.add(&self.pending, self.width);
             self.pending.clear();
+            self.keep_searching();
             if self.matrix.is_full() {
                 self.finish_batch();
             }
@@ -203,7 +221,8 @@ impl BitTest for Parities {
         visitor.keep("pending", &mut self.pending)?;
         visitor.keep("batches", &mut self.batches)?;
         visitor.keep("trials", &mut self.trials)?;
-        visitor.keep("proposed", &mut self.proposed)
+        visitor.keep("proposed", &mut self.proposed)?;
+        if visitor.has("searched") { visitor.keep("searched", &mut self.searched) } else { Ok(()) }
     }
 
     fn judge(&self, _samples: u64) -> Option<ParitiesDetail> {

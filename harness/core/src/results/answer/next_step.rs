@@ -2,7 +2,7 @@
 
 use rngprobe_base::text::numbers::{count, listed};
 use rngprobe_base::text::shell::quoted;
-use rngprobe_battery::presets::STANDARD;
+use rngprobe_battery::presets::{BITS, STANDARD};
 use rngprobe_battery::{Extent, LikelyCause};
 
 use super::causes::{Cause, CauseKind, Detail};
@@ -193,7 +193,7 @@ fn go_on(run: &Run) -> Option<String> {
 
 /// The advice for a run in which too few simulations could judge.
 fn more_simulations(run: &Run) -> Option<String> {
-    if run.battery.is_none() {
+    if run.battery.as_deref().is_none_or(|name| name == BITS.name) {
         let standard = command(run, "run", "").unwrap_or_else(|| "The standard battery".to_owned());
         return Some(format!("{standard} runs all the simulations."));
     }

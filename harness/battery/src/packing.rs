@@ -1,0 +1,37 @@
+//! The further tests that a battery gives a narrow source: the same ones on its bits, packed into words.
+//! The same bytes then fail whether they are declared as 8, 16 or 32 bits wide.
+
+use rngprobe_base::values::resolution::{Fit, Placement, Resolution};
+
+use super::framework::{Extent, Group, Share, WIDTH};
+use super::spec::TestSpec;
+
+/// The width that narrow numbers are packed to.
+const PACKED: u32 = 32;
+
+/// Returns a copy on packed bits of each of the `tests` of bits and rules. There are none unless the
+/// source gives integers of fewer bits than single precision has.
+pub fn packed_tests(tests: &[TestSpec], resolution: Resolution) -> Vec<TestSpec> {
+    let bits = resolution.bits();
+    let is_integer =
+        resolution.placement() == Placement::Middle && resolution.distribution().is_none();
+    if !is_integer || bits.fit == Fit::Over || !(1..Extent::LEADING_BITS).contains(&bits.width) {
+        return Vec::new();
+    }
+    let mut packed = Vec::new();
+    for test in tests.iter().filter(|test| matches!(test.group(), Group::Rule | Group::Bits)) {
+        let with_width = |width: u32| {
+            let separator = if test.params.0.is_empty() { ':' } else { ',' };
+            TestSpec::parse(&format!("{test}{separator}{}={width}", WIDTH.key)).ok()?.pop()
+        };
+        // A test that has a width already cannot take another, and one with the source's own is packed.
+        let is_there = with_width(bits.width).is_some_and(|own| tests.contains(&own));
+        if let Some(mut copy) = with_width(PACKED).filter(|copy| !is_there && !tests.contains(copy))
+        {
+            let share = Share { unit: PACKED.div_ceil(bits.width).into(), ..test.share };
+            (copy.share, copy.length) = (share, test.length);
+            packed.push(copy);
+        }
+    }
+    packed
+}
