@@ -28,6 +28,7 @@ mod parallel;
 mod plugins;
 mod repetition;
 mod reports;
+mod rounded;
 mod seeding;
 mod smokerand;
 mod stopping;

@@ -53,20 +53,37 @@ def as_array(values: Any, what: str) -> NDArray[Any]:
     return array
 
 
+def unmasked(values: Any, array: NDArray[Any]) -> NDArray[Any]:
+    """Leaves out of `array` what the mask of `values` hides, if they have one."""
+    return array[~np.ma.getmaskarray(values)] if np.ma.isMaskedArray(values) else array
+
+
+def are_rounded_reals(keys: Mapping[str, Key]) -> bool:
+    """Whether `dist=` can only mean reals, even if the values are of an integer type."""
+    if keys.get("dist") != "uniform":
+        return "dist" in keys
+    bounds = [keys[key] for key in ("min", "max") if key in keys]
+    return any(isinstance(bound, float) and not bound.is_integer() for bound in bounds)
+
+
 def drawn(draw: Callable[[int], Any], piece: int) -> Iterator[NDArray[Any]]:
     for count in itertools.chain([FIRST_PIECE], itertools.repeat(piece)):
-        array = as_array(draw(count), f"given the count {count}, the function must return")
+        values = draw(count)
+        array = as_array(values, f"given the count {count}, the function must return")
         if array.shape != (count,):
             raise ValueError(
                 f"given the count {count}, the function must return that many numbers in one "
                 f"dimension, not an array of the shape {array.shape}"
             )
-        yield array
+        shown = unmasked(values, array)
+        if shown.size == 0:
+            raise ValueError(f"all the {count} numbers that the function returned are masked")
+        yield shown
 
 
 def cut(array: NDArray[Any], piece: int) -> Iterator[NDArray[Any]]:
     if array.size == 0:
-        raise ValueError("the array is empty")
+        raise ValueError("the array is empty, or all of it is masked")
     flat = array.reshape(-1)
     return (flat[start : start + piece] for start in range(0, flat.size, piece))
 
@@ -83,9 +100,8 @@ def pieces_of(source: Any, family: Key, piece: int) -> tuple[str, Iterator[NDArr
     if callable(source):
         name = getattr(source, "__name__", "<lambda>")
         return "the function" if name == "<lambda>" else name, drawn(source, piece)
-    return "the array", cut(
-        as_array(source, "a source must be a generator, a function, a spec or"), piece
-    )
+    array = as_array(source, "a source must be a generator, a function, a spec or")
+    return "the array", cut(unmasked(source, array), piece)
 
 
 def written(keys: Mapping[str, Key]) -> str:
@@ -99,16 +115,19 @@ def describe(source: Any, all_keys: Mapping[str, Key], piece: int) -> Described:
         return Described(label, written(keys), os.fspath(source))
     name, pieces = pieces_of(source, keys.get("dist"), piece)
     first = next(pieces)
-    integers = None if first.dtype.kind == "f" else Range.of(first, keys)
+    is_real = first.dtype.kind == "f"
+    integers = None if is_real or are_rounded_reals(keys) else Range.of(first, keys)
     pieces = itertools.chain([first], pieces)
 
     def read() -> bytes:
         values = next(pieces, first[:0])
-        if (values.dtype.kind == "f") != (integers is None):
+        if (values.dtype.kind == "f") != is_real:
             raise TypeError(f"the values were of the type {first.dtype}, and then {values.dtype}")
         return (integers.pack(values) if integers else values.astype(float, copy=False)).tobytes()
 
     if integers is None:
         return Described(label or name, written(keys), "f64", read)
-    others = {key: value for key, value in keys.items() if key not in Range.KEYS}
+    # With dist=uniform the bounds stay, since the integers may be reals that were rounded.
+    used = ("bits",) if "dist" in keys else Range.KEYS
+    others = {key: value for key, value in keys.items() if key not in used}
     return Described(label or name, written(others), integers.kind, read, integers.packed)

@@ -57,6 +57,20 @@ def test_reals_variates_and_ranges_are_declared_as_on_a_pipe():
     assert found(rngprobe.run(dice - 4, **SHORT, min=-3, max=2)) == on_a_pipe(spec, dice)
 
 
+def test_what_a_mask_hides_is_left_out():
+    values = np.random.default_rng(2).random(1 << 19)
+    hidden = np.arange(values.size) % 2 == 1
+    masked = np.ma.masked_array(np.where(hidden, 0.0, values), hidden)
+    assert found(rngprobe.run(masked, **SHORT)) == on_a_pipe("stdin:format=f64", values[::2])
+
+
+def test_integers_of_a_declared_distribution_are_rounded_reals():
+    rng = np.random.default_rng(2)
+    scores, percents = rng.normal(100, 15, 1 << 18), rng.uniform(0, 100, 1 << 18)
+    assert rngprobe.run(scores.round().astype(int), **SHORT, dist="normal", mean=100, sd=15)
+    assert rngprobe.run(percents.round().astype(int), **SHORT, dist="uniform", min=0, max=100)
+
+
 def test_the_mersenne_twister_has_its_rule_named_and_biases_nothing():
     report = rngprobe.run(np.random.MT19937(1), numbers=1e7)
     assert (report.verdict, report.simulations, bool(report)) == ("fail", "no-bias-found", False)

@@ -12,8 +12,14 @@ use super::input::{self, Input, Raw};
 use crate::generators::{self, Builtin};
 
 /// The names of standard input, each with the format that it implies.
-const STANDARD_INPUT: [(&str, Option<Raw>); 4] =
-    [("-", None), ("stdin", None), ("stdin32", Some(Raw::U32)), ("stdin64", Some(Raw::U64))];
+const STANDARD_INPUT: [(&str, Option<Raw>); 6] = [
+    ("-", None),
+    ("stdin", None),
+    ("stdin8", Some(Raw::U8)),
+    ("stdin16", Some(Raw::U16)),
+    ("stdin32", Some(Raw::U32)),
+    ("stdin64", Some(Raw::U64)),
+];
 
 /// What the user wrote for a source, split into what it names and its keys.
 pub(crate) struct Spec {

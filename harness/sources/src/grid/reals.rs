@@ -56,16 +56,9 @@ fn doubt(spacing: Spacing, ends: Ends) -> Option<u64> {
 impl Grid {
     /// Finds the grid of the reals in `ahead`, and reads on as far as that takes.
     pub(crate) fn of<T: Native>(ahead: &mut ReadAhead<T>) -> Self {
-        let ends = |ahead: &ReadAhead<T>| Ends::of(ahead.values().iter().map(|value| value.real()));
         let reals: Vec<f64> = ahead.values().iter().map(|value| value.real()).collect();
         let Some(spacing) = Spacing::of(&reals) else { return Self::unknown() };
-        while ends(ahead).want_more(spacing) {
-            let has_more = ahead.read_more(ahead.values().len() / 4);
-            if !has_more {
-                break;
-            }
-        }
-        Self::of_spacing(spacing, ends(ahead))
+        Self::of_spacing(spacing, Ends::settled(ahead, spacing, |value| value.real()))
     }
 
     pub(crate) fn of_variates(bits: u32, distribution: Distribution) -> Self {
@@ -181,7 +174,11 @@ impl Grid {
     }
 
     /// Describes the grid in a clause, for the line that says how the input was understood.
+    /// It is empty if the values show no grid.
     pub(crate) fn in_words(self) -> String {
+        if self == Self::unknown() {
+            return String::new();
+        }
         let levels = self.resolution.levels();
         let is_exact = self.pooled == 1 && self.first == 0;
         let Format { radix, printing, .. } = self.resolution.format();
@@ -296,6 +293,27 @@ mod tests {
             assert_ne!(early, late);
             assert_eq!(late.as_saved(early.resolution), Some(early));
         }
+    }
+
+    #[test]
+    fn both_ends_with_a_whole_share_are_told_from_rounding() {
+        for steps in [10.0, 1000.0, 10_000.0] {
+            let grid = |real: &dyn Fn(f64) -> f64| {
+                grid_of(&rngprobe_testing::uniforms(1, 1 << 20).map(real).collect::<Vec<_>>())
+            };
+            let inclusive = grid(&|u| (u * (steps + 1.0)).floor() / steps).resolution;
+            assert_eq!(inclusive.placement(), Placement::Sliding);
+            assert_eq!(inclusive.levels() as f64, steps + 1.0);
+            let rounded = grid(&|u| (u * steps).round() / steps).resolution;
+            assert_eq!(rounded.placement(), Placement::NearerEnd);
+        }
+    }
+
+    #[test]
+    fn a_short_input_claims_no_more_digits_than_it_has() {
+        let reals: Vec<f64> = rngprobe_testing::uniforms(1, 100).map(|u| printed(u, 4)).collect();
+        assert_eq!(grid_of(&reals).in_words(), "; good to 4 decimals");
+        assert_eq!(grid_of(&reals[..5]).in_words(), "");
     }
 
     #[test]

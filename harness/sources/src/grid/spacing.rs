@@ -7,9 +7,11 @@ use rngprobe_base::values::rounding::Printing;
 
 use super::lattice::{ROUNDOFF, RealLattice, binary_lattices, coarsest, usual_lattices};
 
-/// The fewest values above 1/2 that a grid is found from. With fewer, some grid might fit by
-/// chance.
-const LEAST_EVIDENCE: usize = 64;
+/// The fewest values above 1/2 that show the format which they were last rounded to.
+const LEAST_FOR_FORMAT: usize = 16;
+
+/// The fewest values above 1/2 that show a grid beneath that. With fewer, some might fit by chance.
+pub(super) const LEAST_EVIDENCE: usize = 64;
 
 /// The significant bits of bfloat16, float16 and single precision.
 const FLOATS: [u32; 3] = [8, 11, 24];
@@ -43,7 +45,7 @@ impl Spacing {
     /// Finds the spacing of the `reals`, or returns None if they are too few or all the same.
     pub(crate) fn of(reals: &[f64]) -> Option<Self> {
         let upper = upper_half(reals);
-        if upper.len() < LEAST_EVIDENCE || reals.iter().all(|&u| u == reals[0]) {
+        if upper.len() < LEAST_FOR_FORMAT || reals.iter().all(|&u| u == reals[0]) {
             return None;
         }
         let decimal = (1..=15).map(|digits| RealLattice::of(10_u64.pow(digits)));
@@ -62,7 +64,9 @@ impl Spacing {
         // A short float lies on a fine grid too, but for its few smallest values. So both are
         // tried, and the coarser is taken.
         let mut beneath = Vec::new();
-        if let Some(lattice) = coarsest(usual_lattices(reals), reals, noise) {
+        if upper.len() >= LEAST_EVIDENCE
+            && let Some(lattice) = coarsest(usual_lattices(reals), reals, noise)
+        {
             let printing = if lattice.holds(reals, 0.0) { None } else { Some(printing) };
             beneath.push(Self { lattice, kind: SpacingKind::Integers, printing });
         }

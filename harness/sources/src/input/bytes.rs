@@ -1,7 +1,7 @@
 //! The bytes of an input, or of what it holds once unpacked. The first can be looked at before they
 //! are read.
 
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
@@ -13,7 +13,7 @@ pub(crate) const PREVIEW: usize = 1 << 10;
 /// How many of the first bytes are looked at, if they come at once.
 pub(crate) const HEAD: usize = 1 << 16;
 
-/// The most packed bytes that may give nothing.
+/// The most packed bytes that may give nothing, unless the wrapping has a limit of its own.
 const LONGEST_BARREN: usize = 1 << 22;
 
 /// A reader of an input's bytes, whose first bytes can be looked at and then still be read.
@@ -24,6 +24,7 @@ pub(crate) struct Bytes {
     has_ended: bool,
     /// How many of these bytes have been read since whatever unpacks them last gave any.
     barren: Option<Arc<AtomicUsize>>,
+    longest_barren: usize,
 }
 
 enum ByteSupply {
@@ -45,7 +46,18 @@ impl Bytes {
     }
 
     fn new(supply: ByteSupply) -> Self {
-        Self { supply, head: Cursor::default(), has_ended: false, barren: None }
+        Self {
+            supply,
+            head: Cursor::default(),
+            has_ended: false,
+            barren: None,
+            longest_barren: LONGEST_BARREN,
+        }
+    }
+
+    /// Lets so many of these bytes give nothing when they are unpacked.
+    pub(crate) fn with_longest_barren(self, longest_barren: usize) -> Self {
+        Self { longest_barren, ..self }
     }
 
     /// Returns the bytes that `unpack` makes of these.
@@ -107,13 +119,32 @@ impl Bytes {
         };
         self.has_ended = count == 0;
         if let Some(barren) = &self.barren
-            && barren.fetch_add(count, Ordering::Relaxed) >= LONGEST_BARREN
+            && barren.fetch_add(count, Ordering::Relaxed) >= self.longest_barren
         {
             return Err(damaged(format!(
-                "{LONGEST_BARREN} bytes of the input held no value, so reading stopped at that limit"
+                "{} bytes of the input held no value, so reading stopped at that limit",
+                self.longest_barren
             )));
         }
         Ok(count)
+    }
+}
+
+/// This reuses the head, so nothing can be peeked at afterwards.
+impl BufRead for Bytes {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.head.fill_buf()?.is_empty() {
+            let mut buffer = std::mem::take(&mut self.head).into_inner();
+            buffer.resize(HEAD, 0);
+            let count = self.read_more(&mut buffer)?;
+            buffer.truncate(count);
+            self.head = Cursor::new(buffer);
+        }
+        self.head.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.head.consume(count);
     }
 }
 

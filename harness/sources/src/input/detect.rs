@@ -1,13 +1,13 @@
 //! Finding out what form an input has, and starting its reader.
 
-use anyhow::{Result, ensure};
-use rngprobe_base::values::distribution::Family;
+use anyhow::{Result, bail, ensure};
 use rngprobe_base::values::feed::{Domain, Values};
 
 use super::bytes::{Bytes, HEAD, PREVIEW};
 use super::layout::{Format, Layout, Raw};
 use super::origin::{Input, OpenInput, WaitLimits};
 use super::real_form::RealForm;
+use super::unpack::Foreign;
 use super::{misread, npy, raw, text, unpack};
 use crate::remarks::Remarks;
 use crate::view;
@@ -28,9 +28,8 @@ fn detect(head: &[u8], layout: &mut Layout) -> Result<Format> {
         return Ok(Format::Raw(form.raw));
     }
     misread::refuse_reencoded(head, Raw::U32, layout)?;
-    let may_be_integers = layout.family.is_none_or(|family| family == Family::Uniform);
     ensure!(
-        may_be_integers,
+        !layout.wants_reals(),
         "dist= is for reals, and it is unclear what these bytes are; add format=f64 or format=f32"
     );
     Ok(Format::Raw(Raw::U32))
@@ -43,6 +42,13 @@ pub(crate) fn open(
     limits: WaitLimits,
     remarks: &Remarks,
 ) -> Result<Values> {
+    if let Input::File(path) = input
+        && layout.format.is_none()
+        && !layout.is_literal
+        && let Some(foreign) = path.extension().and_then(|end| Foreign::by_extension(end.to_str()?))
+    {
+        bail!(foreign.refusal());
+    }
     let bytes = Bytes::of(OpenInput::open(input, limits, remarks)?);
     let mut layout = layout.clone();
     let (mut bytes, wrappings) = unpack::all(bytes, &mut layout, remarks)?;

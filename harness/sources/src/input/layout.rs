@@ -2,8 +2,10 @@
 
 use anyhow::{Result, bail, ensure};
 use rngprobe_base::text::keys::Keys;
-use rngprobe_base::values::distribution::Family;
+use rngprobe_base::values::distribution::{Distribution, Family};
 use rngprobe_sdk::parse_count;
+
+use crate::variates;
 
 /// The keys that an input takes, beyond those that any source does.
 pub(crate) const KEYS: [&str; 8] =
@@ -89,6 +91,8 @@ pub(crate) struct Layout {
     pub is_literal: bool,
     /// The family of a declared distribution, which has its own range.
     pub family: Option<Family>,
+    /// Whether that distribution can only be one of reals, even if they are written as integers.
+    is_of_reals: bool,
 }
 
 /// Reads `min=` or `max=` as an integer, which may be negative.
@@ -111,8 +115,16 @@ impl Layout {
             Err(_) if family.is_some() => Ok(None),
             whole => whole,
         };
+        let has_whole_bounds =
+            bound("max")?.is_some() && (keys.text("min").is_none() || bound("min")?.is_some());
+        // A mistake in these keys is reported when the source reads them itself.
+        let is_of_reals = match variates::declared(keys, true) {
+            Ok(Some(Distribution::UNIT) | None) | Err(_) => false,
+            Ok(Some(_)) => !has_whole_bounds,
+        };
         let layout = Self {
             family,
+            is_of_reals,
             array: keys.text("array").map(str::to_owned),
             is_literal: keys.choice("unpack", &[("yes", false), ("no", true)])?.unwrap_or(false),
             format: keys.choice("format", &FORMATS)?.or(implied),
@@ -142,9 +154,10 @@ impl Layout {
     /// Refuses a key that `format` has no use for, which would otherwise be ignored in silence.
     pub(crate) fn suits(&self, format: Format) -> Result<()> {
         let is_text = matches!(format, Format::Text(_));
+        ensure!(is_text || self.skip == 0, "skip is for text, and this input is not text");
         ensure!(
-            is_text || (self.column.is_none() && self.skip == 0),
-            "column and skip are for text, and this input is not text"
+            is_text || format == Format::Npy || self.column.is_none(),
+            "column is for text and for NumPy's arrays, and this input is raw bytes"
         );
         ensure!(
             matches!(format, Format::Raw(_)) || self.big_endian.is_none(),
@@ -155,6 +168,16 @@ impl Layout {
 
     pub(crate) fn has_range(&self) -> bool {
         self.bits.is_some() || self.min.is_some() || self.max.is_some()
+    }
+
+    /// Returns the one column that the user has asked for, if any.
+    pub(crate) fn asked_column(&self) -> Option<&str> {
+        self.column.as_deref().filter(|&column| column != "all")
+    }
+
+    /// Says whether integers stand for reals that were rounded to whole numbers.
+    pub(crate) fn wants_reals(&self) -> bool {
+        self.is_of_reals
     }
 
     /// Says whether reals may lie outside 0 to 1.

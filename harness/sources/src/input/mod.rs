@@ -1,6 +1,7 @@
 //! Files, pipes and programs: finding out what form their numbers are in, and reading them once.
 
 mod bytes;
+mod columns;
 mod detect;
 mod layout;
 mod misread;
@@ -10,6 +11,8 @@ mod origin;
 mod other_reading;
 mod raw;
 mod real_form;
+#[cfg(test)]
+mod table_tests;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -2,12 +2,13 @@
 //! files. The range of integers is found from the first of them.
 
 use anyhow::{Error, Result, bail, ensure};
+use rngprobe_base::values::distribution::Family;
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
 
 use super::layout::{Layout, range_in_words};
 use crate::doubt::integers::shape_of_counts;
-use crate::doubt::sample::Sample;
-use crate::variates::guess;
+use crate::doubt::sample::{Sample, range_keys};
+use crate::variates::guess::{self, Guess};
 
 /// How many of the first integers are looked at to find their range.
 const EVIDENCE: usize = 1 << 16;
@@ -151,23 +152,41 @@ impl Range {
         let is_filled =
             (0..=slack).contains(&(least - range.min)) && (0..=slack).contains(&(range.max - most));
         let is_usual = [32, 64, usual_bits].contains(&bits);
-        if !is_filled
-            && let Some(values) = Sample::of(sample.iter().map(|found| found.value).collect())
-            && let Some(shape) = shape_of_counts(&values)
-        {
+        if is_filled && (is_usual || sample.len() >= AMPLE_EVIDENCE) {
+            return Ok(range);
+        }
+        let values = Sample::of(sample.iter().map(|found| found.value).collect());
+        let if_rounded = advice_if_rounded(sample);
+        if !is_filled && let Some(shape) = values.as_ref().and_then(shape_of_counts) {
             bail!(
                 "{shape}; test the uniform numbers that they were made from, or if they should be \
-                 uniform from {least} to {most}, pass min={least},max={most}"
+                 uniform from {least} to {most}, pass min={least},max={most}{if_rounded}"
             );
         }
-        ensure!(
-            is_filled && (is_usual || sample.len() >= AMPLE_EVIDENCE),
+        let example = match values.and_then(|values| values.exact_range()) {
+            Some((min, max)) if if_rounded.is_empty() => {
+                format!(", or bits= for a power of two; these values fit {}", range_keys(min, max))
+            }
+            _ if is_filled => format!(", or bits={} if they have that many", bits.clamp(1, 64)),
+            _ => if_rounded,
+        };
+        bail!(
             "the range of the integers is unclear: the first {} run from {least} ({place} {least_at}) to {most} ({place} {most_at}); \
-             pass min= and max=, or bits={} if they have that many",
+             pass min= and max={example}",
             sample.len(),
-            bits.clamp(1, 64)
-        );
-        Ok(range)
+        )
+    }
+}
+
+/// Returns the end of a message that names the keys for integers which look like normal or
+/// exponential values. It is empty for any others.
+fn advice_if_rounded(sample: &[Placed<i128>]) -> String {
+    let reals: Vec<f64> = sample.iter().map(|found| found.value as f64).collect();
+    match Guess::of(&reals) {
+        Some(Guess { family, keys, .. }) if family != Family::Uniform => {
+            format!("; if they are {} values that were rounded, pass {keys}", family.name())
+        }
+        _ => String::new(),
     }
 }
 

@@ -13,7 +13,7 @@ use crate::remarks::Remarks;
 
 /// Returns the range that values of the type `raw` have under the user's keys.
 fn domain(raw: Raw, layout: &Layout) -> Result<Domain> {
-    if raw.is_real() {
+    if raw.is_real() || layout.wants_reals() {
         let bits = if raw == Raw::F32 { f32::MANTISSA_DIGITS } else { REAL_BITS };
         layout.suits_reals(bits)?;
         return Ok(Domain::Reals { bits });
@@ -39,9 +39,17 @@ pub(crate) fn read(
     let big_endian = layout.big_endian == Some(true);
     let head = bytes.peek(1, HEAD)?;
     misread::refuse_wrong_reals(head, raw, layout)?;
-    other_reading::look_for(head, raw, layout, remarks);
+    // Whole numbers of a declared distribution are not meant to fill their type.
+    if raw.is_real() || !layout.wants_reals() {
+        other_reading::look_for(head, raw, layout, remarks);
+    }
     let reader = RawReader { bytes, big_endian, held: Vec::new(), remarks: remarks.clone() };
+    let is_rounded = layout.wants_reals();
     let feed = match raw {
+        Raw::U8 if is_rounded => widened(reader, |value: u8| f64::from(value)),
+        Raw::U16 if is_rounded => widened(reader, |value: u16| f64::from(value)),
+        Raw::U32 if is_rounded => widened(reader, |value: u32| f64::from(value)),
+        Raw::U64 if is_rounded => widened(reader, |value: u64| value as f64),
         Raw::U8 => widened(reader, |value: u8| u32::from(value)),
         Raw::U16 => widened(reader, |value: u16| u32::from(value)),
         Raw::F32 => widened(reader, |value: f32| f64::from(value)),

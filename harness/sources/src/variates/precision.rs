@@ -20,6 +20,8 @@ pub(crate) enum Precision {
 }
 
 impl Precision {
+    pub(crate) const SINGLE: Self = Self::Bits(24);
+
     /// Returns the coarsest precision that all the `values` have, if they have any.
     pub(crate) fn of(values: &[f64]) -> Option<Self> {
         let values: Vec<f64> = values.iter().copied().filter(|x| x.is_normal()).collect();
@@ -33,6 +35,27 @@ impl Precision {
         let coarseness = |own: &Self| values.iter().map(|&x| libm::log(own.step(x))).sum::<f64>();
         let fitting = [bits, digits, decimals].into_iter().flatten();
         fitting.max_by(|a, b| coarseness(a).total_cmp(&coarseness(b)))
+    }
+
+    /// Returns the precisions of the other radix. Values may have had one of them before this one.
+    pub(crate) fn possible_before(self) -> Vec<Self> {
+        match self {
+            Self::Bits(_) => {
+                (0..=MOST_DIGITS).map(Self::Decimals).chain((1..=7).map(Self::Digits)).collect()
+            }
+            Self::Decimals(_) | Self::Digits(_) => FLOATS.map(Self::Bits).into(),
+        }
+    }
+
+    /// Returns what `x` is rounded to.
+    pub(crate) fn nearest(self, x: f64) -> f64 {
+        let step = self.step(x);
+        if step == 0.0 {
+            return x;
+        }
+        // A tie is exact only in a product with the whole number of steps to a unit.
+        let steps = if step < 1.0 { step.recip().round() } else { step.recip() };
+        (x * steps).round_ties_even() / steps
     }
 
     /// Says whether `x` is a whole number of steps.
@@ -70,6 +93,8 @@ impl Precision {
 impl fmt::Display for Precision {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Decimals(0) => write!(out, "whole numbers"),
+            Self::Decimals(1) => write!(out, "1 decimal"),
             Self::Decimals(decimals) => write!(out, "{decimals} decimals"),
             Self::Digits(digits) => write!(out, "{digits} significant digits"),
             Self::Bits(24) => write!(out, "single precision"),

@@ -10,9 +10,11 @@ use rngprobe_base::values::distribution::{Distribution, End, Family, IMPOSSIBLE}
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Values};
 use rngprobe_base::values::resolution::WORDS;
 
-use super::ends;
 use super::function::Function;
 use super::precision::Precision;
+use super::rounding::Rounding;
+use super::{ends, guess, unit, whole};
+use crate::doubt::Doubt;
 use crate::read_ahead::ReadAhead;
 use crate::remarks::Remarks;
 
@@ -41,7 +43,9 @@ struct Transform {
     inner: ReadAhead<f64>,
     distribution: Distribution,
     /// How the values were rounded, or None if that is too fine to matter.
-    precision: Option<Precision>,
+    rounding: Option<Rounding>,
+    /// What to do about a value that cannot come.
+    advice: String,
     /// The least and the greatest value that may come.
     limits: [f64; 2],
     /// The values below and above which a variate is possible only through a fault.
@@ -54,47 +58,77 @@ struct Transform {
     stray: Option<f64>,
 }
 
+/// Returns a doubt if the first values are far from the `declared` distribution, and fit another.
+fn doubt(ahead: &mut ReadAhead<f64>, declared: Distribution) -> Option<Doubt> {
+    let first = ahead.values();
+    let Distribution { family, location, scale } = declared;
+    let as_declared: Vec<f64> =
+        first.iter().map(|x| family.tail(End::Lower, (x - location) / scale)).collect();
+    if unit::are_uniform(first) && !unit::are_uniform(&as_declared) {
+        return Some(Doubt::cured_by(
+            "the values look uniform from 0 to 1",
+            "dist=uniform".to_owned(),
+        ));
+    }
+    guess::doubt(first, declared)?;
+    // More values give the parameters more exactly.
+    ahead.read_more(guess::MOST_VALUES);
+    guess::doubt(ahead.values(), declared)
+}
+
 /// Makes reals of the `declared` distribution uniform. Integers, and reals from 0 to 1, pass as
 /// they are.
 pub(crate) fn made_uniform(
-    values: Values,
+    mut values: Values,
     declared: Option<Distribution>,
     remarks: &Remarks,
 ) -> Result<Values> {
     let distribution = declared.unwrap_or(Distribution::UNIT);
-    let AnyFeed::F64(feed) = values.feed else {
+    if !matches!(values.feed, AnyFeed::F64(_)) && distribution != Distribution::UNIT {
         let has_range = match values.domain {
             Domain::Integers { min, max } => (max - min) as f64 == distribution.scale,
             _ => false,
         };
         ensure!(
-            distribution == Distribution::UNIT
-                || (distribution.family == Family::Uniform && has_range),
+            distribution.family == Family::Uniform && has_range,
             "dist={} is for reals, and this source gives integers",
             distribution.family.name()
         );
-        return Ok(values);
-    };
+        values = whole::as_reals_if_rounded(values, distribution.location);
+    }
+    let AnyFeed::F64(feed) = values.feed else { return Ok(values) };
     let feed = ends::counted(feed, distribution, remarks);
     if distribution == Distribution::UNIT {
         return Ok(Values { feed: AnyFeed::F64(feed), ..values });
     }
-    let inner = ReadAhead::new(feed, EVIDENCE);
+    let mut inner = ReadAhead::new(feed, EVIDENCE);
     let precision = Precision::of(inner.values());
+    let rounding = Rounding::of(&mut inner, precision, distribution);
     let typical = distribution.location.abs() + distribution.scale;
-    let step = precision.map_or(0.0, |own| own.step(typical) / distribution.scale);
+    let step = rounding.map_or(0.0, |own| own.step(typical) / distribution.scale);
     if let Some(reading) = &mut remarks.get().reading {
         *reading += &format!("; {distribution}");
-        if let Some(precision) = precision {
-            *reading += &format!(", rounded to {precision}");
+        if let Some(rounding) = rounding {
+            *reading += &format!(", {rounding}");
         }
     }
+    let mut advice = "check dist= and its parameters".to_owned();
+    if let Some(doubt) = doubt(&mut inner, distribution) {
+        advice = doubt.note();
+        remarks.doubt(doubt);
+    }
     // A bound such as 2 pi may have been rounded outwards.
-    let rounding = |bound: f64| precision.map_or(0.0, |own| own.step(bound)) + 1e-15 * typical;
+    let margin = |bound: f64| {
+        let step = match rounding {
+            Some(twice @ Rounding::Twice { .. }) => twice.step(bound),
+            _ => precision.map_or(0.0, |own| own.step(bound)),
+        };
+        step + 1e-15 * typical
+    };
     let [lower, upper] = distribution.bounds();
     let limits = [
-        lower.map_or(f64::MIN, |bound| bound - rounding(bound)),
-        upper.map_or(f64::MAX, |bound| bound + rounding(bound)),
+        lower.map_or(f64::MIN, |bound| bound - margin(bound)),
+        upper.map_or(f64::MAX, |bound| bound + margin(bound)),
     ];
     let impossible = |end| distribution.value(distribution.family.quantile(end, IMPOSSIBLE));
     let extremes = [
@@ -104,7 +138,8 @@ pub(crate) fn made_uniform(
     let transform = Transform {
         inner,
         distribution,
-        precision: if step > SMOOTH_STEP { precision } else { None },
+        rounding: if step > SMOOTH_STEP { rounding } else { None },
+        advice,
         limits,
         extremes,
         hash: 0,
@@ -142,7 +177,7 @@ impl Transform {
                 (u + NUDGE).clamp(1.0 / WORDS, 1.0 - 1.5 / WORDS)
             }
         };
-        let Some(precision) = self.precision else {
+        let Some(rounding) = self.rounding else {
             for x in values {
                 *x = finished(*x, chance_below(*x));
             }
@@ -151,7 +186,7 @@ impl Transform {
         for x in values {
             self.hash = (self.hash << 1).wrapping_add(mixed(x.to_bits()));
             let share = (mixed(self.hash) >> 11) as f64 / (1_u64 << 53) as f64;
-            let [low, high] = precision.interval(*x).map(chance_below);
+            let [low, high] = rounding.interval(*x).map(chance_below);
             *x = finished(*x, low + share * (high - low));
         }
     }
@@ -164,9 +199,7 @@ impl Transform {
                 "number {number} is {stray}; a sampler gives that when it takes the logarithm of 0, or divides by it"
             );
         }
-        bail!(
-            "number {number} is {stray}, which cannot be {distribution}; check dist= and its parameters"
-        )
+        bail!("number {number} is {stray}, which cannot be {distribution}; {}", self.advice)
     }
 }
 
@@ -195,7 +228,7 @@ impl Feed<f64> for Transform {
     /// out.
     fn jump(&mut self, steps: u64) -> Result<bool> {
         let has_jumped =
-            self.precision.is_none() && self.stray.is_none() && self.inner.jump(steps)?;
+            self.rounding.is_none() && self.stray.is_none() && self.inner.jump(steps)?;
         if has_jumped {
             self.position = self.position.saturating_add(steps);
         }

@@ -38,8 +38,9 @@ fn shown(cell: &[u8]) -> String {
 }
 
 impl Cells {
-    pub(crate) fn new(text: Box<dyn Read + Send>, dialect: Dialect) -> Self {
-        let scanner = Scanner::new(text, dialect.separator);
+    /// Starts on `text`, whose first line has the number `line`.
+    pub(crate) fn new(text: Box<dyn Read + Send>, line: u64, dialect: Dialect) -> Self {
+        let scanner = Scanner::new(text, dialect.separator, line);
         Self { scanner, dialect, row: RowSoFar::default() }
     }
 
@@ -132,6 +133,12 @@ impl Cells {
 pub(crate) fn refusal(Cell { text, line, is_cut, .. }: Cell, what: &str) -> Error {
     if is_cut {
         return anyhow!("line {line}: a value is longer than the limit of {LONGEST_CELL} bytes");
+    }
+    if text == b"*" {
+        return anyhow!(
+            "line {line}: od and hexdump write '*' in place of lines that repeat, and without offsets it is \
+             unknown how many; make the dump again with od -v or hexdump -v"
+        );
     }
     anyhow!(
         "line {line}: '{}' is not {what}; correct the line, or pass skip=, column= or format= if it was misread",

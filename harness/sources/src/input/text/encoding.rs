@@ -21,7 +21,7 @@ fn utf16(head: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// Returns the head as UTF-8, without a byte-order mark.
-fn as_utf8(head: &[u8]) -> Vec<u8> {
+pub(crate) fn as_utf8(head: &[u8]) -> Vec<u8> {
     let mut text = head.to_vec();
     if let Some(encoding) = utf16(head) {
         let (decoded, _encoding, _has_errors) = encoding.decode(head);
@@ -47,7 +47,17 @@ pub(crate) fn decoded(mut bytes: Bytes) -> Result<(Bytes, Option<&'static Encodi
 /// Random bytes pass with a chance below 1e-9 when there are 64 of them.
 fn text_preview(head: &[u8]) -> Option<Vec<u8>> {
     const END_OF_FILE: u8 = 0x1A;
-    let text = as_utf8(&head[..head.len().min(PREVIEW)]);
+    let mut text = as_utf8(&head[..head.len().min(PREVIEW)]);
+    // Blank lines, or a rule of one character, show nothing of what follows them.
+    if let Some(&first) = text.first() {
+        let is_filler = |byte: &u8| *byte == first || byte.is_ascii_whitespace();
+        if text.iter().all(is_filler) {
+            let all = as_utf8(head);
+            if let Some(start) = all.iter().position(|byte| !is_filler(byte)) {
+                text = all.into_iter().skip(start.saturating_sub(1)).take(PREVIEW).collect();
+            }
+        }
+    }
     let is_control =
         |byte: u8| byte.is_ascii_control() && !byte.is_ascii_whitespace() && byte != END_OF_FILE;
     let ascii = text.iter().filter(|byte| byte.is_ascii()).count();

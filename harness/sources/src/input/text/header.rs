@@ -1,8 +1,9 @@
 //! Where the header of a table ends, and what it says of the values below it.
 
-use super::columns::{is_index, sizes};
+use super::columns::sizes;
 use super::numeral::{self, Look};
 use super::table::{Field, Row, Table, are_hex, cells_of, share};
+use crate::input::columns::is_index;
 
 /// Returns as many of the rows `below` a doubtful one as it is compared with.
 fn nearest(below: &[Row]) -> &[Row] {
@@ -81,16 +82,32 @@ pub(crate) fn names(header: &[Row], width: usize) -> Option<Vec<&[u8]>> {
     if names.len() == width { Some(names) } else { None }
 }
 
-/// Returns the base that a header in dieharder's style gives, unless that is 10.
-pub(crate) fn declared_base(header: &[Row]) -> Option<u32> {
-    for row in header {
-        let bytes = row.cells.iter().flat_map(|cell| &cell.text).copied();
-        let letters: Vec<u8> = bytes.filter(u8::is_ascii_alphanumeric).collect();
-        match &letters[..] {
-            b"typeo" => return Some(8),
-            b"typex" | b"typeX" => return Some(16),
-            _ => {}
+/// Says whether `row` gives the number of the values `below` it, the sides of their table or their
+/// seed, and is no row of values itself. `is_whole` says that no more rows follow.
+pub(crate) fn is_count(row: &Row, below: &[Row], is_whole: bool) -> bool {
+    let integer = |cell: &Field| match cell.text[..] {
+        [b'1'..=b'9', ..] if cell.look == Look::Decimal && cell.text.len() <= 12 => {
+            numeral::real(&cell.text)
         }
+        _ => None,
+    };
+    let Some(own) = row.cells.iter().map(integer).collect::<Option<Vec<f64>>>() else {
+        return false;
+    };
+    let largest = own.iter().copied().fold(0.0, f64::max);
+    if own.len() > 3 || largest < 10.0 || are_hex(cells_of(below)) {
+        return false;
     }
-    None
+    let values: Vec<f64> = cells_of(below).filter_map(|cell| numeral::real(&cell.text)).collect();
+    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+    let most = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let counts = [own[0], own.iter().product()];
+    let seen = [below.len() as f64, values.len() as f64];
+    let is_exact = is_whole && counts.iter().any(|count| seen.contains(count));
+    let could_count = is_exact || (!is_whole && counts[1] >= seen[0]);
+    let is_apart = values.len() >= 40 && largest > most + (most - least) / 2.0;
+    let is_over_reals = share(cells_of(below), |cell| cell.look == Look::Real) >= 0.4;
+    // Among many possible integers, hardly any would equal the count by chance.
+    let is_no_accident = is_over_reals || most - least >= 1e6;
+    (is_apart && (could_count || is_over_reals)) || (is_exact && is_no_accident)
 }

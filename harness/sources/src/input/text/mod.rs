@@ -3,8 +3,10 @@
 mod cells;
 mod columns;
 mod dialect;
+mod dieharder;
 mod digits;
 mod encoding;
+mod head;
 mod header;
 mod notation;
 mod numeral;
@@ -14,16 +16,21 @@ mod table;
 use std::io::{Cursor, Read};
 
 use anyhow::{Result, ensure};
+use rngprobe_base::text::numbers::count;
 use rngprobe_base::values::feed::{Domain, REAL_BITS, Values};
 
 use self::cells::Cells;
 use self::dialect::Dialect;
+use self::dieharder::Declared;
 use self::digits::{digit_by_digit, packed};
-pub(crate) use self::encoding::{decoded, decoded_head, looks_like_numbers, looks_like_text};
+pub(crate) use self::encoding::{
+    as_utf8, decoded, decoded_head, looks_like_numbers, looks_like_text,
+};
+use self::head::Head;
 use self::scanner::LONGEST_GAP;
 use super::bytes::Bytes;
 use super::layout::{Layout, Notation};
-use super::numerals;
+use super::numerals::{self, Next};
 use crate::remarks::Remarks;
 
 /// Returns the values in a text, with a phrase that says how they are understood.
@@ -34,27 +41,26 @@ pub(crate) fn read(
     remarks: &Remarks,
 ) -> Result<(Values, String)> {
     let (mut text, encoding) = decoded(bytes)?;
-    let mut head = Vec::new();
-    text.by_ref().take(LONGEST_GAP as u64).read_to_end(&mut head)?;
-    let is_whole = head.len() < LONGEST_GAP;
-    let Some(dialect) = Dialect::of(&head, is_whole, notation, layout)? else {
+    let head = Head::read(&mut text)?;
+    let is_whole = head.is_whole;
+    let Some(dialect) = Dialect::of(&head, notation, layout, remarks)? else {
         let within = if is_whole {
             String::new()
         } else {
             format!(" in its first {LONGEST_GAP} bytes, which is the limit")
         };
         ensure!(
-            is_whole && head.trim_ascii().is_empty(),
+            is_whole && head.text.trim_ascii().is_empty(),
             "the input is text with no line of numbers{within}; it may hold integers, reals, \
              strings of digits, base64, or a dump by xxd, od or hexdump"
         );
         let nothing = numerals::one_by_one::<u32>(|| Ok(None), Domain::of_bits(32));
         return Ok((nothing, "empty text".to_owned()));
     };
-    let notation = dialect.notation;
+    let Dialect { notation, declared, .. } = dialect;
     let account = dialect.account.clone();
-    let cells = Cells::new(Box::new(Cursor::new(head).chain(text)), dialect);
-    let (values, what) = read_cells(cells, notation, layout, remarks)?;
+    let cells = Cells::new(Box::new(Cursor::new(head.text).chain(text)), head.line, dialect);
+    let (values, what) = read_cells(cells, notation, declared, layout, remarks)?;
     let mut reading = match encoding {
         Some(encoding) => format!("text in {}: {what}", encoding.name()),
         None => format!("text: {what}"),
@@ -65,10 +71,35 @@ pub(crate) fn read(
     Ok((values, reading))
 }
 
+/// Returns a function that gives the values of `next`, as far as the count that a header has
+/// `declared`.
+fn up_to_count<T>(
+    mut next: impl FnMut() -> Next<T>,
+    declared: Declared,
+    remarks: Remarks,
+) -> impl FnMut() -> Next<T> {
+    let most = declared.count.unwrap_or(u64::MAX);
+    let mut given = 0;
+    move || {
+        if given < most {
+            given += 1;
+            return next();
+        }
+        if let Ok(Some(_)) = next() {
+            remarks.note(format!(
+                "more values follow the {} that the header counts, and were left out, as dieharder does",
+                count(most)
+            ));
+        }
+        Ok(None)
+    }
+}
+
 /// Returns the values that `cells` hold in `notation`, with a phrase that says what they are.
 fn read_cells(
     mut cells: Cells,
     notation: Notation,
+    declared: Declared,
     layout: &Layout,
     remarks: &Remarks,
 ) -> Result<(Values, String)> {
@@ -76,6 +107,7 @@ fn read_cells(
         Notation::Reals => {
             let parse = |text: &[u8]| numeral::real(text).filter(|u| u.is_finite());
             let next = move || cells.next_number("a real number", parse);
+            let next = up_to_count(next, declared, remarks.clone());
             (numerals::reals(next, "line", REAL_BITS, layout)?, "reals".to_owned())
         }
         Notation::Integers(base) => {
@@ -86,12 +118,20 @@ fn read_cells(
                 _ => "hexadecimal",
             };
             let what = format!("a {name} integer of at most 64 bits");
-            let parse = move |text: &[u8]| match numeral::integer(text, base) {
-                None if base == 10 => numeral::whole_real(text),
-                integer => integer,
-            };
-            let (values, range) =
-                numerals::integers(move || cells.next_number(&what, parse), "line", 32, layout)?;
+            let digits = declared.binary_digits.filter(|_| base == 2);
+            let longest = digits.map_or(usize::MAX, |digits| digits as usize);
+            let parse =
+                move |text: &[u8]| match numeral::integer(&text[..text.len().min(longest)], base) {
+                    None if base == 10 => numeral::whole_real(text),
+                    integer => integer,
+                };
+            let next =
+                up_to_count(move || cells.next_number(&what, parse), declared, remarks.clone());
+            let mut layout = layout.clone();
+            if !layout.has_range() {
+                layout.bits = digits;
+            }
+            let (values, range) = numerals::integers(next, "line", 32, &layout)?;
             (values, format!("{name} integers {range}"))
         }
         Notation::Digits(10) => {

@@ -2,11 +2,10 @@
 //! digits.
 
 use anyhow::{Result, ensure};
-use rngprobe_base::values::distribution::Family;
 
-use super::header::declared_base;
+use super::dieharder::Declared;
 use super::numeral::{self, Look};
-use super::table::{Field, Row, are_hex, share};
+use super::table::{Field, are_hex, share};
 use crate::input::layout::{Layout, Notation};
 
 /// Returns the share of `cells` for whose text `is` holds.
@@ -65,13 +64,13 @@ fn of_decimal(cells: &[&Field], layout: &Layout) -> Result<Notation> {
     Ok(Notation::Integers(10))
 }
 
-/// Finds the notation from the first `cells` of values, the `header` above them and the user's
+/// Finds the notation from the first `cells` of values, what a header has `declared` and the user's
 /// keys.
-pub(crate) fn find(cells: &[&Field], header: &[Row], layout: &Layout) -> Result<Notation> {
-    if let Some(base) = declared_base(header) {
+pub(crate) fn find(cells: &[&Field], declared: Declared, layout: &Layout) -> Result<Notation> {
+    if let Some(base) = declared.base {
         return Ok(Notation::Integers(base));
     }
-    if layout.family.is_some_and(|family| family != Family::Uniform) {
+    if layout.wants_reals() {
         return Ok(Notation::Reals);
     }
     let is_range_of_digits =

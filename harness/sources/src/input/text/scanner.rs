@@ -52,6 +52,8 @@ pub(crate) struct Scanner<R> {
     by_spaces: bool,
     line: u64,
     column: usize,
+    /// How many line ends have come within quotes since this row began.
+    quoted_lines: u64,
     is_in_comment: bool,
     /// How many bytes have come since the last value.
     gap: usize,
@@ -86,9 +88,9 @@ pub(crate) fn trimmed(mut text: &[u8]) -> &[u8] {
 }
 
 impl<R: Read> Scanner<R> {
-    /// Starts at the first line of `reader`. A `separator` of a space stands for any run of spaces
-    /// and tabs.
-    pub(crate) fn new(reader: R, separator: u8) -> Self {
+    /// Starts on `reader`, whose first line has the number `line`. A `separator` of a space stands
+    /// for any run of spaces and tabs.
+    pub(crate) fn new(reader: R, separator: u8, line: u64) -> Self {
         let mut roles = [Role::Ordinary; 256];
         let by_spaces = separator == b' ';
         roles[usize::from(separator)] = Role::Separator;
@@ -108,7 +110,8 @@ impl<R: Read> Scanner<R> {
             has_ended: false,
             roles,
             by_spaces,
-            line: 1,
+            line,
+            quoted_lines: 0,
             column: 0,
             is_in_comment: false,
             gap: 0,
@@ -134,23 +137,74 @@ impl<R: Read> Scanner<R> {
         Ok(())
     }
 
-    /// Returns where in `bytes` the next cell or piece of a comment stops, and what stops it.
+    /// Says whether a `#` that has this text `before` and `after` it in a cell begins a comment.
+    #[cold]
+    fn begins_comment(&self, before: &[u8], after: &[u8]) -> bool {
+        let begins_a_word = before.last().is_none_or(u8::is_ascii_whitespace);
+        if !begins_a_word || SPREADSHEET_ERRORS.iter().any(|error| after.starts_with(&error[1..])) {
+            return false;
+        }
+        if self.by_spaces {
+            return true;
+        }
+        // Where spaces part no cells, a label may be "run #3" or "#3".
+        let is_numbered = matches!(after, [b'0'..=b'9', ..] | [b' ', b'0'..=b'9', ..]);
+        let is_label = match trimmed(before) {
+            [] => self.column > 0 && before.is_empty() && is_numbered,
+            [first, ..] if first.is_ascii_digit() || b"+-.".contains(first) => false,
+            _ => is_numbered || after.first().is_some_and(u8::is_ascii_alphabetic),
+        };
+        !is_label
+    }
+
+    /// Returns the length of the cell at `start`, and what stops it, given that its first line ends
+    /// within quotes after `length` bytes. A lone quote must not swallow the values after it, so
+    /// the cell goes on only if it is quoted as a whole and has others beside it.
+    #[cold]
+    fn stop_after_quotes(&mut self, start: usize, length: usize) -> (usize, Role) {
+        let bytes = &self.buffer[start..self.filled.min(start + LONGEST_CELL)];
+        if !bytes.trim_ascii_start().starts_with(b"\"") {
+            return (length, Role::LineEnd);
+        }
+        let mut end = length;
+        while let Some(quote) = memchr::memchr(b'"', &bytes[end..]) {
+            end += quote + 1;
+            let role = match bytes.get(end) {
+                Some(&byte) => self.roles[usize::from(byte)],
+                None if bytes.len() < LONGEST_CELL && self.column > 0 => {
+                    return (end, Role::Ordinary);
+                }
+                None => break,
+            };
+            match role {
+                // Two quotes stand for one.
+                Role::Quote => end += 1,
+                Role::Separator | Role::LineEnd if role == Role::Separator || self.column > 0 => {
+                    self.quoted_lines += memchr::memchr_iter(b'\n', &bytes[..end]).count() as u64;
+                    return (end, role);
+                }
+                _ => break,
+            }
+        }
+        (length, Role::LineEnd)
+    }
+
+    /// Returns where in `bytes` the next cell or piece of a comment stops, and what stops it. A line
+    /// end within quotes is given as [`Role::Quote`].
     #[inline(always)]
     fn stop(&self, bytes: &[u8]) -> (usize, Role) {
         let mut is_quoted = false;
         for (index, &byte) in bytes.iter().enumerate() {
             match self.roles[usize::from(byte)] {
                 Role::Ordinary => {}
+                Role::LineEnd if is_quoted => return (index, Role::Quote),
                 Role::LineEnd => return (index, Role::LineEnd),
                 _ if self.is_in_comment => {}
                 Role::Quote => is_quoted = !is_quoted,
                 _ if is_quoted => {}
                 Role::Separator => return (index, Role::Separator),
                 Role::Hash => {
-                    let begins_a_word = index == 0 || bytes[index - 1].is_ascii_whitespace();
-                    if begins_a_word
-                        && !SPREADSHEET_ERRORS.iter().any(|error| bytes[index..].starts_with(error))
-                    {
+                    if self.begins_comment(&bytes[..index], &bytes[index + 1..]) {
                         return (index, Role::Hash);
                     }
                 }
@@ -199,7 +253,10 @@ impl<R: Read> Scanner<R> {
             );
             let Self { at: start, line, column, is_in_comment: was_comment, .. } = *self;
             let (length, role) =
-                self.stop(&self.buffer[start..self.filled.min(start + LONGEST_CELL)]);
+                match self.stop(&self.buffer[start..self.filled.min(start + LONGEST_CELL)]) {
+                    (length, Role::Quote) => self.stop_after_quotes(start, length),
+                    stop => stop,
+                };
             let end = start + length;
             self.at = end + usize::from(role != Role::Ordinary);
             self.gap += self.at - start;
@@ -208,7 +265,7 @@ impl<R: Read> Scanner<R> {
             match role {
                 Role::LineEnd => {
                     self.at += usize::from(self.buffer[end..self.filled].starts_with(b"\r\n"));
-                    self.line += 1;
+                    self.line += 1 + std::mem::take(&mut self.quoted_lines);
                     self.column = 0;
                     self.is_in_comment = false;
                 }

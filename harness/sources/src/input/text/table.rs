@@ -1,5 +1,6 @@
 //! The start of a text as rows of cells, with the separator that makes the best sense of it.
 
+use super::head::Head;
 use super::numeral::{Look, bare, look};
 use super::scanner::Scanner;
 
@@ -76,12 +77,12 @@ impl Row {
 
 impl Table {
     /// Cuts `head` at the first separator that makes nearly the best sense of it, and leaves out
-    /// the first `skip` lines. `head` may stop in the middle of a cell, unless it `is_whole`.
-    pub(crate) fn of(head: &[u8], is_whole: bool, skip: u64) -> Self {
+    /// the first `skip` lines.
+    pub(crate) fn of(head: &Head, skip: u64) -> Self {
         let mut tables = Vec::new();
         for separator in SEPARATORS {
-            if separator == b' ' || head.contains(&separator) {
-                tables.push(Self::with(head, is_whole, skip, separator));
+            if separator == b' ' || head.text.contains(&separator) {
+                tables.push(Self::with(head, skip, separator));
             }
         }
         let best = tables.iter().map(Self::sense).max().unwrap_or(0);
@@ -97,8 +98,8 @@ impl Table {
         tables.swap_remove(chosen.unwrap_or(0))
     }
 
-    fn with(head: &[u8], is_whole: bool, skip: u64, separator: u8) -> Self {
-        let mut scanner = Scanner::new(head, separator);
+    fn with(head: &Head, skip: u64, separator: u8) -> Self {
+        let mut scanner = Scanner::new(&head.text[..], separator, head.line);
         let mut rows = Vec::<Row>::new();
         // A slice cannot fail to be read, and the head is within the limit on gaps.
         while let Ok(Some(cell)) = scanner.next() {
@@ -113,7 +114,7 @@ impl Table {
                 row.cells.push(Field { text: text.to_vec(), look: look(text) });
             }
         }
-        if !is_whole
+        if !head.is_whole
             && let Some(last) = rows.last_mut()
             && last.cells.len() > 1
         {

@@ -133,9 +133,49 @@ impl Markers {
         let head = bytes.peek(0, 0)?;
         // The end cannot be seen, but reals that make sense only after a marker are proof enough.
         let payload = head.get((at - length) as usize..).unwrap_or_default();
+        if records == 1 && self.begin_with_count(head) {
+            return Ok(true);
+        }
         let has_reals =
             RealForm::of(payload).is_some_and(|form| form.big_endian == self.big_endian);
         Ok(has_reals && (records > 0 || RealForm::of(head).is_none()))
+    }
+
+    /// Returns the length of each record that begins in `head`, with as much of it as is there.
+    fn records(self, mut head: &[u8]) -> Vec<(u64, &[u8])> {
+        let mut records = Vec::new();
+        while let Some(Marker { length, .. }) = self.parse(head) {
+            let rest = &head[self.size..];
+            let (contents, rest) = rest.split_at(length.min(rest.len() as u64) as usize);
+            records.push((length, contents));
+            head = rest.get(self.size..).unwrap_or_default();
+        }
+        records
+    }
+
+    /// Says whether the first record of `head` holds the number of values or the sides of an array,
+    /// and no values itself.
+    fn begin_with_count(self, head: &[u8]) -> bool {
+        /// As the bits of a real, or its upper half, a smaller integer is less than 1e-28.
+        const LARGEST: u64 = 1 << 28;
+        let records = self.records(head);
+        let [(4..=32, first), (next_length, _), ..] = records[..] else { return false };
+        let words: Vec<u64> = values(first, 4, self.big_endian).filter(|&word| word > 0).collect();
+        let product = words.iter().fold(1_u64, |product, &word| product.saturating_mul(word));
+        let fills_next = |count: &u64| {
+            [1, 2, 4, 8].iter().any(|size| count.saturating_mul(*size) == next_length)
+        };
+        if next_length >= 64 && (words.iter().any(fills_next) || fills_next(&product)) {
+            return true;
+        }
+        if words.is_empty() || words.iter().any(|&word| word >= LARGEST) {
+            return false;
+        }
+        let fills_many =
+            next_length >= 256 && product.saturating_mul(4).is_multiple_of(next_length);
+        let later: Vec<u8> =
+            records[1..].iter().flat_map(|(_, contents)| *contents).copied().collect();
+        fills_many || RealForm::of(&later).is_some()
     }
 
     /// Reads the next marker, or returns None at the end of the input.
@@ -152,6 +192,8 @@ struct Records {
     markers: Markers,
     /// The number of bytes in a value.
     value_size: u64,
+    /// Whether the first record is known to hold a count.
+    has_count: bool,
     remarks: Remarks,
     /// The number of the current record, counted from 1.
     number: u64,
@@ -174,8 +216,11 @@ impl Records {
         self.length = length;
         self.left = length;
         let is_uneven = !length.is_multiple_of(self.value_size) && !is_part && !is_continued;
-        self.is_header = is_uneven && self.number == 1 && length < LONGEST_HEADER;
-        if self.is_header {
+        let is_count = self.number == 1 && self.has_count;
+        self.is_header = is_count || (is_uneven && self.number == 1 && length < LONGEST_HEADER);
+        if is_count {
+            self.remarks.note("the first record holds a count, and was left out".to_owned());
+        } else if self.is_header {
             self.remarks
                 .note(format!("the first record has {length} bytes, and was left out as a header"));
         } else if is_uneven {
@@ -219,11 +264,13 @@ pub(super) fn open(mut bytes: Bytes, layout: &mut Layout, remarks: &Remarks) -> 
     let Some(markers) = Markers::find(&mut bytes)? else { return Ok(Unpacked::Bare(bytes)) };
     let raw = if let Some(Format::Raw(raw)) = layout.format { raw } else { Raw::U32 };
     layout.big_endian.get_or_insert(markers.big_endian);
+    let has_count = markers.begin_with_count(bytes.peek(0, 0)?);
     let unpack = |bytes| {
         let mut records = Records {
             reader: BufReader::with_capacity(HEAD, bytes),
             markers,
             value_size: raw.size() as u64,
+            has_count,
             remarks: remarks.clone(),
             number: 0,
             length: 0,

@@ -1,8 +1,10 @@
 //! Takes off what is wrapped round the values: compression, archives, dumps and record markers.
 //! Each wrapping is read as a stream, in constant memory.
 
+mod arrays;
 mod base64;
 mod dump;
+mod foreign;
 mod fortran;
 mod gzip;
 mod json;
@@ -12,19 +14,18 @@ mod pieces;
 mod tests;
 
 use anyhow::{Result, bail, ensure};
-use rngprobe_base::text::numbers::listed;
 
+pub(crate) use self::foreign::Foreign;
 use super::bytes::{Bytes, HEAD, PREVIEW};
 use super::layout::{Format, Layout};
 use super::text;
+use crate::doubt::Doubt;
 use crate::remarks::Remarks;
 
 const MOST_WRAPPINGS: usize = 4;
 
-/// The first bytes and the names of the compressed forms that cannot be read. Compressed numbers
-/// look nearly random, and would be tested in place of the real ones.
-const OTHER_ARCHIVES: [(&[u8], &str); 3] =
-    [(b"\x28\xB5\x2F\xFD", "zstd"), (b"\xFD7zXZ\x00", "xz"), (b"BZh91AY", "bzip2")];
+/// How far an input that begins with blank lines is read ahead, to see whether it is text.
+const LONGEST_BLANK: usize = 1 << 20;
 
 /// What came of looking for one wrapping.
 enum Unpacked {
@@ -34,26 +35,19 @@ enum Unpacked {
     Bare(Bytes),
 }
 
-/// Asks the user to choose among the arrays with these `names`. `holder` begins the sentence.
-fn choose_array(holder: &str, names: &[String]) -> String {
-    let quoted: Vec<String> = names.iter().take(10).map(|name| format!("'{name}'")).collect();
-    let last = &names[names.len() - 1];
-    format!("{holder} {}; choose one, as in array={last}", listed(&quoted))
-}
-
 /// Takes off a wrapping that is text: a JSON object, a dump or base64. `head` is in UTF-8.
-fn of_text(bytes: Bytes, head: &[u8], layout: &mut Layout) -> Result<Unpacked> {
+fn of_text(mut bytes: Bytes, head: &[u8], layout: &mut Layout) -> Result<Unpacked> {
     if !matches!(layout.format, Some(Format::Raw(_) | Format::Npy))
-        && let Some(array) = json::choose(head, layout)?
+        && let Some(array) = json::choose(&mut bytes, head, layout)?
     {
         let name = format!("a JSON object with the array '{}'", array.name);
         let (text, _) = text::decoded(bytes)?;
-        let bytes = text.through(|text| json::numbers(text, array));
+        let bytes = json::numbers(text, array);
+        layout.format.get_or_insert(Format::Text(None));
         return Ok(Unpacked::Wrapped { name, bytes });
     }
     // The user who names a column or skips lines has seen the text, and means it as it stands.
-    let is_table =
-        layout.skip > 0 || layout.column.as_deref().is_some_and(|column| column != "all");
+    let is_table = layout.skip > 0 || layout.asked_column().is_some();
     if is_table {
         return Ok(Unpacked::Bare(bytes));
     }
@@ -85,17 +79,18 @@ fn of_text(bytes: Bytes, head: &[u8], layout: &mut Layout) -> Result<Unpacked> {
 /// Takes off the outermost wrapping, if there is one.
 fn once(mut bytes: Bytes, layout: &mut Layout, remarks: &Remarks) -> Result<Unpacked> {
     let least = if layout.format.is_some() { 1 } else { PREVIEW };
-    let head = bytes.peek(least, HEAD)?;
-    if let Some((_, name)) = OTHER_ARCHIVES.iter().find(|(magic, _)| head.starts_with(magic)) {
-        let cause = format!("the input is compressed with {name}; pipe in what it holds");
-        // Raw integers may begin like this by chance, so a user who has named those gets only a
-        // note.
+    let is_blank = bytes.peek(least, HEAD)?.iter().all(u8::is_ascii_whitespace);
+    let head =
+        if is_blank { bytes.peek(LONGEST_BLANK, LONGEST_BLANK)? } else { bytes.peek(0, 0)? };
+    if let Some(foreign) = Foreign::of(head) {
+        // A user who has named raw integers may mean these very bytes.
         let are_raw_integers = matches!(layout.format, Some(Format::Raw(raw)) if !raw.is_real());
-        ensure!(are_raw_integers, cause);
-        remarks.note(cause);
+        ensure!(are_raw_integers, foreign.refusal());
+        remarks.doubt(Doubt::new(foreign.finding, foreign.advice));
     }
     if gzip::is_in(head, layout.format.is_some()) {
-        Ok(Unpacked::Wrapped { name: "gzip".to_owned(), bytes: bytes.through(gzip::bytes) })
+        let bytes = bytes.through(|packed| gzip::bytes(packed, remarks.clone()));
+        Ok(Unpacked::Wrapped { name: "gzip".to_owned(), bytes })
     } else if head.starts_with(npz::MAGIC) {
         npz::open(bytes, layout, remarks)
     } else if let Some(head) = text::decoded_head(head) {

@@ -252,20 +252,119 @@ fn repeated_lines_headers_and_digits_are_understood() {
     }
 }
 
-/// Python's zipfile sets a flag and leaves the lengths 0 when it cannot seek back to write them.
+fn array_of(words: &[u32]) -> Vec<u8> {
+    let header =
+        format!("{{'descr': '<u4', 'fortran_order': False, 'shape': ({},), }}", words.len());
+    npy(&header, &bytes_of(words, little))
+}
+
+/// Python's zipfile sets a flag and writes the checksum and the lengths last when it cannot seek.
 #[test]
-fn the_first_array_of_an_archive_that_was_written_to_a_pipe_is_read() {
+fn an_archive_that_was_written_to_a_pipe_is_read_and_checked() {
     let words = words("chacha20", 1, 1000);
-    let header = "{'descr': '<u4', 'fortran_order': False, 'shape': (1000,), }";
-    let array = npy(header, &bytes_of(&words, little));
     for deflates in [false, true] {
-        let mut file = zip(&[("x.npy", &array)], deflates);
-        file[6] = 8;
-        file[14..26].fill(0);
+        let entry = |name: &str, words: &[u32]| {
+            let mut entry = zip(&[(name, &array_of(words))], deflates);
+            entry.truncate(entry.len() - 4);
+            let description = entry[14..26].to_vec();
+            entry[6] = 8;
+            entry[14..26].fill(0);
+            [&entry[..], b"PK\x07\x08", &description].concat()
+        };
+        let mut file = [entry("x.npy", &words), entry("y.npy", &words[500..])].concat();
         assert_eq!(read(&file, "").unwrap().words, words);
-        let message = read(&file, "array=y").unwrap_err();
-        assert!(message.contains("only its first array can be read"), "{message}");
+        assert_eq!(read(&file, "array=y").unwrap().words, words[500..]);
+        assert!(read(file.repeat(2), "").unwrap_err().contains("'x' twice"));
+        file[2000] ^= 1;
+        assert!(read(&file, "").unwrap_err().contains("damaged"));
     }
+}
+
+#[test]
+fn archives_are_read_as_their_own_programs_read_them() {
+    let words = words("chacha20", 1, 1000);
+    let array = array_of(&words);
+    let twice = zip(&[("x.npy", &array_of(&words[..99])), ("x.npy", &array)], true);
+    assert_eq!(read(twice, "").unwrap().words, words);
+
+    // zip -fz puts a field of times before that of zip64.
+    let mut forced = zip(&[("x.npy", &array)], false);
+    let length = (array.len() as u64).to_le_bytes();
+    let extra = [&b"UT\x01\0\0\x01\0\x10\0"[..], &length, &length].concat();
+    forced[18..26].fill(0xFF);
+    forced[28] = extra.len() as u8;
+    forced.splice(35..35, extra);
+    assert_eq!(read(forced, "").unwrap().words, words);
+
+    let padded = [gzip(&array), vec![0; 512]].concat();
+    for keys in ["", "format=npy"] {
+        assert_eq!(read(&padded, keys).unwrap().words, words);
+    }
+}
+
+/// The first bytes are those that each kind's own program writes.
+#[test]
+fn a_file_of_another_kind_is_refused_by_name() {
+    let raw = bytes_of(&words("chacha20", 1, 1000), little);
+    let tar = [&[0; 257][..], b"ustar\x0000"].concat();
+    for (start, name) in [
+        (&b"\x5D\0\0\x04\0\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\0"[..], "lzma"),
+        (b"\x04\x22\x4D\x18", "lz4"),
+        (b"\x50\x2A\x4D\x18\x04\0\0\0", "zstd"),
+        (b"BZh11AY&SY", "bzip2 -dc"),
+        (&tar, "tar -xOf"),
+        (b"\x80\x04\x95\x89\0\0\0\0\0\0\0", "pickle"),
+        (b"\x80\x02cnumpy.core", "pickle"),
+        (b"MATLAB 5.0 MAT-file", "loadmat"),
+        (b"\x89HDF\r\n\x1A\n", "HDF5"),
+        (b"PAR1\x15\x04", "Parquet"),
+        (b"X\n\0\0\0\x03", "RDS"),
+        (b"RIFF\x24\x10\0\0WAVE", "WAV"),
+    ] {
+        let file = [start, &raw].concat();
+        assert!(read(&file, "").unwrap_err().contains(name), "{name}");
+        assert!(read(gzip(&file), "").unwrap_err().contains(name), "{name}");
+        assert_eq!(read(&file, "unpack=no").unwrap().words.len(), file.len() / 4);
+    }
+}
+
+#[test]
+fn a_record_of_the_count_is_left_out() {
+    let words: Vec<u32> = words("chacha20", 1, 600).iter().map(|word| word >> 8 << 8).collect();
+    let singles = bytes_of(&words, |word| (double(word) as f32).to_le_bytes().into());
+    let doubles = bytes_of(&words, |word| double(word).to_le_bytes().into());
+    for count in [little(600), 600_u64.to_le_bytes().into(), [little(20), little(30)].concat()] {
+        for (values, keys) in [
+            (records(&singles, 4, &[600], little), "format=f32"),
+            (records(&singles, 4, &[1], little), "format=f32"),
+            (records(&doubles, 8, &[600], little), "dist=uniform"),
+            (records(&bytes_of(&words, little), 4, &[100], little), ""),
+        ] {
+            let file = [records(&count, 1, &[8], little), values].concat();
+            assert_eq!(read(file, keys).unwrap().words, words, "{keys}");
+        }
+    }
+}
+
+#[test]
+fn an_array_is_found_however_much_json_stands_before_it() {
+    let words = words("chacha20", 1, 300);
+    for before in ["\"a\", ".repeat(20_000), "\"a\",\n".repeat(300_000)] {
+        let object = format!("{{\"tags\": [{before}\"b\"], \"v\": [{}]}}", list(&words, ",\n"));
+        for keys in ["", "array=v"] {
+            assert_eq!(read(&object, keys).unwrap().words, words);
+        }
+    }
+}
+
+#[test]
+fn the_short_end_of_a_little_endian_dump_is_read() {
+    let xxd = "00000000: 400de494a3f41a46 400894dfd6ee0275  F......@u......@\n\
+               00000010:         ebec762e                   .v..\n";
+    let words = [0xA3F4_1A46, 0x400D_E494, 0xD6EE_0275, 0x4008_94DF, 0xEBEC_762E];
+    assert_eq!(read(xxd, "").unwrap().words, words);
+    let od = " 4000000000 17\n 0 0\n*\n 3000000000 5\n";
+    assert!(read(od, "").unwrap_err().contains("od -v"));
 }
 
 /// Small integers often equal a word a little further on.

@@ -10,6 +10,8 @@ enum Group {
     Bytes { base: u32 },
     /// The group is a little-endian integer of `size` bytes.
     Word { size: usize, base: u32 },
+    /// The group has bytes from the last to the first, as `xxd -e` writes them.
+    Reversed,
     /// The group is a real of this type.
     Real(Raw),
 }
@@ -19,6 +21,8 @@ enum Group {
 pub(crate) struct Style {
     offset_base: u32,
     group: Group,
+    /// How many characters the groups take up, if a short last group is set off by spaces.
+    width: Option<usize>,
 }
 
 /// The bytes that one line shows, and the offset of the first.
@@ -39,14 +43,16 @@ struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    fn of(line: &'a [u8]) -> Option<Self> {
+    /// Cuts a line, whose groups take up `width` characters if that is known.
+    fn of(line: &'a [u8], width: Option<usize>) -> Option<Self> {
         let end = line.iter().position(|byte| !byte.is_ascii_hexdigit()).unwrap_or(line.len());
         let (offset, rest) = line.split_at(end);
         // xxd sets the text off by two spaces, and the others put it between marks.
         let (groups, text) = match rest {
             [b':', rest @ ..] => {
-                let rest = rest.trim_ascii_start();
-                rest.split_at(memchr::memmem::find(rest, b"  ").unwrap_or(rest.len()))
+                let indent = rest.len() - rest.trim_ascii_start().len();
+                let gap = memchr::memmem::find(&rest[indent..], b"  ").map(|at| indent + at);
+                rest.split_at(width.or(gap).unwrap_or(rest.len()).min(rest.len()))
             }
             [first, ..] if !first.is_ascii_whitespace() => return None,
             _ => rest.split_at(memchr::memchr2(b'|', b'>', rest).unwrap_or(rest.len())),
@@ -69,6 +75,11 @@ impl Group {
                     bytes.push(u8::from_str_radix(text.get(start..start + width)?, base).ok()?);
                 }
             }
+            Self::Reversed => {
+                let start = bytes.len();
+                Self::Bytes { base: 16 }.append(text, bytes)?;
+                bytes[start..].reverse();
+            }
             Self::Word { size, base } => {
                 let bits = 8 * size as u32;
                 let value = i128::from_str_radix(text, base).ok()?;
@@ -90,8 +101,7 @@ impl Group {
     fn all(is_xxd: bool) -> Vec<Self> {
         let words = |base| [1, 2, 4, 8].map(|size| Self::Word { size, base });
         if is_xxd {
-            let in_order = [Self::Bytes { base: 2 }, Self::Bytes { base: 16 }];
-            [&in_order[..], &words(16)].concat()
+            vec![Self::Bytes { base: 2 }, Self::Bytes { base: 16 }, Self::Reversed]
         } else {
             let reals = [Self::Real(Raw::F32), Self::Real(Raw::F64)];
             [&words(8)[..], &words(16), &words(10), &reals].concat()
@@ -102,7 +112,7 @@ impl Group {
 impl Style {
     /// Reads a line, or returns None if it is not in this style.
     pub(crate) fn parse(self, line: &[u8]) -> Option<Line> {
-        let columns = Columns::of(line)?;
+        let columns = Columns::of(line, self.width)?;
         let mut bytes = Vec::new();
         for text in columns.groups.split_ascii_whitespace() {
             self.group.append(text, &mut bytes)?;
@@ -114,7 +124,7 @@ impl Style {
     /// Says whether a line's bytes are those in its column of text, which is what tells xxd's two
     /// byte orders apart.
     fn agrees_with_text(self, line: &[u8]) -> bool {
-        let Some(Columns { text, .. }) = Columns::of(line) else { return false };
+        let Some(Columns { text, .. }) = Columns::of(line, self.width) else { return false };
         let Some(Line { bytes, .. }) = self.parse(line) else { return false };
         let letters = |bytes: &[u8]| -> Vec<u8> {
             bytes.iter().copied().filter(u8::is_ascii_alphanumeric).collect()
@@ -147,15 +157,16 @@ impl Style {
         let lines = head.split_inclusive(is_end).filter(|line| line.last().is_some_and(is_end));
         let lines = lines.map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
         let lines: Vec<&[u8]> = lines.take(EXAMINED).collect();
-        let offset = Columns::of(lines.first()?)?.offset;
+        let Columns { offset, groups, .. } = Columns::of(lines.first()?, None)?;
         // An index in a table is not padded with zeros so far.
         if offset.len() < 6 || !offset.starts_with('0') {
             return None;
         }
         let is_xxd = lines[0].get(offset.len()) == Some(&b':');
         for group in Group::all(is_xxd) {
+            let width = if group == Group::Reversed { Some(groups.len()) } else { None };
             for offset_base in [16, 8, 10] {
-                let style = Self { offset_base, group };
+                let style = Self { offset_base, group, width };
                 if style.fits(&lines) {
                     return Some(style);
                 }
