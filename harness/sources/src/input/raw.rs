@@ -2,12 +2,13 @@
 
 use std::io::Read;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use bytemuck::Pod;
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, REAL_BITS, Values};
 
 use super::bytes::{Bytes, HEAD};
 use super::layout::{Layout, Raw, range_in_words};
+use super::real_form::RealForm;
 use super::{misread, other_reading};
 use crate::remarks::Remarks;
 
@@ -39,6 +40,12 @@ pub(crate) fn read(
     let big_endian = layout.big_endian == Some(true);
     let head = bytes.peek(1, HEAD)?;
     misread::refuse_wrong_reals(head, raw, layout)?;
+    if !raw.is_real()
+        && layout.wants_reals()
+        && let Some(form) = RealForm::of(head)
+    {
+        bail!("these bytes are reals, and not integers; pass {}", form.format_keys());
+    }
     // Whole numbers of a declared distribution are not meant to fill their type.
     if raw.is_real() || !layout.wants_reals() {
         other_reading::look_for(head, raw, layout, remarks);

@@ -59,6 +59,10 @@ pub(crate) fn value_columns(
         return Ok(indices);
     }
 
+    if copies.is_some() && !are_unlike {
+        // Of equally good columns the last is advised, and that should be an original.
+        columns.reverse();
+    }
     let keys = trial::best_keys(&columns, layout);
     let advice = match &keys {
         Some(keys) => format!("choose one column, such as {keys}"),

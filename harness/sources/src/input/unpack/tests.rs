@@ -347,6 +347,18 @@ fn a_record_of_the_count_is_left_out() {
 }
 
 #[test]
+fn a_count_in_the_record_of_its_values_is_left_out() {
+    let words = words("chacha20", 1, 600);
+    let doubles = bytes_of(&words, |word| double(word).to_le_bytes().into());
+    for count in [little(300), 300_u64.to_le_bytes().into()] {
+        let record = |values: &[u8]| records(&[&count, values].concat(), 1, &[9999], little);
+        let file: Vec<u8> = doubles.chunks(2400).flat_map(record).collect();
+        assert_eq!(read(file, "format=f64").unwrap().words, words);
+    }
+    assert!(read(doubles, "format=u64,dist=normal").unwrap_err().contains("pass format=f64"));
+}
+
+#[test]
 fn an_array_is_found_however_much_json_stands_before_it() {
     let words = words("chacha20", 1, 300);
     for before in ["\"a\", ".repeat(20_000), "\"a\",\n".repeat(300_000)] {

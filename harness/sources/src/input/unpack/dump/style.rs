@@ -126,9 +126,14 @@ impl Style {
     fn agrees_with_text(self, line: &[u8]) -> bool {
         let Some(Columns { text, .. }) = Columns::of(line, self.width) else { return false };
         let Some(Line { bytes, .. }) = self.parse(line) else { return false };
-        let letters = |bytes: &[u8]| -> Vec<u8> {
-            bytes.iter().copied().filter(u8::is_ascii_alphanumeric).collect()
+        // xxd puts no marks round its text, so there the other characters keep their places too.
+        let is_xxd = matches!(self.group, Group::Bytes { .. } | Group::Reversed);
+        let letter = |&byte: &u8| match byte {
+            _ if byte.is_ascii_alphanumeric() => Some(byte),
+            _ if is_xxd && byte != b' ' => Some(b'.'),
+            _ => None,
         };
+        let letters = |bytes: &[u8]| -> Vec<u8> { bytes.iter().filter_map(letter).collect() };
         text.is_empty() || letters(text) == letters(&bytes)
     }
 

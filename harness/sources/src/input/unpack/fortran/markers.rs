@@ -1,38 +1,30 @@
-//! Fortran's unformatted sequential files, in which each record has its length before and after it.
+//! The lengths before and after each record, and what the first records show of a file.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 
-use anyhow::Result;
-
-use super::{Unpacked, pieces};
-use crate::input::bytes::{Bytes, HEAD, damaged};
-use crate::input::layout::{Format, Layout, Raw};
+use crate::input::bytes::Bytes;
 use crate::input::real_form::{RealForm, values};
-use crate::remarks::Remarks;
 
 /// How far a pipe is read ahead for the end of a record.
 const LONGEST_LOOK: usize = 1 << 20;
-
-/// A first record shorter than this may be a header.
-const LONGEST_HEADER: u64 = 256;
 
 /// The number of records that prove the form. Fewer short ones could be chance.
 const ENOUGH_RECORDS: usize = 16;
 
 /// The way in which a compiler writes the length of a record.
 #[derive(Clone, Copy)]
-struct Markers {
+pub(super) struct Markers {
     /// The number of bytes in a marker.
     size: usize,
-    big_endian: bool,
+    pub big_endian: bool,
 }
 
 /// The length that stands before or after a record.
 #[derive(Clone, Copy)]
-struct Marker {
-    length: u64,
+pub(super) struct Marker {
+    pub length: u64,
     /// Whether it was negative, which marks one part of a record beyond 2 GiB.
-    is_part: bool,
+    pub is_part: bool,
 }
 
 /// How a head fits a kind of marker.
@@ -52,7 +44,7 @@ enum Fit {
 
 impl Markers {
     /// Returns the kind of markers that `bytes` have, if they are records.
-    fn find(bytes: &mut Bytes) -> io::Result<Option<Self>> {
+    pub(super) fn find(bytes: &mut Bytes) -> io::Result<Option<Self>> {
         for size in [4, 8] {
             for big_endian in [false, true] {
                 let markers = Self { size, big_endian };
@@ -155,7 +147,7 @@ impl Markers {
 
     /// Says whether the first record of `head` holds the number of values or the sides of an array,
     /// and no values itself.
-    fn begin_with_count(self, head: &[u8]) -> bool {
+    pub(super) fn begin_with_count(self, head: &[u8]) -> bool {
         /// As the bits of a real, or its upper half, a smaller integer is less than 1e-28.
         const LARGEST: u64 = 1 << 28;
         let records = self.records(head);
@@ -178,106 +170,32 @@ impl Markers {
         fills_many || RealForm::of(&later).is_some()
     }
 
+    /// Says whether `start`, the first bytes of a record of this `length`, count the values after
+    /// them.
+    pub(super) fn counts_rest(self, start: &[u8], length: u64) -> bool {
+        let Some(count) = values(start, start.len().max(1), self.big_endian).next() else {
+            return false;
+        };
+        let rest = length.saturating_sub(start.len() as u64);
+        count > 0 && [4, 8].iter().any(|size| count.saturating_mul(*size) == rest)
+    }
+
+    /// Returns the size of the count that begins the first record of `head`, as `write(u) n, x`
+    /// puts it, or 0 if there is none.
+    pub(super) fn size_of_inner_count(self, head: &[u8]) -> usize {
+        let Some(&(length, first)) = self.records(head).first() else { return 0 };
+        let is_count = |&size: &usize| {
+            let Some((start, rest)) = first.split_at_checked(size) else { return false };
+            // Among small integers, one may equal the count by chance.
+            self.counts_rest(start, length) && (length > 1 << 20 || RealForm::of(rest).is_some())
+        };
+        [4, 8].into_iter().find(is_count).unwrap_or(0)
+    }
+
     /// Reads the next marker, or returns None at the end of the input.
-    fn read(self, reader: &mut impl Read) -> io::Result<Option<Marker>> {
+    pub(super) fn read(self, reader: &mut impl Read) -> io::Result<Option<Marker>> {
         let mut marker = Vec::new();
         reader.take(self.size as u64).read_to_end(&mut marker)?;
         Ok(self.parse(&marker))
     }
-}
-
-/// Reads the contents of the records, one after the other and without their markers.
-struct Records {
-    reader: BufReader<Bytes>,
-    markers: Markers,
-    /// The number of bytes in a value.
-    value_size: u64,
-    /// Whether the first record is known to hold a count.
-    has_count: bool,
-    remarks: Remarks,
-    /// The number of the current record, counted from 1.
-    number: u64,
-    /// The length of the current record.
-    length: u64,
-    /// How many of its bytes are still to be read.
-    left: u64,
-    /// Whether the current record is a header, and is left out.
-    is_header: bool,
-}
-
-impl Records {
-    /// Reads the marker before the next record, and says whether there was one.
-    fn begin_record(&mut self) -> io::Result<bool> {
-        let Some(Marker { length, is_part }) = self.markers.read(&mut self.reader)? else {
-            return Ok(false);
-        };
-        let is_continued = !self.length.is_multiple_of(self.value_size) && !self.is_header;
-        self.number += 1;
-        self.length = length;
-        self.left = length;
-        let is_uneven = !length.is_multiple_of(self.value_size) && !is_part && !is_continued;
-        let is_count = self.number == 1 && self.has_count;
-        self.is_header = is_count || (is_uneven && self.number == 1 && length < LONGEST_HEADER);
-        if is_count {
-            self.remarks.note("the first record holds a count, and was left out".to_owned());
-        } else if self.is_header {
-            self.remarks
-                .note(format!("the first record has {length} bytes, and was left out as a header"));
-        } else if is_uneven {
-            return Err(damaged(format!(
-                "Fortran record {} has {length} bytes, which is not a whole number of values of {} bytes; \
-                 write only the random numbers, or pass their format=",
-                self.number, self.value_size
-            )));
-        }
-        Ok(true)
-    }
-
-    /// Appends some of the current record to `piece`, and says whether there may be more.
-    fn next(&mut self, piece: &mut Vec<u8>) -> io::Result<bool> {
-        if self.left == 0 && !self.begin_record()? {
-            return Ok(false);
-        }
-        let wanted = self.left.min(HEAD as u64);
-        let read = self.reader.by_ref().take(wanted).read_to_end(piece)? as u64;
-        self.left -= read;
-        if self.is_header {
-            piece.clear();
-        }
-        let closing = if self.left == 0 { self.markers.read(&mut self.reader)? } else { None };
-        match closing {
-            Some(marker) if marker.length != self.length => Err(damaged(format!(
-                "Fortran record {} does not end with its length, so the file is damaged",
-                self.number
-            ))),
-            None if read < wanted || self.left == 0 => {
-                self.remarks.note(format!("the input ends within Fortran record {}", self.number));
-                Ok(false)
-            }
-            _ => Ok(true),
-        }
-    }
-}
-
-/// Takes the markers off `bytes` if they are Fortran's records. `layout` gains their byte order.
-pub(super) fn open(mut bytes: Bytes, layout: &mut Layout, remarks: &Remarks) -> Result<Unpacked> {
-    let Some(markers) = Markers::find(&mut bytes)? else { return Ok(Unpacked::Bare(bytes)) };
-    let raw = if let Some(Format::Raw(raw)) = layout.format { raw } else { Raw::U32 };
-    layout.big_endian.get_or_insert(markers.big_endian);
-    let has_count = markers.begin_with_count(bytes.peek(0, 0)?);
-    let unpack = |bytes| {
-        let mut records = Records {
-            reader: BufReader::with_capacity(HEAD, bytes),
-            markers,
-            value_size: raw.size() as u64,
-            has_count,
-            remarks: remarks.clone(),
-            number: 0,
-            length: 0,
-            left: 0,
-            is_header: false,
-        };
-        pieces::reader(move |piece| records.next(piece))
-    };
-    Ok(Unpacked::Wrapped { name: "Fortran records".to_owned(), bytes: bytes.through(unpack) })
 }
