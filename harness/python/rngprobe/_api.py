@@ -195,7 +195,8 @@ def streams(
 
     Args:
         stream: Takes a job's number, from 0 to `streams` - 1, and returns that job's source. It is
-            called several times for each number, and should start the same stream each time.
+            called several times for each number. It may make the job's generator anew each time,
+            or return the same one, which the tests then draw from.
         streams: How many jobs there are.
     """
     if not callable(stream):

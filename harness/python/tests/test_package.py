@@ -99,6 +99,14 @@ def test_streams_are_a_function_of_their_number():
     assert not wrapped.passed and "Streams 50 apart give the same stream" in str(wrapped)
 
 
+def test_streams_may_be_generators_that_go_on_from_call_to_call():
+    twins = [np.random.default_rng(7), np.random.default_rng(7)]
+    copies = rngprobe.streams(lambda j: twins[j], streams=2, **SHORT)
+    assert not copies.passed and "Streams 0 and 1 give the same stream" in str(copies)
+    children = np.random.default_rng(7).spawn(4)
+    assert rngprobe.streams(lambda j: children[j].random, streams=4, **SHORT)
+
+
 def test_an_exception_comes_back_as_itself():
     error, calls = KeyError("mine"), iter(range(3))
 

@@ -81,6 +81,20 @@ pub(crate) fn of(Values { feed, domain }: Values, remarks: Remarks) -> Box<dyn S
     }
 }
 
+/// Makes a stream of reals whose grid is known.
+pub(crate) fn on_grid(feed: Box<dyn Feed<f64>>, grid: Grid, remarks: Remarks) -> Box<dyn Stream> {
+    let scale = scale_of_grid(grid, &remarks);
+    Box::new(Words::new(feed, scale, remarks))
+}
+
+/// Returns the scale of reals on `grid`, and adds the grid to how the input was understood.
+fn scale_of_grid(grid: Grid, remarks: &Remarks) -> Scale {
+    if let Some(reading) = &mut remarks.get().reading {
+        *reading += &grid.in_words();
+    }
+    Scale::of_reals(grid)
+}
+
 /// Makes a stream of a feed. Reals are read ahead, to find the grid that they lie on.
 fn scaled<T: Native>(
     mut feed: Box<dyn Feed<T>>,
@@ -101,10 +115,7 @@ fn scaled<T: Native>(
             let mut ahead = ReadAhead::new(feed, grid::EVIDENCE);
             let grid = Grid::of(&mut ahead);
             feed = Box::new(ahead);
-            if let Some(reading) = &mut remarks.get().reading {
-                *reading += &grid.in_words();
-            }
-            Scale::of_reals(grid)
+            scale_of_grid(grid, &remarks)
         }
     };
     let first_values =

@@ -30,6 +30,8 @@ pub(super) struct Args {
 enum Form {
     /// The 32-bit words that the tests see, raw and little-endian
     Words,
+    /// All the source's own bits and no others, packed into bytes; best for another battery
+    Raw,
     /// The source's own values in decimal, one a line
     Native,
     /// Each word divided by 2^32, as a raw little-endian double
@@ -45,6 +47,7 @@ pub(super) fn execute(args: Args) -> Result<Status> {
     );
     let form = match args.form {
         Form::Words => EmitForm::Words,
+        Form::Raw => EmitForm::Raw,
         Form::Native => EmitForm::Native,
         Form::F64 => EmitForm::F64,
         Form::U64 => EmitForm::U64,

@@ -9,3 +9,4 @@ pub mod overlap;
 pub mod copies;
 pub mod ties;
 pub mod pairs;
+pub mod start_bits;

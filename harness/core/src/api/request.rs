@@ -61,7 +61,7 @@ impl Request {
     }
 
     /// Tests the streams that a function of yours starts. It is called several times for each number
-    /// from 0 to `count` - 1, and should start the same stream each time.
+    /// from 0 to `count` - 1. It may start the stream anew each time, or go on with one generator.
     pub fn streams_from(
         count: u64,
         start: impl Fn(u64) -> Result<Source, Error> + Send + Sync + 'static,

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, bail, ensure};
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
-use rngprobe_sources::{ResolvedSource, spec_with_keys};
+use rngprobe_sources::{ResolvedSource, replayable, spec_with_keys};
 
 use super::settings::Settings;
 use crate::engine::lock;
@@ -167,14 +167,18 @@ impl Source {
     }
 
     /// One source with so many streams of its own, which has the label and the keys of this one.
+    /// This one is stream 0. If `start` does not begin a stream anew each time, the length of the
+    /// beginnings that are recorded comes with it.
     pub(super) fn with_streams(
         self,
         count: u64,
         start: Box<StartStream>,
-    ) -> Result<ResolvedSource> {
-        let label = self.label.as_deref().unwrap_or(UNNAMED);
-        let supply = move |stream| start(stream)?.into_values();
-        ResolvedSource::supplied(label, &self.keys, Arc::new(supply), count)
+    ) -> Result<(ResolvedSource, Option<u64>)> {
+        let label = self.label.clone().unwrap_or(UNNAMED.to_owned());
+        let keys = self.keys.clone();
+        let supply = Arc::new(move |stream| start(stream)?.into_values());
+        let (supply, recorded) = replayable(self.into_values()?, supply, count)?;
+        Ok((ResolvedSource::supplied(&label, &keys, supply, count)?, recorded))
     }
 }
 

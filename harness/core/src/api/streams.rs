@@ -31,7 +31,7 @@ pub(super) fn of_sources(
 ) -> Result<Report> {
     let plan = settings.plan(&presets::QUICK).with_kind(ErrorKind::InvalidRequest)?;
     ensure_specs(&sources).with_kind(ErrorKind::InvalidRequest)?;
-    study(resolve_all(sources, settings)?, plan, settings, observer)
+    study(resolve_all(sources, settings)?, plan, None, settings, observer)
 }
 
 fn ensure_specs(sources: &[Source]) -> Result<()> {
@@ -61,16 +61,18 @@ pub(super) fn of_function(
         return of_sources(sources, settings, observer);
     }
     // The caller's function plays the part of a generator's own stream numbers.
-    let source = first.with_streams(count, start).with_kind(ErrorKind::InvalidSource)?;
+    let (source, recorded) =
+        first.with_streams(count, start).with_kind(ErrorKind::InvalidSource)?;
     let mut settings = settings.clone();
     settings.streams.count = Some(count);
     settings.streams.schemes = vec![SchemeKind::Native];
-    study(vec![source], plan, &settings, observer)
+    study(vec![source], plan, recorded, &settings, observer)
 }
 
 fn study(
     sources: Vec<ResolvedSource>,
     plan: Plan,
+    recorded: Option<u64>,
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Report> {
@@ -84,6 +86,7 @@ fn study(
         block: own.block,
         seeds: seeds(first, settings).with_kind(ErrorKind::InvalidRequest)?,
         starts: own.starts,
+        recorded,
         plan,
     };
     listen_for_signals(settings)?;

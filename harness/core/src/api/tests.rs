@@ -126,6 +126,31 @@ fn streams_are_made_by_a_function_of_their_number() {
     assert!(wrapped.to_string().contains("Streams 5 apart give the same stream"), "{wrapped}");
 }
 
+/// The streams of running generators with these seeds, which go on from call to call.
+fn streams_of_running(seeds: &[u64]) -> Report {
+    let running = |&seed: &u64| std::sync::Arc::new(Mutex::new(ChaCha20Rng::seed_from_u64(seed)));
+    let generators: Vec<_> = seeds.iter().map(running).collect();
+    let stream = move |job: u64| {
+        let generator = generators[job as usize].clone();
+        Ok(Source::buffers(move |out: &mut [u32]| {
+            let mut generator = generator.lock().unwrap();
+            out.fill_with(|| generator.next_u32());
+            Ok(out.len())
+        }))
+    };
+    Battery::of(&["gap"]).numbers(1 << 20).streams(seeds.len() as u64, stream).unwrap()
+}
+
+#[test]
+fn running_generators_that_began_alike_are_copies() {
+    let twins = streams_of_running(&[7, 7]);
+    assert!(twins.to_string().contains("Streams 0 and 1 give the same stream"), "{twins}");
+    assert!(!twins.passed());
+    let apart = streams_of_running(&[7, 8, 9, 8]);
+    assert!(apart.to_string().contains("Streams 1 and 3 give the same stream"), "{apart}");
+    assert!(streams_of_running(&[7, 8]).passed());
+}
+
 #[test]
 fn each_mistake_has_its_kind_and_names_its_cause() {
     use ErrorKind::*;

@@ -16,6 +16,9 @@ pub(crate) struct Split {
     /// How far each search went, a clause each.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub searched: Vec<String>,
+    /// How the first number follows from the seed, if the seeds failed and that is simple.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed_law: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub control: Option<Control>,
     /// The remedies in the order in which they were tried. Only the last may have passed.

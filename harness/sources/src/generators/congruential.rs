@@ -59,10 +59,7 @@ impl Generator for Randu {
         let x = nonzero_residue(setup, 1, 1 << 31)?;
         // Each factor of 2 in the seed halves the period of 2^29.
         if x.trailing_zeros() >= 19 {
-            return Err(degenerate(
-                setup,
-                "a multiple of 2^19 gives a period of at most 1024; choose another seed",
-            ));
+            return Err(degenerate(setup, "a multiple of 2^19 gives a period of at most 1024"));
         }
         Ok(Self(Sequence::after(Affine { a: 65539, c: 0, m: 1 << 31 }, x)))
     }

@@ -4,7 +4,7 @@ use rngprobe_base::os::simd::vectorized;
 use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
-use super::seeding::{lags, powers_of_69069, start_words};
+use super::seeding::{lags, powers_of_69069, refuse_multiple_of_two_to, start_words};
 use super::window::{LANES, Window};
 
 /// Any lags, with start words from splitmix64.
@@ -82,6 +82,7 @@ impl<const Q: usize> Generator for Lag250<Q> {
     };
 
     fn new(setup: &Setup) -> Result<Self, Error> {
+        refuse_multiple_of_two_to(21, setup)?;
         let mut start: Vec<u32> = powers_of_69069(setup, 1)?.skip(1).take(250).collect();
         fix_diagonal(&mut start, 3, 7);
         Ok(Self(Window::after(&start)))
@@ -109,6 +110,7 @@ impl<const Q: usize, const R: usize, const S: usize> Generator for Lag9689<Q, R,
     };
 
     fn new(setup: &Setup) -> Result<Self, Error> {
+        refuse_multiple_of_two_to(16, setup)?;
         let mut top_bits = powers_of_69069(setup, 4357)?.skip(1).map(|word| word >> 31);
         let mut word = || top_bits.by_ref().take(32).fold(0, |word, bit| word << 1 | bit);
         let mut ring: Vec<u32> = (0..1 << 14).map(|_| word()).collect();

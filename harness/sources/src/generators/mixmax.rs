@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
+use super::seeding::degenerate;
+
 const N: usize = 17;
 const MODULUS: u64 = (1 << 61) - 1;
 
@@ -67,6 +69,12 @@ impl Generator for Mixmax {
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let seed = u128::from(setup.stream()) << 64 | u128::from(setup.seed());
+        if seed == 0 {
+            return Err(degenerate(
+                setup,
+                "it starts from a unit vector, and gives zeros at first",
+            ));
+        }
         let leaps = LEAPS.iter().enumerate().filter(|(bit, _)| seed >> bit & 1 == 1);
         let start = array::from_fn(|row| u64::from(row == 0));
         Ok(Self { vector: leaps.fold(start, |vector, (_, leap)| times(leap, &vector)), next: 1 })

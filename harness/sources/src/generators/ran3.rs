@@ -22,7 +22,8 @@ pub(crate) struct Ran3(Window<u32>);
 impl Generator for Ran3 {
     type Value = u32;
     const NAME: &str = "ran3";
-    const DESCRIPTION: &str = "x[n-55] - x[n-24] mod 10^9, from Numerical Recipes";
+    const DESCRIPTION: &str =
+        "x[n-55] - x[n-24] mod 10^9, from Numerical Recipes; .NET's new Random(seed) is like it";
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let first = (161_803_398_u64.wrapping_sub(setup.seed().max(1)) % u64::from(M)) as u32;

@@ -16,10 +16,7 @@ pub(crate) fn degenerate(setup: &Setup, because: &str) -> Error {
 pub(crate) fn nonzero_residue(setup: &Setup, default: u64, modulus: u64) -> Result<u64, Error> {
     let seed = if setup.seed() == 0 { default } else { setup.seed() };
     match seed % modulus {
-        0 => Err(degenerate(
-            setup,
-            &format!("a multiple of {modulus} gives a zero state; choose another seed"),
-        )),
+        0 => Err(degenerate(setup, &format!("a multiple of {modulus} gives a zero state"))),
         residue => Ok(residue),
     }
 }
@@ -31,6 +28,16 @@ pub(crate) fn powers_of_69069(
 ) -> Result<impl Iterator<Item = u32>, Error> {
     let start = nonzero_residue(setup, default, 1 << 32)? as u32;
     Ok(iter::successors(Some(start), |word| Some(word.wrapping_mul(69069))))
+}
+
+/// Refuses a multiple of 2^`power`, for a generator whose table is filled by [`powers_of_69069`].
+/// Each factor of 2 in the seed clears a bit of those words and halves their period.
+pub(crate) fn refuse_multiple_of_two_to(power: u32, setup: &Setup) -> Result<(), Error> {
+    if setup.seed() != 0 && setup.seed().trailing_zeros() >= power {
+        let because = format!("a multiple of 2^{power} fills the state with a simple pattern");
+        return Err(degenerate(setup, &because));
+    }
+    Ok(())
 }
 
 /// The start words of the families with parameters: top halves of splitmix64's outputs.

@@ -29,10 +29,7 @@ impl Generator for Taus88 {
             words.iter_mut().zip(MASKS).zip(powers_of_69069(setup, 1)?.skip(1))
         {
             if start & mask == 0 {
-                return Err(degenerate(
-                    setup,
-                    "one of the three components would stay zero; choose another seed",
-                ));
+                return Err(degenerate(setup, "one of the three components would stay zero"));
             }
             *word = start;
         }

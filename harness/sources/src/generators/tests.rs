@@ -87,6 +87,30 @@ fn outputs_match_the_published_checks() {
     }
 }
 
+/// Number 300 of GSL 2.7.1. Its RANLUX overflows with much greater seeds, which are reduced here.
+#[test]
+fn large_seeds_are_taken_as_the_manual_says() {
+    for (name, seed, at_300) in [
+        ("ranlux3", 2_147_483_653, 10_971_163),
+        ("ranlux3", 4_294_967_295, 1_317_648),
+        ("ranmar", 1_700_000_000_123, 16_646_454),
+        ("ran3", 1_700_000_000_123, 841_212_180),
+        ("cmrg", 1_700_000_000_123, 809_800_771),
+    ] {
+        assert_eq!(outputs(name, seed, &[], 300)[299], at_300, "{name}");
+    }
+    let seed = 1_700_000_000_123;
+    for (name, modulus) in
+        [("ranlux3", 2_147_483_563), ("ggl", 2_147_483_647), ("ran1", 2_147_483_647)]
+    {
+        assert_eq!(
+            outputs(name, seed, &[], 300),
+            outputs(name, seed % modulus, &[], 300),
+            "{name}"
+        );
+    }
+}
+
 /// From the recurrence in Python's own integers.
 #[test]
 fn lcg128_gives_the_top_of_its_state() {
@@ -255,6 +279,12 @@ fn degenerate_seeds_are_refused() {
         ("gfsr4", 3 << 32),
         ("tt800", 1 << 32),
         ("taus88", 1 << 32),
+        ("mixmax17", 0),
+        ("ranlux++", 0),
+        ("gfsr4", 3 << 16),
+        ("ziff9689", 1 << 30),
+        ("gsl-r250", 1 << 31),
+        ("tt800", 1 << 24),
         // 69069 times this is 1 mod 2^32, so the first component starts below 2.
         ("taus88", 2_783_094_533),
     ] {

@@ -4,7 +4,7 @@
 use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
-use super::seeding::powers_of_69069;
+use super::seeding::{powers_of_69069, refuse_multiple_of_two_to};
 use super::window::{Window, temper};
 
 /// The authors' start words, which seed 0 selects.
@@ -25,6 +25,7 @@ impl Generator for Tt800 {
     const DESCRIPTION: &str = "Matsumoto and Kurita's tempered twisted shift register";
 
     fn new(setup: &Setup) -> Result<Self, Error> {
+        refuse_multiple_of_two_to(21, setup)?;
         let start: Vec<u32> = match setup.seed() {
             0 => PUBLISHED_START.into(),
             _ => powers_of_69069(setup, 1)?.take(25).collect(),

@@ -83,7 +83,8 @@ pub(crate) struct Xoshiro256StarStar(Xoshiro256PlusPlus);
 impl Generator for Xoshiro256StarStar {
     type Value = u64;
     const NAME: &str = "xoshiro256**";
-    const DESCRIPTION: &str = "Blackman and Vigna's generator that gfortran and .NET use";
+    const DESCRIPTION: &str =
+        "Blackman and Vigna's generator that gfortran uses, and .NET if it is not seeded";
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         Xoshiro256PlusPlus::new(setup).map(Self)

@@ -10,6 +10,8 @@ use super::members::Members;
 use super::scheme::Scheme;
 use crate::filter::PIECE;
 use crate::read_ahead::ReadAhead;
+use crate::remarks::Remarks;
+use crate::resolved::is_out_of_time;
 
 /// The order in which some streams of a set take turns.
 #[derive(Clone, Copy)]
@@ -29,6 +31,7 @@ pub(crate) fn interleaved<T: Native>(
     size: u64,
     first: Box<dyn Feed<T>>,
     domain: Domain,
+    remarks: &Remarks,
     Interleaving { streams, turn_length, length }: Interleaving,
 ) -> Result<AnyFeed> {
     let mut queues = vec![VecDeque::new(); streams as usize];
@@ -38,9 +41,18 @@ pub(crate) fn interleaved<T: Native>(
         let mut first = Some(first);
         let mut open = Vec::new();
         for (index, queue) in (0..).zip(&mut queues) {
-            let feed = match first.take() {
-                Some(feed) => feed,
-                None => members.open_later(index, domain)?,
+            let opened = match first.take() {
+                Some(feed) => Ok(feed),
+                None => members.open_later(index, domain),
+            };
+            let feed = match opened {
+                Ok(feed) => feed,
+                Err(error) if index < size || is_out_of_time(&error) => return Err(error),
+                // The source may refuse a stream that the user never asks it for.
+                Err(error) => {
+                    remarks.note(format!("the scan of the first numbers ended at {error:#}"));
+                    break;
+                }
             };
             match length {
                 Some(length) => queue.extend(ReadAhead::new(feed, length).into_values()?),

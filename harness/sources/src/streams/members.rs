@@ -1,10 +1,14 @@
 //! Opens any one of the streams of a set.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, bail};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::text::stream_names::StreamNames;
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
 
+use super::limited::limited;
+use super::precision::Precisions;
 use super::scheme::Scheme;
 use crate::opener::{Opener, Start};
 use crate::remarks::Remarks;
@@ -16,6 +20,7 @@ pub(crate) struct Members {
     pub scheme: Scheme,
     pub names: StreamNames,
     pub deadline: Deadline,
+    pub(super) precisions: Option<Arc<Precisions>>,
 }
 
 impl Members {
@@ -31,11 +36,17 @@ impl Members {
         };
         let opened = opener.open(start, self.deadline, remarks);
         let mut values = opened.with_context(|| self.names.of(&[index]))?;
+        if let Some(precisions) = &self.precisions {
+            values = precisions.apply(index, values);
+        }
         let Scheme::Jump(distance) = self.scheme else { return Ok(Some(values)) };
         let steps = index.checked_mul(distance);
         let steps = steps
             .context("the last stream would start beyond number 2^64; try a shorter --block")?;
-        if values.feed.jump(steps)? { Ok(Some(values)) } else { Ok(None) }
+        if !values.feed.jump(steps)? {
+            return Ok(None);
+        }
+        Ok(Some(Values { feed: limited(values.feed, distance), ..values }))
     }
 
     /// Opens stream number `index`.

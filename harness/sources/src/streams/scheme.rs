@@ -9,7 +9,7 @@ pub enum Scheme {
     Seeds(Seeds),
     /// Job j has the generator's own stream number j.
     Native,
-    /// Each stream begins this far after the one before.
+    /// Each stream begins this far after the one before, and ends where the next begins.
     Jump(u64),
     /// The streams take blocks of this length in turn. With 1 that is leapfrog.
     Blocks(u64),

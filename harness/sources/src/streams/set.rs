@@ -1,17 +1,23 @@
 //! The streams that one scheme makes of a source, and the orders in which they can be read.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::text::stream_names::StreamNames;
-use rngprobe_base::values::feed::{AnyFeed, Values, read_fully};
+use rngprobe_base::values::feed::{AnyFeed, Domain, Values, read_fully};
 
 use super::in_sequence::Sequence;
 use super::interleaver::{Interleaving, interleaved};
 use super::members::Members;
+use super::precision::{Precision, Precisions};
 use super::scheme::Scheme;
 use crate::remarks::Remarks;
 use crate::resolved::ResolvedSource;
 use crate::stream::{self, Stream};
+
+/// How many of the streams that a caller supplies are examined for their precision.
+const MOST_EXAMINED: u64 = 64;
 
 /// The streams that a scheme makes of a source. None is opened until it is read.
 #[derive(Clone)]
@@ -28,12 +34,13 @@ pub struct StreamSet<'a> {
     pub discard: u64,
     /// When to give up, since starting thousands of streams may take long.
     pub deadline: Deadline,
+    precisions: Option<Arc<Precisions>>,
 }
 
 impl<'a> StreamSet<'a> {
     /// Makes a set of `size` streams, with nothing discarded and no deadline.
     pub fn new(sources: &'a [ResolvedSource], scheme: Scheme, seed: u64, size: u64) -> Self {
-        Self { sources, scheme, seed, size, discard: 0, deadline: Deadline::NONE }
+        Self { sources, scheme, seed, size, discard: 0, deadline: Deadline::NONE, precisions: None }
     }
 
     /// Returns the set that another scheme makes of the same sources.
@@ -44,6 +51,45 @@ impl<'a> StreamSet<'a> {
     /// Returns the same set with another deadline.
     pub fn until(&self, deadline: Deadline) -> Self {
         Self { deadline, ..self.clone() }
+    }
+
+    /// Returns the same set with so many numbers dropped from each stream.
+    pub fn discarding(&self, discard: u64) -> Self {
+        Self { discard, ..self.clone() }
+    }
+
+    /// Returns the set that has only the first stream, which goes on past the end of any block.
+    pub fn first_alone(&self) -> Self {
+        let scheme = match &self.scheme {
+            Scheme::Jump(_) => Scheme::Native,
+            scheme => scheme.clone(),
+        };
+        Self { scheme, size: 1, ..self.clone() }
+    }
+
+    /// Returns the set whose streams are all read at the precision of the coarsest. Only streams
+    /// that the user has made one by one can differ in that.
+    pub fn at_common_precision(&self) -> Result<Self> {
+        let examined = match self.sources[0].supplied_streams() {
+            _ if self.size < 2 => 0,
+            Some(_) => self.size.min(MOST_EXAMINED),
+            None if self.scheme == Scheme::Given => self.size,
+            None => 0,
+        };
+        let members = self.members()?;
+        let mut each = Vec::new();
+        for index in 0..examined {
+            match Precision::of(members.open(index, &Remarks::default())?) {
+                Some(precision) => each.push(precision),
+                None => return Ok(self.clone()),
+            }
+        }
+        Ok(Self { precisions: Precisions::of(each).map(Arc::new), ..self.clone() })
+    }
+
+    /// Returns the number of the stream whose precision the others are reduced to, if they are.
+    pub fn coarsest_stream(&self) -> Option<u64> {
+        self.precisions.as_ref()?.limiting_stream()
     }
 
     /// Returns what a report calls the streams.
@@ -79,13 +125,24 @@ impl<'a> StreamSet<'a> {
             scheme: self.scheme.clone(),
             names: self.names(),
             deadline: self.deadline,
+            precisions: self.precisions.clone(),
         })
+    }
+
+    fn stream_of(&self, values: Values, remarks: Remarks) -> Box<dyn Stream> {
+        match (&self.precisions, values) {
+            (
+                Some(precisions),
+                Values { feed: AnyFeed::F64(feed), domain: Domain::Reals { .. } },
+            ) => stream::on_grid(feed, precisions.common().grid, remarks),
+            (_, values) => stream::of(values, remarks),
+        }
     }
 
     /// Opens stream number `index`. With blocks, this opens the source that they are cut from.
     pub fn open(&self, index: u64) -> Result<Box<dyn Stream>> {
         let remarks = Remarks::default();
-        Ok(stream::of(self.members()?.open(index, &remarks)?, remarks))
+        Ok(self.stream_of(self.members()?.open(index, &remarks)?, remarks))
     }
 
     /// Returns enough of a stream's first numbers to tell it from any other.
@@ -130,11 +187,11 @@ impl<'a> StreamSet<'a> {
             self.scheme == Scheme::Blocks(order.turn_length as u64) && order.length.is_none();
         let feed = match feed {
             feed if is_source => feed,
-            AnyFeed::U32(feed) => interleaved(&members, self.size, feed, domain, order)?,
-            AnyFeed::U64(feed) => interleaved(&members, self.size, feed, domain, order)?,
-            AnyFeed::F64(feed) => interleaved(&members, self.size, feed, domain, order)?,
+            AnyFeed::U32(feed) => interleaved(&members, self.size, feed, domain, &remarks, order)?,
+            AnyFeed::U64(feed) => interleaved(&members, self.size, feed, domain, &remarks, order)?,
+            AnyFeed::F64(feed) => interleaved(&members, self.size, feed, domain, &remarks, order)?,
         };
-        Ok(stream::of(Values { feed, domain }, remarks))
+        Ok(self.stream_of(Values { feed, domain }, remarks))
     }
 
     /// Opens one stream that has the beginning of each of the set's, with these `lengths`. The
@@ -157,7 +214,7 @@ impl<'a> StreamSet<'a> {
             AnyFeed::U64(feed) => sequence.begin(feed, domain),
             AnyFeed::F64(feed) => sequence.begin(feed, domain),
         };
-        Ok(stream::of(Values { feed, domain }, remarks))
+        Ok(self.stream_of(Values { feed, domain }, remarks))
     }
 }
 
@@ -212,7 +269,7 @@ mod tests {
     fn a_sequence_has_the_beginning_of_each_stream() {
         let sources = &[ResolvedSource::resolve("pcg32:every=2").unwrap()];
         let seeds = Scheme::Seeds(Seeds::Listed([9, 4, 7].into()));
-        let set = StreamSet { discard: 3, ..StreamSet::new(sources, seeds, 1, 3) };
+        let set = StreamSet::new(sources, seeds, 1, 3).discarding(3);
         let start = |(seed, length): (u64, usize)| words("pcg32:every=2,discard=6", seed, length);
         let expected = [(9, 5000), (4, 1), (7, 30)].map(start).concat();
         let mut stream = set.in_sequence([5000, 1, 30].into_iter()).unwrap();

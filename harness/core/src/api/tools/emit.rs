@@ -27,12 +27,14 @@ pub enum EmitForm {
     F64,
     /// The source's own integer, as eight raw little-endian bytes.
     U64,
+    /// All the source's own bits and no others, packed into bytes from the lowest bit on.
+    Raw,
 }
 
 /// Writes so many numbers of a source to standard output, or all of them, as `rngprobe emit` does.
 ///
 /// The status is [`Status::TooShort`] if the source ended first. `observer` gets a notice of how a
-/// file was read.
+/// file was read, and of any bits that the form drops or adds.
 pub fn emit(
     spec: &str,
     seed: u64,
@@ -79,16 +81,22 @@ fn write(
         tell(format!("read as {reading}"));
     }
     tell_notes();
-    let mut encoder = Encoder::new(match form {
+    let encoding = match form {
         EmitForm::Words => Encoding::Words,
         EmitForm::F64 => Encoding::Doubles,
         EmitForm::Native => Encoding::Native(NativeForm::Text),
         EmitForm::U64 => Encoding::Native(NativeForm::U64),
-    });
+        EmitForm::Raw => Encoding::Bits,
+    };
+    let mut encoder = Encoder::new(encoding);
     let most = numbers.unwrap_or(u64::MAX);
     let mut written = 0;
     while written < most {
         let (count, bytes) = encoder.read(stream.as_mut(), most - written)?;
+        let is_first = written == 0 && count > 0;
+        if is_first && let Some(loss) = encoding.loss(stream.resolution()) {
+            tell(loss);
+        }
         if !is_still_read(out.write_all(bytes)).with_kind(ErrorKind::Output)? {
             return Ok(true);
         }
@@ -98,6 +106,11 @@ fn write(
         written += count as u64;
     }
     tell_notes();
+    match encoder.bits_left_over() {
+        0 => {}
+        1 => tell("the last bit does not fill a byte, and is left out".to_owned()),
+        bits => tell(format!("the last {bits} bits do not fill a byte, and are left out")),
+    }
     remarks.conclude()?;
     let had_enough = written >= numbers.unwrap_or(1);
     if !had_enough {

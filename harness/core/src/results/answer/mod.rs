@@ -121,14 +121,15 @@ fn with_control(own: Simulations, run: &Run, causes: &[Cause], control: &Control
     let is_flawed_only_alone =
         own.flaw.is_none() && own.verdict == alone.verdict && alone.flaw.is_some();
     let blame = control.blame(run.verdict, &run.tests);
+    let seed_law = run.split.as_ref().and_then(|split| split.seed_law.clone());
     if !is_worse_alone && !is_flawed_only_alone {
-        return Simulations { flaw: words::paragraph([own.flaw, blame]), ..own };
+        return Simulations { flaw: words::paragraph([own.flaw, seed_law, blame]), ..own };
     }
     let are_streams_related = causes.iter().any(|cause| cause.kind.is_of_streams());
     let flaw_of_streams = if are_streams_related { own.flaw } else { None };
     Simulations {
         answer: alone.answer.replace("these numbers", "these streams"),
-        flaw: words::paragraph([flaw_of_streams, alone.flaw.clone(), blame]),
+        flaw: words::paragraph([flaw_of_streams, seed_law, alone.flaw.clone(), blame]),
         next_step: for_streams(run, alone.verdict),
         ..alone.clone()
     }

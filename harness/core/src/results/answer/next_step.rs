@@ -237,11 +237,13 @@ fn test_further(run: &Run) -> Option<String> {
 
 /// The advice for a run of `streams`, whose answer is `verdict`.
 pub(super) fn for_streams(run: &Run, verdict: SimulationVerdict) -> Option<String> {
+    // Some generators that are sound by themselves have streams that are not.
+    let sound = "philox4x32-10 or chacha20, whose streams pass in every scheme";
     let split = run.split.as_ref()?;
     if let Some(control) = &split.control
         && control.simulations.verdict >= SimulationVerdict::AtRisk
     {
-        return Some(format!("Change to a generator such as {SOUND}, and test its streams."));
+        return Some(format!("Change to a generator such as {sound}."));
     }
     if let Some(last) = split.remedies.last() {
         if last.passed {
@@ -249,15 +251,20 @@ pub(super) fn for_streams(run: &Run, verdict: SimulationVerdict) -> Option<Strin
         }
         let tried: Vec<String> = split.remedies.iter().map(|tried| tried.change.clone()).collect();
         return Some(format!(
-            "Mend how the generator is started, or change to {SOUND}. Tried, and no cure: {}.",
+            "Mend how the generator is started, or change to {sound}. Tried, and no cure: {}.",
             listed(&tried)
         ));
     }
-    if run.verdict == Verdict::Suspect {
-        return Some("Run this again with other seeds, to settle the doubt.".to_owned());
-    }
-    if verdict >= SimulationVerdict::AtRisk {
-        return Some("Mend how the streams are started, and test them again.".to_owned());
-    }
-    None
+    let advice = match run.ending {
+        _ if verdict >= SimulationVerdict::AtRisk => {
+            "Mend how the streams are started, and test them again."
+        }
+        Ending::FirstFailure => "Run this again without --fail-fast, to get an answer.",
+        Ending::Interrupted => "Let the run go on to its end.",
+        _ if run.verdict == Verdict::Suspect => {
+            "Run this again with other seeds, to settle the doubt."
+        }
+        _ => return use_leading_bits(run).filter(|_| verdict == SimulationVerdict::NoBiasFound),
+    };
+    Some(advice.to_owned())
 }

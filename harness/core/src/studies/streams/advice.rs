@@ -2,13 +2,14 @@
 
 use rngprobe_base::os::interrupt;
 use rngprobe_base::values::seeds::Seeds;
-use rngprobe_battery::Persistence;
+use rngprobe_battery::streams::start_bits::StartBitsParams;
+use rngprobe_battery::{Persistence, TestDefinition};
 use rngprobe_sources::{Scheme, StreamSet};
 
 use super::runner::Runner;
 use super::schemes::{SchemeKind, split_of};
 use super::stages::POSITIONS;
-use crate::results::{Ending, Remedy, Run, SimulationVerdict, TestReport, Verdict};
+use crate::results::{Ending, Remedy, Run, SimulationVerdict, TestReport, Verdict, conclude};
 
 /// For ties that last as far as the scan looks.
 const LONG_DISCARD: u64 = 10_000;
@@ -27,8 +28,47 @@ const OTHER_SCHEMES: [SchemeKind; 5] = [
 
 pub(super) struct Remedies<'a> {
     runner: &'a Runner<'a>,
-    /// Whether each scheme that has been run as it is passed.
-    known: Vec<(Scheme, bool)>,
+    /// What each scheme came to that has been run as it is.
+    known: Vec<(Scheme, Trial)>,
+}
+
+/// What the streams came to after a change.
+#[derive(Clone, Copy, PartialEq)]
+enum Trial {
+    Passed,
+    /// Tests still fail, but they fail on one stream alone too, and the flaw is harmless.
+    OwnFlawLeft,
+    Failed,
+}
+
+impl Trial {
+    fn of(runner: &Runner, run: &Run) -> Self {
+        let mut run = run.clone();
+        conclude(&mut run);
+        let has_ended = matches!(run.ending, Ending::Complete | Ending::InputEnded);
+        let is_cured = has_ended
+            && run.verdict >= Verdict::Pass
+            && run.simulations.verdict < SimulationVerdict::AtRisk
+            && !runner.blames_scheme(&run, Verdict::Suspect);
+        match (is_cured, run.verdict) {
+            (false, _) => Self::Failed,
+            (true, Verdict::Fail) => Self::OwnFlawLeft,
+            (true, _) => Self::Passed,
+        }
+    }
+
+    fn is_cure(self) -> bool {
+        self != Self::Failed
+    }
+
+    /// What to add to "passes", so that it promises no more than the trial showed.
+    fn reservation(self) -> &'static str {
+        if self == Self::OwnFlawLeft {
+            " all but the tests that one stream fails alone"
+        } else {
+            ""
+        }
+    }
 }
 
 fn persistence(test: &TestReport) -> Persistence {
@@ -64,9 +104,25 @@ fn instruction(scheme: &Scheme) -> String {
     }
 }
 
-fn passes(runner: &Runner, run: &Run) -> bool {
-    let has_ended = matches!(run.ending, Ending::Complete | Ending::InputEnded);
-    has_ended && run.verdict >= Verdict::Pass && !runner.blames_scheme(run, Verdict::Suspect)
+/// A run that stopped at the generator's own flaw says nothing of the scheme.
+fn stopped_in_vain(runner: &Runner, run: &Run) -> bool {
+    run.ending == Ending::FirstFailure && !runner.blames_scheme(run, Verdict::Suspect)
+}
+
+/// Says where the streams of a failed run are flawed, if that is only up to position `last`.
+fn early_flaw(set: &StreamSet, run: &Run, last: u64) -> String {
+    let extent = match last {
+        POSITIONS => format!("{last} numbers or more"),
+        1 => "number".to_owned(),
+        _ => format!("{last} numbers"),
+    };
+    let streams = set.names().plural();
+    let mut early = run.tests.iter().filter(|test| persistence(test).related_up_to.is_some());
+    if early.all(|test| test.name == StartBitsParams::NAME) {
+        format!("The {streams} have flawed bits in their first {extent}")
+    } else {
+        format!("Neighbouring {streams} are related for their first {extent}")
+    }
 }
 
 impl<'a> Remedies<'a> {
@@ -74,53 +130,56 @@ impl<'a> Remedies<'a> {
         runner: &'a Runner<'a>,
         runs: impl Iterator<Item = (&'b StreamSet<'b>, &'b Run)>,
     ) -> Self {
-        let known = runs.map(|(set, run)| (set.scheme.clone(), passes(runner, run))).collect();
+        let telling = runs.filter(|(_, run)| !stopped_in_vain(runner, run));
+        let known =
+            telling.map(|(set, run)| (set.scheme.clone(), Trial::of(runner, run))).collect();
         Self { runner, known }
     }
 
-    /// A run that stops at the generator's own flaw says nothing of the scheme, and is made whole.
-    fn trial(&self, set: &StreamSet) -> bool {
-        let run = self.runner.run_scheme(set, true);
-        if run.ending == Ending::FirstFailure && !self.runner.blames_scheme(&run, Verdict::Suspect)
-        {
-            return passes(self.runner, &self.runner.run_scheme(set, false));
+    fn trial(&self, set: &StreamSet) -> Trial {
+        let mut run = self.runner.run_scheme(set, true);
+        if stopped_in_vain(self.runner, &run) {
+            run = self.runner.run_scheme(set, false);
         }
-        passes(self.runner, &run)
+        Trial::of(self.runner, &run)
     }
 
-    fn discarding(&self, set: &StreamSet, last: u64, discard: u64) -> Option<Remedy> {
+    fn discarding(&self, set: &StreamSet, run: &Run, discard: u64) -> Option<Remedy> {
         let key = format!("discard={}", set.sources[0].discard_for(discard)?);
-        let extent = match last {
-            POSITIONS => format!("{last} numbers or more"),
-            1 => "number".to_owned(),
-            _ => format!("{last} numbers"),
-        };
-        Some(Remedy {
-            passed: self.trial(&StreamSet { discard, ..set.clone() }),
-            advice: format!(
-                "Neighbouring {} are related for their first {extent}; with {key} they pass. Have \
-                 each job drop that many numbers before it starts.",
-                set.names().plural()
-            ),
-            change: key,
-        })
+        let flaw = early_flaw(set, run, related_up_to(run)?);
+        let place = if set.scheme == Scheme::Given { " on each source" } else { "" };
+        let trial = self.trial(&set.discarding(discard));
+        let advice = format!(
+            "{flaw}; with {key}{place} they pass{}. Have each job drop that many numbers before it \
+             starts.",
+            trial.reservation()
+        );
+        Some(Remedy { change: key, passed: trial.is_cure(), advice })
     }
 
     fn changing_to(&mut self, other: &StreamSet) -> Remedy {
         let known = self.known.iter().find(|(scheme, _)| *scheme == other.scheme);
-        let passed = known.map_or_else(|| self.trial(other), |&(_, passed)| passed);
-        self.known.push((other.scheme.clone(), passed));
+        let trial = known.map_or_else(|| self.trial(other), |&(_, trial)| trial);
+        self.known.push((other.scheme.clone(), trial));
         let change = format!("--split {}", split_of(other).scheme);
-        let advice =
-            format!("{}: that was tried ({change}), and it passes.", instruction(&other.scheme));
-        Remedy { change, passed, advice }
+        // Those flags are refused without --split seeds.
+        let has_own_seeds = self.runner.study.seeds.is_some() && change != "--split seeds";
+        let instead = if has_own_seeds { ", in place of --seeds or --seed-step" } else { "" };
+        let advice = format!(
+            "{}: that was tried ({change}{instead}), and it passes{}.",
+            instruction(&other.scheme),
+            trial.reservation()
+        );
+        Remedy { change, passed: trial.is_cure(), advice }
     }
 
     /// Those that have passed already come first, but for blocks, which few programs could use.
     fn other_sets(&self, failed: &StreamSet) -> Vec<StreamSet<'a>> {
         let study = self.runner.study;
         let mut sets: Vec<StreamSet> = OTHER_SCHEMES.map(|kind| study.set(kind)).into();
-        let has_passed = |set: &StreamSet| self.known.contains(&(set.scheme.clone(), true));
+        let has_passed = |set: &StreamSet| {
+            self.known.iter().any(|(scheme, trial)| *scheme == set.scheme && trial.is_cure())
+        };
         sets.retain(|set| match set.scheme {
             Scheme::Blocks(_) => has_passed(set),
             Scheme::Seeds(Seeds::Hashed { bits: ..LEAST_HASHED_BITS, .. }) => false,
@@ -136,6 +195,7 @@ impl<'a> Remedies<'a> {
         let is_curable =
             alone.is_some_and(|own| own.simulations.verdict < SimulationVerdict::AtRisk);
         if !is_curable
+            || run.doubt.is_some()
             || run.ending >= Ending::Time
             || !self.runner.blames_scheme(run, Verdict::Fail)
         {
@@ -145,8 +205,9 @@ impl<'a> Remedies<'a> {
         let goes_on =
             |tried: &[Remedy]| !interrupt::has_come() && tried.iter().all(|it| !it.passed);
         for discard in discards(run) {
-            let last = related_up_to(run).filter(|_| goes_on(&tried));
-            tried.extend(last.and_then(|last| self.discarding(set, last, discard)));
+            if goes_on(&tried) {
+                tried.extend(self.discarding(set, run, discard));
+            }
         }
         for other in if set.scheme == Scheme::Given { Vec::new() } else { self.other_sets(set) } {
             if goes_on(&tried) {

@@ -2,10 +2,12 @@
 //! testing random numbers in parallel calculations".
 
 mod advice;
+mod doubt;
 mod reach;
 mod runner;
 mod scheme_run;
 mod schemes;
+mod seed_law;
 mod seed_range;
 mod stages;
 mod study;

@@ -1,13 +1,14 @@
 //! Runs a scheme or the control, and sets the one against the other.
 
 use anyhow::Result;
+use rngprobe_base::text::numbers::count;
 use rngprobe_base::values::seeds::Seeds;
 use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 
 use super::schemes::{StreamsStudy, split_of};
 use super::seed_range::SeedRange;
-use super::stages::{Stage, Stages};
-use super::{reach, scheme_run};
+use super::stages::{REACH, Stage, Stages};
+use super::{reach, scheme_run, seed_law};
 use crate::engine::Plan;
 use crate::jobs::{Listener, run_guarded};
 use crate::results::{Control, Ending, Run, Split, Verdict, conclude};
@@ -36,18 +37,18 @@ impl Runner<'_> {
     }
 
     pub(super) fn run_scheme(&self, set: &StreamSet, fail_fast: bool) -> Run {
-        let (plan, starts) = (Plan { fail_fast, ..self.study.plan.clone() }, self.study.starts);
-        let mut run = self.run(set, &plan, |stages| stages.all(starts));
+        let plan = Plan { fail_fast, ..self.study.plan.clone() };
+        let StreamsStudy { starts, recorded, .. } = *self.study;
+        let mut run = self.run(set, &plan, |stages| stages.all(starts, recorded));
         self.compare_with_control(&mut run);
         run
     }
 
-    pub(super) fn run_control(&self, set: &StreamSet) -> Option<Run> {
+    pub(super) fn run_control(&self, set: &StreamSet) -> Run {
         let plan = Plan { fail_fast: false, ..self.study.plan.clone() };
-        let mut run =
-            self.run(&StreamSet { size: 1, ..set.clone() }, &plan, |stages| stages.control());
+        let mut run = self.run(&set.first_alone(), &plan, |stages| stages.control());
         conclude(&mut run);
-        (![Verdict::Skipped, Verdict::Error].contains(&run.verdict)).then_some(run)
+        run
     }
 
     pub(super) fn compare_with_control(&self, run: &mut Run) {
@@ -80,14 +81,35 @@ impl Runner<'_> {
             Scheme::Seeds(seeds) if run.ending == Ending::Complete => {
                 run.notes.extend(SeedRange::of(set.sources, seeds.of(0)).note());
             }
+            // A longer block than any stage reads is no limit.
+            Scheme::Jump(block) if *block <= run.numbers.max(REACH) => run.notes.push(format!(
+                "each stream was read no further than its block of {} numbers; a job that draws \
+                 more repeats the next job's",
+                count(*block)
+            )),
             _ => {}
         }
+        if let Some(recorded) = self.study.recorded {
+            run.notes.push(format!(
+                "the function does not start a stream anew when it is called again, so copies and \
+                 overlaps were looked for only in the first {} numbers of each",
+                count(recorded)
+            ));
+        }
+        let seed_law = match &set.scheme {
+            Scheme::Seeds(seeds @ (Seeds::Steps { .. } | Seeds::Listed(_)))
+                if run.ending < Ending::Interrupted && self.blames_scheme(&run, Verdict::Fail) =>
+            {
+                seed_law::of(set.sources, seeds.of(0))
+            }
+            _ => None,
+        };
         let (searched, control) = (
             reach::clauses(&run, set),
             self.control
                 .as_ref()
                 .map(|alone| Control::new(alone.verdict, alone.simulations.clone(), &alone.tests)),
         );
-        Run { split: Some(Split { searched, control, ..split_of(set) }), ..run }
+        Run { split: Some(Split { searched, seed_law, control, ..split_of(set) }), ..run }
     }
 }

@@ -4,12 +4,15 @@ use std::time::Instant;
 
 use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
-use rngprobe_battery::TestSpec;
-use rngprobe_sources::{StreamSet, is_out_of_time};
+use rngprobe_battery::{Extent, TestSpec};
+use rngprobe_sources::{Scheme, StreamSet, is_out_of_time};
 
+use super::doubt;
 use super::stages::{HELD, INTERLEAVED, Order, STARTS, Stage, Stages};
 use crate::engine::{self, OnProgress, Plan};
-use crate::results::{Ending, Run, TestReport, Verdict, evidence};
+use crate::results::{
+    Ending, LeadingBits, Misreading, Run, TestReport, Verdict, evidence, hinges_on_leading_bits,
+};
 
 fn run_stage(
     set: &StreamSet,
@@ -44,11 +47,9 @@ fn run_stage(
 
 fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
     whole.notes.extend(run.notes);
-    (whole.is_endless, whole.is_seedless) = (run.is_endless, run.is_seedless);
+    whole.is_seedless = run.is_seedless;
     // The other stages take the streams' numbers in an order in which no user would read them.
     if stage.name == INTERLEAVED {
-        // Its keys would have to go on every stream's source, and not on the first alone.
-        whole.doubt = run.doubt.map(|misreading| misreading.doubt.into());
         whole.battery = run.battery;
     }
     let staged = |test: TestReport| TestReport {
@@ -64,13 +65,30 @@ fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
         whole.distribution = run.distribution;
     }
     let is_held = matches!(stage.order, Order::InTurns(turns) if turns.length.is_some());
+    // The end of the blocks is the end of all that the jobs may draw.
+    let has_blocks = matches!(set.scheme, Scheme::Jump(_));
     match run.ending {
-        Ending::InputEnded if stage.name == STARTS => {}
+        Ending::InputEnded if stage.name == STARTS || has_blocks && !is_held => {}
         Ending::InputEnded if is_held => whole.notes.push(format!(
             "the generator has global state, so only {HELD} numbers of its streams can be held at once"
         )),
         ending => whole.ending = whole.ending.max(ending),
     }
+}
+
+/// Runs the battery of `stage` again, on the leading bits alone.
+fn test_leading_bits(
+    set: &StreamSet,
+    stage: &Stage,
+    all_tests: usize,
+    on_progress: OnProgress,
+) -> Option<LeadingBits> {
+    let mut stream = stage.order.open(set).ok()?;
+    let (mut leading, _) = stream.leading_bits(Extent::LEADING_BITS)?;
+    let other_tests = all_tests - stage.plan.tests.len();
+    let plan = Plan { other_tests, time: set.deadline.left(), ..stage.plan.clone() };
+    let run = engine::run_on(leading.as_mut(), &set.sources[0], &plan, on_progress);
+    Some(LeadingBits { source: None, numbers: run.numbers, simulations: run.simulations })
 }
 
 /// Call this within a rayon pool. `all_tests` counts those of every scheme that is being tried.
@@ -84,26 +102,47 @@ pub(super) fn run(
     let (source, began, deadline) = (&set.sources[0], Instant::now(), battery.deadline());
     let mut whole =
         Run { ending: Ending::Complete, ..Run::new(&source.spec, &source.label, set.seed) };
-    let stages = match choose(&Stages::of(&set.until(deadline), battery)) {
+    let prepared = set.until(deadline).at_common_precision().and_then(|set| {
+        let stages = choose(&Stages::of(&set, battery))?;
+        Ok((set, stages))
+    });
+    let (set, stages) = match prepared {
         Err(error) if is_out_of_time(&error) => {
             return Ok(engine::broken(source, set.seed, &error));
         }
-        stages => stages?,
+        prepared => prepared?,
     };
-    for stage in stages {
+    if let Some(coarsest) = set.coarsest_stream() {
+        let name = set.names().of(&[coarsest]);
+        whole
+            .notes
+            .push(format!("all were read at the precision of {name}, which is the coarsest"));
+    }
+    // This comes first, since nothing can be read once the run has been interrupted.
+    let doubt = doubt::of(&set.until(Deadline::after(deadline.left().map(|left| left / 4))));
+    for stage in &stages {
         // The first few are usually brief, and the last two then share the time.
         let time =
             deadline.left().map(|left| if stage.name == INTERLEAVED { left } else { left / 2 });
         let set = &set.until(Deadline::after(time));
-        let run = run_stage(set, &stage, all_tests, on_progress)?;
+        let run = run_stage(set, stage, all_tests, on_progress)?;
         let stops = run.verdict == Verdict::Fail && battery.fail_fast;
-        add_stage(&mut whole, run, &stage, set);
-        if stops {
-            whole.ending = whole.ending.max(Ending::FirstFailure);
+        add_stage(&mut whole, run, stage, set);
+        // The end of the input or of the time in one stage must not hide that the rest was left out.
+        if stops && matches!(whole.ending, Ending::Complete | Ending::InputEnded | Ending::Time) {
+            whole.ending = Ending::FirstFailure;
         }
         if stops || whole.ending >= Ending::Interrupted {
             break;
         }
+    }
+    if whole.verdict == Verdict::Fail {
+        whole.doubt = doubt.map(Misreading::from);
+    }
+    if let Some(last) = stages.last()
+        && hinges_on_leading_bits(&whole)
+    {
+        whole.leading_bits = test_leading_bits(&set, last, all_tests, on_progress);
     }
     whole.notes = indexmap::IndexSet::<String>::from_iter(whole.notes).into_iter().collect();
     whole.seconds = began.elapsed().as_secs_f64();

@@ -41,6 +41,8 @@ pub(crate) struct StreamsStudy<'a> {
     pub seeds: Option<Seeds>,
     /// How many streams to search for copies, in place of as many as start in a few seconds.
     pub starts: Option<u64>,
+    /// How many numbers of each stream are the same at every opening, if not all are.
+    pub recorded: Option<u64>,
     /// The battery that the interleaved streams get.
     pub plan: Plan,
 }
@@ -70,12 +72,9 @@ impl<'a> StreamsStudy<'a> {
         };
         let are_programs = source.is_input() && !matches!(scheme, Scheme::Blocks(_));
         let size = self.streams.unwrap_or(if are_programs { 8 } else { 64 });
-        let set = StreamSet::new(self.sources, scheme, first, size);
-        if let Scheme::Blocks(_) = set.scheme {
-            set
-        } else {
-            StreamSet { size: size.min(set.most()), ..set }
-        }
+        let mut set = StreamSet::new(self.sources, scheme, first, size);
+        set.size = size.min(set.most());
+        set
     }
 
     /// Why the source does not offer the scheme, if it does not.

@@ -13,6 +13,7 @@ use rngprobe_battery::streams::across_streams::AcrossStreamsParams;
 use rngprobe_battery::streams::copies::{CopiesParams, Lengths};
 use rngprobe_battery::streams::overlap::OverlapParams;
 use rngprobe_battery::streams::pairs::{self, PairsParams};
+use rngprobe_battery::streams::start_bits::{self, StartBitsParams};
 use rngprobe_battery::streams::ties::TiesParams;
 use rngprobe_sources::{Interleaving, Scheme, Stream, StreamSet};
 
@@ -36,7 +37,7 @@ const SCANNED_PROGRAMS: u64 = 256;
 const STARTS_BY_TIME: [(u64, f64); 2] = [(1 << 20, 15e-6), (1 << 16, 150e-6)];
 
 /// How far the search for overlaps goes at most, and along a program.
-const REACH: u64 = 1 << 26;
+pub(super) const REACH: u64 = 1 << 26;
 const REACH_OF_PROGRAMS: u64 = 1 << 24;
 
 /// The most streams whose pairs are compared.
@@ -46,7 +47,7 @@ const PAIRED: u64 = 64;
 pub(super) const HELD: u64 = 1 << 22;
 
 /// The tests of a scheme besides its battery's.
-pub(super) const OWN_TESTS: usize = WALKERS + 5;
+pub(super) const OWN_TESTS: usize = WALKERS + 6;
 
 pub(super) const STARTS: &str = "starts";
 pub(super) const INTERLEAVED: &str = "interleaved";
@@ -109,6 +110,9 @@ fn length_of(set: &StreamSet, index: u64, most: u64) -> Result<u64> {
 
 /// How many numbers each stream has, up to `most`. Files and programs may end early.
 fn common_length(set: &StreamSet, most: u64) -> Result<u64> {
+    if let Scheme::Jump(block) = set.scheme {
+        return Ok(block.min(most));
+    }
     let is_short = |index: &u64| {
         let source = &set.sources[*index as usize];
         source.is_input() || source.supplied_streams().is_some()
@@ -169,6 +173,11 @@ impl<'a> Stages<'a> {
         matches!(self.set.scheme, Scheme::Blocks(_))
     }
 
+    /// How many numbers a job may draw before it runs into the next job's.
+    fn block(&self) -> u64 {
+        if let Scheme::Jump(block) = self.set.scheme { block } else { u64::MAX }
+    }
+
     fn stage(&self, name: &'static str, order: Order, tests: &[TestSpec]) -> Result<Stage> {
         for test in tests {
             test.check()?;
@@ -182,8 +191,9 @@ impl<'a> Stages<'a> {
         Order::InTurns(Interleaving { streams, turn_length: length, length: Some(length) })
     }
 
-    fn overlap(&self) -> Result<Stage> {
-        let length = common_length(self.set, HELD / self.open)?.max(Lengths::LEAST);
+    /// `most` is how far along the streams it may look.
+    fn overlap(&self, most: u64) -> Result<Stage> {
+        let length = common_length(self.set, most.min(HELD / self.open))?.max(Lengths::LEAST);
         let test = TestSpec::of(OverlapParams { length, samples: self.open });
         self.stage(STARTS, Self::beginnings(self.open, length), &[test])
     }
@@ -191,24 +201,23 @@ impl<'a> Stages<'a> {
     /// Streams that are cut from one source are tied only by its own rules, which the battery finds.
     fn scan(&self) -> Result<Stage> {
         let (streams, groups) = (self.scanned, (self.scanned / 4).max(1));
-        let mut tests =
-            vec![TestSpec::of(AcrossStreamsParams { positions: POSITIONS, samples: groups })];
+        let positions = self.block().min(POSITIONS);
+        let mut tests = vec![TestSpec::of(AcrossStreamsParams { positions, samples: groups })];
         if !self.is_cut() {
-            tests.push(TestSpec::of(TiesParams { positions: POSITIONS, samples: streams }));
+            tests.push(TestSpec::of(TiesParams { positions, samples: streams }));
         }
-        self.stage(STARTS, Self::beginnings(streams, POSITIONS), &tests)
+        if !self.is_cut() && streams >= start_bits::LEAST_STREAMS {
+            tests.push(TestSpec::of(StartBitsParams { positions, samples: streams }));
+        }
+        self.stage(STARTS, Self::beginnings(streams, positions), &tests)
     }
 
-    fn copies(&self, starts: Option<u64>) -> Result<Stage> {
+    fn copies(&self, starts: Option<u64>, known: u64) -> Result<Stage> {
         let (set, is_input) = (self.set, self.set.sources[0].is_input());
         let is_program = is_input && set.sources[0].path().is_none();
         let most = if is_program { REACH_OF_PROGRAMS } else { REACH };
         let reach = (self.numbers / 2).clamp(1 << 16, most);
-        let longest = match set.scheme {
-            // Further on, the streams overlap by design.
-            Scheme::Jump(distance) => distance.min(reach),
-            _ => common_length(set, reach)?,
-        };
+        let longest = common_length(set, reach.min(known))?;
         let streams = match starts {
             Some(starts) => starts,
             None if set.most() <= SCANNED || set.sources[0].supplied_streams().is_some() => {
@@ -251,11 +260,18 @@ impl<'a> Stages<'a> {
         Stage { name: INTERLEAVED, order: self.in_turns(1), plan: self.battery.clone() }
     }
 
-    /// `starts` is how many streams to search for copies, if the user has said.
-    pub(super) fn all(&self, starts: Option<u64>) -> Result<Vec<Stage>> {
-        let mut stages = vec![self.overlap()?, self.scan()?];
-        if !self.is_cut() {
-            stages.extend([self.copies(starts)?, self.pairs()?]);
+    /// `starts` is how many streams to search for copies, if the user has said. `recorded` is how
+    /// many numbers of each stream are the same at every opening, if not all are.
+    pub(super) fn all(&self, starts: Option<u64>, recorded: Option<u64>) -> Result<Vec<Stage>> {
+        let known = recorded.unwrap_or(u64::MAX);
+        let can_show_copies = self.block() >= Lengths::LEAST;
+        let mut stages = Vec::new();
+        if can_show_copies {
+            stages.push(self.overlap(known)?);
+        }
+        stages.push(self.scan()?);
+        if can_show_copies && !self.is_cut() {
+            stages.extend([self.copies(starts, known)?, self.pairs()?]);
         }
         stages.extend([self.walkers()?, self.interleaved()]);
         Ok(stages)

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::james::{Ranlux, SEED_MODULUS};
 use super::leap::{self, Digits};
 use super::recurrence::{MASK, ORDER};
+use crate::generators::seeding::degenerate;
 use crate::generators::window::Window;
 
 /// The blocks that are taken from the recurrence at a time.
@@ -126,6 +127,9 @@ impl Generator for RanluxPlusPlus {
         const BLOCK: u64 = 2048;
         static ONE_SEED: LazyLock<Digits<1>> =
             LazyLock::new(|| leap::power(&leap::power(&leap::over(BLOCK), 1 << 48), 1 << 48));
+        if setup.seed() == 0 {
+            return Err(degenerate(setup, "it starts from the state 1, and gives zeros at first"));
+        }
         Ok(Self::starting_at(leap::power(&ONE_SEED, setup.seed()), BLOCK))
     }
 
