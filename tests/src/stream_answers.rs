@@ -52,9 +52,10 @@ fn a_signal_during_the_control_clears_nothing() {
 #[test]
 fn the_end_of_a_file_does_not_hide_a_stop_at_the_first_failure() {
     let scratch = Scratch::new();
-    let bytes = |seed| rngprobe(&format!("emit tt800 --seed {seed} --numbers 100000")).stdout;
-    let files = job_files(&scratch, [12_345, 987_654_321].map(bytes));
-    let line = format!("streams {files} --test linear-complexity --fail-fast --json -");
+    let bytes = |seed| rngprobe(&format!("emit taus88 --seed {seed} --numbers 100000")).stdout;
+    let files = job_files(&scratch, [1, 98_765_431].map(bytes));
+    let line =
+        format!("streams {files} --test linear-complexity --test relation --fail-fast --json -");
     let run = rngprobe(&line).exits(1).first_run();
     assert_eq!(run["ending"], "first-failure");
     assert_says(&run["simulations"]["next_step"], "without --fail-fast");
@@ -114,9 +115,11 @@ fn misread_files_get_a_doubt_whose_advice_holds() {
         values.iter().flat_map(|word| (word >> shift).to_le_bytes()).collect::<Vec<u8>>()
     };
     let flags = "--test frequency --test n-block --json -";
-    for (contents, key) in
-        [([1, 2].map(doubles), "format=f64"), ([1, 2].map(|seed| integers(seed, 1)), "bits=31")]
-    {
+    for (contents, key) in [
+        ([1, 2].map(doubles), "format=f64"),
+        ([integers(1, 1), integers(2, 1)], "bits=31"),
+        ([integers(1, 0), integers(2, 1)], "job1:bits=31"),
+    ] {
         let scratch = Scratch::new();
         let files = job_files(&scratch, contents);
         let run = rngprobe(&format!("streams {files} {flags} --fail-fast")).exits(1).first_run();
@@ -126,11 +129,6 @@ fn misread_files_get_a_doubt_whose_advice_holds() {
         let advised = advice.split('`').nth(1).unwrap().trim_start_matches("rngprobe");
         rngprobe(&format!("{advised} {flags}")).exits(0);
     }
-    let scratch = Scratch::new();
-    let files = job_files(&scratch, [integers(1, 0), integers(2, 0), integers(3, 1)]);
-    let run = rngprobe(&format!("streams {files} {flags}")).exits(1).first_run();
-    assert_eq!(run["simulations"]["verdict"], "not-tested");
-    assert_says(&run["simulations"]["answer"], "job2, ");
 }
 
 /// Park and Miller's first number is 16807 times the seed, divided by 2^31 - 1.

@@ -37,7 +37,7 @@ impl Members {
         let opened = opener.open(start, self.deadline, remarks);
         let mut values = opened.with_context(|| self.names.of(&[index]))?;
         if let Some(precisions) = &self.precisions {
-            values = precisions.apply(index, values);
+            values = precisions.apply(index, values)?;
         }
         let Scheme::Jump(distance) = self.scheme else { return Ok(Some(values)) };
         let steps = index.checked_mul(distance);

@@ -1,7 +1,9 @@
-//! Streams of reals that were stored with different precisions are all read at the coarsest.
+//! Streams that were stored with different precisions are all read at the coarsest.
 //!
 //! A test allows for one resolution. Among finer streams, the rounding of a coarse one would look
 //! like a rule that its numbers obey.
+
+use std::mem::discriminant;
 
 use anyhow::Result;
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Values};
@@ -9,22 +11,32 @@ use rngprobe_base::values::resolution::{Placement, Resolution, WORDS};
 
 use crate::grid::{self, Grid};
 use crate::read_ahead::ReadAhead;
+use crate::view::without_low_bits;
 
 /// The precision of one stream.
 #[derive(Clone, Copy)]
 pub(super) struct Precision {
     pub domain: Domain,
+    /// Integers have none to find.
     pub grid: Grid,
 }
 
+/// Returns the number of bits of a domain that has all the integers of that width.
+fn width_of(domain: Domain) -> Option<u32> {
+    let Domain::Integers { max, .. } = domain else { return None };
+    let width = max.count_ones().max(1);
+    if domain == Domain::of_bits(width) { Some(width) } else { None }
+}
+
 impl Precision {
-    /// Reads as far as it takes to tell. None for integers, whose range is declared.
+    /// Reads as far as it takes to tell. None for integers that do not fill a whole number of bits.
     pub(super) fn of(Values { feed, domain }: Values) -> Option<Self> {
         let grid = match (domain, feed) {
             (Domain::Variates { bits, distribution }, _) => Grid::of_variates(bits, distribution),
             (Domain::Reals { .. }, AnyFeed::F64(feed)) => {
                 Grid::of(&mut ReadAhead::new(feed, grid::EVIDENCE))
             }
+            _ if width_of(domain).is_some() => Grid::unknown(),
             _ => return None,
         };
         Some(Self { domain, grid })
@@ -34,7 +46,8 @@ impl Precision {
     fn levels(self) -> u128 {
         match self.domain {
             Domain::Variates { bits, .. } => 1 << bits,
-            _ => self.grid.resolution.levels(),
+            Domain::Integers { max, .. } => u128::from(max) + 1,
+            Domain::Reals { .. } => self.grid.resolution.levels(),
         }
     }
 
@@ -55,8 +68,9 @@ impl Precisions {
     pub(super) fn of(each: Vec<Precision>) -> Option<Self> {
         let coarsest = (0..each.len()).min_by_key(|&index| each[index].levels())?;
         let least = each[coarsest];
-        let distribution = |own: &Precision| own.grid.resolution.distribution();
-        let are_alike = each.iter().all(|own| distribution(own) == distribution(&least));
+        let kind =
+            |own: &Precision| (discriminant(&own.domain), own.grid.resolution.distribution());
+        let are_alike = each.iter().all(|own| kind(own) == kind(&least));
         let differ = each.iter().any(|own| own.domain != least.domain || own.is_finer_than(least));
         if are_alike && differ { Some(Self { each, coarsest }) } else { None }
     }
@@ -72,19 +86,25 @@ impl Precisions {
     }
 
     /// Returns the `values` of stream number `index` at the common precision.
-    pub(super) fn apply(&self, index: u64, values: Values) -> Values {
+    pub(super) fn apply(&self, index: u64, values: Values) -> Result<Values> {
         let common = self.common();
+        if let (Some(own), Some(least)) = (width_of(values.domain), width_of(common.domain)) {
+            return without_low_bits(values, own.saturating_sub(least));
+        }
+        if discriminant(&values.domain) != discriminant(&common.domain) {
+            return Ok(values);
+        }
         let own = self.each.get(index as usize).copied();
         let own = own.unwrap_or(Precision { domain: values.domain, grid: Grid::unknown() });
         let feed = match (values.domain, values.feed) {
-            (Domain::Integers { .. }, feed) => return Values { feed, domain: values.domain },
+            (Domain::Integers { .. }, feed) => return Ok(Values { feed, domain: values.domain }),
             (Domain::Reals { .. }, AnyFeed::F64(inner)) if own.is_finer_than(common) => {
                 let (from, to) = (own.grid.resolution, common.grid.resolution);
                 AnyFeed::F64(Box::new(Coarsened { inner, from, to, phase: 0, words: Vec::new() }))
             }
             (_, feed) => feed,
         };
-        Values { feed, domain: common.domain }
+        Ok(Values { feed, domain: common.domain })
     }
 }
 

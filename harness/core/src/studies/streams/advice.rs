@@ -116,12 +116,11 @@ fn early_flaw(set: &StreamSet, run: &Run, last: u64) -> String {
         1 => "number".to_owned(),
         _ => format!("{last} numbers"),
     };
-    let streams = set.names().plural();
     let mut early = run.tests.iter().filter(|test| persistence(test).related_up_to.is_some());
     if early.all(|test| test.name == StartBitsParams::NAME) {
-        format!("The {streams} have flawed bits in their first {extent}")
+        format!("The streams have flawed bits in their first {extent}")
     } else {
-        format!("Neighbouring {streams} are related for their first {extent}")
+        format!("Neighbouring {} are related for their first {extent}", set.names().plural())
     }
 }
 

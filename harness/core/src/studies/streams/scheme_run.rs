@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_battery::{Extent, TestSpec};
 use rngprobe_sources::{Scheme, StreamSet, is_out_of_time};
@@ -125,7 +125,11 @@ pub(super) fn run(
         let time =
             deadline.left().map(|left| if stage.name == INTERLEAVED { left } else { left / 2 });
         let set = &set.until(Deadline::after(time));
-        let run = run_stage(set, stage, all_tests, on_progress)?;
+        let run = match (run_stage(set, stage, all_tests, on_progress), &doubt) {
+            // A misread file among others may be of another type than they are.
+            (Err(error), Some(doubt)) => bail!("{error:#}; {}", doubt.note()),
+            (run, _) => run?,
+        };
         let stops = run.verdict == Verdict::Fail && battery.fail_fast;
         add_stage(&mut whole, run, stage, set);
         // The end of the input or of the time in one stage must not hide that the rest was left out.
@@ -136,8 +140,12 @@ pub(super) fn run(
             break;
         }
     }
-    if whole.verdict == Verdict::Fail {
-        whole.doubt = doubt.map(Misreading::from);
+    if let Some(doubt) = doubt.filter(|_| whole.verdict == Verdict::Fail) {
+        // The first source's own note of this doubt would say the same again.
+        whole.notes.retain(|note| {
+            note.split_once("; ").is_none_or(|(finding, _)| !doubt.finding.ends_with(finding))
+        });
+        whole.doubt = Some(Misreading::from(doubt));
     }
     if let Some(last) = stages.last()
         && hinges_on_leading_bits(&whole)
