@@ -30,14 +30,14 @@ pub(super) struct Args {
 enum Form {
     /// The 32-bit words that the tests see, raw and little-endian
     Words,
-    /// All the source's own bits and no others, packed into bytes; best for another battery
-    Raw,
     /// The source's own values in decimal, one a line
     Native,
     /// Each word divided by 2^32, as a raw little-endian double
     F64,
     /// The source's own integers, as eight raw little-endian bytes each
     U64,
+    /// All the source's own bits and no others, packed into bytes; best for another battery
+    Raw,
 }
 
 pub(super) fn execute(args: Args) -> Result<Status> {
