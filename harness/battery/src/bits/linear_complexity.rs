@@ -13,9 +13,9 @@ use rngprobe_base::text::numbers::count;
 use crate::framework::Named;
 use crate::framework::pace::{self, AT_ONCE};
 use crate::framework::{
-    BitTest, Context, Definition, Extent, Flaw, Group, LEAST_NUMBERS, Measure, Measures, Parameter,
-    Samples, SelfCheck, ShiftRegister, StateVisitor, Test, TestDefinition, detail, named,
-    parameters, start_bit_tests,
+    BitTest, Context, Definition, Extent, Flaw, Group, LEAST_NUMBERS, LikelyCause, Measure,
+    Measures, Parameter, Samples, SelfCheck, ShiftRegister, StateVisitor, Test, TestDefinition,
+    detail, named, parameters, start_bit_tests,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<LinearComplexityParams>();
@@ -55,6 +55,7 @@ impl TestDefinition for LinearComplexityParams {
     const USUAL_NUMBERS: u64 = 1 << 17;
     const AT_RISK: &str =
         "programs that combine many random bits by xor or count their parity; few others";
+    const CAUSE: LikelyCause = LikelyCause::LinearRule;
 
     const SELF_CHECK: SelfCheck = SelfCheck {
         cases: &["samples=3001", "samples=3001,width=64"],

@@ -13,6 +13,8 @@ pub enum LikelyCause {
     UnevenValues,
     /// Numbers are copies of recent ones, which the way the generator is called is likely to cause.
     Copies,
+    /// The numbers obey a linear rule, of which a search may soon find a form that matters more.
+    LinearRule,
     /// Numbers within a short range are related, and `locate` can find that range.
     ShortRange,
     /// The variates are at fault, since this simulation uses them as a user's program would.

@@ -113,13 +113,13 @@ impl Regrouped {
         }
         self.pending = (held, count);
         let middle = if width < 32 { 1 << (31 - width) } else { 0 };
-        words.clear();
+        words.resize(values.len(), 0);
         vectorized(
             #[inline(always)]
             || {
-                words.extend(
-                    values.iter().map(|value| (value << (64 - width) >> 32) as u32 | middle),
-                )
+                for (word, value) in words.iter_mut().zip(values) {
+                    *word = (*value << (64 - width) >> 32) as u32 | middle;
+                }
             },
         );
     }

@@ -28,8 +28,9 @@ const STUCK: u64 = 1 << 12;
 /// How long a stuck stream may run in the hope that a test will put a figure on it.
 const LONGEST_STUCK: u64 = 1 << 20;
 
-/// A run that is to stop at a failure goes on this far while a search may still name a better
-/// cause.
+/// A run that is to stop at a failure goes on while a search may still name a better linear rule: to
+/// so many times the length at which one showed, but no further than this.
+const SEARCH_FACTOR: u64 = 8;
 const LONGEST_SEARCH: u64 = 1 << 19;
 
 /// Returns the ending of a run whose deadline has passed, which a signal may have brought forward.
@@ -156,7 +157,10 @@ impl<'a> Runner<'a> {
         if place.repeats >= most_repeats {
             return Ok(Some(Ending::Constant));
         }
-        let is_searching = position < LONGEST_SEARCH
+        let showed_at =
+            findings.running_tests.iter().filter_map(RunningTest::showed_linear_rule_at).min();
+        let is_searching = showed_at
+            .is_some_and(|at| position < at.saturating_mul(SEARCH_FACTOR).min(LONGEST_SEARCH))
             && findings.running_tests.iter().any(RunningTest::is_searching);
         let is_settled = (has_failed && !is_searching) || findings.repetition(place).is_some();
         if is_settled && findings.plan.fail_fast {
@@ -243,7 +247,10 @@ impl<'a> Runner<'a> {
         let were_latest_wanted = run.ending != Ending::Complete || run.numbers == place.position;
         if place.repeats >= STUCK && were_latest_wanted {
             run.verdict = Verdict::Fail;
-            run.notes.push(format!("the last {} numbers are all the same", place.repeats));
+            // Values that were misread may all have been taken for the same number.
+            if run.doubt.is_none() {
+                run.notes.push(format!("the last {} numbers are all the same", place.repeats));
+            }
         }
         self.findings.tallies(place)
     }

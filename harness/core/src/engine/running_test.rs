@@ -10,7 +10,7 @@ use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::stats::multiplicity::{LOOKS, corrected};
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_battery::{
-    Context, Finding, Relation, SavedState, Test, TestSpec, Unjudged, packed_tests,
+    Context, Finding, LikelyCause, Relation, SavedState, Test, TestSpec, Unjudged, packed_tests,
 };
 use serde::{Deserialize, Serialize};
 
@@ -146,6 +146,11 @@ impl RunningTest {
     fn first_failed_at(&self) -> Option<u64> {
         let failed = self.looks.iter().find(|look| look.verdict == Verdict::Fail);
         failed.map(|look| look.numbers)
+    }
+
+    /// Returns where it first failed, if that points to a linear rule.
+    pub(crate) fn showed_linear_rule_at(&self) -> Option<u64> {
+        self.first_failed_at().filter(|_| self.spec.definition().cause == LikelyCause::LinearRule)
     }
 
     pub(crate) fn has_failed(&self) -> bool {

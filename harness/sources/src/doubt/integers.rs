@@ -100,7 +100,7 @@ fn narrower(sample: &Sample, Range { min, max, has_keys }: Range) -> Option<Doub
 /// Uniform reals were rounded to the nearest integer.
 fn half_ends(sample: &Sample) -> Option<Doubt> {
     let levels = usize::try_from(sample.levels()).ok()?;
-    if levels < 3 || 10 * levels > sample.values.len() {
+    if levels < 3 || levels > sample.values.len() / 10 {
         return None;
     }
     let mut weights = vec![1.0; levels];
@@ -282,6 +282,7 @@ mod tests {
         assert_eq!(note(made(|u| 1.0 + 6.0 * u), 1, 6), None);
         assert_eq!(note(made(|u| 1e9 * u), 0, 999_999_999), None);
         assert_eq!(note(made(|u| 1.0 + (10.0 * u).min(5.0)), 1, 6), None);
+        assert_eq!(note(made(|u| u * u * 2_f64.powi(64)), 0, u64::MAX.into()), None);
         assert_eq!(note(0..1000, 0, 65_535), None);
         assert_eq!(note(congruential(5, 1, 256), 0, 255), None);
         assert_eq!(note(congruential(25_173, 13_849, 65_536), 0, 65_535), None);

@@ -24,9 +24,9 @@ use self::search::{Outcome, Search, Settings};
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use crate::framework::{
-    Context, Definition, Detail, Extent, Finding, Flaw, Group, LOG10_REACH, Measure, Parameter,
-    Part, Relation, SelfCheck, StateVisitor, Test, TestDefinition, Unjudged, detail, named,
-    parameters,
+    Context, Definition, Detail, Extent, Finding, Flaw, Group, LOG10_REACH, LikelyCause, Measure,
+    Parameter, Part, Relation, SelfCheck, StateVisitor, Test, TestDefinition, Unjudged, detail,
+    named, parameters,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<RelationParams>();
@@ -113,6 +113,7 @@ impl TestDefinition for RelationParams {
     const SUMMARY: &str = "a linear rule that the numbers obey, found from the numbers alone";
     const USUAL_NUMBERS: u64 = 1 << 27;
     const AT_RISK: &str = "simulations in which numbers that far apart act together, as in clusters, walks and sweeps";
+    const CAUSE: LikelyCause = LikelyCause::LinearRule;
 
     const SELF_CHECK: SelfCheck = SelfCheck {
         cases: &["ladder=short,max-lag=2000"],

@@ -44,9 +44,10 @@ const fn stage(rounds: u64, growth: u32, is_scattered: bool) -> Stage {
 }
 
 /// The last two stages take turns for ever.
-const STAGES: [Stage; 7] = [
+const STAGES: [Stage; 8] = [
     stage(4, 0, false),
     stage(12, 2, false),
+    stage(4, 5, false),
     stage(24, 2, true),
     stage(12, 4, false),
     stage(48, 3, true),
@@ -76,16 +77,12 @@ fn choice(key: u64, count: u32) -> u32 {
 impl Round {
     /// Returns this round of a search among numbers of `width` bits, which must be 8 or more.
     pub(super) fn numbered(round: u64, width: u32, first_length: u64) -> Self {
-        let mut place = round;
-        let mut stages = STAGES.iter().chain(STAGES[STAGES.len() - 2..].iter().cycle());
-        let mut stage = STAGES[0];
-        for &next in &mut stages {
-            stage = next;
-            if place < stage.rounds {
-                break;
-            }
-            place -= stage.rounds;
+        let (mut place, mut index) = (round, 0);
+        while place >= STAGES[index].rounds {
+            place -= STAGES[index].rounds;
+            index = if index + 1 == STAGES.len() { index - 1 } else { index + 1 };
         }
+        let stage = STAGES[index];
         let length = (first_length << stage.growth).min(LONGEST);
         if !stage.is_scattered {
             let (take, end) = AT_THE_ENDS[place as usize];
