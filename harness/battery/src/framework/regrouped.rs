@@ -131,7 +131,9 @@ fn split<const N: usize>(bits: &[u64], width: u32, values: &mut Vec<u64>) -> &'s
     let mask = u64::MAX >> (64 - width);
     values.resize(N * bits.len(), 0);
     for (pieces, value) in values.as_chunks_mut::<N>().0.iter_mut().zip(bits) {
-        *pieces = std::array::from_fn(|index| value.wrapping_shr(index as u32 * width) & mask);
+        for (index, piece) in pieces.iter_mut().enumerate() {
+            *piece = value.wrapping_shr(index as u32 * width) & mask;
+        }
     }
     &[]
 }
@@ -140,9 +142,12 @@ fn split<const N: usize>(bits: &[u64], width: u32, values: &mut Vec<u64>) -> &'s
 #[inline(always)]
 fn join<'a, const N: usize>(bits: &'a [u64], own: u32, values: &mut Vec<u64>) -> &'a [u64] {
     let (groups, rest) = bits.as_chunks::<N>();
-    values.extend(groups.iter().map(|group| {
-        group.iter().rev().fold(0_u64, |value, piece| value.wrapping_shl(own) | piece)
-    }));
+    values.resize(groups.len(), 0);
+    for (value, group) in values.iter_mut().zip(groups) {
+        for (index, piece) in group.iter().enumerate() {
+            *value |= piece.wrapping_shl(index as u32 * own);
+        }
+    }
     rest
 }
 

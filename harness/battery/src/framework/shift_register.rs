@@ -25,11 +25,16 @@ pub(crate) struct ShiftRegister {
     spare: Vec<u64>,
 }
 
-/// Eight words of `bits`, from `offset` bits into the word at `index`.
+/// Eight words of `bits`, from `offset` bits into the word at `index`. The kernel has plain loops, since
+/// `array::from_fn` is not always inlined, and is then five times as slow.
 #[inline(always)]
 fn shifted(bits: &[u64], index: usize, offset: usize) -> [u64; LANES] {
     let words = &bits[index..index + LANES + 1];
-    std::array::from_fn(|lane| words[lane] >> offset | words[lane + 1] << 1 << (63 - offset))
+    let mut moved = [0; LANES];
+    for lane in 0..LANES {
+        moved[lane] = words[lane] >> offset | words[lane + 1] << 1 << (63 - offset);
+    }
+    moved
 }
 
 impl ShiftRegister {
@@ -82,7 +87,9 @@ impl ShiftRegister {
             self.taps.as_chunks::<LANES>().0[..=self.length / 512].iter().enumerate()
         {
             let bits = shifted(&self.backwards, place / 64 + LANES * index, place % 64);
-            sums = std::array::from_fn(|lane| sums[lane] ^ taps[lane] & bits[lane]);
+            for lane in 0..LANES {
+                sums[lane] ^= taps[lane] & bits[lane];
+            }
         }
         if sums.iter().fold(0, |all, sum| all ^ sum).count_ones() % 2 == 1 {
             self.correct();
@@ -103,7 +110,9 @@ impl ShiftRegister {
             &mut self.taps[first..].as_chunks_mut::<LANES>().0[..=(self.earlier_length + 64) / 512];
         for (index, taps) in vectors.iter_mut().enumerate() {
             let moved = shifted(&self.earlier, LANES * index, offset);
-            *taps = std::array::from_fn(|lane| taps[lane] ^ moved[lane]);
+            for lane in 0..LANES {
+                taps[lane] ^= moved[lane];
+            }
         }
         if grows {
             std::mem::swap(&mut self.earlier, &mut self.spare);

@@ -6,7 +6,7 @@ const SOURCES: &str = "\
 A SOURCE is NAME[:key=value,...]:
   r250, gfsr:lags=89+38       a built-in generator; see `rngprobe list generators`
   ./libmine.so:rounds=7       a plugin; see `rngprobe new-plugin`
-  -, stdin64, data.bin        raw bytes from a pipe or a file, with the keys
+  -, stdin8, stdin64, x.bin   raw bytes from a pipe or a file, with the keys
                               format, endian, bits, min, max, shift
   numbers.csv:column=2        text or .npy, from a file or a pipe; also the keys column, skip
   kicks.npz:dist=normal       normal (mean, sd), exponential (rate) or uniform (min, max) reals

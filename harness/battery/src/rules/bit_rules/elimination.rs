@@ -171,8 +171,9 @@ fn eliminate(matrix: &mut BitMatrix) -> Option<usize> {
             for (sum, ((a, b), (c, d))) in
                 row[from..].as_chunks_mut::<VECTOR>().0.iter_mut().zip(terms)
             {
-                *sum =
-                    std::array::from_fn(|lane| sum[lane] ^ a[lane] ^ b[lane] ^ c[lane] ^ d[lane]);
+                for lane in 0..VECTOR {
+                    sum[lane] ^= a[lane] ^ b[lane] ^ c[lane] ^ d[lane];
+                }
             }
         }
     }

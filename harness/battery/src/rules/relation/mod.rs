@@ -69,6 +69,8 @@ named! {
     pub enum Ladder {
         /// Only the searches for three terms and for xors are made.
         None = "none",
+        /// The cheapest lattice search is made too.
+        First = "first",
         /// The cheap lattice searches are made too.
         Short = "short",
         /// All the usual lattice searches are made too.
@@ -135,6 +137,7 @@ impl TestDefinition for RelationParams {
         let mut searches: Vec<Box<dyn Search>> = Vec::new();
         let (rungs, has_other_searches): (&[Rung], _) = match self.ladder {
             Ladder::None => (&[], true),
+            Ladder::First => (&LADDER[..1], true),
             Ladder::Short => (&LADDER[..SHORT_LADDER], true),
             Ladder::Primes => (&PRIME_LADDER[..1], false),
             Ladder::LargePrimes => (&PRIME_LADDER[1..], false),

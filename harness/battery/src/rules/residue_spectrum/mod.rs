@@ -158,8 +158,8 @@ impl<const P: u32, const DEPTH: usize> Residues<P, DEPTH> {
                 let mut remainders = [0_u32; HISTORY + CHUNK];
                 for (remainder, &value) in remainders.iter_mut().zip(values) {
                     // 2^16 leaves a remainder of 1.
-                    let halves = [value as u32, (value >> 32) as u32];
-                    let [low, high] = halves.map(|half| (half >> 16) + (half & 0xFFFF));
+                    let folded = |half: u32| (half >> 16) + (half & 0xFFFF);
+                    let (low, high) = (folded(value as u32), folded((value >> 32) as u32));
                     *remainder = low.wrapping_add(high) % P;
                 }
                 sums.fill(0);

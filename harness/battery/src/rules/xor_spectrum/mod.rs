@@ -172,10 +172,7 @@ impl Spectrum for XorSpectrum {
     fn propose(&self, round: u64, table: &[u8]) -> Option<Vec<u64>> {
         let Round { take, offsets, .. } = self.round(round);
         let used = &table[..1 << (take as usize * offsets.len())];
-        let (chosen, z) = walsh::strongest(used, self.kernels);
-        if z < PROPOSED_FROM {
-            return None;
-        }
+        let chosen = walsh::strongest(used, PROPOSED_FROM, self.kernels)?;
         let mut masks = Vec::new();
         for (lag, &offset) in offsets.iter().enumerate() {
             let own = (0..take).filter(|index| chosen >> (lag as u32 * take + index) & 1 == 1);

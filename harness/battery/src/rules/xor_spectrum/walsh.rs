@@ -5,25 +5,39 @@ use rngprobe_base::os::simd::{Kernels, vectorized};
 /// So many sums stay in the nearest cache.
 const BLOCK: usize = 1 << 12;
 
-/// Returns the bits of the most biased xor, and how many standard errors it is off. The length of
+/// Returns the bits of the most biased xor, if it is `least_z` standard errors off. The length of
 /// `counts` must be a power of two, and a multiple of 2^12.
-pub(super) fn strongest(counts: &[u8], kernels: Kernels) -> (usize, f64) {
-    let mut sums: Vec<i32> = counts.iter().map(|&count| count.into()).collect();
-    match kernels {
-        Kernels::Plain => transform_plain(&mut sums),
-        Kernels::Tuned(_) => vectorized(
-            #[inline(always)]
-            || transform(&mut sums),
-        ),
-    }
+pub(super) fn strongest(counts: &[u8], least_z: f64, kernels: Kernels) -> Option<usize> {
+    let mut sums = vec![0; counts.len()];
+    vectorized(
+        #[inline(always)]
+        || {
+            for (sum, &count) in sums.iter_mut().zip(counts) {
+                *sum = count.into();
+            }
+            match kernels {
+                Kernels::Plain => transform_plain(&mut sums),
+                Kernels::Tuned(_) => transform(&mut sums),
+            }
+        },
+    );
     // The xor of no bits counts every pattern.
     let total = std::mem::take(&mut sums[0]);
     let greatest = vectorized(
         #[inline(always)]
-        || sums.iter().fold(0, |greatest, sum| sum.unsigned_abs().max(greatest)),
+        || {
+            let mut greatest = 0;
+            for sum in &sums {
+                greatest = sum.unsigned_abs().max(greatest);
+            }
+            greatest
+        },
     );
-    let place = sums.iter().position(|sum| sum.unsigned_abs() == greatest).unwrap_or(0);
-    (place, f64::from(greatest) / f64::from(total.max(1)).sqrt())
+    let z = f64::from(greatest) / f64::from(total.max(1)).sqrt();
+    if z < least_z {
+        return None;
+    }
+    sums.iter().position(|sum| sum.unsigned_abs() == greatest)
 }
 
 fn transform_plain(sums: &mut [i32]) {
