@@ -93,3 +93,35 @@ fn bash_completes_commands_flags_and_names() {
         assert!(rngprobe(&format!("completions {shell}")).exits(0).text().contains("check-plugin"));
     }
 }
+
+#[test]
+fn bytes_count_the_sources_own_bits() {
+    for (source, numbers) in [("pcg32", 4096), ("pcg64", 2048), ("pcg32:take=0..7", 16_384)] {
+        let run = rngprobe(&format!("run {source} --test frequency --bytes 16KiB --json -"))
+            .exits(0)
+            .first_run();
+        assert_eq!(run["numbers"], numbers, "{source}");
+    }
+    assert_eq!(rngprobe("run pcg32 --bytes 1MB --numbers 5").status, 2);
+}
+
+#[test]
+fn the_battery_of_bits_has_no_simulation_and_stops_at_a_failure() {
+    let run = rngprobe("run mt19937 --battery bits --json -").exits(1).first_run();
+    assert_eq!((&run["battery"], &run["ending"]), (&"bits".into(), &"first-failure".into()));
+    let tests = run["tests"].as_array().unwrap();
+    assert!(tests.iter().all(|test| test["group"] == "rule" || test["group"] == "bits"));
+}
+
+#[test]
+fn the_same_bytes_fail_whatever_width_they_are_declared_to_have() {
+    let mut words = rngprobe_testing::words("chacha20", 1, 1 << 16);
+    for n in (4096..words.len()).step_by(3) {
+        words[n] = words[n] & !(1 << 13) | words[n - 4096] & 1 << 13;
+    }
+    let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
+    for format in ["u8", "u16", "u32", "u64"] {
+        crate::support::with_input(&format!("run stdin:format={format} --battery quick"), &bytes)
+            .exits(1);
+    }
+}

@@ -44,6 +44,7 @@ fn forms() -> Vec<Form> {
         form("bits=15", |u, _| ((u * 32_768.0) as u32).to_le_bytes().into()),
         form("endian=big,bits=20", |u, _| ((u * 2_f64.powi(20)) as u32).to_be_bytes().into()),
         form("shift=16", |u, _| (((u * 65_536.0) as u32) << 16).to_le_bytes().into()),
+        form("shift=8", |u, _| (((u * 2_f64.powi(24)) as u32) << 8).to_le_bytes().into()),
         form("max=999999", |u, _| ((u * 1e6) as u32).to_le_bytes().into()),
         form("format=u64,bits=32", |u, _| ((u * 2_f64.powi(32)) as u64).to_le_bytes().into()),
         form("format=u64,min=1,max=6", |u, _| (1 + (u * 6.0) as u64).to_le_bytes().into()),

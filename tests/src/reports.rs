@@ -121,7 +121,7 @@ fn everything_listed_can_be_run() {
             listed.text().lines().filter(|line| !line.is_empty() && !line.starts_with(' '));
         headings.map(|line| line.split([':', ' ']).next().unwrap().to_owned()).collect::<Vec<_>>()
     };
-    assert_eq!(names("batteries"), ["quick", "standard", "deep"]);
+    assert_eq!(names("batteries"), ["quick", "standard", "deep", "bits"]);
     for test in names("tests") {
         let small = if test == "z2-gauge" { ":size=4" } else { "" };
         rngprobe(&format!("run chacha20 --test {test}{small} --numbers 2^23")).exits(0);

@@ -294,7 +294,7 @@ pub const BITS: Preset = Preset {
 };
 
 /// All the built-in batteries. Of those with simulations, each holds the tests of the one before.
-pub const ALL: [Preset; 4] = [BITS, QUICK, STANDARD, DEEP];
+pub const ALL: [Preset; 4] = [QUICK, STANDARD, DEEP, BITS];
 
 /// The ladders of walks that `locate` runs at every stage. Its report lists them as they are here.
 pub const LOCATING_WALKS: [&str; 2] = ["directed-walk", "directed-walk:mu=8191/8192"];

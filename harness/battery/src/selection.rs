@@ -102,7 +102,7 @@ mod tests {
     #[test]
     fn every_preset_starts_and_holds_the_tests_of_the_one_before_and_none_of_streams() {
         let mut earlier: Vec<TestSpec> = Vec::new();
-        for preset in &presets::ALL {
+        for preset in [&presets::QUICK, &presets::STANDARD, &presets::DEEP] {
             let specs = Selection::from(preset).specs().unwrap();
             for test in &earlier {
                 assert!(

@@ -12,7 +12,7 @@ use crate::doubt::integers::shape_of_counts;
 use crate::doubt::sample::{Sample, range_keys};
 use crate::remarks::Remarks;
 
-/// With so many bits above them, bits that never change are a flaw that the run can weigh itself.
+/// With so many bits above them, bits that never change are a flaw that a long enough run can weigh itself.
 const ENOUGH_BITS: u32 = 24;
 
 /// Records in `remarks` the likeliest other reading of the first bytes of an input, if there is one.
@@ -20,9 +20,7 @@ pub(crate) fn look_for(head: &[u8], raw: Raw, layout: &Layout, remarks: &Remarks
     let mut doubt = as_text(head).or_else(|| line_ends(head));
     if !raw.is_real() {
         let declared = IntegerForm { raw, big_endian: layout.big_endian == Some(true) };
-        doubt = doubt
-            .or_else(|| as_reals(head))
-            .or_else(|| as_integers(head, declared, layout, remarks));
+        doubt = doubt.or_else(|| as_reals(head)).or_else(|| as_integers(head, declared, layout));
     }
     if let Some(doubt) = doubt {
         remarks.doubt(doubt);
@@ -56,6 +54,7 @@ fn as_reals(head: &[u8]) -> Option<Doubt> {
             finding,
             advice: format!("try {}", form.keys()),
             keys: form.exact_keys(),
+            is_of_low_bits: false,
         });
     }
     let (form, least, most) = real_form::of_any_distribution(head)?;
@@ -126,18 +125,16 @@ impl IntegerForm {
 }
 
 /// Tries each form for values that are evenly spread over a part of their type's range.
-fn as_integers(
-    head: &[u8],
-    declared: IntegerForm,
-    layout: &Layout,
-    remarks: &Remarks,
-) -> Option<Doubt> {
+fn as_integers(head: &[u8], declared: IntegerForm, layout: &Layout) -> Option<Doubt> {
     let forms = IntegerForm::all(declared);
     for &form in &forms {
         let Some(sample) = form.sample(head, false) else { continue };
         let is_narrower = sample.is_narrower_than(1 << form.width());
         let padding = sample.step.trailing_zeros();
-        if !(is_narrower || padding > 0) || !sample.is_even() {
+        let changing =
+            sample.values.iter().fold(0, |changing, value| changing | (value ^ sample.least));
+        let is_padded = padding > 0 && changing.count_ones() == form.width() - padding;
+        if !(is_narrower || is_padded) || !sample.is_even() {
             continue;
         }
         if form == declared && (layout.has_range() || layout.shift > 0) {
@@ -153,13 +150,13 @@ fn as_integers(
             format!("{padding} bits never change")
         };
         let keys = form.keys(declared, &format!("shift={padding}"));
-        let advice = format!("if that is padding, try {keys}");
-        let doubt = Doubt { finding: format!("the low {bits}"), advice, keys: Some(keys) };
-        if form == declared && form.width() - padding >= ENOUGH_BITS {
-            remarks.note(doubt.note());
-            return None;
-        }
-        return Some(doubt);
+        let advice = format!("if it is padding and no flaw, try {keys}");
+        return Some(Doubt {
+            finding: format!("the low {bits}, which looks like padding"),
+            advice,
+            keys: Some(keys),
+            is_of_low_bits: form == declared && form.width() - padding >= ENOUGH_BITS,
+        });
     }
     forms.into_iter().find_map(|form| small(head, form, declared))
 }

@@ -177,6 +177,7 @@ impl Guess {
             finding: format!("the values look {look}"),
             advice: format!("add the key {}", self.keys),
             keys: self.round_keys,
+            is_of_low_bits: false,
         }
     }
 }

@@ -63,7 +63,7 @@ impl TestDefinition for BitRulesParams {
     const AT_RISK: &str = "programs that combine the bits of nearby numbers";
 
     const SELF_CHECK: SelfCheck = SelfCheck {
-        cases: &["terms=2200,samples=2e5"],
+        cases: &["terms=2200"],
         rejects: "taus88",
         has_tallies: false,
         // A good generator has nothing proposed, and so p = 1.

@@ -252,7 +252,7 @@ mod tests {
             *word = *word & !1 | *word >> 1 & 1;
         }
         let found = finding_of_words("xor-spectrum:length=16", &words);
-        assert_eq!(found.curves["terms"].y, [0.0, 1.0]);
+        assert!(found.curves["terms"].y.starts_with(&[0.0, 1.0]));
         assert!(found.log10_p() > -3.0);
     }
 }

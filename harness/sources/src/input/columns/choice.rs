@@ -84,9 +84,9 @@ pub(crate) fn value_columns(
             let advice = format!(
                 "if they should be independent, look for a seed or a buffer that is used twice; to test the generator, {advice}"
             );
-            Doubt { finding, advice, keys }
+            Doubt { finding, advice, keys, is_of_low_bits: false }
         }
-        None => Doubt { finding: "the columns hold values of different kinds".to_owned(), advice, keys },
+        None => Doubt { finding: "the columns hold values of different kinds".to_owned(), advice, keys, is_of_low_bits: false },
     });
     Ok(indices)
 }
