@@ -58,7 +58,7 @@ fn columns_that_are_copies_are_named() {
     let words = words("chacha20", 1, 400);
     let rows = lines(&words[..200], |row, x| format!("{x},{y},{x},{y}", y = words[200 + row]));
     let notes = read(format!("fx,fy,tx,ty\n{rows}"), "column=all").unwrap().notes;
-    assert!(notes[0].starts_with("tx and ty are copies of fx and fy;"), "{notes:?}");
+    assert!(notes[0].contains("tx and ty are copies of fx and fy;"), "{notes:?}");
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! What to do about a result: a change to make, or a command to run.
 
+use std::collections::HashSet;
+
 use rngprobe_base::text::numbers::{count, listed};
 use rngprobe_base::text::shell::quoted;
 use rngprobe_battery::presets::{BITS, STANDARD};
 use rngprobe_battery::{Extent, LikelyCause};
 
 use super::causes::{Cause, CauseKind, Detail};
-use super::decision::Decision;
+use super::decision::{Decision, SIMULATIONS_NEEDED};
 use super::words::{is_thorough, paragraph, sentence};
 use crate::results::run::{Ending, Misreading, Repetition, Run, UNKNOWN_SEED};
 use crate::results::simulations::SimulationVerdict;
@@ -197,7 +199,10 @@ fn more_simulations(run: &Run) -> Option<String> {
         let standard = command(run, "run", "").unwrap_or_else(|| "The standard battery".to_owned());
         return Some(format!("{standard} runs all the simulations."));
     }
-    if run.simulations_with(Verdict::Skipped).all(|test| test.needs.is_none()) {
+    let too_short = run.simulations_with(Verdict::Skipped).filter(|test| test.needs.is_some());
+    let possible: HashSet<&str> =
+        run.simulations_with(Verdict::Pass).chain(too_short).map(|test| &*test.name).collect();
+    if possible.len() < SIMULATIONS_NEEDED {
         return Some(
             "These values are too coarse for most simulations. Test the generator's own output, if \
              they were made from it."

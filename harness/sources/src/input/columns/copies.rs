@@ -54,5 +54,6 @@ pub(super) fn in_words(columns: &[Column]) -> Option<String> {
         _ => "are copies",
     };
     let but = if are_exact { "" } else { ", but for a sign, a factor, a shift or rounding" };
-    Some(format!("{} {verb} of {}{but}", named(&copies), named(&originals)))
+    // A sentence may begin with this, and must not give a name a capital letter.
+    Some(format!("among the columns, {} {verb} of {}{but}", named(&copies), named(&originals)))
 }
