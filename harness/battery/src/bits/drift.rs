@@ -47,7 +47,7 @@ impl TestDefinition for DriftParams {
     const AT_RISK: &str = "any program whose error bars take its numbers to be independent";
 
     const SELF_CHECK: SelfCheck = SelfCheck {
-        cases: &["samples=6e4"],
+        cases: &["samples=3e5"],
         rejects: "lcg:a=1,c=1,m=2^32",
         has_tallies: false,
         // Its p-values are bounds, for the many counts that are nearly the same.
