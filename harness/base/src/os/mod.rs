@@ -2,6 +2,7 @@
 //! the choice of vector instructions.
 
 pub mod atomic_file;
+pub mod big_table;
 pub mod clock;
 pub mod interrupt;
 mod messages;

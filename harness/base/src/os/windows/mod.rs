@@ -72,3 +72,6 @@ impl ProcessCopy {
         Ok(Some(CopyExit::Returned(std::mem::take(&mut self.0))))
     }
 }
+
+/// Huge pages need a privilege here, so they are done without.
+pub(crate) fn prefer_huge_pages<T>(_memory: &mut [T]) {}

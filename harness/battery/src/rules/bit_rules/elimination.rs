@@ -1,67 +1,78 @@
 //! Finds the first column of a matrix of bits that is the xor of some earlier ones.
 
+use rngprobe_base::os::big_table::BigTable;
 use rngprobe_base::os::simd::{Kernels, vectorized};
 
-/// Rows are padded to whole vectors of so many words.
-const VECTOR: usize = 8;
+/// The words of a row that lie together, which fill a line of the cache.
+const LINE: usize = 8;
+type Line = [u64; LINE];
 
-/// The tuned form clears so many columns in one pass over the matrix, with a table for each eight.
-const STRIP: usize = 32;
+/// The tuned form clears a word's columns in one pass, with a table for each eight of them.
+const STRIP: usize = 64;
+type Tables = [[Line; 256]; STRIP / 8];
 
+/// It is stored as panels, each with one line of every row, so that a panel's tables stay in a cache.
 pub(super) struct BitMatrix {
-    words: Vec<u64>,
-    /// The words in a row.
-    width: usize,
+    lines: BigTable<Line>,
+    rows: usize,
     columns: usize,
+}
+
+#[inline(always)]
+fn add_line(sum: &mut Line, term: &Line) {
+    for lane in 0..LINE {
+        sum[lane] ^= term[lane];
+    }
 }
 
 impl BitMatrix {
     pub(super) fn zeros(rows: usize, columns: usize) -> Self {
-        let width = columns.div_ceil(64).next_multiple_of(VECTOR);
-        Self { words: vec![0; rows * width], width, columns }
+        Self { lines: BigTable::zeros(rows * columns.div_ceil(64 * LINE)), rows, columns }
     }
 
-    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [u64]> {
-        self.words.chunks_exact_mut(self.width)
+    /// The words in a row.
+    pub(super) fn width(&self) -> usize {
+        self.columns.div_ceil(64 * LINE) * LINE
     }
 
-    fn rows(&self) -> usize {
-        self.words.len() / self.width
-    }
-
-    #[inline(always)]
-    fn row(&self, row: usize) -> &[u64] {
-        &self.words[row * self.width..][..self.width]
+    pub(super) fn set_row(&mut self, row: usize, words: &[u64]) {
+        for (panel, line) in self.lines.chunks_exact_mut(self.rows).zip(words.as_chunks().0) {
+            panel[row] = *line;
+        }
     }
 
     #[inline(always)]
+    fn word(&self, row: usize, index: usize) -> u64 {
+        self.lines[index / LINE * self.rows + row][index % LINE]
+    }
+
     fn is_set(&self, row: usize, column: usize) -> bool {
-        self.words[row * self.width + column / 64] >> (column % 64) & 1 == 1
+        self.word(row, column / 64) >> (column % 64) & 1 == 1
     }
 
-    /// Adds the row `pivot` to `row`, which is another.
-    #[inline(always)]
     fn add(&mut self, row: usize, pivot: usize) {
-        let (before, after) = self.words.split_at_mut(row.max(pivot) * self.width);
-        let (lower, higher) =
-            (&mut before[row.min(pivot) * self.width..][..self.width], &mut after[..self.width]);
-        let (sum, term) = if row < pivot { (lower, higher) } else { (higher, lower) };
-        for (sum, term) in sum.iter_mut().zip(term) {
-            *sum ^= *term;
+        for panel in self.lines.chunks_exact_mut(self.rows) {
+            let term = panel[pivot];
+            add_line(&mut panel[row], &term);
+        }
+    }
+
+    fn swap(&mut self, one: usize, other: usize) {
+        for panel in self.lines.chunks_exact_mut(self.rows) {
+            panel.swap(one, other);
         }
     }
 
     /// Returns the columns whose xor is 0, of which `last` is the last. The rows before it must be a
     /// triangle with ones on its diagonal.
     fn dependency(&self, last: usize) -> Vec<usize> {
-        let mut chosen = vec![0_u64; self.width];
+        let mut chosen = vec![0_u64; last / 64 + 1];
         chosen[last / 64] = 1 << (last % 64);
         for column in (0..last).rev() {
-            let xor = self
-                .row(column)
-                .iter()
-                .zip(&chosen)
-                .fold(0, |xor, (word, chosen)| xor ^ word & chosen);
+            let mut xor = 0;
+            for (index, chosen) in chosen.iter().enumerate().skip(column / 64) {
+                xor ^= self.word(column, index) & chosen;
+            }
             chosen[column / 64] |= u64::from(xor.count_ones() & 1) << (column % 64);
         }
         (0..=last).filter(|column| chosen[column / 64] >> (column % 64) & 1 == 1).collect()
@@ -69,7 +80,7 @@ impl BitMatrix {
 }
 
 /// Returns the columns whose xor is 0 in every row and whose last comes soonest. The matrix must have
-/// more rows than columns, and is overwritten.
+/// 64 more rows than columns, and is overwritten.
 pub(super) fn first_dependency(matrix: &mut BitMatrix, kernels: Kernels) -> Option<Vec<usize>> {
     let last = match kernels {
         Kernels::Plain => eliminate_plain(matrix),
@@ -84,13 +95,13 @@ pub(super) fn first_dependency(matrix: &mut BitMatrix, kernels: Kernels) -> Opti
 /// Gaussian elimination, up to the first column that has no pivot.
 fn eliminate_plain(matrix: &mut BitMatrix) -> Option<usize> {
     for column in 0..matrix.columns {
-        let Some(found) = (column..matrix.rows()).find(|&row| matrix.is_set(row, column)) else {
+        let Some(found) = (column..matrix.rows).find(|&row| matrix.is_set(row, column)) else {
             return Some(column);
         };
         if found != column {
             matrix.add(column, found);
         }
-        for row in column + 1..matrix.rows() {
+        for row in column + 1..matrix.rows {
             if matrix.is_set(row, column) {
                 matrix.add(row, column);
             }
@@ -99,82 +110,106 @@ fn eliminate_plain(matrix: &mut BitMatrix) -> Option<usize> {
     None
 }
 
-/// Makes the rows from `start` to `end` a unit matrix in those columns, or returns a column that has no
-/// pivot. Other rows are cleared only as far as the search for pivots needs.
+/// The pivots of one strip. Each has a one in its own column, and a zero in those of the others.
+struct Pivots {
+    /// A bit for each column that has a pivot.
+    columns: u64,
+    /// Each pivot's bits in the strip.
+    words: [u64; STRIP],
+    /// Which of the strip's first rows each pivot is the sum of.
+    sums: [u64; STRIP],
+}
+
+/// Finds the pivots among the rows from `start` on, and moves the rows that they are sums of to the
+/// front. `strip` has those rows' bits in the strip, and is kept in their order.
+fn find_pivots(matrix: &mut BitMatrix, start: usize, strip: &mut [u64]) -> Pivots {
+    let mut pivots = Pivots { columns: 0, words: [0; STRIP], sums: [0; STRIP] };
+    for row in 0..strip.len() {
+        let found = pivots.columns.count_ones() as usize;
+        if found == STRIP {
+            break;
+        }
+        let (mut word, mut sum) = (strip[row], 1 << found);
+        for column in 0..STRIP {
+            if word >> column & 1 == 1 {
+                word ^= pivots.words[column];
+                sum ^= pivots.sums[column];
+            }
+        }
+        if word == 0 {
+            continue;
+        }
+        let column = word.trailing_zeros() as usize;
+        for other in 0..STRIP {
+            if pivots.words[other] >> column & 1 == 1 {
+                pivots.words[other] ^= word;
+                pivots.sums[other] ^= sum;
+            }
+        }
+        pivots.columns |= 1 << column;
+        pivots.words[column] = word;
+        pivots.sums[column] = sum;
+        strip.swap(found, row);
+        matrix.swap(start + found, start + row);
+    }
+    pivots
+}
+
+/// Fills each table with every sum of eight of the `terms`.
 #[inline(always)]
-fn find_pivots(matrix: &mut BitMatrix, start: usize, end: usize) -> Result<(), usize> {
-    for column in start..end {
-        let mut row = column;
-        loop {
-            if row == matrix.rows() {
-                return Err(column);
-            }
-            for pivot in start..column {
-                if matrix.is_set(row, pivot) {
-                    matrix.add(row, pivot);
-                }
-            }
-            if matrix.is_set(row, column) {
-                break;
-            }
-            row += 1;
-        }
-        if row != column {
-            matrix.add(column, row);
-        }
-        for earlier in start..column {
-            if matrix.is_set(earlier, column) {
-                matrix.add(earlier, column);
+fn fill_tables(tables: &mut Tables, terms: &[Line]) {
+    for (table, terms) in tables.iter_mut().zip(terms.chunks_exact(8)) {
+        for (bit, term) in terms.iter().enumerate() {
+            let (known, new) = table.split_at_mut(1 << bit);
+            for (sum, known) in new.iter_mut().zip(known) {
+                *sum = *known;
+                add_line(sum, term);
             }
         }
     }
-    Ok(())
+}
+
+/// Adds to `sum` those of the tables' terms that have a bit in `chosen`.
+#[inline(always)]
+fn add_chosen(sum: &mut Line, tables: &Tables, chosen: u64) {
+    let mut total = *sum;
+    for (index, table) in tables.iter().enumerate() {
+        add_line(&mut total, &table[(chosen >> (8 * index) & 255) as usize]);
+    }
+    *sum = total;
 }
 
 /// The same as [`eliminate_plain`], by the method of the four Russians.
 #[inline(always)]
 fn eliminate(matrix: &mut BitMatrix) -> Option<usize> {
-    let width = matrix.width;
-    let mut tables = vec![0_u64; STRIP / 8 * 256 * width];
+    // One line more than the tables need, so that each of theirs can lie within one of the cache.
+    let mut room = vec![0_u64; (STRIP / 8 * 256 + 1) * LINE];
+    let skipped = room.as_ptr().align_offset(size_of::<Line>()).min(LINE);
+    let lines = room[skipped..].as_chunks_mut::<LINE>().0;
+    let tables: &mut Tables = lines.as_chunks_mut::<256>().0.first_chunk_mut()?;
+    let mut strip = Vec::new();
     for start in (0..matrix.columns).step_by(STRIP) {
-        let end = (start + STRIP).min(matrix.columns);
-        if let Err(column) = find_pivots(matrix, start, end) {
-            return Some(column);
+        strip.clear();
+        for row in start..matrix.rows {
+            strip.push(matrix.word(row, start / 64));
         }
-        if end == matrix.columns {
-            break;
-        }
-        // All the words before this are 0 in the rows that are left.
-        let from = start / 64 / VECTOR * VECTOR;
-        let length = width - from;
-        // Each table holds every sum of eight pivots, under the bits that the sum has in their columns.
-        for (index, table) in tables.chunks_exact_mut(256 * length).take(STRIP / 8).enumerate() {
-            table[..length].fill(0);
-            for bit in 0..8 {
-                let pivot = &matrix.row(start + 8 * index + bit)[from..];
-                let (known, new) = table.split_at_mut(length << bit);
-                for (sum, known) in new.chunks_exact_mut(length).zip(known.chunks_exact(length)) {
-                    for ((sum, known), term) in sum.iter_mut().zip(known).zip(pivot) {
-                        *sum = known ^ term;
-                    }
-                }
+        let pivots = find_pivots(matrix, start, &mut strip);
+        for panel in matrix.lines.chunks_exact_mut(matrix.rows).skip(start / 64 / LINE) {
+            let (first, later) = panel[start..].split_at_mut(STRIP);
+            fill_tables(tables, first);
+            for (line, &sum) in first.iter_mut().zip(&pivots.sums) {
+                *line = [0; LINE];
+                add_chosen(line, tables, sum);
+            }
+            fill_tables(tables, first);
+            for (line, &chosen) in later.iter_mut().zip(&strip[STRIP..]) {
+                add_chosen(line, tables, chosen);
             }
         }
-        for row in matrix.words[end * width..].chunks_exact_mut(width) {
-            let strip = (row[start / 64] >> (start % 64)) as usize;
-            let entry = |index: usize| {
-                tables[(256 * index + (strip >> (8 * index) & 255)) * length..][..length]
-                    .as_chunks::<VECTOR>()
-                    .0
-            };
-            let terms = entry(0).iter().zip(entry(1)).zip(entry(2).iter().zip(entry(3)));
-            for (sum, ((a, b), (c, d))) in
-                row[from..].as_chunks_mut::<VECTOR>().0.iter_mut().zip(terms)
-            {
-                for lane in 0..VECTOR {
-                    sum[lane] ^= a[lane] ^ b[lane] ^ c[lane] ^ d[lane];
-                }
-            }
+        if pivots.columns != u64::MAX {
+            // The columns that only fill up the last word have no pivots either.
+            let column = start + pivots.columns.trailing_ones() as usize;
+            return if column < matrix.columns { Some(column) } else { None };
         }
     }
     None
@@ -192,12 +227,14 @@ mod tests {
             for (name, kernels) in Kernels::available() {
                 let mut matrix = BitMatrix::zeros(764, 700);
                 let bits = words("chacha20", 1, 764 * 700);
-                for (row, bits) in matrix.rows_mut().zip(bits.chunks(700)) {
+                for (number, bits) in bits.chunks(700).enumerate() {
+                    let mut row = vec![0; matrix.width()];
                     let xor = planted.iter().fold(0, |xor, &column| xor ^ bits[column]);
                     for (column, &bit) in bits.iter().enumerate() {
                         let bit = if planted.last() == Some(&column) { bit ^ xor } else { bit };
                         row[column / 64] |= u64::from(bit & 1) << (column % 64);
                     }
+                    matrix.set_row(number, &row);
                 }
                 assert_eq!(
                     first_dependency(&mut matrix, kernels).unwrap_or_default(),

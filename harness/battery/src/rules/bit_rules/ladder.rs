@@ -69,12 +69,10 @@ impl RowWriter<'_> {
 
     /// Appends the product of `factor` with each of the first `count` bits of `row`.
     fn push_products(&mut self, factor: bool, row: &[u64], count: usize) {
-        if !factor {
-            self.length += count;
-            return;
-        }
+        // With no branch, since none on a random bit can be foreseen.
+        let mask = u64::from(factor).wrapping_neg();
         for (index, &word) in row[..count.div_ceil(64)].iter().enumerate() {
-            self.push(word, (count - 64 * index).min(64));
+            self.push(word & mask, (count - 64 * index).min(64));
         }
     }
 }
@@ -111,23 +109,29 @@ impl Rung {
     pub(super) fn with_products(&self, rows: &[u64]) -> BitMatrix {
         let rows = rows.chunks_exact(self.words_in_a_row());
         let mut matrix = BitMatrix::zeros(rows.len(), self.columns());
-        for (row, words) in rows.zip(matrix.rows_mut()) {
-            let is_set = |index: usize| row[index / 64] >> (index % 64) & 1 == 1;
-            let mut writer = RowWriter { words, length: 0 };
-            writer.push(1, 1);
-            if self.degree == 1 {
-                writer.push_products(true, row, self.bits());
-                continue;
-            }
-            for last in 0..self.bits() {
-                writer.push(is_set(last).into(), 1);
-                writer.push_products(is_set(last), row, last);
-                for middle in 0..if self.degree == 3 { last } else { 0 } {
-                    writer.push_products(is_set(last) && is_set(middle), row, middle);
-                }
-            }
+        let mut words = vec![0; matrix.width()];
+        for (number, row) in rows.enumerate() {
+            words.fill(0);
+            self.write_products(row, &mut RowWriter { words: &mut words, length: 0 });
+            matrix.set_row(number, &words);
         }
         matrix
+    }
+
+    fn write_products(&self, row: &[u64], writer: &mut RowWriter) {
+        let is_set = |index: usize| row[index / 64] >> (index % 64) & 1 == 1;
+        writer.push(1, 1);
+        if self.degree == 1 {
+            writer.push_products(true, row, self.bits());
+            return;
+        }
+        for last in 0..self.bits() {
+            writer.push(is_set(last).into(), 1);
+            writer.push_products(is_set(last), row, last);
+            for middle in 0..if self.degree == 3 { last } else { 0 } {
+                writer.push_products(is_set(last) && is_set(middle), row, middle);
+            }
+        }
     }
 
     /// Returns the rule that the xor of these `columns`, which are in order, is 0.

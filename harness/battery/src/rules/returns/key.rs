@@ -1,5 +1,6 @@
 //! The 32 bits that must recur, and finding where they came before.
 
+use rngprobe_base::os::big_table::BigTable;
 use rngprobe_base::os::simd::vectorized;
 
 use crate::framework::{Context, Field};
@@ -32,7 +33,7 @@ pub(crate) struct Index {
     pub key: Key,
     place_bits: u32,
     /// Empty until there is something to keep.
-    slots: Vec<u32>,
+    slots: BigTable<u32>,
     /// The first key, which is always used, so that a stream of few keys is not passed over.
     first: u32,
     hashes: Vec<u32>,
@@ -46,7 +47,7 @@ impl Index {
         Self {
             key,
             place_bits,
-            slots: Vec::new(),
+            slots: BigTable::default(),
             first: 0,
             hashes: Vec::new(),
             used: Vec::new(),
@@ -91,10 +92,13 @@ impl Index {
     pub(crate) fn insert(&mut self, values: &[u64], start: usize, margin: usize) {
         self.hash(values, margin);
         let rest_bits = 32 - self.place_bits;
-        self.slots.resize(1 << (self.place_bits - RARITY), 0);
+        if self.slots.is_empty() {
+            self.slots = BigTable::zeros(1 << (self.place_bits - RARITY));
+        }
+        let slots = &mut self.slots[..];
         for (&place, &hash) in self.used.iter().zip(&self.hashes) {
             let entry = (start as u32 + place) << rest_bits | hash & !(u32::MAX << rest_bits);
-            self.slots[(hash >> rest_bits) as usize] = entry;
+            slots[(hash >> rest_bits) as usize] = entry;
         }
     }
 
@@ -109,7 +113,8 @@ impl Index {
             return Vec::new();
         }
         self.hash(values, margin);
-        let (place_bits, rest_bits, slots) = (self.place_bits, 32 - self.place_bits, &self.slots);
+        let (place_bits, rest_bits) = (self.place_bits, 32 - self.place_bits);
+        let slots = &self.slots[..];
         // A loop of loads alone, so that many cache misses are under way at once.
         self.entries.clear();
         self.entries.extend(self.hashes.iter().map(|hash| slots[(hash >> rest_bits) as usize]));
