@@ -9,12 +9,8 @@ use proptest::sample::select;
 use rngprobe_testing::{seeded, uniforms};
 use serde_json::Value;
 
-use crate::support::{Scratch, command, rngprobe, succeed, with_paths};
+use crate::support::{Scratch, answer, command, rngprobe, succeed, with_paths};
 use crate::waiting::{DEADLINE, Running, wait_until};
-
-fn answer(run: &Value) -> &str {
-    run["simulations"]["verdict"].as_str().unwrap()
-}
 
 /// A way to write a uniform number down, with the keys that say so.
 #[derive(Clone, Copy, Debug)]

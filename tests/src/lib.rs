@@ -4,10 +4,12 @@
 
 mod answer;
 mod bad_input;
+mod baseline;
 mod batch_systems;
 mod batteries;
 mod calibration;
 mod causes;
+mod choosing;
 mod clusters;
 mod commentary;
 mod defects;

@@ -15,6 +15,15 @@ fn first_values(language: &str) -> String {
     let library = format!("{folder}/libmy-rng.so");
     with_paths("check-plugin {}", &[&library]).exits(0);
     with_paths("run {} --battery quick --fail-fast", &[&library]).exits(1);
+    let (key, usual) = if language == "fortran" { ("a", 16807) } else { ("shift", 32) };
+    let with =
+        |value: &str| with_paths("emit {} --numbers 3", &[&format!("{library}:{key}={value}")]);
+    assert_eq!(
+        with(&usual.to_string()).stdout,
+        with_paths("emit {} --numbers 3", &[&library]).stdout
+    );
+    assert_ne!(with("20").exits(0).stdout, with(&usual.to_string()).stdout);
+    with("x").refuses(key);
     with_paths("emit {} --seed 5 --numbers 3 --as native", &[&library]).text().to_owned()
 }
 

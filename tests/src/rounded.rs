@@ -2,13 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::support::{rngprobe, with_input};
-
-fn uniforms(count: usize) -> Vec<f64> {
-    let bytes = rngprobe(&format!("emit pcg64 --numbers {count}")).stdout;
-    let real = |bytes: &[u8; 4]| (f64::from(u32::from_le_bytes(*bytes)) + 0.5) / 2_f64.powi(32);
-    bytes.as_chunks().0.iter().map(real).collect()
-}
+use crate::support::{rngprobe, uniforms, with_input};
 
 fn normals(count: usize) -> Vec<f64> {
     let normal = |[u, v]: &[f64; 2]| (-2.0 * libm::log(*u)).sqrt() * libm::cos(TAU * v);

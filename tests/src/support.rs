@@ -138,6 +138,23 @@ pub fn unruly(fault: &str) -> String {
     format!("{}:fault={fault}", c_plugin("tests/fixtures/unruly.c", "UNRULY"))
 }
 
+/// A plugin whose variants have a known order.
+pub fn family() -> String {
+    c_plugin("tests/fixtures/family.c", "FAMILY")
+}
+
+/// A run's answer for simulations, in its one word.
+pub fn answer(run: &Value) -> &str {
+    run["simulations"]["verdict"].as_str().unwrap()
+}
+
+/// Good reals between 0 and 1, with all the digits of doubles.
+pub fn uniforms(count: usize) -> Vec<f64> {
+    let bytes = rngprobe(&format!("emit pcg64 --numbers {count} --as u64")).stdout;
+    let real = |bytes: &[u8; 8]| ((u64::from_le_bytes(*bytes) >> 12) as f64 + 0.5) / 2_f64.powi(52);
+    bytes.as_chunks().0.iter().map(real).collect()
+}
+
 pub fn of_each_run<'a>(report: &'a Value, field: &str) -> Vec<&'a Value> {
     report["runs"].as_array().unwrap().iter().map(|run| &run[field]).collect()
 }

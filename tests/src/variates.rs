@@ -5,13 +5,7 @@ use std::f64::consts::TAU;
 
 use serde_json::Value;
 
-use crate::support::{library, rngprobe, with_input, with_paths};
-
-fn uniforms(count: usize) -> Vec<f64> {
-    let bytes = rngprobe(&format!("emit pcg64 --numbers {count} --as u64")).stdout;
-    let real = |bytes: &[u8; 8]| ((u64::from_le_bytes(*bytes) >> 12) as f64 + 0.5) / 2_f64.powi(52);
-    bytes.as_chunks().0.iter().map(real).collect()
-}
+use crate::support::{library, rngprobe, uniforms, with_input, with_paths};
 
 fn normals(count: usize) -> Vec<f64> {
     let normal = |[u, v]: &[f64; 2]| (-2.0 * libm::log(*u)).sqrt() * libm::cos(TAU * v);
@@ -115,4 +109,17 @@ fn a_plugin_may_give_variates() {
     with_paths("check-plugin {}:dist=normal", &[&plugin]).exits(0);
     with_paths("run {}", &[&plugin]).refuses("add the key dist=normal");
     rngprobe("run pcg32:dist=normal").refuses("dist=normal is for reals");
+}
+
+#[test]
+fn doubles_that_are_made_from_one_word_get_a_note() {
+    let notes = |reals: &[f64]| {
+        let bytes: Vec<u8> = reals.iter().flat_map(|&u| (-libm::log(u)).to_le_bytes()).collect();
+        let line = "run stdin:format=f64,dist=exponential --test tails --json -";
+        with_input(line, &bytes).exits(0).first_run()["notes"].to_string()
+    };
+    let fine = uniforms(1 << 21);
+    let coarse: Vec<f64> = fine.iter().map(|u| ((u * 2e9).floor() + 0.5) / 2e9).collect();
+    assert!(notes(&coarse).contains("only about 2^31 different values"), "{}", notes(&coarse));
+    assert_eq!(notes(&fine), "[]");
 }

@@ -3,7 +3,7 @@
 
 use rngprobe_base::values::resolution::{Fit, Placement, Resolution};
 
-use super::framework::{Extent, Group, Share, WIDTH};
+use super::framework::{Extent, Group, Share};
 use super::spec::TestSpec;
 
 /// The width that narrow numbers are packed to.
@@ -20,16 +20,13 @@ pub fn packed_tests(tests: &[TestSpec], resolution: Resolution) -> Vec<TestSpec>
     }
     let mut packed = Vec::new();
     for test in tests.iter().filter(|test| matches!(test.group(), Group::Rule | Group::Bits)) {
-        let with_width = |width: u32| {
-            let separator = if test.params.0.is_empty() { ':' } else { ',' };
-            TestSpec::parse(&format!("{test}{separator}{}={width}", WIDTH.key)).ok()?.pop()
-        };
-        // A test that has a width already cannot take another, and one with the source's own is packed.
-        let is_there = with_width(bits.width).is_some_and(|own| tests.contains(&own));
-        if let Some(mut copy) = with_width(PACKED).filter(|copy| !is_there && !tests.contains(copy))
+        // A test with the source's own width is packed already.
+        let is_there = |width| test.with_width(width).is_some_and(|own| tests.contains(&own));
+        if let Some(mut copy) = test.with_width(PACKED)
+            && !is_there(bits.width)
+            && !is_there(PACKED)
         {
-            let share = Share { unit: PACKED.div_ceil(bits.width).into(), ..test.share };
-            (copy.share, copy.length) = (share, test.length);
+            copy.share = Share { unit: PACKED.div_ceil(bits.width).into(), ..test.share };
             packed.push(copy);
         }
     }

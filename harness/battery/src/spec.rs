@@ -7,8 +7,8 @@ use rngprobe_base::text::keys::Keys;
 use rngprobe_base::text::suggest::unknown;
 
 use super::framework::{
-    Context, Definition, Finding, Group, Params, Regrouped, Share, Test, TestDefinition, WIDTH,
-    unsuited,
+    Context, Definition, Finding, Group, Params, Regrouped, Setting, Share, Test, TestDefinition,
+    WIDTH, unsuited,
 };
 use super::list::{ALL, find};
 
@@ -53,6 +53,13 @@ impl TestSpec {
             }
         }
         (self.definition.check)(&self.params).context(self.name())
+    }
+
+    /// Returns the same test on numbers of this `width`, or None if it has a width already.
+    pub(crate) fn with_width(&self, width: u32) -> Option<Self> {
+        let mut copy = self.clone();
+        let earlier = copy.params.0.insert(WIDTH.key.to_owned(), Setting::Count(width.into()));
+        if earlier.is_none() { Some(copy) } else { None }
     }
 
     /// Returns what the test declares of itself.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import _native
@@ -40,6 +40,8 @@ def run(
     dist: str | None = None,
     threads: int | None = None,
     *,
+    bytes: float | None = None,
+    baseline: Path | None = None,
     time: Time | None = None,
     fail_fast: bool = False,
     replicas: int | None = None,
@@ -59,6 +61,9 @@ def run(
         seed: The seed of a source that is a spec.
         dist: "normal", "exponential" or "uniform", for reals that are not uniform from 0 to 1.
         threads: How many threads to use, in place of one for each core.
+        bytes: The length in bytes of the source's own bits, in place of `numbers`.
+        baseline: A saved JSON report whose failures are known. Only a new one, or a worse answer,
+            then keeps the report from having passed.
         time: Stops testing after so many seconds.
         fail_fast: Stops soon after the first test fails.
         replicas: Splits the run over so many copies of a spec, each with its own seed.
@@ -69,6 +74,8 @@ def run(
     """
     chosen = options(
         numbers=numbers,
+        bytes=bytes,
+        baseline=baseline,
         time=time,
         fail_fast=fail_fast,
         seed=seed,
@@ -83,7 +90,7 @@ def run(
 
 
 def compare(
-    sources: Mapping[str, Source],
+    sources: Mapping[str, Source] | Path | Sequence[Path],
     battery: Path | None = None,
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
@@ -91,6 +98,11 @@ def compare(
     dist: str | None = None,
     threads: int | None = None,
     *,
+    sweep: Mapping[str, Iterable[object]] | None = None,
+    repeat: int | None = None,
+    budget: Time | None = None,
+    bytes: float | None = None,
+    baseline: Path | None = None,
     time: Time | None = None,
     fail_fast: bool = False,
     replicas: int | None = None,
@@ -98,11 +110,30 @@ def compare(
     progress: OnProgress = None,
     **keys: Key,
 ) -> Report:
-    """Tests several sources, given by their labels, and sets them side by side. See `run`."""
-    if not isinstance(sources, Mapping):
-        raise TypeError('compare takes a dict of sources, as in {"mine": rng, "old": "r250"}')
+    """Tests several sources and ranks them. `Report.rows` has the result. See `run` too.
+
+    Args:
+        sources: A dict of sources by their labels, or one spec, or a list of specs.
+        sweep: Makes a variant of each spec for every combination of these keys' values, as in
+            {"rot": range(1, 32), "shift": [3, 5]}.
+        repeat: Tests each source with so many seeds, and ranks it by its median score.
+        budget: Races the sources for so many seconds in all. Those that fail drop out.
+    """
+    specs = [sources] if isinstance(sources, str | os.PathLike) else sources
+    are_specs = isinstance(specs, list | tuple) and all(
+        isinstance(spec, str | os.PathLike) for spec in specs
+    )
+    if not are_specs and not isinstance(sources, Mapping):
+        raise TypeError(
+            'compare takes specs, or a dict of sources, as in {"mine": rng, "old": "r250"}'
+        )
     chosen = options(
         numbers=numbers,
+        bytes=bytes,
+        sweep=sweep,
+        repeat=repeat,
+        budget=budget,
+        baseline=baseline,
         time=time,
         fail_fast=fail_fast,
         seed=seed,
@@ -111,7 +142,11 @@ def compare(
         checkpoint=checkpoint,
     )
     choose_tests(chosen, battery, tests)
-    described = describe_all(sources, {"dist": dist, **keys})
+    all_keys = {"dist": dist, **keys}
+    if isinstance(specs, Mapping):
+        described = describe_all(specs, all_keys)
+    else:
+        described = [describe(spec, all_keys) for spec in specs]
     with following(progress) as chosen.progress:
         return Report(**_native.compare(chosen, described))
 

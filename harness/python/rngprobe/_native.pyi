@@ -16,6 +16,7 @@ class Drawn(TypedDict):
     text: str
     as_json: str
     page: str
+    table: str
 
 def run(options: Options, source: Described) -> Drawn: ...
 def compare(options: Options, sources: list[Described]) -> Drawn: ...

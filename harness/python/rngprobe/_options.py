@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import operator
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any, TypeAlias
@@ -23,7 +23,12 @@ class Options:
     battery: str | None = None
     tests: list[str] = field(default_factory=list)
     numbers: int | None = None
+    bytes: int | None = None
     seconds: float | None = None
+    budget: float | None = None
+    sweeps: list[tuple[str, list[str]]] = field(default_factory=list)
+    repeat: int | None = None
+    baseline: str | None = None
     fail_fast: bool = False
     seed: int | None = None
     threads: int | None = None
@@ -49,21 +54,38 @@ def count(name: str, value: float | None) -> int | None:
     return None if value is None else whole(name, value, 1)
 
 
-def seconds(time: object) -> float | None:
+def seconds(name: str, time: object) -> float | None:
     if time is None:
         return None
     if isinstance(time, timedelta):
         time = time.total_seconds()
     if not isinstance(time, numbers.Real):
-        raise TypeError(f"time must be a number of seconds or a timedelta, not {time!r}")
+        raise TypeError(f"{name} must be a number of seconds or a timedelta, not {time!r}")
     if not float(time) >= 0:
-        raise ValueError(f"time must be 0 seconds or more, not {time}")
+        raise ValueError(f"{name} must be 0 seconds or more, not {time}")
     return float(time)
+
+
+def sweeps(sweep: Mapping[str, Iterable[object]] | None) -> list[tuple[str, list[str]]]:
+    if sweep is None:
+        return []
+    example = 'as in {"rot": range(1, 32)}'
+    if not isinstance(sweep, Mapping):
+        raise TypeError(f"sweep must be a dict of each key's values, {example}")
+    for key, values in sweep.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise TypeError(f"the values of {key} must be a list or a range, {example}")
+    return [(str(key), [str(value) for value in values]) for key, values in sweep.items()]
 
 
 def options(
     *,
     numbers: float | None = None,
+    bytes: float | None = None,
+    budget: Time | None = None,
+    sweep: Mapping[str, Iterable[object]] | None = None,
+    repeat: int | None = None,
+    baseline: Path | None = None,
     time: Time | None = None,
     fail_fast: bool = False,
     seed: int | None = None,
@@ -73,7 +95,12 @@ def options(
 ) -> Options:
     return Options(
         numbers=count("numbers", numbers),
-        seconds=seconds(time),
+        bytes=count("bytes", bytes),
+        seconds=seconds("time", time),
+        budget=seconds("budget", budget),
+        sweeps=sweeps(sweep),
+        repeat=count("repeat", repeat),
+        baseline=None if baseline is None else os.fspath(baseline),
         fail_fast=bool(fail_fast),
         seed=None if seed is None else whole("seed", seed, 0),
         threads=count("threads", threads),

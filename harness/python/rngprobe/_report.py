@@ -34,6 +34,7 @@ class Report:
         page: str,
         status: int = 0,
         usable: bool = False,
+        table: str = "",
     ) -> None:
         self.usable = usable
         self.passed = passed
@@ -41,6 +42,7 @@ class Report:
         self._text = text
         self._json = as_json
         self._page = page
+        self._table = table
 
     @property
     def verdict(self) -> str:
@@ -54,17 +56,24 @@ class Report:
         answers: list[str] = [run["simulations"]["verdict"] for run in self.to_dict()["runs"]]
         return max(answers, key=ANSWERS.index)
 
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """After `compare`, a flat row for each source, the best first. pandas.DataFrame takes it."""
+        rows: list[dict[str, Any]] = self.to_dict().get("ranking", [])
+        return rows
+
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `rngprobe run --json` writes it."""
         everything: dict[str, Any] = json.loads(self._json)
         return everything
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the report in the form that the name ends with: .json, .html or .txt."""
-        forms = {".json": self._json, ".html": self._page, ".txt": self._text}
+        """Writes the report in the form that the name ends with: .json, .html, .txt, or .csv for
+        a row for each source."""
+        forms = {".json": self._json, ".html": self._page, ".txt": self._text, ".csv": self._table}
         file = Path(path)
         if file.suffix.lower() not in forms:
-            raise ValueError(f"{file}: the name must end with .json, .html or .txt")
+            raise ValueError(f"{file}: the name must end with .json, .html, .txt or .csv")
         file.write_text(forms[file.suffix.lower()], encoding="utf-8")
 
     def __bool__(self) -> bool:

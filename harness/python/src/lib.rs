@@ -32,6 +32,7 @@ struct Drawn {
     text: String,
     as_json: String,
     page: String,
+    table: String,
 }
 
 impl Drawn {
@@ -43,6 +44,7 @@ impl Drawn {
             text: report.to_string(),
             as_json: report.json(),
             page: report.html(),
+            table: report.table(),
         }
     }
 }

@@ -11,7 +11,12 @@ pub(crate) struct Options {
     battery: Option<String>,
     tests: Vec<String>,
     numbers: Option<u64>,
+    bytes: Option<u64>,
     seconds: Option<f64>,
+    budget: Option<f64>,
+    sweeps: Vec<(String, Vec<String>)>,
+    repeat: Option<u64>,
+    baseline: Option<PathBuf>,
     fail_fast: bool,
     seed: Option<u64>,
     threads: Option<usize>,
@@ -20,6 +25,11 @@ pub(crate) struct Options {
     fresh_input: bool,
     /// A function that takes a label, the numbers that have been read, and the total or None.
     pub(crate) progress: Option<Py<PyAny>>,
+}
+
+/// The Python files have refused a negative time, so only an endless one can overflow.
+fn duration(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
 }
 
 impl Options {
@@ -33,9 +43,23 @@ impl Options {
         if let Some(numbers) = self.numbers {
             request = request.numbers(numbers);
         }
+        if let Some(bytes) = self.bytes {
+            request = request.bytes(bytes);
+        }
         if let Some(seconds) = self.seconds {
-            // The Python files have refused a negative time, so only an endless one can overflow.
-            request = request.time(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+            request = request.time(duration(seconds));
+        }
+        if let Some(seconds) = self.budget {
+            request = request.budget(duration(seconds));
+        }
+        for (key, values) in self.sweeps {
+            request = request.sweep(&key, values);
+        }
+        if let Some(seeds) = self.repeat {
+            request = request.repeat(seeds);
+        }
+        if let Some(path) = self.baseline {
+            request = request.baseline(path);
         }
         if let Some(seed) = self.seed {
             request = request.seed(seed);

@@ -154,3 +154,23 @@ def test_an_error_has_a_kind(source, arguments, kind):
 def test_a_wrong_argument_is_named(arguments, error, cause):
     with pytest.raises(error, match=cause):
         rngprobe.run("r250", **arguments)
+
+
+def test_a_sweep_gives_flat_rows_with_the_best_first(tmp_path):
+    report = rngprobe.compare("chacha20", sweep={"rounds": [2, 20, 0]}, repeat=2, **SHORT)
+    assert [row["rounds"] for row in report.rows] == [20, 2, 0]
+    assert [row["verdict"] for row in report.rows] == ["pass", "fail", "error"]
+    values = [value for row in report.rows for value in row.values()]
+    assert all(isinstance(value, str | int | float | None) for value in values)
+    report.save(tmp_path / "rows.csv")
+    assert (tmp_path / "rows.csv").read_text().startswith('"rounds","source",')
+
+
+def test_a_race_and_a_baseline_work_as_for_the_command(tmp_path):
+    race = rngprobe.compare(["randu", "pcg32"], tests="frequency", budget=1)
+    assert [(row["source"], row["rank"]) for row in race.rows] == [("pcg32", 1), ("randu", 2)]
+    with pytest.raises(rngprobe.Error, match="no keys to sweep"):
+        rngprobe.compare({"mine": np.random.default_rng(1)}, sweep={"a": [1]})
+    known = tmp_path / "known.json"
+    rngprobe.run("randu", tests="frequency", bytes=1e6).save(known)
+    assert rngprobe.run("randu", tests="frequency", bytes=1e6, baseline=known).passed

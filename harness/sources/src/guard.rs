@@ -1,5 +1,7 @@
 //! Work on a source that may be a plugin, done where a crash or a stall can do no harm.
 
+use std::time::Duration;
+
 use anyhow::Result;
 use rngprobe_base::os::Outbox;
 use rngprobe_base::os::clock::Deadline;
@@ -19,7 +21,7 @@ impl ResolvedSource {
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         if self.is_plugin() && !plugin::is_hosted() {
-            return self.start_guarded(|_| work())?.wait();
+            return self.start_guarded(self.time(), |_| work())?.wait();
         }
         self.ensure_no_crash()?;
         work()
@@ -31,13 +33,15 @@ impl ResolvedSource {
         self.is_plugin() && cfg!(unix) && !plugin::is_hosted()
     }
 
-    /// Begins [`Self::guarded`] for a plugin, and does not wait.
+    /// Begins [`Self::guarded`] for a plugin, and does not wait. After `time`, a plugin that has
+    /// stalled is stopped.
     pub fn start_guarded<T: Serialize + DeserializeOwned>(
         &self,
+        time: Option<Duration>,
         work: impl FnOnce(&Outbox) -> Result<T>,
     ) -> Result<Isolated<T>> {
         self.ensure_no_crash()?;
-        Isolated::start(self.timeout, Deadline::after(self.time()), work, plugin::unload_all)
+        Isolated::start(self.timeout, Deadline::after(time), work, plugin::unload_all)
     }
 
     /// Returns the crash that the plugin met when it was checked, if it met one.

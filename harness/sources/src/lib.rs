@@ -37,6 +37,6 @@ pub use self::encoder::{Encoder, Encoding};
 pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
 pub use self::remarks::{RemarkList, Remarks};
 pub use self::resolved::{ResolvedSource, TIMEOUT, is_out_of_time};
-pub use self::spec::spec_with_keys;
+pub use self::spec::{name_and_keys, spec_with_keys};
 pub use self::stream::{NativeForm, Stream};
 pub use self::streams::{Interleaving, Scheme, StreamSet, replayable};

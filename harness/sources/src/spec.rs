@@ -44,6 +44,19 @@ pub fn spec_with_keys(spec: &str, keys: &str) -> String {
     format!("{spec}{separator}{keys}")
 }
 
+/// Splits a spec or a label into its name and its keys by the text alone, since a report may be read
+/// where the files are not.
+pub fn name_and_keys(text: &str) -> (&str, Keys) {
+    let is_key = |key: &str| key.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+    if let Some((name, keys)) = text.rsplit_once(':')
+        && let Ok(keys) = Keys::parse(keys)
+        && keys.pairs().all(|(key, _)| is_key(key))
+    {
+        return (name, keys);
+    }
+    (text, Keys::default())
+}
+
 /// Returns `spec`, whose keys are `own`, with `new` keys in place of those that they contradict.
 pub(crate) fn changed(spec: &str, own: &Keys, new: &str) -> String {
     let has_own_keys = |&(colon, _): &(usize, &str)| {

@@ -59,6 +59,9 @@ pub trait Stream: Send {
     /// Returns a likelier cause of a failure than the generator, if the first numbers show one.
     fn doubt(&self) -> Option<Doubt>;
 
+    /// Returns the source's own first values in decimal, as far as they have been read.
+    fn first_outputs(&self) -> &[String];
+
     /// Returns what the source has had to say beside its numbers.
     fn remarks(&self) -> &Remarks;
 }
@@ -133,7 +136,13 @@ struct Words<'a, T> {
     first_values: Option<FirstValues<T>>,
     kept_words: Vec<u32>,
     words_to_keep: usize,
+    first_outputs: Vec<String>,
+    /// How many more of those are wanted, which is none once some numbers have been left out.
+    outputs_to_keep: usize,
 }
+
+/// How many of its first values a report shows, so that a reader can check that they have the same.
+const FIRST_OUTPUTS: usize = 8;
 
 impl<'a, T: Native> Words<'a, T> {
     fn new(feed: Box<dyn Feed<T> + 'a>, scale: Scale, remarks: Remarks) -> Self {
@@ -146,6 +155,8 @@ impl<'a, T: Native> Words<'a, T> {
             first_values: None,
             kept_words: Vec::new(),
             words_to_keep: 0,
+            first_outputs: Vec::new(),
+            outputs_to_keep: FIRST_OUTPUTS,
         }
     }
 }
@@ -190,6 +201,10 @@ impl<T: Native> Stream for Words<'_, T> {
         if let Some(first_values) = &mut self.first_values {
             first_values.add(values);
         }
+        for value in values.iter().take(self.outputs_to_keep) {
+            self.first_outputs.push(value.to_string());
+            self.outputs_to_keep -= 1;
+        }
         let count = values.len();
         let kept = count.min(self.words_to_keep);
         self.kept_words.extend(&words[..kept]);
@@ -209,6 +224,9 @@ impl<T: Native> Stream for Words<'_, T> {
     }
 
     fn jump(&mut self, steps: u64) -> Result<bool> {
+        if steps > 0 {
+            self.outputs_to_keep = 0;
+        }
         self.feed.jump(steps)
     }
 
@@ -246,6 +264,10 @@ impl<T: Native> Stream for Words<'_, T> {
         let remarks = self.remarks.get();
         let has_keys = remarks.reading.is_some();
         remarks.doubt.clone().or_else(|| self.first_values.as_ref()?.doubt(has_keys))
+    }
+
+    fn first_outputs(&self) -> &[String] {
+        &self.first_outputs
     }
 
     fn remarks(&self) -> &Remarks {

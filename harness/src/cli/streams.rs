@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::common::options::{Options, count_from};
+use super::common::sweep::Sweeps;
 use crate::{Request, SchemeKind, Status};
 
 #[derive(clap::Args)]
@@ -38,6 +39,9 @@ pub(super) struct Args {
     starts: Option<u64>,
 
     #[command(flatten)]
+    sweeps: Sweeps,
+
+    #[command(flatten)]
     options: Options,
 }
 
@@ -45,6 +49,8 @@ pub(super) struct Args {
 enum SchemeArg {
     /// Job j has the seed S + j
     Seeds,
+    /// The seeds have one or two bits set, or all but one or two
+    Sparse,
     /// Job j has a hash of S + j as its seed; tried only if you ask for it
     Hashed,
     /// Job j has the generator's own stream number j
@@ -61,6 +67,7 @@ impl From<SchemeArg> for SchemeKind {
     fn from(scheme: SchemeArg) -> Self {
         match scheme {
             SchemeArg::Seeds => Self::Seeds,
+            SchemeArg::Sparse => Self::Sparse,
             SchemeArg::Hashed => Self::Hashed,
             SchemeArg::Native => Self::Native,
             SchemeArg::Jump => Self::Jump,
@@ -88,5 +95,5 @@ pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
     if let Some(starts) = args.starts {
         request = request.starts(starts);
     }
-    args.options.perform(request)
+    args.options.perform(args.sweeps.apply(request))
 }

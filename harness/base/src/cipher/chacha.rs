@@ -17,6 +17,7 @@ pub struct ChaCha20 {
     key: [u32; 8],
     /// The nonce, as in rand_chacha's `set_stream`.
     stream: u64,
+    rounds: u64,
     counter: Counter,
 }
 
@@ -34,13 +35,14 @@ fn sixteen_blocks<S: Simd>(
     simd: S,
     key: &[u32; 8],
     stream: u64,
+    rounds: u64,
     first: u64,
     out: &mut [u32; BATCH],
 ) {
     // The processor's own width at a time, or the state would not fit in its registers.
     let mut rows = [[0; 16]; 16];
     for lane in (0..16).step_by(S::u32s::LEN) {
-        let words = blocks(simd, key, stream, first + lane as u64);
+        let words = blocks(simd, key, stream, rounds, first + lane as u64);
         for (row, word) in rows.iter_mut().zip(words) {
             word.store_slice(&mut row[lane..][..S::u32s::LEN]);
         }
@@ -56,7 +58,7 @@ fn sixteen_blocks<S: Simd>(
 
 /// A block in each lane, from number `first` on.
 #[inline(always)]
-fn blocks<S: Simd>(simd: S, key: &[u32; 8], stream: u64, first: u64) -> [S::u32s; 16] {
+fn blocks<S: Simd>(simd: S, key: &[u32; 8], stream: u64, rounds: u64, first: u64) -> [S::u32s; 16] {
     let mut start = [S::u32s::splat(simd, 0); 16];
     for (vector, &word) in start.iter_mut().zip(CONSTANTS.iter().chain(key)) {
         *vector = S::u32s::splat(simd, word);
@@ -66,11 +68,14 @@ fn blocks<S: Simd>(simd: S, key: &[u32; 8], stream: u64, first: u64) -> [S::u32s
     start[14] = S::u32s::splat(simd, stream as u32);
     start[15] = S::u32s::splat(simd, (stream >> 32) as u32);
     let mut w = start;
-    for _ in 0..10 {
+    for round in (0..rounds).step_by(2) {
         quarter_round::<S>(&mut w, [0, 4, 8, 12]);
         quarter_round::<S>(&mut w, [1, 5, 9, 13]);
         quarter_round::<S>(&mut w, [2, 6, 10, 14]);
         quarter_round::<S>(&mut w, [3, 7, 11, 15]);
+        if round + 1 == rounds {
+            break;
+        }
         quarter_round::<S>(&mut w, [0, 5, 10, 15]);
         quarter_round::<S>(&mut w, [1, 6, 11, 12]);
         quarter_round::<S>(&mut w, [2, 7, 8, 13]);
@@ -94,16 +99,24 @@ fn key_of(seed: u64) -> [u32; 8] {
 impl Generator for ChaCha20 {
     type Value = u32;
     const NAME: &str = "chacha20";
-    const DESCRIPTION: &str = "Bernstein's stream cipher; the reference for good behaviour";
+    const DESCRIPTION: &str =
+        "Bernstein's stream cipher; the reference for good behaviour. It takes rounds=";
+    const KEYS: &[&str] = &["rounds"];
 
     fn new(setup: &Setup) -> Result<Self, Error> {
-        Ok(Self { key: key_of(setup.seed()), stream: setup.stream(), counter: Counter::START })
+        let rounds = setup.count("rounds", 1..=100)?.unwrap_or(20);
+        Ok(Self {
+            key: key_of(setup.seed()),
+            stream: setup.stream(),
+            rounds,
+            counter: Counter::START,
+        })
     }
 
     fn fill(&mut self, out: &mut [u32]) {
         let level = simd::level();
         self.counter.fill(out, |batch, words| {
-            dispatch!(level, simd => sixteen_blocks(simd, &self.key, self.stream, (batch * 16) as u64, words));
+            dispatch!(level, simd => sixteen_blocks(simd, &self.key, self.stream, self.rounds, (batch * 16) as u64, words));
         });
     }
 

@@ -39,6 +39,21 @@ impl Keys {
         Self(self.0.iter().filter(|(key, _)| !unwanted.contains(&key.as_str())).cloned().collect())
     }
 
+    /// Gives `key` this `value`, in place of any that it has.
+    pub fn set(&mut self, key: &str, value: &str) {
+        match self.0.iter_mut().find(|(own, _)| own == key) {
+            Some((_, own)) => value.clone_into(own),
+            None => self.0.push((key.to_owned(), value.to_owned())),
+        }
+    }
+
+    /// Writes `name` with these keys after it, as a spec has them.
+    pub fn after(&self, name: &str) -> String {
+        let pairs: Vec<String> =
+            self.pairs().map(|(key, value)| format!("{key}={value}")).collect();
+        if pairs.is_empty() { name.to_owned() } else { format!("{name}:{}", pairs.join(",")) }
+    }
+
     /// Refuses the first key that is not `known`, and suggests one that is.
     pub fn allow_only(&self, known: &[&str]) -> Result<()> {
         match self.pairs().find(|(key, _)| !known.contains(key)) {

@@ -8,6 +8,13 @@ pub fn count(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
 
+/// Writes a number of bytes with a binary unit: 1536 as 1.5 KiB.
+pub fn size(bytes: u64) -> String {
+    let power = bytes.max(1).ilog2() as usize / 10;
+    let unit = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"][power];
+    format!("{} {unit}", significant(bytes as f64 / (1_u64 << (10 * power)) as f64, 3))
+}
+
 /// Writes a p-value from its logarithm, however small it is.
 pub fn probability(log10_p: f64) -> String {
     match log10_p {
@@ -129,6 +136,7 @@ mod tests {
         let shown = [0.0, -1.5, -118.2, -3e7].map(probability);
         assert_eq!(shown, ["1", "0.032", "1e-118", "<1e-999999"]);
         assert_eq!([64, 1 << 27, 1_000_000].map(count), ["64", "2^27", "1,000,000"]);
+        assert_eq!([0, 1536, 1 << 31].map(size), ["0 bytes", "1.5 KiB", "2 GiB"]);
         assert_eq!([552.41, 3.0, 0.25, 12_345.6].map(plain), ["552.4", "3", "0.2500", "12346"]);
     }
 }

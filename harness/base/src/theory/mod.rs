@@ -1,5 +1,6 @@
 //! What a perfect generator would give: exact values at finite size, computed here.
 
+pub mod divisors;
 pub mod hurst;
 pub mod ising;
 mod jet;

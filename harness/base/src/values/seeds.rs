@@ -1,5 +1,6 @@
 //! The seeds that the jobs of a parallel run are given.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -24,6 +25,8 @@ pub enum Seeds {
     },
     /// The seeds are those of the user's list.
     Listed(Arc<[u64]>),
+    /// The seeds have few bits set, or nearly all.
+    Sparse(Arc<[u64]>),
 }
 
 /// Mixes a number into a seed of `bits` bits. It is one to one, so it makes no copies of its own.
@@ -56,12 +59,23 @@ impl Seeds {
         Ok(Self::Listed(seeds.into()))
     }
 
+    /// Returns the seeds of so many `bits` that have one bit set or one bit clear, and then those with
+    /// two. Many generators put another seed in place of 0, so that is left out.
+    pub fn sparse(bits: u32) -> Vec<u64> {
+        let all = u64::MAX >> (64 - bits.clamp(1, 64));
+        let single = (0..bits).map(|bit| 1_u64 << bit);
+        let double = (1..bits).flat_map(|high| (0..high).map(move |low| 1 << high | 1 << low));
+        let mut seen = HashSet::from([0]);
+        let both_kinds = single.chain(double).flat_map(|seed| [seed, all ^ seed]);
+        both_kinds.filter(|&seed| seen.insert(seed)).collect()
+    }
+
     /// Returns the number of seeds, or None if they never run out.
     pub fn count(&self) -> Option<u64> {
         match self {
             Self::Steps { .. } => None,
             Self::Hashed { bits, .. } => 1_u64.checked_shl(*bits),
-            Self::Listed(seeds) => Some(seeds.len() as u64),
+            Self::Listed(seeds) | Self::Sparse(seeds) => Some(seeds.len() as u64),
         }
     }
 
@@ -70,15 +84,13 @@ impl Seeds {
         match self {
             Self::Steps { first, step } => first.wrapping_add(index.wrapping_mul(*step)),
             Self::Hashed { first, bits } => hashed(first.wrapping_add(index), *bits),
-            Self::Listed(seeds) => seeds[index as usize % seeds.len()],
+            Self::Listed(seeds) | Self::Sparse(seeds) => seeds[index as usize % seeds.len()],
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::HashSet;
-
     use super::*;
 
     #[test]
@@ -87,6 +99,14 @@ mod tests {
             let seeds: HashSet<u64> = (5..5 + (1 << bits)).map(|n| hashed(n, bits)).collect();
             assert_eq!(seeds, (0..1 << bits).collect());
         }
+    }
+
+    #[test]
+    fn sparse_seeds_have_one_or_two_bits_set_or_clear() {
+        assert_eq!(Seeds::sparse(3), [1, 6, 2, 5, 4, 3]);
+        let seeds = Seeds::sparse(64);
+        assert_eq!(seeds.len(), 2 * (64 + 64 * 63 / 2));
+        assert!(seeds.iter().all(|seed| [1, 2, 62, 63].contains(&seed.count_ones())));
     }
 
     #[test]

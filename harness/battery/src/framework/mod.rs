@@ -46,6 +46,7 @@ pub(crate) use self::finding::{most_significant, telling};
 pub(crate) use self::lll::{RelationLattice, phase};
 pub use self::named::Named;
 pub(crate) use self::named::named;
+pub(crate) use self::params::Setting;
 pub use self::params::{Limits, Parameter, Params};
 pub use self::pattern::{Pattern, Share};
 pub use self::plot::{CurvePlot, Drawing, Plot};

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::destination::Destination;
 use crate::error::{Error, ErrorKind, WithKind};
-use crate::report::{csv, html, markdown};
+use crate::report::{csv, html, markdown, ranking};
 use crate::results::{Report, json};
 
 /// The files that a report is written to. Each is replaced whole, and `-` means standard output.
@@ -22,6 +22,8 @@ pub struct ReportFiles {
     pub csv: Option<PathBuf>,
     /// Gets the findings and the tables.
     pub markdown: Option<PathBuf>,
+    /// Gets a row of CSV for each source, the best first.
+    pub table: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +32,7 @@ pub(super) enum Form {
     Html,
     Csv,
     Markdown,
+    Table,
 }
 
 impl Form {
@@ -44,6 +47,7 @@ impl Form {
             Self::Html => out.write_all(html::page(reports).as_bytes()),
             Self::Csv => csv::write(reports, out),
             Self::Markdown => out.write_all(markdown::text(reports).as_bytes()),
+            Self::Table => csv::write_rows(&ranking::of_reports(reports).rows(), out),
         }
     }
 
@@ -53,17 +57,19 @@ impl Form {
             Self::Html => "--html",
             Self::Csv => "--csv",
             Self::Markdown => "--markdown",
+            Self::Table => "--table",
         }
     }
 }
 
 impl ReportFiles {
-    fn by_form(&self) -> [(Form, &Option<PathBuf>); 4] {
+    fn by_form(&self) -> [(Form, &Option<PathBuf>); 5] {
         [
             (Form::Json, &self.json),
             (Form::Html, &self.html),
             (Form::Csv, &self.csv),
             (Form::Markdown, &self.markdown),
+            (Form::Table, &self.table),
         ]
     }
 
@@ -79,6 +85,7 @@ impl ReportFiles {
             html: self.html.map(joined),
             csv: self.csv.map(joined),
             markdown: self.markdown.map(joined),
+            table: self.table.map(joined),
         }
     }
 
@@ -89,6 +96,7 @@ impl ReportFiles {
             html: self.html.or(others.html),
             csv: self.csv.or(others.csv),
             markdown: self.markdown.or(others.markdown),
+            table: self.table.or(others.table),
         }
     }
 }

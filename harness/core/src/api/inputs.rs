@@ -26,6 +26,7 @@ pub(super) fn of_request<'a>(
             paths.extend(words.chain(line.split(['\'', '"'])).map(Path::new));
         }
     }
+    paths.extend(settings.baseline.as_deref());
     paths.extend(settings.streams.seeds_file.as_deref());
     if let Some(battery) = &settings.battery
         && rngprobe_battery::presets::ALL.iter().all(|preset| preset.name != battery)

@@ -1,5 +1,6 @@
 //! The one way in: a [`Request`] goes in, an [`Observer`] follows it, and a [`Report`] comes out.
 
+mod baseline;
 mod battery;
 mod calibration;
 mod destination;
@@ -18,6 +19,7 @@ mod settings;
 mod source;
 mod status;
 mod streams;
+mod sweep;
 #[cfg(test)]
 mod tests;
 pub mod tools;

@@ -12,7 +12,7 @@ use super::observer::Observer;
 use super::report::Report;
 use super::session::{Session, join_ranks};
 use super::settings::{Command, Settings};
-use super::source::{Source, StartStream, resolve_all};
+use super::source::{Source, StartStream, resolve_all, swept};
 use super::status::StatusRule;
 use super::{saved, streams};
 use crate::error::{Error, ErrorKind, WithKind};
@@ -116,8 +116,10 @@ fn new_job(
 ) -> Result<Report> {
     let ranks: Option<Ranks> = join_ranks(settings)?;
     let work = describe_work().with_kind(ErrorKind::InvalidRequest)?;
+    let sources = swept(sources, settings).with_kind(ErrorKind::InvalidRequest)?;
     let sources = resolve_all(sources, settings)?;
     let job = Job::new(work, &sources, settings.seed(), settings.replicas);
+    let job = Job { choice: settings.choice(), ..job };
     Session::new(sources, settings, observer)?.run_job(job, ranks, Start::Afresh)
 }
 

@@ -85,6 +85,11 @@ impl Report {
         self.in_form(Form::Markdown)
     }
 
+    /// What `--table` writes: a row of CSV for each source, the best first.
+    pub fn table(&self) -> String {
+        self.in_form(Form::Table)
+    }
+
     /// The text that the command prints. With `all`, every test has a row, as with `--all`.
     pub fn text(&self, all: bool) -> String {
         if self.parts.is_empty() { String::new() } else { terminal::text(&self.parts, all) }
@@ -105,7 +110,7 @@ impl Report {
         let mut errors = Vec::new();
         for part in &parts {
             let mut messages: Vec<String> =
-                part.runs.iter().filter_map(|run| run.error_with_source()).collect();
+                part.runs_that_count().filter_map(|run| run.error_with_source()).collect();
             // One source may serve many runs.
             messages.dedup();
             errors.extend(messages.iter().map(|text| Error::of(ErrorKind::SourceBroke, text)));
@@ -144,7 +149,12 @@ impl Report {
     pub(super) fn left_to_first_rank() -> Self {
         Self::of_saved(
             Vec::new(),
-            StatusRule { fail_on: None, is_strict: false, has_set_length: false },
+            StatusRule {
+                fail_on: None,
+                is_strict: false,
+                has_set_length: false,
+                has_baseline: false,
+            },
         )
     }
 

@@ -10,6 +10,7 @@ use super::perform::{Question, perform};
 use super::report::Report;
 use super::settings::{MOST_THREADS, Settings};
 use super::source::Source;
+use super::sweep::Sweep;
 use crate::error::Error;
 use crate::jobs::{MOST_REPLICAS, Shard};
 use crate::results::FailOn;
@@ -148,6 +149,34 @@ impl Request {
     /// Whether to stop soon after the first test fails.
     pub fn fail_fast(mut self, fail_fast: bool) -> Self {
         self.settings.fail_fast = fail_fast;
+        self
+    }
+
+    /// For `compare` and `streams`: makes a variant of each source for each of these `values` of `key`.
+    /// Several sweeps give every combination.
+    pub fn sweep(mut self, key: &str, values: impl IntoIterator<Item = impl ToString>) -> Self {
+        let values = values.into_iter().map(|value| value.to_string()).collect();
+        self.settings.sweeps.push(Sweep { key: key.to_owned(), values });
+        self
+    }
+
+    /// For `compare`: tests each source with so many seeds in a row, and ranks it by its median score.
+    pub fn repeat(mut self, seeds: u64) -> Self {
+        self.settings.repeat = Some(seeds);
+        self
+    }
+
+    /// For `compare`: races the sources for this time in all. Those that fail drop out, and the rest
+    /// go on to a greater length.
+    pub fn budget(mut self, time: Duration) -> Self {
+        self.settings.budget = Some(time);
+        self
+    }
+
+    /// Takes the failures in this saved report as known. Only a new one, or a worse answer, then makes
+    /// the status a failure.
+    pub fn baseline(mut self, path: impl Into<PathBuf>) -> Self {
+        self.settings.baseline = Some(path.into());
         self
     }
 

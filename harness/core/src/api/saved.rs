@@ -11,16 +11,18 @@ use rngprobe_base::text::numbers::count;
 use rngprobe_sources::ResolvedSource;
 
 use super::files::{ReportFiles, Writer};
-use super::inputs;
 use super::observer::Observer;
 use super::report::Report;
 use super::session::{Session, join_ranks};
 use super::settings::Settings;
 use super::source::{Source, resolve_all};
 use super::status::StatusRule;
+use super::sweep::Sweep;
+use super::{baseline, inputs};
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{self, Checkpoint, SavedJob};
 use crate::jobs::{Entries, Entry, Start, partial};
+use crate::results::baseline::compare_with;
 use crate::results::{self, json};
 use crate::studies;
 
@@ -55,6 +57,7 @@ fn settings_to_resume(path: &Path, saved: &SavedJob, own: &Settings) -> Result<S
         html: saved.drawings.html.clone(),
         csv: saved.drawings.csv.clone(),
         markdown: saved.drawings.markdown.clone(),
+        table: saved.drawings.table.clone(),
     };
     let mut files = own.files.clone().meant_from(&env::current_dir()?);
     let mut command = None;
@@ -62,7 +65,12 @@ fn settings_to_resume(path: &Path, saved: &SavedJob, own: &Settings) -> Result<S
         files = files.or(earlier_files);
         command = saved.command.clone().or(own.command.clone());
     }
+    let baseline = own.baseline.as_ref().map(path::absolute).transpose()?;
+    // The saved sources are the variants already.
+    let sweep = |key: &String| Sweep { key: key.clone(), values: Vec::new() };
     Ok(Settings {
+        baseline: baseline.or(saved.baseline.clone()),
+        sweeps: saved.job.choice.swept.iter().map(sweep).collect(),
         // A paper's experiments have no limit of time.
         time: if saved.job.tests().is_some() { own.time.or(saved.job.time()) } else { None },
         seed: Some(saved.job.seed),
@@ -131,7 +139,8 @@ fn sources_to_resume(saved: &SavedJob, given: Vec<Source>) -> Result<Vec<Source>
 fn explain_pipes(saved: &SavedJob, entries: &Entries, observer: &dyn Observer) -> Result<()> {
     let sources = studies::sources_of_record(&saved.job);
     for (&(task, _), entry) in entries {
-        let (Some(source), Entry::Partway(snapshot)) = (sources.get(task), entry) else { continue };
+        let source = sources.get(saved.job.source_of_task(task));
+        let (Some(source), Entry::Partway(snapshot)) = (source, entry) else { continue };
         if !source.is_pipe() {
             continue;
         }
@@ -161,10 +170,17 @@ pub(super) fn merge(
 }
 
 pub(super) fn report(files: &[PathBuf], settings: &Settings) -> Result<Report> {
-    let writer = Writer::check(&settings.files, &inputs::of_saved(files))?;
+    let mut read = inputs::of_saved(files);
+    read.extend(settings.baseline.as_deref());
+    let writer = Writer::check(&settings.files, &read)?;
+    let baseline = baseline::read(settings)?;
     let mut parts = Vec::new();
     for path in files {
-        parts.push(read_report(path).with_kind(ErrorKind::SavedFile)?);
+        let mut part = read_report(path).with_kind(ErrorKind::SavedFile)?;
+        if let Some(baseline) = &baseline {
+            compare_with(&mut part, baseline);
+        }
+        parts.push(part);
     }
     let mut report = Report::of_saved(parts, StatusRule::new(None, settings));
     report.write(&writer);

@@ -11,17 +11,19 @@ use rngprobe_sources::ResolvedSource;
 
 use super::destination::Destination;
 use super::files::Writer;
-use super::inputs;
 use super::observer::{Observer, follow};
 use super::report::Report;
 use super::settings::Settings;
 use super::status::StatusRule;
+use super::{baseline, inputs};
 use crate::engine::Progress;
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{CheckpointFile, DrawingPaths, SavedJob};
 use crate::jobs::{self, Job, JobOptions, News, Ranks, Start, sign_of_copies};
 use crate::report::terminal;
-use crate::results::{self, UNKNOWN_SEED, conclude};
+use crate::results::baseline::compare_with;
+use crate::results::ranking::Ranking;
+use crate::results::{self, Layout, UNKNOWN_SEED, conclude};
 use crate::studies;
 
 /// A request whose sources have been found, and whose files can be written.
@@ -29,6 +31,7 @@ pub(super) struct Session<'a> {
     pub(super) sources: Vec<ResolvedSource>,
     settings: &'a Settings,
     writer: Writer,
+    baseline: Option<results::Report>,
     observer: &'a dyn Observer,
 }
 
@@ -81,7 +84,7 @@ impl<'a> Session<'a> {
     ) -> Result<Self> {
         notice_copies(settings, observer).with_kind(ErrorKind::InvalidRequest)?;
         let writer = Writer::check(&settings.files, &inputs::of_request(&sources, settings))?;
-        Ok(Self { sources, settings, writer, observer })
+        Ok(Self { sources, settings, writer, baseline: baseline::read(settings)?, observer })
     }
 
     /// Does `job`, which names this session's sources, and reports it.
@@ -125,7 +128,9 @@ impl<'a> Session<'a> {
         };
         let settings = self.settings;
         let files = settings.files.clone();
-        let has_paths = !files.is_empty() || self.sources.iter().any(depends_on_folder);
+        let has_paths = !files.is_empty()
+            || settings.baseline.is_some()
+            || self.sources.iter().any(depends_on_folder);
         let has_own_label = |source: &ResolvedSource| {
             source.label != source.keys.text("label").unwrap_or(&source.spec)
         };
@@ -138,10 +143,16 @@ impl<'a> Session<'a> {
             shard: settings.shard,
             strict: settings.strict,
             fail_on: settings.fail_on,
+            baseline: settings.baseline.clone(),
             timeout: settings.timeout(),
             interval: settings.checkpoint_every,
             json: files.json,
-            drawings: DrawingPaths { html: files.html, csv: files.csv, markdown: files.markdown },
+            drawings: DrawingPaths {
+                html: files.html,
+                csv: files.csv,
+                markdown: files.markdown,
+                table: files.table,
+            },
             command: settings.command.clone(),
             folder: if has_paths { std::env::current_dir().ok() } else { None },
             labels,
@@ -150,15 +161,22 @@ impl<'a> Session<'a> {
         Ok(CheckpointFile { path, saved })
     }
 
-    /// Adds to a report what only the request knows: the command line, and that a generator which
-    /// the caller supplied has a seed that we never saw.
+    /// Adds to a report what only the request knows: the command line, the baseline, and that a
+    /// generator which the caller supplied has a seed that we never saw.
     fn complete(&self, report: &mut results::Report) {
         report.command = self.settings.command.clone();
-        for run in &mut report.runs {
-            if self.sources.iter().any(|source| is_supplied(source) && source.spec == run.source) {
+        for source in self.sources.iter().filter(|source| is_supplied(source)) {
+            for run in report.runs.iter_mut().filter(|run| run.source == source.spec) {
                 run.seed = UNKNOWN_SEED.to_owned();
                 conclude(run);
             }
+        }
+        if let Some(baseline) = &self.baseline {
+            compare_with(report, baseline);
+        }
+        if report.layout == Layout::Comparison {
+            let runs: Vec<_> = report.runs.iter().collect();
+            report.ranking = Ranking::of(&runs, &report.swept).rows();
         }
     }
 
@@ -177,6 +195,9 @@ impl jobs::Listener for Session<'_> {
     }
 
     fn draft(&self, mut report: results::Report) {
+        if self.settings.files.is_empty() {
+            return;
+        }
         self.complete(&mut report);
         report.is_unfinished = true;
         self.writer.save_draft(&report);

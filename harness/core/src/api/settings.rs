@@ -11,12 +11,14 @@ use rngprobe_battery::{Length, Selection, battery_among};
 use rngprobe_sources::TIMEOUT;
 
 use super::files::ReportFiles;
+use super::sweep::Sweep;
 use crate::engine::{self, Plan};
-use crate::jobs::{MOST_REPLICAS, Shard};
+use crate::jobs::{Choice, MOST_REPLICAS, Shard};
 use crate::results::FailOn;
 use crate::studies::streams::SchemeKind;
 
 pub(super) const MOST_THREADS: usize = 1024;
+const MOST_SEEDS: u64 = 1000;
 
 /// Each field is described at the method of `Request` that sets it.
 #[derive(Clone, Default)]
@@ -28,6 +30,10 @@ pub(super) struct Settings {
     pub(super) bytes: Option<u64>,
     pub(super) time: Option<Duration>,
     pub(super) fail_fast: bool,
+    pub(super) sweeps: Vec<Sweep>,
+    pub(super) repeat: Option<u64>,
+    pub(super) budget: Option<Duration>,
+    pub(super) baseline: Option<PathBuf>,
     pub(super) seed: Option<u64>,
     pub(super) timeout: Option<Duration>,
     pub(super) threads: Option<usize>,
@@ -101,6 +107,16 @@ impl Settings {
             self.numbers.is_none() || self.bytes.is_none(),
             "give the length in numbers or in bytes, and not both"
         );
+        ensure_within("repeat", self.repeat, 1..=MOST_SEEDS)?;
+        ensure!(
+            self.budget.is_none() || self.time.is_none(),
+            "give a budget for all the sources or a time for each, and not both"
+        );
+        ensure!(
+            self.baseline.is_none() || !(self.fail_fast || self.budget.is_some()),
+            "a run that stops at a known failure could miss a new one, so a baseline goes with \
+             neither --fail-fast nor --budget"
+        );
         ensure_within("replicas", self.replicas, 1..=MOST_REPLICAS)?;
         ensure_within("the number of streams", streams.count, 2..=1 << 20)?;
         ensure_within("block", streams.block, 2..=u64::MAX)?;
@@ -140,6 +156,14 @@ impl Settings {
             ("bytes", self.bytes.is_some(), matches!(command, Run | Compare | Calibrate)),
             ("time", self.time.is_some(), take_time.contains(&command)),
             ("fail_fast", self.fail_fast, choose_tests.contains(&command) && command != Calibrate),
+            ("sweep", !self.sweeps.is_empty(), matches!(command, Compare | Streams)),
+            ("repeat", self.repeat.is_some(), command == Compare),
+            ("budget", self.budget.is_some(), command == Compare),
+            (
+                "baseline",
+                self.baseline.is_some(),
+                matches!(command, Run | Compare | Streams | StreamsFrom | Resume | Merge | Report),
+            ),
             ("seed", self.seed.is_some(), open_sources.contains(&command)),
             ("timeout", self.timeout.is_some(), open_sources.contains(&command)),
             ("strict", self.strict, command != Calibrate),
@@ -175,6 +199,14 @@ impl Settings {
         self.threads.unwrap_or_else(engine::cores)
     }
 
+    pub(super) fn swept_keys(&self) -> Vec<String> {
+        self.sweeps.iter().map(|sweep| sweep.key.clone()).collect()
+    }
+
+    pub(super) fn choice(&self) -> Choice {
+        Choice { swept: self.swept_keys(), repeat: self.repeat, is_race: self.budget.is_some() }
+    }
+
     /// Whether the request may change the state of the process.
     pub(super) fn owns_process(&self) -> bool {
         self.command.is_some()
@@ -187,17 +219,21 @@ impl Settings {
             (None, Some(_)) => Selection::default(),
             (None, None) => usual.into(),
         };
-        if self.time.is_some() && selection.length == Length::Usual {
+        let time = self.time.or(self.budget);
+        if time.is_some() && selection.length == Length::Usual {
             selection.length = Length::Endless;
         }
-        let fail_fast = self.fail_fast || selection.fail_fast;
+        // With a baseline, a battery that would stop at a known failure goes on to its limit.
+        let has_limit = time.is_some() || self.numbers.or(self.bytes).is_some();
+        let goes_on = self.baseline.is_some() && (has_limit || selection.length != Length::Endless);
+        let fail_fast = self.fail_fast || (selection.fail_fast && !goes_on);
         let tests = selection.with(self.tests.as_deref().unwrap_or_default()).specs()?;
         Ok(Plan {
             seed: self.seed(),
             numbers: self.numbers,
             bytes: self.bytes,
             packs_narrow: battery_among(&tests).is_some(),
-            time: self.time,
+            time,
             fail_fast,
             ..Plan::of(tests, Kernels::chosen()?)
         })

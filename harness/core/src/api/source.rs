@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, bail, ensure};
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
-use rngprobe_sources::{ResolvedSource, replayable, spec_with_keys};
+use rngprobe_sources::{ResolvedSource, name_and_keys, replayable, spec_with_keys};
 
 use super::settings::Settings;
+use super::sweep::{Variant, variants};
 use crate::engine::lock;
 use crate::error::{Error, ErrorKind, WithKind};
 
@@ -182,6 +183,24 @@ impl Source {
     }
 }
 
+/// Returns the variants that the request's sweeps make of the `sources`, or those themselves.
+pub(super) fn swept(sources: Vec<Source>, settings: &Settings) -> Result<Vec<Source>> {
+    if settings.sweeps.is_empty() {
+        return Ok(sources);
+    }
+    let mut given = Vec::new();
+    for source in &sources {
+        let Numbers::Spec(spec) = &source.numbers else {
+            bail!(
+                "numbers that you supply have no keys to sweep; name a generator, a plugin or a program"
+            )
+        };
+        given.push(Variant::given(&spec_with_keys(spec, &source.keys), source.label.as_deref()));
+    }
+    let variants = variants(given, &settings.sweeps)?;
+    Ok(variants.iter().map(|Variant { spec, label }| Source::spec(spec).label(label)).collect())
+}
+
 /// Finds the sources of a request, and tries their seed and keys, so that a mistake in the last does
 /// not wait for the others to finish.
 pub(super) fn resolve_all(
@@ -196,10 +215,21 @@ pub(super) fn resolve_all(
         let message = "standard input can be only one of the sources";
         return Err(Error::of(ErrorKind::InvalidRequest, message));
     }
-    // Trying the caller's own buffers would use them up.
-    for source in resolved.iter().filter(|source| source.supplied_streams().is_none()) {
+    let check = |source: &ResolvedSource| {
         let checked = source.check(source.seed_or(settings.seed()));
-        checked.context(source.spec.clone()).with_kind(ErrorKind::InvalidSource)?;
+        checked.context(source.spec.clone()).with_kind(ErrorKind::InvalidSource)
+    };
+    if settings.sweeps.is_empty() {
+        // Trying the caller's own buffers would use them up.
+        resolved.iter().filter(|source| source.supplied_streams().is_none()).try_for_each(check)?;
+        return Ok(resolved);
+    }
+    // A variant that refuses its keys is a row of the report. If all do, a key is most likely misspelt.
+    let name = |source: &ResolvedSource| name_and_keys(&source.spec).0.to_owned();
+    for variants in resolved.chunk_by(|one, other| name(one) == name(other)) {
+        if !variants.iter().any(|variant| check(variant).is_ok()) {
+            check(&variants[0])?;
+        }
     }
     Ok(resolved)
 }

@@ -3,7 +3,7 @@
 use super::settings::Settings;
 use crate::jobs::Work;
 use crate::results::{
-    Ending, FailOn, Report, Run, SimulationVerdict, Verdict, has_tried_simulations,
+    Ending, FailOn, Report, Run, SimulationVerdict, TestReport, Verdict, has_tried_simulations,
 };
 
 /// What a request came to. If several apply, the one that stands last here is taken.
@@ -43,13 +43,17 @@ pub(super) struct StatusRule {
     pub(super) is_strict: bool,
     /// Whether a length was asked for, which the input should have reached.
     pub(super) has_set_length: bool,
+    /// Whether only what is worse than in a baseline counts as a failure.
+    pub(super) has_baseline: bool,
 }
 
 impl StatusRule {
     /// The rule of a command that fails on `usual`, unless the settings say otherwise.
     pub(super) fn new(usual: Option<FailOn>, settings: &Settings) -> Self {
+        let has_baseline = settings.baseline.is_some();
         Self {
-            fail_on: settings.fail_on.or(usual),
+            has_baseline,
+            fail_on: settings.fail_on.or(if has_baseline { Some(FailOn::Flaw) } else { usual }),
             is_strict: settings.strict,
             has_set_length: settings.numbers.is_some(),
         }
@@ -67,7 +71,7 @@ impl StatusRule {
     /// The status of a whole report, which is the worst of its runs.
     pub(super) fn status(self, report: &Report) -> Status {
         let mut statuses = Vec::new();
-        for run in &report.runs {
+        for run in report.runs_that_count() {
             let status = self.status_of_run(run);
             // Some experiments of a paper only measure, and fall short only if their input ended.
             let only_measures = report.reproduction.is_some() && run.ending.is_final();
@@ -84,7 +88,13 @@ impl StatusRule {
         if run.verdict == Verdict::Error {
             return Status::Broken;
         }
-        if self.is_strict && run.verdict > Verdict::Pass {
+        let change = run.baseline.as_ref().filter(|_| self.has_baseline);
+        let is_known = change.is_some_and(|change| !change.known_failures.is_empty());
+        let is_doubtful =
+            |test: &TestReport| matches!(test.verdict, Verdict::Suspect | Verdict::Structure);
+        let objects =
+            if is_known { run.tests.iter().any(is_doubtful) } else { run.verdict > Verdict::Pass };
+        if self.is_strict && objects {
             return Status::Failed;
         }
         let is_cut_short = match run.ending {
@@ -95,7 +105,7 @@ impl StatusRule {
         let answer = run.simulations.verdict;
         let lacks_answer = is_cut_short || answer == SimulationVerdict::NotTested;
         // A failure is an answer, however soon the input ended.
-        let (has_failed, is_too_short) = match self.fail_on {
+        let (mut has_failed, mut is_too_short) = match self.fail_on {
             None if run.verdict == Verdict::Fail => (false, false),
             None | Some(FailOn::Flaw) => {
                 (run.verdict == Verdict::Fail, is_cut_short || run.verdict == Verdict::Skipped)
@@ -106,6 +116,13 @@ impl StatusRule {
                 (answer == SimulationVerdict::Biased, lacks_answer || !has_tried_simulations(run))
             }
         };
+        if let Some(change) = change {
+            let counts_flaws = self.fail_on == Some(FailOn::Flaw);
+            let is_worse = change.is_worse(answer);
+            has_failed &= (counts_flaws && !change.new_failures.is_empty())
+                || (is_worse && answer >= SimulationVerdict::AtRisk);
+            is_too_short |= is_worse && answer == SimulationVerdict::NotTested;
+        }
         if has_failed {
             Status::Failed
         } else if is_too_short {
@@ -126,8 +143,12 @@ mod tests {
     /// The expected codes are those of "Exit statuses" in docs/commands.md.
     #[test]
     fn each_case_of_the_manual_gets_its_code() {
-        let run =
-            StatusRule { fail_on: Some(FailOn::Flaw), is_strict: false, has_set_length: false };
+        let run = StatusRule {
+            fail_on: Some(FailOn::Flaw),
+            is_strict: false,
+            has_set_length: false,
+            has_baseline: false,
+        };
         let compare = StatusRule { fail_on: None, ..run };
         let strict = StatusRule { is_strict: true, ..compare };
         let with_length = StatusRule { has_set_length: true, ..run };

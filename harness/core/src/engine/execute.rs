@@ -155,6 +155,7 @@ fn record_error(run: &mut Run, error: &Error) {
         }
     } else {
         run.verdict = Verdict::Error;
+        run.score = None;
         run.ending = Ending::Error;
         run.error = Some(format!("{error:#}"));
     }

@@ -10,6 +10,7 @@ use super::outcome::ReplicaTallies;
 use super::plan::Plan;
 use super::read_state::ReadState;
 use super::running_test::{RunningTest, start_tests};
+use crate::results::score::score;
 use crate::results::{Repetition, Run, Verdict};
 
 /// The tests of a run, and what is counted beside them.
@@ -44,9 +45,19 @@ impl<'a> Findings<'a> {
         place.position.min(self.wanted_until())
     }
 
+    /// Returns how many tests the p-values are corrected for.
+    pub(super) fn test_count(&self) -> usize {
+        self.running_tests.len() + self.plan.other_tests
+    }
+
+    /// Returns the score of `run`, which has these tests.
+    pub(super) fn score(&self, run: &Run) -> Option<f64> {
+        score(run, self.running_tests.iter().filter_map(RunningTest::crossing))
+    }
+
     /// Judges every test on what it has seen so far.
     pub(super) fn look(&mut self, place: &ReadState) {
-        let tests = self.running_tests.len() + self.plan.other_tests;
+        let tests = self.test_count();
         let numbers = self.numbers(place);
         self.running_tests.par_iter_mut().for_each(|test| test.look(numbers, tests));
     }
@@ -67,12 +78,14 @@ impl<'a> Findings<'a> {
     /// Writes into `run` what the tests had found at the latest look.
     pub(super) fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
         run.bits = Some(libm::log2(self.resolution.levels() as f64));
+        run.width = Some(self.resolution.bits().width);
         run.distribution = self.resolution.distribution();
         run.numbers = self.numbers(place);
         run.repetition = self.repetition(place);
         run.event = self.events.event(strongest_rule(&self.running_tests));
         run.tests = self.running_tests.iter().map(RunningTest::report).collect();
         run.verdict = if run.repetition.is_some() { Verdict::Fail } else { run.worst_verdict() };
+        run.score = self.score(run);
     }
 
     /// Returns the tallies to merge, or None if the run is not a replica.

@@ -19,6 +19,9 @@ pub(crate) struct Plan {
     /// The same length in bytes of the source's own bits, if `numbers` is not given.
     pub bytes: Option<u64>,
     pub time: Option<Duration>,
+    /// The run breaks off at its first look from so many bytes on. It is then the exact beginning
+    /// of a longer one, with no work done early.
+    pub breaks_off_at: Option<u64>,
     pub fail_fast: bool,
     pub kernels: Kernels,
     /// The number of replicas that this run is one of, each with its part of the numbers and the
@@ -44,6 +47,7 @@ impl Plan {
             numbers: None,
             bytes: None,
             time: None,
+            breaks_off_at: None,
             fail_fast: false,
             kernels,
             replicas: None,

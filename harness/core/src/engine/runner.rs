@@ -17,10 +17,8 @@ use super::read_state::ReadState;
 use super::reader::Halt;
 use super::running_test::RunningTest;
 use super::snapshot::{Snapshot, SnapshotStore};
+use crate::results::score::FIRST_LOOK;
 use crate::results::{Ending, Misreading, Run, Verdict};
-
-/// The position at which the tests are first judged.
-const FIRST_LOOK: u64 = 1 << 12;
 
 /// This many equal words in a row, which has a chance below 2^-4000, mean that the stream is stuck.
 const STUCK: u64 = 1 << 12;
@@ -104,6 +102,13 @@ impl<'a> Runner<'a> {
         tests.all(|test| test.do_deferred(position, self.deadline))
     }
 
+    /// Does all the deferred work that is left at the end, and says whether there was time for it.
+    fn finish_deferred(&mut self, position: u64) -> bool {
+        let tests = self.findings.test_count();
+        let running = self.findings.running_tests.par_iter_mut();
+        running.all(|test| test.finish_deferred(position, tests, self.deadline))
+    }
+
     /// Gives the store a snapshot, if there is a store and it wants any.
     fn take_snapshot(&mut self) -> Result<()> {
         let Some(snapshots) = self.snapshots else { return Ok(()) };
@@ -166,6 +171,11 @@ impl<'a> Runner<'a> {
         if is_settled && findings.plan.fail_fast {
             return Ok(Some(Ending::FirstFailure));
         }
+        let bytes = position / 8 * u64::from(findings.resolution.bits().width.max(1));
+        let is_far_enough = findings.plan.breaks_off_at.is_some_and(|least| bytes >= least);
+        if is_far_enough && position < findings.wanted_until() {
+            return Ok(Some(if has_failed { Ending::FirstFailure } else { Ending::Time }));
+        }
         Ok(None)
     }
 
@@ -195,7 +205,7 @@ impl<'a> Runner<'a> {
                 }
             }
             if total <= position {
-                let is_done = self.do_deferred(u64::MAX);
+                let is_done = self.finish_deferred(position);
                 return if is_done { Ok(Ending::Complete) } else { self.stop_for_time() };
             }
             match halt.take() {
@@ -205,7 +215,7 @@ impl<'a> Runner<'a> {
                 }
                 Some(Halt::Ended) => {
                     self.take_snapshot()?;
-                    let is_done = self.do_deferred(u64::MAX);
+                    let is_done = self.finish_deferred(position);
                     return Ok(if is_done { Ending::InputEnded } else { out_of_time() });
                 }
                 Some(Halt::OutOfTime) => return self.stop_for_time(),
@@ -226,6 +236,7 @@ impl<'a> Runner<'a> {
         run.reading = remarks.get().reading.clone();
         run.notes = remarks.all_notes();
         run.seconds = self.earlier_seconds;
+        run.first_outputs = self.pipeline.reader.stream.first_outputs().to_vec();
         run.source_ns = self.pipeline.reader.source_ns();
         self.findings.fill_in(run, &self.pipeline.place);
         run.doubt = self.doubt().map(Misreading::from);
@@ -247,6 +258,7 @@ impl<'a> Runner<'a> {
         let were_latest_wanted = run.ending != Ending::Complete || run.numbers == place.position;
         if place.repeats >= STUCK && were_latest_wanted {
             run.verdict = Verdict::Fail;
+            run.score = self.findings.score(run);
             // Values that were misread may all have been taken for the same number.
             if run.doubt.is_none() {
                 run.notes.push(format!("the last {} numbers are all the same", place.repeats));

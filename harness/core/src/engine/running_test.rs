@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::part_input::{PartInput, WantedPositions};
 use super::plan::Plan;
+use crate::results::score::{FIRST_LOOK, crossing};
 use crate::results::{Look, TestReport, Verdict};
 
 /// A test that has been started, with how far it has got and what each look has found.
@@ -30,6 +31,8 @@ pub(crate) struct RunningTest {
     reach_at_latest: u64,
     /// Whether it has done deferred work since its latest look.
     has_worked: bool,
+    /// Where a longer run would have failed it, if it failed on work that the end brought forward.
+    later_crossing: Option<f64>,
 }
 
 /// The positions that one part of a test would see, and how many of their numbers it has taken.
@@ -74,6 +77,7 @@ impl RunningTest {
             latest,
             reach_at_latest: 0,
             has_worked: false,
+            later_crossing: None,
         })
     }
 
@@ -122,6 +126,41 @@ impl RunningTest {
         });
         self.has_worked = has_worked.into_inner();
         is_done
+    }
+
+    /// Does all the deferred work of a run that ends at `position`, and says whether there was time.
+    /// It goes in the steps of a longer run, so that the score does not depend on the run's limit.
+    pub(crate) fn finish_deferred(
+        &mut self,
+        position: u64,
+        tests: usize,
+        deadline: Deadline,
+    ) -> bool {
+        let had_worked = std::mem::take(&mut self.has_worked);
+        let mut looks = self.looks.clone();
+        let mut has_worked = false;
+        let mut is_done = true;
+        let first = position.max(FIRST_LOOK - 1).ilog2() + 1;
+        for due in (first..u64::BITS).map(|power| 1 << power).chain([u64::MAX]) {
+            is_done = is_done && self.do_deferred(due, deadline);
+            if !std::mem::take(&mut self.has_worked) {
+                continue;
+            }
+            has_worked = true;
+            if let Ok(finding) = judged(self.test.as_ref()) {
+                let log10_p = corrected(finding.log10_p(), tests * LOOKS);
+                looks.push(Look::of(due, log10_p, finding.is_weak()));
+            }
+        }
+        self.has_worked = had_worked || has_worked;
+        self.later_crossing = crossing(&looks);
+        is_done
+    }
+
+    /// Returns the numbers at which its p crossed the limit of a failure, if it has failed.
+    pub(crate) fn crossing(&self) -> Option<f64> {
+        let seen = crossing(&self.looks)?;
+        Some(self.later_crossing.unwrap_or(seen))
     }
 
     /// Judges the test, as one of `tests`, unless it has done nothing new. The stream has reached

@@ -26,6 +26,8 @@ pub(crate) struct SavedJob {
     pub strict: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fail_on: Option<FailOn>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<PathBuf>,
     pub timeout: Duration,
     /// The time between saves, if the user set one.
     pub interval: Option<Duration>,
@@ -51,6 +53,8 @@ pub(crate) struct DrawingPaths {
     pub html: Option<PathBuf>,
     pub csv: Option<PathBuf>,
     pub markdown: Option<PathBuf>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub table: Option<PathBuf>,
 }
 
 /// Where a job is to be saved, and what is saved with it.

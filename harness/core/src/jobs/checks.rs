@@ -53,6 +53,28 @@ pub(super) fn check_replicas(
     Ok(())
 }
 
+/// Refuses several seeds or a race for sources that cannot have them.
+pub(super) fn check_choice(job: &Job, sources: &[ResolvedSource]) -> Result<()> {
+    ensure!(
+        !job.choice.is_race || job.replicas.is_none(),
+        "a race runs on one machine, with no replicas, shards or ranks; use --time in place of --budget"
+    );
+    for source in sources {
+        ensure!(
+            job.choice.seeds() == 1 || source.takes("{seed}"),
+            "{}: --repeat needs a source that takes a seed; a program needs {{seed}} in its line",
+            source.spec
+        );
+        ensure!(
+            !job.choice.is_race || (!source.is_pipe() && source.supplied_streams().is_none()),
+            "{}: a race starts its sources again in each round, which a pipe or numbers that you \
+             supply do not allow; name a generator, a plugin, a file or a program",
+            source.spec
+        );
+    }
+    Ok(())
+}
+
 /// Refuses to go on if this rank was given another job than rank 0, or runs another release.
 pub(super) fn check_same_on_all_ranks(job: &Job, ranks: &Ranks) -> Result<()> {
     let version = env!("CARGO_PKG_VERSION");

@@ -54,7 +54,7 @@ pub(crate) fn with_messages<M: Serialize + DeserializeOwned, T: Serialize + Dese
     if !source.is_forked() {
         return source.guarded(|| work(on_message));
     }
-    let mut copy = source.start_guarded(|outbox| {
+    let mut copy = source.start_guarded(source.time(), |outbox| {
         work(&|message| {
             // A message that is lost costs no result.
             let _ = send(outbox, &message);

@@ -21,6 +21,29 @@ pub(crate) struct Job {
     pub plugins: Vec<Option<u32>>,
     pub seed: u64,
     pub replicas: Option<u64>,
+    #[serde(default, skip_serializing_if = "Choice::is_plain")]
+    pub choice: Choice,
+}
+
+/// What `compare` does beyond testing each source once.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Choice {
+    /// The keys that were swept to make the sources.
+    pub swept: Vec<String>,
+    /// How many seeds each source gets, if the user said.
+    pub repeat: Option<u64>,
+    /// Whether the limit of time is a budget for all the sources together.
+    pub is_race: bool,
+}
+
+impl Choice {
+    fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub(crate) fn seeds(&self) -> u64 {
+        self.repeat.unwrap_or(1).max(1)
+    }
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -111,7 +134,7 @@ impl Job {
         replicas: Option<u64>,
     ) -> Self {
         let sources = sources.iter().map(|source| source.spec.clone()).collect();
-        Self { work, sources, plugins: Vec::new(), seed, replicas }
+        Self { work, sources, plugins: Vec::new(), seed, replicas, choice: Choice::default() }
     }
 
     /// The tests that each source gets. None for a paper, which has its own experiments.
@@ -122,7 +145,12 @@ impl Job {
         }
     }
 
-    /// The limit of time on each source, if there is one.
+    /// The place among the sources of the one that a task tests. Each seed is a task, except in a race.
+    pub(crate) fn source_of_task(&self, task: usize) -> usize {
+        task / self.choice.seeds() as usize
+    }
+
+    /// The limit of time on each source, or on a whole race, if there is one.
     pub(crate) fn time(&self) -> Option<Duration> {
         self.tests()?.time
     }
@@ -138,7 +166,11 @@ impl Job {
     pub(crate) fn pin_plugins(&mut self, sources: &[ResolvedSource]) -> Result<()> {
         let mut checksums = Vec::new();
         for (index, source) in sources.iter().enumerate() {
-            let checksum = checksum_of_plugin(source)?;
+            // The variants of a sweep share their library.
+            let checksum = match checksums.last() {
+                Some(&same) if sources[index - 1].path() == source.path() => same,
+                _ => checksum_of_plugin(source)?,
+            };
             ensure!(
                 self.plugins.get(index).is_none_or(|&earlier| earlier == checksum),
                 "{}: the plugin has changed since the checkpoint was made",
@@ -156,7 +188,7 @@ impl Job {
             Some("sources")
         } else if self.plugins != other.plugins {
             Some("builds of a plugin")
-        } else if self.seed != other.seed {
+        } else if self.seed != other.seed || self.choice.repeat != other.choice.repeat {
             Some("seeds")
         } else if self.replicas != other.replicas {
             Some("numbers of replicas")

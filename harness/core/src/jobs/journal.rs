@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::{Outcome, Snapshot, SnapshotStore, lock};
 
 /// The number of a task, and that of one of its replicas. A task that is not split has replica 0.
-pub(super) type Unit = (usize, u64);
+pub(crate) type Unit = (usize, u64);
 
 /// All the units that a task can have, as a range of keys.
 pub(super) fn units_of(task: usize) -> RangeInclusive<Unit> {
@@ -102,6 +102,12 @@ impl<'a> Journal<'a> {
             Entry::Done(outcome) => Some((**outcome).clone()),
             Entry::Partway(_) => None,
         }
+    }
+
+    /// The outcome of each unit that is done.
+    pub(crate) fn all_done(&self) -> Vec<(Unit, Outcome)> {
+        let units: Vec<Unit> = self.state().entries.keys().copied().collect();
+        units.into_iter().filter_map(|unit| Some((unit, self.done(unit)?))).collect()
     }
 
     /// How many numbers a unit had read at its snapshot, or 0 if it has none.

@@ -4,11 +4,12 @@
 use std::sync::{Mutex, Once};
 
 use anyhow::{Result, ensure};
+use rngprobe_base::os::interrupt;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
 
 use super::checkpoint::{self, CheckpointFile};
-use super::checks::{check_replicas, check_same_on_all_ranks};
+use super::checks::{check_choice, check_replicas, check_same_on_all_ranks};
 use super::commentary::News;
 use super::drafts::Drafts;
 use super::job::{Job, TestList, Work};
@@ -18,10 +19,11 @@ use super::partial;
 use super::ranks::Ranks;
 use super::scheduler::Scheduler;
 use super::shard::Shard;
+use super::speed::time_alone;
 use super::task::Task;
 use crate::engine::{Plan, SnapshotStore, lock, outcome_so_far, with_threads};
 use crate::error::{ErrorKind, WithKind};
-use crate::results::{Ending, Layout, Report};
+use crate::results::{Ending, Layout, Report, Run};
 
 /// What has been done of a job before it is opened.
 pub(crate) enum Start {
@@ -107,6 +109,7 @@ fn sink(file: CheckpointFile, listener: &dyn Listener) -> Sink<'_> {
 
 /// Refuses a job that cannot be done as it is asked for, and pins its plugins.
 fn check(job: &mut Job, sources: &[ResolvedSource], part: Shard, kernels: Kernels) -> Result<()> {
+    check_choice(job, sources)?;
     if let Some(replicas) = job.replicas {
         let plan = match job.tests() {
             Some(tests) => Some(tests.plan(job.seed, kernels)?),
@@ -176,43 +179,59 @@ impl<'a> OpenJob<'a> {
         };
         let plan = tests.plan(self.job.seed, self.kernels)?;
         let mut tasks = Vec::new();
-        for (number, source) in self.sources.iter().enumerate() {
-            let plan = Plan { seed: source.seed_or(plan.seed), ..plan.clone() };
-            tasks.push(Task { number, source, plan });
+        for source in self.sources {
+            for later in 0..self.job.choice.seeds() {
+                let seed = source.seed_or(plan.seed).wrapping_add(later);
+                tasks.push(Task {
+                    number: tasks.len(),
+                    source,
+                    plan: Plan { seed, ..plan.clone() },
+                });
+            }
         }
         let drafts = self.begin_drafts(layout, &tasks, listener)?;
         let on_news = |news: News| {
-            let label = &self.sources[news.task].label;
+            let label = &tasks[news.task].source.label;
             if self.job.replicas.is_some() {
                 // One replica is not the run, so it is named by its seed and makes no draft.
                 listener.news(&format!("{label}, seed {}", news.run.seed), &news);
             } else {
-                drafts.note(news.task, news.run);
+                self.note(&drafts, news.task, news.run.clone());
                 drafts.save();
                 listener.news(label, &news);
             }
         };
-        let mut runs = Vec::new();
-        for batch in tasks.chunks(self.sources_in_a_batch()) {
-            if !runs.is_empty() {
+        for batch in tasks.chunks(self.tasks_in_a_batch()) {
+            if batch[0].number > 0 {
                 drafts.save();
             }
             let on_progress = match batch {
                 [task] => listener.progress(&task.source.label, plan.time),
-                _ => listener.progress(&format!("{} sources", batch.len()), None),
+                _ => listener.progress(&format!("{} sources", self.sources.len()), None),
             };
             let done = self.scheduler.perform(batch, &on_progress, Some(&on_news))?;
             for (task, run) in batch.iter().zip(done) {
-                drafts.note(task.number, &run);
-                runs.push(run);
+                self.note(&drafts, task.number, run);
             }
         }
-        Ok(Report::new(layout, runs))
+        let mut report = drafts.report();
+        if layout == Layout::Comparison && self.is_reporting() && !self.scheduler.is_done {
+            for (source, run) in self.sources.iter().zip(&mut report.runs) {
+                if !interrupt::has_come() {
+                    time_alone(source, self.job.seed, run);
+                }
+            }
+        }
+        Ok(report)
+    }
+
+    fn note(&self, drafts: &Drafts, task: usize, run: Run) {
+        drafts.note(self.job.source_of_task(task), task as u64 % self.job.choice.seeds(), run);
     }
 
     /// The drafts of the report, which begin with what the journal has of each run.
     fn begin_drafts<'o>(
-        &self,
+        &'o self,
         layout: Layout,
         tasks: &[Task],
         listener: &'o dyn Listener,
@@ -220,29 +239,29 @@ impl<'a> OpenJob<'a> {
         // A draft of a partial result could not be merged.
         let is_partial = self.scheduler.outcomes.is_some();
         let are_wanted = self.is_reporting() && !is_partial && !self.scheduler.is_done;
-        let drafts = Drafts::new(layout, if are_wanted { Some(listener) } else { None });
+        let drafts = Drafts::new(layout, &self.job.choice, are_wanted.then_some(listener));
         // The only run of a job is in each of its drafts anyway.
         if are_wanted && self.job.replicas.is_none() && tasks.len() > 1 {
             let journal = &self.scheduler.journal;
             for Task { number, source, plan } in tasks {
                 if let Some(outcome) = journal.done((*number, 0)) {
-                    drafts.note(*number, &outcome.run);
+                    self.note(&drafts, *number, outcome.run);
                 } else if let Some((snapshot, _)) = journal.snapshots((*number, 0), false).earlier()
                 {
                     let judge = || outcome_so_far(source, plan, snapshot);
-                    drafts.note(*number, &with_threads(self.scheduler.threads, judge)?.run);
+                    self.note(&drafts, *number, with_threads(self.scheduler.threads, judge)?.run);
                 }
             }
         }
         Ok(drafts)
     }
 
-    /// How many sources are tested side by side. They go in turn if replicas keep the threads busy
+    /// How many tasks are done side by side. They go in turn if replicas keep the threads busy
     /// already, or if a caller of the library supplies one, since two such may draw on one generator.
-    fn sources_in_a_batch(&self) -> usize {
+    fn tasks_in_a_batch(&self) -> usize {
         let is_supplied = self.sources.iter().any(|source| source.supplied_streams().is_some());
         let is_in_turn = self.scheduler.threads == 1 || self.job.replicas.is_some() || is_supplied;
-        if is_in_turn { 1 } else { self.sources.len().max(1) }
+        if is_in_turn { 1 } else { usize::MAX }
     }
 
     /// Leaves the MPI job, saves the checkpoint for the last time, and completes the report.

@@ -124,7 +124,8 @@ pub(super) fn work_in_processes(worker: &Worker, tasks: &[&Task]) -> Result<Outc
         {
             let threads = free_threads.div_ceil(waiting.len() + 1);
             let own = Worker { threads, spare: Some(spare), ..*worker };
-            match task.source.start_guarded(|outbox| work_and_tell(&own, task, outbox)) {
+            let time = task.plan.time.or(task.source.time());
+            match task.source.start_guarded(time, |outbox| work_and_tell(&own, task, outbox)) {
                 Ok(work) => {
                     let on_progress: Box<dyn Fn(Progress)> = match tasks {
                         [_] => Box::new(worker.on_progress),

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use rngprobe_battery::Event;
 
 use crate::engine::{OPENING, Outcome, Plan, ReplicaTallies, start_tests};
+use crate::results::score::score_from_looks;
 use crate::results::{Ending, Run, TestReport, Verdict, conclude};
 
 /// The seed of one replica of a run.
@@ -61,6 +62,7 @@ pub(super) fn merge(plan: &Plan, replicas: &[(u64, &Outcome)]) -> Result<Run> {
         merged.verdict = Verdict::Error;
         merged.error = error;
     }
+    merged.score = score_from_looks(&merged);
     conclude(&mut merged);
     Ok(merged)
 }

@@ -35,7 +35,6 @@ pub(crate) struct Scheduler<'a> {
 
 impl Scheduler<'_> {
     /// A scheduler with no replicas and no checkpoint.
-    #[cfg(test)]
     pub(crate) fn of(threads: usize) -> Self {
         let journal = Journal::of(Default::default());
         Self {

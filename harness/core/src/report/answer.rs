@@ -1,9 +1,6 @@
 //! What a run means for a simulation, as every form of the report opens with it.
 
-use rngprobe_base::text::numbers::listed;
-
 use super::document::{Block, Cell};
-use super::matrix::Column;
 use crate::results::{Run, SimulationVerdict, Verdict};
 
 /// The answer and what it rests on, the flaw, and the next step.
@@ -29,25 +26,12 @@ pub(super) fn finding(run: &Run) -> Option<String> {
     (!sentences.is_empty()).then(|| sentences.join(" "))
 }
 
-/// Which of several sources to take, if some are better than others.
-pub(super) fn choice(columns: &[Column]) -> Option<String> {
-    const MOST_NAMED: usize = 6;
-    // Fewer bits are easier to pass with, so a coarse source is never preferred to a finer one.
-    let finest = columns.iter().filter_map(|column| column.run.bits).fold(0.0, f64::max);
-    let is_sound = |Column { run, .. }: &&Column| {
-        let is_coarser = run.coarse_levels().is_some() && run.bits < Some(finest);
-        run.simulations.verdict == SimulationVerdict::NoBiasFound && !is_coarser
-    };
-    let sound: Vec<&Column> = columns.iter().filter(is_sound).collect();
-    let has_passed = |column: &&&Column| column.run.verdict == Verdict::Pass;
-    let passed: Vec<&Column> = sound.iter().filter(has_passed).copied().collect();
-    let (best, why) = match passed.is_empty() {
-        false => (passed, "passed every test that could judge"),
-        true => (sound, "biased no simulation"),
-    };
-    let mut names: Vec<String> = best.iter().take(MOST_NAMED).map(|c| c.title.clone()).collect();
-    names.extend((best.len() > MOST_NAMED).then(|| format!("{} more", best.len() - MOST_NAMED)));
-    (1..columns.len())
-        .contains(&best.len())
-        .then(|| format!("Next: prefer {}, which {why}.", listed(&names)))
+/// How a run differs from the baseline, if it was set against one. `title` names it among others.
+pub(super) fn against_baseline(run: &Run, title: Option<&str>) -> Option<Block> {
+    let change = run.baseline.as_ref()?;
+    let answer = run.simulations.verdict;
+    let whose = title.map_or(String::new(), |title| format!(", {title}"));
+    let text = format!("Against the baseline{whose}: {}", change.in_words(answer));
+    let is_worse = !change.new_failures.is_empty() || change.is_worse(answer);
+    Some(Block::Answer(Cell::toned(text, if is_worse { Verdict::Fail } else { Verdict::Pass })))
 }

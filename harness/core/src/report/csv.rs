@@ -1,10 +1,12 @@
-//! The report as CSV in long form: a line for each point of a curve, each look and each measure.
+//! The report as CSV. The long form has a line for each point of a curve, each look and each measure.
 
 use std::io::{self, Write};
 
-use csv::{QuoteStyle, WriterBuilder};
+use csv::{QuoteStyle, Writer, WriterBuilder};
+use indexmap::IndexSet;
 use rngprobe_base::text::sanitize::sanitized;
 use rngprobe_battery::Measure;
+use serde_json::{Map, Value};
 
 use super::matrix::{columns, told_apart};
 use crate::results::{Report, Run, TestReport};
@@ -46,17 +48,41 @@ fn points(test: &TestReport) -> impl Iterator<Item = (String, [Option<f64>; 4])>
     curves.chain(looks).chain(measures)
 }
 
+/// All text is quoted, so a spreadsheet that splits at semicolons finds no new cell in it.
+fn writer<W: Write>(out: W) -> Writer<W> {
+    WriterBuilder::new().quote_style(QuoteStyle::NonNumeric).from_writer(out)
+}
+
+fn write_record(
+    out: &mut Writer<impl Write>,
+    cells: impl Iterator<Item = String>,
+) -> io::Result<()> {
+    // The error stays as it was, so that a reader who has left is known for one.
+    out.write_record(cells).map_err(|error| match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    })
+}
+
+/// Writes flat `rows`, with a column for each field that any of them has.
+pub(crate) fn write_rows(rows: &[Map<String, Value>], out: impl Write) -> io::Result<()> {
+    let mut out = writer(out);
+    let header: IndexSet<&String> = rows.iter().flat_map(Map::keys).collect();
+    write_record(&mut out, header.iter().map(|name| inert(name)))?;
+    for row in rows {
+        let cell = |name: &&String| match row.get(*name) {
+            None | Some(Value::Null) => String::new(),
+            Some(Value::String(text)) => inert(text),
+            Some(other) => other.to_string(),
+        };
+        write_record(&mut out, header.iter().map(cell))?;
+    }
+    out.flush()
+}
+
 pub(crate) fn write(reports: &[Report], out: impl Write) -> io::Result<()> {
-    // All text is quoted, so a spreadsheet that splits at semicolons finds no new cell in it.
-    let mut out = WriterBuilder::new().quote_style(QuoteStyle::NonNumeric).from_writer(out);
-    let mut write = |record: &mut dyn Iterator<Item = String>| {
-        // As it was, so that a reader who has left is known for one.
-        out.write_record(record).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
-    };
-    write(&mut HEADER.into_iter().map(str::to_owned))?;
+    let mut out = writer(out);
+    write_record(&mut out, HEADER.into_iter().map(str::to_owned))?;
     let (experiments, tested): (Vec<&Report>, Vec<&Report>) =
         reports.iter().partition(|report| report.reproduction.is_some());
     let tested: Vec<&Run> = tested.into_iter().flat_map(|report| &report.runs).collect();
@@ -70,9 +96,8 @@ pub(crate) fn write(reports: &[Report], out: impl Write) -> io::Result<()> {
             let verdict = test.verdict.word().to_lowercase();
             let whose = [&source, &run.seed, &test.name, params, &verdict].map(inert);
             for (curve, numbers) in points(test) {
-                write(
-                    &mut whose.iter().cloned().chain([inert(&curve)]).chain(numbers.map(number)),
-                )?;
+                let cells = whose.iter().cloned().chain([inert(&curve)]).chain(numbers.map(number));
+                write_record(&mut out, cells)?;
             }
         }
     }

@@ -2,14 +2,19 @@
 
 use super::document::Block;
 use super::location::location_blocks;
-use super::matrix::{Column, Matrix, TOTALS};
+use super::matrix::{Column, Matrix, TOTALS, columns};
 use super::reproduction::{differences, tally};
-use super::{answer, groups};
+use super::{answer, choice, groups, ranking};
+use crate::results::ranking::Ranking;
 use crate::results::{LeftOut, Report, Verdict, summary};
 
-pub(super) fn title(reports: &[Report], matrix: &Matrix) -> String {
+/// The rows of a ranking that stand before its plots.
+pub(super) const FIRST_ROWS: usize = 12;
+
+pub(super) fn title(reports: &[Report]) -> String {
     let papers = reports.iter().flat_map(|report| &report.reproduction).map(|paper| &paper.name);
-    let labels = matrix.columns.iter().map(|column| &column.run.label);
+    let labels = reports.iter().filter(|report| report.reproduction.is_none());
+    let labels = labels.flat_map(|report| &report.runs).map(|run| &run.label);
     let names: indexmap::IndexSet<&str> = papers.chain(labels).map(String::as_str).collect();
     match names.len() {
         6.. => format!("{} sources", names.len()),
@@ -28,7 +33,7 @@ pub(super) fn left_out(report: &Report) -> Option<String> {
 }
 
 /// The papers' tallies, and the answer for one source or a table of the answers for several.
-pub(super) fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
+pub(super) fn opening(reports: &[Report], matrix: &Matrix, ranking: &Ranking) -> Vec<Block> {
     let mut blocks = Vec::new();
     if reports.iter().any(|report| report.is_unfinished) {
         blocks.push(Block::Paragraph("Unfinished: this is what had been found so far.".to_owned()));
@@ -37,9 +42,16 @@ pub(super) fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
         blocks.extend([paper.paper.clone(), tally(paper)].map(Block::Paragraph));
         blocks.extend(differences(paper));
     }
+    blocks.extend(against_baseline(ranking));
     match &matrix.columns[..] {
         [] => {}
         [only] => blocks.extend(answer::blocks(only.run)),
+        columns if columns.iter().all(|column| column.run.split.is_none()) => {
+            let first = &ranking.candidates[..ranking.candidates.len().min(FIRST_ROWS)];
+            blocks.extend(choice::advice(ranking).map(|advice| Block::Answer(advice.into())));
+            blocks.push(ranking::table(ranking, first, usize::MAX));
+            blocks.push(Block::Paragraph(format!("{} {}", ranking::tally(ranking), ranking::KEY)));
+        }
         columns => {
             let of_streams = columns.iter().filter(|column| column.run.split.is_some());
             let worst =
@@ -52,11 +64,29 @@ pub(super) fn opening(reports: &[Report], matrix: &Matrix) -> Vec<Block> {
                 |column: &Column| [column.title.clone().into()].into_iter().chain(column.totals());
             blocks
                 .push(Block::table(["source"].into_iter().chain(TOTALS), columns.iter().map(row)));
-            blocks.extend(answer::choice(columns).map(Block::Paragraph));
         }
     }
     blocks.extend(reports.iter().filter_map(left_out).map(Block::Paragraph));
     blocks
+}
+
+/// How each run differs from the baseline, if there was one.
+pub(super) fn against_baseline(ranking: &Ranking) -> Vec<Block> {
+    let mut runs: Vec<_> = ranking.candidates.iter().map(|own| (own.index, own.run)).collect();
+    runs.retain(|(_, run)| run.baseline.is_some());
+    runs.sort_by_key(|&(index, _)| index);
+    let columns = columns(&runs.iter().map(|&(_, run)| run).collect::<Vec<_>>());
+    let block = |column: &Column| {
+        answer::against_baseline(column.run, (columns.len() > 1).then_some(&column.title))
+    };
+    columns.iter().filter_map(block).collect()
+}
+
+/// The rows of a long ranking that the opening leaves out.
+pub(super) fn later_rows(ranking: &Ranking) -> Option<Block> {
+    let later = ranking.candidates.get(FIRST_ROWS..).filter(|later| !later.is_empty())?;
+    let is_of_sources = later.iter().all(|own| own.run.split.is_none());
+    is_of_sources.then(|| ranking::table(ranking, later, usize::MAX))
 }
 
 /// Each source's findings in words, with a row for each group and each test that did not pass.

@@ -5,9 +5,9 @@ use rngprobe_base::text::sanitize::sanitized;
 
 use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
-use super::findings;
 use super::matrix::{Matrix, verdict_and_p};
 use super::reproduction::paper_blocks;
+use super::{findings, ranking};
 use crate::results::{Report, TestReport};
 
 /// Escapes what has a meaning anywhere in a line.
@@ -74,9 +74,11 @@ fn cell(test: Option<&TestReport>) -> Cell {
 
 pub(crate) fn text(reports: &[Report]) -> String {
     let matrix = Matrix::of_reports(reports);
-    let mut parts = vec![format!("# rngprobe: {}", escaped(&findings::title(reports, &matrix)))];
+    let mut parts = vec![format!("# rngprobe: {}", escaped(&findings::title(reports)))];
     parts.push("## Answer".to_owned());
-    parts.extend(findings::opening(reports, &matrix).iter().map(set));
+    let ranking = ranking::of_reports(reports);
+    parts.extend(findings::opening(reports, &matrix, &ranking).iter().map(set));
+    parts.extend(findings::later_rows(&ranking).iter().map(set));
     parts.push("## Findings".to_owned());
     parts.extend(findings::details(&matrix).iter().map(set));
     parts.push("## Tests".to_owned());

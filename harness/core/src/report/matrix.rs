@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
-use rngprobe_base::text::numbers::{count, magnitude, plain, probability};
+use rngprobe_base::text::numbers::{count, magnitude, probability};
 
 use super::document::Cell;
+use super::ranking::{self, speed};
 use crate::results::{Report, Run, TestReport, Verdict};
 
 pub(super) struct Matrix<'a> {
@@ -35,6 +36,10 @@ pub(super) const TOTALS: [&str; 8] = [
     "seconds",
     "source, ns a number",
 ];
+
+/// How many sources are shown in detail: all up to the first, and otherwise the second.
+const MOST_SHOWN: usize = 64;
+const BEST_SHOWN: usize = 6;
 
 fn row_title(test: &TestReport) -> String {
     // In `streams` the parameters of some stages differ from column to column.
@@ -81,10 +86,18 @@ pub(super) fn columns<'a>(runs: &[&'a Run]) -> Vec<Column<'a>> {
 }
 
 impl<'a> Matrix<'a> {
-    /// Of all the runs but a paper's experiments, which have tables of their own.
+    /// Of all the runs but a paper's experiments, which have tables of their own. Of very many
+    /// sources it has only the best, since the ranking has a row for each.
     pub(super) fn of_reports(reports: &'a [Report]) -> Self {
         let tested = reports.iter().filter(|report| report.reproduction.is_none());
-        Self::of(&tested.flat_map(|report| &report.runs).collect::<Vec<_>>())
+        let runs: Vec<&Run> = tested.flat_map(|report| &report.runs).collect();
+        let is_sweep = reports.iter().any(|report| report.is_race || !report.swept.is_empty());
+        let most = if is_sweep { BEST_SHOWN } else { MOST_SHOWN };
+        if runs.len() <= most || runs.iter().any(|run| run.split.is_some()) {
+            return Self::of(&runs);
+        }
+        let ranking = ranking::of_reports(reports);
+        Self::of(&ranking.candidates[..BEST_SHOWN].iter().map(|own| own.run).collect::<Vec<_>>())
     }
 
     pub(super) fn of(runs: &[&'a Run]) -> Self {
@@ -106,7 +119,6 @@ impl Column<'_> {
         let (run, or_dash) = (self.run, |text: Option<String>| text.unwrap_or("-".to_owned()));
         let found = &run.simulations;
         let skipped = run.tests.iter().filter(|test| test.verdict == Verdict::Skipped).count();
-        let speed = |ns: f64| if ns < 100.0 { format!("{ns:.2}") } else { plain(ns.round()) };
         [
             Cell::verdict(run.verdict),
             Cell::toned(found.verdict.word(), found.verdict.tone()),

@@ -3,6 +3,7 @@
 mod answer;
 mod backquotes;
 pub(crate) mod calibration;
+mod choice;
 pub(crate) mod csv;
 mod document;
 mod findings;
@@ -11,5 +12,6 @@ pub(crate) mod html;
 mod location;
 pub(crate) mod markdown;
 mod matrix;
+pub(crate) mod ranking;
 mod reproduction;
 pub(crate) mod terminal;

@@ -1,14 +1,18 @@
 //! What a run found, as data. The fields of these types are the fields of the JSON report.
 
 mod answer;
+pub(crate) mod baseline;
 mod calibration;
 pub(crate) mod evidence;
 pub(crate) mod json;
 mod location;
 pub(crate) mod measures;
+pub(crate) mod ranking;
+pub(crate) mod repeats;
 mod report;
 mod reproduction;
 mod run;
+pub(crate) mod score;
 mod simulations;
 mod split;
 pub(crate) mod summary;

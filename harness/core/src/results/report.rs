@@ -1,6 +1,7 @@
 //! All that a command found.
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
 use super::reproduction::Reproduction;
 use super::run::Run;
@@ -23,6 +24,15 @@ pub(crate) struct Report {
     #[serde(default, rename = "unfinished", skip_serializing_if = "std::ops::Not::not")]
     pub is_unfinished: bool,
     pub runs: Vec<Run>,
+    /// The keys that were swept.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub swept: Vec<String>,
+    /// Whether the sources raced for a budget of time.
+    #[serde(default, rename = "race", skip_serializing_if = "std::ops::Not::not")]
+    pub is_race: bool,
+    /// For `compare`: a flat row for each run, the best first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ranking: Vec<Map<String, Value>>,
     /// The schemes that `streams` did not try.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<LeftOut>,
@@ -30,7 +40,7 @@ pub(crate) struct Report {
     pub reproduction: Option<Reproduction>,
     /// What `merge` needs of a shard.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub partial: Option<serde_json::Value>,
+    pub partial: Option<Value>,
 }
 
 /// How the terminal shows the runs, where they do not tell that themselves.
@@ -55,9 +65,19 @@ impl Report {
             layout,
             is_unfinished: false,
             runs,
+            swept: Vec::new(),
+            is_race: false,
+            ranking: Vec::new(),
             left_out: Vec::new(),
             reproduction: None,
             partial: None,
         }
+    }
+
+    /// The runs that decide the status. A variant of a sweep that broke is only a row, unless all did.
+    pub(crate) fn runs_that_count(&self) -> impl Iterator<Item = &Run> {
+        let is_sound = |run: &Run| run.error.is_none();
+        let forgives = !self.swept.is_empty() && self.runs.iter().any(is_sound);
+        self.runs.iter().filter(move |run| !forgives || is_sound(run))
     }
 }

@@ -6,7 +6,10 @@ use rngprobe_battery::{Event, Group, LikelyCause};
 use rngprobe_sources::Doubt;
 use serde::{Deserialize, Serialize};
 
+use super::baseline::Change;
 use super::location::Location;
+use super::repeats::Repeat;
+use super::score::crossing;
 use super::simulations::Simulations;
 use super::split::Split;
 use super::test_report::TestReport;
@@ -38,6 +41,12 @@ pub(crate) struct Run {
     pub distribution: Option<Distribution>,
     /// The source's resolution: log2 of the number of values that it can give.
     pub bits: Option<f64>,
+    /// The whole bits of each value, which the tests of bits see.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub width: Option<u32>,
+    /// The source's own first values, in decimal.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub first_outputs: Vec<String>,
     /// The built-in battery whose tests were all run, if there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub battery: Option<String>,
@@ -50,6 +59,14 @@ pub(crate) struct Run {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source_ns: Option<f64>,
     pub verdict: Verdict,
+    /// log2 of the bytes at which it failed, if it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub score: Option<f64>,
+    /// What each seed came to, if the source had several. This run is one of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub repeats: Vec<Repeat>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Change>,
     /// The answer for simulations. A report of the first release has none until it is upgraded.
     #[serde(default)]
     pub simulations: Simulations,
@@ -156,12 +173,17 @@ impl Run {
             reading: None,
             distribution: None,
             bits: None,
+            width: None,
+            first_outputs: Vec::new(),
             battery: None,
             is_endless: false,
             numbers: 0,
             seconds: 0.0,
             source_ns: None,
             verdict: Verdict::Skipped,
+            score: None,
+            repeats: Vec::new(),
+            baseline: None,
             simulations: Simulations::default(),
             doubt: None,
             leading_bits: None,
@@ -176,6 +198,28 @@ impl Run {
             location: None,
             tests: Vec::new(),
         }
+    }
+
+    /// The whole bits of each value. A report of an earlier release has only the resolution.
+    pub(crate) fn width(&self) -> u32 {
+        self.width.or(self.bits.map(|bits| bits.round() as u32)).unwrap_or(32).max(1)
+    }
+
+    /// How many bytes of the source's own bits were tested.
+    pub(crate) fn bytes(&self) -> u64 {
+        u64::try_from(u128::from(self.numbers) * u128::from(self.width()) / 8).unwrap_or(u64::MAX)
+    }
+
+    /// The test whose p crossed the limit of a failure first.
+    pub(crate) fn first_failure(&self) -> Option<&TestReport> {
+        let failed = self.tests.iter().filter_map(|test| Some((crossing(&test.looks)?, test)));
+        failed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, test)| test)
+    }
+
+    /// The test that failed first, or else the one that objects most, if any does.
+    pub(crate) fn first_objection(&self) -> Option<&TestReport> {
+        let objecting = self.tests.iter().filter(|test| test.verdict > Verdict::Pass);
+        self.first_failure().or(objecting.max_by_key(|test| test.verdict))
     }
 
     /// Whether it has read as many numbers as the standard battery does.

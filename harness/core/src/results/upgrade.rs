@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::answer::conclude;
 use super::run::Run;
+use super::score::score_from_looks;
 use super::verdict::Verdict;
 
 /// Gives each look the verdict of its p-value, unless it has one. This works on the JSON, because a
@@ -29,8 +30,11 @@ fn items<'a>(object: &'a mut Value, key: &str) -> &'a mut [Value] {
     }
 }
 
-/// Works out the answer of a run that was saved without one, and what that rests on.
+/// Works out the score and the answer of a run that was saved without them.
 pub(crate) fn bring_up_to_date(run: &mut Run) {
+    if run.score.is_none() {
+        run.score = score_from_looks(run);
+    }
     if !run.simulations.answer.is_empty() {
         return;
     }

@@ -4,6 +4,7 @@ use anyhow::Result;
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
 
+use super::race::race;
 use super::reproduction::reproduce;
 use crate::engine::cores;
 use crate::error::{ErrorKind, WithKind};
@@ -21,6 +22,7 @@ pub(crate) fn run_job(
     let open =
         OpenJob::new(job, sources, options, listener).with_kind(ErrorKind::InvalidRequest)?;
     let report = match &open.job.work {
+        Work::Compare(tests) if open.job.choice.is_race => race(&open, tests, listener)?,
         Work::Run(tests) | Work::Compare(tests) => open.test_each_source(tests, listener)?,
         Work::Reproduce { paper, full } => reproduce(&open, paper, *full, listener)?,
     };

@@ -5,6 +5,7 @@ mod dispatch;
 mod experiments;
 pub(crate) mod locate;
 pub(crate) mod papers;
+mod race;
 pub(crate) mod reference;
 mod reproduction;
 mod scan;

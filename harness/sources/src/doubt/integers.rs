@@ -4,10 +4,11 @@
 use std::collections::HashSet;
 
 use rngprobe_base::text::numbers::{count, plain};
+use rngprobe_base::theory::divisors::gcd;
 use rngprobe_base::values::distribution::{End, Family};
 
 use super::note::Doubt;
-use super::sample::{LOG10_SURE, Sample, fits, gcd, range_keys};
+use super::sample::{LOG10_SURE, Sample, fits, range_keys};
 
 const NOT_UNIFORM: &str = "these are not independent uniform numbers";
 
@@ -133,7 +134,7 @@ fn is_congruential(sample: &Sample) -> bool {
     let mut modulus = 0;
     for four in sample.values.windows(4).take(100) {
         let [a, b, c] = [0, 1, 2].map(|at| four[at + 1] - four[at]);
-        modulus = gcd((b * b - a * c).abs(), modulus);
+        modulus = gcd((b * b).abs_diff(a * c), modulus as u128) as i128;
     }
     modulus > sample.most - sample.least
 }

@@ -1,6 +1,7 @@
 //! Some integers, and whether they are evenly spread.
 
 use rngprobe_base::stats::tails::chi2_upper;
+use rngprobe_base::theory::divisors::gcd;
 
 /// The fewest values that anything is concluded from.
 const LEAST_VALUES: usize = 40;
@@ -23,13 +24,6 @@ pub(crate) struct Sample {
     pub step: i128,
 }
 
-pub(crate) fn gcd(mut a: i128, mut b: i128) -> i128 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
-}
-
 /// Says whether `counts` could come from cells with these relative `weights`.
 pub(crate) fn fits(counts: &[u64], weights: &[f64]) -> bool {
     let unit = counts.iter().sum::<u64>() as f64 / weights.iter().sum::<f64>();
@@ -49,7 +43,7 @@ impl Sample {
         }
         let mut step = 0;
         for value in &values {
-            step = gcd(value - least, step);
+            step = gcd(value.abs_diff(least), step as u128) as i128;
             if step == 1 {
                 break;
             }

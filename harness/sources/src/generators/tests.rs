@@ -6,7 +6,7 @@ use super::{ALL, find};
 
 /// A family needs parameters; these serve the tests that go through every generator.
 fn examples() -> impl Iterator<Item = (&'static str, Vec<(&'static str, &'static str)>)> {
-    let plain = ALL.iter().filter(|builtin| builtin.keys.is_empty());
+    let plain = ALL.iter().filter(|builtin| matches!(builtin.keys, [] | ["rounds"]));
     plain.map(|builtin| (builtin.name, vec![])).chain([
         ("gfsr", vec![("lags", "89+72+55+38")]),
         ("gfsr", vec![("lags", "17+5+3+2")]),
@@ -66,6 +66,28 @@ fn outputs_match_the_vectors() {
         assert_eq!(first, vector.first, "{} seed {}", vector.name, vector.seed);
         assert_eq!(values[9999].to_string(), vector.at_10000, "{}", vector.name);
     }
+}
+
+/// The known answers of Random123 for a key and a counter of 0, and rand_chacha's own generators.
+#[test]
+fn other_numbers_of_rounds_match_their_references() {
+    use rand_chacha::rand_core::{RngCore, SeedableRng};
+
+    let with = |name, seed, rounds| outputs(name, seed, &[("rounds", rounds)], 4);
+    assert_eq!(with("philox4x32-10", 0, "7"), [0x5F6F_B709, 0x0D89_3F64, 0x4F12_1F81, 0x4F73_0A48]);
+    assert_eq!(
+        with("threefry4x64-20", 0, "13"),
+        [
+            0x4071_FABE_E1DC_8E05,
+            0x02ED_3113_695C_9C62,
+            0x3973_11B5_B89F_9D49,
+            0xE212_92C3_2580_24BC
+        ]
+    );
+    let mut eight = rand_chacha::ChaCha8Rng::seed_from_u64(5);
+    assert_eq!(with("chacha20", 5, "8"), [(); 4].map(|()| u64::from(eight.next_u32())));
+    let [two, three, four] = ["2", "3", "4"].map(|rounds| with("chacha20", 5, rounds));
+    assert!(two != three && three != four);
 }
 
 /// From James's RANMAR paper, the C++ standard, and the mzran13 program's default state.

@@ -15,17 +15,20 @@ const PARITY: u64 = 0x1BD1_1BDA_A9FC_1A22;
 /// The blocks that are worked on side by side.
 const LANES: usize = 8;
 
+const ROUNDS: usize = 20;
+
 pub(crate) struct Threefry {
     key: [u64; 5],
     stream: u64,
+    rounds: usize,
     counter: Counter<u64>,
 }
 
 #[inline(always)]
-fn blocks(first: u64, stream: u64, key: [u64; 5]) -> [[u64; LANES]; 4] {
+fn blocks(first: u64, stream: u64, key: [u64; 5], rounds: usize) -> [[u64; LANES]; 4] {
     let mut x =
         [std::array::from_fn(|lane| first + lane as u64), [stream; LANES], [0; LANES], [0; LANES]];
-    for injection in 0..=5 {
+    for injection in 0..=rounds / 4 {
         for (index, words) in x.iter_mut().enumerate() {
             let added = key[(injection + index) % 5].wrapping_add(if index == 3 {
                 injection as u64
@@ -34,7 +37,8 @@ fn blocks(first: u64, stream: u64, key: [u64; 5]) -> [[u64; LANES]; 4] {
             });
             words.iter_mut().for_each(|word| *word = word.wrapping_add(added));
         }
-        for &[left, right] in ROTATIONS[injection % 2 * 4..][..4].iter().filter(|_| injection < 5) {
+        let until_next = (rounds - 4 * injection).min(4);
+        for &[left, right] in &ROTATIONS[injection % 2 * 4..][..until_next] {
             let [a, b, c, d] = &mut x;
             for lane in 0..LANES {
                 (a[lane], c[lane]) = (a[lane].wrapping_add(b[lane]), c[lane].wrapping_add(d[lane]));
@@ -44,29 +48,38 @@ fn blocks(first: u64, stream: u64, key: [u64; 5]) -> [[u64; LANES]; 4] {
             }
         }
     }
+    if rounds % 2 == 1 {
+        x.swap(1, 3);
+    }
     x
 }
 
 impl Generator for Threefry {
     type Value = u64;
     const NAME: &str = "threefry4x64-20";
-    const DESCRIPTION: &str =
-        "the counter-based generator of Random123 that only adds, rotates and xors";
+    const DESCRIPTION: &str = "the counter-based generator of Random123 that only adds, rotates and xors. It takes rounds=";
+    const KEYS: &[&str] = &["rounds"];
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let key = [setup.seed(), 0, 0, 0, PARITY ^ setup.seed()];
-        Ok(Self { key, stream: setup.stream(), counter: Counter::START })
+        let rounds = setup.count("rounds", 1..=100)?.map_or(ROUNDS, |rounds| rounds as usize);
+        Ok(Self { key, stream: setup.stream(), rounds, counter: Counter::START })
     }
 
     fn fill(&mut self, out: &mut [u64]) {
-        let (key, stream) = (self.key, self.stream);
+        let Self { key, stream, rounds, .. } = *self;
         self.counter.fill(out, |batch, words| {
             let first = (batch as u64).wrapping_mul(words.len() as u64 / 4);
             vectorized(
                 #[inline(always)]
                 || {
                     for (group, words) in words.chunks_exact_mut(4 * LANES).enumerate() {
-                        let made = blocks(first + (group * LANES) as u64, stream, key);
+                        let first = first + (group * LANES) as u64;
+                        let made = match rounds {
+                            // The compiler unrolls the rounds only where it knows their number.
+                            ROUNDS => blocks(first, stream, key, ROUNDS),
+                            other => blocks(first, stream, key, other),
+                        };
                         for (index, word) in words.iter_mut().enumerate() {
                             *word = made[index % 4][index / 4];
                         }

@@ -1,5 +1,6 @@
 //! Reals of a declared distribution become uniform ones, through their distribution function.
 
+mod duplicates;
 pub(crate) mod end_counts;
 mod ends;
 mod function;

@@ -10,6 +10,7 @@ use rngprobe_base::values::distribution::{Distribution, End, Family, IMPOSSIBLE}
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Values};
 use rngprobe_base::values::resolution::WORDS;
 
+use super::duplicates::Duplicates;
 use super::function::Function;
 use super::precision::Precision;
 use super::rounding::Rounding;
@@ -56,6 +57,9 @@ struct Transform {
     position: u64,
     /// A bad value, held back until the good ones before it have been delivered.
     stray: Option<f64>,
+    /// The search for equal values, while that goes on. Rounded values have none.
+    duplicates: Option<Duplicates>,
+    remarks: Remarks,
 }
 
 /// Returns a doubt if the first values are far from the `declared` distribution, and fit another.
@@ -145,6 +149,8 @@ pub(crate) fn made_uniform(
         hash: 0,
         position: 0,
         stray: None,
+        duplicates: if rounding.is_none() { Some(Duplicates::default()) } else { None },
+        remarks: remarks.clone(),
     };
     let bits = if step > FINE_STEP { COARSE_BITS } else { FINE_BITS };
     let domain = Domain::Variates { bits, distribution };
@@ -191,6 +197,18 @@ impl Transform {
         }
     }
 
+    /// Counts the equal ones among `values`. No values mean that the input has ended.
+    fn watch_for_duplicates(&mut self, values: &[f64]) {
+        let Some(duplicates) = &mut self.duplicates else { return };
+        if duplicates.add(values) && !values.is_empty() {
+            return;
+        }
+        if let Some(note) = duplicates.note() {
+            self.remarks.note(note);
+        }
+        self.duplicates = None;
+    }
+
     fn refuse(&self, stray: f64) -> Result<usize> {
         let number = self.position + 1;
         let distribution = self.distribution;
@@ -211,6 +229,7 @@ impl Feed<f64> for Transform {
             let limits = self.limits[0]..=self.limits[1];
             count = out[..read].iter().take_while(|x| limits.contains(x)).count();
             self.stray = out[..read].get(count).copied();
+            self.watch_for_duplicates(&out[..count]);
             self.apply(&mut out[..count]);
             self.position += count as u64;
         }

@@ -25,6 +25,10 @@ pub(crate) struct Drawings {
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
 
+    /// Write a row of CSV for each source, the best first, with its score
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
+
     /// Print a row for every test, and not only for those that did not pass
     #[arg(long)]
     all: bool,
@@ -45,12 +49,13 @@ pub(crate) struct Forms {
 impl Forms {
     /// Performs the request, and writes its report in these forms.
     pub(crate) fn perform(self, request: Request) -> Result<Status> {
-        let Drawings { html, csv, markdown, all } = self.drawings;
+        let Drawings { html, csv, markdown, table, all } = self.drawings;
         let mut files = ReportFiles::default();
         files.json = self.json;
         files.html = html;
         files.csv = csv;
         files.markdown = markdown;
+        files.table = table;
         terminal::perform(request.files(files), all)
     }
 }

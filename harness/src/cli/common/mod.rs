@@ -5,4 +5,5 @@ pub(super) mod forms;
 pub(super) mod help;
 pub(super) mod options;
 pub(super) mod progress;
+pub(super) mod sweep;
 pub(super) mod terminal;

@@ -1,5 +1,6 @@
 //! The flags that the commands share, and the settings of a request that they stand for.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
@@ -75,6 +76,10 @@ pub(crate) struct Failing {
     /// Exit with status 1 if any verdict is suspect, structure or fail
     #[arg(long)]
     strict: bool,
+
+    /// A report that --json wrote, whose failures are known. Only a new one or a worse answer then gives status 1
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -150,7 +155,10 @@ impl Threads {
 
 impl Failing {
     pub(crate) fn apply(self, request: Request) -> Request {
-        let request = request.strict(self.strict);
+        let mut request = request.strict(self.strict);
+        if let Some(path) = self.baseline {
+            request = request.baseline(path);
+        }
         match self.fail_on {
             Some(FailOnName::Flaw) => request.fail_on(FailOn::Flaw),
             Some(FailOnName::AtRisk) => request.fail_on(FailOn::AtRisk),

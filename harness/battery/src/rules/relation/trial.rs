@@ -2,6 +2,7 @@
 //! search may be as greedy as it likes.
 
 use rngprobe_base::stats::multiplicity::corrected;
+use rngprobe_base::theory::divisors::gcd;
 use rngprobe_base::values::resolution::WORDS;
 use serde::{Deserialize, Serialize};
 
@@ -32,10 +33,6 @@ struct Band {
 fn sum(terms: &[(usize, i32)], words: &[u32]) -> u32 {
     let term = |&(lag, c): &(usize, i32)| words[words.len() - 1 - lag].wrapping_mul(c as u32);
     terms.iter().map(term).fold(0, u32::wrapping_add)
-}
-
-fn gcd(a: u128, b: u128) -> u128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl Trial {

@@ -16,14 +16,15 @@ use rngprobe_base::text::sanitize::sanitized;
 
 use self::figures::curves::evidence;
 use self::figures::figure::Figure;
-use self::figures::overview;
+use self::figures::{overview, scores};
 use self::groups::{Entry, FigureKind, Groups};
 use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
-use super::findings;
 use super::matrix::{Matrix, Row, verdict_and_p};
 use super::reproduction::paper_blocks;
+use super::{findings, ranking};
 use crate::results::evidence::in_brief;
+use crate::results::ranking::Ranking;
 use crate::results::{Report, TestReport, Verdict};
 
 const STYLE: &str = include_str!("page.css");
@@ -145,19 +146,22 @@ fn has_objection(group: &[Entry]) -> bool {
 }
 
 /// The one or two plots that show why.
-fn first_figures(matrix: &Matrix, groups: &Groups) -> Vec<Figure> {
+fn first_figures(matrix: &Matrix, ranking: &Ranking, groups: &Groups) -> Vec<Figure> {
     let scans = groups
         .iter()
         .filter(|((kind, _), own)| *kind == FigureKind::Evidence && has_objection(own));
     let scans = scans.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
     let scans: Vec<Figure> = scans.take(2).collect();
+    let is_of_sources = matrix.columns.iter().all(|column| column.run.split.is_none());
+    if is_of_sources && !ranking.keys.is_empty() {
+        return scores::of(ranking).into_iter().chain(scans).collect();
+    }
     if !scans.is_empty() {
         return scans;
     }
     let [only] = &matrix.columns[..] else {
-        let is_of_sources = matrix.columns.iter().all(|column| column.run.split.is_none());
-        let speeds = overview::speeds(&matrix.columns).into_iter().filter(|_| is_of_sources);
-        return overview::rules(&matrix.columns).into_iter().chain(speeds).collect();
+        let scores = if is_of_sources { scores::of(ranking) } else { Vec::new() };
+        return overview::rules(&matrix.columns).into_iter().chain(scores).collect();
     };
     let failed = groups.iter().filter(|(_, group)| has_objection(group));
     let failed = failed.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
@@ -185,7 +189,8 @@ pub(crate) fn page(reports: &[Report]) -> String {
     let names: IndexSet<&str> = runs().map(|(name, _)| name).collect();
     let groups =
         groups::of(runs().map(|(name, run)| (name, names.get_index_of(name).unwrap_or(0), run)));
-    let title = sanitized(&findings::title(reports, &matrix));
+    let title = sanitized(&findings::title(reports));
+    let ranking = ranking::of_reports(reports);
     // A paper's plots are its result, whatever the verdicts.
     let is_open = |group: &[Entry]| has_objection(group) || !experiments.is_empty();
     let page = html! {
@@ -202,11 +207,22 @@ pub(crate) fn page(reports: &[Report]) -> String {
             body {
                 h1 { small { "rngprobe " } (title) }
                 section #answer {
-                    @for block in findings::opening(reports, &matrix) { (set(&block)) }
-                    div.figures { (framed(None, first_figures(&matrix, &groups))) }
+                    @for block in findings::opening(reports, &matrix, &ranking) { (set(&block)) }
+                    @if let Some(rows) = findings::later_rows(&ranking) {
+                        details #ranking {
+                            summary { "The other " (ranking.candidates.len() - findings::FIRST_ROWS) " sources" }
+                            (set(&rows))
+                        }
+                    }
+                    div.figures { (framed(None, first_figures(&matrix, &ranking, &groups))) }
                 }
                 section #verdicts {
-                    @if !matrix.columns.is_empty() { h2 { "Findings" } }
+                    @if !matrix.columns.is_empty() {
+                        h2 {
+                            "Findings"
+                            @if matrix.columns.len() < ranking.candidates.len() { " of the best " (matrix.columns.len()) }
+                        }
+                    }
                     @for block in findings::details(&matrix) { (set(&block)) }
                 }
                 section #tests {

@@ -5,19 +5,18 @@ pub(crate) mod lists;
 pub(crate) mod news;
 mod overview;
 pub(crate) mod plugin_checks;
+mod ranked;
 mod single;
 mod streams;
 pub(crate) mod table;
 
-use indexmap::{IndexMap, IndexSet};
-
 use self::single::{Detail, heading, notes};
-use super::answer;
 use super::document::Block;
 use super::location::location_blocks;
 use super::matrix::Matrix;
 use super::reproduction::{paper_blocks, tally};
-use crate::results::{Layout, Report, Run, SimulationVerdict, evidence, summary};
+use super::{answer, findings, ranking};
+use crate::results::{Layout, Report, Run, SimulationVerdict, summary};
 
 /// Papers, locations and streams each stand alone, and all other runs stand side by side.
 /// `lists_all` gives every test a row.
@@ -31,7 +30,7 @@ pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
         {
             parts.extend(runs.into_iter().map(location));
         } else if runs.iter().any(|run| run.split.is_some()) {
-            parts.push(streams::text(report, side_by_side(&Matrix::of(&runs), lists_all)));
+            parts.push(streams::text(report, &Matrix::of(&runs), lists_all));
         } else {
             plain.extend(runs);
             layout = report.layout;
@@ -49,50 +48,12 @@ pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
             };
             parts.push(single::text(run, detail))
         }
-        _ => parts.push(comparison_text(&plain, lists_all)),
+        _ => parts.push(ranked::text(&plain, &ranking::swept_keys(reports), lists_all)),
+    }
+    if reports.iter().flat_map(|report| &report.runs).any(|run| run.baseline.is_some()) {
+        parts.push(table::blocks(&findings::against_baseline(&ranking::of_reports(reports))));
     }
     parts.iter().map(|part| format!("{part}\n")).collect::<Vec<_>>().join("\n")
-}
-
-fn side_by_side(matrix: &Matrix, lists_all: bool) -> String {
-    if lists_all { comparison::text(matrix) } else { overview::text(&matrix.columns) }
-}
-
-fn comparison_text(runs: &[&Run], lists_all: bool) -> String {
-    let matrix = Matrix::of(runs);
-    // What is true of several sources is said once.
-    let mut remarks: IndexMap<String, Vec<&str>> = IndexMap::new();
-    let findings =
-        matrix.columns.iter().filter_map(|column| Some((answer::finding(column.run)?, column)));
-    let notes = matrix.columns.iter().flat_map(|column| {
-        let run = column.run;
-        let skips = run.tests.iter().filter(|_| lists_all && run.numbers > 0);
-        let skips = skips.filter(|test| test.needs.is_none());
-        let skips = skips
-            .filter_map(|test| Some(format!("{} {}", test.title(), evidence::shortfall(test)?)));
-        let notes = summary::reading(run).into_iter().chain(summary::remarks(run)).chain(skips);
-        notes.map(move |note| (note, column))
-    });
-    for (remark, column) in findings.chain(notes) {
-        remarks.entry(remark).or_default().push(&column.title);
-    }
-    let said = remarks.iter().map(|(remark, titles)| match titles.len() {
-        all if all == runs.len() && all > 1 => format!("each: {remark}"),
-        _ => format!("{}: {remark}", titles.join(", ")),
-    });
-    let more = (!lists_all).then(|| "--all lists every test.".to_owned());
-    let closing = said.chain(answer::choice(&matrix.columns)).chain(more).map(Block::Paragraph);
-    let seeds: IndexSet<&str> =
-        runs.iter().filter(|run| !run.is_seedless).map(|run| run.seed.as_str()).collect();
-    let seeds = seeds.into_iter().collect::<Vec<_>>().join(", ");
-    let seeds = if seeds.is_empty() { seeds } else { format!("seed {seeds}; ") };
-    let heading = format!("{seeds}p is corrected for every statistic and every look");
-    let parts = [
-        table::wrapped(&heading),
-        side_by_side(&matrix, lists_all),
-        table::blocks(&closing.collect::<Vec<_>>()),
-    ];
-    parts.join("\n\n").trim_end().to_owned()
 }
 
 fn location(run: &Run) -> String {

@@ -9,7 +9,7 @@ use crate::report::groups::{self, GroupResult};
 use crate::report::matrix::{Column, TOTALS, verdict_and_p};
 use crate::results::Verdict;
 
-const MOST_COLUMNS: usize = 4;
+pub(super) const MOST_COLUMNS: usize = 4;
 
 /// Of the tests that did not pass, in one group.
 const MOST_ROWS: usize = 4;
@@ -77,14 +77,18 @@ pub(super) fn by_source(columns: &[Column], title: impl Fn(usize, &Column) -> St
 pub(super) const KEY: &str = "rule: the samples that a simulation would need to notice one. failed at: the \
                        numbers read by then. ns: the source's time for a number.";
 
-pub(super) fn text(columns: &[Column]) -> String {
+/// A column for each run, or None if there is no room for that.
+pub(super) fn side_by_side(columns: &[Column]) -> Option<String> {
     let mut rows = total_rows(columns);
     rows.splice(2..2, group_rows(columns));
-    let side_by_side = table::with_titles_in(usize::MAX, &header("", columns), &rows);
-    let fits = table::width().is_none_or(|width| table::natural_width(&side_by_side) <= width);
-    if fits && columns.len() <= MOST_COLUMNS {
-        return side_by_side.trim_fmt();
-    }
-    let table = by_source(columns, |_, column| column.title.clone());
-    table::blocks(&[table, Block::Paragraph(KEY.to_owned())])
+    let set = table::with_titles_in(usize::MAX, &header("", columns), &rows);
+    let fits = table::width().is_none_or(|width| table::natural_width(&set) <= width);
+    (fits && columns.len() <= MOST_COLUMNS).then(|| set.trim_fmt())
+}
+
+pub(super) fn text(columns: &[Column]) -> String {
+    side_by_side(columns).unwrap_or_else(|| {
+        let table = by_source(columns, |_, column| column.title.clone());
+        table::blocks(&[table, Block::Paragraph(KEY.to_owned())])
+    })
 }

@@ -21,8 +21,11 @@ use super::verdict::Verdict;
 /// Fills in all that follows from the tests. Call it again after any change to the run.
 pub(crate) fn conclude(run: &mut Run) {
     // Padding is the account of last resort, for flawed low bits whose cost the run could not weigh.
-    if !is_misread(run) && decide(facts(run, &causes::of(run))) != Decision::LeadingBitsUntested {
-        run.doubt = None;
+    if has_doubt_of_padding(run) {
+        let undoubted = Facts { is_misread: false, ..facts(run, &causes::of(run)) };
+        if decide(undoubted) != Decision::LeadingBitsUntested {
+            run.doubt = None;
+        }
     }
     run.summary = summary::sentences(run);
     let causes = causes::of(run);
@@ -36,7 +39,8 @@ pub(crate) fn conclude(run: &mut Run) {
 
 /// Whether only a run on the leading bits alone stands between this run and `no-bias-found`.
 pub(crate) fn hinges_on_leading_bits(run: &Run) -> bool {
-    let facts = facts(run, &causes::of(run));
+    let is_misread = run.doubt.is_some() && !has_doubt_of_padding(run);
+    let facts = Facts { is_misread, ..facts(run, &causes::of(run)) };
     let if_cleared = Facts { leading_bits: Some(SimulationVerdict::NoBiasFound), ..facts };
     decide(facts) == Decision::LeadingBitsUntested && decide(if_cleared) == Decision::HarmlessFlaw
 }
@@ -46,9 +50,8 @@ pub(crate) fn has_tried_simulations(run: &Run) -> bool {
     run.has_reached_planned_end() && facts(run, &[]).simulations_passed >= SIMULATIONS_NEEDED
 }
 
-/// Whether the run has a doubt about the reading that would explain any failure.
-fn is_misread(run: &Run) -> bool {
-    run.doubt.as_ref().is_some_and(|misreading| !misreading.doubt.is_of_low_bits)
+fn has_doubt_of_padding(run: &Run) -> bool {
+    run.doubt.as_ref().is_some_and(|misreading| misreading.doubt.is_of_low_bits)
 }
 
 fn facts(run: &Run, causes: &[Cause]) -> Facts {
@@ -56,7 +59,7 @@ fn facts(run: &Run, causes: &[Cause]) -> Facts {
         run.simulations_with(Verdict::Pass).map(|test| test.name.as_str()).collect();
     Facts {
         verdict: run.verdict,
-        is_misread: is_misread(run),
+        is_misread: run.doubt.is_some(),
         has_reached_planned_end: run.has_reached_planned_end(),
         has_suspect_simulation: run.simulations_with(Verdict::Suspect).next().is_some(),
         leading_bits: run.leading_bits.as_ref().map(|leading| leading.simulations.verdict),
@@ -67,7 +70,7 @@ fn facts(run: &Run, causes: &[Cause]) -> Facts {
 }
 
 fn answer(run: &Run, causes: &[Cause]) -> Simulations {
-    let decision = decide(Facts { is_misread: run.doubt.is_some(), ..facts(run, causes) });
+    let decision = decide(facts(run, causes));
     let verdict = decision.verdict();
     let (answer, next_step) = (words::answer(run, decision), next_step(run, decision, causes));
     if decision == Decision::Misread {

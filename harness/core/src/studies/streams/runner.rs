@@ -78,6 +78,10 @@ impl Runner<'_> {
             Scheme::Seeds(Seeds::Hashed { bits, .. }) => {
                 run.notes.push(format!("the seeds were hashed to {bits} bits"));
             }
+            Scheme::Seeds(Seeds::Sparse(_)) => {
+                run.notes
+                    .push("the seeds have one or two bits set, or all but one or two".to_owned());
+            }
             Scheme::Seeds(seeds) if run.ending == Ending::Complete => {
                 run.notes.extend(SeedRange::of(set.sources, seeds.of(0)).note());
             }

@@ -62,7 +62,8 @@ fn add_stage(whole: &mut Run, run: Run, stage: &Stage, set: &StreamSet) {
     (whole.repetition, whole.event, whole.error) = (run.repetition, run.event, run.error);
     if run.bits.is_some() {
         (whole.bits, whole.reading, whole.source_ns) = (run.bits, run.reading, run.source_ns);
-        whole.distribution = run.distribution;
+        (whole.distribution, whole.width) = (run.distribution, run.width);
+        whole.first_outputs = run.first_outputs;
     }
     let is_held = matches!(stage.order, Order::InTurns(turns) if turns.length.is_some());
     // The end of the blocks is the end of all that the jobs may draw.

@@ -4,7 +4,7 @@ use anyhow::{Result, bail, ensure};
 use rngprobe_base::values::seeds::Seeds;
 use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 
-use super::seed_range::SeedRange;
+use super::seed_range::{SeedRange, sparse_seeds};
 use crate::engine::Plan;
 use crate::results::{LeftOut, Split};
 
@@ -24,10 +24,13 @@ pub enum SchemeKind {
     Leapfrog,
     /// The jobs take blocks of numbers in turn from one stream.
     Blocks,
+    /// The jobs have seeds with one or two bits set, or with all but one or two.
+    Sparse,
 }
 
 impl SchemeKind {
-    const USUAL: [Self; 5] = [Self::Seeds, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks];
+    const USUAL: [Self; 6] =
+        [Self::Seeds, Self::Sparse, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks];
 }
 
 pub(crate) struct StreamsStudy<'a> {
@@ -65,6 +68,9 @@ impl<'a> StreamsStudy<'a> {
                 first,
                 bits: SeedRange::of(self.sources, first).bits,
             }),
+            SchemeKind::Sparse => {
+                Scheme::Seeds(Seeds::Sparse(sparse_seeds(self.sources, first).into()))
+            }
             SchemeKind::Native => Scheme::Native,
             SchemeKind::Jump => Scheme::Jump(self.block.unwrap_or(1 << 40)),
             SchemeKind::Leapfrog => Scheme::Blocks(1),
@@ -80,6 +86,9 @@ impl<'a> StreamsStudy<'a> {
     /// Why the source does not offer the scheme, if it does not.
     pub(crate) fn lack(&self, set: &StreamSet) -> Option<&'static str> {
         let source = &self.sources[0];
+        if set.most() < 2 && source.takes("{seed}") && matches!(set.scheme, Scheme::Seeds(_)) {
+            return Some("refuses such seeds");
+        }
         // A plugin that breaks is reported by its run.
         let is_offered = source.guarded(|| set.is_offered()).unwrap_or(true);
         (!is_offered).then_some(match set.scheme {
@@ -123,8 +132,14 @@ impl<'a> StreamsStudy<'a> {
         let (mut sets, mut left_out) = (Vec::new(), Vec::new());
         let is_hashed = asked.contains(&SchemeKind::Hashed);
         for kind in SchemeKind::USUAL.into_iter().chain(is_hashed.then_some(SchemeKind::Hashed)) {
-            let set = self.set(kind);
             let is_wanted = asked.is_empty() || asked.contains(&kind);
+            // Finding the sparse seeds takes time, and their name does not depend on them.
+            let set = match kind {
+                SchemeKind::Sparse if !is_wanted => {
+                    self.set(SchemeKind::Seeds).with_scheme(Scheme::Seeds(Seeds::Sparse([].into())))
+                }
+                _ => self.set(kind),
+            };
             let reason = match is_wanted.then(|| self.lack(&set)) {
                 None => "not asked for".to_owned(),
                 Some(Some(lack)) if asked.is_empty() => format!("the source {lack}"),
@@ -152,6 +167,7 @@ fn with_room(set: StreamSet) -> Result<StreamSet> {
 pub(super) fn split_of(set: &StreamSet) -> Split {
     let (scheme, block) = match set.scheme {
         Scheme::Seeds(Seeds::Hashed { .. }) => ("hashed", None),
+        Scheme::Seeds(Seeds::Sparse(_)) => ("sparse", None),
         Scheme::Seeds(_) => ("seeds", None),
         Scheme::Native => ("native", None),
         Scheme::Jump(distance) => ("jump", Some(distance)),

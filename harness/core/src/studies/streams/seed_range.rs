@@ -1,8 +1,16 @@
 //! Which seeds a generator takes, found by trying them.
 
+use std::time::Duration;
+
+use rngprobe_base::os::clock::Deadline;
+use rngprobe_base::os::interrupt;
 use rngprobe_base::values::seeds::Seeds;
 use rngprobe_sources::{ResolvedSource, Scheme, StreamSet};
 use serde::{Deserialize, Serialize};
+
+/// A generator that is slow to start has only so many sparse seeds tried, or as many as this time allows.
+const ALWAYS_TRIED: usize = 64;
+const TIME_TO_TRY: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct SeedRange {
@@ -45,4 +53,29 @@ impl SeedRange {
             format!("only the lowest {bits} bits of the seed count, so seeds 2^{bits} apart give the same stream")
         })
     }
+}
+
+/// The sparse seeds within a generator's range, without those that it refuses. Call this while no
+/// pool of threads is alive.
+pub(super) fn sparse_seeds(sources: &[ResolvedSource], seed: u64) -> Vec<u64> {
+    let source = &sources[0];
+    let all = Seeds::sparse(SeedRange::of(sources, seed).bits);
+    if source.is_input() || !source.takes("{seed}") {
+        return all;
+    }
+    let taken = source.guarded(|| {
+        let deadline = Deadline::after(Some(TIME_TO_TRY));
+        let mut taken = Vec::new();
+        for &seed in &all {
+            if taken.len() >= ALWAYS_TRIED && deadline.has_passed() || interrupt::has_come() {
+                break;
+            }
+            if source.open(seed).is_ok() {
+                taken.push(seed);
+            }
+        }
+        Ok(taken)
+    });
+    // A plugin that crashes on one of them is reported by its run.
+    taken.unwrap_or(all)
 }

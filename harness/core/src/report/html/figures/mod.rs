@@ -4,6 +4,7 @@ pub(super) mod curves;
 pub(super) mod figure;
 mod measures;
 pub(super) mod overview;
+pub(super) mod scores;
 
 use rngprobe_battery::Drawing;
 

@@ -69,19 +69,3 @@ pub(crate) fn rules(columns: &[Column]) -> Vec<Figure> {
         Dots { x: ("samples needed", Scale::Log), band: [1.0, reach, reach], rows },
     )
 }
-
-pub(crate) fn speeds(columns: &[Column]) -> Vec<Figure> {
-    let row = |(style, Column { title, run }): (usize, &Column)| {
-        let note = run.simulations.verdict.word().to_owned();
-        Some(Row { name: title.clone(), style, values: vec![("", 1e3 / run.source_ns?)], note })
-    };
-    dotted(
-        "Speed beside quality",
-        "How fast each source gave its numbers, apart from the time that the tests took, and its answer.",
-        Dots {
-            x: ("million numbers a second", Scale::Log),
-            band: [1.0; 3],
-            rows: columns.iter().enumerate().filter_map(row).collect(),
-        },
-    )
-}
