@@ -12,7 +12,7 @@ HARNESS = Path(__file__).parents[2] / "harness"
 CORE = HARNESS / "core/src"
 
 # The layers of the core crate, from the top down, as in docs/architecture.md.
-LAYERS = ["api", "studies", "jobs", "report", "engine", "results", "error"]
+LAYERS = ["api", "studies", "jobs", "report", "peers", "engine", "results", "error"]
 MAY_USE_REPORT = {"api", "report"}
 
 # A module's path within its crate: ("jobs", "ranks") is jobs/ranks.rs or jobs/ranks/mod.rs.

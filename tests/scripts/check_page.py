@@ -51,7 +51,9 @@ def check_content(page):
     assert "coupling" in labels and "numbers read" in labels
     assert {"24", "31", "89"} <= set(page.locator(".plot .note").all_text_contents())
     assert page.inner_text("footer pre") == REPORT["command"]
-    assert page.inner_text("footer p") == f"Seed 1; rngprobe {REPORT['version']}."
+    made = page.inner_text("footer")
+    assert f"Seed 1; rngprobe {REPORT['version']}" in made and REPORT["date"] in made
+    assert all(", ".join(run["first_outputs"]) in made for run in runs)
     assert page.locator("img, script, iframe, [src]").count() == 0
 
 

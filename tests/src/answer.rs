@@ -1,7 +1,5 @@
 //! What a run says about a simulation, beside its verdict on the numbers.
 
-use serde_json::Value;
-
 use crate::support::{Scratch, answer, command, finish, rngprobe, root, with_input, with_paths};
 
 const SHORT: &str = "--battery quick --numbers 2^24";

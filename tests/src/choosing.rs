@@ -19,9 +19,9 @@ fn scores(line: &str) -> Vec<Option<f64>> {
 #[test]
 fn more_rounds_score_higher_and_the_limit_changes_no_score() {
     let family = "chacha20 --sweep rounds=2,3,20 --battery bits";
-    let short = scores(&format!("{family} --bytes 100kB"));
+    let short = scores(&format!("{family} --bytes 1.5MB"));
     assert!(short[0].unwrap() < short[1].unwrap() && short[2].is_none(), "{short:?}");
-    assert_eq!(scores(&format!("{family} --bytes 2^18")), short);
+    assert_eq!(scores("chacha20 --sweep rounds=2,3 --battery bits"), short[..2]);
     let philox = scores("philox4x32-10 --sweep rounds=3,4 --battery bits");
     assert!(philox[0].unwrap() < philox[1].unwrap(), "{philox:?}");
 }

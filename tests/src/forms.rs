@@ -111,7 +111,7 @@ fn a_label_stays_text_in_every_form() {
     assert!(!all.form("html").contains("<img"));
     assert!(all.form("html").contains("=1+&lt;img"));
     assert!(all.form("csv").lines().nth(1).unwrap().starts_with("\"'=1+<img"));
-    assert!(all.form("markdown").contains(r#"| \=1+\<img \[2J src=x\>\|"\* | FAIL |"#));
+    assert!(all.form("markdown").contains(r#"| \=1+\<img \[2J src=x\>\|"\* |"#));
 }
 
 #[test]

@@ -28,6 +28,7 @@ mod new_plugin;
 mod nothing_lost;
 mod outside_text;
 mod parallel;
+mod peers;
 mod plugins;
 mod repetition;
 mod reports;

@@ -52,13 +52,13 @@ fn a_command_is_set_as_code_and_a_backquote_in_a_label_is_not() {
 }
 
 #[test]
-fn a_page_tells_thousands_of_runs_apart() {
+fn a_page_of_a_thousand_runs_has_a_row_for_each_and_details_of_a_few() {
     let scratch = Scratch::new();
     let file = scratch.file("many.json");
     let mut report = rngprobe("run pcg32 --test gap --numbers 2^14 --json -").json();
     report["runs"] = Value::Array(vec![report["runs"][0].clone(); 1000]);
     fs::write(&file, report.to_string()).unwrap();
     let page = with_paths("report {} --html -", &[&file]).exits(0);
-    assert!(page.text().contains("<h3>pcg32 (1000)</h3>"));
-    assert!(!page.text().contains("pcg32 (1001)"));
+    assert_eq!(page.text().matches("<td><b>pcg32</b></td>").count(), 1000);
+    assert!(page.text().contains("<h3>pcg32 (6)</h3>") && !page.text().contains("pcg32 (7)"));
 }

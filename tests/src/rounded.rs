@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::support::{rngprobe, uniforms, with_input};
+use crate::support::{uniforms, with_input};
 
 fn normals(count: usize) -> Vec<f64> {
     let normal = |[u, v]: &[f64; 2]| (-2.0 * libm::log(*u)).sqrt() * libm::cos(TAU * v);

@@ -9,6 +9,7 @@ mod api;
 mod engine;
 mod error;
 mod jobs;
+mod peers;
 mod report;
 mod results;
 mod studies;

@@ -42,6 +42,7 @@ def run(
     *,
     bytes: float | None = None,
     baseline: Path | None = None,
+    peers: str | Sequence[str] = (),
     time: Time | None = None,
     fail_fast: bool = False,
     replicas: int | None = None,
@@ -64,6 +65,7 @@ def run(
         bytes: The length in bytes of the source's own bits, in place of `numbers`.
         baseline: A saved JSON report whose failures are known. Only a new one, or a worse answer,
             then keeps the report from having passed.
+        peers: Other batteries that a spec is to meet, such as "smallcrush" or "practrand".
         time: Stops testing after so many seconds.
         fail_fast: Stops soon after the first test fails.
         replicas: Splits the run over so many copies of a spec, each with its own seed.
@@ -76,6 +78,7 @@ def run(
         numbers=numbers,
         bytes=bytes,
         baseline=baseline,
+        peers=peers,
         time=time,
         fail_fast=fail_fast,
         seed=seed,
@@ -103,6 +106,7 @@ def compare(
     budget: Time | None = None,
     bytes: float | None = None,
     baseline: Path | None = None,
+    peers: str | Sequence[str] = (),
     time: Time | None = None,
     fail_fast: bool = False,
     replicas: int | None = None,
@@ -134,6 +138,7 @@ def compare(
         repeat=repeat,
         budget=budget,
         baseline=baseline,
+        peers=peers,
         time=time,
         fail_fast=fail_fast,
         seed=seed,

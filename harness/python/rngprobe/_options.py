@@ -28,6 +28,7 @@ class Options:
     budget: float | None = None
     sweeps: list[tuple[str, list[str]]] = field(default_factory=list)
     repeat: int | None = None
+    peers: list[str] = field(default_factory=list)
     baseline: str | None = None
     fail_fast: bool = False
     seed: int | None = None
@@ -86,6 +87,7 @@ def options(
     sweep: Mapping[str, Iterable[object]] | None = None,
     repeat: int | None = None,
     baseline: Path | None = None,
+    peers: str | Sequence[str] = (),
     time: Time | None = None,
     fail_fast: bool = False,
     seed: int | None = None,
@@ -99,6 +101,7 @@ def options(
         seconds=seconds("time", time),
         budget=seconds("budget", budget),
         sweeps=sweeps(sweep),
+        peers=[peers] if isinstance(peers, str) else list(peers),
         repeat=count("repeat", repeat),
         baseline=None if baseline is None else os.fspath(baseline),
         fail_fast=bool(fail_fast),
@@ -110,9 +113,9 @@ def options(
 
 
 def choose_tests(chosen: Options, battery: Path | None, tests: str | Sequence[str]) -> None:
-    """The battery is "quick" unless the user names another, or some tests."""
+    """The battery is "quick" unless the user names another, or some tests or peers."""
     chosen.tests = [tests] if isinstance(tests, str) else list(tests)
     if battery:
         chosen.battery = os.fspath(battery)
-    elif not chosen.tests:
+    elif not chosen.tests and not chosen.peers:
         chosen.battery = "quick"

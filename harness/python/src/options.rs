@@ -16,6 +16,7 @@ pub(crate) struct Options {
     budget: Option<f64>,
     sweeps: Vec<(String, Vec<String>)>,
     repeat: Option<u64>,
+    peers: Vec<String>,
     baseline: Option<PathBuf>,
     fail_fast: bool,
     seed: Option<u64>,
@@ -54,6 +55,9 @@ impl Options {
         }
         for (key, values) in self.sweeps {
             request = request.sweep(&key, values);
+        }
+        for name in &self.peers {
+            request = request.peer(name);
         }
         if let Some(seeds) = self.repeat {
             request = request.repeat(seeds);

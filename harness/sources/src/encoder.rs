@@ -13,6 +13,8 @@ const PIECE: usize = 1 << 14;
 pub enum Encoding {
     /// Each word is four little-endian bytes.
     Words,
+    /// The low 32 of each value's own bits are four little-endian bytes.
+    LowWords,
     /// Each word is divided by 2^32, and written as a raw little-endian double.
     Doubles,
     /// The source's own values are written, and not its words.
@@ -27,7 +29,7 @@ impl Encoding {
         match self {
             Self::Words => loss_in_words(resolution),
             Self::Bits => loss_in_bits(resolution),
-            Self::Doubles | Self::Native(_) => None,
+            Self::LowWords | Self::Doubles | Self::Native(_) => None,
         }
     }
 }
@@ -118,9 +120,15 @@ impl Encoder {
             self.packed.pack(&self.bits, bits, &mut self.bytes);
             return Ok((count, &self.bytes));
         }
-        let count = stream.read_numbers(&mut self.words[..most], None)?;
+        let is_low = matches!(self.encoding, Encoding::LowWords);
+        self.bits.clear();
+        let bits = if is_low { Some(&mut self.bits) } else { None };
+        let count = stream.read_numbers(&mut self.words[..most], bits)?;
         let words = &mut self.words[..count];
-        if let Encoding::Words = self.encoding {
+        for (word, &bits) in words.iter_mut().zip(&self.bits) {
+            *word = bits as u32;
+        }
+        if let Encoding::Words | Encoding::LowWords = self.encoding {
             for word in &mut *words {
                 *word = word.to_le();
             }

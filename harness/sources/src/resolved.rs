@@ -179,6 +179,11 @@ impl ResolvedSource {
         self.time
     }
 
+    /// Returns how long the source may stay silent.
+    pub fn timeout(&self) -> Duration {
+        self.timeout
+    }
+
     /// Returns what the source's generator is started with: `seed`, and the keys that are its own.
     pub(crate) fn setup(&self, seed: u64) -> Setup {
         let mut setup = Setup::new(seed);

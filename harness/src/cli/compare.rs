@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::{Options, count_from, duration};
+use super::common::peers::Peers;
 use super::common::sweep::Sweeps;
 use crate::{Request, Status};
 
@@ -30,6 +31,9 @@ pub(super) struct Args {
     options: Options,
 
     #[command(flatten)]
+    peers: Peers,
+
+    #[command(flatten)]
     cluster: ClusterArgs,
 }
 
@@ -41,5 +45,5 @@ pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
     if let Some(time) = args.budget {
         request = request.budget(time);
     }
-    args.options.perform(args.cluster.apply(request))
+    args.options.perform(args.cluster.apply(args.peers.apply(request)))
 }

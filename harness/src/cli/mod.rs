@@ -75,6 +75,9 @@ enum Command {
     /// Load a plugin, and give its numbers to the rngprobe that started this one
     #[command(hide = true)]
     ServePlugin { path: PathBuf },
+    /// Run a piece of another battery for the rngprobe that started this one
+    #[command(hide = true)]
+    ServePeer { order: String },
 }
 
 fn command() -> clap::Command {
@@ -142,6 +145,10 @@ fn execute(arguments: &[OsString]) -> Result<Status> {
         Command::Reference(args) => reference::execute(args),
         Command::ServePlugin { path } => {
             tools::serve_plugin(&path)?;
+            Ok(Status::Clean)
+        }
+        Command::ServePeer { order } => {
+            tools::serve_peer(&order)?;
             Ok(Status::Clean)
         }
     }

@@ -19,6 +19,10 @@ pub(super) struct Args {
     #[arg(long, exclusive = true)]
     schema: bool,
 
+    /// Print a paragraph for a paper instead, in LaTeX, with its references in BibTeX
+    #[arg(long, conflicts_with_all = ["html", "csv", "markdown", "table", "all"])]
+    methods: bool,
+
     #[command(flatten)]
     failing: Failing,
 
@@ -31,6 +35,11 @@ pub(super) fn execute(args: Args) -> Result<Status> {
         print(REPORT_SCHEMA)?;
         return Ok(Status::Clean);
     }
-    let forms = Forms { json: None, drawings: args.drawings };
-    forms.perform(args.failing.apply(Request::report(args.files)))
+    let request = args.failing.apply(Request::report(args.files));
+    if args.methods {
+        let report = request.perform()?;
+        print(&report.methods())?;
+        return Ok(report.status());
+    }
+    Forms { json: None, drawings: args.drawings }.perform(request)
 }

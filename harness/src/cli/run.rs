@@ -4,6 +4,7 @@ use anyhow::Result;
 
 use super::common::cluster::ClusterArgs;
 use super::common::options::Options;
+use super::common::peers::Peers;
 use crate::{Request, Status};
 
 #[derive(clap::Args)]
@@ -15,10 +16,13 @@ pub(super) struct Args {
     options: Options,
 
     #[command(flatten)]
+    peers: Peers,
+
+    #[command(flatten)]
     cluster: ClusterArgs,
 }
 
 pub(super) fn execute(args: Args, line: &str) -> Result<Status> {
     let request = Request::run(args.source).as_command(line);
-    args.options.perform(args.cluster.apply(request))
+    args.options.perform(args.cluster.apply(args.peers.apply(request)))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::files::{Form, Writer};
 use super::status::{Status, StatusRule};
 use crate::error::{Error, ErrorKind};
-use crate::report::terminal;
+use crate::report::{methods, terminal};
 use crate::results::{self, FailOn, SimulationVerdict, Verdict};
 
 /// What a request found. It displays as the text that the command prints.
@@ -88,6 +88,11 @@ impl Report {
     /// What `--table` writes: a row of CSV for each source, the best first.
     pub fn table(&self) -> String {
         self.in_form(Form::Table)
+    }
+
+    /// A paragraph for a paper that says what was run, in LaTeX, and then its references in BibTeX.
+    pub fn methods(&self) -> String {
+        methods::text(&self.parts)
     }
 
     /// The text that the command prints. With `all`, every test has a row, as with `--all`.

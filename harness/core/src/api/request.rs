@@ -128,6 +128,21 @@ impl Request {
         self
     }
 
+    /// For `run` and `compare`: adds another project's battery, as `--peer` takes it, such as `crush`.
+    /// Like a test, it stands alone unless a [`battery`](Self::battery) is named too. It is run by the
+    /// `rngprobe` command, which must be on the `PATH`.
+    pub fn peer(mut self, name: &str) -> Self {
+        self.settings.peers.names.push(name.to_owned());
+        self
+    }
+
+    /// Whether TestU01's tests take their numbers in turn from one stream, as is customary, and do not
+    /// run side by side.
+    pub fn one_stream(mut self, is_one_stream: bool) -> Self {
+        self.settings.peers.is_one_stream = is_one_stream;
+        self
+    }
+
     /// Reads this many numbers, in place of the battery's own length.
     pub fn numbers(mut self, numbers: u64) -> Self {
         self.settings.numbers = Some(numbers);

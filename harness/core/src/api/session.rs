@@ -19,6 +19,7 @@ use super::{baseline, inputs};
 use crate::engine::Progress;
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{CheckpointFile, DrawingPaths, SavedJob};
+use crate::jobs::digest::sha256;
 use crate::jobs::{self, Job, JobOptions, News, Ranks, Start, sign_of_copies};
 use crate::report::terminal;
 use crate::results::baseline::compare_with;
@@ -94,7 +95,8 @@ impl<'a> Session<'a> {
             Some(path) => Some(self.checkpoint_file(path, &job).with_kind(ErrorKind::Output)?),
             None => None,
         };
-        if !matches!(start, Start::Merging(_)) {
+        let is_merging = matches!(start, Start::Merging(_));
+        if !is_merging {
             listen_for_signals(settings)?;
         }
         let rule = StatusRule::of_job(&job.work, settings);
@@ -110,7 +112,12 @@ impl<'a> Session<'a> {
         if !finished.is_reporting {
             return Ok(Report::left_to_first_rank());
         }
-        let mut report = self.finish(finished.report, rule);
+        // Where shards are merged, a file of the same name may be another.
+        let mut report = if is_merging {
+            self.written(finished.report, rule)
+        } else {
+            self.finish(finished.report, rule)
+        };
         if let Err(error) = finished.saved.with_kind(ErrorKind::Output) {
             report.add_error(error);
         } else if !finished.is_complete {
@@ -180,8 +187,17 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Writes the report to its files, and gives it its status.
+    /// Adds the digests that the report lacks, writes it to its files, and gives it its status.
     pub(super) fn finish(&self, mut found: results::Report, rule: StatusRule) -> Report {
+        for run in found.runs.iter_mut().filter(|run| run.sha256.is_none()) {
+            let mut with_files = self.sources.iter().filter(|source| source.path().is_some());
+            let source = with_files.find(|source| source.spec == run.source);
+            run.sha256 = source.and_then(|source| sha256(source, run.numbers));
+        }
+        self.written(found, rule)
+    }
+
+    fn written(&self, mut found: results::Report, rule: StatusRule) -> Report {
         self.complete(&mut found);
         let mut report = Report::of_work(found, rule);
         report.write(&self.writer);

@@ -13,7 +13,8 @@ use rngprobe_sources::TIMEOUT;
 use super::files::ReportFiles;
 use super::sweep::Sweep;
 use crate::engine::{self, Plan};
-use crate::jobs::{Choice, MOST_REPLICAS, Shard};
+use crate::jobs::{Choice, MOST_REPLICAS, Peers, Shard};
+use crate::peers::PeerKind;
 use crate::results::FailOn;
 use crate::studies::streams::SchemeKind;
 
@@ -30,6 +31,7 @@ pub(super) struct Settings {
     pub(super) bytes: Option<u64>,
     pub(super) time: Option<Duration>,
     pub(super) fail_fast: bool,
+    pub(super) peers: Peers,
     pub(super) sweeps: Vec<Sweep>,
     pub(super) repeat: Option<u64>,
     pub(super) budget: Option<Duration>,
@@ -107,6 +109,15 @@ impl Settings {
             self.numbers.is_none() || self.bytes.is_none(),
             "give the length in numbers or in bytes, and not both"
         );
+        let mut has_testu01 = false;
+        for (place, name) in self.peers.names.iter().enumerate() {
+            has_testu01 |= matches!(PeerKind::parse(name)?, PeerKind::TestU01(_));
+            ensure!(!self.peers.names[..place].contains(name), "the peer {name} is named twice");
+        }
+        ensure!(
+            has_testu01 || !self.peers.is_one_stream,
+            "--one-stream is for --peer smallcrush, crush or bigcrush"
+        );
         ensure_within("repeat", self.repeat, 1..=MOST_SEEDS)?;
         ensure!(
             self.budget.is_none() || self.time.is_none(),
@@ -157,6 +168,7 @@ impl Settings {
             ("time", self.time.is_some(), take_time.contains(&command)),
             ("fail_fast", self.fail_fast, choose_tests.contains(&command) && command != Calibrate),
             ("sweep", !self.sweeps.is_empty(), matches!(command, Compare | Streams)),
+            ("peer", !self.peers.is_empty(), matches!(command, Run | Compare)),
             ("repeat", self.repeat.is_some(), command == Compare),
             ("budget", self.budget.is_some(), command == Compare),
             (
@@ -212,11 +224,12 @@ impl Settings {
         self.command.is_some()
     }
 
-    /// The tests to run and when to stop. `usual` is the battery if neither one nor a test is named.
+    /// The tests to run and when to stop. `usual` is the battery if no battery, test or peer is named.
     pub(super) fn plan(&self, usual: &Preset) -> Result<Plan> {
         let mut selection = match (&self.battery, &self.tests) {
             (Some(name), _) => Selection::named(name)?,
             (None, Some(_)) => Selection::default(),
+            (None, None) if !self.peers.is_empty() => Selection::default(),
             (None, None) => usual.into(),
         };
         let time = self.time.or(self.budget);

@@ -100,7 +100,7 @@ impl StatusRule {
         let is_cut_short = match run.ending {
             Ending::Interrupted => true,
             Ending::InputEnded => self.has_set_length,
-            _ => run.has_stalled,
+            _ => run.has_stalled || run.peers.iter().any(|peer| peer.verdict == Verdict::Skipped),
         };
         let answer = run.simulations.verdict;
         let lacks_answer = is_cut_short || answer == SimulationVerdict::NotTested;

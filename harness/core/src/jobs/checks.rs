@@ -8,6 +8,7 @@ use super::job::Job;
 use super::ranks::Ranks;
 use super::shard::Shard;
 use crate::engine::Plan;
+use crate::peers::{PeerKind, ensure_present};
 
 /// Refuses a job that cannot be split into so many replicas. `plan` is None for a paper, whose
 /// experiments have their own lengths.
@@ -73,6 +74,37 @@ pub(super) fn check_choice(job: &Job, sources: &[ResolvedSource]) -> Result<()> 
         );
     }
     Ok(())
+}
+
+/// Refuses peers that are not installed, or that a source cannot meet.
+pub(super) fn check_peers(job: &Job, sources: &[ResolvedSource]) -> Result<()> {
+    let names = &job.peers.names;
+    if names.is_empty() {
+        return Ok(());
+    }
+    ensure!(
+        !job.choice.is_race && job.choice.seeds() == 1,
+        "another battery gives no score, so --peer goes with neither --budget nor --repeat"
+    );
+    let mut readers = usize::from(job.tests().is_some_and(|tests| !tests.is_empty()));
+    for name in names {
+        readers += PeerKind::parse(name)?.readers();
+    }
+    for source in sources {
+        ensure!(
+            source.supplied_streams().is_none(),
+            "{}: a peer runs in another process, which numbers that you supply cannot reach; name a \
+             generator, a plugin, a file or a program",
+            source.spec
+        );
+        ensure!(
+            readers == 1 || !source.is_pipe(),
+            "{}: a pipe can be read only once, and these batteries and tests would each read it from \
+             its start; run one at a time, or name the program as 'exec:COMMAND'",
+            source.spec
+        );
+    }
+    names.iter().try_for_each(|name| ensure_present(name))
 }
 
 /// Refuses to go on if this rank was given another job than rank 0, or runs another release.

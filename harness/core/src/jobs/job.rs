@@ -10,6 +10,7 @@ use rngprobe_battery::{Share, TestSpec};
 use rngprobe_sources::ResolvedSource;
 use serde::{Deserialize, Serialize};
 
+use super::digest::sha256;
 use crate::engine::Plan;
 
 /// All that decides the results of a command.
@@ -23,6 +24,26 @@ pub(crate) struct Job {
     pub replicas: Option<u64>,
     #[serde(default, skip_serializing_if = "Choice::is_plain")]
     pub choice: Choice,
+    #[serde(default, skip_serializing_if = "Peers::is_empty")]
+    pub peers: Peers,
+    /// The SHA-256 of each source's library if it is a plugin, from when the job began.
+    #[serde(default)]
+    pub digests: Vec<Option<String>>,
+}
+
+/// The other batteries that each source meets.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Peers {
+    /// Each as `--peer` takes it.
+    pub names: Vec<String>,
+    /// Whether TestU01's tests take their numbers in turn from one stream.
+    pub is_one_stream: bool,
+}
+
+impl Peers {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
 }
 
 /// What `compare` does beyond testing each source once.
@@ -64,7 +85,7 @@ pub(crate) struct TestList {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     packs_narrow: bool,
     pub time: Option<Duration>,
-    fail_fast: bool,
+    pub fail_fast: bool,
     /// Whether the user named a test, and so wants its measurements and not just its verdict.
     pub in_full: bool,
 }
@@ -110,6 +131,11 @@ impl TestList {
         }
     }
 
+    /// Whether it has none of our own tests.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
     pub(crate) fn plan(&self, seed: u64, kernels: Kernels) -> Result<Plan> {
         let tests = self.entries.iter().map(SavedTest::spec).collect::<Result<_>>()?;
         Ok(Plan {
@@ -134,7 +160,16 @@ impl Job {
         replicas: Option<u64>,
     ) -> Self {
         let sources = sources.iter().map(|source| source.spec.clone()).collect();
-        Self { work, sources, plugins: Vec::new(), seed, replicas, choice: Choice::default() }
+        Self {
+            work,
+            sources,
+            plugins: Vec::new(),
+            seed,
+            replicas,
+            choice: Choice::default(),
+            peers: Peers::default(),
+            digests: Vec::new(),
+        }
     }
 
     /// The tests that each source gets. None for a paper, which has its own experiments.
@@ -165,12 +200,17 @@ impl Job {
     /// Notes the checksums of the plugins. If they were noted before, they must still be the same.
     pub(crate) fn pin_plugins(&mut self, sources: &[ResolvedSource]) -> Result<()> {
         let mut checksums = Vec::new();
+        self.digests.clear();
         for (index, source) in sources.iter().enumerate() {
             // The variants of a sweep share their library.
-            let checksum = match checksums.last() {
-                Some(&same) if sources[index - 1].path() == source.path() => same,
-                _ => checksum_of_plugin(source)?,
+            let (checksum, digest) = match (checksums.last(), self.digests.last()) {
+                (Some(&same), Some(digest)) if sources[index - 1].path() == source.path() => {
+                    (same, digest.clone())
+                }
+                _ if source.is_plugin() => (checksum_of_plugin(source)?, sha256(source, u64::MAX)),
+                _ => (None, None),
             };
+            self.digests.push(digest);
             ensure!(
                 self.plugins.get(index).is_none_or(|&earlier| earlier == checksum),
                 "{}: the plugin has changed since the checkpoint was made",
@@ -192,7 +232,7 @@ impl Job {
             Some("seeds")
         } else if self.replicas != other.replicas {
             Some("numbers of replicas")
-        } else if self.work != other.work {
+        } else if self.work != other.work || self.peers != other.peers {
             Some("commands, tests or lengths")
         } else {
             None

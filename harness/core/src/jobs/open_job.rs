@@ -1,6 +1,7 @@
 //! A job from its checks to its report: afresh or from what was saved, and alone, as a shard or as a
 //! rank.
 
+use std::collections::HashMap;
 use std::sync::{Mutex, Once};
 
 use anyhow::{Result, ensure};
@@ -9,7 +10,7 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
 
 use super::checkpoint::{self, CheckpointFile};
-use super::checks::{check_choice, check_replicas, check_same_on_all_ranks};
+use super::checks::{check_choice, check_peers, check_replicas, check_same_on_all_ranks};
 use super::commentary::News;
 use super::drafts::Drafts;
 use super::job::{Job, TestList, Work};
@@ -110,7 +111,8 @@ fn sink(file: CheckpointFile, listener: &dyn Listener) -> Sink<'_> {
 /// Refuses a job that cannot be done as it is asked for, and pins its plugins.
 fn check(job: &mut Job, sources: &[ResolvedSource], part: Shard, kernels: Kernels) -> Result<()> {
     check_choice(job, sources)?;
-    if let Some(replicas) = job.replicas {
+    check_peers(job, sources)?;
+    if let Some(replicas) = job.replicas.filter(|_| !job.tests().is_some_and(TestList::is_empty)) {
         let plan = match job.tests() {
             Some(tests) => Some(tests.plan(job.seed, kernels)?),
             None => None,
@@ -118,6 +120,15 @@ fn check(job: &mut Job, sources: &[ResolvedSource], part: Shard, kernels: Kernel
         check_replicas(replicas, part, sources, plan.as_ref())?;
     }
     Ok(job.pin_plugins(sources).with_kind(ErrorKind::InvalidSource)?)
+}
+
+/// The run of a task that has none of our own tests.
+fn untested(Task { source, plan, .. }: &Task) -> Run {
+    Run {
+        is_seedless: source.is_input() && !source.takes("{seed}"),
+        ending: Ending::Complete,
+        ..Run::new(&source.spec, &source.label, plan.seed)
+    }
 }
 
 impl<'a> OpenJob<'a> {
@@ -202,6 +213,12 @@ impl<'a> OpenJob<'a> {
             }
         };
         for batch in tasks.chunks(self.tasks_in_a_batch()) {
+            if tests.is_empty() {
+                for task in batch {
+                    self.note(&drafts, task.number, untested(task));
+                }
+                continue;
+            }
             if batch[0].number > 0 {
                 drafts.save();
             }
@@ -215,6 +232,15 @@ impl<'a> OpenJob<'a> {
             }
         }
         let mut report = drafts.report();
+        for (place, run) in
+            report.runs.iter_mut().enumerate().filter(|_| !self.job.peers.is_empty())
+        {
+            if !tests.is_empty() || place > 0 {
+                drafts.save();
+            }
+            self.add_peers(tests, place, run, listener)?;
+            self.note(&drafts, place, run.clone());
+        }
         if layout == Layout::Comparison && self.is_reporting() && !self.scheduler.is_done {
             for (source, run) in self.sources.iter().zip(&mut report.runs) {
                 if !interrupt::has_come() {
@@ -270,6 +296,10 @@ impl<'a> OpenJob<'a> {
         let Scheduler { ranks, journal, shard, outcomes, .. } = self.scheduler;
         if let Some(ranks) = ranks {
             ranks.leave();
+        }
+        let digests: HashMap<_, _> = self.job.sources.iter().zip(&self.job.digests).collect();
+        for run in &mut report.runs {
+            run.sha256 = digests.get(&run.source).and_then(|&digest| digest.clone());
         }
         let is_complete = report.runs.iter().all(|run| run.ending.is_final());
         report.is_unfinished = report.runs.iter().any(|run| run.ending == Ending::Unfinished);

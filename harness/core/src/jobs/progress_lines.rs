@@ -4,6 +4,7 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use indicatif::HumanDuration;
 use rngprobe_base::text::numbers::count;
 
 use super::commentary::QUIET;
@@ -36,7 +37,12 @@ pub(crate) fn with_progress_lines<'a>(
 fn line(label: &str, &Progress { numbers, total }: &Progress, age: Duration) -> String {
     let state = match total {
         Some(total) if total > numbers => {
-            format!("{}% done", 100 * u128::from(numbers) / u128::from(total))
+            let done = 100 * u128::from(numbers) / u128::from(total);
+            let seconds = age.as_secs_f64() * (total - numbers) as f64 / numbers as f64;
+            match Duration::try_from_secs_f64(seconds) {
+                Ok(left) if done > 0 => format!("{done}% done, about {} left", HumanDuration(left)),
+                _ => format!("{done}% done"),
+            }
         }
         _ => "going on".to_owned(),
     };

@@ -119,7 +119,7 @@ impl Scheduler<'_> {
     }
 
     /// On the first rank of an MPI job, adds the outcomes of all the others.
-    fn gather_from_ranks(&self, outcomes: &mut Outcomes) -> Result<()> {
+    pub(super) fn gather_from_ranks(&self, outcomes: &mut Outcomes) -> Result<()> {
         let Some(ranks) = &self.ranks else { return Ok(()) };
         let fatal_error = if self.has_one_source { first_error(outcomes) } else { None };
         ranks.wait_for_all(fatal_error).with_kind(ErrorKind::SourceBroke)?;

@@ -70,7 +70,7 @@ fn among_failed(ranking: &Ranking, leaders: &[&Candidate]) -> Option<String> {
     let name = short_name(ranking, first);
     let length = size(libm::exp2(scores.median.log2_bytes) as u64);
     let mut advice = format!(
-        "Next: every source that could be judged has a flaw. {name} held out longest, to about \
+        "Next: every source that has a rank has a flaw. {name} held out longest, to about \
          {length}, with a score of {}.",
         score(&scores)
     );
@@ -86,11 +86,31 @@ fn among_failed(ranking: &Ranking, leaders: &[&Candidate]) -> Option<String> {
     Some(advice)
 }
 
-/// Says which source to take and how far it was tested. None if fewer than two could be ranked.
+/// Says which source to take and how far it was tested, and which a race did not get to.
 pub(super) fn advice(ranking: &Ranking) -> Option<String> {
+    let advice = among_ranked(ranking)?;
+    let behind: Vec<&Candidate> =
+        ranking.candidates.iter().filter(|own| own.run.is_left_behind).collect();
+    if behind.is_empty() {
+        return Some(advice);
+    }
+    let least = behind.iter().map(|own| own.run.bytes()).min()?;
+    let times = ranking.candidates.len().div_ceil(ranking.candidates.len() - behind.len());
+    Some(format!(
+        "{advice} But the budget took {} others only as far as {}, so any of those could be better. \
+         About {times} times the budget would be enough for all, and `rngprobe resume` goes on from \
+         a --checkpoint.",
+        behind.len(),
+        size(least)
+    ))
+}
+
+/// None if fewer than two were judged.
+fn among_ranked(ranking: &Ranking) -> Option<String> {
     let mut ranked: Vec<&Candidate> =
-        ranking.candidates.iter().filter(|own| own.scores.is_some()).collect();
-    if ranked.len() < 2 {
+        ranking.candidates.iter().filter(|own| own.rank.is_some()).collect();
+    let failed = ranking.candidates.iter().filter(|own| own.run.verdict == Verdict::Fail);
+    if ranked.len() + failed.filter(|own| own.scores.is_none()).count() < 2 {
         return None;
     }
     // Fewer bits are easier to pass with, so a coarse source is never preferred to a finer one that

@@ -1,12 +1,13 @@
 //! What a page says before its matrix, and after its plots. Markdown and HTML share this.
 
-use super::document::Block;
+use super::document::{Block, Cell};
 use super::location::location_blocks;
 use super::matrix::{Column, Matrix, TOTALS, columns};
 use super::reproduction::{differences, tally};
-use super::{answer, choice, groups, ranking};
+use super::{answer, choice, groups, peers, ranking};
 use crate::results::ranking::Ranking;
-use crate::results::{LeftOut, Report, Verdict, summary};
+use crate::results::{LeftOut, Report, Run, TestReport, Verdict, summary};
+use rngprobe_base::text::numbers::{count, probability};
 
 /// The rows of a ranking that stand before its plots.
 pub(super) const FIRST_ROWS: usize = 12;
@@ -66,6 +67,7 @@ pub(super) fn opening(reports: &[Report], matrix: &Matrix, ranking: &Ranking) ->
                 .push(Block::table(["source"].into_iter().chain(TOTALS), columns.iter().map(row)));
         }
     }
+    blocks.extend(peers::overview(&matrix.columns));
     blocks.extend(reports.iter().filter_map(left_out).map(Block::Paragraph));
     blocks
 }
@@ -111,12 +113,54 @@ pub(super) fn details(matrix: &Matrix) -> Vec<Block> {
     blocks
 }
 
-/// The seed and the version, to stand under the command.
-pub(super) fn provenance(report: &Report) -> String {
+/// A table of each of a run's tests with its samples and its p, and one for each of its peers.
+pub(super) fn all_tests(run: &Run) -> Vec<Block> {
+    let row = |test: &TestReport| {
+        let p = |log10_p: Option<f64>| Cell::from(log10_p.map(probability).unwrap_or_default());
+        let alone = test.log10_p.map(|_| test.finding.log10_p());
+        let [samples, numbers] = [test.finding.samples, test.numbers].map(|n| Cell::from(count(n)));
+        [
+            test.title().into(),
+            Cell::verdict(test.verdict),
+            samples,
+            numbers,
+            p(alone),
+            p(test.log10_p),
+        ]
+    };
+    let header = ["test", "verdict", "samples", "numbers", "p alone", "p corrected"];
+    let mut blocks = Vec::new();
+    if !run.tests.is_empty() {
+        blocks.push(Block::table(header, run.tests.iter().map(row)));
+    }
+    blocks.extend(run.peers.iter().filter_map(|peer| peers::statistics(peer, |_| true)));
+    blocks
+}
+
+/// What the two p-values of [`all_tests`] are.
+pub(super) const TWO_P_VALUES: &str = "p alone is that of the test at its last look. p corrected is its \
+    least over the run, and allows for every test and look; it decides the verdict.";
+
+/// The sentences that stand under the command: the build, and what a reader needs to know each of
+/// the `shown` sources again.
+pub(super) fn provenance(report: &Report, shown: &[Column]) -> Vec<String> {
     let of_runs = report.runs.iter().find(|run| !run.is_seedless).map(|run| &run.seed);
     let seed = report.reproduction.as_ref().map(|paper| &paper.seed).or(of_runs);
-    match seed {
-        Some(seed) => format!("Seed {seed}; rngprobe {}.", report.version),
-        None => format!("rngprobe {}.", report.version),
+    let mut facts: Vec<String> = seed.iter().map(|seed| format!("Seed {seed}")).collect();
+    facts.push(format!("rngprobe {}", report.version));
+    facts.extend(report.commit.iter().map(|commit| format!("commit {commit}")));
+    facts.extend(report.system.iter().chain(&report.date).cloned());
+    let mut sentences = vec![format!("{}.", facts.join("; "))];
+    let is_own = |column: &&Column| report.runs.iter().any(|run| std::ptr::eq(run, column.run));
+    for Column { title, run } in shown.iter().filter(is_own) {
+        let mut facts = Vec::new();
+        facts.extend(run.sha256.iter().map(|digest| format!("SHA-256 `{digest}`")));
+        if !run.first_outputs.is_empty() {
+            facts.push(format!("first outputs {}", run.first_outputs.join(", ")));
+        }
+        if !facts.is_empty() {
+            sentences.push(format!("{title}: {}.", facts.join("; ")));
+        }
     }
+    sentences
 }

@@ -82,19 +82,28 @@ pub(crate) fn text(reports: &[Report]) -> String {
     parts.push("## Findings".to_owned());
     parts.extend(findings::details(&matrix).iter().map(set));
     parts.push("## Tests".to_owned());
-    if !matrix.rows.is_empty() {
+    if !matrix.rows.is_empty() && matrix.columns.len() > 1 {
         let titles = matrix.columns.iter().map(|column| column.title.as_str());
         let rows = matrix.rows.iter().map(|row| {
             [row.title.clone().into()].into_iter().chain(row.tests.iter().copied().map(cell))
         });
         parts.push(set(&Block::table(["test"].into_iter().chain(titles), rows)));
     }
+    for column in &matrix.columns {
+        if matrix.columns.len() > 1 {
+            parts.push(set(&Block::Heading(column.title.clone())));
+        }
+        parts.extend(findings::all_tests(column.run).iter().map(set));
+    }
+    if !matrix.rows.is_empty() {
+        parts.push(findings::TWO_P_VALUES.to_owned());
+    }
     let papers = reports.iter().flat_map(|report| &report.reproduction);
     parts.extend(papers.flat_map(paper_blocks).map(|block| set(&block)));
     parts.push("## How it was made".to_owned());
     for report in reports {
         parts.extend(report.command.iter().map(|command| format!("    {}", sanitized(command))));
-        parts.push(escaped(&findings::provenance(report)));
+        parts.extend(findings::provenance(report, &matrix.columns).iter().map(|text| prose(text)));
     }
     parts.join("\n\n") + "\n"
 }

@@ -12,6 +12,8 @@ pub(crate) mod html;
 mod location;
 pub(crate) mod markdown;
 mod matrix;
+pub(crate) mod methods;
+mod peers;
 pub(crate) mod ranking;
 mod reproduction;
 pub(crate) mod terminal;

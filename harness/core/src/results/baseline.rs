@@ -34,6 +34,12 @@ fn name_of(test: &TestReport) -> String {
 fn failures(run: &Run) -> Vec<String> {
     let failed = run.tests.iter().filter(|test| test.verdict == Verdict::Fail);
     let mut names: Vec<String> = failed.map(name_of).collect();
+    for peer in &run.peers {
+        names.extend(
+            peer.tests_with(Verdict::Fail)
+                .map(|test| format!("{} in {}", test.title(), peer.title())),
+        );
+    }
     if run.repetition.is_some() {
         names.push("repetition".to_owned());
     }

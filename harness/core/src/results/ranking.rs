@@ -33,9 +33,9 @@ pub(crate) struct Candidate<'a> {
     pub name: String,
     /// Its value of each of those keys, which is empty if it has none.
     pub values: Vec<String>,
-    /// None if it broke, or no test could judge it.
+    /// None if it broke, or no test could judge it, or it failed only in another battery.
     pub scores: Option<Scores>,
-    /// One more than the number of sources that are clearly better.
+    /// One more than the number of sources that are clearly better. None too if it was left behind.
     pub rank: Option<usize>,
 }
 
@@ -59,7 +59,8 @@ pub(crate) struct Scores {
 
 impl Scores {
     fn of(run: &Run) -> Option<Self> {
-        if matches!(run.verdict, Verdict::Skipped | Verdict::Error) {
+        let has_failed_only_peers = run.score.is_none() && run.failed_peers().next().is_some();
+        if matches!(run.verdict, Verdict::Skipped | Verdict::Error) || has_failed_only_peers {
             return None;
         }
         let only = [Repeat::of(run)];
@@ -93,13 +94,18 @@ impl Scores {
     }
 }
 
-/// Those that never failed come first, then the higher scores, and last those that have none.
+/// Those that never failed come first, then the higher scores, and last those that have no rank.
 fn best_first(a: &Candidate, b: &Candidate) -> Ordering {
     let merit = |candidate: &Candidate| {
         let scores = candidate.scores?;
         // Lengths that differ only a little must not outweigh a verdict.
         let Level { log2_bytes, is_open } = scores.median;
-        Some((scores.failed_seeds == 0, if is_open { log2_bytes.floor() } else { log2_bytes }))
+        let is_ranked = !candidate.run.is_left_behind;
+        Some((
+            is_ranked,
+            scores.failed_seeds == 0,
+            if is_open { log2_bytes.floor() } else { log2_bytes },
+        ))
     };
     let by_merit = merit(b).partial_cmp(&merit(a)).unwrap_or(Ordering::Equal);
     by_merit.then(a.run.verdict.cmp(&b.run.verdict)).then_with(|| a.run.label.cmp(&b.run.label))
@@ -141,7 +147,7 @@ impl<'a> Ranking<'a> {
         candidates.sort_by(best_first);
         let all: Vec<Scores> = candidates.iter().filter_map(|candidate| candidate.scores).collect();
         for candidate in &mut candidates {
-            if let Some(own) = &candidate.scores {
+            if let Some(own) = candidate.scores.as_ref().filter(|_| !candidate.run.is_left_behind) {
                 candidate.rank = Some(1 + all.iter().filter(|other| other.beats(own)).count());
             }
         }
@@ -188,6 +194,9 @@ impl Candidate<'_> {
         }
         if let Some(misreading) = &run.doubt {
             return Some(misreading.doubt.note());
+        }
+        if let Some(peer) = run.failed_peers().next().filter(|_| run.score.is_none()) {
+            return Some(format!("in {}, {}", peer.title(), peer.finding()));
         }
         match (run.first_objection(), run.repetition) {
             (Some(test), _) if !run.failed_on_repeats(test) => Some(evidence::in_brief(test)),

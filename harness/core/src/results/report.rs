@@ -1,5 +1,8 @@
 //! All that a command found.
 
+use std::env::consts::{ARCH, OS};
+use std::time::{SystemTime, UNIX_EPOCH};
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -15,6 +18,15 @@ pub(super) const FORMAT: u64 = 1;
 pub(crate) struct Report {
     format: u64,
     pub version: String,
+    /// The commit that was built, if the build could tell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commit: Option<String>,
+    /// The operating system and the processor's architecture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub system: Option<String>,
+    /// When it was made, in UTC.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date: Option<String>,
     /// The command line that made it, quoted for a shell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub command: Option<String>,
@@ -61,6 +73,11 @@ impl Report {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            commit: option_env!("RNGPROBE_COMMIT").map(str::to_owned),
+            system: Some(format!("{OS} on {ARCH}")),
+            date: Some(
+                humantime::format_rfc3339_seconds(SystemTime::now().max(UNIX_EPOCH)).to_string(),
+            ),
             command: None,
             layout,
             is_unfinished: false,

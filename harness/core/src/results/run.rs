@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::baseline::Change;
 use super::location::Location;
+use super::peer::Peer;
 use super::repeats::Repeat;
 use super::score::crossing;
 use super::simulations::Simulations;
@@ -23,6 +24,9 @@ pub(crate) const UNKNOWN_SEED: &str = "unknown";
 pub(crate) struct Run {
     pub source: String,
     pub label: String,
+    /// The SHA-256 of its plugin or its file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256: Option<String>,
     /// The seed is kept as text, since many JSON readers round whole numbers above 2^53.
     pub seed: String,
     /// Whether the source takes no seed, so that `seed` means nothing.
@@ -62,6 +66,9 @@ pub(crate) struct Run {
     /// log2 of the bytes at which it failed, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub score: Option<f64>,
+    /// Whether a race ran out of time while this had been tested far less than others that failed.
+    #[serde(rename = "left_behind", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_left_behind: bool,
     /// What each seed came to, if the source had several. This run is one of them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub repeats: Vec<Repeat>,
@@ -95,6 +102,9 @@ pub(crate) struct Run {
     #[serde(flatten)]
     pub location: Option<Location>,
     pub tests: Vec<TestReport>,
+    /// What other batteries found.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub peers: Vec<Peer>,
 }
 
 /// A doubt about how the numbers were read, with the way to settle it.
@@ -166,6 +176,7 @@ impl Run {
         Self {
             source: source.to_owned(),
             label: label.to_owned(),
+            sha256: None,
             seed: seed.to_string(),
             is_seedless: false,
             replicas: None,
@@ -182,6 +193,7 @@ impl Run {
             source_ns: None,
             verdict: Verdict::Skipped,
             score: None,
+            is_left_behind: false,
             repeats: Vec::new(),
             baseline: None,
             simulations: Simulations::default(),
@@ -197,6 +209,7 @@ impl Run {
             event: None,
             location: None,
             tests: Vec::new(),
+            peers: Vec::new(),
         }
     }
 
@@ -256,8 +269,19 @@ impl Run {
 
     /// Whether its last numbers are all the same.
     pub(crate) fn is_stuck(&self) -> bool {
-        let has_no_other_cause = self.repetition.is_none() && self.worst_verdict() < Verdict::Fail;
+        let has_no_other_cause = self.repetition.is_none()
+            && self.worst_verdict() < Verdict::Fail
+            && self.failed_peers().next().is_none();
         self.ending == Ending::Constant || (self.verdict == Verdict::Fail && has_no_other_cause)
+    }
+
+    pub(crate) fn failed_peers(&self) -> impl Iterator<Item = &Peer> {
+        self.peers.iter().filter(|peer| peer.verdict == Verdict::Fail)
+    }
+
+    /// Whether it ran other batteries, and none of our tests.
+    pub(crate) fn has_only_peers(&self) -> bool {
+        self.tests.is_empty() && !self.peers.is_empty()
     }
 
     /// Why its source broke, after the name of that source.

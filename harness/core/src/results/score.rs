@@ -27,15 +27,15 @@ pub(crate) fn crossing<'a>(looks: impl IntoIterator<Item = &'a Look>) -> Option<
     None
 }
 
-/// Returns the score of a run whose tests have these `crossings`, or None unless it has failed.
+/// Returns the score of a run whose tests have these `crossings`, or None unless it has failed here.
 pub(crate) fn score(run: &Run, crossings: impl IntoIterator<Item = f64>) -> Option<f64> {
     if run.verdict != Verdict::Fail || run.split.is_some() {
         return None;
     }
     let repeated_at = run.repetition.map(|found| found.first as f64 + found.period as f64);
-    // A stream that is stuck may have failed no test.
-    let numbers = crossings.into_iter().chain(repeated_at).reduce(f64::min);
-    let bytes = numbers.unwrap_or(run.numbers as f64).max(1.0) * f64::from(run.width()) / 8.0;
+    let stuck_at = run.is_stuck().then_some(run.numbers as f64);
+    let numbers = crossings.into_iter().chain(repeated_at).chain(stuck_at).reduce(f64::min)?;
+    let bytes = numbers.max(1.0) * f64::from(run.width()) / 8.0;
     Some((libm::log2(bytes) * 100.0).round() / 100.0)
 }
 

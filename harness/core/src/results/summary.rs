@@ -17,9 +17,11 @@ const TOLD: usize = 3;
 /// The run's verdict, then its most notable findings, then what its verdicts do not show.
 pub(crate) fn sentences(run: &Run) -> Vec<String> {
     if run.verdict == Verdict::Error {
-        return vec![
-            "ERROR: the numbers could not be read to the end, so there is no verdict.".to_owned(),
-        ];
+        let cause = match run.peers.iter().find(|peer| peer.verdict == Verdict::Error) {
+            Some(peer) => format!("{} did not come to its end", peer.title()),
+            None => "the numbers could not be read to the end".to_owned(),
+        };
+        return vec![format!("ERROR: {cause}, so there is no verdict.")];
     }
     let mut sentences = vec![headline(run)];
     sentences.extend(findings(run));
@@ -43,6 +45,13 @@ fn headline(run: &Run) -> String {
     }
     if let Some(repetition) = run.repetition {
         return format!("FAIL: {}.", repeating(repetition));
+    }
+    let peer = run.peers.iter().find(|peer| peer.verdict == run.verdict);
+    if let Some(peer) = peer.filter(|_| run.has_only_peers() || run.worst_verdict() < run.verdict) {
+        return match run.verdict {
+            Verdict::Pass => "pass: no statistic failed. That is evidence, not proof.".to_owned(),
+            verdict => format!("{}: in {}, {}.", verdict.word(), peer.title(), peer.finding()),
+        };
     }
     let count_with = |verdict| run.tests.iter().filter(|test| test.verdict == verdict).count();
     let share = format!("{} of {}", count_with(run.verdict), tests(run.tests.len()));

@@ -119,7 +119,8 @@ pub fn take_standard_streams() -> io::Result<[File; 2]> {
     make_ready_for_plugin().map(|()| streams)
 }
 
-fn flush_c_streams() {
+/// Writes out what C code has printed so far.
+pub fn flush_c_streams() {
     // SAFETY: a plain call, for which null means every stream.
     unsafe { libc::fflush(std::ptr::null_mut()) };
 }

@@ -75,3 +75,6 @@ impl ProcessCopy {
 
 /// Huge pages need a privilege here, so they are done without.
 pub(crate) fn prefer_huge_pages<T>(_memory: &mut [T]) {}
+
+/// Does nothing, since each library may have a C runtime of its own here.
+pub fn flush_c_streams() {}

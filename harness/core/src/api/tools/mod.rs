@@ -11,7 +11,7 @@ pub use self::emit::{EmitForm, emit};
 pub use self::lists::{Catalogue, plugin_generators};
 pub use self::process::{
     abort_ranks, claim_process, ctrl_c_count, is_panic_handled, overhear_ctrl_c, own_rank, print,
-    printable, serve_plugin, set_own_command, shell_quoted,
+    printable, serve_peer, serve_plugin, set_own_command, shell_quoted,
 };
 pub use self::reference::{ReferenceTable, reference_table};
 

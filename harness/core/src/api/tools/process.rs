@@ -45,6 +45,11 @@ pub fn serve_plugin(path: &Path) -> Result<(), Error> {
     rngprobe_sources::serve_plugin(path).with_kind(ErrorKind::SourceBroke)
 }
 
+/// Runs a piece of another project's battery for the rngprobe that started this process.
+pub fn serve_peer(order: &str) -> Result<(), Error> {
+    crate::peers::serve(order).with_kind(ErrorKind::System)
+}
+
 /// The rank of this process, from 0, while it is part of an MPI job.
 pub fn own_rank() -> Option<i32> {
     Ranks::own()

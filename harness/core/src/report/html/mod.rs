@@ -20,7 +20,7 @@ use self::figures::{overview, scores};
 use self::groups::{Entry, FigureKind, Groups};
 use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
-use super::matrix::{Matrix, Row, verdict_and_p};
+use super::matrix::{Column, Matrix, Row, verdict_and_p};
 use super::reproduction::paper_blocks;
 use super::{findings, ranking};
 use crate::results::evidence::in_brief;
@@ -106,6 +106,23 @@ fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
                         }
                     }
                 }
+            }
+        }
+    }
+}
+
+/// The samples and the p of each test of a run, and the logs of its peers.
+fn each_test(Column { title, run }: &Column) -> Markup {
+    html! {
+        details {
+            summary { "The samples and the p of each test: " (title) }
+            @for block in findings::all_tests(run) { (set(&block)) }
+            @if !run.tests.is_empty() { p { (findings::TWO_P_VALUES) } }
+        }
+        @for peer in &run.peers {
+            details {
+                summary { "The log of " (peer.title()) ": " (title) }
+                pre { (peer.log.join("\n")) }
             }
         }
     }
@@ -233,6 +250,7 @@ pub(crate) fn page(reports: &[Report]) -> String {
                             (matrix_table(&matrix, &groups))
                         }
                     }
+                    @for column in &matrix.columns { (each_test(column)) }
                     @for paper in papers().flat_map(|report| &report.reproduction) {
                         @for block in paper_blocks(paper) { (set(&block)) }
                     }
@@ -257,7 +275,7 @@ pub(crate) fn page(reports: &[Report]) -> String {
                     h2 { "How it was made" }
                     @for report in reports {
                         @if let Some(command) = &report.command { pre { (sanitized(command)) } }
-                        p { (findings::provenance(report)) }
+                        @for text in findings::provenance(report, &matrix.columns) { p { (prose(&text)) } }
                     }
                 }
             }

@@ -39,7 +39,11 @@ pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
     match plain[..] {
         [] => {}
         // The error says all that there is to say.
-        [run] if layout != Layout::Comparison && run.error.is_some() && run.tests.is_empty() => {}
+        [run]
+            if layout != Layout::Comparison
+                && run.error.is_some()
+                && run.tests.is_empty()
+                && run.peers.is_empty() => {}
         [run] if layout != Layout::Comparison => {
             let detail = match layout {
                 Layout::Measures => Detail::Measures,

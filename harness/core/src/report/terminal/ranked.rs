@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::{comparison, overview, table};
 use crate::report::document::Block;
 use crate::report::matrix::Matrix;
-use crate::report::{answer, choice, ranking};
+use crate::report::{answer, choice, peers, ranking};
 use crate::results::ranking::Ranking;
 use crate::results::{Ending, Run, SimulationVerdict, evidence, summary};
 
@@ -85,10 +85,13 @@ pub(super) fn text(runs: &[&Run], swept: &[String], lists_all: bool) -> String {
         table::wrapped(&heading(runs)),
         table::blocks(&[ranking::table(&ranking, shown, letters), Block::Paragraph(key)]),
     ];
-    if lists_all {
+    if lists_all && !matrix.rows.is_empty() {
         parts.push(comparison::text(&matrix));
-    } else if is_few {
+    } else if is_few && !matrix.rows.is_empty() {
         parts.extend(overview::side_by_side(&matrix.columns));
+    }
+    if runs.iter().any(|run| !run.peers.is_empty()) {
+        parts.push(table::blocks(&peers::overview(&matrix.columns)));
     }
     let mut closing = all_remarks(&matrix, is_few, lists_all);
     closing.extend(choice::advice(&ranking));

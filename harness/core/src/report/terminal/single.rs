@@ -3,10 +3,11 @@
 use rngprobe_base::text::numbers::{count, listed, probability};
 
 use super::table;
-use crate::report::answer;
 use crate::report::document::{Block, Cell};
 use crate::report::groups::{self, GroupResult, evidence_of};
-use crate::results::{Run, TestReport, Verdict, measures, summary};
+use crate::report::matrix::columns;
+use crate::report::{answer, peers};
+use crate::results::{PeerTest, Run, TestReport, Verdict, measures, summary};
 
 /// With the lines that a run of the standard battery writes as it goes, this makes about 30.
 const MOST_LINES: usize = 26;
@@ -36,7 +37,24 @@ fn around(run: &Run, tests: &[Block], more: Option<String>) -> String {
     let opening = heading(run).into_iter().chain(answer::blocks(run)).collect::<Vec<_>>();
     let said = run.summary.first().cloned().into_iter().chain(summary::caveats(run)).chain(more);
     let closing: Vec<Block> = said.map(Block::Paragraph).chain(notes(run)).collect();
-    [&opening, tests, &closing].map(table::blocks).join("\n\n")
+    let of_peers = peers::overview(&columns(&[run]));
+    let parts = [&opening, tests, &of_peers, &closing].map(table::blocks);
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+}
+
+/// The statistics of the run's peers: all, or only the first few that did not pass at once.
+fn peer_statistics(run: &Run, lists_all: bool) -> Vec<Block> {
+    const MOST_ROWS: usize = 8;
+    let mut blocks = Vec::new();
+    for peer in &run.peers {
+        let objects = |test: &PeerTest| test.verdict > Verdict::Pass || !test.retries.is_empty();
+        let mut block = peers::statistics(peer, |test| lists_all || objects(test));
+        if !lists_all && let Some(Block::Table { rows, .. }) = &mut block {
+            rows.truncate(MOST_ROWS);
+        }
+        blocks.extend(block);
+    }
+    blocks
 }
 
 /// With a row for at most `most` of the tests that did not pass. Each group's worst come first.
@@ -79,6 +97,10 @@ fn in_brief(run: &Run) -> String {
 }
 
 pub(super) fn text(run: &Run, detail: Detail) -> String {
+    if run.has_only_peers() {
+        let more = (detail == Detail::Groups).then(|| "--all lists every statistic.".to_owned());
+        return around(run, &peer_statistics(run, detail != Detail::Groups), more);
+    }
     if detail == Detail::Groups {
         return in_brief(run);
     }
@@ -93,6 +115,7 @@ pub(super) fn text(run: &Run, detail: Detail) -> String {
         blocks.extend(judged.flat_map(measures));
         blocks.extend(run.potency.as_deref().into_iter().flat_map(potencies));
     }
+    blocks.extend(peer_statistics(run, true));
     around(run, &blocks, None)
 }
 

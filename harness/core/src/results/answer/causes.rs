@@ -3,6 +3,7 @@
 use rngprobe_battery::{Extent, Flaw, Group, LOG10_REACH, Law, LikelyCause, Relation, StuckBits};
 
 use crate::results::evidence::{flaws, in_full, strongest_rule};
+use crate::results::peer::Peer;
 use crate::results::run::{Repetition, Run};
 use crate::results::test_report::TestReport;
 use crate::results::verdict::Verdict;
@@ -51,6 +52,8 @@ pub(super) enum Detail<'a> {
     Stuck,
     Repetition(Repetition),
     Rule(&'a Relation),
+    /// Another battery failed.
+    Peer(&'a Peer),
     /// A test objected, and `words` is its clause about what it saw.
     Test {
         test: &'a TestReport,
@@ -131,8 +134,8 @@ struct Setting {
     has_xor_rule: bool,
 }
 
-/// The flaws that the failed ones of `tests` name.
-fn of_failures<'a>(run: &Run, tests: &[&'a TestReport]) -> Vec<Cause<'a>> {
+/// The flaws that the failed ones of `tests` name, and those of other batteries.
+fn of_failures<'a>(run: &'a Run, tests: &[&'a TestReport]) -> Vec<Cause<'a>> {
     let mut found: Vec<(&TestReport, Flaw)> = Vec::new();
     for &test in tests.iter().filter(|test| test.verdict == Verdict::Fail) {
         let mut named = flaws(test);
@@ -154,6 +157,12 @@ fn of_failures<'a>(run: &Run, tests: &[&'a TestReport]) -> Vec<Cause<'a>> {
     for (test, flaw) in found {
         let kind = kind_of_test(run, test).unwrap_or_else(|| kind_of_flaw(flaw.extent, &setting));
         causes.push(Cause { kind, detail: Detail::Test { test, words: flaw.words } });
+    }
+    for peer in run.failed_peers() {
+        let is_linear = peer.tests_with(Verdict::Fail).all(|test| test.is_of_linearity());
+        let is_known = is_linear && setting.has_xor_rule;
+        let kind = if is_known { CauseKind::Linearity } else { CauseKind::UnknownCost };
+        causes.push(Cause { kind, detail: Detail::Peer(peer) });
     }
     causes
 }

@@ -28,6 +28,10 @@ pub(super) fn next_step(run: &Run, decision: Decision, causes: &[Cause]) -> Opti
     }
     let suspect = run.tests.iter().find(|test| test.verdict == Verdict::Suspect);
     match decision {
+        Decision::FlawOfUnknownCost if run.has_only_peers() => Some(format!(
+            "{} tells what the flaw means for a simulation.",
+            command(run, "run", "")?
+        )),
         Decision::Biased | Decision::HarmfulFlaw | Decision::FlawOfUnknownCost => {
             let own_remedy = causes.first().and_then(|worst| for_cause(run, worst));
             Some(own_remedy.unwrap_or_else(|| change_generator(run, causes)))

@@ -36,6 +36,9 @@ pub(super) fn answer(run: &Run, decision: Decision) -> String {
         Decision::HarmfulFlaw => {
             format!("Avoid {what}: no simulation here came out wrong, but yours could.")
         }
+        Decision::FlawOfUnknownCost if run.has_only_peers() => {
+            "No simulation was run, and these numbers have a flaw whose cost is unknown.".to_owned()
+        }
         Decision::FlawOfUnknownCost => format!(
             "Avoid {what}: no simulation here came out wrong, but they have a flaw whose cost is unknown."
         ),
@@ -227,6 +230,7 @@ fn about_cause(run: &Run, cause: &Cause) -> String {
         Detail::Stuck => "The stream is stuck on one value.".to_owned(),
         Detail::Repetition(repetition) => sentence(&repeating(*repetition)),
         Detail::Rule(rule) => about_rule(run, rule),
+        Detail::Peer(peer) => sentence(&format!("in {}, {}", peer.title(), peer.finding())),
         Detail::Test { test, words } => about_test(run, cause.kind, test, words),
     }
 }

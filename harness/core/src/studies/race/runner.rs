@@ -8,14 +8,22 @@ use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::os::interrupt;
 use rngprobe_base::text::numbers::size;
 
-use super::rounds::{Round, Standing, another_seed, longer};
-use crate::engine::{Outcome, Plan, Progress, not_begun};
+use super::rounds::{Goal, Round, Standing, another_seed, longer};
+use crate::engine::{OnProgress, Outcome, Plan, Progress, not_begun};
 use crate::jobs::{Drafts, Entry, Listener, OpenJob, Scheduler, Task, TestList, Unit, time_alone};
 use crate::results::ranking::Ranking;
+use crate::results::repeats::Repeat;
 use crate::results::{Layout, Report, Run, Verdict};
 
 /// Each thread does so many runs between one check of the time and the next.
 const RUNS_IN_A_BATCH: usize = 12;
+
+/// A source tells most when it fails, and that costs the same whenever it has its turn. So if there is
+/// too little time for all to get far, each run may take this part of it, as long as runs do fail.
+const PART_FOR_A_RUN: u32 = 32;
+
+/// A source that has not failed is not ranked if others failed more than so many doublings later.
+const TOO_FAR_BEHIND: f64 = 2.0;
 
 /// What is kept back for timing each source alone.
 const TIME_FOR_SPEED: Duration = Duration::from_millis(6);
@@ -65,6 +73,16 @@ impl Race<'_> {
         self.drafts.note(unit.0, unit.1, run);
     }
 
+    /// The report so far, in which those are marked that the time did not reach.
+    fn report(&self) -> Report {
+        let mut report = self.drafts.report();
+        let best = report.runs.iter().filter_map(|run| run.score).fold(0.0, f64::max);
+        for run in report.runs.iter_mut().filter(|run| Standing::of(run).can_go_on) {
+            run.is_left_behind = Repeat::of(run).level() + TOO_FAR_BEHIND < best;
+        }
+        report
+    }
+
     /// While several sources stand, they go on. Once at most one does, close rivals get more seeds.
     fn next_round(&self) -> Option<Round> {
         let longer = longer(&self.standings, self.left().as_secs_f64() * self.at_once as f64);
@@ -74,50 +92,81 @@ impl Race<'_> {
         if longer.is_some() && sources.len() > 1 {
             return longer;
         }
-        let report = self.drafts.report();
+        let report = self.report();
         let ranking = Ranking::of(&report.runs.iter().collect::<Vec<_>>(), &[]);
         another_seed(&ranking, |source| self.open.sources[source].takes("{seed}")).or(longer)
     }
 
-    /// Does a round, and says whether any run of it has added something.
-    fn run(&mut self, round: &Round, on_progress: &(dyn Fn(Progress) + Sync)) -> Result<bool> {
-        let scheduler = Scheduler::of(self.open.scheduler.threads);
-        let mut waiting = round.units.len();
-        let mut has_added = false;
-        for batch in round.units.chunks(RUNS_IN_A_BATCH * self.at_once) {
-            let turns = |runs: usize| runs.div_ceil(self.at_once) as u32;
-            if interrupt::has_come() || self.left() < LEAST_TIME {
-                break;
-            }
-            // A new seed tells something only if it is run to its end, so the last may go without.
-            let sharers = if round.has_new_seeds { batch.len() } else { waiting };
-            let time = (self.left() / turns(sharers)).max(LEAST_TIME);
-            let mut tasks = Vec::new();
-            for &unit in batch {
-                let (seed, breaks_off_at) = (self.seed_of(unit), Some(round.bytes));
-                let plan = Plan { seed, breaks_off_at, time: Some(time), ..self.plan.clone() };
-                tasks.push(Task { number: tasks.len(), source: &self.open.sources[unit.0], plan });
-            }
-            let before = self.numbers;
-            let in_all = |progress: Progress| {
-                on_progress(Progress { numbers: before + progress.numbers, total: None });
+    /// Runs each of these units for that `time` at most. Gives the verdicts of the runs that were kept.
+    fn run_batch(
+        &mut self,
+        batch: &[Unit],
+        goal: Goal,
+        time: Duration,
+        on_progress: OnProgress,
+    ) -> Result<Vec<Verdict>> {
+        let breaks_off_at = match goal {
+            Goal::Length(bytes) | Goal::Seed(bytes) => Some(bytes),
+            Goal::Time => None,
+        };
+        let mut tasks = Vec::new();
+        for &unit in batch {
+            let plan = Plan {
+                seed: self.seed_of(unit),
+                breaks_off_at,
+                time: Some(time),
+                ..self.plan.clone()
             };
-            for (&unit, run) in batch.iter().zip(scheduler.perform(&tasks, &in_all, None)?) {
-                self.numbers += run.numbers;
-                has_added |= self.keep_if_further(unit, run, round);
-            }
-            waiting -= batch.len();
-            self.drafts.save();
+            tasks.push(Task { number: tasks.len(), source: &self.open.sources[unit.0], plan });
         }
-        Ok(has_added)
+        let before = self.numbers;
+        let in_all =
+            |own: Progress| on_progress(Progress { numbers: before + own.numbers, total: None });
+        let runs = Scheduler::of(self.open.scheduler.threads).perform(&tasks, &in_all, None)?;
+        let mut kept = Vec::new();
+        for (&unit, run) in batch.iter().zip(runs) {
+            self.numbers += run.numbers;
+            let verdict = run.verdict;
+            if self.keep_if_further(unit, run, breaks_off_at.unwrap_or(0)) {
+                kept.push(verdict);
+            }
+        }
+        self.drafts.save();
+        Ok(kept)
     }
 
-    /// Keeps a run in place of the earlier one, and says so, unless it was cut too short for that.
-    fn keep_if_further(&mut self, unit: Unit, mut run: Run, round: &Round) -> bool {
+    /// Does a round, and says whether any run of it has added something.
+    fn run(&mut self, round: &Round, on_progress: OnProgress) -> Result<bool> {
+        let generous = self.left() / PART_FOR_A_RUN * self.at_once as u32;
+        let mut waiting = &round.units[..];
+        let mut verdicts = Vec::new();
+        while !waiting.is_empty() && !interrupt::has_come() && self.left() >= LEAST_TIME {
+            let left = self.left();
+            let fair = left / waiting.len().div_ceil(self.at_once) as u32;
+            let do_runs_fail = verdicts.is_empty() || verdicts.contains(&Verdict::Fail);
+            let time = match round.goal {
+                Goal::Length(_) => fair,
+                Goal::Time if !do_runs_fail => fair,
+                // A new seed too tells something only if it is run to its end.
+                Goal::Time | Goal::Seed(_) => fair.max(generous).min(left),
+            };
+            let time = time.max(LEAST_TIME);
+            let most_turns = if verdicts.is_empty() && time > fair { 2 } else { RUNS_IN_A_BATCH };
+            let turns = (left.div_duration_f64(time) as usize).clamp(1, most_turns);
+            let (batch, later) = waiting.split_at(waiting.len().min(turns * self.at_once));
+            verdicts.extend(self.run_batch(batch, round.goal, time, on_progress)?);
+            waiting = later;
+        }
+        Ok(!verdicts.is_empty())
+    }
+
+    /// Keeps a run in place of the earlier one, and says so, unless it was cut too short for that. A
+    /// new seed was to go to so many `bytes`.
+    fn keep_if_further(&mut self, unit: Unit, mut run: Run, bytes: u64) -> bool {
         let new = Standing::of(&run);
         let least = match self.standings.get(&unit) {
             Some(earlier) => earlier.bytes + 1,
-            None => round.bytes / 4,
+            None => bytes / 4,
         };
         if new.can_go_on && new.bytes < least {
             if let Some(earlier) = self.standings.get_mut(&unit) {
@@ -139,14 +188,12 @@ impl Race<'_> {
         while let Some(round) = self.next_round() {
             let (runs, seconds) = (round.units.len(), began.elapsed().as_secs_f64());
             if seconds >= 1.0 && self.left() >= LEAST_TIME {
-                self.listener.progress_line(&if round.has_new_seeds {
-                    format!("race, {seconds:.0} s: another seed for {runs} of the best")
-                } else {
-                    format!(
-                        "race, {seconds:.0} s: {runs} still standing, on to {}",
-                        size(round.bytes)
-                    )
-                });
+                let news = match round.goal {
+                    Goal::Length(bytes) => format!("{runs} still standing, on to {}", size(bytes)),
+                    Goal::Time => format!("{runs} still standing, as far as the time allows"),
+                    Goal::Seed(_) => format!("another seed for {runs} of the best"),
+                };
+                self.listener.progress_line(&format!("race, {seconds:.0} s: {news}"));
             }
             if !self.run(&round, &on_progress)? {
                 break;
@@ -187,10 +234,10 @@ pub(crate) fn race(open: &OpenJob, tests: &TestList, listener: &dyn Listener) ->
         }
     }
     if open.scheduler.is_done {
-        return Ok(race.drafts.report());
+        return Ok(race.report());
     }
     race.run_all(tests.time)?;
-    let mut report = race.drafts.report();
+    let mut report = race.report();
     let ranking = Ranking::of(&report.runs.iter().collect::<Vec<_>>(), &[]);
     let best_first: Vec<usize> = ranking.candidates.iter().map(|own| own.index).collect();
     for (place, index) in best_first.into_iter().enumerate() {

@@ -30,7 +30,7 @@ pub enum SchemeKind {
 
 impl SchemeKind {
     const USUAL: [Self; 6] =
-        [Self::Seeds, Self::Sparse, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks];
+        [Self::Seeds, Self::Native, Self::Jump, Self::Leapfrog, Self::Blocks, Self::Sparse];
 }
 
 pub(crate) struct StreamsStudy<'a> {

@@ -172,7 +172,7 @@ fn against_speed(ranking: &Ranking, all: &[Scored]) -> Option<Figure> {
 /// All the plots of a ranking.
 pub(crate) fn of(ranking: &Ranking) -> Vec<Figure> {
     let mut all = Vec::new();
-    for candidate in &ranking.candidates {
+    for candidate in ranking.candidates.iter().filter(|candidate| candidate.rank.is_some()) {
         all.extend(candidate.scores.map(|scores| Scored { candidate, level: scores.median }));
     }
     if all.len() < 2 {
