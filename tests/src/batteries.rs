@@ -114,6 +114,21 @@ fn the_battery_of_bits_has_no_simulation_and_stops_at_a_failure() {
 }
 
 #[test]
+fn bits_tests_the_halves_of_a_wide_source_as_it_would_a_stream_of_words() {
+    let words = rngprobe_testing::words("chacha20", 1, 1 << 16);
+    let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
+    let [narrow, wide] = ["stdin32", "stdin64"].map(|source| {
+        let line = format!("run {source} --battery bits --json -");
+        crate::support::with_input(&line, &bytes).first_run()
+    });
+    let statistics = |run: &serde_json::Value| {
+        let tests = run["tests"].as_array().unwrap();
+        tests.iter().rfind(|test| test["name"] == "frequency").unwrap()["log10_p"].as_f64().unwrap()
+    };
+    assert_eq!(statistics(&wide), statistics(&narrow));
+}
+
+#[test]
 fn the_same_bytes_fail_whatever_width_they_are_declared_to_have() {
     let mut words = rngprobe_testing::words("chacha20", 1, 1 << 16);
     for n in (4096..words.len()).step_by(3) {
