@@ -13,12 +13,13 @@ fn rngprobe(arguments: &[&str]) -> Result<String> {
     )?)
 }
 
-/// All but the families, whose lines end with an example.
+/// All but the other names and the families, whose lines end with an example.
 fn built_in() -> Result<Vec<String>> {
     let listed = rngprobe(&["list", "generators"])?;
     let name = |line: &str| {
         let name = line.split_whitespace().next()?;
-        (!line.contains(&format!(" {name}:"))).then(|| name.to_owned())
+        let is_left_out = line.contains(&format!(" {name}:")) || line.contains("another name for");
+        (!is_left_out).then(|| name.to_owned())
     };
     Ok(listed.lines().skip(1).filter_map(name).collect())
 }

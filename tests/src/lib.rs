@@ -27,6 +27,7 @@ mod long_runs;
 mod new_plugin;
 mod nothing_lost;
 mod outside_text;
+mod own_run;
 mod parallel;
 mod peers;
 mod plugins;

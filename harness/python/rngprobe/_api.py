@@ -41,6 +41,8 @@ def run(
     threads: int | None = None,
     *,
     bytes: float | None = None,
+    draws: float | None = None,
+    jobs: float | None = None,
     baseline: Path | None = None,
     peers: str | Sequence[str] = (),
     time: Time | None = None,
@@ -63,6 +65,9 @@ def run(
         dist: "normal", "exponential" or "uniform", for reals that are not uniform from 0 to 1.
         threads: How many threads to use, in place of one for each core.
         bytes: The length in bytes of the source's own bits, in place of `numbers`.
+        draws: How many numbers one job of your own simulation will draw. The answer is then for
+            that run.
+        jobs: How many jobs your own simulation has, each with a stream of its own.
         baseline: A saved JSON report whose failures are known. Only a new one, or a worse answer,
             then keeps the report from having passed.
         peers: Other batteries that a spec is to meet, such as "smallcrush" or "practrand".
@@ -77,6 +82,8 @@ def run(
     chosen = options(
         numbers=numbers,
         bytes=bytes,
+        draws=draws,
+        jobs=jobs,
         baseline=baseline,
         peers=peers,
         time=time,
@@ -105,6 +112,8 @@ def compare(
     repeat: int | None = None,
     budget: Time | None = None,
     bytes: float | None = None,
+    draws: float | None = None,
+    jobs: float | None = None,
     baseline: Path | None = None,
     peers: str | Sequence[str] = (),
     time: Time | None = None,
@@ -137,6 +146,8 @@ def compare(
         sweep=sweep,
         repeat=repeat,
         budget=budget,
+        draws=draws,
+        jobs=jobs,
         baseline=baseline,
         peers=peers,
         time=time,
@@ -226,6 +237,8 @@ def streams(
     dist: str | None = None,
     threads: int | None = None,
     *,
+    draws: float | None = None,
+    jobs: float | None = None,
     time: Time | None = None,
     fail_fast: bool = False,
     progress: OnProgress = None,
@@ -241,7 +254,15 @@ def streams(
     """
     if not callable(stream):
         raise TypeError("streams takes a function of the job's number, as in lambda j: make_rng(j)")
-    chosen = options(numbers=numbers, time=time, fail_fast=fail_fast, seed=seed, threads=threads)
+    chosen = options(
+        numbers=numbers,
+        draws=draws,
+        jobs=jobs,
+        time=time,
+        fail_fast=fail_fast,
+        seed=seed,
+        threads=threads,
+    )
     choose_tests(chosen, battery, tests)
 
     def described(index: int) -> Described:

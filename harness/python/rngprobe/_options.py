@@ -30,6 +30,8 @@ class Options:
     repeat: int | None = None
     peers: list[str] = field(default_factory=list)
     baseline: str | None = None
+    draws: float | None = None
+    jobs: int | None = None
     fail_fast: bool = False
     seed: int | None = None
     threads: int | None = None
@@ -53,6 +55,17 @@ def whole(name: str, value: Any, least: int) -> int:
 
 def count(name: str, value: float | None) -> int | None:
     return None if value is None else whole(name, value, 1)
+
+
+def amount(name: str, value: object) -> float | None:
+    """A count that may pass 2^64."""
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 1 <= float(value) <= 1e38:
+        raise ValueError(f"{name} must be from 1 to 1e38, not {value}")
+    return float(value)
 
 
 def seconds(name: str, time: object) -> float | None:
@@ -87,6 +100,8 @@ def options(
     sweep: Mapping[str, Iterable[object]] | None = None,
     repeat: int | None = None,
     baseline: Path | None = None,
+    draws: float | None = None,
+    jobs: float | None = None,
     peers: str | Sequence[str] = (),
     time: Time | None = None,
     fail_fast: bool = False,
@@ -104,6 +119,8 @@ def options(
         peers=[peers] if isinstance(peers, str) else list(peers),
         repeat=count("repeat", repeat),
         baseline=None if baseline is None else os.fspath(baseline),
+        draws=amount("draws", draws),
+        jobs=count("jobs", jobs),
         fail_fast=bool(fail_fast),
         seed=None if seed is None else whole("seed", seed, 0),
         threads=count("threads", threads),

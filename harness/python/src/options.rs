@@ -18,6 +18,8 @@ pub(crate) struct Options {
     repeat: Option<u64>,
     peers: Vec<String>,
     baseline: Option<PathBuf>,
+    draws: Option<f64>,
+    jobs: Option<u64>,
     fail_fast: bool,
     seed: Option<u64>,
     threads: Option<usize>,
@@ -64,6 +66,12 @@ impl Options {
         }
         if let Some(path) = self.baseline {
             request = request.baseline(path);
+        }
+        if let Some(draws) = self.draws {
+            request = request.draws(draws as u128);
+        }
+        if let Some(jobs) = self.jobs {
+            request = request.jobs(jobs);
         }
         if let Some(seed) = self.seed {
             request = request.seed(seed);

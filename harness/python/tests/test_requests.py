@@ -174,3 +174,10 @@ def test_a_race_and_a_baseline_work_as_for_the_command(tmp_path):
     known = tmp_path / "known.json"
     rngprobe.run("randu", tests="frequency", bytes=1e6).save(known)
     assert rngprobe.run("randu", tests="frequency", bytes=1e6, baseline=known).passed
+
+
+def test_the_size_of_a_run_may_pass_64_bits():
+    report = rngprobe.run("pcg32", tests="frequency", numbers=2**14, draws=2**70, jobs=2)
+    assert "128 times the period of 2^64" in " ".join(str(report).split())
+    with pytest.raises(ValueError, match="draws must be from 1"):
+        rngprobe.run("pcg32", draws=0)

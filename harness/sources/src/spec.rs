@@ -144,6 +144,7 @@ fn on_disk(name: &str) -> Result<SpecKind> {
     let path = PathBuf::from(name);
     if !path.exists() && !name.contains(['/', '\\', '.']) {
         let known = generators::ALL.iter().map(|builtin| builtin.name);
+        let known = known.chain(generators::ALIASES.iter().map(|(alias, _)| *alias));
         return Err(match nearest(name, known.chain(STANDARD_INPUT.map(|(name, _)| name))) {
             Some(near) => anyhow!("unknown generator, and no such file; did you mean '{near}'?"),
             None => anyhow!("unknown generator, and no such file; try `rngprobe list generators`"),

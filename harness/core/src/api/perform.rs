@@ -119,7 +119,12 @@ fn new_job(
     let sources = swept(sources, settings).with_kind(ErrorKind::InvalidRequest)?;
     let sources = resolve_all(sources, settings)?;
     let job = Job::new(work, &sources, settings.seed(), settings.replicas);
-    let job = Job { choice: settings.choice(), peers: settings.peers.clone(), ..job };
+    let job = Job {
+        choice: settings.choice(),
+        peers: settings.peers.clone(),
+        size: settings.size,
+        ..job
+    };
     Session::new(sources, settings, observer)?.run_job(job, ranks, Start::Afresh)
 }
 

@@ -195,6 +195,18 @@ impl Request {
         self
     }
 
+    /// How many numbers one job of your own simulation will draw. The answer is then for that run.
+    pub fn draws(mut self, draws: u128) -> Self {
+        self.settings.size.draws = Some(draws as f64);
+        self
+    }
+
+    /// How many jobs your own simulation has, each with a stream of its own.
+    pub fn jobs(mut self, jobs: u64) -> Self {
+        self.settings.size.jobs = Some(jobs);
+        self
+    }
+
     /// The seed of each source that is a spec, in place of 1.
     pub fn seed(mut self, seed: u64) -> Self {
         self.settings.seed = Some(seed);

@@ -73,6 +73,7 @@ fn settings_to_resume(path: &Path, saved: &SavedJob, own: &Settings) -> Result<S
         sweeps: saved.job.choice.swept.iter().map(sweep).collect(),
         // A paper's experiments have no limit of time.
         time: if saved.job.tests().is_some() { own.time.or(saved.job.time()) } else { None },
+        size: saved.job.size,
         seed: Some(saved.job.seed),
         timeout: Some(saved.timeout),
         strict: own.strict || saved.strict,
@@ -165,7 +166,8 @@ pub(super) fn merge(
 ) -> Result<Report> {
     Writer::check(&settings.files, &inputs::of_saved(files))?;
     let (job, entries) = partial::join(files).with_kind(ErrorKind::SavedFile)?;
-    let session = Session::new(studies::sources_of_record(&job), settings, observer)?;
+    let settings = Settings { size: job.size, ..settings.clone() };
+    let session = Session::new(studies::sources_of_record(&job), &settings, observer)?;
     session.run_job(job, None, Start::Merging(entries))
 }
 

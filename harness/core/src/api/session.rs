@@ -168,13 +168,25 @@ impl<'a> Session<'a> {
         Ok(CheckpointFile { path, saved })
     }
 
-    /// Adds to a report what only the request knows: the command line, the baseline, and that a
-    /// generator which the caller supplied has a seed that we never saw.
+    /// Adds to a report what only the request knows: the command line, the baseline, the size of
+    /// the user's run, and that a generator which the caller supplied has a seed that we never saw.
     fn complete(&self, report: &mut results::Report) {
         report.command = self.settings.command.clone();
         for source in self.sources.iter().filter(|source| is_supplied(source)) {
             for run in report.runs.iter_mut().filter(|run| run.source == source.spec) {
                 run.seed = UNKNOWN_SEED.to_owned();
+                conclude(run);
+            }
+        }
+        let Settings { size, streams, .. } = self.settings;
+        for run in &mut report.runs {
+            run.resembles = results::resembled(run).map(str::to_owned);
+            if !size.is_empty() {
+                let jumps = run.split.as_ref().is_some_and(|split| split.scheme == "jump");
+                let block = streams.block.filter(|_| jumps);
+                run.usage = Some(results::Usage { size: *size, block, ..Default::default() });
+            }
+            if run.resembles.is_some() || run.usage.is_some() {
                 conclude(run);
             }
         }

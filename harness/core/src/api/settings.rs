@@ -15,7 +15,7 @@ use super::sweep::Sweep;
 use crate::engine::{self, Plan};
 use crate::jobs::{Choice, MOST_REPLICAS, Peers, Shard};
 use crate::peers::PeerKind;
-use crate::results::FailOn;
+use crate::results::{FailOn, RunSize};
 use crate::studies::streams::SchemeKind;
 
 pub(super) const MOST_THREADS: usize = 1024;
@@ -36,6 +36,7 @@ pub(super) struct Settings {
     pub(super) repeat: Option<u64>,
     pub(super) budget: Option<Duration>,
     pub(super) baseline: Option<PathBuf>,
+    pub(super) size: RunSize,
     pub(super) seed: Option<u64>,
     pub(super) timeout: Option<Duration>,
     pub(super) threads: Option<usize>,
@@ -118,6 +119,8 @@ impl Settings {
             has_testu01 || !self.peers.is_one_stream,
             "--one-stream is for --peer smallcrush, crush or bigcrush"
         );
+        ensure_within("draws", self.size.draws.map(|draws| draws as u64), 1..=u64::MAX)?;
+        ensure_within("jobs", self.size.jobs, 1..=u64::MAX)?;
         ensure_within("repeat", self.repeat, 1..=MOST_SEEDS)?;
         ensure!(
             self.budget.is_none() || self.time.is_none(),
@@ -175,6 +178,11 @@ impl Settings {
                 "baseline",
                 self.baseline.is_some(),
                 matches!(command, Run | Compare | Streams | StreamsFrom | Resume | Merge | Report),
+            ),
+            (
+                "draws or jobs",
+                !self.size.is_empty(),
+                matches!(command, Run | Compare | Streams | StreamsFrom),
             ),
             ("seed", self.seed.is_some(), open_sources.contains(&command)),
             ("timeout", self.timeout.is_some(), open_sources.contains(&command)),

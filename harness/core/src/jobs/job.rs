@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::digest::sha256;
 use crate::engine::Plan;
+use crate::results::RunSize;
 
 /// All that decides the results of a command.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -26,6 +27,8 @@ pub(crate) struct Job {
     pub choice: Choice,
     #[serde(default, skip_serializing_if = "Peers::is_empty")]
     pub peers: Peers,
+    #[serde(default, skip_serializing_if = "RunSize::is_empty")]
+    pub size: RunSize,
     /// The SHA-256 of each source's library if it is a plugin, from when the job began.
     #[serde(default)]
     pub digests: Vec<Option<String>>,
@@ -168,6 +171,7 @@ impl Job {
             replicas,
             choice: Choice::default(),
             peers: Peers::default(),
+            size: RunSize::default(),
             digests: Vec::new(),
         }
     }

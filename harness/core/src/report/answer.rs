@@ -3,13 +3,19 @@
 use super::document::{Block, Cell};
 use crate::results::{Run, SimulationVerdict, Verdict};
 
-/// The answer and what it rests on, the flaw, and the next step.
+/// The answer and what it rests on, the flaw, how far it holds, and the next step.
 pub(super) fn blocks(run: &Run) -> Vec<Block> {
     let (found, verdict) = (&run.simulations, run.simulations.verdict);
     let answer =
         Cell::toned(format!("Simulations: {}. {}", verdict.word(), found.answer), verdict.tone());
     let labelled = |label: &str, text: &Option<String>| Some(format!("{label}{}", text.as_ref()?));
-    let rest = [("", &found.evidence), ("Flaw: ", &found.flaw), ("Next: ", &found.next_step)];
+    let rest = [
+        ("", &found.evidence),
+        ("Flaw: ", &found.flaw),
+        ("Generator: ", &found.generator),
+        ("Limits: ", &found.limits),
+        ("Next: ", &found.next_step),
+    ];
     let rest = rest.into_iter().filter_map(|(label, text)| labelled(label, text));
     [Block::Answer(answer)].into_iter().chain(rest.map(Block::Paragraph)).collect()
 }

@@ -14,6 +14,7 @@ use super::score::crossing;
 use super::simulations::Simulations;
 use super::split::Split;
 use super::test_report::TestReport;
+use super::usage::Usage;
 use super::verdict::Verdict;
 
 /// What stands for the seed of a generator that was handed to the library, which cannot know it.
@@ -74,6 +75,11 @@ pub(crate) struct Run {
     pub repeats: Vec<Repeat>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Change>,
+    /// The built-in generator whose rule or whose numbers an outside source has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resembles: Option<String>,
+    #[serde(rename = "use", skip_serializing_if = "Option::is_none")]
+    pub usage: Option<Usage>,
     /// The answer for simulations. A report of the first release has none until it is upgraded.
     #[serde(default)]
     pub simulations: Simulations,
@@ -196,6 +202,8 @@ impl Run {
             is_left_behind: false,
             repeats: Vec::new(),
             baseline: None,
+            resembles: None,
+            usage: None,
             simulations: Simulations::default(),
             doubt: None,
             leading_bits: None,

@@ -15,6 +15,12 @@ pub(crate) struct Simulations {
     pub evidence: Option<String>,
     /// The flaw that matters most, in sentences.
     pub flaw: Option<String>,
+    /// Which built-in generator the source resembles, in sentences.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generator: Option<String>,
+    /// How far the answer holds, in sentences.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limits: Option<String>,
     /// What to do now, in sentences.
     pub next_step: Option<String>,
     /// log10 of the samples that a simulation would need to notice the strongest rule.

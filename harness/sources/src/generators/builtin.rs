@@ -1,7 +1,9 @@
 //! An entry in the list of built-in generators.
 
+use std::ops::RangeInclusive;
+
 use anyhow::Result;
-use rngprobe_base::values::feed::{Feed, Native, Values};
+use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, Values};
 use rngprobe_sdk::{Generator, Setup};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -68,6 +70,23 @@ impl Builtin {
     /// The multiplier and the modulus of a congruential generator.
     pub(crate) fn congruence(&self, setup: &Setup) -> Option<(u64, u128)> {
         (self.congruence)(setup)
+    }
+
+    /// Returns the first values that a seed gives, with their range. None if the seed is refused.
+    pub fn first_values(&self, seed: u64, count: usize) -> Option<(Vec<u64>, RangeInclusive<u64>)> {
+        fn read<T: Native>(feed: &mut dyn Feed<T>, count: usize) -> Option<Vec<u64>> {
+            let mut values = vec![T::zeroed(); count];
+            feed.read(&mut values).ok()?;
+            Some(values.into_iter().map(T::integer).collect())
+        }
+        let Values { feed, domain } = self.start(&Setup::new(seed)).ok()?;
+        let Domain::Integers { min, max } = domain else { return None };
+        let values = match feed {
+            AnyFeed::U32(mut feed) => read(feed.as_mut(), count),
+            AnyFeed::U64(mut feed) => read(feed.as_mut(), count),
+            AnyFeed::F64(_) => None,
+        };
+        Some((values?, min..=max))
     }
 
     pub(crate) fn start(&self, setup: &Setup) -> Result<Values> {

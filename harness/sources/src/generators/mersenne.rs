@@ -8,18 +8,43 @@ use super::window::{Window, temper};
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Mt19937(Window<u32>);
 
+impl Mt19937 {
+    fn start_words(seed: u32) -> [u32; 624] {
+        let mut start = [seed; 624];
+        for i in 1..624 {
+            let mixed = start[i - 1] ^ start[i - 1] >> 30;
+            start[i] = mixed.wrapping_mul(1_812_433_253).wrapping_add(i as u32);
+        }
+        start
+    }
+
+    /// The authors' seeding from several words. It goes twice round all of the state but its first word.
+    pub(super) fn from_key(key: &[u32]) -> Self {
+        let mut start = Self::start_words(19_650_218);
+        let mut before = start[0];
+        for (step, at) in (1..624).cycle().take(624 + 623).enumerate() {
+            let mixed = before ^ before >> 30;
+            start[at] = if step < 624 {
+                let place = step % key.len();
+                let added = key[place].wrapping_add(place as u32);
+                (start[at] ^ mixed.wrapping_mul(1_664_525)).wrapping_add(added)
+            } else {
+                (start[at] ^ mixed.wrapping_mul(1_566_083_941)).wrapping_sub(at as u32)
+            };
+            before = start[at];
+        }
+        start[0] = 1 << 31;
+        Self(Window::after(&start))
+    }
+}
+
 impl Generator for Mt19937 {
     type Value = u32;
     const NAME: &str = "mt19937";
     const DESCRIPTION: &str = "the 32-bit Mersenne Twister";
 
     fn new(setup: &Setup) -> Result<Self, Error> {
-        let mut start = [setup.seed() as u32; 624];
-        for i in 1..624 {
-            let mixed = start[i - 1] ^ start[i - 1] >> 30;
-            start[i] = mixed.wrapping_mul(1_812_433_253).wrapping_add(i as u32);
-        }
-        Ok(Self(Window::after(&start)))
+        Ok(Self(Window::after(&Self::start_words(setup.seed() as u32))))
     }
 
     fn fill(&mut self, out: &mut [u32]) {

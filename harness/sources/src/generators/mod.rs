@@ -7,8 +7,10 @@ mod affine;
 mod builtin;
 mod combined;
 mod congruential;
+mod facts;
 mod gfsr;
 mod lfib;
+mod libraries;
 mod mersenne;
 mod mixmax;
 mod mzran;
@@ -33,6 +35,7 @@ mod xorwow;
 use rngprobe_base::cipher::ChaCha20;
 
 pub use self::builtin::Builtin;
+pub use self::facts::{Facts, KNOWN, facts_of};
 
 /// Every built-in generator, in the order in which they are listed to the user.
 #[rustfmt::skip]
@@ -87,13 +90,33 @@ pub const ALL: &[Builtin] = &[
     Builtin::of::<philox::Philox>(),
     Builtin::of::<threefry::Threefry>(),
     Builtin::of::<ChaCha20>(),
+    Builtin::congruential::<libraries::MinstdRand>(),
+    Builtin::saved::<libraries::Glibc>(),
+    Builtin::of::<libraries::JavaRandom>(),
+    Builtin::saved::<libraries::Python>(),
+    Builtin::of::<libraries::Numpy>(),
     Builtin::saved::<gfsr::Gfsr>(),
     Builtin::saved::<lfib::Lfib>(),
     Builtin::congruential::<congruential::Lcg>(),
     Builtin::saved::<ranlux::Ranlux>(),
 ];
 
-/// Returns the built-in generator that has this name.
-pub(crate) fn find(name: &str) -> Option<&'static Builtin> {
+/// Names that libraries give to built-in generators, each with our name.
+pub const ALIASES: &[(&str, &str)] = &[
+    ("std::mt19937", "mt19937"),
+    ("std::mt19937_64", "mt19937-64"),
+    ("std::minstd_rand", "minstd_rand"),
+    ("std::minstd_rand0", "ggl"),
+    ("std::default_random_engine", "ggl"),
+    ("std::ranlux24", "ranlux24"),
+    ("std::ranlux48", "ranlux48"),
+    ("numpy.random.default_rng", "numpy"),
+    ("numpy.random.RandomState", "mt19937"),
+];
+
+/// Returns the built-in generator that has this name. That of C++ may lack its `std::`.
+pub fn find(name: &str) -> Option<&'static Builtin> {
+    let is_named = |alias: &str| alias == name || alias.strip_prefix("std::") == Some(name);
+    let name = ALIASES.iter().find(|(alias, _)| is_named(alias)).map_or(name, |(_, own)| own);
     ALL.iter().find(|builtin| builtin.name == name)
 }

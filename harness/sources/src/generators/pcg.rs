@@ -93,6 +93,12 @@ impl Pcg64 {
     const MULTIPLIER: u128 = 0x2360_ED05_1FC6_5DA4_4385_DF64_9FCC_F645;
     const INCREMENT: u128 = 0x5851_F42D_4C95_7F2D_1405_7B7E_F767_814F;
 
+    pub(super) fn seeded(seed: u128, increment: u128) -> Self {
+        let mut generator = Self { x: increment.wrapping_add(seed), increment };
+        generator.step();
+        generator
+    }
+
     fn step(&mut self) {
         self.x = self.x.wrapping_mul(Self::MULTIPLIER).wrapping_add(self.increment);
     }
@@ -105,9 +111,7 @@ impl Generator for Pcg64 {
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let increment = Self::INCREMENT.wrapping_add(u128::from(setup.stream()) << 1);
-        let mut generator = Self { x: increment.wrapping_add(setup.seed().into()), increment };
-        generator.step();
-        Ok(generator)
+        Ok(Self::seeded(setup.seed().into(), increment))
     }
 
     fn fill(&mut self, out: &mut [u64]) {

@@ -2,7 +2,7 @@ use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native};
 use rngprobe_sdk::Setup;
 use serde::Deserialize;
 
-use super::{ALL, find};
+use super::{ALL, KNOWN, facts_of, find};
 
 /// A family needs parameters; these serve the tests that go through every generator.
 fn examples() -> impl Iterator<Item = (&'static str, Vec<(&'static str, &'static str)>)> {
@@ -59,7 +59,7 @@ struct Vector {
 #[test]
 fn outputs_match_the_vectors() {
     let vectors: Vec<Vector> = serde_json::from_str(include_str!("vectors.json")).unwrap();
-    assert_eq!(vectors.len(), 81);
+    assert_eq!(vectors.len(), 116);
     for vector in vectors {
         let values = outputs(&vector.name, vector.seed.parse().unwrap(), &[], 10_000);
         let first: Vec<String> = values[..5].iter().map(u64::to_string).collect();
@@ -131,6 +131,24 @@ fn large_seeds_are_taken_as_the_manual_says() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn every_named_generator_has_facts_and_tells_apart_no_more_seeds_than_they_say() {
+    let mut named = ALL.iter().filter(|builtin| matches!(builtin.keys, [] | ["rounds"]));
+    assert!(named.all(|builtin| facts_of(builtin.name).is_some()));
+    let moduli = [1 << 31, (1 << 31) - 1, 2_147_483_563, 4_294_944_443, 1 << 32, 1 << 48];
+    for facts in KNOWN {
+        let first = |seed| outputs(facts.name, seed, &[], 600);
+        let wraps = |&modulus: &u64| first(12_345) == first(12_345 + modulus);
+        let log2_modulus = moduli.into_iter().find(wraps).map(|modulus| (modulus as f64).log2());
+        // These reduce their seeds in ways of their own.
+        if !["ran2", "ran3", "ranmar", "ranf"].contains(&facts.name) {
+            assert_eq!(log2_modulus.unwrap_or(64.0).round(), facts.log2_seeds, "{}", facts.name);
+        }
+    }
+    assert_eq!(facts_of("lcg:a=69069,c=1,m=2^32").unwrap().log2_period, 32.0);
+    assert_eq!(facts_of("std::mt19937:seed=3").unwrap().name, "mt19937");
 }
 
 /// From the recurrence in Python's own integers.

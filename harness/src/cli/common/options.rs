@@ -50,6 +50,14 @@ pub(crate) struct Options {
     #[arg(long)]
     fail_fast: bool,
 
+    /// How many numbers one job of your own simulation will draw, such as 1e13. The answer is then for that run
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    draws: Option<u128>,
+
+    /// How many jobs your own simulation has, each with a stream of its own [default: 1]
+    #[arg(long, value_name = "J", value_parser = count_from(1, u64::MAX))]
+    jobs: Option<u64>,
+
     #[command(flatten)]
     common: Common,
 }
@@ -191,6 +199,12 @@ impl Options {
     pub(crate) fn perform(self, mut request: Request) -> Result<Status> {
         if let Some(time) = self.time {
             request = request.time(time);
+        }
+        if let Some(draws) = self.draws {
+            request = request.draws(draws);
+        }
+        if let Some(jobs) = self.jobs {
+            request = request.jobs(jobs);
         }
         self.common.perform(self.choice.apply(request).fail_fast(self.fail_fast))
     }

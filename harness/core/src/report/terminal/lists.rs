@@ -17,6 +17,9 @@ pub(crate) fn builtins() -> String {
     table.add_rows(
         generators::ALL.iter().map(|builtin| [builtin.name.to_owned(), builtin.description()]),
     );
+    for (alias, name) in generators::ALIASES {
+        table.add_row([(*alias).to_owned(), format!("another name for {name}")]);
+    }
     table.trim_fmt()
 }
 

@@ -99,7 +99,7 @@ pub(super) fn of(run: &Run) -> Vec<Cause<'_>> {
     let tests: Vec<&TestReport> =
         run.tests.iter().filter(|test| !run.failed_on_repeats(test)).collect();
     let mut causes = of_failures(run, &tests);
-    causes.extend(of_strongest_rule(&tests));
+    causes.extend(of_strongest_rule(&tests, run.log10_reach()));
     for &test in &tests {
         if test.verdict == Verdict::Suspect && test.is_in(Group::Simulation) {
             let detail = Detail::Test { test, words: in_full(test) };
@@ -132,6 +132,8 @@ struct Setting {
     has_low_flaw: bool,
     /// Whether an exact xor rule was found, whose cost is then that of all linearity.
     has_xor_rule: bool,
+    /// Whether the user's run has more samples than the tests took for the most within reach.
+    is_beyond_reach: bool,
 }
 
 /// The flaws that the failed ones of `tests` name, and those of other batteries.
@@ -152,6 +154,7 @@ fn of_failures<'a>(run: &'a Run, tests: &[&'a TestReport]) -> Vec<Cause<'a>> {
         has_low_flaw: found.iter().any(|(_, flaw)| flaw.extent == Extent::Low),
         has_xor_rule: rules
             .any(|rule| matches!(rule.law, Law::Xor { .. }) && rule.holds_as_a_rule()),
+        is_beyond_reach: run.log10_reach() > LOG10_REACH,
     };
     let mut causes = Vec::new();
     for (test, flaw) in found {
@@ -195,6 +198,9 @@ fn kind_of_flaw(extent: Extent, setting: &Setting) -> CauseKind {
         }
         Extent::Low if setting.has_low_bits => CauseKind::LowBits,
         Extent::Leading(_) | Extent::Low => CauseKind::LeadingBits,
+        Extent::RemoteRule if setting.is_beyond_reach && !setting.has_xor_rule => {
+            CauseKind::UnknownCost
+        }
         Extent::RemoteRule => CauseKind::Linearity,
         Extent::Linearity if setting.has_xor_rule => CauseKind::Linearity,
         Extent::Linearity if may_be_explained => CauseKind::Explained,
@@ -203,10 +209,10 @@ fn kind_of_flaw(extent: Extent, setting: &Setting) -> CauseKind {
 }
 
 /// The rule that a simulation would notice soonest, of all that `tests` found.
-fn of_strongest_rule<'a>(tests: &[&'a TestReport]) -> Option<Cause<'a>> {
+fn of_strongest_rule<'a>(tests: &[&'a TestReport], log10_reach: f64) -> Option<Cause<'a>> {
     let rules = tests.iter().filter_map(|&test| strongest_rule(test));
     let rule = rules.min_by(|a, b| a.log10_samples.total_cmp(&b.log10_samples))?;
-    let kind = if rule.log10_samples <= LOG10_REACH {
+    let kind = if rule.log10_samples <= log10_reach {
         CauseKind::NearRule
     } else if rule.holds_as_a_rule() {
         CauseKind::RemoteRule

@@ -20,6 +20,8 @@ pub(super) struct Facts {
     pub(super) has_suspect_simulation: bool,
     /// How many different simulations passed. One that ran with several parameters counts once.
     pub(super) simulations_passed: usize,
+    /// Whether the user's own run is too large for the generator.
+    pub(super) is_outgrown: bool,
     /// The flaw that matters most, if any was found.
     pub(super) worst_cause: Option<CauseKind>,
     /// The answer for the leading bits, if they were tested alone.
@@ -38,6 +40,8 @@ pub(super) enum Decision {
     FlawOfUnknownCost,
     /// The low bits have a flaw, and no run has cleared the leading ones.
     LeadingBitsUntested,
+    /// The user's own run is too large for the generator.
+    Outgrown,
     EndedInError,
     StoppedEarly,
     /// A simulation may have come out wrong, and nothing worse was found.
@@ -61,6 +65,9 @@ pub(super) fn decide(facts: Facts) -> Decision {
     }
     if let Some(risk) = facts.worst_cause.and_then(|worst| risk_of(worst, facts.leading_bits)) {
         return risk;
+    }
+    if facts.is_outgrown {
+        return Decision::Outgrown;
     }
     if facts.verdict == Verdict::Error {
         return Decision::EndedInError;
@@ -105,9 +112,10 @@ impl Decision {
     pub(super) fn verdict(self) -> SimulationVerdict {
         match self {
             Self::Biased => SimulationVerdict::Biased,
-            Self::HarmfulFlaw | Self::FlawOfUnknownCost | Self::LeadingBitsUntested => {
-                SimulationVerdict::AtRisk
-            }
+            Self::HarmfulFlaw
+            | Self::FlawOfUnknownCost
+            | Self::LeadingBitsUntested
+            | Self::Outgrown => SimulationVerdict::AtRisk,
             Self::Misread
             | Self::EndedInError
             | Self::StoppedEarly
@@ -135,6 +143,7 @@ mod tests {
         has_failed_simulation: false,
         has_suspect_simulation: false,
         simulations_passed: 13,
+        is_outgrown: false,
         worst_cause: None,
         leading_bits: None,
     };
@@ -169,6 +178,7 @@ mod tests {
             (flawed(Linearity), HarmlessFlaw, NoBiasFound),
             (stopped(flawed(RemoteRule)), StoppedEarly, NotTested),
             (stopped(CLEAN), StoppedEarly, NotTested),
+            (stopped(Facts { is_outgrown: true, ..CLEAN }), Outgrown, AtRisk),
             (broken(CLEAN), EndedInError, NotTested),
             (Facts { has_suspect_simulation: true, ..suspect }, SimulationInDoubt, NotTested),
             (suspect, OtherTestInDoubt, NoBiasFound),

@@ -1,8 +1,9 @@
 //! What a run means for a simulation. `causes` lists the flaws that it found, `decision` chooses the
-//! answer, and `words` and `next_step` put that into sentences.
+//! answer, and `words`, `limits` and `next_step` put that into sentences.
 
 mod causes;
 mod decision;
+mod limits;
 mod next_step;
 mod words;
 
@@ -16,10 +17,12 @@ use super::run::Run;
 use super::simulations::{Deviation, SimulationVerdict, Simulations};
 use super::split::Control;
 use super::summary;
+use super::usage::Usage;
 use super::verdict::Verdict;
 
 /// Fills in all that follows from the tests. Call it again after any change to the run.
 pub(crate) fn conclude(run: &mut Run) {
+    run.usage = run.usage.as_ref().map(|usage| Usage::of(run, usage.size, usage.block));
     // Padding is the account of last resort, for flawed low bits whose cost the run could not weigh.
     if has_doubt_of_padding(run) {
         let undoubted = Facts { is_misread: false, ..facts(run, &causes::of(run)) };
@@ -35,6 +38,10 @@ pub(crate) fn conclude(run: &mut Run) {
         Some(control) => with_control(own, run, &causes, control),
         None => own,
     };
+    if run.doubt.is_none() {
+        run.simulations.generator = limits::recognition(run);
+        run.simulations.limits = limits::limits(run, run.simulations.verdict);
+    }
 }
 
 /// Whether only a run on the leading bits alone stands between this run and `no-bias-found`.
@@ -65,6 +72,7 @@ fn facts(run: &Run, causes: &[Cause]) -> Facts {
         leading_bits: run.leading_bits.as_ref().map(|leading| leading.simulations.verdict),
         has_failed_simulation: run.simulations_with(Verdict::Fail).next().is_some(),
         simulations_passed: passed.len(),
+        is_outgrown: run.usage.as_ref().is_some_and(|usage| !usage.failed.is_empty()),
         worst_cause: causes.first().map(|cause| cause.kind),
     }
 }
@@ -91,6 +99,7 @@ fn answer(run: &Run, causes: &[Cause]) -> Simulations {
         log10_samples,
         biases: biases(run),
         bounds,
+        ..Simulations::default()
     }
 }
 

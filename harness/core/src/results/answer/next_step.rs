@@ -9,6 +9,7 @@ use rngprobe_battery::{Extent, LikelyCause};
 
 use super::causes::{Cause, CauseKind, Detail};
 use super::decision::{Decision, SIMULATIONS_NEEDED};
+use super::limits::remedy;
 use super::words::{is_thorough, paragraph, sentence};
 use crate::results::run::{Ending, Misreading, Repetition, Run, UNKNOWN_SEED};
 use crate::results::simulations::SimulationVerdict;
@@ -22,6 +23,9 @@ const SOUND: &str = "xoshiro256++, pcg64 or philox4x32-10, which pass every test
 pub(super) fn next_step(run: &Run, decision: Decision, causes: &[Cause]) -> Option<String> {
     if let Some(misreading) = &run.doubt {
         return Some(read_otherwise(run, misreading));
+    }
+    if decision == Decision::Outgrown {
+        return remedy(run.usage.as_ref()?).map(str::to_owned);
     }
     if run.split.is_some() {
         return for_streams(run, decision.verdict());
@@ -41,7 +45,7 @@ pub(super) fn next_step(run: &Run, decision: Decision, causes: &[Cause]) -> Opti
              simulations. This run could not try whether they pass.",
             Extent::LEADING_BITS
         )),
-        Decision::Misread | Decision::EndedInError => None,
+        Decision::Misread | Decision::Outgrown | Decision::EndedInError => None,
         Decision::StoppedEarly => go_on(run),
         Decision::SimulationInDoubt => {
             Some(try_longer(run, run.simulations_with(Verdict::Suspect).next()?))

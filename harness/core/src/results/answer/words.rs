@@ -2,7 +2,7 @@
 
 use rngprobe_base::text::numbers::{count, listed, magnitude, percent, probability, with_error};
 use rngprobe_battery::presets::QUICK;
-use rngprobe_battery::{self as battery, Extent, LOG10_REACH, Record, Relation};
+use rngprobe_battery::{self as battery, Extent, Record, Relation};
 
 use super::causes::{self, Cause, CauseKind, Detail};
 use super::decision::{Decision, SIMULATIONS_NEEDED};
@@ -45,6 +45,7 @@ pub(super) fn answer(run: &Run, decision: Decision) -> String {
         Decision::LeadingBitsUntested => format!(
             "The low bits of {what} have a flaw, and nothing yet shows that it spares the leading bits."
         ),
+        Decision::Outgrown => format!("Avoid {what}: your run is too large for them."),
         Decision::EndedInError => "The run ended with an error, so there is no answer.".to_owned(),
         Decision::StoppedEarly if run.ending == Ending::Unfinished => {
             format!("The run had got only as far as {numbers}, so it clears nothing yet.")
@@ -268,18 +269,22 @@ fn about_test(run: &Run, kind: CauseKind, test: &TestReport, words: &str) -> Str
 fn about_rule(run: &Run, rule: &Relation) -> String {
     let rule_in_words = rule.in_words();
     let samples = magnitude(rule.log10_samples);
-    if rule.log10_samples > LOG10_REACH && !rule.holds_as_a_rule() {
+    let is_remote = rule.log10_samples > run.log10_reach();
+    if is_remote && !rule.holds_as_a_rule() {
         let Record { held, windows, .. } = rule.record;
         return format!(
             "The numbers obey {rule_in_words}, though only in {held} of {windows} trials."
         );
     }
-    if rule.log10_samples > LOG10_REACH {
+    if is_remote {
+        let reach = magnitude(run.log10_reach());
+        let at_most = match run.usage.as_ref().and_then(|usage| usage.size.draws) {
+            Some(_) => format!("your run has about {reach}"),
+            None => format!("{reach} is the most within reach"),
+        };
         return format!(
             "The numbers obey {rule_in_words}. A simulation would need about {samples} samples to \
-             notice this rule, and {} is the most within reach. The search may have missed a \
-             shorter one.",
-            magnitude(LOG10_REACH)
+             notice this rule, and {at_most}. The search may have missed a shorter one."
         );
     }
     let measured = match &run.event {
