@@ -1,8 +1,9 @@
-//! Finds the commit that is being built, which every report records.
+//! Finds the commit that is being built, which every report records, and builds the library that
+//! `trial` loads into a program.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fs};
 
 fn git(arguments: &[&str]) -> Option<String> {
     let output = Command::new("git").arg("--no-optional-locks").args(arguments).output().ok()?;
@@ -29,9 +30,31 @@ fn checked_out_commit() -> Option<String> {
     Some(if changes.is_empty() { commit } else { format!("{commit}-modified") })
 }
 
-fn main() {
+/// Leaves an empty file where the library cannot be built, and `trial` then says so.
+fn build_preload() -> std::io::Result<()> {
+    const SOURCE: &str = "src/studies/trial/preload.c";
+    println!("cargo::rerun-if-changed={SOURCE}");
+    let library = Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("preload.so");
+    fs::write(&library, [])?;
+    if env::var("CARGO_CFG_TARGET_OS").as_deref() != Ok("linux") {
+        return Ok(());
+    }
+    let is_built = cc::Build::new().opt_level(2).debug(false).try_get_compiler().is_ok_and(|cc| {
+        let mut command = cc.to_command();
+        command.args(["-shared", "-s", SOURCE, "-ldl", "-lpthread", "-o"]).arg(&library);
+        command.status().is_ok_and(|status| status.success())
+    });
+    if !is_built {
+        println!("cargo::warning=without a C compiler, `trial` needs {{generator}} in its command");
+        fs::write(&library, [])?;
+    }
+    Ok(())
+}
+
+fn main() -> std::io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     if let Some(commit) = packaged_commit().or_else(checked_out_commit) {
         println!("cargo::rustc-env=RNGPROBE_COMMIT={commit}");
     }
+    build_preload()
 }

@@ -41,6 +41,8 @@ mod stream_answers;
 mod streams;
 mod studies;
 mod support;
+#[cfg(target_os = "linux")]
+mod trial;
 mod unruly;
 mod variates;
 mod verdicts;

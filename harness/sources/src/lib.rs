@@ -6,6 +6,7 @@
 
 mod doubt;
 mod encoder;
+mod facts;
 mod filter;
 pub mod generators;
 mod grid;
@@ -34,6 +35,7 @@ mod view;
 
 pub use self::doubt::Doubt;
 pub use self::encoder::{Encoder, Encoding};
+pub use self::facts::{Facts, KNOWN, facts_of};
 pub use self::plugin::{CheckResult, Crash, Isolated, Listing, serve_plugin};
 pub use self::remarks::{RemarkList, Remarks};
 pub use self::resolved::{ResolvedSource, TIMEOUT, is_out_of_time};

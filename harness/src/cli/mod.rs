@@ -17,6 +17,7 @@ mod reproduce;
 mod resume;
 mod run;
 mod streams;
+mod trial;
 
 use std::ffi::OsString;
 use std::panic::{self, AssertUnwindSafe};
@@ -49,6 +50,8 @@ enum Command {
     Locate(locate::Args),
     /// Test whether parallel jobs get independent numbers from their seeds
     Streams(streams::Args),
+    /// Run your own program with many seeds and generators, and see whether its results depend on them
+    Trial(trial::Args),
     /// Run a paper's experiments, and print its numbers beside the measured ones
     Reproduce(reproduce::Args),
     /// Show saved results again, or turn them into HTML, CSV or Markdown
@@ -133,6 +136,7 @@ fn execute(arguments: &[OsString]) -> Result<Status> {
         Command::Locate(args) => locate::execute(args, line),
         Command::Reproduce(args) => reproduce::execute(args, line),
         Command::Streams(args) => streams::execute(args, line),
+        Command::Trial(args) => trial::execute(args, line),
         Command::Report(args) => report::execute(args),
         Command::Completions(args) => completions::execute(args, command()),
         Command::Resume(args) => resume::execute(args, line),

@@ -23,6 +23,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 pub mod tools;
+mod trial;
 
 pub use self::battery::Battery;
 pub use self::calibration::Calibration;

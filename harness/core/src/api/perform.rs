@@ -14,7 +14,7 @@ use super::session::{Session, join_ranks};
 use super::settings::{Command, Settings};
 use super::source::{Source, StartStream, resolve_all, swept};
 use super::status::StatusRule;
-use super::{saved, streams};
+use super::{saved, streams, trial};
 use crate::error::{Error, ErrorKind, WithKind};
 use crate::jobs::damage::refusing_panics;
 use crate::jobs::{Job, Ranks, Start, TestList, Work};
@@ -33,6 +33,7 @@ pub(super) enum Question {
     Streams,
     StreamsFrom { count: u64, start: Box<StartStream> },
     Reproduce { paper: String },
+    Trial { command: Vec<String> },
     Resume { checkpoint: PathBuf },
     Merge { files: Vec<PathBuf> },
     Report { files: Vec<PathBuf> },
@@ -47,6 +48,7 @@ impl Question {
             Self::Streams => Command::Streams,
             Self::StreamsFrom { .. } => Command::StreamsFrom,
             Self::Reproduce { .. } => Command::Reproduce,
+            Self::Trial { .. } => Command::Trial,
             Self::Resume { .. } => Command::Resume,
             Self::Merge { .. } => Command::Merge,
             Self::Report { .. } => Command::Report,
@@ -82,6 +84,7 @@ pub(super) fn perform(
             };
             new_job(work, sources, settings, observer)
         }
+        Question::Trial { command } => trial::start(command, settings, observer),
         Question::Locate => locate(sources, settings, observer),
         Question::Streams => streams::of_sources(sources, settings, observer),
         Question::StreamsFrom { count, start } => {

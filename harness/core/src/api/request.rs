@@ -76,6 +76,13 @@ impl Request {
         Self::new(Question::Reproduce { paper: paper.to_owned() }, sources)
     }
 
+    /// Runs a program of yours with many seeds and several generators, as `rngprobe trial` does. In a
+    /// program other than that command, `command` must have `{generator}` as well as `{seed}`.
+    pub fn trial(command: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let command = command.into_iter().map(Into::into).collect();
+        Self::without_sources(Question::Trial { command })
+    }
+
     /// Continues a run from its checkpoint, as `rngprobe resume` does.
     pub fn resume(checkpoint: impl Into<PathBuf>) -> Self {
         Self::without_sources(Question::Resume { checkpoint: checkpoint.into() })
@@ -204,6 +211,30 @@ impl Request {
     /// How many jobs your own simulation has, each with a stream of its own.
     pub fn jobs(mut self, jobs: u64) -> Self {
         self.settings.size.jobs = Some(jobs);
+        self
+    }
+
+    /// For `trial`: how many seeds each generator gets, in place of 32.
+    pub fn runs(mut self, runs: u64) -> Self {
+        self.settings.trial.runs = Some(runs);
+        self
+    }
+
+    /// For `trial`: adds a generator to those that the program is run with.
+    pub fn generator(mut self, name: &str) -> Self {
+        self.settings.trial.generators.push(name.to_owned());
+        self
+    }
+
+    /// For `trial`: gives the true value of one of the program's results.
+    pub fn expect(mut self, result: &str, value: f64) -> Self {
+        self.settings.trial.expected.push((result.to_owned(), value));
+        self
+    }
+
+    /// For `trial`: a regular expression whose groups are the results in the program's output.
+    pub fn result_pattern(mut self, pattern: &str) -> Self {
+        self.settings.trial.pattern = Some(pattern.to_owned());
         self
     }
 

@@ -18,7 +18,7 @@ use super::settings::Settings;
 use super::source::{Source, resolve_all};
 use super::status::StatusRule;
 use super::sweep::Sweep;
-use super::{baseline, inputs};
+use super::{baseline, inputs, trial};
 use crate::error::{ErrorKind, WithKind};
 use crate::jobs::checkpoint::{self, Checkpoint, SavedJob};
 use crate::jobs::{Entries, Entry, Start, partial};
@@ -33,6 +33,9 @@ pub(super) fn resume(
     own: &Settings,
     observer: &dyn Observer,
 ) -> Result<Report> {
+    if let Some(saved) = trial::read_saved(path) {
+        return trial::resume(path, saved, own, observer);
+    }
     let Checkpoint { saved, entries, .. } =
         checkpoint::read(path).with_kind(ErrorKind::SavedFile)?;
     let settings = &settings_to_resume(path, &saved, own)?;

@@ -50,6 +50,7 @@ pub(super) struct Settings {
     pub(super) has_fresh_input: bool,
     pub(super) is_full: bool,
     pub(super) streams: StreamSettings,
+    pub(super) trial: TrialSettings,
     /// The command line, if the request is the whole work of a program.
     pub(super) command: Option<String>,
 }
@@ -64,6 +65,14 @@ pub(super) struct StreamSettings {
     pub(super) starts: Option<u64>,
 }
 
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct TrialSettings {
+    pub(super) runs: Option<u64>,
+    pub(super) generators: Vec<String>,
+    pub(super) expected: Vec<(String, f64)>,
+    pub(super) pattern: Option<String>,
+}
+
 /// The commands that a request can stand for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Command {
@@ -74,6 +83,7 @@ pub(super) enum Command {
     /// `streams` on those that the caller's function starts.
     StreamsFrom,
     Reproduce,
+    Trial,
     Resume,
     Merge,
     Report,
@@ -89,6 +99,7 @@ impl Command {
             Self::Streams => "streams",
             Self::StreamsFrom => "streams from a function",
             Self::Reproduce => "reproduce",
+            Self::Trial => "trial",
             Self::Resume => "resume",
             Self::Merge => "merge",
             Self::Report => "report",
@@ -98,6 +109,9 @@ impl Command {
 }
 
 impl Settings {
+    /// The most runs that a trial may begin with, for each generator.
+    pub(super) const MOST_RUNS: u64 = 1000;
+
     /// Refuses a setting that `command` does not have, and a value outside its limits.
     pub(super) fn check(&self, command: Command) -> Result<()> {
         self.check_that_all_apply(command)?;
@@ -154,8 +168,9 @@ impl Settings {
     fn check_that_all_apply(&self, command: Command) -> Result<()> {
         use Command::*;
         let choose_tests = [Run, Compare, Streams, StreamsFrom, Calibrate];
-        let open_sources = [Run, Compare, Locate, Streams, StreamsFrom, Reproduce, Calibrate];
-        let take_time = [Run, Compare, Locate, Streams, StreamsFrom, Resume];
+        let open_sources =
+            [Run, Compare, Locate, Streams, StreamsFrom, Reproduce, Trial, Calibrate];
+        let take_time = [Run, Compare, Locate, Streams, StreamsFrom, Trial, Resume];
         let are_jobs = [Run, Compare, Reproduce];
         let streams = &self.streams;
         // Each setting, whether it was given, and whether the command has it.
@@ -191,7 +206,12 @@ impl Settings {
             ("report files", !self.files.is_empty(), command != Calibrate),
             ("replicas", self.replicas.is_some(), are_jobs.contains(&command)),
             ("shard", self.shard.is_some(), are_jobs.contains(&command)),
-            ("checkpoint", self.checkpoint.is_some(), are_jobs.contains(&command)),
+            (
+                "checkpoint",
+                self.checkpoint.is_some(),
+                are_jobs.contains(&command) || command == Trial,
+            ),
+            ("settings of a trial", self.trial != TrialSettings::default(), command == Trial),
             ("fresh_input", self.has_fresh_input, command == Resume),
             ("full", self.is_full, command == Reproduce),
             ("stream_count", streams.count.is_some(), command == Streams),

@@ -9,6 +9,7 @@ use rngprobe_battery::Measure;
 use serde_json::{Map, Value};
 
 use super::matrix::{columns, told_apart};
+use crate::results::trial::Purpose;
 use crate::results::{Report, Run, TestReport};
 
 const HEADER: [&str; 10] =
@@ -83,6 +84,13 @@ pub(crate) fn write_rows(rows: &[Map<String, Value>], out: impl Write) -> io::Re
 pub(crate) fn write(reports: &[Report], out: impl Write) -> io::Result<()> {
     let mut out = writer(out);
     write_record(&mut out, HEADER.into_iter().map(str::to_owned))?;
+    for run in reports.iter().flat_map(|report| &report.trial).flat_map(|trial| &trial.outcomes) {
+        for (name, reading) in run.results.iter().filter(|_| run.purpose == Purpose::Sample) {
+            let whose = [&run.generator, &run.seed.to_string(), "trial", "", "", name].map(inert);
+            let numbers = [None, Some(reading.value), reading.error, None].map(number);
+            write_record(&mut out, whose.into_iter().chain(numbers))?;
+        }
+    }
     let (experiments, tested): (Vec<&Report>, Vec<&Report>) =
         reports.iter().partition(|report| report.reproduction.is_some());
     let tested: Vec<&Run> = tested.into_iter().flat_map(|report| &report.runs).collect();

@@ -4,7 +4,7 @@ use super::document::{Block, Cell};
 use super::location::location_blocks;
 use super::matrix::{Column, Matrix, TOTALS, columns};
 use super::reproduction::{differences, tally};
-use super::{answer, choice, groups, peers, ranking};
+use super::{answer, choice, groups, peers, ranking, trial};
 use crate::results::ranking::Ranking;
 use crate::results::{LeftOut, Report, Run, TestReport, Verdict, summary};
 use rngprobe_base::text::numbers::{count, probability};
@@ -67,6 +67,7 @@ pub(super) fn opening(reports: &[Report], matrix: &Matrix, ranking: &Ranking) ->
                 .push(Block::table(["source"].into_iter().chain(TOTALS), columns.iter().map(row)));
         }
     }
+    blocks.extend(reports.iter().flat_map(|report| &report.trial).flat_map(trial::blocks));
     blocks.extend(peers::overview(&matrix.columns));
     blocks.extend(reports.iter().filter_map(left_out).map(Block::Paragraph));
     blocks

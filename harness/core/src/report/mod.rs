@@ -17,3 +17,4 @@ mod peers;
 pub(crate) mod ranking;
 mod reproduction;
 pub(crate) mod terminal;
+mod trial;

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rngprobe_base::text::numbers::{listed, size};
 use serde::{Deserialize, Serialize};
 
-use super::run::Ending;
+use super::ending::Ending;
 use super::verdict::Verdict;
 
 /// The results of one peer on one choice of a source's bits.

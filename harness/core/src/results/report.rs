@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 use super::reproduction::Reproduction;
 use super::run::Run;
 use super::split::LeftOut;
+use super::trial::Trial;
 
 /// The version of the JSON format.
 pub(super) const FORMAT: u64 = 1;
@@ -50,6 +51,8 @@ pub(crate) struct Report {
     pub left_out: Vec<LeftOut>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reproduction: Option<Reproduction>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trial: Option<Trial>,
     /// What `merge` needs of a shard.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partial: Option<Value>,
@@ -87,6 +90,7 @@ impl Report {
             ranking: Vec::new(),
             left_out: Vec::new(),
             reproduction: None,
+            trial: None,
             partial: None,
         }
     }

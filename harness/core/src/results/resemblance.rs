@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
 use rngprobe_battery::{Law, Relation};
-use rngprobe_sources::generators::{KNOWN, facts_of, find};
+use rngprobe_sources::generators::find;
+use rngprobe_sources::{KNOWN, facts_of};
 
 use super::run::Run;
 

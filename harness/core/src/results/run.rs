@@ -2,11 +2,12 @@
 
 use rngprobe_base::values::distribution::Distribution;
 use rngprobe_battery::presets::STANDARD;
-use rngprobe_battery::{Event, Group, LikelyCause};
-use rngprobe_sources::Doubt;
+use rngprobe_battery::{Event, Group, LOG10_REACH, LikelyCause};
+use rngprobe_sources::{Doubt, Facts, facts_of};
 use serde::{Deserialize, Serialize};
 
-use super::baseline::Change;
+use super::change::Change;
+use super::ending::Ending;
 use super::location::Location;
 use super::peer::Peer;
 use super::repeats::Repeat;
@@ -154,28 +155,6 @@ pub(crate) struct Repetition {
     pub sound_until: u64,
 }
 
-/// Why a run stopped. A run that is merged from several takes the ending that stands last here.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Ending {
-    Complete,
-    FirstFailure,
-    Constant,
-    InputEnded,
-    Time,
-    /// The run was still going on when the report was written.
-    Unfinished,
-    Interrupted,
-    Error,
-}
-
-impl Ending {
-    /// Whether resuming could add nothing.
-    pub(crate) fn is_final(self) -> bool {
-        self <= Self::Constant
-    }
-}
-
 impl Run {
     /// A run that has come to nothing yet.
     pub(crate) fn new(source: &str, label: &str, seed: u64) -> Self {
@@ -224,6 +203,23 @@ impl Run {
     /// The whole bits of each value. A report of an earlier release has only the resolution.
     pub(crate) fn width(&self) -> u32 {
         self.width.or(self.bits.map(|bits| bits.round() as u32)).unwrap_or(32).max(1)
+    }
+
+    /// The facts of the built-in generator that it is, or resembles.
+    pub(crate) fn generator_facts(&self) -> Option<Facts> {
+        facts_of(self.resembles.as_ref().unwrap_or(&self.source))
+    }
+
+    /// The period that was seen, or else the one that is known.
+    pub(crate) fn log2_period(&self) -> Option<f64> {
+        let seen = self.repetition.filter(|repetition| repetition.is_periodic);
+        let seen = seen.map(|repetition| libm::log2(repetition.period as f64));
+        seen.or(self.generator_facts().map(|facts| facts.log2_period))
+    }
+
+    /// A rule that takes more samples than this to notice is harmless.
+    pub(crate) fn log10_reach(&self) -> f64 {
+        self.usage.as_ref().and_then(|usage| usage.size.total()).map_or(LOG10_REACH, libm::log10)
     }
 
     /// How many bytes of the source's own bits were tested.

@@ -6,8 +6,9 @@ use std::collections::HashSet;
 use rngprobe_base::text::numbers::{count, magnitude, probability};
 use rngprobe_battery::Relation;
 
+use super::ending::Ending;
 use super::evidence;
-use super::run::{Ending, Repetition, Run};
+use super::run::{Repetition, Run};
 use super::test_report::TestReport;
 use super::verdict::Verdict;
 

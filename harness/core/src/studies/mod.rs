@@ -11,5 +11,6 @@ mod reproduction;
 mod scan;
 pub(crate) mod streams;
 mod time_estimate;
+pub(crate) mod trial;
 
 pub(crate) use self::dispatch::{report_so_far, run_job, sources_of_record};

@@ -7,7 +7,6 @@ mod affine;
 mod builtin;
 mod combined;
 mod congruential;
-mod facts;
 mod gfsr;
 mod lfib;
 mod libraries;
@@ -35,7 +34,6 @@ mod xorwow;
 use rngprobe_base::cipher::ChaCha20;
 
 pub use self::builtin::Builtin;
-pub use self::facts::{Facts, KNOWN, facts_of};
 
 /// Every built-in generator, in the order in which they are listed to the user.
 #[rustfmt::skip]

@@ -2,7 +2,8 @@ use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native};
 use rngprobe_sdk::Setup;
 use serde::Deserialize;
 
-use super::{ALL, KNOWN, facts_of, find};
+use super::{ALL, find};
+use crate::{KNOWN, facts_of};
 
 /// A family needs parameters; these serve the tests that go through every generator.
 fn examples() -> impl Iterator<Item = (&'static str, Vec<(&'static str, &'static str)>)> {
@@ -141,7 +142,7 @@ fn every_named_generator_has_facts_and_tells_apart_no_more_seeds_than_they_say()
     for facts in KNOWN {
         let first = |seed| outputs(facts.name, seed, &[], 600);
         let wraps = |&modulus: &u64| first(12_345) == first(12_345 + modulus);
-        let log2_modulus = moduli.into_iter().find(wraps).map(|modulus| (modulus as f64).log2());
+        let log2_modulus = moduli.into_iter().find(wraps).map(|modulus| libm::log2(modulus as f64));
         // These reduce their seeds in ways of their own.
         if !["ran2", "ran3", "ranmar", "ranf"].contains(&facts.name) {
             assert_eq!(log2_modulus.unwrap_or(64.0).round(), facts.log2_seeds, "{}", facts.name);

@@ -16,7 +16,7 @@ use rngprobe_base::text::sanitize::sanitized;
 
 use self::figures::curves::evidence;
 use self::figures::figure::Figure;
-use self::figures::{overview, scores};
+use self::figures::{overview, scores, trial};
 use self::groups::{Entry, FigureKind, Groups};
 use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
@@ -210,6 +210,8 @@ pub(crate) fn page(reports: &[Report]) -> String {
     let ranking = ranking::of_reports(reports);
     // A paper's plots are its result, whatever the verdicts.
     let is_open = |group: &[Entry]| has_objection(group) || !experiments.is_empty();
+    let are_trials = reports.iter().all(|report| report.trial.is_some());
+    let has_remarks = runs().any(|(_, run)| run.error.is_some() || !run.notes.is_empty());
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -232,8 +234,11 @@ pub(crate) fn page(reports: &[Report]) -> String {
                         }
                     }
                     div.figures { (framed(None, first_figures(&matrix, &ranking, &groups))) }
+                    @for tried in reports.iter().flat_map(|report| &report.trial) {
+                        div.figures { (framed(None, trial::of(tried))) }
+                    }
                 }
-                section #verdicts {
+                section #verdicts hidden[are_trials && !has_remarks] {
                     @if !matrix.columns.is_empty() {
                         h2 {
                             "Findings"
@@ -242,7 +247,7 @@ pub(crate) fn page(reports: &[Report]) -> String {
                     }
                     @for block in findings::details(&matrix) { (set(&block)) }
                 }
-                section #tests {
+                section #tests hidden[are_trials] {
                     h2 { "Tests" }
                     @if !matrix.rows.is_empty() {
                         details {
@@ -255,7 +260,7 @@ pub(crate) fn page(reports: &[Report]) -> String {
                         @for block in paper_blocks(paper) { (set(&block)) }
                     }
                 }
-                section #plots {
+                section #plots hidden[are_trials] {
                     h2 { "Plots" }
                     @if experiments.is_empty() && (2..=svg::STYLES).contains(&names.len()) {
                         (chooser(&names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>()))

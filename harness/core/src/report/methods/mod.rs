@@ -186,6 +186,19 @@ impl Paragraph {
     }
 
     fn add_run(&mut self, report: &Report, run: &Run) {
+        if let Some(trial) = &report.trial {
+            self.sentences.push(format!(
+                "The program \\texttt{{{}}} was run {} times by rngprobe {}~\\cite{{rngprobe}}, with the seeds from {} \
+                 and these generators: {}. {}",
+                escaped(&run.label),
+                trial.outcomes.len(),
+                escaped(&report.version),
+                trial.order.first_seed,
+                escaped(&listed(&trial.order.generators)),
+                escaped(&run.simulations.answer)
+            ));
+            return;
+        }
         self.add_source(report, run);
         if !run.tests.is_empty() {
             self.add_own_tests(run);

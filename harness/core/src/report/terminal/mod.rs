@@ -15,10 +15,10 @@ use super::document::Block;
 use super::location::location_blocks;
 use super::matrix::Matrix;
 use super::reproduction::{paper_blocks, tally};
-use super::{answer, findings, ranking};
+use super::{answer, findings, ranking, trial};
 use crate::results::{Layout, Report, Run, SimulationVerdict, summary};
 
-/// Papers, locations and streams each stand alone, and all other runs stand side by side.
+/// Papers, trials, locations and streams each stand alone, and all other runs stand side by side.
 /// `lists_all` gives every test a row.
 pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
     let (mut parts, mut plain, mut layout) = (Vec::new(), Vec::new(), Layout::Verdicts);
@@ -26,6 +26,17 @@ pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
         let runs: Vec<&Run> = report.runs.iter().collect();
         if report.reproduction.is_some() {
             parts.push(reproduction(report));
+        } else if let (Some(tried), [run]) = (&report.trial, &runs[..]) {
+            let heading = Block::Paragraph(format!("{}: {} runs", run.label, tried.outcomes.len()));
+            let mut sections = vec![
+                vec![heading],
+                answer::blocks(run),
+                trial::blocks(tried),
+                notes(run).collect(),
+            ];
+            sections.retain(|blocks| !blocks.is_empty());
+            parts
+                .push(sections.iter().map(|it| table::blocks(it)).collect::<Vec<_>>().join("\n\n"));
         } else if report.layout == Layout::Location || runs.iter().any(|run| run.location.is_some())
         {
             parts.extend(runs.into_iter().map(location));

@@ -5,6 +5,7 @@ mod causes;
 mod decision;
 mod limits;
 mod next_step;
+mod size_checks;
 mod words;
 
 use std::collections::HashSet;
@@ -12,6 +13,7 @@ use std::collections::HashSet;
 use self::causes::{Cause, Detail};
 use self::decision::{Decision, Facts, SIMULATIONS_NEEDED, decide};
 use self::next_step::{for_streams, next_step};
+pub(crate) use self::words::sentence;
 use super::evidence::{quantities, worst_quantity};
 use super::run::Run;
 use super::simulations::{Deviation, SimulationVerdict, Simulations};
@@ -54,7 +56,10 @@ pub(crate) fn hinges_on_leading_bits(run: &Run) -> bool {
 
 /// Whether the simulations had all the chance to fail that the run was to give them.
 pub(crate) fn has_tried_simulations(run: &Run) -> bool {
-    run.has_reached_planned_end() && facts(run, &[]).simulations_passed >= SIMULATIONS_NEEDED
+    let has_enough = facts(run, &[]).simulations_passed >= SIMULATIONS_NEEDED;
+    // A trial has no tests but the user's own simulation.
+    let is_cleared = run.simulations.verdict == SimulationVerdict::NoBiasFound;
+    is_cleared || (run.has_reached_planned_end() && has_enough)
 }
 
 fn has_doubt_of_padding(run: &Run) -> bool {

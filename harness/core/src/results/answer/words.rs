@@ -6,8 +6,9 @@ use rngprobe_battery::{self as battery, Extent, Record, Relation};
 
 use super::causes::{self, Cause, CauseKind, Detail};
 use super::decision::{Decision, SIMULATIONS_NEEDED};
+use crate::results::ending::Ending;
 use crate::results::evidence::{self, telling_quantity, worst_quantity};
-use crate::results::run::{Ending, Run};
+use crate::results::run::Run;
 use crate::results::simulations::{Deviation, SimulationVerdict};
 use crate::results::summary::repeating;
 use crate::results::test_report::TestReport;
@@ -100,7 +101,7 @@ pub(super) fn is_thorough(run: &Run) -> bool {
 }
 
 /// Gives a clause a capital letter and a full stop.
-pub(super) fn sentence(clause: &str) -> String {
+pub(crate) fn sentence(clause: &str) -> String {
     let mut letters = clause.chars();
     match letters.next() {
         Some(first) => format!("{}{}.", first.to_uppercase(), letters.as_str()),

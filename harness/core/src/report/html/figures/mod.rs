@@ -5,6 +5,7 @@ pub(super) mod figure;
 mod measures;
 pub(super) mod overview;
 pub(super) mod scores;
+pub(super) mod trial;
 
 use rngprobe_battery::Drawing;
 

@@ -2,7 +2,7 @@
 
 use rngprobe_sdk::parse_count;
 
-use super::find;
+use crate::generators::find;
 use crate::spec::name_and_keys;
 
 /// The sizes that bound how much a generator can be used, and where it is met.
