@@ -113,12 +113,15 @@ fn cut(text: &str, most_letters: usize) -> String {
 /// How many sources have each verdict, and why those broke that did.
 pub(super) fn tally(ranking: &Ranking) -> String {
     let count = |verdicts: &[Verdict]| {
-        ranking.candidates.iter().filter(|own| verdicts.contains(&own.run.verdict)).count()
+        let ranked = ranking.candidates.iter().filter(|own| !own.run.is_left_behind);
+        ranked.filter(|own| verdicts.contains(&own.run.verdict)).count()
     };
+    let left_behind = ranking.candidates.iter().filter(|own| own.run.is_left_behind).count();
     let mut parts = Vec::new();
     for (count, words) in [
         (count(&[Verdict::Pass, Verdict::Suspect, Verdict::Structure]), "did not fail"),
         (count(&[Verdict::Fail]), "failed"),
+        (left_behind, "had too little time"),
         (count(&[Verdict::Skipped]), "could not be judged"),
         (count(&[Verdict::Error]), "refused their keys or broke"),
     ] {

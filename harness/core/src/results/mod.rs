@@ -11,6 +11,7 @@ mod location;
 pub(crate) mod measures;
 mod peer;
 pub(crate) mod ranking;
+pub(crate) mod repeat;
 pub(crate) mod repeats;
 mod report;
 mod reproduction;

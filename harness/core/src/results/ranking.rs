@@ -9,7 +9,7 @@ use rngprobe_sources::name_and_keys;
 use serde_json::{Map, Value, json};
 
 use super::evidence;
-use super::repeats::Repeat;
+use super::repeat::Repeat;
 use super::run::Run;
 use super::summary;
 use super::verdict::Verdict;

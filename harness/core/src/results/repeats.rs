@@ -1,23 +1,7 @@
 //! The runs of one source with several seeds, folded into one.
 
-use serde::{Deserialize, Serialize};
-
+use super::repeat::Repeat;
 use super::run::Run;
-use super::verdict::Verdict;
-
-/// What one seed came to.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Repeat {
-    pub seed: String,
-    pub verdict: Verdict,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub score: Option<f64>,
-    /// How far it was tested.
-    pub bytes: u64,
-    /// The test that failed first.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub test: Option<String>,
-}
 
 impl Repeat {
     pub(crate) fn of(run: &Run) -> Self {
@@ -28,11 +12,6 @@ impl Repeat {
             bytes: run.bytes(),
             test: run.first_failure().map(|test| test.title()),
         }
-    }
-
-    /// Its score, or the least that the score could be if it has not failed.
-    pub(crate) fn level(&self) -> f64 {
-        self.score.unwrap_or_else(|| libm::log2(self.bytes.max(1) as f64))
     }
 }
 

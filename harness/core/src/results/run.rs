@@ -10,8 +10,7 @@ use super::change::Change;
 use super::ending::Ending;
 use super::location::Location;
 use super::peer::Peer;
-use super::repeats::Repeat;
-use super::score::crossing;
+use super::repeat::Repeat;
 use super::simulations::Simulations;
 use super::split::Split;
 use super::test_report::TestReport;
@@ -225,18 +224,6 @@ impl Run {
     /// How many bytes of the source's own bits were tested.
     pub(crate) fn bytes(&self) -> u64 {
         u64::try_from(u128::from(self.numbers) * u128::from(self.width()) / 8).unwrap_or(u64::MAX)
-    }
-
-    /// The test whose p crossed the limit of a failure first.
-    pub(crate) fn first_failure(&self) -> Option<&TestReport> {
-        let failed = self.tests.iter().filter_map(|test| Some((crossing(&test.looks)?, test)));
-        failed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, test)| test)
-    }
-
-    /// The test that failed first, or else the one that objects most, if any does.
-    pub(crate) fn first_objection(&self) -> Option<&TestReport> {
-        let objecting = self.tests.iter().filter(|test| test.verdict > Verdict::Pass);
-        self.first_failure().or(objecting.max_by_key(|test| test.verdict))
     }
 
     /// Whether it has read as many numbers as the standard battery does.

@@ -3,7 +3,7 @@
 use rngprobe_base::stats::multiplicity::LOG10_FAIL;
 
 use super::run::Run;
-use super::test_report::Look;
+use super::test_report::{Look, TestReport};
 use super::verdict::Verdict;
 
 /// The position at which the tests are first judged. After that they are at each power of two.
@@ -42,6 +42,20 @@ pub(crate) fn score(run: &Run, crossings: impl IntoIterator<Item = f64>) -> Opti
 /// Returns the score that follows from the looks which a run's report has.
 pub(crate) fn score_from_looks(run: &Run) -> Option<f64> {
     score(run, run.tests.iter().filter_map(|test| crossing(&test.looks)))
+}
+
+impl Run {
+    /// The test whose p crossed the limit of a failure first.
+    pub(crate) fn first_failure(&self) -> Option<&TestReport> {
+        let failed = self.tests.iter().filter_map(|test| Some((crossing(&test.looks)?, test)));
+        failed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, test)| test)
+    }
+
+    /// The test that failed first, or else the one that objects most, if any does.
+    pub(crate) fn first_objection(&self) -> Option<&TestReport> {
+        let objecting = self.tests.iter().filter(|test| test.verdict > Verdict::Pass);
+        self.first_failure().or(objecting.max_by_key(|test| test.verdict))
+    }
 }
 
 #[cfg(test)]

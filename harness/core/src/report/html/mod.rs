@@ -30,6 +30,9 @@ use crate::results::{Report, TestReport, Verdict};
 const STYLE: &str = include_str!("page.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
+/// A cell with more characters keeps some width on a phone, where it would make its row very tall.
+const LONG_CELL: usize = 60;
+
 /// The style sheet gives each a sign as well as a colour.
 fn tone(verdict: Option<Verdict>) -> Option<String> {
     verdict.map(|verdict| verdict.word().to_lowercase())
@@ -58,7 +61,7 @@ fn set(block: &Block) -> Markup {
                     thead { tr { @for title in header { th scope="col" { (sanitized(title)) } } } }
                     tbody {
                         @for row in rows {
-                            tr { @for cell in row { td class=[tone(cell.tone)] { b { (sanitized(&cell.text)) } } } }
+                            tr { @for cell in row { td class=[tone(cell.tone)] data-long[cell.text.len() > LONG_CELL] { b { (sanitized(&cell.text)) } } } }
                         }
                     }
                 }

@@ -13,7 +13,7 @@ const SMALL: f64 = 1e-4;
 
 /// Writes an amount that may be huge or tiny with two digits, as 4.1e16.
 fn amount(value: f64) -> String {
-    if (0.01..1e6).contains(&value) {
+    if (0.001..1e6).contains(&value) {
         return roughly(value);
     }
     format!("{value:.1e}").replace(".0e", "e")
@@ -80,7 +80,7 @@ fn smallest_probability(run: &Run) -> Option<String> {
 }
 
 fn of_usage(run: &Run, usage: &Usage) -> String {
-    let jobs = count(usage.size.jobs.unwrap_or(1));
+    let jobs = roughly(usage.size.jobs());
     let mut clauses = Vec::new();
     match (usage.size.total(), usage.periods, usage.log2_period) {
         (Some(total), Some(periods), Some(log2_period)) => clauses.push(format!(

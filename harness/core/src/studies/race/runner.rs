@@ -12,7 +12,7 @@ use super::rounds::{Goal, Round, Standing, another_seed, longer};
 use crate::engine::{OnProgress, Outcome, Plan, Progress, not_begun};
 use crate::jobs::{Drafts, Entry, Listener, OpenJob, Scheduler, Task, TestList, Unit, time_alone};
 use crate::results::ranking::Ranking;
-use crate::results::repeats::Repeat;
+use crate::results::repeat::Repeat;
 use crate::results::{Layout, Report, Run, Verdict};
 
 /// Each thread does so many runs between one check of the time and the next.

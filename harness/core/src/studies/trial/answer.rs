@@ -126,14 +126,15 @@ fn conclude(run: &mut Run, record: &Record, findings: &[Finding]) {
             Some(_) if failed().any(is_bias) => (Verdict::Fail, SimulationVerdict::Biased),
             Some(_) => (Verdict::Fail, SimulationVerdict::AtRisk),
         };
-        let lead = match first.cause {
-            _ if run.verdict == Verdict::Suspect => "This is not certain, but",
-            Cause::Generator => "The results depend on the generator, for",
-            Cause::Expectation => "A result is wrong, for",
-            _ => "The program has a mistake, for",
+        found.answer = match first.cause {
+            _ if run.verdict == Verdict::Suspect => {
+                format!("This is not certain, but {}.", first.text)
+            }
+            Cause::Generator => format!("The results depend on the generator; {}.", first.text),
+            _ => sentence(&first.text),
         };
-        found.answer = format!("{lead} {}.", first.text);
-        found.flaw = others.iter().find(|it| it.cause != first.cause).map(|it| sentence(&it.text));
+        let second = others.iter().find(|it| it.cause != first.cause && it.verdict == run.verdict);
+        found.flaw = second.map(|it| format!("Besides, {}.", it.text));
         found.next_step = Some(advice(first.cause).to_owned());
         found.evidence =
             obstacle.filter(|_| !record.random.is_empty()).map(|(why, _)| why.to_owned());

@@ -154,7 +154,7 @@ fn expectation(record: &Record, result: &str, expected: f64, generator: &str) ->
     }
     let (size, relative_error) = how_far(value, (expected, 0.0), ["too low", "too high"]);
     let mut text = format!(
-        "{result} is {size} with {}: {}, where {expected} is expected",
+        "the result {result} is {size} with {}: {}, where {expected} is expected",
         title(record, generator),
         with_error(value, error)
     );

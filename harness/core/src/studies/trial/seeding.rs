@@ -162,7 +162,7 @@ fn twin_workers(record: &Record, own: &[&Outcome]) -> Option<Finding> {
             && 2 * values.len() > own.len()
         {
             let text = format!(
-                "{other} and {one} are equal in every run, as if forked workers drew the same numbers"
+                "the results {other} and {one} are equal in every run, as if forked workers drew the same numbers"
             );
             return Some(seen(Cause::TwinWorkers, Verdict::Fail, text));
         }
