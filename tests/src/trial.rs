@@ -66,6 +66,14 @@ fn a_sound_program_passes_though_its_results_have_a_heavy_tail() {
     assert_eq!(report["trial"]["means"].as_array().unwrap().len(), 4);
 }
 
+/// The mean of u^-0.9 is 10, and most runs lie far below that.
+#[test]
+fn a_heavy_tail_is_not_taken_for_a_missed_expectation() {
+    for seed in [1, 1000, 2000] {
+        trial(&format!("--expect mean=10 --seed {seed}"), "heavy").exits(0);
+    }
+}
+
 #[test]
 fn a_generator_that_cannot_be_replaced_is_never_passed() {
     let linked = compiled("mistakes-static", &["-static"]);

@@ -146,6 +146,19 @@ fn difference(record: &Record, result: &str, pairing: &Pairing) -> Option<Findin
     Some(Finding { relative_error, ..found })
 }
 
+/// Whether a tail that the runs have hardly reached could move their mean by `gap`. Only many runs with
+/// no skew to that side speak against it, or a gap that is far wider than all their scatter.
+fn may_have_long_tail(record: &Record, result: &str, gap: f64) -> bool {
+    let mut deviations = Vec::new();
+    for generator in &record.order.generators {
+        let values = record.values(result, generator);
+        let (middle, _) = mean(&values);
+        deviations.extend(values.iter().map(|value| (value - middle) * gap.signum()));
+    }
+    let furthest = deviations.iter().fold(0.0, |most, deviation| deviation.abs().max(most));
+    gap.abs() < 20.0 * furthest && (deviations.len() < 96 || skewness(&deviations) > 0.5)
+}
+
 fn expectation(record: &Record, result: &str, expected: f64, generator: &str) -> Option<Finding> {
     let values = record.values(result, generator);
     let (value, error) = mean(&values);
@@ -160,9 +173,9 @@ fn expectation(record: &Record, result: &str, expected: f64, generator: &str) ->
     );
     // A result of a few values may well be the same in every run, and yet have another mean.
     let is_unsure = error == 0.0 && value.fract() == 0.0;
-    let has_long_tail = skewness(&values) * (expected - value).signum() > 1.0;
+    let has_long_tail = may_have_long_tail(record, result, expected - value);
     if has_long_tail {
-        text += ", though rare large values could make up for that";
+        text += ", though rare extreme values could make up for that";
     }
     let log10_p = student((value - expected) / error, values.len() - 1);
     let found = record.judged(Cause::Expectation, log10_p, text)?;
