@@ -99,3 +99,27 @@ fn a_record_with_the_answers_for_simulations_is_carried_on() {
     assert_eq!(carried_on.text(), rngprobe(line).text());
     assert!(carried_on.text().contains("At risk: 5"));
 }
+
+#[test]
+fn a_race_a_ranking_a_peer_and_a_trial_open_whole() {
+    let scratch = Scratch::new();
+    let copy = |name: &str| {
+        let file = scratch.file(name);
+        fs::copy(root().join("tests/frozen/format-1-choices").join(name), &file).unwrap();
+        file
+    };
+    let race =
+        with_paths("resume {} --time 1s --json -", &[&copy("race.checkpoint")]).exits(0).json();
+    assert_eq!(race["ranking"][0]["source"], "chacha20:rounds=20");
+    assert_eq!(race["runs"][0]["use"]["jobs"], 4096);
+    for (name, words) in
+        [("sweep.json", "rounds"), ("peer.json", "byte_freq"), ("trial.json", "2.6(6)")]
+    {
+        let shown = with_paths("report {}", &[&copy(name)]).exits(0);
+        assert!(shown.text().contains(words), "{}", shown.text());
+    }
+    if cfg!(unix) {
+        let trial = with_paths("resume {} --json -", &[&copy("trial.json")]).exits(0).json();
+        assert_eq!(trial["trial"]["outcomes"].as_array().unwrap().len(), 15);
+    }
+}

@@ -33,10 +33,10 @@ pub(super) fn start(
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Report> {
-    let own = &settings.trial;
+    let (own, here) = (&settings.trial, std::env::current_dir().ok());
     let mut order = Order {
         command,
-        folder: std::env::current_dir().ok().filter(|folder| folder.to_str().is_some()),
+        folder: here.filter(|folder| settings.checkpoint.is_some() && folder.to_str().is_some()),
         generators: Vec::new(),
         runs: own.runs.unwrap_or(USUAL_RUNS),
         first_seed: settings.seed(),

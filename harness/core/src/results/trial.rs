@@ -25,6 +25,7 @@ pub(crate) struct Trial {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Order {
     pub command: Vec<String>,
+    /// Where it began, if it has a checkpoint.
     pub folder: Option<PathBuf>,
     /// The first is the one on which the seeding is checked.
     pub generators: Vec<String>,
