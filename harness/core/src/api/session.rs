@@ -179,8 +179,12 @@ impl<'a> Session<'a> {
             }
         }
         let Settings { size, streams, .. } = self.settings;
+        // Trying every built-in generator on each variant of a sweep would take too long.
+        let is_sweep = !self.settings.sweeps.is_empty();
         for run in &mut report.runs {
-            run.resembles = results::resembled(run).map(str::to_owned);
+            if !is_sweep {
+                run.resembles = results::resembled(run).map(str::to_owned);
+            }
             if !size.is_empty() {
                 let jumps = run.split.as_ref().is_some_and(|split| split.scheme == "jump");
                 let block = streams.block.filter(|_| jumps);

@@ -21,6 +21,9 @@ static uint64_t unshared[CELLS], *cells = unshared;
 static const char *emit;
 static char is_locked;
 
+/* An older glibc runs the handlers of fork within popen, whose caller holds the lock. */
+static __thread int is_opening;
+
 /* What this process has done since it was last seeded, or forked. */
 static uint64_t seed = 1, earlier_seed, draws, hash, hashed;
 static int is_seeded, was_seeded, families;
@@ -51,7 +54,12 @@ static uint64_t mixed(uint64_t x) {
     return x ^ x >> 31;
 }
 
+static void before_fork(void) {
+    if (!is_opening) lock();
+}
+
 static void after_fork(void) {
+    if (is_opening) return;
     hash = hashed = 0;
     unlock();
 }
@@ -72,7 +80,7 @@ __attribute__((constructor)) static void begin(void) {
     cells = shared;
     cells[LOADED] = 1;
     emit = getenv("RNGPROBE_EMIT");
-    pthread_atfork(lock, after_fork, in_child);
+    pthread_atfork(before_fork, after_fork, in_child);
 }
 
 static void note_seed(uint64_t value) {
@@ -127,12 +135,13 @@ static void give_up(void) {
     _exit(98);
 }
 
-/* The shell leaves the command in the background, so that the program has no child to wait for. popen does not run
-   the handlers of fork. */
+/* The shell leaves the command in the background, so that the program has no child to wait for. */
 static void open_source(void) {
     char *line;
     if (asprintf(&line, "%s --seed %llu &", emit, (unsigned long long)(seed ? seed : 1)) < 0) give_up();
+    is_opening = 1;
     FILE *pipe = popen(line, "r");
+    is_opening = 0;
     if (!pipe) give_up();
     if (source >= 0) close(source);
     source = fcntl(fileno(pipe), F_DUPFD_CLOEXEC, 100);

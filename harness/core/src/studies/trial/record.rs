@@ -4,7 +4,9 @@ use indexmap::IndexSet;
 use rngprobe_base::stats::multiplicity::corrected;
 
 use crate::results::Verdict;
-use crate::results::trial::{Calls, Cause, Finding, Order, Outcome, Purpose, samples};
+use crate::results::trial::{
+    AS_IT_STANDS, Calls, Cause, Finding, Order, Outcome, Purpose, samples,
+};
 
 /// The runs are doubled while something is suspect, and so are judged up to this many times.
 pub(super) const LOOKS: u32 = 3;
@@ -34,7 +36,11 @@ impl<'a> Record<'a> {
             let varies = |generator: &String| {
                 record.values(name, generator).windows(2).any(|pair| pair[0] != pair[1])
             };
-            if record.with_purpose(Purpose::Repeat).any(differs) {
+            // Threads and workers share a source that stands in, and draw from it in any order.
+            let counts = |run: &&Outcome| {
+                !order.replaces() || run.generator == AS_IT_STANDS || is_of_machine(name)
+            };
+            if record.with_purpose(Purpose::Repeat).filter(counts).any(differs) {
                 record.unrepeatable.push(name);
             } else if order.generators.iter().any(varies)
                 && !record.with_purpose(Purpose::Sample).all(is_seed)
@@ -90,4 +96,11 @@ impl<'a> Record<'a> {
 /// A finding that needs no statistics.
 pub(super) fn seen(cause: Cause, verdict: Verdict, text: String) -> Finding {
     Finding { cause, verdict, result: None, log10_p: None, relative_error: None, text }
+}
+
+/// Whether a name is like that of a timing.
+pub(super) fn is_of_machine(name: &str) -> bool {
+    let words =
+        ["time", "sec", "elapsed", "wall", "cpu", "date", "pid", "speed", "took", "duration"];
+    words.iter().any(|word| name.to_lowercase().contains(word))
 }

@@ -4,7 +4,7 @@ use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::multiplicity::corrected;
 use rngprobe_base::text::numbers::{count, listed};
 
-use super::record::{Record, seen};
+use super::record::{Record, is_of_machine, seen};
 use crate::results::Verdict;
 use crate::results::trial::{Cause, Finding, Outcome, Purpose};
 
@@ -22,12 +22,6 @@ pub(super) fn findings(record: &Record) -> Vec<Finding> {
     }
     let of_seed = unused_seed(record, &own).or_else(|| few_seeds(record, &own));
     [of_seed, reseeding(record), twin_workers(record, &own)].into_iter().flatten().collect()
-}
-
-fn is_of_machine(name: &str) -> bool {
-    let words =
-        ["time", "sec", "elapsed", "wall", "cpu", "date", "pid", "speed", "took", "duration"];
-    words.iter().any(|word| name.to_lowercase().contains(word))
 }
 
 fn unused_seed(record: &Record, own: &[&Outcome]) -> Option<Finding> {
@@ -121,22 +115,22 @@ fn few_seeds(record: &Record, own: &[&Outcome]) -> Option<Finding> {
 }
 
 fn reseeding(record: &Record) -> Option<Finding> {
-    let calls =
-        record.calls().into_iter().max_by_key(|it| it.same_seedings.max(it.brief_seedings))?;
-    let lead = format!(
-        "the generator is seeded again and again, {} times in one run",
-        count(calls.seedings)
-    );
-    let verdict =
-        if calls.same_seedings >= MANY_SEEDINGS { Verdict::Fail } else { Verdict::Suspect };
-    if calls.brief_seedings >= MANY_SEEDINGS && calls.same_seedings < MANY_SEEDINGS {
-        let text = format!(
-            "{lead}, so the program uses the first few numbers of each seed, and not a stream"
-        );
-        return Some(seen(Cause::Reseeding, Verdict::Fail, text));
-    }
-    let text = format!("{lead}, and with the same seed, so the same numbers are used many times");
-    (calls.same_seedings >= SOME_SEEDINGS).then(|| seen(Cause::Reseeding, verdict, text))
+    let calls = record.calls().into_iter().max_by_key(|calls| calls.seedings)?;
+    let same = "with the same seed, so the same numbers are used many times";
+    let (verdict, harm) = if calls.same_seedings >= MANY_SEEDINGS {
+        (Verdict::Fail, same)
+    } else if calls.brief_seedings >= MANY_SEEDINGS {
+        (Verdict::Fail, "so the program uses the first few numbers of each seed, and not a stream")
+    } else if calls.same_seedings >= SOME_SEEDINGS {
+        (Verdict::Suspect, same)
+    } else if calls.seedings >= MANY_SEEDINGS {
+        (Verdict::Suspect, "so runs may share seeds, and nearby seeds may give related numbers")
+    } else {
+        return None;
+    };
+    let times = count(calls.seedings);
+    let text = format!("the generator is seeded again and again, {times} times in one run, {harm}");
+    Some(seen(Cause::Reseeding, verdict, text))
 }
 
 fn twin_workers(record: &Record, own: &[&Outcome]) -> Option<Finding> {
