@@ -58,7 +58,7 @@ fn each_cause_outside_the_generator_is_named() {
             "min=0,max=12",
             heads,
             "not-tested",
-            "not independent uniform numbers: they look like counts",
+            "not independent uniform numbers: they look like binomial counts",
         ),
         (
             "bits=32",

@@ -123,3 +123,21 @@ fn a_race_a_ranking_a_peer_and_a_trial_open_whole() {
         assert_eq!(trial["trial"]["outcomes"].as_array().unwrap().len(), 15);
     }
 }
+
+#[test]
+fn counts_and_rows_resume_and_their_report_opens() {
+    let (scratch, words) = (Scratch::new(), rngprobe("emit chacha20 --numbers 4e5").stdout);
+    let of_laws = |name: &str| root().join("tests/frozen/format-1-laws").join(name);
+    for (name, request) in [
+        ("counts.checkpoint", "stdin8:dist=integer,max=255 --test shares --test succession"),
+        ("rows.checkpoint", "- --test permutations --test directions"),
+    ] {
+        let file = scratch.file(name);
+        fs::copy(of_laws(name), &file).unwrap();
+        let resumed = with_input(&format!("resume {file} --json -"), &words).exits(0).first_run();
+        let unbroken = with_input(&format!("run {request} --numbers 4e5 --json -"), &words);
+        assert_eq!(resumed["tests"], unbroken.first_run()["tests"]);
+    }
+    let shown = with_paths("report {}", &[of_laws("binomial.json").to_str().unwrap()]).exits(0);
+    assert!(shown.text().contains("as for a Poisson law"));
+}

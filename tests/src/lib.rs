@@ -23,6 +23,7 @@ mod hosted;
 mod inputs;
 mod invariants;
 mod keys;
+mod laws;
 mod long_runs;
 mod new_plugin;
 mod nothing_lost;

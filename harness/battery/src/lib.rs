@@ -9,10 +9,10 @@
 mod bits;
 mod distribution;
 mod file;
+mod fitting;
 mod framework;
 mod list;
 mod named;
-mod packing;
 pub mod presets;
 pub mod rules;
 mod selection;
@@ -24,6 +24,7 @@ mod testing;
 #[cfg(test)]
 mod tests;
 
+pub use self::fitting::{fitted_tests, tests_for_law};
 pub use self::framework::{
     Context, Controls, Curve, CurvePlot, Definition, Detail, Drawing, Event, EventCounter, Extent,
     Finding, Flaw, Group, LOG10_REACH, Law, LikelyCause, Limits, Measure, Measures, Named, Numbers,
@@ -32,6 +33,5 @@ pub use self::framework::{
     TypedParams, Unjudged, WalkCurve,
 };
 pub use self::list::{ALL, find};
-pub use self::packing::packed_tests;
 pub use self::selection::{Length, Selection, battery_among};
 pub use self::spec::TestSpec;

@@ -98,6 +98,11 @@ impl TestSpec {
         if context.resolution.bits().width == 0 {
             return Ok(unsuited("needs reals with 3 or more significant bits".to_owned()));
         }
+        if !context.resolution.is_uniform() && !self.definition.takes_any_law {
+            return Ok(unsuited(
+                "needs uniform or continuous numbers, not counts or rows".to_owned(),
+            ));
+        }
         let start = |context: &Context| (self.definition.start)(&self.params, context);
         match self.params.get::<Option<u64>>(&WIDTH)? {
             Some(width) => Regrouped::start(width as u32, context, start),

@@ -12,7 +12,7 @@ from ._progress import OnProgress, following
 from ._report import Report
 
 if TYPE_CHECKING:
-    from ._sources import Described, Key, Source
+    from ._sources import Described, Key, Law, Source
 
 # The most values that are asked for at a time. Many streams are open at once, so each gets fewer.
 PIECE = 1 << 16
@@ -26,6 +26,15 @@ def describe(source: Source, keys: Mapping[str, Key], piece: int = PIECE) -> Des
     return _sources.describe(source, keys, piece)
 
 
+def with_law(dist: Law, keys: Mapping[str, Key], checkpoint: Path | None = None) -> dict[str, Key]:
+    """Adds to `keys` those that declare the distribution."""
+    if dist is None or isinstance(dist, str):
+        return {"dist": dist, **keys}
+    from . import _laws
+
+    return {**_laws.keys_of(dist, None if checkpoint is None else os.fspath(checkpoint)), **keys}
+
+
 def describe_all(sources: Mapping[str, Source], keys: Mapping[str, Key]) -> list[Described]:
     """Each of `sources` gets its label, besides the keys that they all have."""
     return [describe(source, {**keys, "label": str(label)}) for label, source in sources.items()]
@@ -37,7 +46,7 @@ def run(
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
     seed: int = 1,
-    dist: str | None = None,
+    dist: Law = None,
     threads: int | None = None,
     *,
     bytes: float | None = None,
@@ -62,7 +71,8 @@ def run(
         tests: Tests such as "ising-wolff:size=32", alone or on top of the battery.
         numbers: How many numbers to read, in place of the battery's own length.
         seed: The seed of a source that is a spec.
-        dist: "normal", "exponential" or "uniform", for reals that are not uniform from 0 to 1.
+        dist: The distribution of values that are not uniform: a name such as "normal", "poisson",
+            "permutation" or "sphere", a frozen SciPy distribution, or any object with a `cdf`.
         threads: How many threads to use, in place of one for each core.
         bytes: The length in bytes of the source's own bits, in place of `numbers`.
         draws: How many numbers one job of your own simulation will draw. The answer is then for
@@ -76,8 +86,8 @@ def run(
         replicas: Splits the run over so many copies of a spec, each with its own seed.
         checkpoint: A file in which the run is saved from time to time, for `resume`.
         progress: True shows a line on standard error. A function is called with each `Progress`.
-        keys: mean, sd and rate for `dist`; min, max or bits for a range; and any other key of a
-            source, such as discard or label.
+        keys: The parameters of `dist`, such as mean and sd; min, max or bits for a range; and any
+            other key of a source, such as discard or label.
     """
     chosen = options(
         numbers=numbers,
@@ -94,7 +104,7 @@ def run(
         checkpoint=checkpoint,
     )
     choose_tests(chosen, battery, tests)
-    described = describe(source, {"dist": dist, **keys})
+    described = describe(source, with_law(dist, keys, checkpoint))
     with following(progress) as chosen.progress:
         return Report(**_native.run(chosen, described))
 
@@ -105,7 +115,7 @@ def compare(
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
     seed: int = 1,
-    dist: str | None = None,
+    dist: Law = None,
     threads: int | None = None,
     *,
     sweep: Mapping[str, Iterable[object]] | None = None,
@@ -158,7 +168,7 @@ def compare(
         checkpoint=checkpoint,
     )
     choose_tests(chosen, battery, tests)
-    all_keys = {"dist": dist, **keys}
+    all_keys = with_law(dist, keys, checkpoint)
     if isinstance(specs, Mapping):
         described = describe_all(specs, all_keys)
     else:
@@ -173,7 +183,7 @@ def locate(
     numbers: float | None = None,
     time: Time | None = None,
     seed: int = 1,
-    dist: str | None = None,
+    dist: Law = None,
     threads: int | None = None,
     progress: OnProgress = None,
     **keys: Key,
@@ -187,7 +197,7 @@ def locate(
         time: The seconds that the whole search may take. The default is 55.
     """
     chosen = options(numbers=numbers, time=time, seed=seed, threads=threads)
-    described = describe(source, {"dist": dist, **keys})
+    described = describe(source, with_law(dist, keys))
     with following(progress) as chosen.progress:
         return Report(**_native.locate(chosen, described))
 
@@ -198,7 +208,7 @@ def resume(
     *,
     time: Time | None = None,
     fresh_input: bool = False,
-    dist: str | None = None,
+    dist: Law = None,
     threads: int | None = None,
     progress: OnProgress = None,
     **keys: Key,
@@ -214,7 +224,7 @@ def resume(
     """
     chosen = options(time=time, threads=threads)
     chosen.fresh_input = bool(fresh_input)
-    all_keys = {"dist": dist, **keys}
+    all_keys = with_law(dist, keys, checkpoint)
     if source is None:
         if dist is not None or keys:
             raise TypeError("dist= and other keys belong to a source, and none was given")
@@ -234,7 +244,7 @@ def streams(
     tests: str | Sequence[str] = (),
     numbers: float | None = None,
     seed: int = 1,
-    dist: str | None = None,
+    dist: Law = None,
     threads: int | None = None,
     *,
     draws: float | None = None,
@@ -264,9 +274,10 @@ def streams(
         threads=threads,
     )
     choose_tests(chosen, battery, tests)
+    all_keys = with_law(dist, keys)
 
     def described(index: int) -> Described:
-        return describe(stream(index), {"dist": dist, **keys}, PIECE_OF_STREAM)
+        return describe(stream(index), all_keys, PIECE_OF_STREAM)
 
     with following(progress) as chosen.progress:
         return Report(**_native.streams(chosen, whole("streams", streams, 2), described))

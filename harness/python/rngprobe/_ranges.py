@@ -9,6 +9,8 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
+
 Key: TypeAlias = str | float | None
 
 # With fewer values, only the usual widths are taken for granted.
@@ -58,6 +60,8 @@ class Range:
         is_filled = low - found.least <= slack and found.most - high <= slack
         if is_filled and (bits in (32, width) or first.size >= AMPLE_EVIDENCE):
             return found
+        if hint := _native.hint_for_discrete(first.astype(float).tolist()):
+            raise ValueError(f"the integers do not fill a range evenly: {hint}")
         raise ValueError(
             f"the range of the integers is unclear: the first {first.size} run from {low} to "
             f"{high}; pass min= and max=, which are both included, or bits="

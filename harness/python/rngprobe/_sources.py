@@ -6,19 +6,30 @@ import itertools
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._ranges import Key, Range
 
-__all__ = ["Described", "Key", "Source", "describe"]
+__all__ = ["Described", "Key", "Law", "Source", "describe"]
 
 Source: TypeAlias = (
     "str | os.PathLike[str] | np.random.Generator | np.random.BitGenerator"
     " | np.random.RandomState | ArrayLike | Callable[[int], Any]"
 )
+
+
+class HasCdf(Protocol):
+    def cdf(self, x: Any, /) -> Any: ...
+
+
+Law: TypeAlias = "str | HasCdf | None"
+
+# The distributions of which one draw is a row.
+OF_ROWS = ("permutation", "sphere")
+FIRST_ROWS = 16
 
 # The first piece shows the type and the range. It is short, since a stream may be read only briefly.
 FIRST_PIECE = 1 << 12
@@ -59,7 +70,10 @@ def unmasked(values: Any, array: NDArray[Any]) -> NDArray[Any]:
 
 
 def are_rounded_reals(keys: Mapping[str, Key]) -> bool:
-    """Whether `dist=` can only mean reals, even if the values are of an integer type."""
+    """Whether `dist=` takes the values as reals, even if they are of an integer type."""
+    if keys.get("dist") == "integer":
+        # Doubles cannot carry larger integers.
+        return all(abs(int(keys.get(key) or 0)) <= 1 << 53 for key in ("min", "max"))
     if keys.get("dist") != "uniform":
         return "dist" in keys
     bounds = [keys[key] for key in ("min", "max") if key in keys]
@@ -81,11 +95,26 @@ def drawn(draw: Callable[[int], Any], piece: int) -> Iterator[NDArray[Any]]:
         yield shown
 
 
-def cut(array: NDArray[Any], piece: int) -> Iterator[NDArray[Any]]:
+def drawn_rows(draw: Callable[[int], Any], piece: int) -> Iterator[NDArray[Any]]:
+    count = FIRST_ROWS
+    while True:
+        rows = as_array(draw(count), f"given the count {count}, the function must return")
+        if rows.ndim != 2 or len(rows) != count or rows.size == 0:
+            raise ValueError(
+                f"given the count {count}, the function must return that many rows, not an array "
+                f"of the shape {rows.shape}"
+            )
+        yield rows
+        count = max(piece // rows.shape[1], 1)
+
+
+def cut(array: NDArray[Any], piece: int, has_rows: bool) -> Iterator[NDArray[Any]]:
     if array.size == 0:
         raise ValueError("the array is empty, or all of it is masked")
-    flat = array.reshape(-1)
-    return (flat[start : start + piece] for start in range(0, flat.size, piece))
+    # The pieces keep the rows, which show their length.
+    rows = array.reshape(-1, array.shape[-1]) if has_rows and array.ndim > 1 else array.reshape(-1)
+    step = max(piece // rows[0].size, 1)
+    return (rows[start : start + step] for start in range(0, len(rows), step))
 
 
 def pieces_of(source: Any, family: Key, piece: int) -> tuple[str, Iterator[NDArray[Any]]]:
@@ -99,9 +128,10 @@ def pieces_of(source: Any, family: Key, piece: int) -> tuple[str, Iterator[NDArr
         return type(bits).__name__, drawn(bits.random_raw, piece)
     if callable(source):
         name = getattr(source, "__name__", "<lambda>")
-        return "the function" if name == "<lambda>" else name, drawn(source, piece)
+        pieces = drawn_rows(source, piece) if family in OF_ROWS else drawn(source, piece)
+        return "the function" if name == "<lambda>" else name, pieces
     array = as_array(source, "a source must be a generator, a function, a spec or")
-    return "the array", cut(unmasked(source, array), piece)
+    return "the array", cut(unmasked(source, array), piece, family in OF_ROWS)
 
 
 def written(keys: Mapping[str, Key]) -> str:
@@ -115,6 +145,8 @@ def describe(source: Any, all_keys: Mapping[str, Key], piece: int) -> Described:
         return Described(label, written(keys), os.fspath(source))
     name, pieces = pieces_of(source, keys.get("dist"), piece)
     first = next(pieces)
+    if first.ndim == 2:
+        keys.setdefault("row", first.shape[1])
     is_real = first.dtype.kind == "f"
     integers = None if is_real or are_rounded_reals(keys) else Range.of(first, keys)
     pieces = itertools.chain([first], pieces)

@@ -109,6 +109,11 @@ fn streams(python: Python, options: Options, count: u64, stream: Py<PyAny>) -> P
 }
 
 #[pyfunction]
+fn hint_for_discrete(values: Vec<f64>) -> Option<String> {
+    rngprobe::tools::hint_for_discrete(&values)
+}
+
+#[pyfunction]
 fn main(python: Python, arguments: Vec<OsString>) -> u8 {
     python.detach(|| rngprobe::main_with(arguments))
 }
@@ -142,5 +147,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(locate, module)?)?;
     module.add_function(wrap_pyfunction!(resume, module)?)?;
     module.add_function(wrap_pyfunction!(streams, module)?)?;
+    module.add_function(wrap_pyfunction!(hint_for_discrete, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -42,3 +42,4 @@ pub use self::resolved::{ResolvedSource, TIMEOUT, is_out_of_time};
 pub use self::spec::{name_and_keys, spec_with_keys};
 pub use self::stream::{NativeForm, Stream};
 pub use self::streams::{Interleaving, Scheme, StreamSet, replayable};
+pub use self::variates::guess::hint_for_discrete;

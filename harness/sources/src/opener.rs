@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use anyhow::Result;
 use rngprobe_base::os::clock::Deadline;
-use rngprobe_base::values::distribution::Distribution;
 use rngprobe_base::values::feed::Values;
 use rngprobe_sdk::Setup;
 
@@ -13,7 +12,7 @@ use super::input::{self, Input, Layout, WaitLimits};
 use super::plugin::Generator;
 use super::remarks::Remarks;
 use super::shape::Shape;
-use super::variates;
+use super::variates::{self, Declared};
 use crate::generators::Builtin;
 
 /// All that it takes to start a source's values for any seed and stream.
@@ -22,7 +21,7 @@ pub(crate) struct Opener {
     pub shape: Shape,
     /// The generator's own keys.
     pub parameters: Vec<(String, String)>,
-    pub distribution: Option<Distribution>,
+    pub distribution: Option<Declared>,
     pub timeout: Duration,
 }
 
@@ -66,7 +65,10 @@ impl Opener {
         };
         let is_builtin = matches!(self.maker, Maker::Builtin(_));
         remarks.get().may_be_misread = !is_builtin && self.shape.is_plain();
-        let uniform = variates::made_uniform(values, self.distribution, remarks)?;
-        self.shape.apply(uniform, deadline)
+        let values = variates::as_declared(values, self.distribution, remarks)?;
+        if let Some(distribution) = remarks.get().distribution {
+            self.shape.suits(distribution)?;
+        }
+        self.shape.apply(values, deadline)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
+use rngprobe_base::values::distribution::Distribution;
 
 use super::doubt::Doubt;
 use super::program::Program;
@@ -25,6 +26,10 @@ pub struct RemarkList {
     pub(super) may_be_misread: bool,
     /// What the user calls the least integer, if that is negative.
     pub(super) least_value: Option<i128>,
+    /// How many values the input has in a row, if it is a table.
+    pub(super) row: Option<usize>,
+    /// The distribution whose values the integers stand for.
+    pub(super) distribution: Option<Distribution>,
     /// How many of the reals were exactly at an end of their range.
     ends: Option<EndCounts>,
     /// The program behind an `exec:` source.
@@ -50,6 +55,16 @@ impl Remarks {
     pub(super) fn doubt(&self, doubt: Doubt) {
         self.note(doubt.note());
         self.get().doubt.get_or_insert(doubt);
+    }
+
+    /// Records that the integers stand for the values of a `distribution`.
+    pub(super) fn declare(&self, distribution: Distribution) {
+        let mut list = self.get();
+        list.distribution = Some(distribution);
+        list.may_be_misread = false;
+        if let Some(reading) = &mut list.reading {
+            *reading += &format!("; {distribution}");
+        }
     }
 
     pub(super) fn count(&self, more: EndCounts) {

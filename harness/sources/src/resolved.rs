@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::text::keys::Keys;
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::{Discrete, Family};
 use rngprobe_sdk::Setup;
 
 use super::input::{self, Input, Layout};
@@ -18,7 +18,7 @@ use super::remarks::Remarks;
 use super::shape::Shape;
 use super::spec::{self, COMMON_KEYS, SHARED_KEYS, Spec, SpecKind};
 use super::stream::{self, Stream};
-use super::variates;
+use super::variates::{self, Declared, all_law_keys, law_keys};
 use crate::generators::Builtin;
 
 /// How long a source may stay silent, unless the user says.
@@ -33,7 +33,7 @@ pub struct ResolvedSource {
     pub(crate) origin: Origin,
     shape: Shape,
     seed: Option<u64>,
-    pub(super) distribution: Option<Distribution>,
+    pub(super) distribution: Option<Declared>,
     /// All the keys in the spec.
     pub keys: Keys,
     /// Those of the shared keys that the source's plugin takes itself.
@@ -78,7 +78,7 @@ impl ResolvedSource {
     /// Decides what kind of source `spec` names, without loading a plugin.
     fn find(spec: &str) -> Result<Self> {
         let Spec { kind, keys } = Spec::parse(spec)?;
-        let allow = |own: &[&str]| keys.allow_only(&[own, &COMMON_KEYS].concat());
+        let allow = |own: &[&str]| keys.allow_only(&[own, &COMMON_KEYS, &law_keys(&keys)].concat());
         let origin = match kind {
             SpecKind::Builtin(builtin) => {
                 allow(builtin.keys)?;
@@ -86,7 +86,7 @@ impl ResolvedSource {
             }
             SpecKind::Plugin(path) => Origin::Plugin(path),
             SpecKind::Input(input, implied_format) => {
-                allow(&input::KEYS)?;
+                allow(&[&input::KEYS[..], &all_law_keys()].concat())?;
                 Origin::Input(input, Layout::from_keys(&keys, implied_format)?)
             }
         };
@@ -99,7 +99,7 @@ impl ResolvedSource {
         let keys = self.keys.without(&self.plugin_keys);
         self.shape = Shape::from_keys(&keys)?;
         self.seed = keys.count("seed", 0..=u64::MAX)?;
-        self.distribution = variates::declared(&keys, self.is_input())?;
+        self.distribution = variates::declared(&self.keys_of_law(), self.is_input())?;
         ensure!(
             self.seed.is_none() || self.takes("{seed}"),
             "seed= is for a generator, a plugin, or a program with {{seed}} in its line"
@@ -107,11 +107,28 @@ impl ResolvedSource {
         Ok(self)
     }
 
+    /// Returns the keys that may belong to a distribution. A generator has its own, such as the `a`
+    /// of a congruential one.
+    fn keys_of_law(&self) -> Keys {
+        let name = self.keys.text("dist").filter(|_| !self.plugin_keys.contains(&"dist"));
+        let own = if name.is_some() { law_keys(&self.keys) } else { Vec::new() };
+        let mut others = self.plugin_keys.clone();
+        // A plugin that declares a parameter of a law shares it, but the first three laws never did.
+        if Family::SIMPLE.iter().all(|&(simple, _)| Some(simple) != name) {
+            others.retain(|key| !own.contains(key));
+        }
+        if matches!(self.origin, Origin::Builtin(_) | Origin::Plugin(_)) {
+            let is_other = |key: &&str| !own.contains(key) && !COMMON_KEYS.contains(key);
+            others.extend(all_law_keys().into_iter().filter(is_other));
+        }
+        self.keys.without(&others)
+    }
+
     /// Returns the shared keys in the spec that the plugin declares as its own. The plugin is
     /// loaded only if the spec has any.
     fn keys_taken_by_plugin(&self) -> Result<Vec<&'static str>> {
         let Origin::Plugin(path) = &self.origin else { return Ok(Vec::new()) };
-        let mut given = SHARED_KEYS.to_vec();
+        let mut given = [SHARED_KEYS, &law_keys(&self.keys)].concat();
         given.retain(|key| self.keys.text(key).is_some());
         if !given.is_empty() {
             let name = self.keys.text("name");
@@ -125,7 +142,7 @@ impl ResolvedSource {
     /// those that any source takes.
     pub fn supplied(label: &str, keys: &str, supply: Supply, streams: u64) -> Result<Self> {
         let keys = Keys::parse(keys)?;
-        keys.allow_only(&COMMON_KEYS)?;
+        keys.allow_only(&[&COMMON_KEYS[..], &all_law_keys()].concat())?;
         Self::new(label, Origin::Supplied { supply, streams }, keys).with_keys_read()
     }
 
@@ -169,6 +186,21 @@ impl ResolvedSource {
         }
     }
 
+    /// Refuses a source of counts or rows for a `purpose` that needs uniform numbers.
+    pub fn ensure_uniform(&self, purpose: &str) -> Result<()> {
+        let is_uniform = matches!(
+            self.distribution,
+            None | Some(Declared::Continuous(_) | Declared::Discrete(Discrete::Integer { .. }))
+        );
+        ensure!(
+            is_uniform,
+            "{}: {purpose} needs uniform or continuous numbers; `run` and `compare` test those of dist={}",
+            self.label,
+            self.keys.text("dist").unwrap_or_default()
+        );
+        Ok(())
+    }
+
     /// Returns the source's own `seed=`, or else the command's `seed`.
     pub fn seed_or(&self, seed: u64) -> u64 {
         self.seed.unwrap_or(seed)
@@ -187,8 +219,10 @@ impl ResolvedSource {
     /// Returns what the source's generator is started with: `seed`, and the keys that are its own.
     pub(crate) fn setup(&self, seed: u64) -> Setup {
         let mut setup = Setup::new(seed);
+        let of_law = if self.distribution.is_some() { law_keys(&self.keys) } else { Vec::new() };
         for (key, value) in self.keys.pairs() {
-            let is_for_harness = key == "name" || COMMON_KEYS.contains(&key);
+            let is_for_harness =
+                key == "name" || COMMON_KEYS.contains(&key) || of_law.contains(&key);
             if !is_for_harness || self.plugin_keys.contains(&key) {
                 setup = setup.with(key, value);
             }
@@ -284,6 +318,7 @@ impl ResolvedSource {
         let mut known: Vec<&str> = generator.listing.keys.iter().map(String::as_str).collect();
         known.push("name");
         known.extend(COMMON_KEYS);
+        known.extend(law_keys(&self.keys));
         self.keys.allow_only(&known)?;
         Ok(generator)
     }

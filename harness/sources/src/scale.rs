@@ -4,6 +4,7 @@
 //! real u becomes floor(u 2^32).
 
 use rngprobe_base::os::simd::{nearest_whole, vectorized};
+use rngprobe_base::values::distribution::Distribution;
 use rngprobe_base::values::feed::{Native, REAL_BITS};
 use rngprobe_base::values::resolution::{Bits, Fit, Resolution};
 
@@ -18,6 +19,8 @@ pub(crate) struct Scale {
     grid: Option<Grid>,
     /// What the user calls the value `min`, if that is known.
     name_of_min: Option<i64>,
+    /// The distribution whose values the integers stand for.
+    distribution: Option<Distribution>,
 }
 
 /// Returns what to subtract from an integer to leave its [`Bits`]. A range such as 1 to 2^32 - 1
@@ -34,6 +37,7 @@ impl Scale {
             levels: u128::from(max - min) + 1,
             grid: None,
             name_of_min: min.try_into().ok(),
+            distribution: None,
         }
     }
 
@@ -43,7 +47,17 @@ impl Scale {
     }
 
     pub(crate) fn of_reals(grid: Grid) -> Self {
-        Self { min: 0, levels: 1 << REAL_BITS, grid: Some(grid), name_of_min: None }
+        Self {
+            min: 0,
+            levels: 1 << REAL_BITS,
+            grid: Some(grid),
+            name_of_min: None,
+            distribution: None,
+        }
+    }
+
+    pub(crate) fn declared_as(self, distribution: Option<Distribution>) -> Self {
+        Self { distribution, ..self }
     }
 
     /// Returns this scale with a checkpoint's resolution, if the same values could have given that.
@@ -61,7 +75,9 @@ impl Scale {
     pub(crate) fn resolution(self) -> Resolution {
         match self.grid {
             Some(grid) => grid.resolution,
-            None => Resolution::of_integers(self.levels).counted_from(self.name_of_min),
+            None => Resolution::of_integers(self.levels)
+                .counted_from(self.name_of_min)
+                .declared_as(self.distribution),
         }
     }
 
@@ -70,7 +86,7 @@ impl Scale {
     pub(crate) fn width_above(self, least: u32) -> Option<u32> {
         let resolution = self.resolution();
         let Bits { width, fit } = resolution.bits();
-        if width <= least || fit == Fit::Over {
+        if width <= least || fit == Fit::Over || self.distribution.is_some() {
             return None;
         }
         let is_real = self.grid.is_some() && resolution.distribution().is_none();

@@ -1,9 +1,10 @@
 //! What is done to any source's values before they are scaled: check the range, discard, decimate,
 //! take some bits, and take the view.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::text::keys::Keys;
+use rngprobe_base::values::distribution::{Distribution, Rows};
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, Values};
 
 use super::filter::{self, Discarding, Every};
@@ -39,6 +40,23 @@ impl Shape {
     /// Says whether the values stay as they are, apart from any that are dropped at the start.
     pub(crate) fn is_plain(&self) -> bool {
         self.every == 1 && self.take.is_none() && self.view.is_none()
+    }
+
+    /// Refuses keys that would spoil the indices of a discrete `distribution`, or its rows.
+    pub(crate) fn suits(&self, distribution: Distribution) -> Result<()> {
+        ensure!(
+            self.take.is_none() && self.view.is_none(),
+            "take= and view= pick bits of uniform numbers, and these values are {distribution}"
+        );
+        if let Distribution::Rows(Rows::Permutation { row, .. } | Rows::Sphere { row, .. }) =
+            distribution
+        {
+            ensure!(
+                self.every == 1 && self.discard.is_multiple_of(row as u64),
+                "rows must stay whole, so every= cannot be used, and discard= must be a multiple of {row}"
+            );
+        }
+        Ok(())
     }
 
     /// Checks the `values` against their range, and reshapes them as the keys say.

@@ -10,6 +10,7 @@ use rngprobe_base::text::suggest::nearest;
 
 use super::input::{self, Input, Raw};
 use crate::generators::{self, Builtin};
+use crate::variates::law_keys;
 
 /// The names of standard input, each with the format that it implies.
 const STANDARD_INPUT: [(&str, Option<Raw>); 6] = [
@@ -68,7 +69,8 @@ pub(crate) fn changed(spec: &str, own: &Keys, new: &str) -> String {
     let new_keys = Keys::parse(new).unwrap_or_default();
     let mut replaced: Vec<&str> = new_keys.pairs().map(|(key, _)| key).collect();
     // These say together what the values are, so a new one outdates the others.
-    let of_range = ["bits", "min", "max", "shift", "dist", "mean", "sd", "rate"];
+    let mut of_range = vec!["bits", "min", "max", "shift", "dist", "mean", "sd", "rate"];
+    of_range.extend(law_keys(own));
     if replaced.iter().any(|key| *key == "format" || of_range.contains(key)) {
         replaced.extend(of_range);
     }
@@ -127,8 +129,9 @@ fn end_of_name(text: &str) -> usize {
 /// Says whether `text` begins with a key that an input takes, or with a misspelling of one.
 fn begins_like_a_key(text: &str) -> bool {
     let first = text.split_once('=').map_or("", |(key, _)| key);
+    let is_of_law = Keys::parse(text).is_ok_and(|keys| law_keys(&keys).contains(&first));
     first.bytes().all(|byte| byte.is_ascii_lowercase())
-        && nearest(first, input::KEYS.into_iter().chain(COMMON_KEYS)).is_some()
+        && (is_of_law || nearest(first, input::KEYS.into_iter().chain(COMMON_KEYS)).is_some())
 }
 
 /// Returns the source that `name` stands for, if that is standard input or a built-in generator.

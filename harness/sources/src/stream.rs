@@ -105,12 +105,13 @@ fn scaled<T: Native>(
     remarks: Remarks,
 ) -> Box<dyn Stream> {
     let may_be_misread = remarks.get().may_be_misread;
-    let moved_from = remarks.get().least_value.filter(|_| may_be_misread);
+    let distribution = remarks.get().distribution;
+    let moved_from = remarks.get().least_value.filter(|_| may_be_misread || distribution.is_some());
     let scale = match domain {
-        Domain::Integers { min, max } => match moved_from {
-            Some(least) => Scale::of_integers(min, max).moved_from(least),
-            None => Scale::of_integers(min, max),
-        },
+        Domain::Integers { min, max } => {
+            let scale = Scale::of_integers(min, max).declared_as(distribution);
+            moved_from.map_or(scale, |least| scale.moved_from(least))
+        }
         Domain::Variates { bits, distribution } => {
             Scale::of_reals(Grid::of_variates(bits, distribution))
         }
@@ -123,7 +124,9 @@ fn scaled<T: Native>(
     };
     let first_values =
         if may_be_misread { Some(FirstValues::new(domain, moved_from)) } else { None };
-    Box::new(Words { first_values, ..Words::new(feed, scale, remarks) })
+    // Indices are not what the source gave.
+    let outputs_to_keep = if distribution.is_some() { 0 } else { FIRST_OUTPUTS };
+    Box::new(Words { first_values, outputs_to_keep, ..Words::new(feed, scale, remarks) })
 }
 
 /// A feed whose values are scaled to words.

@@ -14,7 +14,7 @@ pub(crate) fn deviance(count: f64, mean: f64) -> f64 {
 }
 
 /// What Stirling's formula misses of ln n!.
-fn stirling_error(n: f64) -> f64 {
+pub(super) fn stirling_error(n: f64) -> f64 {
     if n > 100.0 {
         return (1.0 - 1.0 / (30.0 * n * n)) / (12.0 * n);
     }

@@ -35,7 +35,7 @@ pub fn multinomial(counts: &[u64], chances: &[f64]) -> Option<Fit> {
 }
 
 /// Judges cells given as count and mean. `exact` is the chance of so poor a fit, if that is known.
-fn likelihood_ratio(cells: &[(f64, f64)], freedom: f64, exact: Option<f64>) -> Fit {
+pub(super) fn likelihood_ratio(cells: &[(f64, f64)], freedom: f64, exact: Option<f64>) -> Fit {
     let sum = |term: fn(f64, f64) -> f64| {
         cells.iter().map(|&(count, mean)| term(count, mean)).sum::<f64>()
     };

@@ -4,8 +4,10 @@
 pub mod autocorrelation;
 pub mod batch_means;
 pub mod binomial;
+pub mod counts;
 pub mod fit;
 pub mod growing_batches;
+pub mod incomplete;
 pub mod mean;
 pub mod median;
 pub mod multiplicity;

@@ -4,9 +4,11 @@
 //! processor. The formulas are 8.7.1, 8.9.2 and 8.17.22 of the NIST Digital Library of Mathematical
 //! Functions.
 
-use std::f64::consts::LN_10;
+use std::f64::consts::{LN_10, LOG10_E};
 
 use libm::{exp, lgamma, log, log1p};
+
+use super::multiplicity::corrected;
 
 /// 1 + r(0) + r(0) r(1) + ..., until the terms stop counting.
 pub(crate) fn series(mut ratio: impl FnMut(f64) -> f64) -> f64 {
@@ -43,7 +45,11 @@ fn ln_complement(ln_p: f64) -> f64 {
 
 /// ln of the lower and the upper tail of the gamma distribution of shape `a`, at a positive `x`.
 fn ln_gamma_tails(a: f64, x: f64) -> [f64; 2] {
-    let ln_front = a * log(x) - x - lgamma(a);
+    ln_gamma_tails_from(a * log(x) - x - lgamma(a), a, x)
+}
+
+/// The same, given the logarithm of x^a e^-x / Gamma(a).
+pub(super) fn ln_gamma_tails_from(ln_front: f64, a: f64, x: f64) -> [f64; 2] {
     if x < a + 1.0 {
         let lower = ln_front + log(series(|k| x / (a + 1.0 + k)) / a);
         return [lower, ln_complement(lower)];
@@ -53,16 +59,21 @@ fn ln_gamma_tails(a: f64, x: f64) -> [f64; 2] {
     [ln_complement(upper), upper]
 }
 
-/// ln of the lower tail of the beta distribution at `x`, which is below its mean or near it. `rest`
-/// is 1 - x.
-fn ln_beta_tail(a: f64, b: f64, x: f64, rest: f64) -> f64 {
+/// The continued fraction in the lower tail of the beta distribution at `x`, which is below its mean
+/// or near it.
+pub(super) fn beta_fraction(a: f64, b: f64, x: f64) -> f64 {
     let terms = |k: u32| {
         let m = f64::from(k / 2);
         let factor = if k.is_multiple_of(2) { m * (b - m) } else { -(a + m) * (a + b + m) };
         (factor * x / ((a + f64::from(k - 1)) * (a + f64::from(k))), 1.0)
     };
+    continued_fraction(1.0, terms)
+}
+
+/// ln of that tail. `rest` is 1 - x.
+fn ln_beta_tail(a: f64, b: f64, x: f64, rest: f64) -> f64 {
     let ln_beta = lgamma(a) + lgamma(b) - lgamma(a + b);
-    a * log(x) + b * log(rest) - ln_beta - log(a * continued_fraction(1.0, terms))
+    a * log(x) + b * log(rest) - ln_beta - log(a * beta_fraction(a, b, x))
 }
 
 /// What stands for log10 0, since JSON has no infinity.
@@ -86,6 +97,14 @@ pub(crate) fn chi2_lower(chi2: f64, freedom: f64) -> f64 {
 /// log10 P(|Z| >= |z|).
 pub fn normal(z: f64) -> f64 {
     chi2_upper(z * z, 1.0)
+}
+
+/// Bernstein's bound on log10 of the chance that the mean of `samples` terms lies so far from 0. Each
+/// term has mean 0 and variance 1, and is at most `largest` in size.
+pub fn bernstein(departure: f64, samples: f64, largest: f64) -> f64 {
+    let departure = departure.abs();
+    let exponent = samples * departure * departure / (2.0 + 2.0 * largest * departure / 3.0);
+    corrected(-exponent * LOG10_E, 2)
 }
 
 /// log10 P(|T| >= |t|) for Student's t.
@@ -131,7 +150,7 @@ mod tests {
             [|x| chi2_upper(x, 3.0), normal, |t| student(t, 15.0), |t| student(t, 5000.0)];
         for tail in tails {
             assert_eq!(tail(f64::INFINITY), LOG10_IMPOSSIBLE);
-            assert!(crate::stats::multiplicity::corrected(tail(f64::NAN), 5).is_nan());
+            assert!(corrected(tail(f64::NAN), 5).is_nan());
         }
     }
 

@@ -74,6 +74,16 @@ fn significant(value: f64, digits: i32) -> String {
     rounded.to_string()
 }
 
+/// Writes two values with the digits that it takes to tell them apart, and with `least` or more.
+pub fn apart(first: f64, second: f64, least: i32) -> [String; 2] {
+    let relative = (first - second).abs() / first.abs().max(second.abs());
+    let digits = ((2.0 - libm::log10(relative).ceil()).min(15.0) as i32).max(least);
+    [first, second].map(|value| match value.abs() {
+        0.0 | 1e-5..1e16 => significant(value, digits),
+        _ => format!("{value:.*e}", digits as usize - 1),
+    })
+}
+
 /// Writes a share as a percentage with two digits: 0.0362 as 3.6%.
 pub fn percent(share: f64) -> String {
     format!("{}%", significant(100.0 * share, 2))

@@ -7,7 +7,7 @@ use anyhow::Result;
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
-use super::distribution::Distribution;
+use super::distribution::Continuous;
 
 /// A supply of a source's own values, of type `T`, that is read once and in order.
 pub trait Feed<T>: Send {
@@ -56,7 +56,7 @@ pub enum Domain {
         /// The number of leading bits that are free of the marks of rounding.
         bits: u32,
         /// The distribution that the original reals were declared to have.
-        distribution: Distribution,
+        distribution: Continuous,
     },
 }
 

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::distribution::Distribution;
+use super::distribution::{Continuous, Distribution};
 use super::rounding::{Printing, steps_at};
 
 /// 2^32, the number of words.
@@ -21,7 +21,7 @@ pub struct Resolution {
     bits: Bits,
     #[serde(default)]
     format: Format,
-    /// What the values were before they were made uniform.
+    /// What the values were before they became words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     distribution: Option<Distribution>,
     /// What the user calls the lowest of a few integers, so that a finding can name a value.
@@ -137,13 +137,27 @@ impl Resolution {
 
     /// Returns the resolution of variates that were made uniform. Their words are fine, however few
     /// of their `bits` are the source's own.
-    pub fn of_variates(bits: u32, distribution: Distribution) -> Self {
+    pub fn of_variates(bits: u32, distribution: Continuous) -> Self {
         let bits = Bits { width: bits, fit: Fit::Exact };
-        Self { bits, distribution: Some(distribution), ..Self::FULL }
+        Self { bits, distribution: Some(Distribution::Continuous(distribution)), ..Self::FULL }
     }
 
-    /// Returns the distribution that the values had before they were made uniform, if one was
-    /// declared.
+    /// Returns this resolution for integers that stand for the values of a `distribution`.
+    pub fn declared_as(self, distribution: Option<Distribution>) -> Self {
+        Self { distribution, ..self }
+    }
+
+    /// Returns the declared distribution, if it is a continuous one.
+    pub fn continuous(self) -> Option<Continuous> {
+        if let Some(Distribution::Continuous(law)) = self.distribution { Some(law) } else { None }
+    }
+
+    /// Says whether a perfect source gives independent uniform words, as most tests require.
+    pub fn is_uniform(self) -> bool {
+        self.distribution.is_none_or(Distribution::gives_uniform_words)
+    }
+
+    /// Returns the distribution that the values had before they became words, if one was declared.
     #[inline]
     pub fn distribution(self) -> Option<Distribution> {
         self.distribution

@@ -1,21 +1,19 @@
 //! Are the mean, the standard deviation, the skewness and the kurtosis right?
 //!
-//! Each is judged by the mean of the orthonormal polynomial of its order, which is 0 whatever the
-//! distribution. A high power of a long tail is far from normal, so p is Bernstein's bound.
-
-use std::f64::consts::LOG10_E;
+//! Each is judged by the mean of the orthonormal polynomial of its order. Those that the
+//! distribution lacks, or that hang on values too rare to be seen, are left out.
 
 use anyhow::Result;
-use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
+use rngprobe_base::stats::multiplicity::is_decisive;
 use rngprobe_base::text::numbers::{decimals_for, fixed, with_error};
-use rngprobe_base::values::distribution::Distribution;
 
+use super::polynomials::{Polynomial, mean, orthonormal};
 use super::units::{self, SAMPLERS};
 use crate::framework::Named;
 use crate::framework::quantiles::{self, CELLS, LEAST_LEVELS};
 use crate::framework::{
     Context, Definition, Extent, Flaw, Group, Measure, Measures, Parameter, Sampled, SelfCheck,
-    Test, TestDefinition, detail, named, parameters,
+    Test, TestDefinition, detail, named, parameters, unsuited,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<MomentsParams>();
@@ -58,9 +56,20 @@ impl TestDefinition for MomentsParams {
 
     fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
         Ok(context.too_coarse_for(LEAST_LEVELS).unwrap_or_else(|| {
-            let distribution = units::of_source(context);
-            let cells = quantiles::cells(distribution.family);
-            Moments { distribution, polynomials: orthonormal(&cells), cells }
+            let law = units::of_source(context);
+            let (mut exact, [middle, width]) =
+                (law.family.moments(), law.family.middle_and_width());
+            if exact.is_empty() {
+                return unsuited("needs a distribution that has a mean".to_owned());
+            }
+            exact[0] = law.value(exact[0]);
+            exact.iter_mut().skip(1).take(1).for_each(|sd| *sd *= law.scale);
+            let mut cells = quantiles::cells(law.family);
+            for (_, z) in cells.iter_mut().filter(|(chance, _)| *chance > 0.0) {
+                *z = (*z - middle) / width;
+            }
+            let polynomials = orthonormal(&cells, exact.len());
+            Moments { exact, unit: law.scale * width, polynomials, cells }
                 .into_test(self.samples, context)
         }))
     }
@@ -86,33 +95,13 @@ fn flaw(moments: &Measures<Moment>) -> Option<Flaw> {
 }
 
 struct Moments {
-    distribution: Distribution,
+    /// The true moments, in the user's units.
+    exact: Vec<f64>,
+    /// What a standard value of 1 is in those.
+    unit: f64,
     /// The chance and the standard value of each cell.
     cells: Vec<(f64, f64)>,
-    /// Of the orders 1 to 4, in each cell.
-    polynomials: Vec<Vec<f64>>,
-}
-
-fn mean(weights: impl Iterator<Item = f64>, values: impl Iterator<Item = f64>) -> f64 {
-    weights.zip(values).map(|(weight, value)| weight * value).sum()
-}
-
-/// By the process of Gram and Schmidt, so that they are exact for the cells.
-fn orthonormal(cells: &[(f64, f64)]) -> Vec<Vec<f64>> {
-    let product = |a: &[f64], b: &[f64]| {
-        mean(cells.iter().map(|cell| cell.0), a.iter().zip(b).map(|(a, b)| a * b))
-    };
-    let mut all = vec![vec![1.0; cells.len()]];
-    for order in 1..=Moment::NAMES.len() as i32 {
-        let mut next: Vec<f64> = cells.iter().map(|(_, z)| z.powi(order)).collect();
-        for earlier in &all {
-            let overlap = product(&next, earlier);
-            next.iter_mut().zip(earlier).for_each(|(own, other)| *own -= overlap * other);
-        }
-        let norm = product(&next, &next).sqrt();
-        all.push(next.iter().map(|value| value / norm).collect());
-    }
-    all.split_off(1)
+    polynomials: Vec<Polynomial>,
 }
 
 impl Moments {
@@ -163,7 +152,7 @@ impl Sampled for Moments {
     }
 
     fn judge(&self, counts: &Vec<u64>, samples: u64) -> MomentsDetail {
-        let (n, Distribution { family, location, scale }) = (samples as f64, self.distribution);
+        let n = samples as f64;
         let shares: Vec<f64> = counts.iter().map(|&count| count as f64 / n).collect();
         let chances: Vec<f64> = self.cells.iter().map(|cell| cell.0).collect();
         let (found, of_cells, spreads) =
@@ -171,14 +160,13 @@ impl Sampled for Moments {
         let mut moments = Measures::default();
         for (moment, polynomial) in Moment::all().into_iter().zip(&self.polynomials) {
             let order = moment as usize;
-            let departure = mean(shares.iter().copied(), polynomial.iter().copied()).abs();
-            let largest = polynomial.iter().fold(0.0, |most, value| value.abs().max(most));
-            let exponent = n * departure * departure / (2.0 + 2.0 * largest * departure / 3.0);
-            let (origin, unit) = [(location, scale), (0.0, scale), (0.0, 1.0), (0.0, 1.0)][order];
-            let exact = origin + unit * family.moments()[order];
+            let (exact, unit) = (self.exact[order], if order < 2 { self.unit } else { 1.0 });
             let value = exact + unit * (found[order] - of_cells[order]);
             let measure = Measure::estimate(value, unit * spreads[order] / n.sqrt());
-            moments.add(moment, measure.judged(exact, corrected(-exponent * LOG10_E, 2)));
+            moments.add(
+                moment,
+                measure.judged(exact, polynomial.log10_p(polynomial.mean(&shares), n)),
+            );
         }
         MomentsDetail { moments }
     }

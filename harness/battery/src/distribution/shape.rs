@@ -5,9 +5,10 @@ use anyhow::Result;
 use rngprobe_base::stats::fit::{multinomial, worst_cell};
 use rngprobe_base::stats::multiplicity::{LOG10_SUSPECT, corrected};
 use rngprobe_base::text::numbers::{percent, roughly};
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::Continuous;
 
-use super::units::{self, SAMPLERS, interval_in_words};
+use super::stretch::evenness;
+use super::units::{self, SAMPLERS, Units};
 use crate::framework::quantiles::LEAST_LEVELS;
 use crate::framework::{
     Context, Definition, Extent, Flaw, Group, Measure, Parameter, Sampled, SelfCheck, Test,
@@ -33,7 +34,7 @@ detail! {
         /// The fit of the fine intervals.
         chi2: Option<Measure>,
         pooled_chi2: Option<Measure>,
-        distribution: Distribution,
+        units: Option<Units>,
     }
 }
 
@@ -71,9 +72,7 @@ fn flaw(detail: &ShapeDetail) -> Option<Flaw> {
     let worst = detail.worst_cell?;
     let extent = Extent::Leading(CELLS.ilog2());
     if worst.log10_p? > LOG10_SUSPECT {
-        let fit = detail.chi2?;
-        let how =
-            if fit.value < fit.expected? { "more evenly than chance allows" } else { "unevenly" };
+        let how = evenness(detail.chi2?)?;
         let words = format!("the values fill 4,096 equally likely intervals {how}");
         return Some(Flaw::new(words, extent));
     }
@@ -83,12 +82,12 @@ fn flaw(detail: &ShapeDetail) -> Option<Flaw> {
         ratio @ 1.0.. => format!("come {} too often", percent(ratio - 1.0)),
         ratio => format!("come {} too seldom", percent(1.0 - ratio)),
     };
-    let values = interval_in_words(detail.distribution, worst.at?, detail.cells?);
+    let values = detail.units.as_ref()?.interval_in_words(worst.at?, detail.cells?)?;
     Some(Flaw::new(format!("values {values} {how}"), extent))
 }
 
 struct Shape {
-    distribution: Distribution,
+    distribution: Continuous,
 }
 
 impl Sampled for Shape {
@@ -129,7 +128,9 @@ impl Sampled for Shape {
             cells,
             chi2: chi2(fine),
             pooled_chi2: chi2(&pooled),
-            distribution: self.distribution,
+            units: worst.and_then(|(cell, cells)| {
+                Some(Units::of_interval(self.distribution, cell.at?, cells))
+            }),
         }
     }
 }

@@ -10,11 +10,11 @@ use rngprobe_base::os::simd::vectorized;
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::multiplicity::is_decisive;
 use rngprobe_base::text::numbers::{count, percent, roughly};
-use rngprobe_base::values::distribution::{Distribution, End, Family, IMPOSSIBLE};
+use rngprobe_base::values::distribution::{Continuous, End, Family, IMPOSSIBLE};
 use rngprobe_base::values::resolution::WORDS;
 use serde::{Deserialize, Serialize};
 
-use super::units::{tail_in_words, written};
+use super::units::{self, Units, written};
 use crate::framework::quantiles::LEAST_LEVELS;
 use crate::framework::{
     Context, Definition, Extent, Flaw, Group, Measure, Measures, Parameter, Sampled, Samples,
@@ -47,7 +47,7 @@ detail! {
     struct TailsDetail {
         runs: Samples,
         tails: Measures<(End, TailStatistic)>,
-        distribution: Distribution,
+        units: Units,
     }
 }
 
@@ -64,7 +64,7 @@ impl TestDefinition for TailsParams {
     const SELF_CHECK: SelfCheck = SelfCheck { rejects: "lcg:a=1,c=1,m=2^32", ..SelfCheck::USUAL };
 
     fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
-        let test = Tails { distribution: context.resolution.distribution() };
+        let test = Tails { distribution: units::of_source(context) };
         Ok(context
             .too_coarse_for(LEAST_LEVELS)
             .unwrap_or_else(|| test.into_test(self.samples, context)))
@@ -89,19 +89,18 @@ const LAST: u32 = 31;
 const LAST_AT_A_BOUND: u32 = 16;
 
 fn cut_off(detail: &TailsDetail, end: End) -> Option<String> {
-    let distribution = detail.distribution;
     let values = detail.runs.0 as f64 * RUN as f64;
     let missing = |end: End| {
         let reach = detail.tails.get((end, TailStatistic::Reach))?;
         reach.log10_p.is_some_and(|p| p < -3.0).then_some(reach.expected?)
     };
     let (own, both) = (missing(end)?, missing(End::Lower).zip(missing(End::Upper)));
-    let (place, expected) = match both.filter(|_| distribution.family == Family::Normal) {
+    let (place, expected) = match both.filter(|_| detail.units.is_normal()) {
         Some((lower, upper)) => {
             let z = Family::Normal.quantile(End::Upper, (lower.min(upper) / values).min(0.5));
             (format!("beyond {} standard deviations", written(z, 0.01)), 2.0 * lower.min(upper))
         }
-        None => (tail_in_words(distribution, end, (own / values).min(0.5)), own),
+        None => (detail.units.tail_in_words(end, (own / values).min(0.5)), own),
     };
     Some(format!("there is no value {place}, where {} were expected", roughly(expected)))
 }
@@ -113,7 +112,7 @@ fn in_words(detail: &TailsDetail, end: End, statistic: TailStatistic) -> Option<
         && impossible.value > 0.0
     {
         let found = count(impossible.value as u64);
-        let place = tail_in_words(detail.distribution, end, IMPOSSIBLE);
+        let place = detail.units.tail_in_words(end, IMPOSSIBLE);
         return Some(format!("{found} of the values lay {place}, where none can"));
     }
     let falls_short = measure(TailStatistic::Reach)?.log10_p.is_some_and(is_decisive);
@@ -122,7 +121,7 @@ fn in_words(detail: &TailsDetail, end: End, statistic: TailStatistic) -> Option<
     }
     let counted = measure(TailStatistic::Count)?;
     let ratio = counted.value / counted.expected?;
-    let place = tail_in_words(detail.distribution, end, libm::exp2(-counted.at?));
+    let place = detail.units.tail_in_words(end, libm::exp2(-counted.at?));
     let how = match ratio {
         2.0.. => format!("heavy: values {place} come {} times too often", roughly(ratio)),
         1.0.. => format!("heavy: values {place} come {} too often", percent(ratio - 1.0)),
@@ -133,7 +132,7 @@ fn in_words(detail: &TailsDetail, end: End, statistic: TailStatistic) -> Option<
 }
 
 struct Tails {
-    distribution: Option<Distribution>,
+    distribution: Continuous,
 }
 
 /// For each end.
@@ -192,12 +191,12 @@ impl Sampled for Tails {
     }
 
     fn judge(&self, counts: &Counts, samples: u64) -> TailsDetail {
-        let (trials, distribution) =
-            (samples * RUN as u64, self.distribution.unwrap_or(Distribution::UNIT));
+        let trials = samples * RUN as u64;
+        let mut told = Vec::new();
         let mut tails = Measures::default();
         for end in End::BOTH {
             let by_depth = &counts.by_depth[end as usize];
-            let is_bounded = distribution.family.bound(end).is_some();
+            let is_bounded = !self.distribution.family.has_tail(end);
             let last = if is_bounded { LAST_AT_A_BOUND } else { LAST };
             let judged = |found: u64, chance: f64, log10_p: f64| {
                 Measure::plain(found as f64).judged(trials as f64 * chance, log10_p)
@@ -211,13 +210,21 @@ impl Sampled for Tails {
             let sure = (empty - libm::exp2(-f64::from(last))).max(0.0);
             let found = by_depth[32];
             let log10_p = found as f64 * libm::log10(trials as f64 * IMPOSSIBLE);
-            tails.add((end, TailStatistic::Count), Measure::worst_of((FIRST..=last).map(beyond)));
+            let worst = Measure::worst_of((FIRST..=last).map(beyond));
+            tails.add((end, TailStatistic::Count), worst);
+            told.extend(worst.and_then(|count| Some((end, libm::exp2(-count.at?)))));
+            told.push((end, empty.clamp(WORDS.recip(), 0.5)));
             let reach = judged(0, empty, trials as f64 * libm::log1p(-sure) * LOG10_E);
             tails.add((end, TailStatistic::Reach), reach);
             if !is_bounded {
                 tails.add((end, TailStatistic::Impossible), judged(found, 0.0, log10_p));
+                told.extend((found > 0).then_some((end, IMPOSSIBLE)));
             }
         }
-        TailsDetail { runs: Samples(samples), tails, distribution }
+        TailsDetail {
+            runs: Samples(samples),
+            tails,
+            units: Units::of_tails(self.distribution, &told),
+        }
     }
 }

@@ -6,10 +6,11 @@ use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::fit::multinomial;
 use rngprobe_base::stats::multiplicity::{LOG10_SUSPECT, corrected};
 use rngprobe_base::text::numbers::{count, percent_apart};
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::Continuous;
 use rngprobe_base::values::resolution::{Placement, Resolution, nearest_chance};
 
-use super::units::{self, SAMPLERS, interval_in_words};
+use super::stretch::evenness;
+use super::units::{self, SAMPLERS, Units};
 use crate::framework::{
     Context, Definition, Extent, Flaw, Group, LEAST_NUMBERS, LikelyCause, Measure, Parameter,
     Sampled, SelfCheck, Test, TestDefinition, detail, parameters,
@@ -35,7 +36,7 @@ detail! {
         /// What the user calls the lowest value.
         least: Option<f64>,
         /// Only if the cells are intervals.
-        distribution: Option<Distribution>,
+        units: Option<Units>,
     }
 }
 
@@ -80,19 +81,16 @@ const INTERVALS: u64 = 16;
 const NUMBERS_IN_INTERVALS: u64 = 1 << 16;
 
 fn flaw(detail: &ValueCountsDetail) -> Option<String> {
-    let ValueCountsDetail { share, cells, chi2, least, distribution } = *detail;
+    let ValueCountsDetail { share, cells, chi2, least, ref units } = *detail;
     if let Some(fit) = chi2
         && share.log10_p? > LOG10_SUSPECT
     {
-        let is_too_even = fit.value < fit.expected?;
-        let how = if is_too_even { "more evenly than chance allows" } else { "unevenly" };
+        let how = evenness(fit)?;
         return Some(format!("the {} values come {how}", count(cells as u64)));
     }
     let index = share.at?;
-    let (what, comes) = match (distribution, least) {
-        (Some(distribution), _) => {
-            (format!("values {}", interval_in_words(distribution, index, cells)), "come")
-        }
+    let (what, comes) = match (units, least) {
+        (Some(units), _) => (format!("values {}", units.interval_in_words(index, cells)?), "come"),
         (None, Some(least)) => (format!("the value {}", least + index), "comes"),
         (None, None) => (format!("value number {} of {cells}", index + 1.0), "comes"),
     };
@@ -107,7 +105,7 @@ struct ValueCounts {
     resolution: Resolution,
     cells: u64,
     /// The distribution that the cells are intervals of, unless each is one value.
-    intervals_of: Option<Distribution>,
+    intervals_of: Option<Continuous>,
 }
 
 impl ValueCounts {
@@ -177,7 +175,10 @@ impl Sampled for ValueCounts {
             cells: self.cells as f64,
             chi2: fit.map(Measure::chi2),
             least: self.resolution.least().map(|least| least as f64),
-            distribution: self.intervals_of,
+            units: self
+                .intervals_of
+                .zip(share.at)
+                .map(|(law, index)| Units::of_interval(law, index, self.cells as f64)),
         })
     }
 }

@@ -37,6 +37,8 @@ pub trait TestDefinition: TypedParams {
     /// Whether a run with this test also gives the potencies that follow from a congruential
     /// generator's parameters, to stand beside those found from its numbers.
     const WANTS_POTENCY: bool = false;
+    /// Whether it sees for itself to the words of counts and rows, which are not uniform.
+    const TAKES_ANY_LAW: bool = false;
     /// How the project's own tests try it.
     const SELF_CHECK: SelfCheck;
 
@@ -146,6 +148,7 @@ pub struct Definition {
     pub searched: fn(&Params, &Finding, u64, &StreamNames) -> Option<String>,
     /// This calls [`TestDefinition::persistence`].
     pub persistence: fn(&Params, &Finding, bool) -> Persistence,
+    pub(crate) takes_any_law: bool,
     parameters: &'static [Parameter],
     pub(crate) check: fn(&Params) -> Result<()>,
     pub(crate) start: fn(&Params, &Context) -> Result<Box<dyn Test>>,
@@ -199,6 +202,7 @@ impl Definition {
             persistence: |params, finding, has_failed| {
                 ask(params, finding, |test: &T, detail| test.persistence(detail, has_failed))
             },
+            takes_any_law: T::TAKES_ANY_LAW,
             parameters: T::TABLE,
             check: |params| T::from_stored(params)?.check(),
             start: |params, context| T::from_stored(params)?.start(context),

@@ -62,6 +62,7 @@ pub(crate) use self::sweeps::{
     sweep_quantities,
 };
 pub use self::sweeps::{Controls, Swept};
+pub(crate) use self::tally::Tables;
 pub use self::tally::Tally;
 pub(crate) use self::test::unsuited;
 pub use self::test::{Context, Numbers, Part, Test};

@@ -31,6 +31,11 @@ pub trait Sampled: Send + Sync + Sized + 'static {
     /// Whether its p-values hold for any number of samples, so that fewer can still fail it.
     const IS_EXACT: bool = false;
 
+    /// The same, for a test whose need depends on the source.
+    fn least_samples(&self) -> u64 {
+        Self::LEAST_SAMPLES
+    }
+
     fn sample_length(&self) -> usize;
 
     /// How many samples [`count`](Self::count) would like at a time. It gets fewer only at the end.
@@ -158,11 +163,12 @@ impl<T: Sampled> Test for Vec<Sampler<T>> {
             self.iter().for_each(|part| tally.merge(&part.tally));
             test.judge(&tally, samples).into_finding(samples)
         };
-        if samples >= T::LEAST_SAMPLES {
+        let least = test.least_samples();
+        if samples >= least {
             return Ok(finding());
         }
-        let numbers = T::LEAST_SAMPLES.next_multiple_of(test.batch() as u64) * length;
-        let too_few = Unjudged::too_few(T::LEAST_SAMPLES, numbers);
+        let numbers = least.next_multiple_of(test.batch() as u64).saturating_mul(length);
+        let too_few = Unjudged::too_few(least, numbers);
         if T::IS_EXACT && samples > 0 { finding().if_failure(too_few) } else { Err(too_few) }
     }
 }

@@ -12,7 +12,7 @@ use super::observer::Observer;
 use super::report::Report;
 use super::session::{Session, join_ranks};
 use super::settings::{Command, Settings};
-use super::source::{Source, StartStream, resolve_all, swept};
+use super::source::{Source, StartStream, ensure_uniform, resolve_all, swept};
 use super::status::StatusRule;
 use super::{saved, streams, trial};
 use crate::error::{Error, ErrorKind, WithKind};
@@ -121,6 +121,9 @@ fn new_job(
     let work = describe_work().with_kind(ErrorKind::InvalidRequest)?;
     let sources = swept(sources, settings).with_kind(ErrorKind::InvalidRequest)?;
     let sources = resolve_all(sources, settings)?;
+    if !settings.peers.is_empty() {
+        ensure_uniform(&sources, "another battery")?;
+    }
     let job = Job::new(work, &sources, settings.seed(), settings.replicas);
     let job = Job {
         choice: settings.choice(),
@@ -136,6 +139,7 @@ fn locate(sources: Vec<Source>, settings: &Settings, observer: &dyn Observer) ->
     let settings = &Settings { time: Some(time), ..settings.clone() };
     let kernels = Kernels::chosen().with_kind(ErrorKind::InvalidRequest)?;
     let session = Session::new(resolve_all(sources, settings)?, settings, observer)?;
+    ensure_uniform(&session.sources, "locate")?;
     let source = &session.sources[0];
     let search = Search {
         source,

@@ -273,7 +273,7 @@ impl Settings {
             seed: self.seed(),
             numbers: self.numbers,
             bytes: self.bytes,
-            packs_narrow: battery_among(&tests).is_some(),
+            fits_tests: battery_among(&tests).is_some(),
             time,
             fail_fast,
             ..Plan::of(tests, Kernels::chosen()?)

@@ -201,6 +201,14 @@ pub(super) fn swept(sources: Vec<Source>, settings: &Settings) -> Result<Vec<Sou
     Ok(variants.iter().map(|Variant { spec, label }| Source::spec(spec).label(label)).collect())
 }
 
+/// Refuses sources of counts or rows for a `purpose` that needs uniform numbers.
+pub(super) fn ensure_uniform(sources: &[ResolvedSource], purpose: &str) -> Result<(), Error> {
+    sources
+        .iter()
+        .try_for_each(|source| source.ensure_uniform(purpose))
+        .with_kind(ErrorKind::InvalidSource)
+}
+
 /// Finds the sources of a request, and tries their seed and keys, so that a mistake in the last does
 /// not wait for the others to finish.
 pub(super) fn resolve_all(

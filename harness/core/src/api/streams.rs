@@ -16,7 +16,7 @@ use super::observer::Observer;
 use super::report::Report;
 use super::session::{Session, listen_for_signals};
 use super::settings::{Settings, ensure_within};
-use super::source::{Source, StartStream, resolve_all, swept};
+use super::source::{Source, StartStream, ensure_uniform, resolve_all, swept};
 use super::status::StatusRule;
 use crate::engine::Plan;
 use crate::error::{ErrorKind, WithKind};
@@ -83,6 +83,7 @@ fn study(
     settings: &Settings,
     observer: &dyn Observer,
 ) -> Result<Report> {
+    ensure_uniform(&sources, "streams")?;
     let session = Session::new(sources, settings, observer)?;
     let sources = &session.sources[..];
     let own = &settings.streams;

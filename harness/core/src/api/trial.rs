@@ -14,7 +14,7 @@ use super::observer::Observer;
 use super::report::Report;
 use super::session::listen_for_signals;
 use super::settings::Settings;
-use super::source::{Source, resolve_all};
+use super::source::{Source, ensure_uniform, resolve_all};
 use super::status::StatusRule;
 use crate::error::{Error, ErrorKind, WithKind};
 use crate::jobs::checkpoint;
@@ -129,6 +129,7 @@ fn perform(
 ) -> Result<Report> {
     let specs = if order.replaces() { &order.generators[1..] } else { &[] };
     let sources = resolve_all(specs.iter().map(|spec| Source::spec(spec)).collect(), settings)?;
+    ensure_uniform(&sources, "a trial")?;
     if let Some(source) = sources.iter().find(|source| source.is_input() && !source.takes("{seed}"))
     {
         let refusal = format!("{}: a trial needs a source that takes a seed", source.spec);

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use rayon::prelude::*;
+use rngprobe_base::values::distribution::Distribution;
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_battery::Relation;
 
@@ -67,9 +68,14 @@ impl<'a> Findings<'a> {
         self.events.look(strongest_rule(&self.running_tests), position);
     }
 
+    /// Says whether long stretches of a perfect source can be equal.
+    pub(super) fn repeats_by_chance(&self) -> bool {
+        self.resolution.distribution().is_some_and(Distribution::repeats_by_chance)
+    }
+
     /// Returns the repetition among the tested numbers, if there is one and the plan counts it.
     pub(super) fn repetition(&mut self, place: &ReadState) -> Option<Repetition> {
-        if !self.plan.finds_repetition {
+        if !self.plan.finds_repetition || self.repeats_by_chance() {
             return None;
         }
         place.repetition.within(self.numbers(place))
@@ -79,7 +85,7 @@ impl<'a> Findings<'a> {
     pub(super) fn fill_in(&mut self, run: &mut Run, place: &ReadState) {
         run.bits = Some(libm::log2(self.resolution.levels() as f64));
         run.width = Some(self.resolution.bits().width);
-        run.distribution = self.resolution.distribution();
+        run.distribution = self.resolution.distribution().map(Distribution::in_brief);
         run.numbers = self.numbers(place);
         run.repetition = self.repetition(place);
         run.event = self.events.event(strongest_rule(&self.running_tests));

@@ -33,8 +33,8 @@ pub(crate) struct Plan {
     pub finds_repetition: bool,
     /// Whether a flaw in the low bits is followed by a run on the leading bits alone.
     pub tries_leading_bits: bool,
-    /// Whether a narrow source has the tests of bits and rules on its packed bits too.
-    pub packs_narrow: bool,
+    /// Whether the tests are a battery, which is fitted to the source's width and distribution.
+    pub fits_tests: bool,
 }
 
 impl Plan {
@@ -54,7 +54,7 @@ impl Plan {
             other_tests: 0,
             finds_repetition: true,
             tries_leading_bits: false,
-            packs_narrow: false,
+            fits_tests: false,
         }
     }
 

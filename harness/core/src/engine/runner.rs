@@ -159,7 +159,7 @@ impl<'a> Runner<'a> {
         self.looked_at = position;
         let has_failed = findings.running_tests.iter().any(RunningTest::has_failed);
         let most_repeats = if has_failed { STUCK } else { LONGEST_STUCK };
-        if place.repeats >= most_repeats {
+        if place.repeats >= most_repeats && !findings.repeats_by_chance() {
             return Ok(Some(Ending::Constant));
         }
         let showed_at =

@@ -10,7 +10,7 @@ use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::stats::multiplicity::{LOOKS, corrected};
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_battery::{
-    Context, Finding, LikelyCause, Relation, SavedState, Test, TestSpec, Unjudged, packed_tests,
+    Context, Finding, LikelyCause, Relation, SavedState, Test, TestSpec, Unjudged, fitted_tests,
 };
 use serde::{Deserialize, Serialize};
 
@@ -350,6 +350,7 @@ pub(crate) fn start_tests(
         threads,
         replicas: plan.replicas.unwrap_or(1),
     };
-    let packed = if plan.packs_narrow { packed_tests(&plan.tests, resolution) } else { Vec::new() };
-    plan.tests.iter().chain(&packed).map(|spec| RunningTest::new(spec, plan, &context)).collect()
+    let tests =
+        if plan.fits_tests { fitted_tests(&plan.tests, resolution) } else { plan.tests.clone() };
+    tests.iter().map(|spec| RunningTest::new(spec, plan, &context)).collect()
 }

@@ -4,6 +4,7 @@
 use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
+use rngprobe_battery::tests_for_law;
 
 use super::commentary::OnNews;
 use super::journal::{Journal, units_of};
@@ -172,7 +173,11 @@ fn first_error(outcomes: &Outcomes) -> Option<String> {
 /// Refuses saved results of other tests. They are matched to their task by its number alone.
 fn ensure_own_tests(task: &Task, outcomes: &Outcomes) -> Result<()> {
     for (_, outcome) in outcomes.range(units_of(task.number)) {
-        for (test, spec) in outcome.run.tests.iter().zip(&task.plan.tests) {
+        let planned = match outcome.run.distribution {
+            Some(law) if task.plan.fits_tests => tests_for_law(&task.plan.tests, law),
+            _ => task.plan.tests.clone(),
+        };
+        for (test, spec) in outcome.run.tests.iter().zip(&planned) {
             ensure!(test.title() == spec.to_string(), "the saved results are of other tests");
         }
     }

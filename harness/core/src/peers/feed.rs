@@ -93,7 +93,7 @@ impl Feed {
                 bits,
                 width: resolution.bits().width,
                 log2_levels: libm::log2(resolution.levels() as f64),
-                distribution: resolution.distribution(),
+                distribution: resolution.distribution().map(|law| law.in_brief()),
                 reading: self.stream.remarks().get().reading.clone(),
                 first_outputs: self.stream.first_outputs().to_vec(),
             };

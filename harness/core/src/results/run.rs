@@ -304,6 +304,11 @@ impl Run {
             .filter(move |test| test.is_in(Group::Simulation) && test.verdict == verdict)
     }
 
+    /// Whether its values are counts or rows, which no simulation takes.
+    pub(crate) fn has_counts_or_rows(&self) -> bool {
+        self.distribution.is_some_and(|law| !law.gives_uniform_words())
+    }
+
     /// Whether the source gives variates, and `test` uses them as they are.
     pub(super) fn gives_variates_to(&self, test: &TestReport) -> bool {
         self.distribution.is_some() && test.likely_cause() == LikelyCause::Variates

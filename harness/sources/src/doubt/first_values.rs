@@ -1,6 +1,6 @@
 //! The first values of a source, kept as they pass so that they can be examined if the run fails.
 
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::Continuous;
 use rngprobe_base::values::feed::{Domain, Native};
 
 use super::integers::{self, Range};
@@ -45,7 +45,7 @@ impl<T: Native> FirstValues<T> {
             return Some(integers::sorted());
         }
         match self.domain {
-            Domain::Reals { .. } => guess::doubt(&reals, Distribution::UNIT),
+            Domain::Reals { .. } => guess::doubt(&reals, Continuous::UNIT),
             _ => None,
         }
     }

@@ -9,6 +9,7 @@ use rngprobe_base::values::distribution::{End, Family};
 
 use super::note::Doubt;
 use super::sample::{LOG10_SURE, Sample, fits, range_keys};
+use crate::variates::guess::Guess;
 
 const NOT_UNIFORM: &str = "these are not independent uniform numbers";
 
@@ -36,7 +37,7 @@ pub(crate) fn doubt(values: Vec<i128>, range: Range) -> Option<Doubt> {
     if sample.is_even() {
         return narrower(&sample, range).or_else(|| shuffles(&sample));
     }
-    half_ends(&sample).or_else(|| counts(&sample))
+    half_ends(&sample).or_else(|| of_counts(&sample))
 }
 
 /// Returns the doubt about values that never fall, or never rise.
@@ -170,11 +171,20 @@ fn shuffles(sample: &Sample) -> Option<Doubt> {
     if is_cycle {
         return None;
     }
-    shuffled(format!("they come in rows of {} different values", count(row as u64)))
+    let doubt = shuffled(format!("they come in rows of {} different values", count(row as u64)))?;
+    if row < levels {
+        return Some(doubt);
+    }
+    let keys = format!("dist=permutation,row={row}");
+    Some(Doubt {
+        advice: format!("to test the shuffle, add the key {keys}"),
+        keys: Some(keys),
+        ..doubt
+    })
 }
 
 /// Says what the values look like, if they have the bell or the falling shape of counts.
-pub(crate) fn shape_of_counts(sample: &Sample) -> Option<String> {
+fn shape_of_counts(sample: &Sample) -> Option<&'static str> {
     let levels =
         usize::try_from(sample.levels()).ok().filter(|levels| (4..1 << 20).contains(levels))?;
     let (counts, total) = (sample.counts(levels), sample.count());
@@ -182,7 +192,7 @@ pub(crate) fn shape_of_counts(sample: &Sample) -> Option<String> {
     let squares: f64 = sample.values.iter().map(|&value| (value as f64 - mean).powi(2)).sum();
     let (least, step, variance) = (sample.least as f64, sample.step as f64, squares / total);
     // Kolmogorov's distance from a law, which gives the chance of each level or a lower one.
-    let distance = |up_to: &mut dyn FnMut(f64) -> f64| {
+    let distance = |up_to: &dyn Fn(f64) -> f64| {
         let (mut seen, mut furthest) = (0, 0.0_f64);
         for (level, count) in counts.iter().enumerate() {
             seen += count;
@@ -190,36 +200,38 @@ pub(crate) fn shape_of_counts(sample: &Sample) -> Option<String> {
         }
         furthest
     };
-    let mut poisson_so_far = 0.0;
-    let poisson = distance(&mut |level| {
-        let k = least + step * level;
-        poisson_so_far += libm::exp(k * libm::log(mean) - mean - libm::lgamma(k + 1.0));
-        if poisson_so_far.is_finite() { poisson_so_far } else { f64::INFINITY }
-    });
-    let bell = distance(&mut |level| {
+    let bell = distance(&|level| {
         Family::Normal.tail(End::Lower, (least + step * (level + 0.5) - mean) / variance.sqrt())
     });
     let falling =
-        distance(&mut |level| 1.0 - libm::pow(1.0 - step / (mean - least + step), level + 1.0));
-    let even = distance(&mut |level| (level + 1.0) / levels as f64);
+        distance(&|level| 1.0 - libm::pow(1.0 - step / (mean - least + step), level + 1.0));
+    let even = distance(&|level| (level + 1.0) / levels as f64);
 
     let tolerance = (0.03 + 1.5 / total.sqrt()).min(even / 3.0);
-    let law = if even < 0.07 {
-        return None;
-    } else if poisson < tolerance && (variance / mean - 1.0).abs() < 8.0 / total.sqrt() {
-        "Poisson counts"
-    } else if bell.min(poisson) < tolerance {
-        "counts or sums, which are commonest near their mean"
+    if even < 0.07 {
+        None
+    } else if bell < tolerance {
+        Some("like counts or sums, which are commonest near their mean")
     } else if falling < tolerance {
-        "geometric counts, which grow rarer as they grow"
+        Some("like geometric counts, which grow rarer as they grow")
     } else {
-        return None;
-    };
-    Some(format!("{NOT_UNIFORM}: they look like {law}, with a mean of {}", plain(mean)))
+        None
+    }
 }
 
-fn counts(sample: &Sample) -> Option<Doubt> {
-    Some(Doubt::new(shape_of_counts(sample)?, TEST_THE_GENERATOR))
+/// Returns the doubt about values that look like counts, or like the rows of a shuffle.
+pub(crate) fn of_counts(sample: &Sample) -> Option<Doubt> {
+    let reals: Vec<f64> = sample.values.iter().map(|&value| value as f64).collect();
+    let mean = plain(reals.iter().sum::<f64>() / sample.count());
+    let like = |look: &str| format!("{NOT_UNIFORM}: they look {look}, with a mean of {mean}");
+    match Guess::of_discrete(&reals) {
+        Some(guess) if guess.has_rows() => shuffles(sample),
+        Some(guess) => Some(Doubt { finding: like(&guess.look()), ..guess.doubt() }),
+        None => Some(Doubt::new(
+            like(shape_of_counts(sample)?),
+            format!("declare their law with dist=table, or {TEST_THE_GENERATOR}"),
+        )),
+    }
 }
 
 #[cfg(test)]

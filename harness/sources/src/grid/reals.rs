@@ -1,6 +1,6 @@
 //! The resolution that a spacing and its rounding come to, and the bits of each value.
 
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::Continuous;
 use rngprobe_base::values::feed::{Native, REAL_BITS};
 use rngprobe_base::values::resolution::{Bits, Fit, Format, NO_BITS, Placement, Resolution};
 use rngprobe_base::values::rounding::Printing;
@@ -61,7 +61,7 @@ impl Grid {
         Self::of_spacing(spacing, Ends::settled(ahead, spacing, |value| value.real()))
     }
 
-    pub(crate) fn of_variates(bits: u32, distribution: Distribution) -> Self {
+    pub(crate) fn of_variates(bits: u32, distribution: Continuous) -> Self {
         let resolution = Resolution::of_variates(bits, distribution);
         Self { resolution, steps: f64::from(1_u32 << bits), rounding: 0.0, first: 0, pooled: 1 }
     }

@@ -30,7 +30,8 @@ fn detect(head: &[u8], layout: &mut Layout) -> Result<Format> {
     misread::refuse_reencoded(head, Raw::U32, layout)?;
     ensure!(
         !layout.wants_reals(),
-        "dist= is for reals, and it is unclear what these bytes are; add format=f64 or format=f32"
+        "it is unclear what these bytes are; add format=f64 or format=f32 for reals, or one such as \
+         format=u32 or format=u64 for integers"
     );
     Ok(Format::Raw(Raw::U32))
 }

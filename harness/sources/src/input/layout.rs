@@ -2,10 +2,10 @@
 
 use anyhow::{Result, bail, ensure};
 use rngprobe_base::text::keys::Keys;
-use rngprobe_base::values::distribution::{Distribution, Family};
-use rngprobe_sdk::parse_count;
+use rngprobe_base::values::distribution::Continuous;
 
-use crate::variates;
+use crate::variates::keys::{LARGEST_WHOLE, whole};
+use crate::variates::{self, Declared};
 
 /// The keys that an input takes, beyond those that any source does.
 pub(crate) const KEYS: [&str; 8] =
@@ -89,49 +89,56 @@ pub(crate) struct Layout {
     pub array: Option<String>,
     /// Whether the bytes are to be read as they stand, whatever they seem to hold.
     pub is_literal: bool,
-    /// The family of a declared distribution, which has its own range.
-    pub family: Option<Family>,
-    /// Whether that distribution can only be one of reals, even if they are written as integers.
+    /// The name of the declared distribution.
+    pub law: Option<String>,
+    /// Whether a distribution is declared, which has its own range.
+    has_distribution: bool,
+    /// Whether the values travel as reals for that, even if they are written as integers.
     is_of_reals: bool,
-}
-
-/// Reads `min=` or `max=` as an integer, which may be negative.
-fn bound(keys: &Keys, key: &str) -> Result<Option<i128>> {
-    let Some(text) = keys.text(key) else { return Ok(None) };
-    match text.strip_prefix('-').map(parse_count) {
-        Some(Ok(size)) if size <= 1 << 63 => Ok(Some(-(size as i128))),
-        Some(_) => bail!("{key}={text} is not an integer of at most 64 bits"),
-        None => Ok(keys.count(key, 0..=u64::MAX)?.map(i128::from)),
-    }
+    /// Whether one draw of it is a row of values.
+    pub has_rows: bool,
+    /// Whether its values are whole numbers, or the items of a list.
+    is_discrete: bool,
 }
 
 impl Layout {
     /// Reads and checks the keys. `implied` is the format that a name such as `stdin32` fixes.
     pub(crate) fn from_keys(keys: &Keys, implied: Option<Raw>) -> Result<Self> {
         let implied = implied.map(Format::Raw);
-        let family = keys.choice("dist", &Family::ALL)?;
-        let bound = |key| match bound(keys, key) {
+        let law = keys.text("dist");
+        let bound = |key| match whole(keys, key) {
             // The bounds of a distribution need not be whole.
-            Err(_) if family.is_some() => Ok(None),
+            Err(_) if law.is_some() => Ok(None),
             whole => whole,
         };
-        let has_whole_bounds =
-            bound("max")?.is_some() && (keys.text("min").is_none() || bound("min")?.is_some());
+        let (min, max) = (bound("min")?, bound("max")?);
+        let has_whole_bounds = max.is_some() && (keys.text("min").is_none() || min.is_some());
+        let is_huge = [min, max].iter().flatten().any(|end| end.abs() as f64 > LARGEST_WHOLE);
+        let has_distribution = law.is_some() && !(law == Some("integer") && is_huge);
         // A mistake in these keys is reported when the source reads them itself.
-        let is_of_reals = match variates::declared(keys, true) {
-            Ok(Some(Distribution::UNIT) | None) | Err(_) => false,
-            Ok(Some(_)) => !has_whole_bounds,
+        let is_of_reals = match law {
+            Some("uniform") => match variates::declared(keys, true) {
+                Ok(Some(Declared::Continuous(law))) => law != Continuous::UNIT && !has_whole_bounds,
+                _ => false,
+            },
+            _ => has_distribution,
         };
         let layout = Self {
-            family,
+            law: law.map(str::to_owned),
+            has_distribution,
+            has_rows: matches!(law, Some("permutation" | "sphere")),
+            is_discrete: matches!(
+                law,
+                Some("integer" | "binomial" | "poisson" | "geometric" | "table" | "permutation")
+            ),
             is_of_reals,
             array: keys.text("array").map(str::to_owned),
             is_literal: keys.choice("unpack", &[("yes", false), ("no", true)])?.unwrap_or(false),
             format: keys.choice("format", &FORMATS)?.or(implied),
             big_endian: keys.choice("endian", &[("little", false), ("big", true)])?,
             bits: keys.count("bits", 1..=64)?.map(|bits| bits as u32),
-            min: bound("min")?,
-            max: bound("max")?,
+            min,
+            max,
             shift: keys.count("shift", 0..=63)?.unwrap_or(0) as u32,
             column: keys.text("column").map(str::to_owned),
             skip: keys.count("skip", 0..=u64::MAX)?.unwrap_or(0),
@@ -142,7 +149,7 @@ impl Layout {
         );
         ensure!(layout.bits.is_none() || layout.max.is_none(), "give bits or max, not both");
         ensure!(
-            family.is_some() || layout.max.is_none_or(|max| layout.min.unwrap_or(0) < max),
+            law.is_some() || layout.max.is_none_or(|max| layout.min.unwrap_or(0) < max),
             "min must be less than max"
         );
         if let Some(format) = layout.format {
@@ -180,16 +187,28 @@ impl Layout {
         self.is_of_reals
     }
 
+    /// Returns what a report calls values that travel as reals.
+    pub(crate) fn name_of_reals(&self) -> &'static str {
+        if self.is_discrete { "numbers" } else { "reals" }
+    }
+
+    /// Says whether raw integers of so many `bytes` are signed, which no format says. Those of a
+    /// discrete distribution are, unless its values could need the top bit.
+    pub(crate) fn is_signed(&self, bytes: usize) -> bool {
+        let is_wide = bytes == 8 || (bytes == 4 && self.max.is_none());
+        self.is_discrete && self.is_of_reals && (is_wide || self.min.is_some_and(|min| min < 0))
+    }
+
     /// Says whether reals may lie outside 0 to 1.
     pub(crate) fn has_variates(&self) -> bool {
-        self.family.is_some()
+        self.has_distribution
     }
 
     /// Refuses a key that makes no sense for reals of `most` significant bits.
     pub(crate) fn suits_reals(&self, most: u32) -> Result<()> {
         ensure!(self.shift == 0, "shift is for integers, and these are reals");
         ensure!(
-            self.family.is_some() || (self.min.is_none() && self.max.is_none()),
+            self.has_distribution || (self.min.is_none() && self.max.is_none()),
             "min and max are for integers; for reals on another range than 0 to 1, add dist=uniform"
         );
         ensure!(

@@ -2,11 +2,10 @@
 //! files. The range of integers is found from the first of them.
 
 use anyhow::{Error, Result, bail, ensure};
-use rngprobe_base::values::distribution::Family;
 use rngprobe_base::values::feed::{Domain, Feed, Native, Values};
 
 use super::layout::{Layout, range_in_words};
-use crate::doubt::integers::shape_of_counts;
+use crate::doubt::integers::of_counts;
 use crate::doubt::sample::{Sample, range_keys};
 use crate::variates::guess::{self, Guess};
 
@@ -157,10 +156,11 @@ impl Range {
         }
         let values = Sample::of(sample.iter().map(|found| found.value).collect());
         let if_rounded = advice_if_rounded(sample);
-        if !is_filled && let Some(shape) = values.as_ref().and_then(shape_of_counts) {
+        if let Some(doubt) = values.as_ref().and_then(of_counts) {
             bail!(
-                "{shape}; test the uniform numbers that they were made from, or if they should be \
-                 uniform from {least} to {most}, pass min={least},max={most}{if_rounded}"
+                "{}; or if they should be uniform from {least} to {most}, pass \
+                 min={least},max={most}{if_rounded}",
+                doubt.note()
             );
         }
         let example = match values.and_then(|values| values.exact_range()) {
@@ -182,9 +182,9 @@ impl Range {
 /// exponential values. It is empty for any others.
 fn advice_if_rounded(sample: &[Placed<i128>]) -> String {
     let reals: Vec<f64> = sample.iter().map(|found| found.value as f64).collect();
-    match Guess::of(&reals) {
-        Some(Guess { family, keys, .. }) if family != Family::Uniform => {
-            format!("; if they are {} values that were rounded, pass {keys}", family.name())
+    match Guess::of_reals(&reals) {
+        Some(Guess { name: name @ ("normal" | "exponential"), keys, .. }) => {
+            format!("; if they are {name} values that were rounded, pass {keys}")
         }
         _ => String::new(),
     }

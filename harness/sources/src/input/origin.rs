@@ -69,15 +69,19 @@ impl OpenInput {
     /// Reads bytes from anywhere in a regular file, and leaves its place as it was. It returns None
     /// for any other input, and past the end.
     pub(crate) fn read_at<const N: usize>(&mut self, offset: u64) -> Option<[u8; N]> {
-        if self.may_stall {
-            return None;
-        }
-        let place = self.file.stream_position().ok()?;
         let mut bytes = [0; N];
-        let is_read = self.file.seek(SeekFrom::Start(offset)).is_ok()
-            && self.file.read_exact(&mut bytes).is_ok();
-        self.file.seek(SeekFrom::Start(place)).ok()?;
-        if is_read { Some(bytes) } else { None }
+        if self.fill_at(offset, &mut bytes) { Some(bytes) } else { None }
+    }
+
+    /// Does the same for any number of `bytes`, and says whether it could.
+    pub(crate) fn fill_at(&mut self, offset: u64, bytes: &mut [u8]) -> bool {
+        if self.may_stall {
+            return false;
+        }
+        let Ok(place) = self.file.stream_position() else { return false };
+        let is_read =
+            self.file.seek(SeekFrom::Start(offset)).is_ok() && self.file.read_exact(bytes).is_ok();
+        self.file.seek(SeekFrom::Start(place)).is_ok() && is_read
     }
 
     pub(crate) fn is_file(&self) -> bool {

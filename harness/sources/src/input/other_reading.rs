@@ -8,7 +8,7 @@ use super::layout::{Layout, Raw};
 use super::real_form::{self, RealForm, values};
 use super::text;
 use crate::doubt::Doubt;
-use crate::doubt::integers::shape_of_counts;
+use crate::doubt::integers::of_counts;
 use crate::doubt::sample::{Sample, range_keys};
 use crate::remarks::Remarks;
 
@@ -60,12 +60,12 @@ fn as_reals(head: &[u8]) -> Option<Doubt> {
     let (form, least, most) = real_form::of_any_distribution(head)?;
     Some(Doubt::new(
         format!(
-            "these bytes look like reals ({}) from {} to {}, which are not uniform, normal or exponential",
+            "these bytes look like reals ({}) from {} to {}, whose distribution is none that dist= has a name for",
             form.format_keys(),
             plain(least),
             plain(most)
         ),
-        "test the uniform numbers that they were made from",
+        "declare it as a table with dist=cdf, or test the uniform numbers that they were made from",
     ))
 }
 
@@ -193,8 +193,16 @@ fn small(head: &[u8], form: IntegerForm, declared: IntegerForm) -> Option<Doubt>
     }
     let reading =
         if form == declared { String::new() } else { format!("as {}, ", form.in_words()) };
-    Some(Doubt::new(
-        format!("{reading}{}", shape_of_counts(&sample)?),
-        "test the uniform numbers that they were made from",
-    ))
+    let Doubt { finding, advice, keys, .. } = of_counts(&sample)?;
+    let format = form.keys(declared, "");
+    Some(Doubt {
+        finding: format!("{reading}{finding}"),
+        advice: if form == declared {
+            advice
+        } else {
+            format!("with {}, {advice}", format.trim_end_matches(','))
+        },
+        keys: keys.map(|keys| format!("{format}{keys}")),
+        is_of_low_bits: false,
+    })
 }

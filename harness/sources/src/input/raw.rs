@@ -52,7 +52,12 @@ pub(crate) fn read(
     }
     let reader = RawReader { bytes, big_endian, held: Vec::new(), remarks: remarks.clone() };
     let is_rounded = layout.wants_reals();
+    let is_signed = layout.is_signed(raw.size());
     let feed = match raw {
+        Raw::U8 if is_signed => widened(reader, |value: i8| f64::from(value)),
+        Raw::U16 if is_signed => widened(reader, |value: i16| f64::from(value)),
+        Raw::U32 if is_signed => widened(reader, |value: i32| f64::from(value)),
+        Raw::U64 if is_signed => widened(reader, |value: i64| value as f64),
         Raw::U8 if is_rounded => widened(reader, |value: u8| f64::from(value)),
         Raw::U16 if is_rounded => widened(reader, |value: u16| f64::from(value)),
         Raw::U32 if is_rounded => widened(reader, |value: u32| f64::from(value)),

@@ -94,7 +94,7 @@ impl RealForm {
     pub(crate) fn kind(&self) -> String {
         match &self.distribution {
             None => "reals between 0 and 1".to_owned(),
-            Some(guess) => format!("reals, with the {} distribution", guess.family.name()),
+            Some(guess) => format!("reals that look {}", guess.look()),
         }
     }
 

@@ -1,12 +1,12 @@
 //! How many reals were exactly at an end of their range.
 
 use rngprobe_base::text::numbers::count;
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::Continuous;
 
 /// A count of the reals that were read, and of those that were exactly at each end.
 #[derive(Clone, Copy)]
 pub(crate) struct EndCounts {
-    pub distribution: Distribution,
+    pub distribution: Continuous,
     pub values: u64,
     /// How many were at the lower end, and how many at the upper.
     pub at_ends: [u64; 2],
@@ -20,7 +20,7 @@ impl EndCounts {
 
     /// Returns the note for the report, or None if no value was at an end.
     pub(crate) fn note(self) -> Option<String> {
-        let dangers = if self.distribution == Distribution::UNIT {
+        let dangers = if self.distribution == Continuous::UNIT {
             [
                 "which makes log(u) infinite",
                 "which makes floor(n u) equal to n and log(1 - u) infinite",

@@ -3,7 +3,7 @@
 
 use anyhow::Result;
 use rngprobe_base::os::simd::vectorized;
-use rngprobe_base::values::distribution::Distribution;
+use rngprobe_base::values::distribution::Continuous;
 use rngprobe_base::values::feed::Feed;
 
 use super::end_counts::EndCounts;
@@ -11,7 +11,7 @@ use crate::remarks::Remarks;
 
 struct Counting {
     inner: Box<dyn Feed<f64>>,
-    distribution: Distribution,
+    distribution: Continuous,
     remarks: Remarks,
 }
 
@@ -19,7 +19,7 @@ struct Counting {
 /// range, if that has any.
 pub(crate) fn counted(
     inner: Box<dyn Feed<f64>>,
-    distribution: Distribution,
+    distribution: Continuous,
     remarks: &Remarks,
 ) -> Box<dyn Feed<f64>> {
     match distribution.bounds() {

@@ -50,7 +50,7 @@ impl Precision {
     /// Returns what `x` is rounded to.
     pub(crate) fn nearest(self, x: f64) -> f64 {
         let step = self.step(x);
-        if step == 0.0 {
+        if !step.is_normal() {
             return x;
         }
         // A tie is exact only in a product with the whole number of steps to a unit.
@@ -79,6 +79,16 @@ impl Precision {
     /// Returns the least and the greatest real that round to `x`. The step is shorter just below a
     /// power of the radix.
     pub(crate) fn interval(self, x: f64) -> [f64; 2] {
+        if let Self::Bits(bits) = self
+            && x.is_normal()
+        {
+            // This is the same as what follows, and several times as quick.
+            let power = |x: f64| f64::from_bits(x.to_bits() & f64::INFINITY.to_bits());
+            let share = f64::from_bits(((1023 - bits) as u64) << 52);
+            let outward = power(x) * share;
+            let inward = power(x.abs() - outward / 10.0) * share;
+            return if x < 0.0 { [x - outward, x + inward] } else { [x - inward, x + outward] };
+        }
         let outward = self.step(x);
         let inward = if let Self::Decimals(_) = self {
             outward

@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use rngprobe_base::values::distribution::{Distribution, Family};
+use rngprobe_base::values::distribution::{Continuous, Family};
 use rngprobe_base::values::resolution::Placement;
 
 use super::precision::Precision;
@@ -30,7 +30,7 @@ pub(crate) enum Rounding {
     Lattice {
         lattice: RealLattice,
         placement: Placement,
-        range: Distribution,
+        range: Continuous,
     },
 }
 
@@ -77,16 +77,16 @@ impl Rounding {
     pub(crate) fn of(
         ahead: &mut ReadAhead<f64>,
         last: Option<Precision>,
-        distribution: Distribution,
+        distribution: Continuous,
     ) -> Option<Self> {
         if let Some(lattice) = Self::of_uniform(ahead, last, distribution) {
             return Some(lattice);
         }
         let last = last?;
-        let typical = distribution.location.abs() + distribution.scale;
+        let [typical, width] = distribution.size_and_width();
         let single_step = Precision::SINGLE.step(typical);
         let may_hide_singles = (single_step..64.0 * single_step).contains(&last.step(typical))
-            && single_step > 1e-5 * distribution.scale;
+            && single_step > 1e-5 * width;
         if may_hide_singles && last != Precision::SINGLE {
             ahead.read_more(FURTHER_EVIDENCE);
         }
@@ -110,12 +110,12 @@ impl Rounding {
     fn of_uniform(
         ahead: &mut ReadAhead<f64>,
         last: Option<Precision>,
-        range: Distribution,
+        range: Continuous,
     ) -> Option<Self> {
         if range.family != Family::Uniform {
             return None;
         }
-        let Distribution { location, scale, .. } = range;
+        let Continuous { location, scale, .. } = range;
         let largest = location.abs().max((location + scale).abs());
         let format_step = last.map_or(0.0, |last| last.step(largest)) / scale;
         let arithmetic = |epsilon: f64| 2.0 * epsilon * largest / scale;
@@ -135,6 +135,15 @@ impl Rounding {
             Self::Once(precision) => precision.step(x),
             Self::Twice { first, last } => first.step(x).max(last.step(x)),
             Self::Lattice { lattice, range, .. } => range.scale / lattice.steps as f64,
+        }
+    }
+
+    /// Returns a value near `x` that can come.
+    pub(crate) fn nearest(self, x: f64) -> f64 {
+        match self {
+            Self::Once(precision) => precision.nearest(x),
+            Self::Twice { first, last } => last.nearest(first.nearest(x)),
+            Self::Lattice { .. } => x,
         }
     }
 

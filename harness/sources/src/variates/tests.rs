@@ -6,7 +6,7 @@ use rngprobe_testing::{Listed, assert_close, uniforms};
 use super::function::Function;
 use super::guess::Guess;
 use super::precision::Precision;
-use super::{declared, made_uniform};
+use super::{as_declared, declared};
 use crate::remarks::Remarks;
 
 /// Makes standard normal values by the method of Box and Muller.
@@ -21,8 +21,7 @@ fn transformed(keys: &str, values: &[f64]) -> anyhow::Result<Vec<f64>> {
         feed: AnyFeed::F64(Box::new(Listed::of(values))),
         domain: Domain::Reals { bits: 53 },
     };
-    let AnyFeed::F64(mut feed) = made_uniform(reals, distribution, &Remarks::default())?.feed
-    else {
+    let AnyFeed::F64(mut feed) = as_declared(reals, distribution, &Remarks::default())?.feed else {
         unreachable!()
     };
     let mut out = vec![0.0; values.len()];
@@ -33,9 +32,11 @@ fn transformed(keys: &str, values: &[f64]) -> anyhow::Result<Vec<f64>> {
 
 #[test]
 fn the_tables_agree_with_the_functions() {
-    for ((_, family), u) in Family::ALL.into_iter().cycle().zip(uniforms(1, 30_000)) {
+    for ((_, family), u) in Family::SIMPLE.into_iter().cycle().zip(uniforms(1, 30_000)) {
         let z = 50.0 * u * u - 10.0;
-        assert_close(Function::of(family).at(z), family.tail(End::Lower, z), 1e-13);
+        let mut value = [z];
+        Function::of(family).apply(&mut value);
+        assert_close(value[0], family.tail(End::Lower, z), 1e-13);
     }
 }
 

@@ -6,12 +6,13 @@
 //! values, so that numbers which repeat still do.
 
 use anyhow::{Result, bail, ensure};
-use rngprobe_base::values::distribution::{Distribution, End, Family, IMPOSSIBLE};
+use rngprobe_base::values::distribution::{Continuous, End, Family, IMPOSSIBLE};
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Values};
 use rngprobe_base::values::resolution::WORDS;
 
 use super::duplicates::Duplicates;
 use super::function::Function;
+use super::pools::{self, Pool};
 use super::precision::Precision;
 use super::rounding::Rounding;
 use super::{ends, guess, unit, whole};
@@ -42,9 +43,14 @@ const NUDGE: f64 = 1e-12;
 /// A feed that passes each variate through its distribution function.
 struct Transform {
     inner: ReadAhead<f64>,
-    distribution: Distribution,
+    distribution: Continuous,
     /// How the values were rounded, or None if that is too fine to matter.
     rounding: Option<Rounding>,
+    function: Function,
+    pools: [Option<Pool>; 2],
+    /// Room for the u at the two ends of each value's interval.
+    lows: Vec<f64>,
+    highs: Vec<f64>,
     /// What to do about a value that cannot come.
     advice: String,
     /// The least and the greatest value that may come.
@@ -63,11 +69,10 @@ struct Transform {
 }
 
 /// Returns a doubt if the first values are far from the `declared` distribution, and fit another.
-fn doubt(ahead: &mut ReadAhead<f64>, declared: Distribution) -> Option<Doubt> {
+fn doubt(ahead: &mut ReadAhead<f64>, declared: Continuous) -> Option<Doubt> {
     let first = ahead.values();
-    let Distribution { family, location, scale } = declared;
     let as_declared: Vec<f64> =
-        first.iter().map(|x| family.tail(End::Lower, (x - location) / scale)).collect();
+        first.iter().filter(|x| x.is_finite()).map(|&x| declared.tail(End::Lower, x)).collect();
     if unit::are_uniform(first) && !unit::are_uniform(&as_declared) {
         return Some(Doubt::cured_by(
             "the values look uniform from 0 to 1",
@@ -80,15 +85,34 @@ fn doubt(ahead: &mut ReadAhead<f64>, declared: Distribution) -> Option<Doubt> {
     guess::doubt(ahead.values(), declared)
 }
 
+/// Returns the step between values with this `rounding`, as a share of the distribution's width. For
+/// a family with a shape it is the step that would hold as much chance in a normal distribution.
+fn coarseness(law: Continuous, rounding: Rounding, pools: [Option<Pool>; 2]) -> f64 {
+    let [typical, width] = law.size_and_width();
+    if law.family.is_simple() {
+        return rounding.step(typical) / width;
+    }
+    let mut greatest = 0.0_f64;
+    for (end, pool) in End::BOTH.into_iter().zip(pools) {
+        let pooled = pool.map_or(0.0, |pool| pool.chance);
+        for halvings in 4..64 {
+            let x = law.quantile(end, pooled.max(libm::exp2(-f64::from(halvings) / 4.0)));
+            let [low, high] = [-0.5, 0.5].map(|side| law.tail(end, x + side * rounding.step(x)));
+            greatest = greatest.max((high - low).abs());
+        }
+    }
+    greatest / Family::normal_density(0.0)
+}
+
 /// Makes reals of the `declared` distribution uniform. Integers, and reals from 0 to 1, pass as
 /// they are.
 pub(crate) fn made_uniform(
     mut values: Values,
-    declared: Option<Distribution>,
+    declared: Option<Continuous>,
     remarks: &Remarks,
 ) -> Result<Values> {
-    let distribution = declared.unwrap_or(Distribution::UNIT);
-    if !matches!(values.feed, AnyFeed::F64(_)) && distribution != Distribution::UNIT {
+    let distribution = declared.unwrap_or(Continuous::UNIT);
+    if !matches!(values.feed, AnyFeed::F64(_)) && distribution != Continuous::UNIT {
         let has_range = match values.domain {
             Domain::Integers { min, max } => (max - min) as f64 == distribution.scale,
             _ => false,
@@ -102,16 +126,21 @@ pub(crate) fn made_uniform(
     }
     let AnyFeed::F64(feed) = values.feed else { return Ok(values) };
     let feed = ends::counted(feed, distribution, remarks);
-    if distribution == Distribution::UNIT {
+    if distribution == Continuous::UNIT {
         return Ok(Values { feed: AnyFeed::F64(feed), ..values });
     }
     let mut inner = ReadAhead::new(feed, EVIDENCE);
     let precision = Precision::of(inner.values());
     let rounding = Rounding::of(&mut inner, precision, distribution);
-    let typical = distribution.location.abs() + distribution.scale;
-    let step = rounding.map_or(0.0, |own| own.step(typical) / distribution.scale);
+    let [typical, _] = distribution.size_and_width();
+    let pools = pools::of(distribution, rounding)?;
+    let step = rounding.map_or(0.0, |own| coarseness(distribution, own, pools));
+    let has_pool = pools.iter().any(Option::is_some);
     if let Some(reading) = &mut remarks.get().reading {
         *reading += &format!("; {distribution}");
+        if let Family::Cdf { is_smooth, .. } = distribution.family {
+            *reading += if is_smooth { " (join=smooth)" } else { " (join=linear)" };
+        }
         if let Some(rounding) = rounding {
             *reading += &format!(", {rounding}");
         }
@@ -134,7 +163,7 @@ pub(crate) fn made_uniform(
         lower.map_or(f64::MIN, |bound| bound - margin(bound)),
         upper.map_or(f64::MAX, |bound| bound + margin(bound)),
     ];
-    let impossible = |end| distribution.value(distribution.family.quantile(end, IMPOSSIBLE));
+    let impossible = |end| distribution.quantile(end, IMPOSSIBLE);
     let extremes = [
         if lower.is_some() { f64::MIN } else { impossible(End::Lower) },
         if upper.is_some() { f64::MAX } else { impossible(End::Upper) },
@@ -143,16 +172,25 @@ pub(crate) fn made_uniform(
         inner,
         distribution,
         rounding: if step > SMOOTH_STEP { rounding } else { None },
+        function: Function::of(distribution.family),
+        pools,
+        lows: Vec::new(),
+        highs: Vec::new(),
         advice,
         limits,
         extremes,
         hash: 0,
         position: 0,
         stray: None,
-        duplicates: if rounding.is_none() { Some(Duplicates::default()) } else { None },
+        duplicates: if rounding.is_none() && !has_pool {
+            Some(Duplicates::default())
+        } else {
+            None
+        },
         remarks: remarks.clone(),
     };
-    let bits = if step > FINE_STEP { COARSE_BITS } else { FINE_BITS };
+    let is_crowded = pools.iter().flatten().any(|pool| pool.chance > 1e-6);
+    let bits = if step > FINE_STEP || is_crowded { COARSE_BITS } else { FINE_BITS };
     let domain = Domain::Variates { bits, distribution };
     Ok(Values { feed: AnyFeed::F64(Box::new(transform)), domain })
 }
@@ -166,34 +204,55 @@ fn mixed(mut x: u64) -> u64 {
 }
 
 impl Transform {
+    /// Says whether some values stand for an interval, in which the hash chooses.
+    fn is_smoothed(&self) -> bool {
+        self.rounding.is_some() || self.pools.iter().any(Option::is_some)
+    }
+
     /// Replaces each variate with its u. The least and the greatest word are kept for impossible
     /// values.
     fn apply(&mut self, values: &mut [f64]) {
-        let Distribution { family, location, scale } = self.distribution;
-        let [least, most] = self.extremes;
-        let function = Function::of(family);
+        let Continuous { location, scale, .. } = self.distribution;
         let factor = scale.recip();
-        let chance_below = |x: f64| function.at((x - location) * factor);
-        let finished = |x: f64, u: f64| {
-            if x < least {
+        let standard = |x: f64| (x - location) * factor;
+        let is_smoothed = self.is_smoothed();
+        let Self { lows, highs, function, .. } = self;
+        lows.resize(values.len(), 0.0);
+        if let Some(rounding) = self.rounding {
+            highs.resize(values.len(), 0.0);
+            for ((&x, low), high) in values.iter().zip(&mut *lows).zip(&mut *highs) {
+                let [least, most] = rounding.interval(x);
+                (*low, *high) = (standard(least), standard(most));
+            }
+            function.apply(highs);
+        } else {
+            for (&x, low) in values.iter().zip(&mut *lows) {
+                *low = standard(x);
+            }
+        }
+        function.apply(lows);
+        if is_smoothed {
+            for (index, (&x, u)) in values.iter().zip(&mut *lows).enumerate() {
+                self.hash = (self.hash << 1).wrapping_add(mixed(x.to_bits()));
+                let (low, high) = match self.pools {
+                    [Some(pool), _] if x <= pool.edge => (0.0, pool.chance),
+                    [_, Some(pool)] if x >= pool.edge => (1.0 - pool.chance, 1.0),
+                    _ if self.rounding.is_some() => (*u, highs[index]),
+                    _ => continue,
+                };
+                let share = (mixed(self.hash) >> 11) as f64 / (1_u64 << 53) as f64;
+                *u = low + share * (high - low);
+            }
+        }
+        let [least, most] = self.extremes;
+        for (x, u) in values.iter_mut().zip(lows) {
+            *x = if *x < least {
                 0.0
-            } else if x > most {
+            } else if *x > most {
                 1.0 - 0.5 / WORDS
             } else {
-                (u + NUDGE).clamp(1.0 / WORDS, 1.0 - 1.5 / WORDS)
-            }
-        };
-        let Some(rounding) = self.rounding else {
-            for x in values {
-                *x = finished(*x, chance_below(*x));
-            }
-            return;
-        };
-        for x in values {
-            self.hash = (self.hash << 1).wrapping_add(mixed(x.to_bits()));
-            let share = (mixed(self.hash) >> 11) as f64 / (1_u64 << 53) as f64;
-            let [low, high] = rounding.interval(*x).map(chance_below);
-            *x = finished(*x, low + share * (high - low));
+                (*u + NUDGE).clamp(1.0 / WORDS, 1.0 - 1.5 / WORDS)
+            };
         }
     }
 
@@ -246,8 +305,7 @@ impl Feed<f64> for Transform {
     /// Jumps only if the values need no smoothing, since the hash would need those that are left
     /// out.
     fn jump(&mut self, steps: u64) -> Result<bool> {
-        let has_jumped =
-            self.rounding.is_none() && self.stray.is_none() && self.inner.jump(steps)?;
+        let has_jumped = !self.is_smoothed() && self.stray.is_none() && self.inner.jump(steps)?;
         if has_jumped {
             self.position = self.position.saturating_add(steps);
         }

@@ -34,6 +34,15 @@ impl<T: Native> Feed<f64> for AsReals<T> {
     }
 }
 
+/// Returns a feed of the same values as reals.
+pub(super) fn reals_of(values: Values) -> Box<dyn Feed<f64>> {
+    match values.feed {
+        AnyFeed::U32(inner) => Box::new(AsReals { inner, least: (0, 0.0), integers: Vec::new() }),
+        AnyFeed::U64(inner) => Box::new(AsReals { inner, least: (0, 0.0), integers: Vec::new() }),
+        AnyFeed::F64(feed) => feed,
+    }
+}
+
 fn examined<T: Native>(feed: Box<dyn Feed<T>>, min: u64, max: u64, location: f64) -> Values {
     let steps = max - min;
     let ahead = ReadAhead::new(feed, (FOR_EACH_STEP * steps).clamp(1 << 12, MOST_VALUES) as usize);

@@ -9,7 +9,10 @@ A SOURCE is NAME[:key=value,...]:
   -, stdin8, stdin64, x.bin   raw bytes from a pipe or a file, with the keys
                               format, endian, bits, min, max, shift
   numbers.csv:column=2        text or .npy, from a file or a pipe; also the keys column, skip
-  kicks.npz:dist=normal       normal (mean, sd), exponential (rate) or uniform (min, max) reals
+  kicks.npz:dist=normal       values of a distribution. Each has these keys:
+      uniform (min, max), normal (mean, sd), exponential (rate), gamma (shape, scale), beta (a, b),
+      lognormal (mu, sigma), student (df), cdf (file), integer (min, max), binomial (n, p),
+      poisson (mean), geometric (p, min), table (file), permutation (row), sphere (row)
   'exec:python3 gen.py'       a program's output; {seed} and {stream} are filled in
 Any source takes seed=S, discard=N (drop the first N), every=K (keep one in K),
 take=LO..HI (keep those bits), view=high|low|reversed|split|packed and label=TEXT.

@@ -46,6 +46,7 @@ pub fn emit(
     Kernels::chosen().with_kind(ErrorKind::InvalidRequest)?;
     let source =
         ResolvedSource::resolve_within(spec, timeout, None).with_kind(ErrorKind::InvalidSource)?;
+    source.ensure_uniform("emit").with_kind(ErrorKind::InvalidSource)?;
     let seed = source.seed_or(seed);
     // The standard handle buffers by lines, and would split every write at its last 0x0A byte.
     let out = os::unbuffered(io::stdout()).context("cannot write to standard output");

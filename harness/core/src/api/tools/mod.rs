@@ -6,6 +6,8 @@ mod lists;
 mod process;
 mod reference;
 
+pub use rngprobe_sources::hint_for_discrete;
+
 pub use self::check_plugin::check_plugin;
 pub use self::emit::{EmitForm, emit};
 pub use self::lists::{Catalogue, plugin_generators};

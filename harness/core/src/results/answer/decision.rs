@@ -22,6 +22,8 @@ pub(super) struct Facts {
     pub(super) simulations_passed: usize,
     /// Whether the user's own run is too large for the generator.
     pub(super) is_outgrown: bool,
+    /// Whether the values are counts or rows, which no simulation takes.
+    pub(super) has_counts_or_rows: bool,
     /// The flaw that matters most, if any was found.
     pub(super) worst_cause: Option<CauseKind>,
     /// The answer for the leading bits, if they were tested alone.
@@ -46,6 +48,8 @@ pub(super) enum Decision {
     StoppedEarly,
     /// A simulation may have come out wrong, and nothing worse was found.
     SimulationInDoubt,
+    /// Counts or rows were judged as they are, and no flaw was found.
+    OnlyLawTested,
     TooFewSimulations {
         passed: usize,
     },
@@ -74,6 +78,9 @@ pub(super) fn decide(facts: Facts) -> Decision {
     }
     if !facts.has_reached_planned_end {
         return Decision::StoppedEarly;
+    }
+    if facts.has_counts_or_rows {
+        return Decision::OnlyLawTested;
     }
     if facts.has_suspect_simulation {
         return Decision::SimulationInDoubt;
@@ -120,6 +127,7 @@ impl Decision {
             | Self::EndedInError
             | Self::StoppedEarly
             | Self::SimulationInDoubt
+            | Self::OnlyLawTested
             | Self::TooFewSimulations { .. } => SimulationVerdict::NotTested,
             Self::HarmlessFlaw | Self::OtherTestInDoubt | Self::NothingFound => {
                 SimulationVerdict::NoBiasFound
@@ -144,6 +152,7 @@ mod tests {
         has_suspect_simulation: false,
         simulations_passed: 13,
         is_outgrown: false,
+        has_counts_or_rows: false,
         worst_cause: None,
         leading_bits: None,
     };
@@ -181,6 +190,7 @@ mod tests {
             (stopped(Facts { is_outgrown: true, ..CLEAN }), Outgrown, AtRisk),
             (broken(CLEAN), EndedInError, NotTested),
             (Facts { has_suspect_simulation: true, ..suspect }, SimulationInDoubt, NotTested),
+            (passed(0, Facts { has_counts_or_rows: true, ..CLEAN }), OnlyLawTested, NotTested),
             (suspect, OtherTestInDoubt, NoBiasFound),
             (passed(7, CLEAN), NothingFound, NoBiasFound),
             (passed(6, CLEAN), TooFewSimulations { passed: 6 }, NotTested),

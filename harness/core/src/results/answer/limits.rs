@@ -1,12 +1,14 @@
 //! The sentences that say how far an answer holds: for the user's own run, or for any.
 
 use rngprobe_base::text::numbers::{count, listed, magnitude, percent, roughly};
+use rngprobe_base::values::distribution::Distribution;
 use rngprobe_battery::LOG10_REACH;
 
 use super::words::{paragraph, sentence};
 use crate::results::run::Run;
 use crate::results::simulations::SimulationVerdict;
 use crate::results::usage::{Check, Usage};
+use crate::results::verdict::Verdict;
 
 /// A probability of the size that simulations often compare a number with.
 const SMALL: f64 = 1e-4;
@@ -43,7 +45,18 @@ pub(super) fn limits(run: &Run, verdict: SimulationVerdict) -> Option<String> {
         Some(usage) => Some(of_usage(run, usage)),
         None => is_good.then(|| of_any_run(run)),
     };
-    paragraph([size, smallest_probability(run).filter(|_| is_good)])
+    paragraph([size, smallest_probability(run).filter(|_| is_good), rarest_value(run)])
+}
+
+/// Says which values of a discrete law are too rare for the run to have missed them.
+fn rarest_value(run: &Run) -> Option<String> {
+    /// A value that never comes is a failure once about so many were expected.
+    const EXPECTED: f64 = 35.0;
+    let is_discrete = matches!(run.distribution?, Distribution::Discrete(_));
+    (is_discrete && run.has_counts_or_rows() && run.verdict == Verdict::Pass).then(|| {
+        let chance = amount(EXPECTED / run.numbers as f64);
+        format!("A value with a chance below about {chance} could be missing unnoticed.")
+    })
 }
 
 fn of_any_run(run: &Run) -> String {

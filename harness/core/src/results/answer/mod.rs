@@ -78,6 +78,7 @@ fn facts(run: &Run, causes: &[Cause]) -> Facts {
         has_failed_simulation: run.simulations_with(Verdict::Fail).next().is_some(),
         simulations_passed: passed.len(),
         is_outgrown: run.usage.as_ref().is_some_and(|usage| !usage.failed.is_empty()),
+        has_counts_or_rows: run.has_counts_or_rows(),
         worst_cause: causes.first().map(|cause| cause.kind),
     }
 }

@@ -51,6 +51,13 @@ pub(super) fn next_step(run: &Run, decision: Decision, causes: &[Cause]) -> Opti
         Decision::SimulationInDoubt => {
             Some(try_longer(run, run.simulations_with(Verdict::Suspect).next()?))
         }
+        Decision::OnlyLawTested => Some(match (suspect, run.verdict) {
+            (Some(suspect), _) => try_longer(run, suspect),
+            (None, Verdict::Skipped) => "Give more numbers.".to_owned(),
+            (None, _) => {
+                "Test the generator's own output too, for an answer about simulations.".to_owned()
+            }
+        }),
         Decision::TooFewSimulations { .. } => more_simulations(run),
         Decision::HarmlessFlaw => paragraph([use_leading_bits(run), test_further(run)]),
         Decision::OtherTestInDoubt => Some(try_longer(run, suspect?)),

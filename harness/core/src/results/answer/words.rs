@@ -34,6 +34,20 @@ pub(super) fn answer(run: &Run, decision: Decision) -> String {
             );
         }
         Decision::Biased => format!("Do not use {what}: they gave wrong results."),
+        Decision::HarmfulFlaw if run.has_counts_or_rows() => {
+            format!("Avoid {what}: they do not behave as independent draws of their law.")
+        }
+        Decision::OnlyLawTested => {
+            let law = run.distribution.map(|law| law.to_string()).unwrap_or_default();
+            let found = match run.verdict {
+                Verdict::Pass => format!("The values are {law}, as far as {numbers} can tell."),
+                Verdict::Skipped => {
+                    format!("{numbers} are too few to tell whether they are {law}.")
+                }
+                _ => format!("There is a doubt whether the values are {law}, but no failure."),
+            };
+            format!("{found} No simulation takes such values, so none was run.")
+        }
         Decision::HarmfulFlaw => {
             format!("Avoid {what}: no simulation here came out wrong, but yours could.")
         }

@@ -7,6 +7,7 @@ use super::{copies, trial};
 use crate::doubt::Doubt;
 use crate::input::layout::Layout;
 use crate::remarks::Remarks;
+use crate::variates::guess::Guess;
 
 /// Says whether the names differ in more than a number, as V1 and V2 do not.
 fn have_own_names(columns: &[Column]) -> bool {
@@ -52,6 +53,9 @@ pub(crate) fn value_columns(
         columns.retain(|column| !counts(column));
     }
     let indices = columns.iter().map(|column| column.index).collect();
+    if layout.has_rows {
+        return Ok(indices);
+    }
     let are_unlike = columns.iter().skip(1).any(|column| column.differs_from(&columns[0]));
     let copies = copies::in_words(&columns);
     let must_choose = layout.column.is_none() && (are_unlike || have_own_names(&columns));
@@ -69,6 +73,12 @@ pub(crate) fn value_columns(
         None => "column= chooses one, but none looks like independent random numbers".to_owned(),
     };
     if must_choose {
+        let rows = columns.iter().map(|column| column.sizes.len()).min().unwrap_or(0);
+        let by_rows: Vec<f64> =
+            (0..rows).flat_map(|row| columns.iter().map(move |column| column.sizes[row])).collect();
+        if let Some(guess) = Guess::of_discrete(&by_rows).filter(Guess::has_rows) {
+            bail!(guess.hint());
+        }
         let why =
             if are_unlike { "whose values differ in kind" } else { "with names of their own" };
         let count = columns.len();

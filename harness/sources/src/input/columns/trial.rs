@@ -44,7 +44,7 @@ fn try_column(column: &Column, layout: &Layout) -> (Promise, Option<String>) {
         return of_integers(column, layout);
     }
     match Guess::of(sizes) {
-        Some(guess) if layout.family == Some(guess.family) => (Promise::AsDeclared, None),
+        Some(guess) if layout.law.as_deref() == Some(guess.name) => (Promise::AsDeclared, None),
         Some(guess) => (Promise::WithKeys, guess.round_keys),
         None if !unit::are_uniform(sizes) => (Promise::Independent, None),
         None if layout.wants_reals() || layout.has_range() => (Promise::WithKeys, None),

@@ -1,13 +1,16 @@
 //! NumPy's .npy files, of any integer or real type and either byte order.
 
+mod by_rows;
 mod header;
 mod table;
 
 use std::io::{self, BufReader, ErrorKind, Read};
 
 use anyhow::{Result, ensure};
-use rngprobe_base::values::feed::{REAL_BITS, Values};
+use rngprobe_base::values::distribution::Rows;
+use rngprobe_base::values::feed::{AnyFeed, Domain, REAL_BITS, Values};
 
+use self::by_rows::ByRows;
 use self::header::ElementKind;
 pub(crate) use self::header::{Header, MAGIC};
 use self::table::Selection;
@@ -87,7 +90,20 @@ pub(crate) fn read(
 ) -> Result<(Values, String)> {
     let length = Header::length_from(bytes.peek(Header::PREAMBLE, Header::PREAMBLE)?)?;
     let header = Header::of(bytes.peek(length, length)?)?;
+    if layout.has_rows && header.is_by_columns && layout.asked_column().is_none() {
+        let (width, name) = (header.width, header.name.clone());
+        ensure!(
+            width <= Rows::LONGEST as u64,
+            "a row has {width} values, and {} is the limit",
+            Rows::LONGEST
+        );
+        remarks.get().row = Some(width as usize);
+        let feed = AnyFeed::F64(Box::new(ByRows::new(bytes, header)));
+        let values = Values { feed, domain: Domain::Reals { bits: REAL_BITS } };
+        return Ok((values, format!("a NumPy array of type {name}, row by row")));
+    }
     let Selection { columns, sample } = table::select(&mut bytes, &header, layout, remarks)?;
+    remarks.get().row = Some(columns.as_ref().map_or(header.width as usize, Vec::len));
     io::copy(&mut bytes.by_ref().take(length as u64), &mut io::sink())?;
 
     let mut account = String::new();
@@ -115,7 +131,7 @@ pub(crate) fn read(
         (values, format!("integers {range}"))
     } else if is_real || layout.wants_reals() {
         let next = move || elements.next_as(Header::real);
-        (numerals::reals(next, "value", real_bits, layout)?, "reals".to_owned())
+        (numerals::reals(next, "value", real_bits, layout)?, layout.name_of_reals().to_owned())
     } else {
         let next = move || elements.next_as(Header::integer);
         let (values, range) = numerals::integers(next, "value", width, layout)?;

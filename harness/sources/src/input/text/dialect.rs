@@ -80,6 +80,9 @@ impl Dialect {
             }
             None => (0..width).collect(),
         };
+        if has_columns {
+            remarks.get().row = Some(chosen.len());
+        }
         let columns: Option<Vec<bool>> = if chosen.len() < width {
             Some((0..width).map(|index| chosen.binary_search(&index).is_ok()).collect())
         } else {

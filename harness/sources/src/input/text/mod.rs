@@ -108,7 +108,7 @@ fn read_cells(
             let parse = |text: &[u8]| numeral::real(text).filter(|u| u.is_finite());
             let next = move || cells.next_number("a real number", parse);
             let next = up_to_count(next, declared, remarks.clone());
-            (numerals::reals(next, "line", REAL_BITS, layout)?, "reals".to_owned())
+            (numerals::reals(next, "line", REAL_BITS, layout)?, layout.name_of_reals().to_owned())
         }
         Notation::Integers(base) => {
             let name = match base {
