@@ -35,7 +35,7 @@ def check_content(page):
     assert page.locator("#matrix thead th").all_inner_texts()[1:] == [run["label"] for run in runs]
     findings = page.inner_text("#verdicts")
     for column, run in enumerate(runs, 2):
-        assert all(sentence in findings for sentence in run["summary"])
+        assert run["summary"][0] in findings
         cells = page.locator(f"#matrix tbody td:nth-child({column})").all_inner_texts()
         for cell, test in zip(cells, run["tests"], strict=True):
             assert cell.lower().startswith(test["verdict"]), cell

@@ -92,7 +92,8 @@ pub const KNOWN: &[Facts] = &[
 /// Returns the facts of the built-in generator that a spec names, if it names one that has them.
 pub fn facts_of(spec: &str) -> Option<Facts> {
     let (name, keys) = name_and_keys(spec);
-    let name = find(name)?.name;
+    // An xor of two generators has the period and the seeds of neither.
+    let name = find(name).filter(|_| keys.text("xor").is_none())?.name;
     match name {
         // The period of these two is the greatest that their parameters allow.
         "lcg" => {

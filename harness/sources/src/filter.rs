@@ -108,6 +108,11 @@ impl<T: Native> Discarding<T> {
         Self { inner, to_drop, deadline }
     }
 
+    /// Drops so many more values before the next that is read.
+    pub(crate) fn drop_more(&mut self, count: u64) {
+        self.to_drop += count;
+    }
+
     fn drop_first(&mut self) -> Result<()> {
         if self.to_drop >= PIECE as u64 && self.inner.jump(self.to_drop)? {
             self.to_drop = 0;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rngprobe_base::os::clock::Deadline;
 use rngprobe_base::values::feed::Values;
 use rngprobe_sdk::Setup;
@@ -13,6 +13,7 @@ use super::plugin::Generator;
 use super::remarks::Remarks;
 use super::shape::Shape;
 use super::variates::{self, Declared};
+use super::{stream, xor};
 use crate::generators::Builtin;
 
 /// All that it takes to start a source's values for any seed and stream.
@@ -23,7 +24,12 @@ pub(crate) struct Opener {
     pub parameters: Vec<(String, String)>,
     pub distribution: Option<Declared>,
     pub timeout: Duration,
+    /// The generator of `xor=`, with its own `seed=` if it has one.
+    pub partner: Option<(Box<Self>, Option<u64>)>,
 }
+
+/// What is added to the seed for the generator of `xor=`, which may be seeded just as the source is.
+const PARTNER_SEED_STEP: u64 = 1_000_003;
 
 /// What makes a source's values. Unlike an origin, it holds a plugin that has been loaded.
 pub(crate) enum Maker {
@@ -63,6 +69,14 @@ impl Opener {
                 input::open(&input.filled_in(&setup), layout, limits, remarks)?
             }
         };
+        if let Some((partner, own_seed)) = &self.partner {
+            let of_job = start.seed.wrapping_add(start.stream).wrapping_add(PARTNER_SEED_STEP);
+            let start = Start { seed: own_seed.unwrap_or(of_job), stream: 0 };
+            let second = partner.open(start, deadline, &Remarks::default()).context("xor=")?;
+            let first = stream::of(Shape::PLAIN.apply(values, deadline)?, remarks.clone());
+            let values = xor::values(first, stream::of(second, Remarks::default()))?;
+            return self.shape.apply(values, deadline);
+        }
         let is_builtin = matches!(self.maker, Maker::Builtin(_));
         remarks.get().may_be_misread = !is_builtin && self.shape.is_plain();
         let values = variates::as_declared(values, self.distribution, remarks)?;

@@ -32,6 +32,8 @@ pub struct ResolvedSource {
     pub label: String,
     pub(crate) origin: Origin,
     shape: Shape,
+    /// The generator of `xor=`.
+    partner: Option<Box<Self>>,
     seed: Option<u64>,
     pub(super) distribution: Option<Declared>,
     /// All the keys in the spec.
@@ -100,11 +102,27 @@ impl ResolvedSource {
         self.shape = Shape::from_keys(&keys)?;
         self.seed = keys.count("seed", 0..=u64::MAX)?;
         self.distribution = variates::declared(&self.keys_of_law(), self.is_input())?;
+        if let Some(spec) = keys.text("xor") {
+            ensure!(self.distribution.is_none(), "xor= is for uniform numbers, and not for dist=");
+            self.partner =
+                Some(Box::new(Self::partner(spec).with_context(|| format!("xor={spec}"))?));
+        }
         ensure!(
             self.seed.is_none() || self.takes("{seed}"),
             "seed= is for a generator, a plugin, or a program with {{seed}} in its line"
         );
         Ok(self)
+    }
+
+    /// Resolves the value of `xor=`, whose own keys are set apart by semicolons.
+    fn partner(spec: &str) -> Result<Self> {
+        let found = Self::find(&spec.replace(';', ","))?;
+        ensure!(
+            matches!(found.origin, Origin::Builtin(_)) && found.keys.text("dist").is_none(),
+            "this must be a built-in generator; put a plugin, a file or a program first, as in \
+             ./libmine.so:xor=r521"
+        );
+        found.with_keys_read()
     }
 
     /// Returns the keys that may belong to a distribution. A generator has its own, such as the `a`
@@ -175,6 +193,7 @@ impl ResolvedSource {
             label,
             origin,
             shape: Shape::PLAIN,
+            partner: None,
             seed: None,
             distribution: None,
             keys,
@@ -234,7 +253,9 @@ impl ResolvedSource {
     /// values no key changes.
     pub fn congruence(&self) -> Option<(u64, u128)> {
         match self.origin {
-            Origin::Builtin(builtin) if self.shape.is_plain() => builtin.congruence(&self.setup(1)),
+            Origin::Builtin(builtin) if self.shape.is_plain() && self.partner.is_none() => {
+                builtin.congruence(&self.setup(1))
+            }
             _ => None,
         }
     }
@@ -290,7 +311,11 @@ impl ResolvedSource {
         let parameters =
             setup.parameters().map(|(key, value)| (key.into(), value.into())).collect();
         let Self { shape, distribution, timeout, .. } = *self;
-        Ok(Opener { maker, shape, parameters, distribution, timeout })
+        let partner = match &self.partner {
+            Some(partner) => Some((Box::new(partner.opener()?), partner.seed)),
+            None => None,
+        };
+        Ok(Opener { maker, shape, parameters, distribution, timeout, partner })
     }
 
     /// Returns this source's spec with `keys`, which replace any of its own that they contradict.

@@ -1,4 +1,4 @@
-//! What is done to any source's values before they are scaled: check the range, discard, decimate,
+//! What is done to any source's values before they are scaled: check the range, omit, discard, decimate,
 //! take some bits, and take the view.
 
 use anyhow::{Result, ensure};
@@ -8,11 +8,13 @@ use rngprobe_base::values::distribution::{Distribution, Rows};
 use rngprobe_base::values::feed::{AnyFeed, Domain, Feed, Native, Values};
 
 use super::filter::{self, Discarding, Every};
+use super::omission::Omission;
 use super::view::{BitRange, VIEWS, View};
 
 /// The keys that reshape any source.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
+    omission: Option<Omission>,
     pub discard: u64,
     every: u64,
     take: Option<BitRange>,
@@ -21,10 +23,12 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// The shape of a source that has none of these keys.
-    pub(crate) const PLAIN: Self = Self { discard: 0, every: 1, take: None, view: None };
+    pub(crate) const PLAIN: Self =
+        Self { omission: None, discard: 0, every: 1, take: None, view: None };
 
     pub(crate) fn from_keys(keys: &Keys) -> Result<Self> {
         Ok(Self {
+            omission: Omission::from_keys(keys)?,
             discard: keys.count("discard", 0..=1 << 62)?.unwrap_or(0),
             every: keys.count("every", 1..=1 << 30)?.unwrap_or(1),
             take: keys.text("take").map(BitRange::parse).transpose()?,
@@ -39,7 +43,7 @@ impl Shape {
 
     /// Says whether the values stay as they are, apart from any that are dropped at the start.
     pub(crate) fn is_plain(&self) -> bool {
-        self.every == 1 && self.take.is_none() && self.view.is_none()
+        self.omission.is_none() && self.every == 1 && self.take.is_none() && self.view.is_none()
     }
 
     /// Refuses keys that would spoil the indices of a discrete `distribution`, or its rows.
@@ -52,8 +56,8 @@ impl Shape {
             distribution
         {
             ensure!(
-                self.every == 1 && self.discard.is_multiple_of(row as u64),
-                "rows must stay whole, so every= cannot be used, and discard= must be a multiple of {row}"
+                self.is_plain() && self.discard.is_multiple_of(row as u64),
+                "rows must stay whole, so every= and omit= cannot be used, and discard= must be a multiple of {row}"
             );
         }
         Ok(())
@@ -75,6 +79,9 @@ impl Shape {
         deadline: Deadline,
     ) -> Result<Values> {
         let mut feed = filter::checked(feed, domain);
+        if let Some(omission) = self.omission {
+            feed = omission.apply(feed, deadline);
+        }
         if self.discard > 0 {
             feed = Box::new(Discarding::new(feed, self.discard, deadline));
         }

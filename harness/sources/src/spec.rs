@@ -175,8 +175,9 @@ fn is_library(path: &Path) -> Result<bool> {
 }
 
 /// The keys that every source takes.
-pub(crate) const COMMON_KEYS: [&str; 12] = [
-    "every", "view", "label", "seed", "discard", "take", "dist", "min", "max", "mean", "sd", "rate",
+pub(crate) const COMMON_KEYS: [&str; 15] = [
+    "every", "view", "label", "seed", "discard", "take", "dist", "min", "max", "mean", "sd",
+    "rate", "xor", "omit", "after",
 ];
 
 /// The common keys that came after the first plugins, so that a plugin which declares one keeps it.

@@ -48,8 +48,11 @@ pub trait Stream: Send {
     /// Returns a stream of the first of every `step` numbers from here on.
     fn every(&mut self, step: u64) -> Box<dyn Stream + '_>;
 
-    /// Keeps the next `count` words as they are read, for [`leading_bits`](Self::leading_bits).
+    /// Keeps the next `count` words as they are read.
     fn keep_words(&mut self, count: usize);
+
+    /// Returns the words that were kept, and the source's own bits for the first of them.
+    fn kept(&self) -> (&[u32], &[u64]);
 
     /// Returns a stream of so many leading bits: first of the words that were kept, and then from
     /// here on. With it comes the `take=` that picks those bits. None if the source has no more bits
@@ -82,6 +85,15 @@ pub(crate) fn of(Values { feed, domain }: Values, remarks: Remarks) -> Box<dyn S
         AnyFeed::U64(feed) => scaled(feed, domain, remarks),
         AnyFeed::F64(feed) => scaled(feed, domain, remarks),
     }
+}
+
+/// Makes a stream of integers of so many bits.
+pub(crate) fn of_bits<'a, T: Native>(
+    feed: Box<dyn Feed<T> + 'a>,
+    width: u32,
+    remarks: Remarks,
+) -> Box<dyn Stream + 'a> {
+    Box::new(Words::new(feed, Scale::of_integers(0, u64::MAX >> (64 - width)), remarks))
 }
 
 /// Makes a stream of reals whose grid is known.
@@ -138,6 +150,7 @@ struct Words<'a, T> {
     /// None for a source whose reading is beyond doubt.
     first_values: Option<FirstValues<T>>,
     kept_words: Vec<u32>,
+    kept_bits: Vec<u64>,
     words_to_keep: usize,
     first_outputs: Vec<String>,
     /// How many more of those are wanted, which is none once some numbers have been left out.
@@ -146,6 +159,9 @@ struct Words<'a, T> {
 
 /// How many of its first values a report shows, so that a reader can check that they have the same.
 const FIRST_OUTPUTS: usize = 8;
+
+/// Of so many values the bits are kept too, which fill a picture even if each has only one.
+const KEPT_BITS: usize = 1 << 14;
 
 impl<'a, T: Native> Words<'a, T> {
     fn new(feed: Box<dyn Feed<T> + 'a>, scale: Scale, remarks: Remarks) -> Self {
@@ -157,6 +173,7 @@ impl<'a, T: Native> Words<'a, T> {
             scratch,
             first_values: None,
             kept_words: Vec::new(),
+            kept_bits: Vec::new(),
             words_to_keep: 0,
             first_outputs: Vec::new(),
             outputs_to_keep: FIRST_OUTPUTS,
@@ -210,6 +227,10 @@ impl<T: Native> Stream for Words<'_, T> {
         }
         let count = values.len();
         let kept = count.min(self.words_to_keep);
+        let with_bits = kept.min(KEPT_BITS - self.kept_bits.len());
+        if with_bits > 0 {
+            self.scale.append_bits(&values[..with_bits], &mut self.kept_bits);
+        }
         self.kept_words.extend(&words[..kept]);
         self.words_to_keep -= kept;
         Ok(count)
@@ -254,13 +275,17 @@ impl<T: Native> Stream for Words<'_, T> {
         self.words_to_keep = count;
     }
 
+    fn kept(&self) -> (&[u32], &[u64]) {
+        (&self.kept_words, &self.kept_bits)
+    }
+
     fn leading_bits(&mut self, width: u32) -> Option<(Box<dyn Stream + '_>, String)> {
         let whole = self.scale.width_above(width)?;
         self.words_to_keep = 0;
         let kept = std::mem::take(&mut self.kept_words).into_iter();
         let feed = Box::new(LeadingBits { kept, rest: self, width });
-        let stream = Words::new(feed, Scale::of_integers(0, (1 << width) - 1), Remarks::default());
-        Some((Box::new(stream), format!("take={}..{}", whole - width, whole - 1)))
+        let stream = of_bits(feed, width, Remarks::default());
+        Some((stream, format!("take={}..{}", whole - width, whole - 1)))
     }
 
     fn doubt(&self) -> Option<Doubt> {

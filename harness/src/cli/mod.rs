@@ -11,6 +11,7 @@ mod list;
 mod locate;
 mod merge;
 mod new_plugin;
+mod plot;
 mod reference;
 mod report;
 mod reproduce;
@@ -48,6 +49,8 @@ enum Command {
     Compare(compare::Args),
     /// Find how far apart the correlated numbers are, and whether dropping numbers helps
     Locate(locate::Args),
+    /// Draw the numbers, from the side that shows their flaw, beside good ones
+    Plot(plot::Args),
     /// Test whether parallel jobs get independent numbers from their seeds
     Streams(streams::Args),
     /// Run your own program with many seeds and generators, and see whether its results depend on them
@@ -134,6 +137,7 @@ fn execute(arguments: &[OsString]) -> Result<Status> {
         Command::Run(args) => run::execute(args, line),
         Command::Compare(args) => compare::execute(args, line),
         Command::Locate(args) => locate::execute(args, line),
+        Command::Plot(args) => plot::execute(args, line),
         Command::Reproduce(args) => reproduce::execute(args, line),
         Command::Streams(args) => streams::execute(args, line),
         Command::Trial(args) => trial::execute(args, line),

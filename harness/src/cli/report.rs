@@ -20,7 +20,7 @@ pub(super) struct Args {
     schema: bool,
 
     /// Print a paragraph for a paper instead, in LaTeX, with its references in BibTeX
-    #[arg(long, conflicts_with_all = ["html", "csv", "markdown", "table", "all"])]
+    #[arg(long, conflicts_with_all = ["html", "figures", "csv", "markdown", "table", "all"])]
     methods: bool,
 
     #[command(flatten)]

@@ -1,7 +1,7 @@
 //! The mean rescaled range of tau + 1 uniform numbers, as fitted in Gammel 1997, "Hurst's rescaled
 //! range statistical analysis for pseudorandom number generators used in physical simulations".
 
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, PI};
 
 use super::reference::RescaledRange;
 
@@ -35,6 +35,18 @@ fn transient(lag: f64) -> f64 {
 pub fn fitted(lag: u64) -> RescaledRange {
     let mean = scale(lag as f64) * (1.0 + transient(lag as f64));
     RescaledRange { lag, windows: 0, mean, error: FIT_ERROR * mean, spread: SPREAD_LIMIT }
+}
+
+/// The exact values at the lag 2, where the fit does not hold.
+///
+/// Less their mean, three uniform numbers are a point in a hexagon. Their R/S is sqrt(2) times the
+/// cosine of its angle from the nearest corner, and its direction meets the edge at a uniform place.
+pub fn of_three_numbers() -> RescaledRange {
+    let root_3 = 3_f64.sqrt();
+    let mean = 6_f64.sqrt() * (root_3 / 4.0 * libm::log(3.0) + 1.0 / root_3 - 0.5);
+    let square = 0.5 + root_3 * PI / 6.0 + 1.5 * libm::log(4.0 / 3.0);
+    let spread = (square - mean * mean).sqrt() / mean;
+    RescaledRange { lag: 2, windows: u64::MAX, mean, error: 0.0, spread }
 }
 
 #[cfg(test)]

@@ -3,11 +3,18 @@
 //!
 //! No exact curve is known, so the times of first meeting, which are independent, are compared with
 //! a reference table. It catches dependence between two blocks, and within the start of each.
+//!
+//! The paths of N walkers stay apart with the exponent (4 N^2 - 1) / 24. For more than two, the
+//! reference is made with chacha20 when it is first needed.
+
+use std::sync::OnceLock;
 
 use anyhow::{Context as _, Result};
+use rngprobe_base::cipher::ChaCha20;
 use rngprobe_base::stats::fit::homogeneity;
 use rngprobe_base::stats::mean::Mean;
 use rngprobe_base::theory::reference;
+use rngprobe_sdk::{Generator, Setup};
 
 use crate::framework::{
     Context, Definition, Group, Measure, Measured, Parameter, Plot, Quantity, Sampled, SelfCheck,
@@ -23,6 +30,8 @@ parameters! {
     /// The parameters of `intersection`.
     pub struct IntersectionParams {
         omega: u64 = omega(MAX_OMEGA as u64, &["4000"]),
+        walkers: Option<u64> =
+            Parameter::count("walkers", "how many must all stay apart; 2 unless given", 2, 4, &[]),
         samples: Option<u64> = Parameter::samples("pairs of walks"),
     }
 }
@@ -47,18 +56,28 @@ impl TestDefinition for IntersectionParams {
     const AT_RISK: &str = "parallel walkers that take consecutive blocks of one stream";
 
     const SELF_CHECK: SelfCheck = SelfCheck {
-        cases: &["omega=50"],
+        cases: &["omega=50", "omega=12,walkers=3"],
         rejects: "lfib:lags=2+1,width=30",
         rejects_with: "omega=100",
         ..SelfCheck::USUAL
     };
 
     fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
-        let omega = self.omega as usize;
-        let table = reference::first_meetings()?.counts;
+        let (block, walkers) = (self.omega as usize, self.walkers.unwrap_or(2) as usize);
+        let table = match walkers {
+            2 => reference::first_meetings()?.counts,
+            3 => reference_of_many::<3>(),
+            _ => reference_of_many::<4>(),
+        };
+        let omega = block.min(survivors(&table).partition_point(|&left| left >= LEAST_SURVIVORS));
         let (within, later) =
             table.split_at_checked(omega).context("the reference table is too short")?;
-        let test = Intersection { omega, reference: [within, &[later.iter().sum()]].concat() };
+        let test = Intersection {
+            block,
+            omega,
+            walkers,
+            reference: [within, &[later.iter().sum()]].concat(),
+        };
         // Uneven steps change the curve only in second order, which at 14 bits the table cannot resolve.
         Ok(context
             .too_uneven_for(4, 1 << 14)
@@ -70,7 +89,8 @@ impl TestDefinition for IntersectionParams {
     }
 
     fn quantities(&self, detail: &IntersectionDetail) -> Vec<Quantity> {
-        detail.survival.quantities("chance that two walkers' paths have not met")
+        let walkers = ["two", "three", "four"][self.walkers.unwrap_or(2).clamp(2, 4) as usize - 2];
+        detail.survival.quantities(&format!("chance that {walkers} walkers' paths have not met"))
     }
 
     fn plot(&self, detail: &IntersectionDetail) -> Plot {
@@ -78,13 +98,44 @@ impl TestDefinition for IntersectionParams {
     }
 }
 
+/// The curve ends where fewer of the reference's samples are still apart.
+const LEAST_SURVIVORS: u64 = 1000;
+
+/// Returns how many of the reference's samples stayed apart for 0, 1, ... steps.
+fn reference_of_many<const WALKERS: usize>() -> Vec<u64> {
+    const SAMPLES: u64 = 1 << 23;
+    /// Far from any seed that a user would try.
+    const SEED: u64 = 0x7AB1_E600_0000_0000;
+    static TABLES: [OnceLock<Vec<u64>>; 5] = [const { OnceLock::new() }; 5];
+    let count = || {
+        let (mut trails, mut counts) = (Trails::new(), vec![0; MAX_OMEGA + 1]);
+        let Ok(mut cipher) = ChaCha20::new(&Setup::new(SEED)) else { return counts };
+        let words = std::iter::repeat_with(|| {
+            let mut words = [0; 256];
+            cipher.fill(&mut words);
+            words
+        });
+        let of_word = |word: u32| std::array::from_fn(|walker| word >> (2 * walker) & 3);
+        let mut directions = words.flatten().map(of_word);
+        for _ in 0..SAMPLES {
+            counts[trails.steps_apart::<WALKERS>(directions.by_ref().take(MAX_OMEGA))] += 1;
+        }
+        counts
+    };
+    TABLES[WALKERS].get_or_init(count).clone()
+}
+
 struct Intersection {
+    /// The numbers that each walker has.
+    block: usize,
+    /// The steps that are followed.
     omega: usize,
+    walkers: usize,
     /// In the form of a tally.
     reference: Vec<u64>,
 }
 
-/// The sites that two walkers have visited, and which of them came to each.
+/// The sites that up to four walkers have visited, and which of them came to each.
 pub struct Trails {
     /// A hash table with open addressing. An entry holds a site, its walker and its sample, so that
     /// the entries of earlier samples count as empty and nothing is ever cleared.
@@ -104,22 +155,25 @@ impl Trails {
         Self { entries: bytemuck::zeroed_box(), sample: 0 }
     }
 
-    /// Marks a site, and says whether the other walker has been there.
+    /// Marks a site, and says whether another walker has been there.
     fn meets(&mut self, site: u32, walker: u64) -> bool {
-        let mine = self.sample << 29 | u64::from(site) << 1 | walker;
+        let mine = self.sample << 30 | u64::from(site) << 2 | walker;
         let mut slot = (site.wrapping_mul(0x9E37_79B1) >> 18) as usize;
-        while self.entries[slot] >> 29 == self.sample && self.entries[slot] >> 1 != mine >> 1 {
+        while self.entries[slot] >> 30 == self.sample && self.entries[slot] >> 2 != mine >> 2 {
             slot = (slot + 1) % SLOTS;
         }
-        std::mem::replace(&mut self.entries[slot], mine) == mine ^ 1
+        (1..4).contains(&(std::mem::replace(&mut self.entries[slot], mine) ^ mine))
     }
 
     /// How many steps the paths stay apart for. Each item gives a direction, 0 to 3, for each walker.
-    pub fn steps_apart(&mut self, directions: impl Iterator<Item = [u32; 2]>) -> usize {
+    pub fn steps_apart<const WALKERS: usize>(
+        &mut self,
+        directions: impl Iterator<Item = [u32; WALKERS]>,
+    ) -> usize {
         self.sample += 1;
-        let mut sites = [ORIGIN; 2];
-        let stay_apart = |directions: &[u32; 2]| {
-            (0..2).all(|walker| {
+        let mut sites = [ORIGIN; WALKERS];
+        let stay_apart = |directions: &[u32; WALKERS]| {
+            (0..WALKERS).all(|walker| {
                 sites[walker] =
                     sites[walker].wrapping_add_signed(MOVES[directions[walker] as usize]);
                 !self.meets(sites[walker], walker as u64) || sites[walker] == ORIGIN
@@ -152,7 +206,7 @@ impl Sampled for Intersection {
     const LEAST_SAMPLES: u64 = 256;
 
     fn sample_length(&self) -> usize {
-        2 * self.omega
+        self.walkers * self.block
     }
 
     /// Enough to pay for a fresh table.
@@ -167,9 +221,14 @@ impl Sampled for Intersection {
     fn count(&self, words: &[u32], tally: &mut Vec<u64>) {
         let mut trails = Trails::new();
         for sample in words.chunks(self.sample_length()) {
-            let (first, second) = sample.split_at(self.omega);
-            tally[trails.steps_apart(first.iter().zip(second).map(|(a, b)| [a >> 30, b >> 30]))] +=
-                1;
+            let direction = |walker: usize, t: usize| sample[walker * self.block + t] >> 30;
+            let times = 0..self.omega;
+            let steps = match self.walkers {
+                2 => trails.steps_apart(times.map(|t| [direction(0, t), direction(1, t)])),
+                3 => trails.steps_apart(times.map(|t| [0, 1, 2].map(|own| direction(own, t)))),
+                _ => trails.steps_apart(times.map(|t| [0, 1, 2, 3].map(|own| direction(own, t)))),
+            };
+            tally[steps] += 1;
         }
     }
 
@@ -250,6 +309,21 @@ mod tests {
         let mut trails = Trails::new();
         for walk in directions.chunks(MAX_OMEGA).chain(straight.iter().map(|walk| &walk[..])) {
             assert_eq!(trails.steps_apart(walk.iter().copied()), steps_apart_plain(walk));
+        }
+    }
+
+    /// The first steps must all differ, which has the chance 3/8 for three walkers and 3/32 for four.
+    #[test]
+    fn more_walkers_have_the_exact_first_step() {
+        for (table, exact) in
+            [(reference_of_many::<3>(), 0.375), (reference_of_many::<4>(), 0.093_75)]
+        {
+            let samples = table.iter().sum::<u64>() as f64;
+            assert_close(
+                survivors(&table)[0] as f64 / samples,
+                exact,
+                3.5 * (exact / samples).sqrt(),
+            );
         }
     }
 

@@ -1,9 +1,10 @@
 //! The forms in which a report can be written, and the files that are to get them.
 
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::destination::Destination;
 use crate::error::{Error, ErrorKind, WithKind};
@@ -24,6 +25,8 @@ pub struct ReportFiles {
     pub markdown: Option<PathBuf>,
     /// Gets a row of CSV for each source, the best first.
     pub table: Option<PathBuf>,
+    /// A folder, which gets each plot of the page as an SVG file. It is made if it is not there.
+    pub figures: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +77,7 @@ impl ReportFiles {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.by_form().iter().all(|(_, path)| path.is_none())
+        self.figures.is_none() && self.by_form().iter().all(|(_, path)| path.is_none())
     }
 
     /// These files, with each relative path joined to `folder`.
@@ -86,6 +89,7 @@ impl ReportFiles {
             csv: self.csv.map(joined),
             markdown: self.markdown.map(joined),
             table: self.table.map(joined),
+            figures: self.figures.map(joined),
         }
     }
 
@@ -97,6 +101,7 @@ impl ReportFiles {
             csv: self.csv.or(others.csv),
             markdown: self.markdown.or(others.markdown),
             table: self.table.or(others.table),
+            figures: self.figures.or(others.figures),
         }
     }
 }
@@ -104,17 +109,34 @@ impl ReportFiles {
 /// Report files that have been found fit to be written.
 pub(super) struct Writer {
     forms: Vec<(Form, Destination)>,
+    figures: Option<PathBuf>,
+}
+
+fn make_folder(folder: &Path) -> Result<()> {
+    ensure!(folder != Path::new("-"), "--figures takes a folder, since there are several files");
+    let made = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+    made.map(drop).with_context(|| format!("cannot write into the folder {}", folder.display()))
+}
+
+fn write_figures(folder: &Path, reports: &[Report]) -> Result<()> {
+    for (name, text) in html::figure_files(reports) {
+        Destination::File(folder.join(name)).write(|out| out.write_all(text.as_bytes()))?;
+    }
+    Ok(())
 }
 
 impl Writer {
     /// Finds out, before any work is done, that each file can be written and is none of `inputs`.
     pub(super) fn check(files: &ReportFiles, inputs: &[&Path]) -> Result<Self, Error> {
-        let mut writer = Self { forms: Vec::new() };
+        let mut writer = Self { forms: Vec::new(), figures: files.figures.clone() };
         for (form, path) in files.by_form() {
             let Some(path) = path else { continue };
             let destination = Destination::check(path, inputs).with_kind(ErrorKind::Output)?;
             writer.ensure_apart(form.flag(), &destination).with_kind(ErrorKind::Output)?;
             writer.forms.push((form, destination));
+        }
+        if let Some(folder) = &writer.figures {
+            make_folder(folder).with_kind(ErrorKind::Output)?;
         }
         Ok(writer)
     }
@@ -153,6 +175,9 @@ impl Writer {
             if let Err(error) = written.with_kind(ErrorKind::Output) {
                 errors.push(error);
             }
+        }
+        if let Some(folder) = &self.figures {
+            errors.extend(write_figures(folder, reports).with_kind(ErrorKind::Output).err());
         }
         errors
     }

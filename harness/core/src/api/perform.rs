@@ -17,19 +17,23 @@ use super::status::StatusRule;
 use super::{saved, streams, trial};
 use crate::error::{Error, ErrorKind, WithKind};
 use crate::jobs::damage::refusing_panics;
-use crate::jobs::{Job, Ranks, Start, TestList, Work};
+use crate::jobs::{Edition, Job, Ranks, Start, TestList, Work};
 use crate::studies::locate::Search;
 use crate::studies::papers;
+use crate::studies::plot::Plot;
 
 /// How many numbers `locate` surveys, and how long it takes in all, unless the request says.
 const NUMBERS_TO_LOCATE: u64 = 1 << 31;
 const TIME_TO_LOCATE: Duration = Duration::from_secs(55);
+
+const TIME_TO_PLOT: Duration = Duration::from_secs(20);
 
 /// What a request asks. Each is described at its constructor.
 pub(super) enum Question {
     Run,
     Compare,
     Locate,
+    Plot,
     Streams,
     StreamsFrom { count: u64, start: Box<StartStream> },
     Reproduce { paper: String },
@@ -45,6 +49,7 @@ impl Question {
             Self::Run => Command::Run,
             Self::Compare => Command::Compare,
             Self::Locate => Command::Locate,
+            Self::Plot => Command::Plot,
             Self::Streams => Command::Streams,
             Self::StreamsFrom { .. } => Command::StreamsFrom,
             Self::Reproduce { .. } => Command::Reproduce,
@@ -80,12 +85,13 @@ pub(super) fn perform(
         Question::Reproduce { paper } => {
             let work = || {
                 let paper = papers::find(&paper)?.name.to_owned();
-                Ok(Work::Reproduce { paper, full: settings.is_full })
+                Ok(Work::Reproduce { paper, full: settings.is_full, edition: Edition::Whole })
             };
             new_job(work, sources, settings, observer)
         }
         Question::Trial { command } => trial::start(command, settings, observer),
         Question::Locate => locate(sources, settings, observer),
+        Question::Plot => plot(sources, settings, observer),
         Question::Streams => streams::of_sources(sources, settings, observer),
         Question::StreamsFrom { count, start } => {
             streams::of_function(count, start, settings, observer)
@@ -150,4 +156,15 @@ fn locate(sources: Vec<Source>, settings: &Settings, observer: &dyn Observer) ->
     };
     let found = search.run(settings.threads(), &session);
     Ok(session.finish(found, StatusRule::new(None, settings)))
+}
+
+fn plot(sources: Vec<Source>, settings: &Settings, observer: &dyn Observer) -> Result<Report> {
+    let time = settings.time.unwrap_or(TIME_TO_PLOT);
+    let settings = &Settings { time: Some(time), ..settings.clone() };
+    let kernels = Kernels::chosen().with_kind(ErrorKind::InvalidRequest)?;
+    let session = Session::new(resolve_all(sources, settings)?, settings, observer)?;
+    ensure_uniform(&session.sources, "plot")?;
+    let source = &session.sources[0];
+    let plot = Plot { source, seed: source.seed_or(settings.seed()), time, kernels };
+    Ok(session.finish(plot.run(settings.threads(), &session), StatusRule::new(None, settings)))
 }

@@ -55,6 +55,11 @@ impl Request {
         Self::new(Question::Locate, [source])
     }
 
+    /// Draws the numbers of a source, as `rngprobe plot` does.
+    pub fn plot(source: impl Into<Source>) -> Self {
+        Self::new(Question::Plot, [source])
+    }
+
     /// Tests whether parallel jobs get independent numbers, as `rngprobe streams` does. Give one
     /// generator to make the streams from, or one file or program for each stream.
     pub fn streams(sources: impl IntoIterator<Item = impl Into<Source>>) -> Self {

@@ -61,6 +61,7 @@ fn settings_to_resume(path: &Path, saved: &SavedJob, own: &Settings) -> Result<S
         csv: saved.drawings.csv.clone(),
         markdown: saved.drawings.markdown.clone(),
         table: saved.drawings.table.clone(),
+        figures: saved.drawings.figures.clone(),
     };
     let mut files = own.files.clone().meant_from(&env::current_dir()?);
     let mut command = None;

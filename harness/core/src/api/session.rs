@@ -159,6 +159,7 @@ impl<'a> Session<'a> {
                 csv: files.csv,
                 markdown: files.markdown,
                 table: files.table,
+                figures: files.figures,
             },
             command: settings.command.clone(),
             folder: if has_paths { std::env::current_dir().ok() } else { None },

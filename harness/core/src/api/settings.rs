@@ -79,6 +79,7 @@ pub(super) enum Command {
     Run,
     Compare,
     Locate,
+    Plot,
     Streams,
     /// `streams` on those that the caller's function starts.
     StreamsFrom,
@@ -96,6 +97,7 @@ impl Command {
             Self::Run => "run",
             Self::Compare => "compare",
             Self::Locate => "locate",
+            Self::Plot => "plot",
             Self::Streams => "streams",
             Self::StreamsFrom => "streams from a function",
             Self::Reproduce => "reproduce",
@@ -169,8 +171,8 @@ impl Settings {
         use Command::*;
         let choose_tests = [Run, Compare, Streams, StreamsFrom, Calibrate];
         let open_sources =
-            [Run, Compare, Locate, Streams, StreamsFrom, Reproduce, Trial, Calibrate];
-        let take_time = [Run, Compare, Locate, Streams, StreamsFrom, Trial, Resume];
+            [Run, Compare, Locate, Plot, Streams, StreamsFrom, Reproduce, Trial, Calibrate];
+        let take_time = [Run, Compare, Locate, Plot, Streams, StreamsFrom, Trial, Resume];
         let are_jobs = [Run, Compare, Reproduce];
         let streams = &self.streams;
         // Each setting, whether it was given, and whether the command has it.

@@ -3,7 +3,8 @@
 use super::settings::Settings;
 use crate::jobs::Work;
 use crate::results::{
-    Ending, FailOn, Report, Run, SimulationVerdict, TestReport, Verdict, has_tried_simulations,
+    Ending, FailOn, Layout, Report, Run, SimulationVerdict, TestReport, Verdict,
+    has_tried_simulations,
 };
 
 /// What a request came to. If several apply, the one that stands last here is taken.
@@ -75,7 +76,8 @@ impl StatusRule {
             let status = self.status_of_run(run);
             // Some experiments of a paper only measure, and fall short only if their input ended.
             let only_measures = report.reproduction.is_some() && run.ending.is_final();
-            statuses.push(if status == Status::TooShort && only_measures {
+            let is_drawn = report.layout == Layout::Pictures && !run.pictures.is_empty();
+            statuses.push(if status == Status::TooShort && (only_measures || is_drawn) {
                 Status::Clean
             } else {
                 status

@@ -13,6 +13,7 @@ use super::extra_readers::Reopen;
 use super::findings::Findings;
 use super::leading_bits;
 use super::outcome::Outcome;
+use super::pictures::{FIRST_WORDS, FirstNumbers, Pictures};
 use super::pipeline::Extras;
 use super::plan::Plan;
 use super::progress::{OnLook, OnProgress};
@@ -52,12 +53,18 @@ pub(crate) fn run_with_snapshots(
         let tries_leading_bits = plan.tries_leading_bits && plan.replicas.is_none();
         if tries_leading_bits && !source.can_start_again() {
             stream.keep_words(leading_bits::KEPT_WORDS);
+        } else if plan.pictures != Pictures::None && !source.can_start_again() {
+            stream.keep_words(FIRST_WORDS);
         }
         let reopen: Option<Reopen> = if source.can_open_many() { Some(&open) } else { None };
         let extras = Extras { reopen, spare, is_plugin: source.is_plugin() };
         let runner = Runner::new(stream.as_mut(), plan, deadline, snapshots, extras)?;
         replica = runner.run(on_progress, on_look, run)?;
         stream.remarks().conclude()?;
+        let wants_pictures = plan.replicas.is_none() && plan.pictures.are_wanted_for(run);
+        if wants_pictures && !source.can_start_again() {
+            FirstNumbers::kept_by(stream.as_ref()).add_to(run, plan.pictures);
+        }
         if tries_leading_bits && hinges_on_leading_bits(run) {
             if source.can_start_again() {
                 // A generator with global state can be open only once at a time.
@@ -67,6 +74,14 @@ pub(crate) fn run_with_snapshots(
             }
             run.leading_bits =
                 leading_bits::test(stream.as_mut(), source, plan, deadline, run, on_progress);
+        }
+        if wants_pictures && source.can_start_again() {
+            drop(stream);
+            // `plot` may have stopped searching long before it had enough numbers to draw.
+            let most = if plan.pictures == Pictures::All { u64::MAX } else { run.numbers };
+            if let Some(first) = FirstNumbers::read(source.open(plan.seed), most) {
+                first.add_to(run, plan.pictures);
+            }
         }
         Ok(())
     });

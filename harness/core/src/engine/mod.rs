@@ -16,6 +16,7 @@ mod hand_off;
 mod leading_bits;
 mod outcome;
 mod part_input;
+mod pictures;
 mod pipeline;
 mod plan;
 mod progress;
@@ -34,6 +35,7 @@ pub(crate) use self::execute::{
     broken, ended_as, length, not_begun, outcome_so_far, run, run_on, run_with_snapshots,
 };
 pub(crate) use self::outcome::{Outcome, ReplicaTallies};
+pub(crate) use self::pictures::{FIRST_WORDS, FirstNumbers, Pictures};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::progress::{CombinedProgress, OnLook, OnProgress, Progress};
 pub(crate) use self::read_state::OPENING;

@@ -7,6 +7,8 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_battery::TestSpec;
 
+use super::pictures::Pictures;
+
 /// The tests of one run, and the limits at which it stops.
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -35,6 +37,7 @@ pub(crate) struct Plan {
     pub tries_leading_bits: bool,
     /// Whether the tests are a battery, which is fitted to the source's width and distribution.
     pub fits_tests: bool,
+    pub pictures: Pictures,
 }
 
 impl Plan {
@@ -55,6 +58,7 @@ impl Plan {
             finds_repetition: true,
             tries_leading_bits: false,
             fits_tests: false,
+            pictures: Pictures::None,
         }
     }
 

@@ -55,6 +55,8 @@ pub(crate) struct DrawingPaths {
     pub markdown: Option<PathBuf>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub table: Option<PathBuf>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub figures: Option<PathBuf>,
 }
 
 /// Where a job is to be saved, and what is saved with it.

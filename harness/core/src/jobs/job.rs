@@ -75,7 +75,24 @@ impl Choice {
 pub(crate) enum Work {
     Run(TestList),
     Compare(TestList),
-    Reproduce { paper: String, full: bool },
+    Reproduce {
+        paper: String,
+        full: bool,
+        /// Saved results are matched to their experiments by number, so a job keeps its list of them.
+        #[serde(default)]
+        edition: Edition,
+    },
+}
+
+/// Which experiments a paper has.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Edition {
+    /// Those of its tables, which are all that a job has if it was saved without an edition.
+    #[default]
+    Tables,
+    /// Those of its figures and remedies too, none of them longer than its generator's period.
+    Whole,
 }
 
 /// A [`Plan`] in the form in which it is stored.
@@ -278,7 +295,8 @@ mod tests {
 
     #[test]
     fn a_difference_between_jobs_is_named() {
-        let paper = |full| Work::Reproduce { paper: "filk-1985".to_owned(), full };
+        let paper =
+            |full| Work::Reproduce { paper: "filk-1985".to_owned(), full, edition: Edition::Whole };
         let job = Job::new(paper(false), &[], 1, None);
         for (other, difference) in [
             (job.clone(), None),

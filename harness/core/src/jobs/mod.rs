@@ -31,7 +31,7 @@ mod worker;
 pub(crate) use self::commentary::News;
 pub(crate) use self::drafts::Drafts;
 pub(crate) use self::guarded::{run_guarded, with_messages};
-pub(crate) use self::job::{Choice, Job, Peers, TestList, Work};
+pub(crate) use self::job::{Choice, Edition, Job, Peers, TestList, Work};
 pub(crate) use self::journal::{Entries, Entry, Unit};
 pub(crate) use self::listener::{Listener, Silent};
 pub(crate) use self::open_job::{FinishedJob, JobOptions, OpenJob, Start};

@@ -22,7 +22,7 @@ use super::scheduler::Scheduler;
 use super::shard::Shard;
 use super::speed::time_alone;
 use super::task::Task;
-use crate::engine::{Plan, SnapshotStore, lock, outcome_so_far, with_threads};
+use crate::engine::{Pictures, Plan, SnapshotStore, lock, outcome_so_far, with_threads};
 use crate::error::{ErrorKind, WithKind};
 use crate::results::{Ending, Layout, Report, Run};
 
@@ -188,7 +188,8 @@ impl<'a> OpenJob<'a> {
             _ if tests.in_full => Layout::Measures,
             _ => Layout::Verdicts,
         };
-        let plan = tests.plan(self.job.seed, self.kernels)?;
+        let pictures = if layout == Layout::Comparison { Pictures::None } else { Pictures::OfFlaw };
+        let plan = Plan { pictures, ..tests.plan(self.job.seed, self.kernels)? };
         let mut tasks = Vec::new();
         for source in self.sources {
             for later in 0..self.job.choice.seeds() {

@@ -18,11 +18,13 @@ pub(crate) enum Block {
 pub(crate) struct Cell {
     pub text: String,
     pub tone: Option<Verdict>,
+    /// Whether it begins a row that stands for the rows below it.
+    pub is_of_group: bool,
 }
 
 impl Cell {
     pub(crate) fn toned(text: impl Into<String>, tone: Verdict) -> Self {
-        Self { text: text.into(), tone: Some(tone) }
+        Self { text: text.into(), tone: Some(tone), is_of_group: false }
     }
 
     pub(crate) fn verdict(verdict: Verdict) -> Self {
@@ -32,7 +34,7 @@ impl Cell {
 
 impl<T: Into<String>> From<T> for Cell {
     fn from(text: T) -> Self {
-        Self { text: text.into(), tone: None }
+        Self { text: text.into(), tone: None, is_of_group: false }
     }
 }
 

@@ -100,7 +100,9 @@ pub(super) fn details(matrix: &Matrix) -> Vec<Block> {
             blocks.push(Block::Heading(title.clone()));
             blocks.extend(answer::blocks(run));
         }
-        let said = run.summary.iter().cloned().chain(run.error.clone());
+        // The answer has told what was found, and the table has each test's evidence.
+        let headline = run.summary.first().cloned().into_iter();
+        let said = headline.chain(summary::caveats(run)).chain(run.error.clone());
         let notes = summary::reading(run).into_iter().chain(summary::remarks(run));
         let notes = notes.chain(run.split.iter().flat_map(|split| split.searched.clone()));
         blocks.extend(said.chain(notes.map(|note| format!("Note: {note}."))).map(Block::Paragraph));

@@ -61,7 +61,8 @@ impl<'a> GroupResult<'a> {
     }
 
     pub(super) fn row(&self) -> [Cell; 3] {
-        [self.title.clone().into(), Cell::verdict(self.verdict()), self.tally().into()]
+        let title = Cell { is_of_group: true, ..self.title.clone().into() };
+        [title, Cell::verdict(self.verdict()), self.tally().into()]
     }
 
     /// As in "FAIL 3 of 28".

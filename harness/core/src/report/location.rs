@@ -5,7 +5,7 @@ use rngprobe_base::text::numbers::{count, probability};
 use rngprobe_battery::{self as battery, Group};
 
 use super::document::{Block, Cell};
-use crate::results::{Decimation, Estimate, Location, Run, Verdict};
+use crate::results::{Decimation, Estimate, Location, Run, Verdict, Xored};
 
 /// Whether the test of this name looks for a rule, as the walks and the scans do not.
 fn is_search_for_rules(name: &str) -> bool {
@@ -91,9 +91,25 @@ fn about_cures(location: &Location) -> Option<String> {
         .then(|| format!("Cured by {} as far as the walks go{but}.", listed(&location.cures)))
 }
 
+fn about_xor(Xored { with, tried }: &Xored) -> String {
+    let outcome = match (tried.verdict, &tried.relation) {
+        (Verdict::Pass, None) => "cures it as far as the walks go, and drops no numbers".to_owned(),
+        (Verdict::Pass, Some(rule)) => {
+            format!(
+                "passes the walks and drops no numbers, but {} is left",
+                rule_of(rule.terms.len())
+            )
+        }
+        (Verdict::Fail, _) => "does not cure it".to_owned(),
+        _ => "had too few numbers to tell".to_owned(),
+    };
+    format!("The xor with a shift register, xor={with}, {outcome}.")
+}
+
 fn cure_blocks(location: &Location) -> Vec<Block> {
     let row =
-        |tried @ Decimation { every, verdict, numbers, log10_p, relation, .. }: &Decimation| {
+        |key: String,
+         tried @ Decimation { verdict, numbers, log10_p, relation, .. }: &Decimation| {
             let none = if tried.is_search_cut_short { "not known" } else { "none found" };
             let p = log10_p.map(probability).unwrap_or_default();
             let rule = relation.as_ref().map_or(none.to_owned(), |rule| {
@@ -104,13 +120,7 @@ fn cure_blocks(location: &Location) -> Vec<Block> {
                     rule.span
                 )
             });
-            [
-                every.to_string().into(),
-                Cell::verdict(*verdict),
-                p.into(),
-                count(*numbers).into(),
-                rule.into(),
-            ]
+            [key.into(), Cell::verdict(*verdict), p.into(), count(*numbers).into(), rule.into()]
         };
     let sentence = |lead: &str, everies: Vec<u64>| {
         (!everies.is_empty()).then(|| format!("{lead} {}.", listed(&everies)))
@@ -121,10 +131,14 @@ fn cure_blocks(location: &Location) -> Vec<Block> {
         about_cures(location),
         sentence("Not cured by", location.with_verdict(Verdict::Fail)),
         sentence("Too few numbers to tell for", undecided),
+        location.xor.as_ref().map(about_xor),
         Some(format!("That holds for these tests alone: {}.", location.retested.join(", "))),
     ];
-    let header = ["every", "verdict", "p", "numbers kept", "rule left"];
-    let table = Block::table(header, location.decimations.iter().map(row));
+    let header = ["remedy", "verdict", "p", "numbers kept", "rule left"];
+    let of_steps =
+        location.decimations.iter().map(|tried| row(format!("every={}", tried.every), tried));
+    let of_xor = location.xor.iter().map(|xor| row(format!("xor={}", xor.with), &xor.tried));
+    let table = Block::table(header, of_steps.chain(of_xor));
     [table].into_iter().chain(sentences.into_iter().flatten().map(Block::Paragraph)).collect()
 }
 

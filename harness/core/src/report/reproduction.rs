@@ -31,7 +31,7 @@ fn table<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Option<Block> {
 
 pub(super) fn paper_blocks(paper: &Reproduction) -> Vec<Block> {
     let mut blocks = Vec::new();
-    for Section { title, note, grid, rows } in &paper.sections {
+    for Section { title, note, grid, rows, .. } in &paper.sections {
         blocks.extend([Block::Heading(title.clone()), Block::Paragraph(note.clone())]);
         blocks.extend(grid.split_first().map(|(header, lines)| Block::table(header, lines)));
         blocks.extend(table(rows.iter()));

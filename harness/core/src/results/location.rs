@@ -25,6 +25,8 @@ pub(crate) struct Location {
     /// The decimations that passed.
     pub cures: Vec<u64>,
     pub decimations: Vec<Decimation>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub xor: Option<Xored>,
     /// The tests that each decimation was given.
     pub retested: Vec<String>,
 }
@@ -50,6 +52,16 @@ pub(crate) struct Decimation {
     /// Whether the search for such a rule ran out of time or numbers.
     #[serde(default, rename = "search_cut_short")]
     pub is_search_cut_short: bool,
+}
+
+/// What the tests found when the numbers were xored with those of a shift register.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Xored {
+    /// That generator.
+    pub with: String,
+    /// Its `every` is 1.
+    #[serde(flatten)]
+    pub tried: Decimation,
 }
 
 impl Location {

@@ -66,6 +66,7 @@ pub(crate) enum Layout {
     Measures,
     Comparison,
     Location,
+    Pictures,
     #[default]
     #[serde(other)]
     Verdicts,

@@ -1,5 +1,6 @@
 //! A paper's results beside the measured ones.
 
+use rngprobe_battery::Curve;
 use serde::{Deserialize, Serialize};
 
 /// The results of one paper, beside those of our own runs.
@@ -22,6 +23,32 @@ pub(crate) struct Section {
     /// Measured figures with nothing printed to compare with; the first line is the header.
     pub grid: Vec<Vec<String>>,
     pub rows: Vec<Row>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub charts: Vec<Chart>,
+}
+
+/// One of the paper's figures, from our own runs.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Chart {
+    pub title: String,
+    pub caption: String,
+    /// The titles of the axes.
+    pub x: String,
+    pub y: String,
+    #[serde(rename = "log_x")]
+    pub is_log_x: bool,
+    #[serde(rename = "log_y")]
+    pub is_log_y: bool,
+    /// The y of a level line.
+    pub level: Option<f64>,
+    /// The expected values of the first are drawn too.
+    pub series: Vec<Series>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Series {
+    pub name: String,
+    pub curve: Curve,
 }
 
 /// One quantity of one generator, as published and as measured.

@@ -2,7 +2,7 @@
 
 use rngprobe_base::values::distribution::Distribution;
 use rngprobe_battery::presets::STANDARD;
-use rngprobe_battery::{Event, Group, LOG10_REACH, LikelyCause};
+use rngprobe_battery::{Event, Group, LOG10_REACH, LikelyCause, Relation};
 use rngprobe_sources::{Doubt, Facts, facts_of};
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +10,7 @@ use super::change::Change;
 use super::ending::Ending;
 use super::location::Location;
 use super::peer::Peer;
+use super::picture::Picture;
 use super::repeat::Repeat;
 use super::simulations::Simulations;
 use super::split::Split;
@@ -105,6 +106,11 @@ pub(crate) struct Run {
     pub repetition: Option<Repetition>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub event: Option<Event>,
+    /// The confirmed rule among the fewest numbers in a row.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortest_rule: Option<Relation>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pictures: Vec<Picture>,
     #[serde(flatten)]
     pub location: Option<Location>,
     pub tests: Vec<TestReport>,
@@ -193,6 +199,8 @@ impl Run {
             potency: None,
             repetition: None,
             event: None,
+            shortest_rule: None,
+            pictures: Vec::new(),
             location: None,
             tests: Vec::new(),
             peers: Vec::new(),

@@ -232,6 +232,12 @@ pub(crate) fn rule(relation: &Relation) -> String {
     )
 }
 
+/// A sentence that gives the run's shortest rule, if that is shorter than the one that was `told`.
+pub(crate) fn shorter_rule(run: &Run, told: &Relation) -> Option<String> {
+    let shortest = run.shortest_rule.as_ref().filter(|shortest| shortest.span < told.span)?;
+    Some(format!("The shortest rule that was found is {}.", shortest.in_words()))
+}
+
 /// Says how a file or a pipe was understood.
 pub(crate) fn reading(run: &Run) -> Option<String> {
     run.reading.as_ref().map(|reading| format!("read as {reading}"))

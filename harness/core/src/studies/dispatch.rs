@@ -24,7 +24,9 @@ pub(crate) fn run_job(
     let report = match &open.job.work {
         Work::Compare(tests) if open.job.choice.is_race => race(&open, tests, listener)?,
         Work::Run(tests) | Work::Compare(tests) => open.test_each_source(tests, listener)?,
-        Work::Reproduce { paper, full } => reproduce(&open, paper, *full, listener)?,
+        Work::Reproduce { paper, full, edition } => {
+            reproduce(&open, paper, *full, *edition, listener)?
+        }
     };
     open.finish(report)
 }

@@ -10,10 +10,10 @@ use std::sync::Mutex;
 use anyhow::{Context, Result, ensure};
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::{TestDefinition, TestSpec};
-use rngprobe_sources::ResolvedSource;
+use rngprobe_sources::{ResolvedSource, facts_of};
 
 use crate::engine::{self, OnProgress, Plan};
-use crate::jobs::{Scheduler, Task};
+use crate::jobs::{Edition, Scheduler, Task};
 use crate::results::{Ending, Run, TestReport, Verdict};
 
 /// What is added to the seed for each repeat. Neighbouring seeds give some generators related streams.
@@ -42,7 +42,8 @@ struct Request {
 
 pub(crate) struct Experiments<'a> {
     pub full: bool,
-    seed: u64,
+    edition: Edition,
+    pub seed: u64,
     kernels: Kernels,
     extras: &'a [ResolvedSource],
     requests: Mutex<Vec<Request>>,
@@ -81,11 +82,17 @@ impl<'a> ExperimentResult<'a> {
 impl<'a> Experiments<'a> {
     pub(crate) fn new(
         full: bool,
+        edition: Edition,
         seed: u64,
         kernels: Kernels,
         extras: &'a [ResolvedSource],
     ) -> Self {
-        Self { full, seed, kernels, extras, requests: Mutex::default(), runs: Vec::new() }
+        Self { full, edition, seed, kernels, extras, requests: Mutex::default(), runs: Vec::new() }
+    }
+
+    /// Says whether the paper's figures and remedies are wanted, beyond its tables.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.edition == Edition::Whole
     }
 
     /// The usual number of samples, or the paper's.
@@ -144,21 +151,26 @@ impl<'a> Experiments<'a> {
 
     /// Everything that has been asked for, ready to run.
     pub(crate) fn planned(&mut self) -> Result<Vec<Experiment>> {
+        let is_whole = self.is_whole();
         let requests = self.requests.get_mut().ok().context("an experiment broke")?;
         let experiment = |Request { subject, tests, repeat }: &Request| {
-            let seed = match subject.extra {
-                Some(index) => self.extras[index].seed_or(self.seed),
-                None => self.seed.wrapping_add(repeat * SEED_STEP),
-            };
-            let origin = match subject.extra {
-                Some(index) => Origin::Extra(index),
+            let (seed, period, origin) = match subject.extra {
+                Some(index) => {
+                    let source = &self.extras[index];
+                    (source.seed_or(self.seed), period_of(source), Origin::Extra(index))
+                }
                 None => {
                     let source = ResolvedSource::resolve(&subject.label)?;
+                    let seed = source.seed_or(self.seed).wrapping_add(repeat * SEED_STEP);
                     source.open(seed).with_context(|| subject.label.clone())?;
-                    Origin::Own(source.into())
+                    (seed, period_of(&source), Origin::Own(source.into()))
                 }
             };
-            let plan = Plan { seed, ..Plan::of(tests.clone(), self.kernels) };
+            let mut plan = Plan { seed, ..Plan::of(tests.clone(), self.kernels) };
+            // Numbers that come again would make the errors look smaller than they are. The length
+            // of some tests is only an estimate.
+            let length = engine::length(&plan)?;
+            plan.numbers = period.filter(|&period| is_whole && period / 2 < length);
             Ok(Experiment { numbers: engine::length(&plan)?, origin, plan })
         };
         requests.iter().map(experiment).collect()
@@ -233,6 +245,15 @@ impl<'a> Experiments<'a> {
         ensure!(asked == self.runs.len(), "internal error: an experiment was asked for too late");
         Ok(self.runs)
     }
+}
+
+/// Returns how many numbers a source can give before they come again, if that is known and in reach.
+fn period_of(source: &ResolvedSource) -> Option<u64> {
+    /// A period may be a little short of its power of two.
+    const MARGIN: u64 = 2;
+    let log2_period = Some(facts_of(&source.spec)?.log2_period).filter(|&log2| log2 < 60.0)?;
+    let every = source.keys.count("every", 1..=u64::MAX).ok()?.unwrap_or(1);
+    Some(((libm::exp2(log2_period) as u64).saturating_sub(MARGIN) / every).max(1))
 }
 
 pub(crate) struct Experiment {

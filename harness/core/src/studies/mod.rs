@@ -5,6 +5,7 @@ mod dispatch;
 mod experiments;
 pub(crate) mod locate;
 pub(crate) mod papers;
+pub(crate) mod plot;
 mod race;
 pub(crate) mod reference;
 mod reproduction;

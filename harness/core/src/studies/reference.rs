@@ -53,7 +53,8 @@ pub(crate) fn rescaled_ranges(
     kernels: Kernels,
     on_progress: OnProgress,
 ) -> Result<RescaledRanges> {
-    let test = TestSpec::of(RescaledRangeParams { max_lag: 256, samples: Some(samples) });
+    let test =
+        TestSpec::of(RescaledRangeParams { max_lag: 256, min_lag: None, samples: Some(samples) });
     test.check()?;
     let (source, plan) = (
         ResolvedSource::resolve("chacha20")?,

@@ -1,23 +1,26 @@
 //! Runs a paper's experiments, and sets its numbers beside the measured ones.
 
 use anyhow::Result;
+use indexmap::IndexSet;
 use indicatif::HumanDuration;
+use rngprobe_base::text::numbers::count;
 
-use super::experiments::Experiments;
+use super::experiments::{Experiment, Experiments};
 use super::papers;
 use super::time_estimate::estimate;
-use crate::jobs::{Listener, OpenJob, with_progress_lines};
-use crate::results::{Layout, Report, Reproduction};
+use crate::jobs::{Edition, Listener, OpenJob, with_progress_lines};
+use crate::results::{Layout, Report, Reproduction, Run, Section};
 
 /// `full` asks for the paper's own sample sizes.
 pub(super) fn reproduce(
     open: &OpenJob,
     name: &str,
     full: bool,
+    edition: Edition,
     listener: &dyn Listener,
 ) -> Result<Report> {
     let (paper, seed, scheduler) = (papers::find(name)?, open.job.seed, &open.scheduler);
-    let mut experiments = Experiments::new(full, seed, open.kernels, open.sources);
+    let mut experiments = Experiments::new(full, edition, seed, open.kernels, open.sources);
     (paper.sections)(&experiments);
     let planned = experiments.planned()?;
     if full && open.is_reporting() && !scheduler.is_done {
@@ -28,7 +31,7 @@ pub(super) fn reproduce(
     }
     experiments.perform(&planned, scheduler, &with_progress_lines(listener, paper.name))?;
 
-    let reproduction = Reproduction {
+    let mut reproduction = Reproduction {
         name: paper.name.to_owned(),
         paper: paper.citation.to_owned(),
         full,
@@ -36,6 +39,26 @@ pub(super) fn reproduce(
         sections: (paper.sections)(&experiments),
     };
     let mut report = Report::new(Layout::Verdicts, experiments.into_runs()?);
+    reproduction.sections.extend(cut_short(&planned, &report.runs));
     report.reproduction = Some(reproduction);
     Ok(report)
+}
+
+/// Lists the experiments that ended with their generator's period, if any did.
+fn cut_short(planned: &[Experiment], runs: &[Run]) -> Option<Section> {
+    let mut lines = IndexSet::from([["source", "test", "samples"].map(str::to_owned).to_vec()]);
+    for (Experiment { plan, .. }, run) in planned.iter().zip(runs) {
+        let is_cut = plan.numbers.is_some_and(|period| run.numbers >= period);
+        for test in run.tests.last().into_iter().filter(|_| is_cut) {
+            let title = test.params.without_samples().title(&test.name);
+            lines.insert(vec![run.label.clone(), title, count(test.finding.samples)]);
+        }
+    }
+    (lines.len() > 1).then(|| Section {
+        title: "Experiments that the period cut short".to_owned(),
+        note: "These have fewer samples than their sections say, since the numbers would have come again."
+            .to_owned(),
+        grid: lines.into_iter().collect(),
+        ..Section::default()
+    })
 }

@@ -4,10 +4,10 @@ use rngprobe_base::os::simd::vectorized;
 use rngprobe_sdk::{Error, Generator, Setup};
 use serde::{Deserialize, Serialize};
 
-use super::seeding::{lags, powers_of_69069, refuse_multiple_of_two_to, start_words};
+use super::seeding::{lags, powers_of_69069, refuse_multiple_of_two_to, start_words, words_of_ggl};
 use super::window::{LANES, Window};
 
-/// Any lags, with start words from splitmix64.
+/// Any lags, with start words from splitmix64 or from ggl.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Gfsr {
     window: Window<u32>,
@@ -32,11 +32,15 @@ impl Generator for Gfsr {
     type Value = u32;
     const NAME: &str = "gfsr";
     const DESCRIPTION: &str = "the xor of earlier words, as gfsr:lags=89+38";
-    const KEYS: &[&str] = &["lags"];
+    const KEYS: &[&str] = &["lags", "start"];
 
     fn new(setup: &Setup) -> Result<Self, Error> {
         let lags = lags(setup)?;
-        let mut start = start_words(setup, lags[0]);
+        let mut start = match setup.text("start") {
+            None | Some("splitmix64") => start_words(setup, lags[0]),
+            Some("ggl") => words_of_ggl(setup, lags[0])?,
+            Some(other) => return Err(format!("start={other}: choose splitmix64 or ggl").into()),
+        };
         // A column of zeros would stay zero for ever.
         start[0] |= !start.iter().fold(0, |seen, word| seen | word);
         Ok(Self { window: Window::after(&start), lags })

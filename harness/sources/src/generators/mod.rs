@@ -34,6 +34,7 @@ mod xorwow;
 use rngprobe_base::cipher::ChaCha20;
 
 pub use self::builtin::Builtin;
+pub(crate) use self::splitmix::scrambled;
 
 /// Every built-in generator, in the order in which they are listed to the user.
 #[rustfmt::skip]

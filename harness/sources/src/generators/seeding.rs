@@ -45,6 +45,14 @@ pub(crate) fn start_words(setup: &Setup, count: usize) -> Vec<u32> {
     SplitMix64::outputs(setup.seed()).map(|value| (value >> 32) as u32).take(count).collect()
 }
 
+/// Start words as Vattulainen, Ala-Nissila and Kankaala 1994 make them: ggl's numbers, scaled to 32 bits.
+pub(crate) fn words_of_ggl(setup: &Setup, count: usize) -> Result<Vec<u32>, Error> {
+    const MODULUS: u64 = (1 << 31) - 1;
+    let seed = nonzero_residue(setup, 1, MODULUS)?;
+    let states = iter::successors(Some(seed), |state| Some(16807 * state % MODULUS));
+    Ok(states.skip(1).take(count).map(|state| ((state << 32) / MODULUS) as u32).collect())
+}
+
 /// The parameter `lags=89+38`, longest first.
 pub(crate) fn lags(setup: &Setup) -> Result<Vec<usize>, Error> {
     let text = setup.text("lags").ok_or("the key lags is needed, as in lags=89+38")?;

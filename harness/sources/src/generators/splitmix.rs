@@ -25,6 +25,11 @@ impl SplitMix64 {
     }
 }
 
+/// Returns a number that looks random, and depends only on `index`.
+pub(crate) fn scrambled(index: u64) -> u64 {
+    SplitMix64(index.wrapping_mul(GAMMA)).step()
+}
+
 impl Generator for SplitMix64 {
     type Value = u64;
     const NAME: &str = "splitmix64";

@@ -17,6 +17,10 @@ pub(crate) struct Drawings {
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 
+    /// Write each plot of that page into this folder, as an SVG file for a paper or a lecture
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
+
     /// Write all measured values as CSV, one in each row, for gnuplot or pandas
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -49,10 +53,11 @@ pub(crate) struct Forms {
 impl Forms {
     /// Performs the request, and writes its report in these forms.
     pub(crate) fn perform(self, request: Request) -> Result<Status> {
-        let Drawings { html, csv, markdown, table, all } = self.drawings;
+        let Drawings { html, figures, csv, markdown, table, all } = self.drawings;
         let mut files = ReportFiles::default();
         files.json = self.json;
         files.html = html;
+        files.figures = figures;
         files.csv = csv;
         files.markdown = markdown;
         files.table = table;

@@ -15,7 +15,8 @@ A SOURCE is NAME[:key=value,...]:
       poisson (mean), geometric (p, min), table (file), permutation (row), sphere (row)
   'exec:python3 gen.py'       a program's output; {seed} and {stream} are filled in
 Any source takes seed=S, discard=N (drop the first N), every=K (keep one in K),
-take=LO..HI (keep those bits), view=high|low|reversed|split|packed and label=TEXT.
+omit=R,after=N (drop R after every N), xor=GENERATOR, take=LO..HI (keep those bits),
+view=high|low|reversed|split|packed and label=TEXT.
 
 Exit status: 0 no test failed, 1 a test failed, 2 bad input, 3 too few numbers.";
 
@@ -34,6 +35,8 @@ const EXAMPLES: &[&str] = &[
     "compare ./libmine.so --sweep rot=1..31 --sweep shift=1..9 --battery bits --budget 10m",
     "locate r250",
     "locate numbers.bin --time 5m --html onset.html",
+    "plot randu",
+    "plot ./libmine.so --html mine.html --figures figures",
     "streams drand48 --split seeds",
     "streams mt19937 --seeds my-seeds.txt",
     "streams ./libmine.so --streams 1024 --split jump,leapfrog",
@@ -74,7 +77,7 @@ pub(crate) fn with_examples(all: Command) -> Command {
     let firsts = ["run", "compare", "locate", "reproduce"].map(|name| examples_of(name).next());
     all.after_help(after_flags(firsts.into_iter().flatten(), true)).mut_subcommands(|command| {
         let takes_sources =
-            ["run", "compare", "locate", "streams", "emit"].contains(&command.get_name());
+            ["run", "compare", "locate", "plot", "streams", "emit"].contains(&command.get_name());
         let text = after_flags(examples_of(command.get_name()), takes_sources);
         command.after_help(text)
     })

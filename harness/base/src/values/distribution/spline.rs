@@ -73,7 +73,8 @@ impl Spline {
     fn add_refined(&mut self, function: &impl Fn(f64) -> f64, from: [f64; 2], to: [f64; 2]) {
         let ([start, low], [end, high]) = (from, to);
         let (width, rise) = (end - start, high - low);
-        let is_shortest = width <= (2.0 * f64::EPSILON * start.abs()).max(f64::MIN_POSITIVE);
+        let has_inside = |share: f64| ![start, end].contains(&(start + share * width));
+        let is_shortest = width <= f64::MIN_POSITIVE || !has_inside(0.5);
         if rise < NEGLIGIBLE || is_shortest {
             return self.add_line(from, to);
         }
@@ -85,7 +86,7 @@ impl Spline {
         let error = (Piece { width, cubic }.at(0.5) - middle).abs();
         // The function has its own rounding errors, which grow with its distance from 0 and 1.
         let allowed = TOLERANCE * (1.0 + 10.0 * middle.min(1.0 - middle));
-        if error <= allowed && rise <= LARGEST_PIECE {
+        if error <= allowed && rise <= LARGEST_PIECE && has_inside(0.25) && has_inside(0.75) {
             return self.add(start, end, cubic);
         }
         let halfway = [start + 0.5 * width, middle];

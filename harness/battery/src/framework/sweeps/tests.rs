@@ -10,8 +10,10 @@ fn assert_agrees(measure: Measure, known: f64, its_error: f64) {
 }
 
 #[test]
-fn both_updates_give_the_exact_values_in_two_dimensions() {
-    for update in ["heat-bath", "metropolis"] {
+fn all_updates_and_orders_give_the_exact_values_in_two_dimensions() {
+    for update in
+        ["heat-bath", "metropolis", "set", "set,order=permuted", "heat-bath,order=shuffled"]
+    {
         let found =
             finding("chacha20", &format!("ising-sweep:size=20,update={update},samples=1e5"));
         assert_agrees(found.measures["energy"], 1.445_309_467_806, 0.0);

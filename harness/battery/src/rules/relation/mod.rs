@@ -8,6 +8,7 @@
 
 mod lattice;
 mod search;
+mod shortest;
 #[cfg(test)]
 mod tests;
 mod three_term;
@@ -20,7 +21,8 @@ use anyhow::Result;
 use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
 
 use self::lattice::{LatticeSearch, Rung};
-use self::search::{Outcome, Search, Settings};
+use self::search::{LEAST_LEVELS, Outcome, Search, Settings, USUAL_NORM};
+pub use self::shortest::shortest_rule;
 use self::three_term::ThreeTerm;
 use self::xor::XorSearch;
 use crate::framework::{
@@ -131,7 +133,7 @@ impl TestDefinition for RelationParams {
         let settings = Settings {
             resolution: context.resolution,
             max_lag: self.max_lag as usize,
-            norm_limit: self.norm.unwrap_or(16.0),
+            norm_limit: self.norm.unwrap_or(USUAL_NORM),
             windows: self.samples.unwrap_or(300),
         };
         let mut searches: Vec<Box<dyn Search>> = Vec::new();
@@ -187,9 +189,6 @@ const PRIME_LADDER: [Rung; 3] = [
     Rung { width: 72, depth: 24, unit: 1 << 8, spacing: 29 * 31 * 37 },
     Rung { width: 96, depth: 24, unit: 1 << 8, spacing: 41 * 43 * 47 },
 ];
-
-/// With fewer values, short sums come near a constant by chance too often to search for.
-const LEAST_LEVELS: u128 = 1 << 12;
 
 /// No rule of three terms needs more samples than this, and a shorter one would have been found first.
 const LOG10_FEWEST_SAMPLES: f64 = 3.0;

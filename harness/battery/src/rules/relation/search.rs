@@ -5,6 +5,12 @@ use rngprobe_base::values::resolution::Resolution;
 
 use crate::framework::{Part, Relation, StateVisitor};
 
+/// With fewer values, short sums come near a constant by chance too often to search for.
+pub(super) const LEAST_LEVELS: u128 = 1 << 12;
+
+/// The greatest norm that is a failure, unless the user says.
+pub(super) const USUAL_NORM: f64 = 16.0;
+
 /// What every search is given.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {

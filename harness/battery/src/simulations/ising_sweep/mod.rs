@@ -4,12 +4,15 @@
 //! It catches dependence among numbers one sweep apart, above all the kind that a congruential
 //! generator with a power-of-two modulus has when a sweep takes a power of two.
 
+mod by_site;
 mod spin_rows;
 
 use anyhow::{Result, ensure};
 use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::theory::ising::{self, CRITICAL_COUPLING};
 
+use self::by_site::BySite;
+pub use self::by_site::Order;
 use self::spin_rows::SpinRows;
 use crate::framework::{
     CONTROLS, Context, Controls, Definition, Exact, Group, Model, OMIT, Parameter, Plot, Quantity,
@@ -35,6 +38,8 @@ parameters! {
         ),
         update: Option<Update> =
             Parameter::choice("update", "heat-bath unless given", Update::NAMES, &[]),
+        order: Option<Order> =
+            Parameter::choice("order", "the order of the sites; rows unless given", Order::NAMES, &[]),
         stride: Option<u64> = STRIDE,
         omit: Option<u64> = OMIT,
         to: Option<f64> =
@@ -52,6 +57,8 @@ named! {
         HeatBath = "heat-bath",
         /// It always flips if that lowers the energy, and otherwise by chance.
         Metropolis = "metropolis",
+        /// The heat bath too, but a small number sets the spin up, whatever it was.
+        Set = "set",
     }
 }
 
@@ -81,6 +88,7 @@ impl TestDefinition for IsingSweepParams {
             "size=5",
             "size=9,update=metropolis,stride=7,omit=3,coupling=0.3,to=0.2,steps=2,samples=3000",
             "dim=3,size=6,omit=1",
+            "size=4,update=set,order=shuffled",
             "dim=4,size=4,samples=1000",
         ],
         rejects: "randu:every=256",
@@ -104,7 +112,11 @@ impl TestDefinition for IsingSweepParams {
         let (dim, size) = (self.dim as usize, self.size as usize);
         let metropolis = self.update == Some(Update::Metropolis);
         let coupling = self.coupling.unwrap_or([CRITICAL_COUPLING, 0.221_654_6, 0.1497][dim - 2]);
-        let model = Ising { spins: SpinRows::new(dim, size), metropolis, kernels: context.kernels };
+        let spins = SpinRows::new(dim, size);
+        let (order, sets) = (self.order.unwrap_or(Order::Rows), self.update == Some(Update::Set));
+        let by_site =
+            (sets || order != Order::Rows).then(|| BySite::new(spins.sites(), order, sets));
+        let model = Ising { spins, metropolis, by_site, kernels: context.kernels };
         let test = self.sweeps().start(model, size, coupling, context);
         Ok(context.too_coarse_for(256).unwrap_or(test))
     }
@@ -144,6 +156,8 @@ const MAX_SITES: u64 = 1 << 21;
 struct Ising {
     spins: SpinRows,
     metropolis: bool,
+    /// For the sweeps that cannot take a row at a time.
+    by_site: Option<BySite>,
     kernels: Kernels,
 }
 
@@ -163,14 +177,18 @@ impl Model for Ising {
     }
 
     fn sweep(&mut self, words: &[u32]) -> f64 {
-        match self.kernels {
-            Kernels::Plain => self.spins.sweep_plain(words),
-            Kernels::Tuned(level) => self.spins.sweep(level, words),
+        match (&mut self.by_site, self.kernels) {
+            (Some(by_site), _) => by_site.sweep(&mut self.spins, words),
+            (None, Kernels::Plain) => self.spins.sweep_plain(words),
+            (None, Kernels::Tuned(level)) => self.spins.sweep(level, words),
         }
         self.spins.bond_sum() as f64 / self.spins.sites() as f64
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
+        if let Some(by_site) = &mut self.by_site {
+            visitor.keep("orders", &mut by_site.sweeps)?;
+        }
         visitor.keep_slice("spins", &mut self.spins.rows)
     }
 
@@ -180,6 +198,10 @@ impl Model for Ising {
 
     /// At the critical point, where it is longest. docs/tests/ising-sweep.md has the measurements.
     fn autocorrelation_time(&self) -> f64 {
+        // Other orders were not measured, so they get the most that a model may claim.
+        if self.by_site.as_ref().is_some_and(|by_site| !by_site.is_by_rows()) {
+            return 0.5;
+        }
         let heat_bath = [0.18, 0.35, 0.5][self.spins.dim - 2];
         if self.metropolis { heat_bath / 3.0 } else { heat_bath }
     }

@@ -67,20 +67,22 @@ impl SpinRows {
         (self.dim * self.sites()) as i64 - 2 * unlike
     }
 
+    /// Flips the spin at `x` in the row `index`, if `word` is small enough.
+    pub(crate) fn update(&mut self, index: usize, x: usize, word: u32) {
+        let alike = |row: usize, at: usize| {
+            usize::from(self.rows[row] >> at & 1 == self.rows[index] >> x & 1)
+        };
+        let along =
+            alike(index, (x + 1) % self.size) + alike(index, (x + self.size - 1) % self.size);
+        let beside = self.beside[index][..self.dim - 1].as_flattened();
+        let across: usize = beside.iter().map(|&row| alike(row as usize, x)).sum();
+        self.rows[index] ^= u64::from(word <= self.highest[along + across]) << x;
+    }
+
     pub(crate) fn sweep_plain(&mut self, words: &[u32]) {
         for (index, words) in words.chunks(self.size).enumerate() {
             for (x, &word) in words.iter().enumerate() {
-                let alike = |row: usize, at: usize| {
-                    usize::from(self.rows[row] >> at & 1 == self.rows[index] >> x & 1)
-                };
-                let along = alike(index, (x + 1) % self.size)
-                    + alike(index, (x + self.size - 1) % self.size);
-                let across: usize = self.beside[index][..self.dim - 1]
-                    .as_flattened()
-                    .iter()
-                    .map(|&row| alike(row as usize, x))
-                    .sum();
-                self.rows[index] ^= u64::from(word <= self.highest[along + across]) << x;
+                self.update(index, x, word);
             }
         }
     }

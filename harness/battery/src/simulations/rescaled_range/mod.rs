@@ -31,6 +31,8 @@ parameters! {
     pub struct RescaledRangeParams {
         max_lag: u64 =
             Parameter::count("max-lag", "the longest lag, a power of two", 4, 1 << 22, &["2^22"]),
+        min_lag: Option<u64> =
+            Parameter::count("min-lag", "the shortest lag, 2 or 4; 4 unless given", 2, 4, &[]),
         samples: Option<u64> = Parameter::samples("windows at the longest lag"),
     }
 }
@@ -61,7 +63,7 @@ impl TestDefinition for RescaledRangeParams {
     const AT_RISK: &str = "time series and their scaling exponents";
 
     const SELF_CHECK: SelfCheck = SelfCheck {
-        cases: &["max-lag=512", "max-lag=16,samples=999"],
+        cases: &["max-lag=512", "max-lag=16,samples=999", "max-lag=8,min-lag=2"],
         rejects: "ranlux0",
         rejects_with: "max-lag=128",
         ..SelfCheck::USUAL
@@ -70,14 +72,16 @@ impl TestDefinition for RescaledRangeParams {
     fn check(&self) -> Result<()> {
         let max_lag = self.max_lag;
         ensure!(max_lag.is_power_of_two(), "max-lag={max_lag} is not a power of two");
+        ensure!(self.min_lag != Some(3), "min-lag=3 is not a power of two");
         Ok(())
     }
 
     fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
         let max_lag = self.max_lag;
         let end = context.share_of(self.samples).map(|windows| windows * (max_lag + 1));
-        let table = reference::rescaled_ranges()?.lags;
-        let lags = (2..=max_lag.ilog2()).map(|power| Lag {
+        let mut table = reference::rescaled_ranges()?.lags;
+        table.push(hurst::of_three_numbers());
+        let lags = (self.min_lag.unwrap_or(4).ilog2()..=max_lag.ilog2()).map(|power| Lag {
             reference: table
                 .iter()
                 .copied()
@@ -185,6 +189,15 @@ mod tests {
             };
             let all: Vec<_> = Kernels::available().into_iter().map(tallies).collect();
             assert!(all.iter().all(|tallies| *tallies == all[0]), "{lag}");
+        }
+    }
+
+    #[test]
+    fn the_lag_2_has_its_exact_mean_and_spread() {
+        let found = finding("chacha20", "rescaled-range:max-lag=4,min-lag=2,samples=1e6");
+        for curve in ["rs", "spread"] {
+            let point = found.curves[curve].point(2.0).unwrap();
+            assert_close(point.value, point.expected.unwrap(), 3.5 * point.error.unwrap());
         }
     }
 

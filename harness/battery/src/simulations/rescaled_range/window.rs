@@ -55,6 +55,7 @@ pub(crate) const SHORT: usize = 65;
 /// Adds each window in `words` to `sums`. `length` is a power of two plus one, and `SHORT` at most.
 pub(crate) fn short(level: Level, words: &[u32], length: usize, sums: &mut Sums) {
     let rest = dispatch!(level, simd => match length {
+        3 => by_sixteens::<_, 3>(simd, words, sums),
         5 => by_sixteens::<_, 5>(simd, words, sums),
         9 => by_sixteens::<_, 9>(simd, words, sums),
         17 => by_sixteens::<_, 17>(simd, words, sums),

@@ -1,10 +1,11 @@
 //! A plot with a row for each source, and in it a marker for each measure.
 
 use indexmap::IndexSet;
-use maud::{Markup, html};
+use maud::html;
 
 use super::axis::{Axis, Scale};
-use super::svg::{self, Frame, WIDTH, short};
+use super::image::{Image, WIDTH};
+use super::svg::{self, Frame, short};
 
 const ROW: f64 = 20.0;
 
@@ -25,7 +26,7 @@ pub(super) struct Dots<'a> {
 }
 
 impl Dots<'_> {
-    pub(super) fn draw(&self, title: &str) -> Markup {
+    pub(super) fn draw(&self) -> Image {
         let names: Vec<String> = self
             .rows
             .iter()
@@ -62,11 +63,8 @@ impl Dots<'_> {
                 }
             }
         };
-        html! {
-            (frame.around(title, contents))
-            @if measures.iter().any(|name| !name.is_empty()) {
-                ul.legend { @for (shape, name) in measures.iter().enumerate() { li { (svg::key(None, shape, name)) } } }
-            }
-        }
+        let has_names = measures.iter().any(|name| !name.is_empty());
+        let keys = measures.iter().enumerate().map(|(shape, name)| svg::key(None, shape, name));
+        frame.around(contents, keys.filter(|_| has_names).collect())
     }
 }

@@ -4,7 +4,8 @@ use maud::{Markup, html};
 use rngprobe_base::stats::median::median;
 
 use super::axis::{Axis, Scale};
-use super::svg::{self, Frame, Pixel, WIDTH, short};
+use super::image::{Image, WIDTH};
+use super::svg::{self, Frame, Pixel, short};
 
 const FRAME: Frame = Frame { left: 72.0, right: WIDTH - 12.0, top: 10.0, bottom: 246.0 };
 
@@ -32,8 +33,8 @@ pub(super) struct Series {
 /// What a perfect generator gives at one x: the lower edge of the band, the exact value, the upper edge.
 pub(super) type Band = (f64, [f64; 3]);
 
-pub(super) struct Lines {
-    pub x: (&'static str, Scale),
+pub(super) struct Lines<'a> {
+    pub x: (&'a str, Scale),
     pub y: (String, Scale),
     pub band: Vec<Band>,
     pub series: Vec<Series>,
@@ -120,12 +121,16 @@ impl Axes {
     }
 }
 
-impl Lines {
-    pub(super) fn draw(&self, title: &str) -> Markup {
+impl Lines<'_> {
+    pub(super) fn draw(&self) -> Image {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let ys = points().map(|point| point.y).chain(self.band.iter().flat_map(|(_, ys)| *ys));
         // A level's name needs room above it.
-        let ys = ys.chain(self.levels.iter().flat_map(|&(y, _)| [y, 1.5 * y]));
+        let ys = ys.chain(
+            self.levels
+                .iter()
+                .flat_map(|&(y, name)| [y, if name.is_empty() { y } else { 1.5 * y }]),
+        );
         let axes = Axes(
             Axis::new(self.x.0, self.x.1, points().map(|point| point.x), [FRAME.left, FRAME.right]),
             Axis::new(&self.y.0, self.y.1, ys, [FRAME.bottom, FRAME.top]),
@@ -154,11 +159,7 @@ impl Lines {
             }
             (axes.labels(&self.series))
         };
-        html! {
-            (FRAME.around(title, contents))
-            ul.legend {
-                @for series in &self.series { li { (svg::key(Some(series.style), series.style, &series.name)) } }
-            }
-        }
+        let key = |series: &Series| svg::key(Some(series.style), series.style, &series.name);
+        FRAME.around(contents, self.series.iter().map(key).collect())
     }
 }

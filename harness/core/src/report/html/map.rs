@@ -3,7 +3,8 @@
 use maud::{Markup, html};
 use rngprobe_battery::Curve;
 
-use super::svg::{self, WIDTH, short};
+use super::image::{Image, Key, WIDTH};
+use super::svg::{self, short};
 
 const CELL_HEIGHT: f64 = 8.0;
 const PANEL_WIDTH: f64 = 196.0;
@@ -44,33 +45,23 @@ fn panel(name: &str, rows: &[Curve], columns: f64) -> Markup {
 }
 
 /// Each panel has a name, and a curve of log10 p for each row.
-pub(super) fn draw(
-    title: &str,
-    x_title: &str,
-    y_title: &str,
-    panels: &[(&str, &[Curve])],
-) -> Markup {
+pub(super) fn draw(x_title: &str, y_title: &str, panels: &[(&str, &[Curve])]) -> Image {
     let all = panels.iter().flat_map(|(_, rows)| cells(rows));
     let columns = all.map(|(column, ..)| column + 1.0).fold(1.0, f64::max).min(64.0);
     let most_rows = panels.iter().map(|(_, rows)| rows.len()).max().unwrap_or(0);
     let panel_height = CELL_HEIGHT * most_rows as f64 + PANEL_MARGIN;
     let bottom = panel_height * panels.len().div_ceil(2) as f64;
-    html! {
-        svg.plot role="img" aria-label=(title) viewBox={ "0 0 " (WIDTH) " " (bottom + 18.0) } {
-            @for (index, (name, rows)) in panels.iter().enumerate() {
-                @let (x, y) = (38.0 + 220.0 * (index % 2) as f64, 20.0 + panel_height * (index / 2) as f64);
-                g transform={ "translate(" (x) " " (y) ")" } { (panel(name, rows, columns)) }
-            }
-            text.label.middle x=(WIDTH / 2.0) y=(bottom + 11.0) { (x_title) }
-            text.label.middle transform={ "translate(13 " (bottom / 2.0) ") rotate(-90)" } { (y_title) }
+    let contents = html! {
+        @for (index, (name, rows)) in panels.iter().enumerate() {
+            @let (x, y) = (38.0 + 220.0 * (index % 2) as f64, 20.0 + panel_height * (index / 2) as f64);
+            g transform={ "translate(" (x) " " (y) ")" } { (panel(name, rows, columns)) }
         }
-        ul.legend {
-            @for (shade, (_, name)) in SHADES.iter().enumerate() {
-                li {
-                    svg.key viewBox="0 0 26 12" aria-hidden="true" { rect class={ "shade" (shade) } x="7" width="12" height="12" {} }
-                    span { (name) }
-                }
-            }
-        }
-    }
+        text.label.middle x=(WIDTH / 2.0) y=(bottom + 11.0) { (x_title) }
+        text.label.middle transform={ "translate(13 " (bottom / 2.0) ") rotate(-90)" } { (y_title) }
+    };
+    let key = |(shade, &(_, name)): (usize, &(f64, &str))| Key {
+        symbol: html! { rect class={ "shade" (shade) } x="7" width="12" height="12" {} },
+        name: name.to_owned(),
+    };
+    Image { contents, height: bottom + 18.0, legend: SHADES.iter().enumerate().map(key).collect() }
 }

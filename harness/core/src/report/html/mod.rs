@@ -3,31 +3,27 @@
 mod axis;
 mod dots;
 mod figures;
+mod gallery;
 mod groups;
+mod image;
 mod lines;
-
 mod map;
 mod svg;
 
-use indexmap::IndexSet;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::text::sanitize::sanitized;
 
-use self::figures::curves::evidence;
 use self::figures::figure::Figure;
-use self::figures::{overview, scores, trial};
-use self::groups::{Entry, FigureKind, Groups};
+use self::gallery::Gallery;
 use super::backquotes::{Span, spans};
 use super::document::{Block, Cell};
 use super::matrix::{Column, Matrix, Row, verdict_and_p};
 use super::reproduction::paper_blocks;
 use super::{findings, ranking};
 use crate::results::evidence::in_brief;
-use crate::results::ranking::Ranking;
-use crate::results::{Report, TestReport, Verdict};
+use crate::results::{Layout, Report, TestReport, Verdict};
 
-const STYLE: &str = include_str!("page.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 /// A cell with more characters keeps some width on a phone, where it would make its row very tall.
@@ -61,7 +57,7 @@ fn set(block: &Block) -> Markup {
                     thead { tr { @for title in header { th scope="col" { (sanitized(title)) } } } }
                     tbody {
                         @for row in rows {
-                            tr { @for cell in row { td class=[tone(cell.tone)] data-long[cell.text.len() > LONG_CELL] { b { (sanitized(&cell.text)) } } } }
+                            tr.group[row.first().is_some_and(|cell| cell.is_of_group)] { @for cell in row { td class=[tone(cell.tone)] data-long[cell.text.len() > LONG_CELL] { b { (sanitized(&cell.text)) } } } }
                         }
                     }
                 }
@@ -76,7 +72,7 @@ fn test_title(title: &str) -> Markup {
 }
 
 fn matrix_cell(test: Option<&TestReport>) -> Markup {
-    let Cell { text, tone: verdict } = verdict_and_p(test);
+    let Cell { text, tone: verdict, .. } = verdict_and_p(test);
     html! {
         td class=[tone(verdict)] {
             b { (text) }
@@ -86,10 +82,12 @@ fn matrix_cell(test: Option<&TestReport>) -> Markup {
     }
 }
 
-fn matrix_table(matrix: &Matrix, groups: &Groups) -> Markup {
+fn matrix_table(matrix: &Matrix, gallery: &Gallery) -> Markup {
     let plot_of = |row: &Row| {
         let mut tests = row.tests.iter().zip(&matrix.columns);
-        tests.find_map(|(test, column)| groups.get_index_of(&groups::key((*test)?, column.run)))
+        tests.find_map(|(test, column)| {
+            gallery.of_tests.get_index_of(&groups::key((*test)?, column.run))
+        })
     };
     html! {
         p { "Each cell has the verdict, its corrected p and the numbers read to the first failure, and then the evidence." }
@@ -132,12 +130,12 @@ fn each_test(Column { title, run }: &Column) -> Markup {
 }
 
 /// The first is the one that the matrix links to.
-fn framed(index: Option<usize>, figures: Vec<Figure>) -> Markup {
+fn framed(index: Option<usize>, figures: &[Figure]) -> Markup {
     html! {
-        @for (place, Figure { title, caption, drawing }) in figures.into_iter().enumerate() {
+        @for (place, Figure { title, caption, drawing }) in figures.iter().enumerate() {
             figure id=[index.filter(|_| place == 0).map(|index| format!("plot-{index}"))] {
-                h3 { (test_title(&title)) }
-                (drawing)
+                h3 { (test_title(title)) }
+                (drawing.on_page(title))
                 figcaption { (caption) }
             }
         }
@@ -155,66 +153,43 @@ fn chooser(names: &[String]) -> Markup {
             legend { "Bring forward" }
             label { input type="radio" name="only" checked; span { "all" } }
             @for (style, name) in names.iter().enumerate() {
-                label { input type="radio" name="only" id={ "only-" (style) }; (svg::key(Some(style), style, name)) }
+                label { input type="radio" name="only" id={ "only-" (style) }; (svg::key(Some(style), style, name).on_page()) }
             }
         }
     }
 }
 
-fn has_objection(group: &[Entry]) -> bool {
-    group.iter().any(|entry| entry.test.verdict > Verdict::Pass)
+fn plots(gallery: &Gallery, are_open: bool) -> Markup {
+    let wanted = gallery.of_tests.values().enumerate().filter(|(_, own)| own.is_open == are_open);
+    html! { @for (index, own) in wanted { (framed(Some(index), &own.figures)) } }
 }
 
-/// The one or two plots that show why.
-fn first_figures(matrix: &Matrix, ranking: &Ranking, groups: &Groups) -> Vec<Figure> {
-    let scans = groups
-        .iter()
-        .filter(|((kind, _), own)| *kind == FigureKind::Evidence && has_objection(own));
-    let scans = scans.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
-    let scans: Vec<Figure> = scans.take(2).collect();
-    let is_of_sources = matrix.columns.iter().all(|column| column.run.split.is_none());
-    if is_of_sources && !ranking.keys.is_empty() {
-        return scores::of(ranking).into_iter().chain(scans).collect();
-    }
-    if !scans.is_empty() {
-        return scans;
-    }
-    let [only] = &matrix.columns[..] else {
-        let scores = if is_of_sources { scores::of(ranking) } else { Vec::new() };
-        return overview::rules(&matrix.columns).into_iter().chain(scores).collect();
-    };
-    let failed = groups.iter().filter(|(_, group)| has_objection(group));
-    let failed = failed.flat_map(|((kind, title), group)| figures::of(*kind, title, group));
-    let why = overview::rules(&matrix.columns).into_iter().chain(failed).take(1);
-    overview::simulations(only.run).into_iter().chain(why).collect()
+fn matrix_of(reports: &[Report]) -> Matrix<'_> {
+    let mut matrix = Matrix::of_reports(reports);
+    matrix.columns.iter_mut().for_each(|column| column.title = sanitized(&column.title));
+    matrix
 }
 
-fn plots(groups: &Groups, is_wanted: impl Fn(&[Entry]) -> bool) -> Markup {
-    let wanted = groups.iter().enumerate().filter(|(_, (_, group))| is_wanted(group));
-    html! {
-        @for (index, ((kind, title), group)) in wanted { (framed(Some(index), figures::of(*kind, title, group))) }
-    }
+/// Maud lets control characters through, and a name from outside can be in any label or caption.
+fn without_control_characters(text: &str) -> String {
+    text.lines().map(|line| sanitized(line) + "\n").collect()
+}
+
+/// Each plot of the page, as the name and the text of an SVG file.
+pub(crate) fn figure_files(reports: &[Report]) -> Vec<(String, String)> {
+    let gallery = Gallery::of(reports, &matrix_of(reports), &ranking::of_reports(reports));
+    let files = gallery.files().into_iter();
+    files.map(|(name, text)| (name, without_control_characters(&text))).collect()
 }
 
 pub(crate) fn page(reports: &[Report]) -> String {
-    let mut matrix = Matrix::of_reports(reports);
-    matrix.columns.iter_mut().for_each(|column| column.title = sanitized(&column.title));
-    let papers = || reports.iter().filter(|report| report.reproduction.is_some());
-    let experiments: Vec<_> =
-        papers().flat_map(|report| &report.runs).map(|run| (sanitized(&run.label), run)).collect();
-    let runs = || {
-        let tested = matrix.columns.iter().map(|column| (column.title.as_str(), column.run));
-        tested.chain(experiments.iter().map(|(label, run)| (label.as_str(), *run)))
-    };
-    let names: IndexSet<&str> = runs().map(|(name, _)| name).collect();
-    let groups =
-        groups::of(runs().map(|(name, run)| (name, names.get_index_of(name).unwrap_or(0), run)));
+    let (matrix, ranking) = (matrix_of(reports), ranking::of_reports(reports));
+    let gallery = Gallery::of(reports, &matrix, &ranking);
     let title = sanitized(&findings::title(reports));
-    let ranking = ranking::of_reports(reports);
-    // A paper's plots are its result, whatever the verdicts.
-    let is_open = |group: &[Entry]| has_objection(group) || !experiments.is_empty();
-    let are_trials = reports.iter().all(|report| report.trial.is_some());
-    let has_remarks = runs().any(|(_, run)| run.error.is_some() || !run.notes.is_empty());
+    let are_pictures = reports.iter().all(|report| report.layout == Layout::Pictures);
+    let has_no_tests = are_pictures || reports.iter().all(|report| report.trial.is_some());
+    let mut runs = reports.iter().flat_map(|report| &report.runs);
+    let has_remarks = runs.any(|run| run.error.is_some() || !run.notes.is_empty());
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -224,24 +199,23 @@ pub(crate) fn page(reports: &[Report]) -> String {
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { "rngprobe: " (title) }
                 link rel="icon" href="data:,";
-                style { (PreEscaped(STYLE)) }
+                style { (PreEscaped(image::STYLE)) (PreEscaped(image::PAGE_STYLE)) }
             }
             body {
                 h1 { small { "rngprobe " } (title) }
                 section #answer {
-                    @for block in findings::opening(reports, &matrix, &ranking) { (set(&block)) }
+                    @if !are_pictures {
+                        @for block in findings::opening(reports, &matrix, &ranking) { (set(&block)) }
+                    }
                     @if let Some(rows) = findings::later_rows(&ranking) {
                         details #ranking {
                             summary { "The other " (ranking.candidates.len() - findings::FIRST_ROWS) " sources" }
                             (set(&rows))
                         }
                     }
-                    div.figures { (framed(None, first_figures(&matrix, &ranking, &groups))) }
-                    @for tried in reports.iter().flat_map(|report| &report.trial) {
-                        div.figures { (framed(None, trial::of(tried))) }
-                    }
+                    div.figures { (framed(None, &gallery.opening)) }
                 }
-                section #verdicts hidden[are_trials && !has_remarks] {
+                section #verdicts hidden[has_no_tests && !has_remarks] {
                     @if !matrix.columns.is_empty() {
                         h2 {
                             "Findings"
@@ -250,33 +224,29 @@ pub(crate) fn page(reports: &[Report]) -> String {
                     }
                     @for block in findings::details(&matrix) { (set(&block)) }
                 }
-                section #tests hidden[are_trials] {
+                section #tests hidden[has_no_tests] {
                     h2 { "Tests" }
                     @if !matrix.rows.is_empty() {
                         details {
                             summary { "All " (matrix.rows.len()) " tests" }
-                            (matrix_table(&matrix, &groups))
+                            (matrix_table(&matrix, &gallery))
                         }
                     }
                     @for column in &matrix.columns { (each_test(column)) }
-                    @for paper in papers().flat_map(|report| &report.reproduction) {
+                    @for paper in reports.iter().flat_map(|report| &report.reproduction) {
                         @for block in paper_blocks(paper) { (set(&block)) }
                     }
                 }
-                section #plots hidden[are_trials] {
+                section #plots hidden[has_no_tests] {
                     h2 { "Plots" }
-                    @if experiments.is_empty() && (2..=svg::STYLES).contains(&names.len()) {
-                        (chooser(&names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>()))
-                    }
-                    div.figures { (plots(&groups, is_open)) }
-                    @if experiments.is_empty() {
-                        details {
-                            summary { "The tests that passed, and the evidence as the run went on" }
-                            div.figures {
-                                (plots(&groups, |group| !is_open(group)))
-                                (framed(None, evidence(&matrix.columns)))
-                            }
+                    @if (2..=svg::STYLES).contains(&gallery.sources.len()) { (chooser(&gallery.sources)) }
+                    div.figures { (plots(&gallery, true)) }
+                    details {
+                        summary {
+                            @if matrix.columns.is_empty() { "The plot of each experiment" }
+                            @else { "The tests that passed, and the evidence as the run went on" }
                         }
+                        div.figures { (plots(&gallery, false)) (framed(None, &gallery.evidence)) }
                     }
                 }
                 footer {
@@ -289,6 +259,5 @@ pub(crate) fn page(reports: &[Report]) -> String {
             }
         }
     };
-    // Maud lets control characters through, and a name from outside can be in any label or caption.
-    page.into_string().lines().map(|line| sanitized(line) + "\n").collect()
+    without_control_characters(&page.into_string())
 }

@@ -6,8 +6,7 @@ use std::fmt::Write;
 use maud::{Markup, html};
 
 use super::axis::Axis;
-
-pub(super) const WIDTH: f64 = 460.0;
+use super::image::{Image, Key};
 
 /// How many sources can be told apart in one plot: each shape in a colour of its own, filled or hollow.
 pub(super) const STYLES: usize = 2 * SHAPES.len();
@@ -28,7 +27,8 @@ pub(super) fn short(pixel: f64) -> f64 {
 }
 
 pub(super) fn class(style: usize) -> String {
-    format!("source s{}", style % STYLES)
+    let hollow = if style % STYLES < SHAPES.len() { "" } else { " hollow" };
+    format!("source s{}{hollow}", style % STYLES)
 }
 
 pub(super) fn markers(shape: usize, at: impl IntoIterator<Item = Pixel>) -> Markup {
@@ -109,24 +109,21 @@ impl Frame {
     }
 
     /// The whole drawing, with room below for an axis.
-    pub(super) fn around(self, title: &str, contents: Markup) -> Markup {
+    pub(super) fn around(self, contents: Markup, legend: Vec<Key>) -> Image {
         let Self { left, right, top, bottom } = self;
-        html! {
-            svg.plot role="img" aria-label=(title) viewBox={ "0 0 " (WIDTH) " " (bottom + 44.0) } {
-                (contents)
-                rect.frame x=(left) y=(top) width=(right - left) height=(bottom - top) {}
-            }
-        }
+        let frame =
+            html! { rect.frame x=(left) y=(top) width=(right - left) height=(bottom - top) {} };
+        Image { contents: html! { (contents) (frame) }, height: bottom + 44.0, legend }
     }
 }
 
 /// A marker with its name, as a legend shows it. With no style it stands for a shape alone.
-pub(super) fn key(style: Option<usize>, shape: usize, name: &str) -> Markup {
-    html! {
-        svg.key.(style.map_or("neutral".to_owned(), class)) viewBox="0 0 26 12" aria-hidden="true" {
+pub(super) fn key(style: Option<usize>, shape: usize, name: &str) -> Key {
+    let symbol = html! {
+        g class=(style.map_or("neutral".to_owned(), class)) {
             @if style.is_some() { path.line d="M0 6H26" {} }
             (markers(shape, [(13.0, 6.0)]))
         }
-        span { (name) }
-    }
+    };
+    Key { symbol, name: name.to_owned() }
 }

@@ -4,6 +4,7 @@ mod comparison;
 pub(crate) mod lists;
 pub(crate) mod news;
 mod overview;
+mod pictures;
 pub(crate) mod plugin_checks;
 mod ranked;
 mod single;
@@ -37,6 +38,8 @@ pub(crate) fn text(reports: &[Report], lists_all: bool) -> String {
             sections.retain(|blocks| !blocks.is_empty());
             parts
                 .push(sections.iter().map(|it| table::blocks(it)).collect::<Vec<_>>().join("\n\n"));
+        } else if report.layout == Layout::Pictures {
+            parts.extend(runs.into_iter().map(pictures::text));
         } else if report.layout == Layout::Location || runs.iter().any(|run| run.location.is_some())
         {
             parts.extend(runs.into_iter().map(location));
@@ -79,6 +82,8 @@ fn location(run: &Run) -> String {
     if let Some(location) = &run.location {
         blocks.extend(run.repetition.and(run.summary.first().cloned()).map(Block::Paragraph));
         blocks.extend(location.relation.iter().map(summary::rule).map(Block::Paragraph));
+        let shorter = location.relation.as_ref().and_then(|told| summary::shorter_rule(run, told));
+        blocks.extend(shorter.map(Block::Paragraph));
         blocks.extend(location_blocks(location, run));
     }
     blocks.extend(notes(run));

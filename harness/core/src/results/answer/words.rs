@@ -10,7 +10,7 @@ use crate::results::ending::Ending;
 use crate::results::evidence::{self, telling_quantity, worst_quantity};
 use crate::results::run::Run;
 use crate::results::simulations::{Deviation, SimulationVerdict};
-use crate::results::summary::repeating;
+use crate::results::summary::{repeating, shorter_rule};
 use crate::results::test_report::TestReport;
 use crate::results::verdict::Verdict;
 
@@ -245,7 +245,9 @@ fn about_cause(run: &Run, cause: &Cause) -> String {
     match &cause.detail {
         Detail::Stuck => "The stream is stuck on one value.".to_owned(),
         Detail::Repetition(repetition) => sentence(&repeating(*repetition)),
-        Detail::Rule(rule) => about_rule(run, rule),
+        Detail::Rule(rule) => {
+            paragraph([Some(about_rule(run, rule)), shorter_rule(run, rule)]).unwrap_or_default()
+        }
         Detail::Peer(peer) => sentence(&format!("in {}, {}", peer.title(), peer.finding())),
         Detail::Test { test, words } => about_test(run, cause.kind, test, words),
     }

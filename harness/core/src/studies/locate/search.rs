@@ -1,7 +1,7 @@
 //! Where do a source's correlations set in, and which decimations remove them?
 //!
 //! The relation test looks for an exact rule, and a survey runs until something fails. A closer look then scans the lengths round the first hint,
-//! and each decimation is tried. All of it reads on through one stream, so every stage sees fresh
+//! and each decimation is tried, and an xor. All of it reads on through one stream, so every stage sees fresh
 //! numbers and a pipe serves as well as a generator.
 
 use std::ops::RangeInclusive;
@@ -13,13 +13,13 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_battery::presets::LOCATING_WALKS;
 use rngprobe_battery::rules::relation::{Ladder, RelationParams};
 use rngprobe_battery::{Relation, TestSpec};
-use rngprobe_sources::{ResolvedSource, Stream};
+use rngprobe_sources::{ResolvedSource, Stream, xored};
 
 use super::onset::{SCANS, conclude, estimates, longest};
-use crate::engine::{self, OnProgress, Plan};
+use crate::engine::{self, FIRST_WORDS, FirstNumbers, OnProgress, Pictures, Plan};
 use crate::jobs::{Listener, run_guarded};
 use crate::results::{
-    self, Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict,
+    self, Decimation, Ending, Layout, Location, Report, Run, TestReport, Verdict, Xored,
 };
 
 const SURVEYED: [u64; 9] = [64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384];
@@ -39,6 +39,21 @@ pub(crate) struct Search<'a> {
     pub kernels: Kernels,
 }
 
+/// What is done to the numbers before a stage tests them.
+#[derive(Clone, Copy)]
+enum Change<'a> {
+    Every(u64),
+    Xor(&'a ResolvedSource),
+}
+
+const UNCHANGED: Change = Change::Every(1);
+
+impl Change<'_> {
+    fn every(self) -> u64 {
+        if let Self::Every(every) = self { every } else { 1 }
+    }
+}
+
 struct Stages<'a> {
     search: &'a Search<'a>,
     on_progress: OnProgress<'a>,
@@ -54,13 +69,13 @@ impl Stages<'_> {
     fn run(
         &mut self,
         tests: Vec<TestSpec>,
-        every: u64,
+        change: Change,
         numbers: u64,
         fail_fast: bool,
         share: f64,
     ) -> Run {
         let Search { source, seed, time, kernels, .. } = *self.search;
-
+        let every = change.every();
         let time = Some(time.saturating_sub(self.began.elapsed()).mul_f64(share));
         let plan = Plan {
             seed,
@@ -70,7 +85,19 @@ impl Stages<'_> {
             fail_fast,
             ..Plan::of(tests, kernels)
         };
-        let run = engine::run_on(self.stream.as_mut(), source, &plan, self.on_progress);
+        let run = match change {
+            Change::Every(_) => {
+                engine::run_on(self.stream.as_mut(), source, &plan, self.on_progress)
+            }
+            Change::Xor(with) => {
+                // Each stage gets numbers of its own from the shift register too.
+                let second = with.open(seed.wrapping_add(self.numbers) | 1);
+                match second.and_then(|second| xored(self.stream.as_mut(), second)) {
+                    Ok(mut both) => engine::run_on(both.as_mut(), source, &plan, self.on_progress),
+                    Err(error) => engine::broken(source, seed, &error),
+                }
+            }
+        };
         self.numbers += run.numbers * every;
         if matches!(run.ending, Ending::InputEnded | Ending::Constant | Ending::Error) {
             self.stopped.get_or_insert((run.ending, run.error.clone()));
@@ -88,6 +115,17 @@ impl Stages<'_> {
             (run.ending, run.error) = (ending, error);
         }
         (run.numbers, run.seconds) = (self.numbers, self.began.elapsed().as_secs_f64());
+        if Pictures::OfFlaw.are_wanted_for(&run) {
+            let Search { source, seed, .. } = *self.search;
+            let first = if source.can_start_again() {
+                // A generator with global state can be open only once at a time.
+                drop(self.stream);
+                FirstNumbers::read(source.open(seed), run.numbers)
+            } else {
+                Some(FirstNumbers::kept_by(self.stream.as_ref()))
+            };
+            first.inspect(|first| first.add_to(&mut run, Pictures::OfFlaw));
+        }
         results::conclude(&mut run);
         run
     }
@@ -129,8 +167,11 @@ impl Search<'_> {
             numbers: 0,
             stopped: None,
         };
-        let ruled = stages.run(search_for_rules(), 1, self.numbers, false, 0.2);
-        let mut run = stages.run(tests_at(&SURVEYED)?, 1, self.numbers, true, 0.5);
+        if !self.source.can_start_again() {
+            stages.stream.keep_words(FIRST_WORDS);
+        }
+        let ruled = stages.run(search_for_rules(), UNCHANGED, self.numbers, false, 0.2);
+        let mut run = stages.run(tests_at(&SURVEYED)?, UNCHANGED, self.numbers, true, 0.5);
         let mut location =
             Location { surveyed: run.numbers, longest: longest(&run.tests), ..Location::default() };
         location.estimates = estimates(&run);
@@ -140,7 +181,7 @@ impl Search<'_> {
         if let Some(needed) = needed.filter(|_| stages.stopped.is_none()) {
             run.ending = Ending::Complete;
             run.tests.extend(look_closer(&mut stages, needed, &mut location)?);
-            try_decimations(&mut stages, &run.tests, needed, &mut location)?;
+            try_remedies(&mut stages, &run.tests, &rules_of(&ruled), needed, &mut location)?;
         }
         conclude(&mut location, &rules_of(&ruled));
         run.location = Some(location);
@@ -164,17 +205,18 @@ fn look_closer(
     lengths.dedup();
     // The scans need some hundred times the numbers that a resonance does.
     let numbers = needed.saturating_mul(256).clamp(1 << 26, 1 << 32);
-    let closer = stages.run(tests_at(&lengths)?, 1, numbers, false, 0.3);
+    let closer = stages.run(tests_at(&lengths)?, UNCHANGED, numbers, false, 0.3);
     let finer = estimates(&closer);
     location.estimates.retain(|rough| finer.iter().all(|fine| fine.method != rough.method));
     location.estimates.extend(finer);
     Ok(closer.tests.iter().filter(|test| !closer.failed_on_repeats(test)).cloned().collect())
 }
 
-/// `needed` is how many numbers the first failure took. A decimation gets four times as many.
-fn try_decimations(
+/// `needed` is how many numbers the first failure took. A remedy gets four times as many.
+fn try_remedies(
     stages: &mut Stages,
     earlier: &[TestReport],
+    rules: &[Relation],
     needed: u64,
     location: &mut Location,
 ) -> Result<()> {
@@ -189,25 +231,33 @@ fn try_decimations(
         .into_iter()
         .chain(earlier.iter().filter(failed_soon).map(TestReport::title))
         .collect();
-    for every in DECIMATIONS {
+    let tests = TestSpec::parse_all(&location.retested)?;
+    let mut try_one = |change: Change, share: f64| {
         if stages.stopped.is_some() {
-            break;
+            return None;
         }
-        let share = every as f64 / (every..=*DECIMATIONS.end()).sum::<u64>() as f64;
-        let run = stages.run(TestSpec::parse_all(&location.retested)?, every, numbers, true, share);
+        let run = stages.run(tests.clone(), change, numbers, true, share);
         // A pass on fewer numbers than the failure took says nothing.
         let is_too_short = run.verdict == Verdict::Pass && run.numbers / 2 < needed;
-        let ruled = stages.run(search_for_rules(), every, numbers, false, share);
-        let is_search_cut_short = ruled.ending != Ending::Complete;
-        let relation = rules_of(&ruled).into_iter().next();
-        location.decimations.push(Decimation {
-            every,
-            relation,
-            is_search_cut_short,
+        let ruled = stages.run(search_for_rules(), change, numbers, false, share);
+        Some(Decimation {
+            every: change.every(),
+            relation: rules_of(&ruled).into_iter().next(),
+            is_search_cut_short: ruled.ending != Ending::Complete,
             verdict: if is_too_short { Verdict::Skipped } else { run.verdict },
             numbers: run.numbers,
             log10_p: run.tests.iter().filter_map(|test| test.log10_p).reduce(f64::min),
-        });
+        })
+    };
+    for every in DECIMATIONS {
+        // The xor costs about as much as keeping one number in two.
+        let share = every as f64 / ((every..=*DECIMATIONS.end()).sum::<u64>() + 2) as f64;
+        location.decimations.extend(try_one(Change::Every(every), share));
     }
+    // The xor of two shift registers with one rule obeys that rule too.
+    let with =
+        if rules.iter().any(|rule| rule.span.is_multiple_of(521)) { "r1279" } else { "r521" };
+    let tried = try_one(Change::Xor(&ResolvedSource::resolve(with)?), 0.8);
+    location.xor = tried.map(|tried| Xored { with: with.to_owned(), tried });
     Ok(())
 }

@@ -1,12 +1,13 @@
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::theory::hurst::SPREAD_LIMIT;
 use rngprobe_battery::rules::stride::StrideParams;
-use rngprobe_battery::simulations::rescaled_range::RescaledRangeParams;
-use rngprobe_battery::{Measure, TestSpec};
+use rngprobe_battery::simulations::rescaled_range::{RescaledRangeDetail, RescaledRangeParams};
+use rngprobe_battery::{Curve, Measure, TestSpec};
 
+use super::charts::{chart, within};
 use super::paper::Paper;
 use super::rows::{Number, cell, claim, figure, line, section, thrice_judged, two_of_three, words};
-use crate::results::{Agreement, Figure, Row, Section};
+use crate::results::{Agreement, Chart, Figure, Row, Section};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 use crate::studies::scan::Scan;
 
@@ -63,7 +64,8 @@ fn first_departure(run: ExperimentResult) -> Option<f64> {
 
 fn fingerprints(experiments: &Experiments) -> Section {
     let windows = experiments.size(200.0, 24_000.0);
-    let test = RescaledRangeParams { samples: Some(windows), ..Default::default() };
+    let min_lag = experiments.is_whole().then_some(2);
+    let test = RescaledRangeParams { min_lag, samples: Some(windows), ..Default::default() };
     let run = |subject: &Subject| experiments.run(subject, &[TestSpec::of(test)]);
     let detail = |subject: &Subject| run(subject).detail::<RescaledRangeParams>();
     let r2_at = |subject: &Subject, lag: f64| detail(subject)?.r2.point(lag);
@@ -96,12 +98,17 @@ fn fingerprints(experiments: &Experiments) -> Section {
     };
     let measured = detail(&ran3).and_then(|detail| detail.spread.point(512.0));
     rows.push(spread.row(&ran3, "relative spread at 512", measured));
+    if experiments.is_whole() {
+        for (subject, _) in &subjects {
+            rows.extend(beside_true_values(subject, detail(subject), experiments.full));
+        }
+    }
 
     let note = format!(
         "R2 times 10,000, from {} numbers; the paper has 1e11 to 1e12.",
         count(windows * ((1 << 22) + 1))
     );
-    let mut fingerprints = section("Figures 3 to 12: the fingerprints of G1 to G10", note, rows);
+    let mut fingerprints = section("Figures 1 to 14: the fingerprints of G1 to G10", note, rows);
     fingerprints.grid.push(line("tau", subjects.iter().map(|(subject, _)| subject.label.clone())));
     fingerprints.grid.extend((2..=22).map(|power| {
         let scaled = |r2: Measure| Measure::estimate(1e4 * r2.value, 1e4 * r2.error.unwrap_or(0.0));
@@ -112,7 +119,75 @@ fn fingerprints(experiments: &Experiments) -> Section {
                 .map(|(subject, _)| cell(r2_at(subject, f64::from(1 << power)).map(scaled))),
         )
     }));
+    fingerprints.charts =
+        charts(&subjects.iter().map(|(subject, _)| (subject, detail(subject))).collect::<Vec<_>>());
     fingerprints
+}
+
+/// The paper shows the lag 2 and the spreads without numbers, and sees nothing in them but for `ran3`.
+fn beside_true_values(
+    subject: &Subject,
+    found: Option<RescaledRangeDetail>,
+    at_full_size: bool,
+) -> [Row; 2] {
+    let at_two = found.as_ref().and_then(|found| found.rs.point(2.0));
+    let spread = found.and_then(|found| found.spread.point(256.0));
+    [("R/S at the lag 2", at_two), ("spread at 256", spread)].map(|(quantity, measured)| {
+        let theory = measured.and_then(|measured| measured.expected);
+        Number { published: None, theory, perfect: None, at_full_size }
+            .row(subject, quantity, measured)
+    })
+}
+
+/// `found` has G1 to G10 in their order, and then any other sources, which get a figure each.
+fn charts(found: &[(&Subject, Option<RescaledRangeDetail>)]) -> Vec<Chart> {
+    type Pick = (&'static str, fn(&RescaledRangeDetail) -> Curve);
+    const RS: Pick = ("R/S", |found| found.rs.clone());
+    const R1: Pick = ("R1", |found| within(&found.r1, 256.0.., ..));
+    const LATE_R1: Pick = ("R1", |found| within(&found.r1, 65536.0.., ..));
+    const R2: Pick = ("R2", |found| within(&found.r2, 4.0.., ..));
+    const SPREAD: Pick = ("relative spread", |found| found.spread.clone());
+    const FIGURES: [(u8, Pick, &[usize]); 15] = [
+        (1, RS, &[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]),
+        (2, R1, &[1, 8]),
+        (3, R2, &[1, 2]),
+        (4, R2, &[4]),
+        (4, SPREAD, &[4]),
+        (5, R2, &[5]),
+        (6, R2, &[6]),
+        (7, R2, &[3]),
+        (8, R2, &[8]),
+        (9, R2, &[7]),
+        (10, LATE_R1, &[3, 7, 8]),
+        (11, R2, &[10]),
+        (12, R2, &[9]),
+        (13, SPREAD, &[1, 2, 3, 5]),
+        (14, SPREAD, &[6, 7, 8, 9, 10]),
+    ];
+    let draw = |title: String, (y, pick): Pick, generators: &[usize]| {
+        let curves = generators.iter().map(|number| &found[number - 1]);
+        let curves =
+            curves.map(|(subject, found)| (subject.label.clone(), found.as_ref().map(pick)));
+        let caption = "The black line is what perfect numbers give. The bars are one standard error, and the paper's are three.";
+        Chart {
+            is_log_x: true,
+            is_log_y: y == RS.0,
+            ..chart(&title, caption, ["lag tau", y], curves)
+        }
+    };
+    let mut charts = Vec::new();
+    for (number, pick, generators) in FIGURES {
+        charts.push(draw(format!("Figure {number}: {}", pick.0), pick, generators));
+        if pick.0 == R2.0 {
+            let short: Pick = (R2.0, |found| within(&found.r2, 4.0..=4096.0, ..));
+            charts.push(draw(format!("Figure {number}: R2 at short lags"), short, generators));
+        }
+    }
+    charts.extend(
+        (GENERATORS.len() + 1..=found.len())
+            .map(|added| draw(format!("R2 of {}", found[added - 1].0.label), R2, &[added])),
+    );
+    charts
 }
 
 fn table_1(experiments: &Experiments) -> Section {

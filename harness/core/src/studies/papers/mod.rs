@@ -1,5 +1,6 @@
 //! The five papers: a file each, with what it published and how to measure the same.
 
+mod charts;
 mod filk_1985;
 mod gammel_1997;
 mod paper;

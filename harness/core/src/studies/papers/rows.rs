@@ -15,7 +15,7 @@ const TOLERANCE: f64 = 3.5;
 pub(super) type Published = (f64, f64);
 
 pub(super) fn section(title: &str, note: String, rows: Vec<Row>) -> Section {
-    Section { title: title.to_owned(), note, rows, grid: Vec::new() }
+    Section { title: title.to_owned(), note, rows, ..Section::default() }
 }
 
 pub(super) fn words(text: impl Into<String>) -> Figure {

@@ -2,14 +2,15 @@ use rngprobe_base::os::simd::Kernels;
 use rngprobe_sources::ResolvedSource;
 
 use super::ALL;
-use crate::jobs::Scheduler;
+use crate::jobs::{Edition, Scheduler};
 use crate::results::{Agreement, Section};
 use crate::studies::experiments::Experiments;
 
 /// Runs a paper's experiments on at most `numbers` each.
 fn sections(name: &str, extras: &[ResolvedSource], numbers: u64) -> Vec<Section> {
     let paper = ALL.iter().find(|paper| paper.name == name).unwrap();
-    let mut experiments = Experiments::new(false, 1, Kernels::chosen().unwrap(), extras);
+    let mut experiments =
+        Experiments::new(false, Edition::Whole, 1, Kernels::chosen().unwrap(), extras);
     (paper.sections)(&experiments);
     let mut planned = experiments.planned().unwrap();
     planned.iter_mut().for_each(|experiment| experiment.plan.numbers = Some(numbers));
@@ -18,11 +19,22 @@ fn sections(name: &str, extras: &[ResolvedSource], numbers: u64) -> Vec<Section>
 }
 
 #[test]
-fn every_paper_has_valid_experiments_at_full_size() {
+fn every_paper_has_valid_experiments_at_full_size_and_none_outruns_a_period() {
     for paper in ALL {
-        let mut experiments = Experiments::new(true, 1, Kernels::chosen().unwrap(), &[]);
+        let mut experiments =
+            Experiments::new(true, Edition::Whole, 1, Kernels::chosen().unwrap(), &[]);
         (paper.sections)(&experiments);
-        assert!(!experiments.planned().unwrap().is_empty());
+        let planned = experiments.planned().unwrap();
+        assert!(!planned.is_empty());
+        for experiment in planned {
+            let period = match experiment.own_source().unwrap().spec.split(':').next().unwrap() {
+                "randu" => 1 << 29,
+                "ggl" | "ran1" | "r31" => (1 << 31) - 1,
+                "ranf" => 1 << 46,
+                _ => u64::MAX,
+            };
+            assert!(experiment.numbers <= period, "{}", paper.name);
+        }
     }
 }
 

@@ -1,10 +1,11 @@
 use rngprobe_base::text::numbers::{count, probability};
 use rngprobe_battery::simulations::ising_wolff::{IsingWolffDetail, IsingWolffParams};
-use rngprobe_battery::{Measure, TestDefinition, TestSpec};
+use rngprobe_battery::{Curve, Measure, TestDefinition, TestSpec};
 
+use super::charts::chart;
 use super::paper::Paper;
 use super::rows::{Number, Published, claim, pass_or_fail, section, thrice_judged, words};
-use crate::results::{Row, Section};
+use crate::results::{Chart, Row, Section};
 use crate::studies::experiments::{Experiments, Subject};
 use crate::studies::scan::Scan;
 
@@ -12,12 +13,16 @@ pub(super) const PAPER: Paper = Paper {
     name: "vattulainen-1994",
     citation: "Vattulainen, Ala-Nissila and Kankaala 1994, Physical tests for random numbers in simulations",
     sections: |experiments| {
-        vec![
+        let mut sections = vec![
             table_1(experiments),
             decimation_series(experiments),
             table_2(experiments),
             onsets(experiments),
-        ]
+        ];
+        if experiments.is_whole() {
+            sections.extend([long_blocks(experiments), seeded_from_ggl(experiments)]);
+        }
+        sections
     },
 };
 
@@ -195,10 +200,40 @@ fn onset(
     Some(lengths.get(fails.iter().rposition(|fails| !fails).map_or(0, |last| last + 1)).copied())
 }
 
+fn lengths((first, step): (u64, u64)) -> Vec<u64> {
+    (0..12).map(|index| first + index * step).collect()
+}
+
+/// The three runs of a scan, if it is one that the paper draws.
+fn scan_chart(experiments: &Experiments, (scan, samples, lag, _, steps): Onset) -> Option<Chart> {
+    let figure = match (scan, lag) {
+        (Scan::RandomWalk, 31 | 250) => 1,
+        (Scan::NBlock, 250) if experiments.size(1e6, samples) == samples as u64 => 2,
+        _ => return None,
+    };
+    let tests: Vec<TestSpec> =
+        lengths(steps).iter().map(|&n| scan.at(n, Some(samples as u64))).collect();
+    let runs = experiments.thrice(&Subject::of(&format!("r{lag}")), &tests);
+    let curves = (1..).zip(runs).map(|(number, run)| {
+        let tests = run.0.iter().flat_map(|run| &run.tests);
+        let points = tests.filter_map(|test| {
+            Some((scan.length(test)? as usize, Measure::plain(scan.chi2(test)?.value)))
+        });
+        (format!("run {number}"), Some(points.collect::<Curve>()))
+    });
+    let title = format!("Figure {figure}: {} of r{lag}, {samples:e} samples", scan.name());
+    let caption =
+        format!("A generator fails where two of the three runs are above {}.", scan.chi2_limit());
+    Some(Chart {
+        level: Some(scan.chi2_limit()),
+        ..chart(&title, &caption, ["n", "chi-square"], curves)
+    })
+}
+
 fn onsets(experiments: &Experiments) -> Section {
-    let published = |(test, samples, lag, published, (first, step)): Onset| {
+    let published = |(test, samples, lag, published, steps @ (_, step)): Onset| {
         let (subject, size) = (Subject::of(&format!("r{lag}")), experiments.size(1e6, samples));
-        let lengths: Vec<u64> = (0..12).map(|index| first + index * step).collect();
+        let lengths = lengths(steps);
         // The root of chi-square rises about linearly from the lag, and the median of three crosses
         // the limit give or take a third of the way.
         let measured = (size == samples as u64)
@@ -224,9 +259,60 @@ fn onsets(experiments: &Experiments) -> Section {
         });
         rows.push(claim(subject, &format!("{}, 1e6 samples", test.name()), None, measured, true));
     }
+    let title = "Figures 1 and 2: the length from which a generator fails";
+    let note = "By two of three runs. The rows of 1e8 samples need --full.".to_owned();
+    let charts = ONSETS.into_iter().filter_map(|onset| scan_chart(experiments, onset)).collect();
+    Section { charts, ..section(title, note, rows) }
+}
+
+fn long_blocks(experiments: &Experiments) -> Section {
+    const LENGTHS: [u64; 3] = [100, 1000, 10_000];
+    let blocks = experiments.size(1e5, 1e6);
+    let tests = LENGTHS.map(|n| Scan::NBlock.at(n, Some(blocks)));
+    let mut rows = Vec::new();
+    for (subject, published) in
+        experiments.subjects(["ggl", "ranmar", "ran3"].map(|name| (name, ())))
+    {
+        let runs = experiments.thrice(&subject, &tests);
+        for (index, n) in LENGTHS.into_iter().enumerate() {
+            let published = published.map(|()| pass_or_fail(false, ""));
+            let measured = thrice_judged(runs, Scan::NBlock, index);
+            rows.push(claim(&subject, &format!("n = {n}"), published, measured, experiments.full));
+        }
+    }
+    let note = format!(
+        "{} blocks; the paper has 1,000,000. FAIL is two of three above 3.841.",
+        count(blocks)
+    );
+    section("The n-block test up to n = 10,000", note, rows)
+}
+
+/// The paper seeds its shift registers so, and finds that other ways change nothing.
+fn seeded_from_ggl(experiments: &Experiments) -> Section {
+    let clusters = experiments.size(2e6, 1e7);
+    let mut rows = Vec::new();
+    for (long, short) in [(31, 3), (250, 103), (521, 168), (1279, 418)] {
+        let subject = Subject::of(&format!("gfsr:lags={long}+{short},start=ggl"));
+        let found = experiments.run(&subject, &[wolff(clusters)]);
+        let published = TABLE_1.iter().find(|(name, _)| *name == format!("r{long}"));
+        for index in [0, 3] {
+            let (quantity, pick) = QUANTITIES[index];
+            let number = Number {
+                published: published.map(|(_, row)| row[index]),
+                theory: None,
+                perfect: Some(GOOD[index].0),
+                at_full_size: experiments.full,
+            };
+            rows.push(number.row(
+                &subject,
+                quantity,
+                found.detail::<IsingWolffParams>().and_then(pick),
+            ));
+        }
+    }
     section(
-        "Figures 1 and 2: the length from which a generator fails",
-        "By two of three runs. The rows of 1e8 samples need --full.".to_owned(),
+        "Table 1, with the shift registers seeded from GGL",
+        format!("{} clusters.", count(clusters)),
         rows,
     )
 }

@@ -2,22 +2,27 @@ use rngprobe_base::text::numbers::{count, plain};
 use rngprobe_battery::simulations::height::HeightParams;
 use rngprobe_battery::simulations::intersection::IntersectionParams;
 use rngprobe_battery::simulations::sites_visited::SitesVisitedParams;
-use rngprobe_battery::{TestDefinition, TestSpec, WalkCurve};
+use rngprobe_battery::{Curve, Measure, TestDefinition, TestSpec, WalkCurve};
 
+use super::charts::chart;
 use super::paper::Paper;
-use super::rows::{Number, Published, cell, claim, line, pass_or_fail, section};
-use crate::results::Section;
+use super::rows::{Number, Published, cell, claim, differ, line, pass_or_fail, section};
+use crate::results::{Chart, Section};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 
 pub(super) const PAPER: Paper = Paper {
     name: "vattulainen-1999",
     citation: "Vattulainen 1999, Framework for testing random numbers in parallel calculations",
     sections: |experiments| {
-        vec![
+        let mut sections = vec![
             table_1(experiments),
             figure_1(experiments, SITES, "Figure 1(a)"),
             figure_1(experiments, HEIGHT, "Figure 1(b)"),
-        ]
+        ];
+        if experiments.is_whole() {
+            sections.extend([onset_of_ranmar(experiments), three_walkers(experiments)]);
+        }
+        sections
     },
 };
 
@@ -29,6 +34,7 @@ const TESTS: [(&str, &str, f64); 3] = [
 ];
 const SITES: usize = 0;
 const HEIGHT: usize = 1;
+const INTERSECTION: usize = 2;
 
 /// The exponent and xi for the first one or all of the tests. The reference generator has no xi.
 type Row = &'static [(Published, Option<f64>)];
@@ -146,5 +152,75 @@ fn figure_1(experiments: &Experiments, test: usize, title: &str) -> Section {
             .map_or("-".to_owned(), |exact| format!("{exact:.4}"));
         line(t, [exact].into_iter().chain(shown.iter().map(|column| cell(at(column, t)))))
     }));
+    let curves = shown.iter().map(|(subject, published)| {
+        let found = curve(run(experiments, subject, *published), test);
+        (subject.label.clone(), found.map(|found| found.running_exponent))
+    });
+    let caption = "The black line is what perfect numbers give, and the dashed one is its limit.";
+    let drawn = chart(&figure.title, caption, ["t", TESTS[test].1], curves);
+    figure.charts.push(Chart { level: Some(0.5), ..drawn });
     figure
+}
+
+fn onset_of_ranmar(experiments: &Experiments) -> Section {
+    /// That of the running exponent, which is a tenth of the walk.
+    const WINDOW: f64 = 30.0;
+    let (subject, samples) = (Subject::of("ranmar"), experiments.size(5e7, 2e8));
+    let test = SitesVisitedParams { omega: 300, samples: Some(samples), ..Default::default() };
+    let run = experiments.run(&subject, &[TestSpec::of(test)]);
+    let mut departure = Curve::default();
+    for (t, point) in curve(run, SITES).iter().flat_map(|found| found.curve.points()) {
+        let value = point.value - point.expected.unwrap_or(point.value);
+        departure.push(t, Measure { value, expected: Some(0.0), ..point });
+    }
+    let is_off =
+        |point: Measure| differ(point, Measure::plain(point.expected.unwrap_or(point.value)));
+    let curve_is_off =
+        departure.points().find(|&(_, point)| is_off(point)).map(|(t, _)| Measure::plain(t));
+    let slopes = curve(run, SITES).map(|found| found.running_exponent).unwrap_or_default();
+    let slope_is_off = slopes.points().find(|&(_, point)| is_off(point));
+    let onset = slope_is_off.map(|(t, _)| Measure::estimate(t + WINDOW / 2.0, WINDOW / 2.0));
+    // "About 120" is taken as 120, give or take 10.
+    let number =
+        Number { published: Some((120.0, 10.0)), theory: None, perfect: None, at_full_size: true };
+    let title = "The onset of ranmar in sites-visited";
+    let note = format!(
+        "{} walks of 300 steps. The onset is the first stretch of {WINDOW} steps whose exponent is 3.5 \
+         standard errors off. The curve itself adds up all the earlier noise, and so is off only later.",
+        count(samples)
+    );
+    let mut found = section(title, note, vec![number.row(&subject, "steps", onset)]);
+    found.grid = vec![
+        line("source", ["the curve is off from".to_owned()]),
+        line("ranmar", [cell(curve_is_off)]),
+    ];
+    let axes = ["t", "sites visited, less their true number"];
+    let caption = "The curve turns down where the correlations set in.";
+    found.charts.push(chart(title, caption, axes, [(subject.label, Some(departure))]));
+    found
+}
+
+/// The paper only says that this can be done, in its note 19.
+fn three_walkers(experiments: &Experiments) -> Section {
+    let samples = experiments.size(2e6, 2e7);
+    let test = IntersectionParams { omega: 300, walkers: Some(3), samples: Some(samples) };
+    let mut walkers = section(
+        "intersection with three walkers",
+        format!(
+            "{} samples. The exponent is over the later half of the curve, and its limit is 35/24, or \
+             1.458. The paper gives no results.",
+            count(samples)
+        ),
+        Vec::new(),
+    );
+    walkers.grid.push(line("source", ["alpha", "verdict"].map(str::to_owned)));
+    for (subject, _) in
+        experiments.subjects(["ranlux4", "ranlux0", "r250", "r89"].map(|name| (name, ())))
+    {
+        let run = experiments.run(&subject, &[TestSpec::of(test)]);
+        let exponent = curve(run, INTERSECTION).and_then(|found| found.exponent);
+        let verdict = run.test(0).map_or("-", |test| test.verdict.word());
+        walkers.grid.push(line(&subject.label, [cell(exponent), verdict.to_owned()]));
+    }
+    walkers
 }

@@ -90,7 +90,7 @@ fn walker_tests() -> [TestSpec; WALKERS] {
     [
         TestSpec::of(HeightParams { omega, samples: None }),
         TestSpec::of(SitesVisitedParams { omega, ..Default::default() }),
-        TestSpec::of(IntersectionParams { omega, samples: None }),
+        TestSpec::of(IntersectionParams { omega, walkers: None, samples: None }),
         TestSpec::of(StrideParams { stride: 6, samples: None }),
     ]
 }

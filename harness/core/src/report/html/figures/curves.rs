@@ -13,7 +13,7 @@ use crate::report::html::svg::STYLES;
 use crate::report::matrix::Column;
 use crate::results::{TestReport, Verdict};
 
-fn point((x, measure): (f64, Measure)) -> Point {
+pub(super) fn point((x, measure): (f64, Measure)) -> Point {
     Point { x, y: measure.value, error: measure.error.unwrap_or(0.0) }
 }
 
@@ -44,14 +44,14 @@ fn series(group: &[Entry], points: impl Fn(&Entry) -> [Vec<Point>; 2]) -> Vec<Se
 }
 
 /// As many plots as it takes to tell all the series apart.
-fn drawn(title: &str, caption: &str, mut lines: Lines) -> Vec<Figure> {
+pub(super) fn drawn(title: &str, caption: &str, mut lines: Lines) -> Vec<Figure> {
     let (mut rest, mut figures) = (std::mem::take(&mut lines.series), Vec::new());
     while !rest.is_empty() {
         lines.series = rest.drain(..rest.len().min(STYLES)).collect();
         figures.push(Figure {
             title: title.to_owned(),
             caption: caption.to_owned(),
-            drawing: lines.draw(title),
+            drawing: lines.draw(),
         });
     }
     figures

@@ -1,13 +1,14 @@
 //! A figure, and the band that several kinds of them draw.
 
-use maud::Markup;
 use rngprobe_battery::Measure;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use crate::report::html::image::Image;
 
 pub(crate) struct Figure {
     pub title: String,
     pub caption: String,
-    pub drawing: Markup,
+    pub drawing: Image,
 }
 
 /// The 2.5% point, the mean and the 97.5% point.

@@ -36,11 +36,8 @@ fn of_measures<'a>(
 }
 
 pub(super) fn dotted(title: &str, caption: &str, dots: Dots) -> Vec<Figure> {
-    let figure = || Figure {
-        title: title.to_owned(),
-        caption: caption.to_owned(),
-        drawing: dots.draw(title),
-    };
+    let figure =
+        || Figure { title: title.to_owned(), caption: caption.to_owned(), drawing: dots.draw() };
     (!dots.rows.is_empty()).then(figure).into_iter().collect()
 }
 

@@ -3,7 +3,9 @@
 pub(super) mod curves;
 pub(super) mod figure;
 mod measures;
+pub(super) mod numbers;
 pub(super) mod overview;
+pub(super) mod paper;
 pub(super) mod scores;
 pub(super) mod trial;
 
@@ -38,6 +40,6 @@ fn maps(title: &str, group: &[Entry]) -> Vec<Figure> {
             panels.push((entry.source, log10_p.as_slice()));
         }
     }
-    let drawing = map::draw(title, x, y, &panels);
+    let drawing = map::draw(x, y, &panels);
     vec![Figure { title: title.to_owned(), caption: (*caption).to_owned(), drawing }]
 }

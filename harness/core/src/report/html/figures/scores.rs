@@ -5,7 +5,8 @@ use maud::{Markup, html};
 
 use super::figure::Figure;
 use crate::report::html::axis::{Axis, Scale};
-use crate::report::html::svg::{self, Frame, Pixel, WIDTH, short};
+use crate::report::html::image::{Key, WIDTH};
+use crate::report::html::svg::{self, Frame, Pixel, short};
 use crate::report::ranking::{score, short_name};
 use crate::results::ranking::{Candidate, Level, Ranking};
 
@@ -72,7 +73,7 @@ fn score_axis(all: &[Scored]) -> Axis {
 }
 
 /// A marker for each source that has a `place`, and the legend of their two kinds.
-fn dots(all: &[Scored], place: impl Fn(&Scored) -> Option<Pixel>) -> [Markup; 2] {
+fn dots(all: &[Scored], place: impl Fn(&Scored) -> Option<Pixel>) -> (Markup, Vec<Key>) {
     let kinds = [(false, 1, 0, "failed here"), (true, 0, 2, "had not failed by here")];
     let kinds = kinds.into_iter().filter(|kind| all.iter().any(|own| own.level.is_open == kind.0));
     let markers = html! {
@@ -81,15 +82,14 @@ fn dots(all: &[Scored], place: impl Fn(&Scored) -> Option<Pixel>) -> [Markup; 2]
             g class=(svg::class(style)) { (svg::markers(shape, own.filter_map(&place))) }
         }
     };
-    let legend = html! { ul.legend { @for (_, style, shape, name) in kinds { li { (svg::key(Some(style), shape, name)) } } } };
-    [markers, legend]
+    (markers, kinds.map(|(_, style, shape, name)| svg::key(Some(style), shape, name)).collect())
 }
 
 fn against_key(all: &[Scored], steps: &Steps) -> Figure {
     let axis = score_axis(all);
     let step = (FRAME.right - FRAME.left) / steps.values.len() as f64;
     let spread = if all.len() > steps.values.len() { 0.6 * step.min(60.0) } else { 0.0 };
-    let [markers, legend] = dots(all, |scored| {
+    let (markers, legend) = dots(all, |scored| {
         // Sources with the same value stand a little apart, so that none hides another.
         let aside = (scored.candidate.index as f64 * 0.618).fract() - 0.5;
         let x = steps.pixel(steps.index(scored), [FRAME.left, FRAME.right]) + aside * spread;
@@ -97,7 +97,7 @@ fn against_key(all: &[Scored], steps: &Steps) -> Figure {
     });
     let title = format!("The score against {}", steps.key);
     let contents = html! { (FRAME.y_axis(&axis)) (steps.x_axis()) (markers) };
-    let drawing = html! { (FRAME.around(&title, contents)) (legend) };
+    let drawing = FRAME.around(contents, legend);
     Figure { title, caption: "Each marker is one source. Higher is better.".to_owned(), drawing }
 }
 
@@ -134,7 +134,7 @@ fn heat_map(ranking: &Ranking, all: &[Scored], across: &Steps, up: &Steps) -> Fi
     let caption = format!(
         "Each cell has {which}, from {least:.1} for the faintest to {most:.1} for the strongest colour."
     );
-    Figure { drawing: FRAME.around(&title, contents), title, caption }
+    Figure { drawing: FRAME.around(contents, Vec::new()), title, caption }
 }
 
 fn against_speed(ranking: &Ranking, all: &[Scored]) -> Option<Figure> {
@@ -149,7 +149,7 @@ fn against_speed(ranking: &Ranking, all: &[Scored]) -> Option<Figure> {
     );
     let y = score_axis(all);
     let place = |own: &Scored| Some((x.pixel(speed(own)?)?, y.pixel(own.level.log2_bytes)?));
-    let [markers, legend] = dots(all, place);
+    let (markers, legend) = dots(all, place);
     let mut named: Vec<(Pixel, String)> = Vec::new();
     for (own, (x, y)) in all.iter().take(MOST_NAMED).filter_map(|own| Some((own, place(own)?))) {
         if named.iter().all(|((left, top), _)| (left - x).abs() > 150.0 || (top - y).abs() > 12.0) {
@@ -165,7 +165,7 @@ fn against_speed(ranking: &Ranking, all: &[Scored]) -> Option<Figure> {
     };
     let title = "Quality against speed".to_owned();
     let caption = "Higher is better, and further right is faster. Each generator was timed alone.";
-    let drawing = html! { (FRAME.around(&title, contents)) (legend) };
+    let drawing = FRAME.around(contents, legend);
     Some(Figure { title, caption: caption.to_owned(), drawing })
 }
 

@@ -1,5 +1,9 @@
 //! The paper gives its results as plots and in words, so most rows here are its claims.
 
+mod remedies;
+mod shifts;
+mod strengths;
+
 use rngprobe_base::text::numbers::count;
 use rngprobe_base::theory::potency::potency;
 use rngprobe_battery::rules::stride::StrideParams;
@@ -7,43 +11,80 @@ use rngprobe_battery::simulations::ising_sweep::{IsingSweepParams, Update};
 use rngprobe_battery::simulations::z2_gauge::Z2GaugeParams;
 use rngprobe_battery::{Controls, Curve, Measure, Swept, TestSpec};
 
+use self::remedies::{SITES, remedies};
+use self::shifts::{clearest_gap, gap, measured_shift, shift, sweeps};
+use self::strengths::strengths;
+use super::charts::chart;
 use super::paper::Paper;
-use super::rows::{Number, Stance, cell, claim, differ, figure, line, section, words};
-use crate::results::Section;
-use crate::results::measures;
+use super::rows::{Number, cell, claim, figure, line, section, words};
+use crate::results::{Section, Series};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 
 pub(super) const PAPER: Paper = Paper {
     name: "filk-1985",
     citation: "Filk, Marcu and Fredenhagen 1985, Long range correlations in random number generators and their influence on Monte Carlo simulations",
-    sections: |experiments| {
-        vec![
-            figure_2(experiments),
-            figure_3(experiments),
-            figure_4(experiments),
-            potencies(experiments),
-            padded(experiments),
-            updates(experiments),
-        ]
-    },
+    sections,
 };
 
-/// The paper gives no sample sizes, beyond runs of 2^28 numbers; a full run is this much longer.
-const FULL: f64 = 5.0;
+fn sections(experiments: &Experiments) -> Vec<Section> {
+    let is_whole = experiments.is_whole();
+    let sizes: &[u64] = if is_whole { &[10, 12, 14, 16, 18, 22] } else { &[12, 16, 22] };
+    let mut sections = Vec::new();
+    sections.extend(is_whole.then(|| figure_1(experiments)));
+    sections.push(figure_2(experiments));
+    sections.push(links(experiments, "Figure 3: its thermal sweeps", 0.5, sizes));
+    sections
+        .extend(is_whole.then(|| links(experiments, "The same at bg = 0.6", 0.6, &[12, 16, 18])));
+    sections.extend([figure_4(experiments), potencies(experiments)]);
+    sections.extend(is_whole.then(|| strengths(experiments)));
+    sections.extend([padded(experiments), updates(experiments)]);
+    sections.extend(is_whole.then(|| remedies(experiments)));
+    sections
+}
 
-fn sweeps(experiments: &Experiments, usual: f64) -> u64 {
-    experiments.size(usual, FULL * usual)
+/// The paper takes its phase diagram from another, and prints no numbers of it.
+fn figure_1(experiments: &Experiments) -> Section {
+    const STEP: f64 = 0.005;
+    let mut peaks = Curve::default();
+    for bg in [0.38, 0.4, 0.42, 0.45, 0.5, 0.6, 0.8, 1.0] {
+        let test = Z2GaugeParams {
+            size: 8,
+            bg,
+            bh: 0.3,
+            omit: Some(1),
+            to: Some(0.13),
+            steps: Some(35),
+            controls: Some(Controls::No),
+            samples: Some(sweeps(experiments, 300.0)),
+            ..Default::default()
+        };
+        let run = experiments.run(&Subject::of("ranf"), &[TestSpec::of(test)]);
+        let curve = run.detail::<Z2GaugeParams>().and_then(|found| found.susceptibility.curve);
+        let points = curve.iter().filter(|_| run.is_complete()).flat_map(Curve::points);
+        if let Some((bh, _)) = points.max_by(|a, b| a.1.value.total_cmp(&b.1.value)) {
+            peaks.push(bg, Measure::estimate(bh, STEP));
+        }
+    }
+    let title = "Figure 1: the phase diagram";
+    let note = "The peak of the susceptibility at L = 8, as bh falls. Above the line charges are screened. \
+                The line at bg = 0.44, which parts confined from free charges below it, is not drawn.";
+    let mut figure = section(title, note.to_owned(), Vec::new());
+    figure.grid.push(line("bg", ["bh at the peak".to_owned()]));
+    figure.grid.extend(peaks.points().map(|(bg, peak)| line(bg, [cell(Some(peak))])));
+    figure.charts.push(chart(title, note, ["bg", "bh"], [("L = 8".to_owned(), Some(peaks))]));
+    figure
 }
 
 /// A thermal sweep of the gauge theory through its transition.
-fn gauge(experiments: &Experiments, size: u64, omit: Option<u64>) -> TestSpec {
+fn gauge(experiments: &Experiments, bg: f64, size: u64, omit: Option<u64>) -> TestSpec {
     let usual = match size {
         ..=8 => 2000.0,
-        9..=16 => 1000.0,
+        9..=18 => 1000.0,
         _ => 120.0,
     };
     TestSpec::of(Z2GaugeParams {
         size,
+        bg,
         bh: 0.14,
         omit,
         to: Some(0.17),
@@ -54,35 +95,13 @@ fn gauge(experiments: &Experiments, size: u64, omit: Option<u64>) -> TestSpec {
     })
 }
 
-fn shift(shifts: bool, detail: &str) -> Stance {
-    (shifts, words(format!("{}{detail}", if shifts { "shifts" } else { "no shift" })))
-}
-
-fn gap(plain: Measure, omitting: Measure) -> Option<Measure> {
-    Some(Measure::estimate(
-        plain.value - omitting.value,
-        libm::hypot(plain.error?, omitting.error?),
-    ))
-}
-
-/// One curve less another, where that is the most standard errors. A mean would miss a peak that moves.
-fn clearest_gap(plain: &Curve, omitting: &Curve) -> Option<Measure> {
-    let gaps = plain.x.iter().filter_map(|&x| gap(plain.point(x)?, omitting.point(x)?));
-    let clarity = |gap: &Measure| gap.error.map_or(0.0, |error| gap.value.abs() / error);
-    gaps.max_by(|a, b| clarity(a).total_cmp(&clarity(b)))
-}
-
-fn measured_shift(gap: Measure) -> Stance {
-    shift(differ(gap, Measure::plain(0.0)), &format!(": {}", measures::value(&gap)))
-}
-
 /// Thermal sweeps with and without a number omitted after each sweep. Only L = 16 should care.
 ///
 /// `test` is given the size and the numbers to omit, and `pick` takes the `quantity` from its run.
 fn thermal(
     experiments: &Experiments,
     title: &str,
-    quantity: &str,
+    [coupling, quantity]: [&str; 2],
     sizes: &[u64],
     test: impl Fn(u64, Option<u64>) -> TestSpec,
     pick: fn(ExperimentResult) -> Option<Swept>,
@@ -127,6 +146,9 @@ fn thermal(
             line(format!("{x:.4}"), columns.iter().map(|(_, curve)| cell(curve.point(x))))
         }),
     );
+    let caption = "Only L = 16 stands apart, and it joins the others when a number is omitted after each sweep.";
+    let curves = columns.into_iter().map(|(name, curve)| (name, Some(curve)));
+    thermal.charts.push(chart(title, caption, [coupling, quantity], curves));
     thermal
 }
 
@@ -134,20 +156,20 @@ fn figure_2(experiments: &Experiments) -> Section {
     thermal(
         experiments,
         "Figure 2: the gauge theory's susceptibility at bg = 0.5",
-        "susceptibility",
+        ["bh", "susceptibility"],
         &[4, 6, 8, 12, 16],
-        |size, omit| gauge(experiments, size, omit),
+        |size, omit| gauge(experiments, 0.5, size, omit),
         |run| Some(run.detail::<Z2GaugeParams>()?.susceptibility),
     )
 }
 
-fn figure_3(experiments: &Experiments) -> Section {
+fn links(experiments: &Experiments, title: &str, bg: f64, sizes: &[u64]) -> Section {
     thermal(
         experiments,
-        "Figure 3: its thermal sweeps",
-        "link",
-        &[12, 16, 22],
-        |size, omit| gauge(experiments, size, omit),
+        title,
+        ["bh", "link"],
+        sizes,
+        |size, omit| gauge(experiments, bg, size, omit),
         |run| Some(run.detail::<Z2GaugeParams>()?.link),
     )
 }
@@ -170,14 +192,22 @@ fn figure_4(experiments: &Experiments) -> Section {
             ..Default::default()
         })
     };
-    thermal(
+    let mut figure = thermal(
         experiments,
         "Figure 4: thermal sweeps of the four-dimensional Ising model",
-        "energy",
+        ["K", "energy"],
         &[12, 16],
         test,
         energy,
-    )
+    );
+    if experiments.is_whole() {
+        let seldom = Subject::of(&format!("ranf:omit=1,after={}", 4 * SITES));
+        let curve =
+            energy(experiments.run(&seldom, &[test(16, None)])).and_then(|found| found.curve);
+        let name = "L = 16, omit after 4 sweeps".to_owned();
+        figure.charts[0].series.extend(curve.map(|curve| Series { name, curve }));
+    }
+    figure
 }
 
 fn potencies(experiments: &Experiments) -> Section {
@@ -221,55 +251,76 @@ fn potencies(experiments: &Experiments) -> Section {
     )
 }
 
+/// One of the paper's trials on the small lattice.
+#[derive(Clone, Copy)]
+struct Padded {
+    k: u64,
+    omit: u64,
+    update: Option<Update>,
+    is_wrong: bool,
+}
+
+/// Each trial with its source. The paper's second generator, ZPF, has a modulus of 2^31 and a
+/// multiplier that it does not give.
+fn padded_trials(is_whole: bool) -> Vec<(String, Padded)> {
+    let on = |source: &str, k, omit, is_wrong| {
+        (source.to_owned(), Padded { k, omit, update: None, is_wrong })
+    };
+    let mut trials = [16, 18, 20, 22].map(|k| on("ranf", k, 0, k >= 20)).to_vec();
+    trials.extend([20, 22].map(|k| on("ranf", k, 1, false)));
+    if !is_whole {
+        trials.extend([12, 14].map(|k| on("randu", k, 0, k >= 14)));
+        return trials;
+    }
+    trials.extend([2, 3, 4].map(|omit| on("ranf", 22, omit, false)));
+    trials.push(on("ranf:omit=1..100,after=2^22", 22, 0, false));
+    for k in [16, 18, 20, 22] {
+        trials.push((
+            "ranf".to_owned(),
+            Padded { k, omit: 0, update: Some(Update::Set), is_wrong: k >= 20 },
+        ));
+    }
+    // One period is all that a seed gives, and what it shows depends on the seed.
+    trials.extend([1, 3, 5, 12345].map(|seed| on(&format!("randu:seed={seed}"), 12, 0, false)));
+    trials.push(on("randu", 14, 0, true));
+    trials
+}
+
 fn padded(experiments: &Experiments) -> Section {
     let sweeps = sweeps(experiments, 1e6);
-    // The paper's second generator, ZPF, has a modulus of 2^31 and a multiplier that it does not give.
-    let ranf = [16, 18, 20, 22]
-        .map(|k| ("ranf", (k, 0, k >= 20)))
-        .into_iter()
-        .chain([20, 22].map(|k| ("ranf", (k, 1, false))));
-    let published = ranf.chain([12, 14].map(|k| ("randu", (k, 0, k >= 14))));
-    let row = |(subject, published): (Subject, Option<(u64, u64, bool)>)| {
-        // A source that cannot jump has to make all of the padding.
-        let (k, omit, sweeps) =
-            published.map_or((16, 0, sweeps / 20), |(k, omit, _)| (k, omit, sweeps));
+    let row = |(subject, published): (Subject, Option<Padded>)| {
+        let Padded { k, omit, update, .. } =
+            published.unwrap_or(Padded { k: 16, omit: 0, update: None, is_wrong: false });
         let test = IsingSweepParams {
             size: 20,
+            update,
             stride: Some(k),
             omit: Some(omit),
-            samples: Some(sweeps),
+            // A source that cannot jump has to make all of the padding.
+            samples: Some(if published.is_some() { sweeps } else { sweeps / 20 }),
             ..Default::default()
         };
         let run = experiments.run(&subject, &[TestSpec::of(test)]);
         let word = |wrong| if wrong { "wrong" } else { "right" };
-        let measured = run.objects(0).map(|wrong| {
-            (
-                wrong,
-                words(format!(
-                    "{}: {}",
-                    word(wrong),
-                    cell(energy(run).and_then(|energy| energy.measure))
-                )),
-            )
-        });
-        let quantity = format!("energy, k = {k}{}", if omit == 0 { "" } else { ", omit 1" });
-        claim(
-            &subject,
-            &quantity,
-            published.map(|(.., wrong)| (wrong, words(word(wrong)))),
-            measured,
-            experiments.full,
-        )
+        let found = cell(energy(run).and_then(|energy| energy.measure));
+        let measured =
+            run.objects(0).map(|wrong| (wrong, words(format!("{}: {found}", word(wrong)))));
+        let how = match (omit, update) {
+            (1.., _) => format!(", omit {omit}"),
+            (_, Some(_)) => ", spins set".to_owned(),
+            _ => String::new(),
+        };
+        let published = published.map(|trial| (trial.is_wrong, words(word(trial.is_wrong))));
+        claim(&subject, &format!("energy, k = {k}{how}"), published, measured, experiments.full)
     };
     let note = format!(
-        "{} sweeps at the critical point, where the energy is 1.44531. randu stands in for the paper's ZPF.",
+        "{} sweeps at the critical point, where the energy is 1.44531. randu stands in for the paper's \
+         ZPF. The paper says neither how many numbers it omitted, nor whether it flipped or set its spins.",
         count(sweeps)
     );
-    section(
-        "Section 4: a 20 x 20 lattice, each sweep padded to 2^k numbers",
-        note,
-        experiments.subjects(published).into_iter().map(row).collect(),
-    )
+    let trials = experiments.subjects(padded_trials(experiments.is_whole()));
+    let title = "Section 4: a 20 x 20 lattice, each sweep padded to 2^k numbers";
+    section(title, note, trials.into_iter().map(row).collect())
 }
 
 fn updates(experiments: &Experiments) -> Section {
