@@ -9,6 +9,7 @@ mod completions;
 mod emit;
 mod list;
 mod locate;
+mod man;
 mod merge;
 mod new_plugin;
 mod plot;
@@ -78,6 +79,8 @@ enum Command {
     Reference(reference::Args),
     /// Print a script with which your shell completes commands and flags
     Completions(completions::Args),
+    /// Write a man page for each command, made from its help
+    Man(man::Args),
     /// Load a plugin, and give its numbers to the rngprobe that started this one
     #[command(hide = true)]
     ServePlugin { path: PathBuf },
@@ -143,6 +146,7 @@ fn execute(arguments: &[OsString]) -> Result<Status> {
         Command::Trial(args) => trial::execute(args, line),
         Command::Report(args) => report::execute(args),
         Command::Completions(args) => completions::execute(args, command()),
+        Command::Man(args) => man::execute(args, command()),
         Command::Resume(args) => resume::execute(args, line),
         Command::Merge(args) => merge::execute(args, line),
         Command::Emit(args) => emit::execute(args),

@@ -60,6 +60,7 @@ const EXAMPLES: &[&str] = &[
     "calibrate --battery quick --runs 2000 --record quick.jsonl",
     "calibrate pcg64 --test ising-wolff:size=8,samples=1e4 --runs 500",
     "reference intersection --samples 2e8",
+    "man ~/.local/share/man/man1",
     "completions bash > ~/.local/share/bash-completion/completions/rngprobe",
 ];
 
