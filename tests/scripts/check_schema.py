@@ -8,7 +8,7 @@ from jsonschema import Draft202012Validator
 
 
 def closed(part):
-    return {**part, "additionalProperties": False} if "required" in part else part
+    return {"additionalProperties": False, **part} if "required" in part else part
 
 
 schema = json.loads(Path(sys.argv[1]).read_text(), object_hook=closed)

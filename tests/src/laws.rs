@@ -180,7 +180,10 @@ fn values_with_no_key_get_it_as_a_hint() {
         (lines(&shuffles(10, |i| i), 10), "dist=permutation"),
         (lines(&rays(|u| 2.0 * u - 1.0), 3), "dist=sphere"),
     ] {
-        with_input("run -", &input).refuses(key);
+        // Counts that happen to fill four bits are tested first, and get the hint in the answer.
+        let outcome = with_input("run - --battery quick", &input);
+        assert!(outcome.stderr.contains(key) || outcome.text().contains(key), "{key}");
+        assert_ne!(outcome.status, 0);
     }
 }
 

@@ -52,8 +52,8 @@ fn omitting_drops_numbers_after_each_block_whether_it_reads_or_jumps() {
 #[test]
 fn a_shift_register_can_start_from_ggl() {
     let word = |value: u64| (value << 32) / ((1 << 31) - 1);
-    let ggl = values("ggl", 5);
-    assert_eq!(values("gfsr:lags=5+2,start=ggl", 1), [word(ggl[0]) ^ word(ggl[3])]);
+    let ggl = values("ggl", 55);
+    assert_eq!(values("gfsr:lags=55+24,start=ggl", 1), [word(ggl[0]) ^ word(ggl[31])]);
 }
 
 #[test]

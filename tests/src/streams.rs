@@ -69,9 +69,9 @@ fn every_scheme_that_a_source_supports_is_tried() {
             .collect::<Vec<_>>()
     };
     for source in ["chacha20", "philox4x32-10"] {
-        assert_eq!(schemes(source), ["seeds", "native", "jump", "leapfrog", "blocks"]);
+        assert_eq!(schemes(source), ["seeds", "native", "jump", "leapfrog", "blocks", "sparse"]);
     }
-    assert_eq!(schemes("mt19937"), ["seeds", "leapfrog", "blocks"]);
+    assert_eq!(schemes("mt19937"), ["seeds", "leapfrog", "blocks", "sparse"]);
     assert_eq!(
         schemes(&exec("{} emit chacha20 --seed {stream}")),
         ["native", "leapfrog", "blocks"]

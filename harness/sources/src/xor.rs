@@ -37,6 +37,11 @@ fn whole_bits(stream: &(impl Stream + ?Sized)) -> Option<u32> {
     (bits.fit != Fit::Over).then_some(bits.width)
 }
 
+/// Returns the bits of a word that are the source's own. Below them stands half a step.
+fn mask(stream: &(impl Stream + ?Sized)) -> u32 {
+    u32::MAX << (32 - whole_bits(stream).unwrap_or(32).clamp(1, 32))
+}
+
 struct Xored<S> {
     first: S,
     second: Box<dyn Stream>,
@@ -67,8 +72,9 @@ impl<S: DerefMut<Target: Stream> + Send> Feed<u32> for Xored<S> {
         let count = self.first.read_numbers(&mut out[..most], None)?;
         let others = &mut self.words[..count];
         read_fully(others, |out| self.second.read_numbers(out, None)).1?;
+        let masks = [mask(&*self.first), mask(&*self.second)];
         for (word, other) in out.iter_mut().zip(others) {
-            *word = (*word ^ *other) >> (32 - self.width);
+            *word = ((*word & masks[0]) ^ (*other & masks[1])) >> (32 - self.width);
         }
         Ok(count)
     }
@@ -87,9 +93,9 @@ fn xor_into(
 ) -> Result<usize> {
     bits.clear();
     let count = stream.read_numbers(&mut words[..out.len()], Some(bits))?;
-    let width = whole_bits(stream).filter(|&width| width > 32);
+    let (width, mask) = (whole_bits(stream).filter(|&width| width > 32), mask(stream));
     for (value, (&word, &own)) in out.iter_mut().zip(words.iter().zip(&bits[..count])) {
-        *value ^= width.map_or(u64::from(word) << 32, |width| own << (64 - width));
+        *value ^= width.map_or(u64::from(word & mask) << 32, |width| own << (64 - width));
     }
     Ok(count)
 }

@@ -1,3 +1,4 @@
+use rngprobe_base::theory::ising::{self, CRITICAL_COUPLING};
 use rngprobe_base::values::resolution::Resolution;
 use rngprobe_testing::{assert_close, words};
 
@@ -10,14 +11,22 @@ fn assert_agrees(measure: Measure, known: f64, its_error: f64) {
 }
 
 #[test]
-fn all_updates_and_orders_give_the_exact_values_in_two_dimensions() {
-    for update in
-        ["heat-bath", "metropolis", "set", "set,order=permuted", "heat-bath,order=shuffled"]
-    {
+fn both_updates_give_the_exact_values_in_two_dimensions() {
+    for update in ["heat-bath", "metropolis"] {
         let found =
             finding("chacha20", &format!("ising-sweep:size=20,update={update},samples=1e5"));
         assert_agrees(found.measures["energy"], 1.445_309_467_806, 0.0);
         assert_agrees(found.measures["specific_heat"], 1.611_161_494_904, 0.0);
+    }
+}
+
+#[test]
+fn setting_spins_and_other_orders_give_the_exact_values_too() {
+    let exact = ising::exact(8, CRITICAL_COUPLING);
+    for keys in ["update=set", "update=set,order=permuted", "order=shuffled"] {
+        let found = finding("chacha20", &format!("ising-sweep:size=8,{keys},samples=3e5"));
+        assert_agrees(found.measures["energy"], exact.energy, 0.0);
+        assert_agrees(found.measures["specific_heat"], exact.specific_heat, 0.0);
     }
 }
 

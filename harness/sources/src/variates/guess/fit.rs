@@ -57,7 +57,9 @@ impl Parameter {
         };
         let round = [0.0].into_iter().chain(near).find(is_within);
         let value = if self.is_certain() { middle } else { round? };
-        Some(format!(",{}={}", self.key, value as f32))
+        // Single precision drops the noise in the last digits, if the value is within its range.
+        let short = value as f32;
+        (short.is_normal() || value == 0.0).then(|| format!(",{}={short}", self.key))
     }
 
     pub(super) fn with_rough_value(&self) -> String {

@@ -7,6 +7,9 @@ use super::fit::{Fit, Parameter, mean_and_variance};
 /// The fewest values that a guess is made from.
 const LEAST_VALUES: usize = 64;
 
+/// With fewer, a family that has a shape would fit almost anything, and misread bytes too.
+const LEAST_FOR_A_SHAPE: usize = 1000;
+
 /// The most that the values may depart from a fit, in units of 1 / sqrt(n). A slightly faulty sampler
 /// is still recognised, and a merely similar distribution is not.
 const TOLERANCE: f64 = 2.5;
@@ -85,6 +88,9 @@ impl Sample {
     }
 
     fn shaped_fits(&self) -> Vec<Candidate> {
+        if self.sorted.len() < LEAST_FOR_A_SHAPE {
+            return Vec::new();
+        }
         let error = self.error();
         let is_usual = |shape: f64| (0.01..1e4).contains(&shape);
         if self.sorted[0] < 0.0 {

@@ -200,7 +200,7 @@ fn xor_of_two(experiments: &Experiments) -> Section {
                 &format!("rule {}", letter(rule)),
                 Some((!is_cured, words(word(!is_cured)))),
                 measured,
-                true,
+                experiments.full,
             );
             if !is_cured {
                 row.theory = row.published.take();
