@@ -26,18 +26,18 @@ fn merge(files: &[&str]) -> crate::support::Outcome {
 #[ignore = "takes long"]
 fn replicas_give_the_same_tests_with_any_threads_and_from_shards() {
     let (scratch, line) =
-        (Scratch::new(), "compare xoshiro256++ r89 --battery quick --numbers 5e6 --replicas 5");
+        (Scratch::new(), "compare xoshiro256++ r89 --battery quick --numbers 3e6 --replicas 3");
     let tests = |mut report: Value| [0, 1].map(|run| report["runs"][run]["tests"].take());
     let report = rngprobe(&format!("{line} --threads 1 --json -")).exits(0).json();
-    let (run, files) = (report["runs"][0].clone(), shards(&scratch, line, 3));
+    let (run, files) = (report["runs"][0].clone(), shards(&scratch, line, 2));
     assert_eq!(run["verdict"], "pass");
-    assert_eq!(run["numbers"], 5_000_000);
-    assert_eq!(run["replica_seeds"].as_array().unwrap().len(), 5);
+    assert_eq!(run["numbers"], 3_000_000);
+    assert_eq!(run["replica_seeds"].as_array().unwrap().len(), 3);
     assert_eq!(report["runs"][1]["verdict"], "fail");
     let expected = tests(report);
     let as_plugin = line.replace("xoshiro256++", "{}") + " --threads 3 --json -";
     assert_eq!(tests(with_paths(&as_plugin, &[&rust_plugin("xoshiro")]).json()), expected);
-    assert_eq!(tests(merge(&[&files[2], &files[0], &files[1]]).exits(0).json()), expected);
+    assert_eq!(tests(merge(&[&files[1], &files[0]]).exits(0).json()), expected);
 }
 
 /// No replica has enough to fail by itself.

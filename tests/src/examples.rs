@@ -195,7 +195,7 @@ fn javas_consecutive_seeds_are_tied_and_its_split_streams_are_not() {
     let streams = |arguments: &str| {
         let source = format!("exec:java -cp {} Streams {arguments}:format=u64", scratch.file(""));
         let scheme = if arguments.contains("{seed}") { "seeds" } else { "native" };
-        let flags = "--test n-block --numbers 2^20 --starts 16 --fail-fast";
+        let flags = "--test n-block --numbers 2^20 --streams 16 --starts 16 --fail-fast";
         with_paths(&format!("streams {{}} --split {scheme} {flags}"), &[&source])
     };
     assert!(streams("seeds {seed}").exits(1).text().contains("are tied: at number 1 of each"));

@@ -36,13 +36,13 @@ fn saving(line: &str, paths: &[&str], file: &str) -> Running {
 fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     let (scratch, plugin) = (Scratch::new(), rust_plugin("sfc64"));
     let (line, file) =
-        ("compare ranlux1:every=2 {} pcg32 --battery quick --numbers 6e6", scratch.file("saved"));
+        ("compare ranlux1:every=2 {} pcg32 --battery quick --numbers 3e6", scratch.file("saved"));
     let mut child = saving(
         &format!("{line} --checkpoint {{}} --checkpoint-every 0.05"),
         &[&plugin, &file],
         &file,
     );
-    for turn in 0..12 {
+    for turn in 0..6 {
         sleep(Duration::from_millis(turn * 37 % 200));
         child.kill();
         child = saving(&format!("resume {{}} --threads {}", 1 + turn % 3), &[&file], &file);

@@ -37,7 +37,10 @@ fn each_mistake_gets_its_cause() {
         ("correlated", "error-bars", "times too small"),
         ("biased", "expectation", "% too high"),
     ] {
-        let report = trial("--expect mean=0.5 --json -", mistake).exits(1).json();
+        // Each seeding starts a process.
+        let runs = if mistake == "reseeded" { 4 } else { 32 };
+        let report =
+            trial(&format!("--expect mean=0.5 --runs {runs} --json -"), mistake).exits(1).json();
         assert_eq!(report["trial"]["findings"][0]["cause"], cause, "{mistake}");
         assert!(answer(&report).contains(words), "{mistake}: {}", answer(&report));
     }

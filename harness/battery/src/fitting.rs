@@ -23,6 +23,7 @@ pub fn fitted_tests(tests: &[TestSpec], resolution: Resolution) -> Vec<TestSpec>
     };
     if resolution.is_uniform() {
         fitted.extend(packed_tests(tests, resolution));
+        fitted.extend(tests_at_own_width(tests, resolution.bits().width));
     }
     fitted
 }
@@ -51,6 +52,14 @@ pub fn tests_for_law(tests: &[TestSpec], law: Distribution) -> Vec<TestSpec> {
     fitted
 }
 
+/// A test that is given the source's own `width` reads 32 bits instead. This returns those of them
+/// that the battery would then not run on the source's own numbers at all.
+fn tests_at_own_width(tests: &[TestSpec], width: u32) -> Vec<TestSpec> {
+    let kind = |test: &TestSpec| test.params.without_samples().title(test.name());
+    let plain = tests.iter().filter_map(|test| test.without_width(width));
+    plain.filter(|own| tests.iter().all(|test| kind(test) != kind(own))).collect()
+}
+
 /// Returns a copy on packed bits of each of the `tests` of bits and rules. There are none unless the
 /// source gives integers of fewer bits than single precision has, or gives 64 bits to the `bits` battery.
 fn packed_tests(tests: &[TestSpec], resolution: Resolution) -> Vec<TestSpec> {
@@ -76,4 +85,20 @@ fn packed_tests(tests: &[TestSpec], resolution: Resolution) -> Vec<TestSpec> {
         }
     }
     packed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Selection;
+
+    #[test]
+    fn a_test_of_64_bit_numbers_is_run_on_a_source_of_them_too() {
+        let tests = Selection::named("bits").unwrap().specs().unwrap();
+        let has_it = |levels: u128| {
+            let fitted = fitted_tests(&tests, Resolution::of_integers(levels));
+            fitted.iter().any(|test| test.to_string() == "birthday-spacings:dim=1,bits=56")
+        };
+        assert!(has_it(1 << 64) && !has_it(1 << 32));
+    }
 }

@@ -62,6 +62,13 @@ impl TestSpec {
         if earlier.is_none() { Some(copy) } else { None }
     }
 
+    /// Returns this test without its `width=`, if that is the given one.
+    pub(crate) fn without_width(&self, width: u32) -> Option<Self> {
+        let mut copy = self.clone();
+        let own = copy.params.0.shift_remove(WIDTH.key);
+        (own == Some(Setting::Count(width.into()))).then_some(copy)
+    }
+
     /// Returns what the test declares of itself.
     pub fn definition(&self) -> &'static Definition {
         self.definition

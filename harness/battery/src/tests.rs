@@ -169,7 +169,7 @@ fn a_detail_is_read_back_whole_and_a_damaged_one_causes_no_panic() {
 }
 
 proptest! {
-    #![proptest_config(seeded(4))]
+    #![proptest_config(seeded(3))]
 
     #[test]
     #[ignore = "takes long"]
