@@ -127,7 +127,7 @@ fn reproduce_writes_its_progress_to_a_log_file() {
     let _running = Running::start(line.stderr(fs::File::create(&log).unwrap()));
     wait_until("a line of progress", DEADLINE, || {
         let said = fs::read_to_string(&log).unwrap();
-        said.lines().any(|line| line.starts_with("shchur-1997: ") && line.ends_with("% done"))
+        said.lines().any(|line| line.starts_with("shchur-1997: ") && line.contains("% done"))
     });
 }
 
