@@ -141,3 +141,37 @@ fn counts_and_rows_resume_and_their_report_opens() {
     let shown = with_paths("report {}", &[of_laws("binomial.json").to_str().unwrap()]).exits(0);
     assert!(shown.text().contains("as for a Poisson law"));
 }
+
+fn of_searches(name: &str) -> String {
+    root().join("tests/frozen/format-1-searches").join(name).display().to_string()
+}
+
+#[test]
+fn the_nonlinear_searches_resume() {
+    let (scratch, words) = (Scratch::new(), rngprobe("emit drand48 --numbers 11e5").stdout);
+    let file = scratch.file("saved");
+    fs::copy(of_searches("searches.checkpoint"), &file).unwrap();
+    let resumed = with_input(&format!("resume {file} --json -"), &words).first_run();
+    let line = format!("run - --battery {} --json -", of_searches("searches.toml"));
+    assert_eq!(resumed["tests"].as_array().unwrap().len(), 8);
+    assert_eq!(resumed["tests"], with_input(&line, &words).first_run()["tests"]);
+}
+
+#[test]
+fn pictures_and_a_paper_with_its_figures_open_whole() {
+    let page = with_paths("report {} --html -", &[&of_searches("pictures.json")]).exits(0);
+    let saved: Value =
+        serde_json::from_slice(&fs::read(of_searches("pictures.json")).unwrap()).unwrap();
+    let pictures = saved["runs"][0]["pictures"].as_array().unwrap();
+    assert_eq!(pictures.len(), 4);
+    assert!(
+        pictures.iter().all(|picture| page.text().contains(picture["title"].as_str().unwrap()))
+    );
+
+    let paper = with_paths("report {}", &[&of_searches("paper.checkpoint")]);
+    assert!(
+        paper.text().contains("r89:xor=r250") && paper.text().contains("1.032(6)"),
+        "{}",
+        paper.text()
+    );
+}

@@ -7,7 +7,7 @@
 //! generators for cryptographic applications".
 
 use anyhow::Result;
-use rngprobe_base::os::simd::Kernels;
+use rngprobe_base::os::simd::{Kernels, vectorized};
 use rngprobe_base::stats::tails::chi2_upper;
 use rngprobe_base::text::numbers::{count, plain};
 use serde::{Deserialize, Serialize};
@@ -64,8 +64,10 @@ impl TestDefinition for DriftParams {
             sums: vec![[0.0; 2]; 1 + patterns.len()],
         };
         let state = State { levels: BLOCKS.map(|_| level()).into(), ..State::default() };
+        let usual_deviances =
+            (0..128).map(|count| Law::of(true, BLOCKS[0]).root_deviance(count)).collect();
         Ok(start_bit_tests(
-            [Drift { width, patterns, kernels: context.kernels, state }],
+            [Drift { width, patterns, usual_deviances, kernels: context.kernels, state }],
             self.samples,
             context,
         ))
@@ -138,6 +140,8 @@ impl Law {
 struct Drift {
     width: u32,
     patterns: Vec<usize>,
+    /// The root deviance of each likely count of a pattern in a shortest block, where most are needed.
+    usual_deviances: Vec<f64>,
     kernels: Kernels,
     state: State,
 }
@@ -172,6 +176,7 @@ fn patterns_plain(bytes: &[u8]) -> Vec<u32> {
 }
 
 /// The same. It counts twelve bits at each half of a byte, which hold four patterns.
+#[inline(always)]
 fn patterns(bytes: &[u8]) -> Vec<u32> {
     let mut twelves = [0_u32; 1 << 12];
     for pair in bytes.windows(2) {
@@ -179,13 +184,20 @@ fn patterns(bytes: &[u8]) -> Vec<u32> {
         twelves[both >> 4] += 1;
         twelves[both & 0xFFF] += 1;
     }
-    let mut counts = vec![0; 1 << LENGTH];
-    for shift in 0..4 {
-        for group in twelves.chunks_exact(1 << (LENGTH + shift)) {
-            for (count, same) in counts.iter_mut().zip(group.chunks_exact(1 << shift)) {
-                *count += same.iter().sum::<u32>();
+    let mut counts = vec![0_u32; 1 << LENGTH];
+    let mut halved = [0; 1 << 11];
+    // Each round counts the patterns that end at the last bit, and then drops that bit.
+    for bits in (LENGTH..=12).rev() {
+        for same_start in twelves[..1 << bits].chunks_exact(1 << LENGTH) {
+            for (count, more) in counts.iter_mut().zip(same_start) {
+                *count = count.wrapping_add(*more);
             }
         }
+        let half = 1 << (bits - 1);
+        for (sum, [zero, one]) in halved[..half].iter_mut().zip(twelves.as_chunks().0) {
+            *sum = zero.wrapping_add(*one);
+        }
+        twelves[..half].copy_from_slice(&halved[..half]);
     }
     counts
 }
@@ -195,7 +207,10 @@ impl Drift {
         let bytes = &self.state.bytes[..=PIECE];
         let of_patterns = match self.kernels {
             Kernels::Plain => patterns_plain(bytes),
-            Kernels::Tuned(_) => patterns(bytes),
+            Kernels::Tuned(_) => vectorized(
+                #[inline(always)]
+                || patterns(bytes),
+            ),
         };
         // The patterns that begin with a one are those in the upper half.
         let ones: u32 = of_patterns[1 << (LENGTH - 1)..].iter().sum();
@@ -210,7 +225,11 @@ impl Drift {
                 for (index, (count, [sum, squares])) in
                     level.counts.iter_mut().zip(&mut level.sums).enumerate()
                 {
-                    let z = Law::of(index > 0, block).root_deviance(std::mem::take(count));
+                    let count = std::mem::take(count);
+                    let z = match self.usual_deviances.get(count as usize) {
+                        Some(&z) if index > 0 && block == BLOCKS[0] => z,
+                        _ => Law::of(index > 0, block).root_deviance(count),
+                    };
                     (*sum, *squares) = (*sum + z, *squares + z * z);
                 }
             }
@@ -229,14 +248,18 @@ impl BitTest for Drift {
     }
 
     fn count(&mut self, values: &[u64]) {
-        for &value in values {
-            let State { pending: (bits, count), bytes, .. } = &mut self.state;
-            (*bits, *count) = (*bits | u128::from(value) << *count, *count + self.width);
-            while *count >= 8 {
-                bytes.push(*bits as u8);
-                (*bits, *count) = (*bits >> 8, *count - 8);
+        for values in values.chunks(PIECE / 8) {
+            let ((mut bits, mut count), bytes) = (self.state.pending, &mut self.state.bytes);
+            for &value in values {
+                (bits, count) = (bits | u128::from(value) << count, count + self.width);
+                if count >= 64 {
+                    bytes.extend_from_slice(&(bits as u64).to_le_bytes());
+                    (bits, count) = (bits >> 64, count - 64);
+                }
             }
-            if bytes.len() > PIECE {
+            bytes.extend_from_slice(&bits.to_le_bytes()[..count as usize / 8]);
+            self.state.pending = (bits >> (count / 8 * 8), count % 8);
+            while self.state.bytes.len() > PIECE {
                 self.count_piece();
             }
         }

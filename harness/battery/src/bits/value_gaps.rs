@@ -6,6 +6,7 @@
 //! so its binomial tail is safe. Maurer 1992, "A universal statistical test for random bit generators".
 
 use anyhow::Result;
+use rngprobe_base::os::simd::{Kernels, vectorized};
 use rngprobe_base::stats::fit::worst_cell;
 use rngprobe_base::text::numbers::{count, roughly};
 
@@ -59,7 +60,8 @@ impl TestDefinition for ValueGapsParams {
         let test = ValueGaps {
             piece_bits,
             shifts: (width % piece_bits..width).step_by(piece_bits as usize).collect(),
-            latest: vec![0; 1 << piece_bits],
+            kernels: context.kernels,
+            latest: bytemuck::zeroed_box(),
             position: 0,
             cells: vec![0; cell(LONGEST) + 1],
         };
@@ -102,14 +104,61 @@ struct ValueGaps {
     /// A source of fewer than 16 bits has one piece, of all that it has.
     piece_bits: u32,
     shifts: Vec<u32>,
+    kernels: Kernels,
     /// Where each value last came, modulo 2^32.
-    latest: Vec<u32>,
+    latest: Box<[u32; 1 << 16]>,
     position: u64,
     cells: Vec<u64>,
 }
 
+#[inline(always)]
 fn cell(gap: u32) -> usize {
     gap.min(FINE - (FINE >> COARSE_BITS) + (gap.min(LONGEST) >> COARSE_BITS)) as usize
+}
+
+/// The numbers that the tuned form takes through each of its steps at a time.
+const CHUNK: usize = 512;
+
+impl ValueGaps {
+    fn count_plain(&mut self, values: &[u64]) {
+        for value in values {
+            for shift in &self.shifts {
+                self.position += 1;
+                let now = self.position as u32;
+                let piece = (value >> shift) as u16;
+                let latest = std::mem::replace(&mut self.latest[usize::from(piece)], now);
+                if self.position >= LONGEST.into() {
+                    self.cells[cell(now.wrapping_sub(latest))] += 1;
+                }
+            }
+        }
+    }
+
+    /// The same for at most [`CHUNK`] numbers of `PIECES` pieces, once every gap counts.
+    #[inline(always)]
+    fn count_chunk<const PIECES: usize>(&mut self, values: &[u64]) {
+        let mut room = [[0; PIECES]; CHUNK];
+        let (latest, lowest, before) = (&mut *self.latest, self.shifts[0], self.position as u32);
+        let mut now = before;
+        for (value, earlier) in values.iter().zip(&mut room) {
+            for (index, earlier) in earlier.iter_mut().enumerate() {
+                now = now.wrapping_add(1);
+                let piece = (value >> lowest >> (16 * index)) as u16;
+                *earlier = std::mem::replace(&mut latest[usize::from(piece)], now);
+            }
+        }
+        let entries = room[..values.len()].as_flattened_mut();
+        let mut now = before;
+        for entry in entries.iter_mut() {
+            now = now.wrapping_add(1);
+            *entry = cell(now.wrapping_sub(*entry)) as u32;
+        }
+        let cells = &mut self.cells[..];
+        for &entry in entries.iter() {
+            cells[entry as usize] += 1;
+        }
+        self.position += entries.len() as u64;
+    }
 }
 
 impl BitTest for ValueGaps {
@@ -120,23 +169,25 @@ impl BitTest for ValueGaps {
     }
 
     fn count(&mut self, values: &[u64]) {
-        let (mask, mut position) = (self.latest.len() - 1, self.position);
-        for value in values {
-            for shift in &self.shifts {
-                position += 1;
-                let latest = std::mem::replace(
-                    &mut self.latest[(value >> shift) as usize & mask],
-                    position as u32,
-                );
-                self.cells[cell((position as u32).wrapping_sub(latest))] +=
-                    u64::from(position >= LONGEST.into());
+        for values in values.chunks(CHUNK) {
+            if matches!(self.kernels, Kernels::Plain) || self.position < LONGEST.into() {
+                self.count_plain(values);
+                continue;
             }
+            vectorized(
+                #[inline(always)]
+                || match self.shifts.len() {
+                    1 => self.count_chunk::<1>(values),
+                    2 => self.count_chunk::<2>(values),
+                    3 => self.count_chunk::<3>(values),
+                    _ => self.count_chunk::<4>(values),
+                },
+            );
         }
-        self.position = position;
     }
 
     fn visit_state(&mut self, visitor: &mut StateVisitor) -> Result<()> {
-        visitor.keep_slice("latest", &mut self.latest)?;
+        visitor.keep_slice("latest", &mut self.latest[..1 << self.piece_bits])?;
         visitor.keep("position", &mut self.position)?;
         visitor.sum("gaps", &mut self.cells)
     }

@@ -29,7 +29,7 @@ mod walkers;
 
 pub(crate) use self::bits::{
     BITWISE_USE, BitTest, CellStatistic, Field, FieldName, LEAST_NUMBERS, Likeness, PairCounts,
-    Points, fill, least_likely, most_extreme, poisson, start_bit_tests, too_narrow_for,
+    Points, Value, fill, least_likely, most_extreme, poisson, start_bit_tests, too_narrow_for,
 };
 pub(crate) use self::definition::PARALLEL_RUNS;
 pub use self::definition::{Definition, Group, SelfCheck, TestDefinition};

@@ -6,14 +6,15 @@
 //! correlations in random number generators and their influence on Monte Carlo simulations", for bits.
 
 use anyhow::{Result, ensure};
+use rngprobe_base::os::simd::{Kernels, vectorized};
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::text::numbers::{count, roughly};
 
 use crate::framework::Named;
 use crate::framework::{
     BitTest, Context, Definition, Extent, Field, Flaw, Group, Likeness, Measure, Measures,
-    PairCounts, Parameter, Pattern, SelfCheck, StateVisitor, Test, TestDefinition, detail, fill,
-    least_likely, most_extreme, named, parameters, start_bit_tests, telling, too_narrow_for,
+    PairCounts, Parameter, Pattern, SelfCheck, StateVisitor, Test, TestDefinition, Value, detail,
+    fill, least_likely, most_extreme, named, parameters, start_bit_tests, telling, too_narrow_for,
 };
 
 pub(crate) const DEFINITION: Definition = Definition::of::<DifferencesParams>();
@@ -73,29 +74,11 @@ impl TestDefinition for DifferencesParams {
         if let Some(unsuited) = too_narrow_for(8, context) {
             return Ok(unsuited);
         }
-        let (width, from, to) = (context.resolution.bits().width, self.from, self.to);
-        let fields =
-            Field::ends(32, context).into_iter().filter(|field| field.width >= 2 * SLOT_BITS);
-        let kinds: Vec<(Field, bool)> =
-            fields.flat_map(|field| [(field, true), (field, false)]).collect();
-        let distance = |numbers: u64| Distance {
-            numbers,
-            kept: Vec::new(),
-            counts: PairCounts::new(width),
-            recurrences: (kinds.iter())
-                .map(|&(field, is_of_xors)| Recurrences {
-                    field,
-                    is_of_xors,
-                    slots: vec![0; 1 << SLOT_BITS],
-                    counts: [0; 2],
-                })
-                .collect(),
-        };
-        let three = (from <= 1 && to >= 2).then_some(3);
-        let distances = (from..=to).map(|k| 1 << k).chain(three).map(distance).collect();
-        let row_spacing = (ROW as u64).max(1 << from);
-        let test = Differences { width, row_spacing, row: Vec::new(), rows: 0, distances };
-        Ok(start_bit_tests([test], self.samples, context))
+        Ok(if context.resolution.bits().width <= 32 {
+            start_bit_tests([Differences::<u32>::new(self, context)], self.samples, context)
+        } else {
+            start_bit_tests([Differences::<u64>::new(self, context)], self.samples, context)
+        })
     }
 
     fn range(&self, detail: &DifferencesDetail) -> Option<String> {
@@ -136,19 +119,20 @@ fn flaw(detail: &DifferencesDetail, recurring: Option<Recurring>, share: Measure
     Some(Flaw::new(words, Extent::WHOLE))
 }
 
-struct Differences {
+struct Differences<V> {
     width: u32,
+    kernels: Kernels,
     /// Between the beginnings of two rows.
     row_spacing: u64,
-    row: Vec<u64>,
+    row: Vec<V>,
     rows: u64,
-    distances: Vec<Distance>,
+    distances: Vec<Distance<V>>,
 }
 
-struct Distance {
+struct Distance<V> {
     numbers: u64,
     /// For a distance of a row or more: the first few rows of its latest period.
-    kept: Vec<Vec<u64>>,
+    kept: Vec<Vec<V>>,
     counts: PairCounts,
     recurrences: Vec<Recurrences>,
 }
@@ -157,23 +141,46 @@ struct Distance {
 struct Recurrences {
     field: Field,
     is_of_xors: bool,
-    slots: Vec<u32>,
+    slots: Box<[u32; 1 << SLOT_BITS]>,
     /// The values tried, and those that were in their slots.
     counts: [u64; 2],
 }
 
 impl Recurrences {
-    fn add(&mut self, earlier: &[u64], later: &[u64]) {
-        let (field, mut recurred) = (self.field, 0);
-        for (a, b) in earlier.iter().zip(later).take(RECURRING) {
-            let value = field.of(if self.is_of_xors { a ^ b } else { b.wrapping_sub(*a) }) as u32;
-            // An odd factor maps the field's values one to one.
-            let hash = value.wrapping_mul(0x9E37_79B1) << (32 - field.width);
-            let slot = &mut self.slots[(hash >> (32 - SLOT_BITS)) as usize];
-            recurred += u64::from(std::mem::replace(slot, hash << SLOT_BITS) == hash << SLOT_BITS);
-        }
-        self.counts[0] += later.len().min(RECURRING) as u64;
-        self.counts[1] += recurred;
+    #[inline(always)]
+    fn hash<V: Value>(&self, earlier: V, later: V) -> u32 {
+        let value = if self.is_of_xors { earlier ^ later } else { later.minus(earlier) };
+        // An odd factor maps the field's values one to one, and the shift drops the bits above them.
+        value.word_at(self.field.shift).wrapping_mul(0x9E37_79B1) << (32 - self.field.width)
+    }
+
+    /// Puts the rest of `hash` in its slot, and says whether it was there already.
+    #[inline(always)]
+    fn exchange(&mut self, hash: u32) -> bool {
+        let slot = &mut self.slots[(hash >> (32 - SLOT_BITS)) as usize];
+        std::mem::replace(slot, hash << SLOT_BITS) == hash << SLOT_BITS
+    }
+
+    /// Both have [`RECURRING`] values.
+    fn add<V: Value>(&mut self, earlier: &[V], later: &[V], kernels: Kernels) {
+        let pairs = earlier.iter().zip(later);
+        let recurred = match kernels {
+            Kernels::Plain => pairs.filter(|&(&a, &b)| self.exchange(self.hash(a, b))).count(),
+            Kernels::Tuned(_) => {
+                let mut hashes = [0; RECURRING];
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (hash, (&a, &b)) in hashes.iter_mut().zip(pairs) {
+                            *hash = self.hash(a, b);
+                        }
+                    },
+                );
+                hashes.iter().filter(|&&hash| self.exchange(hash)).count()
+            }
+        };
+        self.counts[0] += RECURRING as u64;
+        self.counts[1] += recurred as u64;
     }
 
     fn judge(&self) -> Option<Measure> {
@@ -182,13 +189,15 @@ impl Recurrences {
     }
 }
 
-impl Distance {
+impl<V: Value> Distance<V> {
     /// `row` is number `index` of rows that begin `spacing` apart.
-    fn add(&mut self, row: &[u64], index: u64, spacing: u64) {
+    fn add(&mut self, row: &[V], index: u64, spacing: u64, kernels: Kernels) {
         let Self { numbers, kept, counts, recurrences } = self;
-        let mut compare = |earlier: &[u64], later: &[u64]| {
-            counts.add(earlier, later);
-            recurrences.iter_mut().for_each(|recurrences| recurrences.add(earlier, later));
+        let mut compare = |earlier: &[V], later: &[V]| {
+            counts.add(earlier, later, kernels);
+            for recurrences in recurrences.iter_mut() {
+                recurrences.add(&earlier[..RECURRING], &later[..RECURRING], kernels);
+            }
         };
         if *numbers < ROW as u64 {
             return compare(row, &row[*numbers as usize..]);
@@ -204,7 +213,35 @@ impl Distance {
     }
 }
 
-impl BitTest for Differences {
+impl<V: Value> Differences<V> {
+    fn new(params: &DifferencesParams, context: &Context) -> Self {
+        let (width, from, to) = (context.resolution.bits().width, params.from, params.to);
+        let fields =
+            Field::ends(32, context).into_iter().filter(|field| field.width >= 2 * SLOT_BITS);
+        let kinds: Vec<(Field, bool)> =
+            fields.flat_map(|field| [(field, true), (field, false)]).collect();
+        let distance = |numbers: u64| Distance {
+            numbers,
+            kept: Vec::new(),
+            counts: PairCounts::new(width),
+            recurrences: (kinds.iter())
+                .map(|&(field, is_of_xors)| Recurrences {
+                    field,
+                    is_of_xors,
+                    slots: Box::new([0; 1 << SLOT_BITS]),
+                    counts: [0; 2],
+                })
+                .collect(),
+        };
+        let three = (from <= 1 && to >= 2).then_some(3);
+        let distances = (from..=to).map(|k| 1 << k).chain(three).map(distance).collect();
+        let row_spacing = (ROW as u64).max(1 << from);
+        let kernels = context.kernels;
+        Self { width, kernels, row_spacing, row: Vec::new(), rows: 0, distances }
+    }
+}
+
+impl<V: Value> BitTest for Differences<V> {
     type Detail = DifferencesDetail;
 
     fn least_samples(&self) -> u64 {
@@ -218,7 +255,7 @@ impl BitTest for Differences {
     fn count(&mut self, mut values: &[u64]) {
         while fill(&mut self.row, ROW, &mut values) {
             for distance in &mut self.distances {
-                distance.add(&self.row, self.rows, self.row_spacing);
+                distance.add(&self.row, self.rows, self.row_spacing, self.kernels);
             }
             self.rows += 1;
             self.row.clear();
@@ -232,7 +269,7 @@ impl BitTest for Differences {
             visitor.keep("kept rows", &mut distance.kept)?;
             visitor.sum("pairs", &mut distance.counts)?;
             for recurrences in &mut distance.recurrences {
-                visitor.keep_slice("slots", &mut recurrences.slots)?;
+                visitor.keep_slice("slots", &mut recurrences.slots[..])?;
                 visitor.sum("recurrences", &mut recurrences.counts)?;
             }
         }
@@ -240,7 +277,7 @@ impl BitTest for Differences {
     }
 
     fn judge(&self, _samples: u64) -> DifferencesDetail {
-        let at = |distance: &Distance, measure: Measure| measure.at(distance.numbers as usize);
+        let at = |distance: &Distance<V>, measure: Measure| measure.at(distance.numbers as usize);
         let alike = self.distances.iter().filter_map(|distance| {
             distance.counts.judge().map(|(likeness, share)| (likeness, at(distance, share)))
         });

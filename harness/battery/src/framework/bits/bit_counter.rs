@@ -1,65 +1,97 @@
-//! How many of some values have each bit set.
+//! How many of some vectors have each bit set.
 
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
-/// The values that a [`BitCounter`] takes at a time.
-pub(crate) const GROUP: usize = 64;
+const LOWEST_OF_EACH_BYTE: u64 = u64::MAX / 0xFF;
 
-/// Adds `weight` to `counts[b]` for each of `values` that has bit b set.
-#[inline(always)]
-pub(crate) fn count_bits(values: &[u64], weight: u64, counts: &mut [u64]) {
-    const LOWEST_OF_EACH_BYTE: u64 = u64::MAX / 0xFF;
-    // A byte can count so many.
-    for values in values.chunks(248) {
-        for shift in 0..8 {
-            let bytes = values
-                .iter()
-                .fold(0_u64, |sum, v| sum.wrapping_add(v >> shift & LOWEST_OF_EACH_BYTE));
-            for (count, byte) in counts.iter_mut().skip(shift).step_by(8).zip(bytes.to_le_bytes()) {
-                *count += weight * u64::from(byte);
-            }
-        }
-    }
+/// The most vectors that one [`BitCounter`] can count, since it counts the sixty-fours in bytes.
+pub(crate) const MOST_VECTORS: usize = 254 * 64;
+
+/// Adds the bits in binary, with a vector for each digit, so that only one vector in 64 is left to count.
+pub(crate) struct BitCounter<S: Simd> {
+    simd: S,
+    low_digits: [u64x8<S>; 3],
+    /// The carries out of the low digits that have yet to go into the high ones.
+    eights: [u64x8<S>; 8],
+    waiting: usize,
+    high_digits: [u64x8<S>; 3],
+    /// For each bit of a byte, how often it has been carried out of the high digits.
+    sixty_fours: [u64x8<S>; 8],
 }
 
-/// Adds the bits in binary, a vector for each digit, so that only one value in eight is left to count.
-pub(crate) struct BitCounter<S: Simd> {
-    digits: [u64x8<S>; 3],
-    eights: Vec<u64>,
+/// Adds two vectors to a digit, and returns the carry.
+#[inline(always)]
+fn add_two<S: Simd>(digit: &mut u64x8<S>, a: u64x8<S>, b: u64x8<S>) -> u64x8<S> {
+    let old = *digit;
+    *digit = old ^ a ^ b;
+    (old & a) | (!*digit & (old | a))
+}
+
+/// Adds eight vectors to three digits, and returns the carry.
+#[inline(always)]
+fn add_eight<S: Simd>(digits: &mut [u64x8<S>; 3], terms: &[u64x8<S>; 8]) -> u64x8<S> {
+    let ([ones, twos, fours], [a, b, c, d, e, f, g, h]) = (digits, *terms);
+    let first = add_two(twos, add_two(ones, a, b), add_two(ones, c, d));
+    let second = add_two(twos, add_two(ones, e, f), add_two(ones, g, h));
+    add_two(fours, first, second)
 }
 
 impl<S: Simd> BitCounter<S> {
     #[inline(always)]
     pub(crate) fn new(simd: S) -> Self {
-        Self { digits: [u64x8::splat(simd, 0); 3], eights: Vec::new() }
-    }
-
-    /// Adds two to a digit, and gives the carry.
-    #[inline(always)]
-    fn carry(&mut self, digit: usize, a: u64x8<S>, b: u64x8<S>) -> u64x8<S> {
-        let old = self.digits[digit];
-        self.digits[digit] = old ^ a ^ b;
-        (a & b) | (old & (a ^ b))
-    }
-
-    #[inline(always)]
-    pub(crate) fn add(&mut self, [a, b, c, d, e, f, g, h]: [u64x8<S>; 8]) {
-        let twos =
-            [self.carry(0, a, b), self.carry(0, c, d), self.carry(0, e, f), self.carry(0, g, h)];
-        let fours = [self.carry(1, twos[0], twos[1]), self.carry(1, twos[2], twos[3])];
-        let eights = self.carry(2, fours[0], fours[1]);
-        self.eights.extend_from_slice(eights.as_slice());
-    }
-
-    #[inline(always)]
-    pub(crate) fn finish(self, counts: &mut [u64]) {
-        if self.eights.is_empty() {
-            return;
+        let zero = u64x8::splat(simd, 0);
+        Self {
+            simd,
+            low_digits: [zero; 3],
+            eights: [zero; 8],
+            waiting: 0,
+            high_digits: [zero; 3],
+            sixty_fours: [zero; 8],
         }
-        count_bits(&self.eights, 8, counts);
-        for (power, digit) in self.digits.iter().enumerate() {
-            count_bits(digit.as_slice(), 1 << power, counts);
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, vectors: &[u64x8<S>; 8]) {
+        self.eights[self.waiting % 8] = add_eight(&mut self.low_digits, vectors);
+        self.waiting += 1;
+        if self.waiting == 8 {
+            self.carry_eights();
         }
+    }
+
+    #[inline(always)]
+    fn carry_eights(&mut self) {
+        let carry = add_eight(&mut self.high_digits, &self.eights);
+        for shift in 0..8 {
+            self.sixty_fours[shift] += (carry >> shift as u32) & LOWEST_OF_EACH_BYTE;
+        }
+        self.waiting = 0;
+    }
+
+    /// Returns the count of each bit, for vectors whose lanes have `lane_bits`, which divides 64.
+    #[inline(always)]
+    pub(crate) fn finish(mut self, lane_bits: u32) -> [u64; 64] {
+        let zero = u64x8::splat(self.simd, 0);
+        self.eights[self.waiting..].fill(zero);
+        self.carry_eights();
+        let mut counts = [0; 64];
+        for shift in 0..8 {
+            let mut rest = zero;
+            for digit in 0..3 {
+                rest += ((self.low_digits[digit] >> shift) & LOWEST_OF_EACH_BYTE) << digit as u32;
+                let high = (self.high_digits[digit] >> shift) & LOWEST_OF_EACH_BYTE;
+                rest += high << (3 + digit as u32);
+            }
+            // Two bytes are summed at a time, each in a half of the lanes.
+            for low in (0..32).step_by(8) {
+                const TWO_BYTES: u64 = 0xFF << 32 | 0xFF;
+                let sixty_fours = (self.sixty_fours[shift as usize] >> low) & TWO_BYTES;
+                let both = (((rest >> low) & TWO_BYTES) + (sixty_fours << 6)).reduce_sum();
+                counts[((low + shift) % lane_bits) as usize] += both & 0xFFFF_FFFF;
+                counts[((32 + low + shift) % lane_bits) as usize] += both >> 32;
+            }
+        }
+        counts
     }
 }

@@ -5,6 +5,7 @@ use rngprobe_base::os::simd::vectorized;
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::values::resolution::{Fit, NO_BITS, Resolution};
 
+use super::value::Value;
 use crate::framework::detail::Detail;
 use crate::framework::finding::{Finding, Measure, Unjudged};
 use crate::framework::pattern::Pattern;
@@ -191,9 +192,9 @@ impl<P: BitTest> Test for Vec<BitTestPart<P>> {
 }
 
 /// Moves values to `buffer` until it has `length`, and says whether it has.
-pub(crate) fn fill(buffer: &mut Vec<u64>, length: usize, values: &mut &[u64]) -> bool {
+pub(crate) fn fill<V: Value>(buffer: &mut Vec<V>, length: usize, values: &mut &[u64]) -> bool {
     let (taken, rest) = values.split_at(values.len().min(length.saturating_sub(buffer.len())));
-    buffer.extend(taken);
+    buffer.extend(taken.iter().map(|&value| V::of(value)));
     *values = rest;
     buffer.len() >= length
 }

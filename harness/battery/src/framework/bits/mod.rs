@@ -7,6 +7,7 @@ mod pair_counts;
 pub(crate) mod points;
 mod sorting;
 pub(crate) mod spectrum;
+mod value;
 pub(crate) mod xor_terms;
 
 pub(crate) use self::bit_test::{
@@ -15,3 +16,4 @@ pub(crate) use self::bit_test::{
 pub(crate) use self::field::{CellStatistic, Field, FieldName};
 pub(crate) use self::pair_counts::{Likeness, PairCounts, least_likely, most_extreme};
 pub(crate) use self::points::Points;
+pub(crate) use self::value::Value;

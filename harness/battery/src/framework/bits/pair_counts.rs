@@ -3,13 +3,14 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u64x8};
-use rngprobe_base::os::simd;
+use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::multiplicity::corrected;
 use rngprobe_base::text::numbers::percent_apart;
 use serde::{Deserialize, Serialize};
 
-use super::bit_counter::{BitCounter, GROUP, count_bits};
+use super::bit_counter::{BitCounter, MOST_VECTORS};
+use super::value::Value;
 use crate::framework::detail::Detail;
 use crate::framework::evidence::Extent;
 use crate::framework::finding::{Finding, Measure};
@@ -99,72 +100,99 @@ impl PairCounts {
     }
 
     /// `earlier` may be the longer.
-    pub(crate) fn add(&mut self, earlier: &[u64], later: &[u64]) {
-        let (earlier, whole) = (&earlier[..later.len()], later.len() / GROUP * GROUP);
+    pub(crate) fn add<V: Value>(&mut self, earlier: &[V], later: &[V], kernels: Kernels) {
         self.pairs += later.len() as u64;
-        dispatch!(simd::level(), simd => {
-            self.add_groups(simd, &earlier[..whole], &later[..whole]);
-            self.add_plainly(&earlier[whole..], &later[whole..]);
-        });
-    }
-
-    /// For fewer than 256 pairs.
-    #[inline(always)]
-    fn add_plainly(&mut self, earlier: &[u64], later: &[u64]) {
-        let (width, [spread, tails, skew]) = (self.width, self.weight_limits());
-        let (mask, near) = (u64::MAX >> (64 - width), 1 << (width - 8));
-        let (mut xors, mut steps) = (Vec::new(), Vec::new());
-        for (a, b) in earlier.iter().zip(later) {
-            let (xor, difference) = (a ^ b, b.wrapping_sub(*a) & mask);
-            xors.push(xor);
-            steps.push(difference ^ difference >> 1);
-            let excess = u64::from((2 * xor.count_ones()).abs_diff(width));
-            let is_close = difference.wrapping_add(near / 2) & mask < near;
-            let found = [excess > spread, excess > tails, is_close, xor & 0xFF == 0];
-            self.whole.merge(&found.map(u64::from));
-            self.lopsided[usize::from(2 * xor.count_ones() > width)] += u64::from(excess > skew);
-        }
-        count_bits(&xors, 1, &mut self.unlike);
-        count_bits(&steps, 1, &mut self.steps);
-    }
-
-    #[inline(always)]
-    fn add_groups<S: Simd>(&mut self, simd: S, earlier: &[u64], later: &[u64]) {
-        let (width, [spread, tails, skew]) = (u64::from(self.width), self.weight_limits());
-        let (mask, near) = (u64::MAX >> (64 - width), 1_u64 << (width - 8));
-        let zero = u64x8::splat(simd, 0);
-        let (mut unlike, mut steps, mut whole) =
-            (BitCounter::new(simd), BitCounter::new(simd), [zero; 6]);
-        for (earlier, later) in
-            earlier.as_chunks::<GROUP>().0.iter().zip(later.as_chunks::<GROUP>().0)
-        {
-            let (mut xors, mut grays) = ([zero; 8], [zero; 8]);
-            for index in 0..8 {
-                let a = u64x8::from_slice(simd, &earlier[8 * index..][..8]);
-                let b = u64x8::from_slice(simd, &later[8 * index..][..8]);
-                let (xor, difference) = (a ^ b, (b - a) & mask);
-                (xors[index], grays[index]) = (xor, difference ^ (difference >> 1));
-                let twice = xor.count_ones() << 1;
-                let found = [
-                    (twice + (spread.wrapping_sub(width))).simd_gt(2 * spread),
-                    (twice + (tails.wrapping_sub(width))).simd_gt(2 * tails),
-                    ((difference + near / 2) & mask).simd_lt(near),
-                    (xor & 0xFF).simd_eq(0),
-                    twice.simd_lt(width - skew),
-                    twice.simd_gt(width + skew),
-                ];
-                for kind in 0..6 {
-                    whole[kind] = found[kind].select(whole[kind] + 1, whole[kind]);
-                }
+        let Kernels::Tuned(level) = kernels else {
+            for (&earlier, &later) in earlier.iter().zip(later) {
+                self.add_plain(earlier.into(), later.into());
             }
-            unlike.add(xors);
-            steps.add(grays);
+            return;
+        };
+        let most = 8 * MOST_VECTORS;
+        for (earlier, later) in earlier[..later.len()].chunks(most).zip(later.chunks(most)) {
+            dispatch!(level, simd => self.add_tuned(simd, earlier, later));
         }
-        unlike.finish(&mut self.unlike);
-        steps.finish(&mut self.steps);
-        for (total, lanes) in self.whole.iter_mut().chain(&mut self.lopsided).zip(&whole) {
-            *total += lanes.as_slice().iter().sum::<u64>();
+    }
+
+    fn add_plain(&mut self, earlier: u64, later: u64) {
+        let (mask, near) = (u64::MAX >> (64 - self.width), 1 << (self.width - 8));
+        let (xor, difference) = (earlier ^ later, later.wrapping_sub(earlier) & mask);
+        for (bit, count) in self.unlike.iter_mut().enumerate() {
+            *count += xor >> bit & 1;
         }
+        for (bit, count) in self.steps.iter_mut().enumerate() {
+            *count += (difference ^ difference >> 1) >> bit & 1;
+        }
+        self.add_weight(xor.count_ones(), 1);
+        self.whole[2] += u64::from(difference.wrapping_add(near / 2) & mask < near);
+        self.whole[3] += u64::from(xor & 0xFF == 0);
+    }
+
+    /// Counts so many `pairs` whose xor has `weight` bits set.
+    fn add_weight(&mut self, weight: u32, pairs: u64) {
+        let [spread, tails, skew] = self.weight_limits();
+        let excess = u64::from((2 * weight).abs_diff(self.width));
+        self.whole[0] += pairs * u64::from(excess > spread);
+        self.whole[1] += pairs * u64::from(excess > tails);
+        self.lopsided[usize::from(2 * weight > self.width)] += pairs * u64::from(excess > skew);
+    }
+
+    #[inline(always)]
+    fn add_tuned<S: Simd, V: Value>(&mut self, simd: S, earlier: &[V], later: &[V]) {
+        let lanes = <V::Vector<S>>::LEN;
+        let (mask, near) = (V::of(u64::MAX >> (64 - self.width)), 1 << (self.width - 8));
+        let (zero, one) = (<V::Vector<S>>::splat(simd, V::of(0)), V::of(1));
+        let (mut close, mut same_byte) = (zero, zero);
+        let mut unlike = BitCounter::new(simd);
+        let mut steps = BitCounter::new(simd);
+        let mut weights = BitCounter::new(simd);
+
+        // The last group is filled up with pairs of zeros, which are taken off again below.
+        let group = 8 * lanes;
+        let whole = later.len() / group * group;
+        let mut last = [[V::of(0); 128]; 2];
+        last[0][..later.len() - whole].copy_from_slice(&earlier[whole..]);
+        last[1][..later.len() - whole].copy_from_slice(&later[whole..]);
+        let padding = (later.len().next_multiple_of(group) - later.len()) as u64;
+
+        for start in (0..later.len()).step_by(group) {
+            let (earlier, later) = if start < whole {
+                (&earlier[start..][..group], &later[start..][..group])
+            } else {
+                (&last[0][..group], &last[1][..group])
+            };
+            let [mut xors, mut grays, mut marks] = [[u64x8::splat(simd, 0); 8]; 3];
+            for index in 0..8 {
+                let a = <V::Vector<S>>::from_slice(simd, &earlier[lanes * index..][..lanes]);
+                let b = <V::Vector<S>>::from_slice(simd, &later[lanes * index..][..lanes]);
+                let (xor, difference) = (a ^ b, b - a);
+                xors[index] = xor.bitcast();
+                grays[index] = (difference ^ (difference >> 1_u32)).bitcast();
+                // One bit marks the weight. The two greatest share theirs, and are beyond every limit.
+                let weight = xor.count_ones().min(V::of(u64::from(V::WIDTH) - 1));
+                marks[index] = ((zero + one) << weight).bitcast();
+                let is_close = ((difference + V::of(near / 2)) & mask).simd_lt(V::of(near));
+                close = is_close.select(close + one, close);
+                same_byte = (xor & V::of(0xFF)).simd_eq(zero).select(same_byte + one, same_byte);
+            }
+            unlike.add(&xors);
+            steps.add(&grays);
+            weights.add(&marks);
+        }
+
+        for (total, count) in self.unlike.iter_mut().zip(unlike.finish(V::WIDTH)) {
+            *total += count;
+        }
+        for (total, count) in self.steps.iter_mut().zip(steps.finish(V::WIDTH)) {
+            *total += count;
+        }
+        let mut weights = weights.finish(V::WIDTH);
+        weights[0] -= padding;
+        for (weight, pairs) in (0..).zip(weights).filter(|&(_, pairs)| pairs > 0) {
+            self.add_weight(weight, pairs);
+        }
+        self.whole[2] += Into::<u64>::into(close.reduce_sum()) - padding;
+        self.whole[3] += Into::<u64>::into(same_byte.reduce_sum()) - padding;
     }
 
     /// The count that chance explains least, as a share of the pairs.
@@ -295,7 +323,7 @@ mod tests {
             words("chacha20", 1, 6000).iter().map(|word| (word >> 20).into()).collect();
         let (earlier, later) = values.split_at(3000);
         let mut counts = PairCounts::new(12);
-        counts.add(earlier, later);
+        counts.add(earlier, later, Kernels::Plain);
         let count = |holds: &dyn Fn(u64, u64) -> bool| {
             let pairs = earlier.iter().zip(later);
             pairs.filter(|&(a, b)| holds(a ^ b, (b + 4096 - a) % 4096)).count() as u64
@@ -312,5 +340,32 @@ mod tests {
         assert_eq!(counts.whole, expected);
         let sides = [count(&|xor, _| xor.count_ones() < 3), count(&|xor, _| xor.count_ones() > 9)];
         assert_eq!(counts.lopsided, sides);
+    }
+
+    /// Pairs that are equal, and that differ in every bit, fill the counters the soonest.
+    #[test]
+    fn every_form_counts_alike_at_every_width() {
+        let random = words("chacha20", 1, 10_000);
+        for (width, length) in [(8, 77), (31, 4999), (32, 140_000), (33, 128), (64, 140_000)] {
+            let mask = u64::MAX >> (64 - width);
+            let value = |n: usize| (u64::from(random[n]) << 32 | u64::from(random[n + 1])) & mask;
+            let (mut earlier, mut later) = (vec![0; length], vec![mask; length]);
+            for n in 0..length.min(4000) {
+                (earlier[n], later[n]) = (value(2 * n), value(2 * n + 2 * (n % 7)));
+            }
+            let mut plain = PairCounts::new(width);
+            plain.add(&earlier, &later, Kernels::Plain);
+            for (name, kernels) in Kernels::available().into_iter().skip(1) {
+                let mut wide = PairCounts::new(width);
+                wide.add(&earlier, &later, kernels);
+                assert!(wide == plain, "{name}, {width} bits");
+                if width <= 32 {
+                    let cut = |values: &[u64]| values.iter().map(|&v| v as u32).collect::<Vec<_>>();
+                    let mut narrow = PairCounts::new(width);
+                    narrow.add(&cut(&earlier), &cut(&later), kernels);
+                    assert!(narrow == plain, "{name}, {width} bits");
+                }
+            }
+        }
     }
 }

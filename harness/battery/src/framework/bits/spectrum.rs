@@ -6,6 +6,7 @@
 //! same memory.
 
 use anyhow::Result;
+use rngprobe_base::os::big_table::BigTable;
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::multiplicity::corrected;
 use serde::de::DeserializeOwned;
@@ -107,7 +108,7 @@ pub(crate) struct SpectrumSearch<S: Spectrum> {
     /// The numbers that this round has counted so far.
     counted: u64,
     /// Each count stops at 255, which only a very bad source reaches.
-    table: Vec<u8>,
+    table: BigTable<u8>,
     /// Those that are under way, and the best of those that are over.
     trials: Vec<Trial<S::Rule>>,
     proposed: usize,
@@ -121,7 +122,7 @@ impl<S: Spectrum> SpectrumSearch<S> {
             values: Vec::new(),
             round: 0,
             counted: 0,
-            table: Vec::new(),
+            table: BigTable::default(),
             trials: Vec::new(),
             proposed: 0,
             is_certain: false,
@@ -135,7 +136,9 @@ impl<S: Spectrum> SpectrumSearch<S> {
     fn count_chunk(&mut self) {
         let mut cells = [0; CHUNK];
         self.spectrum.find_cells(self.round, &self.values, &mut cells);
-        self.table.resize(self.spectrum.cells(), 0);
+        if self.table.is_empty() {
+            self.table = BigTable::zeros(self.spectrum.cells());
+        }
         let table = &mut self.table[..];
         for cell in cells {
             table[cell as usize] = table[cell as usize].saturating_add(1);
@@ -149,7 +152,7 @@ impl<S: Spectrum> SpectrumSearch<S> {
             self.trials.push(Trial { rule, windows: 0, planned, events: [0; 4] });
             self.proposed += 1;
         }
-        self.table.clear();
+        self.table.fill(0);
         (self.round, self.counted) = (self.round + 1, 0);
     }
 
@@ -205,7 +208,13 @@ impl<S: Spectrum> BitTest for SpectrumSearch<S> {
         visitor.keep("values", &mut self.values)?;
         visitor.keep("round", &mut self.round)?;
         visitor.keep("counted", &mut self.counted)?;
-        visitor.keep("table", &mut self.table)?;
+        let mut table = self.table.to_vec();
+        visitor.keep("table", &mut table)?;
+        if table != *self.table {
+            table.resize(self.spectrum.cells(), 0);
+            self.table = BigTable::zeros(table.len());
+            self.table.copy_from_slice(&table);
+        }
         visitor.keep("trials", &mut self.trials)?;
         visitor.keep("proposed", &mut self.proposed)?;
         visitor.keep("certain", &mut self.is_certain)

@@ -7,9 +7,13 @@ use rngprobe_base::os::simd::{Kernels, vectorized};
 const LINE: usize = 8;
 type Line = [u64; LINE];
 
-/// The tuned form clears a word's columns in one pass, with a table for each eight of them.
+/// The tuned form clears a word's columns in one pass, with a table for each few of them.
 const STRIP: usize = 64;
-type Tables = [[Line; 256]; STRIP / 8];
+
+/// The columns of one table. With more, the tables would not fit in the nearest cache.
+const GROUP: usize = 5;
+const TABLES: usize = STRIP.div_ceil(GROUP);
+type Tables = [[Line; 1 << GROUP]; TABLES];
 
 /// It is stored as panels, each with one line of every row, so that a panel's tables stay in a cache.
 pub(super) struct BitMatrix {
@@ -122,6 +126,7 @@ struct Pivots {
 
 /// Finds the pivots among the rows from `start` on, and moves the rows that they are sums of to the
 /// front. `strip` has those rows' bits in the strip, and is kept in their order.
+#[inline(always)]
 fn find_pivots(matrix: &mut BitMatrix, start: usize, strip: &mut [u64]) -> Pivots {
     let mut pivots = Pivots { columns: 0, words: [0; STRIP], sums: [0; STRIP] };
     for row in 0..strip.len() {
@@ -130,21 +135,20 @@ fn find_pivots(matrix: &mut BitMatrix, start: usize, strip: &mut [u64]) -> Pivot
             break;
         }
         let (mut word, mut sum) = (strip[row], 1 << found);
+        // The loops have no branches, since none on a random bit can be foreseen.
         for column in 0..STRIP {
-            if word >> column & 1 == 1 {
-                word ^= pivots.words[column];
-                sum ^= pivots.sums[column];
-            }
+            let mask = (strip[row] >> column & 1).wrapping_neg();
+            word ^= pivots.words[column] & mask;
+            sum ^= pivots.sums[column] & mask;
         }
         if word == 0 {
             continue;
         }
         let column = word.trailing_zeros() as usize;
         for other in 0..STRIP {
-            if pivots.words[other] >> column & 1 == 1 {
-                pivots.words[other] ^= word;
-                pivots.sums[other] ^= sum;
-            }
+            let mask = (pivots.words[other] >> column & 1).wrapping_neg();
+            pivots.words[other] ^= word & mask;
+            pivots.sums[other] ^= sum & mask;
         }
         pivots.columns |= 1 << column;
         pivots.words[column] = word;
@@ -155,10 +159,10 @@ fn find_pivots(matrix: &mut BitMatrix, start: usize, strip: &mut [u64]) -> Pivot
     pivots
 }
 
-/// Fills each table with every sum of eight of the `terms`.
+/// Fills each table with every sum of its own few of the `terms`.
 #[inline(always)]
 fn fill_tables(tables: &mut Tables, terms: &[Line]) {
-    for (table, terms) in tables.iter_mut().zip(terms.chunks_exact(8)) {
+    for (table, terms) in tables.iter_mut().zip(terms.chunks(GROUP)) {
         for (bit, term) in terms.iter().enumerate() {
             let (known, new) = table.split_at_mut(1 << bit);
             for (sum, known) in new.iter_mut().zip(known) {
@@ -174,7 +178,7 @@ fn fill_tables(tables: &mut Tables, terms: &[Line]) {
 fn add_chosen(sum: &mut Line, tables: &Tables, chosen: u64) {
     let mut total = *sum;
     for (index, table) in tables.iter().enumerate() {
-        add_line(&mut total, &table[(chosen >> (8 * index) & 255) as usize]);
+        add_line(&mut total, &table[(chosen >> (GROUP * index)) as usize % (1 << GROUP)]);
     }
     *sum = total;
 }
@@ -183,10 +187,10 @@ fn add_chosen(sum: &mut Line, tables: &Tables, chosen: u64) {
 #[inline(always)]
 fn eliminate(matrix: &mut BitMatrix) -> Option<usize> {
     // One line more than the tables need, so that each of theirs can lie within one of the cache.
-    let mut room = vec![0_u64; (STRIP / 8 * 256 + 1) * LINE];
+    let mut room = vec![0_u64; ((TABLES << GROUP) + 1) * LINE];
     let skipped = room.as_ptr().align_offset(size_of::<Line>()).min(LINE);
     let lines = room[skipped..].as_chunks_mut::<LINE>().0;
-    let tables: &mut Tables = lines.as_chunks_mut::<256>().0.first_chunk_mut()?;
+    let tables: &mut Tables = lines.as_chunks_mut::<{ 1 << GROUP }>().0.first_chunk_mut()?;
     let mut strip = Vec::new();
     for start in (0..matrix.columns).step_by(STRIP) {
         strip.clear();

@@ -1,7 +1,9 @@
 //! Many windows of the stream, laid out as one vector of bits for each place in the window. The xor
 //! of some places over all the windows is then a few vector operations.
 
-use rngprobe_base::os::simd::vectorized;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u64x8};
+use rngprobe_base::os::simd;
 use serde::{Deserialize, Serialize};
 
 /// The most places in a window.
@@ -14,17 +16,23 @@ pub(crate) struct Matrix {
     columns: Vec<Vec<u64>>,
 }
 
-/// Bit j of word i becomes bit i of word j.
+/// The windows that go into the matrix together are so many groups of 64, one for each lane of a vector.
+const GROUPS: usize = 8;
+
+/// In each lane, bit j of word i becomes bit i of word j.
 #[inline(always)]
-fn transpose(words: &mut [u64; 64]) {
+fn transpose<S: Simd>(simd: S, words: &mut [[u64; GROUPS]; 64]) {
     let mut mask = u64::MAX;
     for half in [32, 16, 8, 4, 2, 1] {
         mask ^= mask << half;
         for block in words.chunks_exact_mut(2 * half) {
-            let (upper, lower) = block.split_at_mut(half);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let exchanged = (*upper >> half ^ *lower) & mask;
-                (*upper, *lower) = (*upper ^ exchanged << half, *lower ^ exchanged);
+            let (uppers, lowers) = block.split_at_mut(half);
+            for (upper, lower) in uppers.iter_mut().zip(lowers) {
+                let (a, b) =
+                    (u64x8::load_array_ref(simd, upper), u64x8::load_array_ref(simd, lower));
+                let exchanged = ((a >> half as u32) ^ b) & mask;
+                (a ^ (exchanged << half as u32)).store_array(upper);
+                (b ^ exchanged).store_array(lower);
             }
         }
     }
@@ -56,19 +64,29 @@ impl Matrix {
         self.columns.iter_mut().for_each(Vec::clear);
     }
 
-    /// `values` are 64 windows of numbers that have `width` bits.
+    /// How many windows it takes next. A checkpoint may hold any multiple of 64.
+    pub(crate) fn next_windows(&self) -> usize {
+        64 * GROUPS - self.filled() % (64 * GROUPS)
+    }
+
+    /// `values` are [`next_windows`](Self::next_windows) windows of numbers that have `width` bits.
     pub(crate) fn add(&mut self, values: &[u64], width: usize) {
-        let numbers = values.len() / 64;
-        vectorized(
-            #[inline(always)]
-            || {
-                for (number, columns) in self.columns.chunks_mut(width).enumerate() {
-                    let mut words = std::array::from_fn(|window| values[window * numbers + number]);
-                    transpose(&mut words);
-                    columns.iter_mut().zip(words).for_each(|(column, word)| column.push(word));
+        let (numbers, groups) = (self.columns.len() / width, self.next_windows() / 64);
+        // As many numbers as fit in a word are transposed together.
+        let together = 64 / width;
+        for (index, columns) in self.columns.chunks_mut(together * width).enumerate() {
+            let mut words = [[0; GROUPS]; 64];
+            for offset in 0..columns.len() / width {
+                let own = values[index * together + offset..].chunks(numbers);
+                for (window, values) in own.enumerate() {
+                    words[window % 64][window / 64 % GROUPS] |= values[0] << (offset * width);
                 }
-            },
-        );
+            }
+            dispatch!(simd::level(), simd => transpose(simd, &mut words));
+            for (column, words) in columns.iter_mut().zip(&words) {
+                column.extend_from_slice(&words[..groups]);
+            }
+        }
     }
 
     /// In how many windows the xor of `places` is 1, once all are moved on by `shift` places. Some
@@ -87,18 +105,30 @@ impl Matrix {
 
     /// In how many of the first `windows` the xor of one to four `places` is 1.
     pub(crate) fn ones(&self, places: &[usize], windows: usize) -> u64 {
-        // A place that is missing reads the first again, and is masked out.
-        let [a, b, c, d] = [0, 1, 2, 3].map(|index| {
-            let mask = if index < places.len() { u64::MAX } else { 0 };
-            (&self.columns[*places.get(index).unwrap_or(&places[0])][..windows / 64], mask)
+        let column =
+            |index: usize| &self.columns[places[index.min(places.len() - 1)]][..windows / 64];
+        let mask = |index: usize| if index < places.len() { u64::MAX } else { 0 };
+        // A place that is missing reads the last again, and is masked out.
+        let (a, b, c, d) = (column(0), column(1), column(2), column(3));
+        let masks = [mask(1), mask(2), mask(3)];
+        let whole = a.len() / 8 * 8;
+        let mut ones = dispatch!(simd::level(), simd => {
+            let mut ones = u64x8::splat(simd, 0);
+            let first = a.as_chunks().0.iter().zip(b.as_chunks().0);
+            let second = c.as_chunks().0.iter().zip(d.as_chunks().0);
+            for ((w, x), (y, z)) in first.zip(second) {
+                let mut xor = u64x8::load_array_ref(simd, w);
+                xor ^= u64x8::load_array_ref(simd, x) & masks[0];
+                xor ^= u64x8::load_array_ref(simd, y) & masks[1];
+                xor ^= u64x8::load_array_ref(simd, z) & masks[2];
+                ones += xor.count_ones();
+            }
+            ones.reduce_sum()
         });
-        vectorized(
-            #[inline(always)]
-            || {
-                let words = a.0.iter().zip(b.0).zip(c.0.iter().zip(d.0));
-                let xors = words.map(|((w, x), (y, z))| w ^ x & b.1 ^ y & c.1 ^ z & d.1);
-                xors.fold(0_u64, |ones, xor| ones.wrapping_add(xor.count_ones().into()))
-            },
-        )
+        for at in whole..a.len() {
+            let xor = a[at] ^ b[at] & masks[0] ^ c[at] & masks[1] ^ d[at] & masks[2];
+            ones += u64::from(xor.count_ones());
+        }
+        ones
     }
 }

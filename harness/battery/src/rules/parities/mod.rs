@@ -6,9 +6,11 @@
 
 mod matrix;
 mod phases;
+mod screen;
 mod search;
 
 use anyhow::{Result, ensure};
+use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::stats::binomial::Binomial;
 use rngprobe_base::stats::multiplicity::corrected;
 use serde::{Deserialize, Serialize};
@@ -81,6 +83,7 @@ impl TestDefinition for ParitiesParams {
         let matrix = Matrix::new(BITS / width * width, self.windows as usize);
         let test = Parities {
             width,
+            kernels: context.kernels,
             matrix,
             pending: Vec::new(),
             batches: 0,
@@ -121,8 +124,9 @@ fn flaw(detail: &ParitiesDetail) -> Flaw {
 
 struct Parities {
     width: usize,
+    kernels: Kernels,
     matrix: Matrix,
-    /// The numbers of up to 64 windows, which go into the matrix together.
+    /// The numbers of the windows that will go into the matrix together.
     pending: Vec<u64>,
     batches: u64,
     trials: Vec<Trial>,
@@ -156,7 +160,7 @@ impl Parities {
         let Some(searched) = &self.searched else { return };
         let steps = STEPS * self.matrix.filled() / self.matrix.windows();
         self.search
-            .get_or_insert_with(|| Search::new(searched, self.width))
+            .get_or_insert_with(|| Search::new(searched, self.width, self.kernels))
             .advance(searched, steps);
     }
 
@@ -206,7 +210,8 @@ impl BitTest for Parities {
     }
 
     fn count(&mut self, mut values: &[u64]) {
-        while fill(&mut self.pending, 64 * (BITS / self.width), &mut values) {
+        let numbers = BITS / self.width;
+        while fill(&mut self.pending, self.matrix.next_windows() * numbers, &mut values) {
             self.matrix.add(&self.pending, self.width);
             self.pending.clear();
             self.keep_searching();

@@ -1,9 +1,13 @@
-//! The 32 bits that must recur, and finding where they came before.
+//! The 32 bits that must recur, and the places at which they are looked for.
 
-use rngprobe_base::os::big_table::BigTable;
-use rngprobe_base::os::simd::vectorized;
+use std::ops::Range;
 
-use crate::framework::{Context, Field};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u32x16};
+use rngprobe_base::os::simd::Kernels;
+
+use super::neighbours::NEAR;
+use crate::framework::{Context, Field, Value};
 
 /// One field of each of so many numbers in a row.
 #[derive(Clone, Copy)]
@@ -23,111 +27,107 @@ impl Key {
         };
         [1, 2, 4].into_iter().flat_map(of).collect()
     }
+
+    /// The bits that `value` gives to a key of which it is number `offset`.
+    #[inline(always)]
+    fn part<V: Value>(self, value: V, offset: usize) -> u32 {
+        let Field { shift, width, .. } = self.field;
+        (value.word_at(shift) & u32::MAX >> (32 - width)).wrapping_shl(offset as u32 * width)
+    }
+
+    /// The key that begins with the first of `values`.
+    fn of<V: Value>(self, values: &[V]) -> u32 {
+        (0..self.numbers).map(|offset| self.part(values[offset], offset)).sum()
+    }
 }
 
 /// Only keys whose hash begins with so many zeros are used, which spares most of the cache misses.
-const RARITY: u32 = 1;
+pub(crate) const RARITY: u32 = 1;
 
-/// For each slot the latest place whose hash falls in it, above the rest of that hash.
-pub(crate) struct Index {
-    pub key: Key,
-    place_bits: u32,
-    /// Empty until there is something to keep.
-    slots: BigTable<u32>,
-    /// The first key, which is always used, so that a stream of few keys is not passed over.
-    first: u32,
-    hashes: Vec<u32>,
-    /// The places whose keys are used, and what their slots hold.
-    used: Vec<u32>,
-    entries: Vec<u32>,
+/// With this factor, which is odd, keys and hashes map one to one.
+const FACTOR: u32 = 0x9E37_79B1;
+
+/// The places that are gone through at a time, so that their keys stay in the nearest cache.
+pub(crate) const PIECE: usize = 2048;
+
+/// The keys that are used among some places in a row.
+pub(crate) struct UsedKeys {
+    count: usize,
+    hashes: [u32; PIECE],
+    places: [u32; PIECE],
 }
 
-impl Index {
-    pub(crate) fn new(key: Key, place_bits: u32) -> Self {
-        Self {
-            key,
-            place_bits,
-            slots: BigTable::default(),
-            first: 0,
-            hashes: Vec::new(),
-            used: Vec::new(),
-            entries: Vec::new(),
-        }
+impl UsedKeys {
+    pub(crate) fn hashes(&self) -> &[u32] {
+        &self.hashes[..self.count]
     }
 
-    /// Leaves the hashes of the used keys that are `margin` from both ends, and their places. Keys and
-    /// hashes map one to one.
-    fn hash(&mut self, values: &[u64], margin: usize) {
-        let (Key { field, numbers }, is_first) = (self.key, self.slots.is_empty());
-        self.hashes.clear();
-        self.hashes.resize(values.len() - 2 * margin, 0);
-        vectorized(
-            #[inline(always)]
-            || {
-                for offset in 0..numbers {
-                    let shift = offset as u32 * field.width;
-                    for (key, &value) in self.hashes.iter_mut().zip(&values[margin + offset..]) {
-                        *key |= (field.of(value) as u32) << shift;
-                    }
+    pub(crate) fn places(&self) -> &[u32] {
+        &self.places[..self.count]
+    }
+}
+
+/// The keys of one stretch, but for those within [`NEAR`] of its ends.
+pub(crate) struct Keys<'a, V> {
+    key: Key,
+    /// The first key of the stream is always used, so that a stream of few keys is not passed over.
+    first: u32,
+    stretch: &'a [V],
+    pub kernels: Kernels,
+}
+
+impl<'a, V: Value> Keys<'a, V> {
+    pub(crate) fn new(key: Key, start_of_stream: &[V], stretch: &'a [V], kernels: Kernels) -> Self {
+        Self { key, first: key.of(&start_of_stream[NEAR..]), stretch, kernels }
+    }
+
+    /// Gives `visit` all the used keys, in their order.
+    pub(crate) fn for_each_piece(&self, mut visit: impl FnMut(&UsedKeys)) {
+        let mut used = UsedKeys { count: 0, hashes: [0; PIECE], places: [0; PIECE] };
+        let (mut start, end) = (NEAR, self.stretch.len() - NEAR);
+        while start < end {
+            let mut length = PIECE.min(end - start);
+            match self.kernels {
+                Kernels::Tuned(level) if length >= 16 => {
+                    length -= length % 16;
+                    dispatch!(level, simd => self.find(simd, start..start + length, &mut used));
                 }
-                let first = if is_first { self.hashes[0] } else { self.first };
-                self.hashes
-                    .iter_mut()
-                    .for_each(|key| *key = (*key ^ first).wrapping_mul(0x9E37_79B1));
-                self.first = first;
-            },
-        );
-        self.used.resize(self.hashes.len(), 0);
-        let (hashes, used, mut count) = (&mut self.hashes[..], &mut self.used[..], 0);
-        for index in 0..hashes.len() {
-            // With no branch, since none on a hash can be foreseen.
-            let hash = hashes[index];
-            (hashes[count], used[count]) = (hash, (margin + index) as u32);
-            count += usize::from(hash >> (32 - RARITY) == 0);
-        }
-        self.hashes.truncate(count);
-    }
-
-    /// `values` begin at the place `start`.
-    pub(crate) fn insert(&mut self, values: &[u64], start: usize, margin: usize) {
-        self.hash(values, margin);
-        let rest_bits = 32 - self.place_bits;
-        if self.slots.is_empty() {
-            self.slots = BigTable::zeros(1 << (self.place_bits - RARITY));
-        }
-        let slots = &mut self.slots[..];
-        for (&place, &hash) in self.used.iter().zip(&self.hashes) {
-            let entry = (start as u32 + place) << rest_bits | hash & !(u32::MAX << rest_bits);
-            slots[(hash >> rest_bits) as usize] = entry;
+                _ => self.find_plain(start..start + length, &mut used),
+            }
+            visit(&used);
+            start += length;
         }
     }
 
-    /// At most `most` pairs of a kept place and a place in `values` that have the same key.
-    pub(crate) fn look_up(
-        &mut self,
-        values: &[u64],
-        margin: usize,
-        most: usize,
-    ) -> Vec<(usize, usize)> {
-        if self.slots.is_empty() {
-            return Vec::new();
+    fn find_plain(&self, places: Range<usize>, used: &mut UsedKeys) {
+        used.count = 0;
+        for place in places {
+            let hash = (self.key.of(&self.stretch[place..]) ^ self.first).wrapping_mul(FACTOR);
+            (used.hashes[used.count], used.places[used.count]) = (hash, place as u32);
+            used.count += usize::from(hash >> (32 - RARITY) == 0);
         }
-        self.hash(values, margin);
-        let (place_bits, rest_bits) = (self.place_bits, 32 - self.place_bits);
-        let slots = &self.slots[..];
-        // A loop of loads alone, so that many cache misses are under way at once.
-        self.entries.clear();
-        self.entries.extend(self.hashes.iter().map(|hash| slots[(hash >> rest_bits) as usize]));
-        let found = self.entries.iter().zip(&self.hashes).zip(&self.used);
-        let matches = found.filter(|((entry, hash), _)| (*entry ^ *hash) << place_bits == 0);
-        let pairs =
-            matches.map(|((entry, _), &later)| ((entry >> rest_bits) as usize, later as usize));
-        // No kept place is 0, so that is an empty slot.
-        pairs
-            .collect::<Vec<_>>()
-            .into_iter()
-            .filter(|&(earlier, _)| earlier > 0)
-            .take(most)
-            .collect()
+    }
+
+    /// The same for a multiple of 16 places.
+    #[inline(always)]
+    fn find<S: Simd>(&self, simd: S, range: Range<usize>, used: &mut UsedKeys) {
+        let (key, start, mut room) = (self.key, range.start, [self.first; PIECE]);
+        let keys = &mut room[..range.len()];
+        for offset in 0..key.numbers {
+            for (bits, &value) in keys.iter_mut().zip(&self.stretch[start + offset..]) {
+                *bits ^= key.part(value, offset);
+            }
+        }
+        let mut places = u32x16::from_fn(simd, |lane| (start + lane) as u32);
+        let mut count = 0;
+        for keys in keys.as_chunks().0 {
+            let hashes = u32x16::load_array_ref(simd, keys) * FACTOR;
+            let is_used = hashes.simd_lt(1 << (32 - RARITY));
+            hashes.compress(is_used).store_slice(&mut used.hashes[count..][..16]);
+            places.compress(is_used).store_slice(&mut used.places[count..][..16]);
+            count += is_used.to_bitmask().count_ones() as usize;
+            places += 16;
+        }
+        used.count = count;
     }
 }

@@ -5,17 +5,20 @@
 //! multiplier is well below its base. The start of the stream is kept, and each later place is looked
 //! up in it, so the pairs grow with the length in a fixed memory.
 
+mod index;
 mod key;
 mod neighbours;
 
 use anyhow::Result;
+use rngprobe_base::os::simd::Kernels;
 use rngprobe_base::text::numbers::count;
 
-use self::key::{Index, Key};
-use self::neighbours::{FAR, NEAR, Neighbours};
+use self::index::Index;
+use self::key::{Key, Keys};
+use self::neighbours::{FAR, Neighbours};
 use crate::framework::{
     BitTest, Context, Definition, Drawing, Extent, Flaw, Group, Likeness, Measure, Parameter, Plot,
-    SelfCheck, StateVisitor, Test, TestDefinition, detail, fill, least_likely, parameters,
+    SelfCheck, StateVisitor, Test, TestDefinition, Value, detail, fill, least_likely, parameters,
     start_bit_tests, too_narrow_for,
 };
 
@@ -77,19 +80,15 @@ impl TestDefinition for ReturnsParams {
     };
 
     fn start(&self, context: &Context) -> Result<Box<dyn Test>> {
-        let (width, memory) = (context.resolution.bits().width, self.memory as u32);
-        let search = |key: Key| (Index::new(key, memory), Neighbours::new(key, width));
-        let searches = Key::all(context).into_iter().map(search).collect();
-        let test = Returns {
-            width,
-            memory,
-            kept: Vec::new(),
-            stretch: Vec::new(),
-            stretches: 0,
-            searches,
-        };
-        Ok(too_narrow_for(8, context)
-            .unwrap_or_else(|| start_bit_tests([test], self.samples, context)))
+        if let Some(unsuited) = too_narrow_for(8, context) {
+            return Ok(unsuited);
+        }
+        let memory = self.memory as u32;
+        Ok(if context.resolution.bits().width <= 32 {
+            start_bit_tests([Returns::<u32>::new(memory, context)], self.samples, context)
+        } else {
+            start_bit_tests([Returns::<u64>::new(memory, context)], self.samples, context)
+        })
     }
 
     fn range(&self, detail: &ReturnsDetail) -> Option<String> {
@@ -132,41 +131,73 @@ fn flaw(place: &Alike, share: &Measure) -> Flaw {
     Flaw::new(format!("where {equal}, {those} {alike}"), Extent::WHOLE)
 }
 
-struct Returns {
+struct Returns<V> {
     width: u32,
     memory: u32,
+    kernels: Kernels,
     /// The start of the stream.
-    kept: Vec<u64>,
-    stretch: Vec<u64>,
+    kept: Vec<V>,
+    stretch: Vec<V>,
     stretches: u64,
-    searches: Vec<(Index, Neighbours)>,
+    searches: Vec<Search>,
 }
 
-impl Returns {
+struct Search {
+    key: Key,
+    /// None until there is something to keep.
+    index: Option<Index>,
+    neighbours: Neighbours,
+}
+
+impl<V: Value> Returns<V> {
+    fn new(memory: u32, context: &Context) -> Self {
+        let width = context.resolution.bits().width;
+        let search =
+            |key: Key| Search { key, index: None, neighbours: Neighbours::new(key, width) };
+        Self {
+            width,
+            memory,
+            kernels: context.kernels,
+            kept: Vec::new(),
+            stretch: Vec::new(),
+            stretches: 0,
+            searches: Key::all(context).into_iter().map(search).collect(),
+        }
+    }
+
     fn finish_stretch(&mut self) {
+        let Self { memory, kernels, kept, stretch, .. } = self;
         // The long lags cost as much as a thousand short ones, so they get few of the pairs.
         let most_far = 256 + self.stretches / 4;
-        for (index, neighbours) in &mut self.searches {
-            let pairs = index.look_up(&self.stretch, NEAR, MOST_PAIRS);
-            neighbours.add_near(&pairs, &self.kept, &self.stretch);
-            for &(earlier, later) in &pairs {
-                let both =
-                    self.kept.get(earlier..earlier + FAR).zip(self.stretch.get(later..later + FAR));
-                both.inspect(|(earlier, later)| neighbours.add_far(earlier, later, most_far));
-            }
+        let (start, has_room) = (kept.len(), kept.len() < 1 << *memory);
+        if has_room {
+            kept.reserve_exact((1 << *memory) - start);
+            kept.extend_from_slice(stretch);
         }
-        if self.kept.len() < 1 << self.memory {
-            for (index, _) in &mut self.searches {
-                index.insert(&self.stretch, self.kept.len(), NEAR);
+        let (earlier, start_of_stream) = (&kept[..start], &kept[..STRETCH]);
+        for Search { key, index, neighbours } in &mut self.searches {
+            let keys = Keys::new(*key, start_of_stream, stretch, *kernels);
+            if let Some(index) = index {
+                let pairs = index.look_up(&keys, MOST_PAIRS);
+                neighbours.add_near(&pairs, earlier, stretch, *kernels);
+                for &(first, second) in &pairs {
+                    let both =
+                        earlier.get(first..first + FAR).zip(stretch.get(second..second + FAR));
+                    if let Some((first, second)) = both {
+                        neighbours.add_far(first, second, most_far);
+                    }
+                }
             }
-            self.kept.extend(&self.stretch);
+            if has_room {
+                index.get_or_insert_with(|| Index::new(*memory)).insert(&keys, start);
+            }
         }
         self.stretches += 1;
         self.stretch.clear();
     }
 }
 
-impl BitTest for Returns {
+impl<V: Value> BitTest for Returns<V> {
     type Detail = ReturnsDetail;
 
     const MERGES: bool = false;
@@ -187,23 +218,24 @@ impl BitTest for Returns {
         visitor.keep("kept", &mut self.kept)?;
         visitor.keep("stretch", &mut self.stretch)?;
         visitor.keep("stretches", &mut self.stretches)?;
-        for (index, neighbours) in &mut self.searches {
+        for Search { key, index, neighbours } in &mut self.searches {
             visitor.keep("neighbours", neighbours)?;
             // An index is not saved, since it follows from the numbers.
             for (number, stretch) in
                 self.kept.chunks_exact(STRETCH).enumerate().skip(indexed / STRETCH)
             {
-                index.insert(stretch, number * STRETCH, NEAR);
+                let keys = Keys::new(*key, &self.kept, stretch, self.kernels);
+                let index = index.get_or_insert_with(|| Index::new(self.memory));
+                index.insert(&keys, number * STRETCH);
             }
         }
         Ok(())
     }
 
     fn judge(&self, _samples: u64) -> ReturnsDetail {
-        let judged = self.searches.iter().filter_map(|(index, neighbours)| {
-            neighbours.judge().map(|((lag, likeness), share)| {
-                ((index.key, neighbours.pairs(), lag, likeness), share)
-            })
+        let judged = self.searches.iter().filter_map(|Search { key, neighbours, .. }| {
+            let ((lag, likeness), share) = neighbours.judge()?;
+            Some(((key, neighbours.pairs(), lag, likeness), share))
         });
         let Some(((key, pairs, lag, likeness), share)) = least_likely(judged) else {
             return ReturnsDetail { share: Measure::plain(0.0).with_p(0.0), place: None };

@@ -1,11 +1,11 @@
 //! How alike the numbers are around two places that have the same key.
 
-use rngprobe_base::os::simd::vectorized;
+use rngprobe_base::os::simd::{Kernels, vectorized};
 use rngprobe_base::stats::binomial::Binomial;
 use serde::{Deserialize, Serialize};
 
 use super::key::Key;
-use crate::framework::{Likeness, Measure, PairCounts, least_likely, most_extreme};
+use crate::framework::{Likeness, Measure, PairCounts, Value, least_likely, most_extreme};
 
 /// Lags up to this, either way, get every count.
 pub(crate) const NEAR: usize = 20;
@@ -57,22 +57,29 @@ impl Neighbours {
     }
 
     /// Each pair is a place in `kept` and one in `fresh`.
-    pub(crate) fn add_near(&mut self, pairs: &[(usize, usize)], kept: &[u64], fresh: &[u64]) {
+    pub(crate) fn add_near<V: Value>(
+        &mut self,
+        pairs: &[(usize, usize)],
+        kept: &[V],
+        fresh: &[V],
+        kernels: Kernels,
+    ) {
         self.pairs += pairs.len() as u64;
         for Near { lag, shift, width, counts } in &mut self.near {
-            let bits = |values: &[u64], place: usize| {
-                values[place.wrapping_add_signed(*lag)] >> *shift & u64::MAX >> (64 - *width)
+            let bits = |values: &[V], place: usize| {
+                let value: u64 = values[place.wrapping_add_signed(*lag)].into();
+                V::of(value >> *shift & u64::MAX >> (64 - *width))
             };
-            let (earlier, later): (Vec<u64>, Vec<u64>) = pairs
+            let (earlier, later): (Vec<V>, Vec<V>) = pairs
                 .iter()
                 .map(|&(earlier, later)| (bits(kept, earlier), bits(fresh, later)))
                 .unzip();
-            counts.add(&earlier, &later);
+            counts.add(&earlier, &later, kernels);
         }
     }
 
     /// Both begin at their places, and hold [`FAR`] numbers. Once it has `most` pairs it takes no more.
-    pub(crate) fn add_far(&mut self, earlier: &[u64], later: &[u64], most: u64) {
+    pub(crate) fn add_far<V: Value>(&mut self, earlier: &[V], later: &[V], most: u64) {
         let Some(far) = self.far.as_mut().filter(|far| far.pairs < most) else { return };
         far.pairs += 1;
         far.small.resize(FAR - NEAR, 0);
@@ -83,10 +90,10 @@ impl Neighbours {
             || {
                 for ((small, odd), (a, b)) in counts.zip(earlier[NEAR..].iter().zip(&later[NEAR..]))
                 {
-                    let difference = b.wrapping_sub(*a);
-                    *small =
-                        small.wrapping_add((!(difference ^ difference >> 1) >> top & 1) as u32);
-                    *odd = odd.wrapping_add((difference & 1) as u32);
+                    let difference = b.minus(*a);
+                    let leading = difference.word_at(top);
+                    *small = small.wrapping_add(!(leading ^ leading >> 1) & 1);
+                    *odd = odd.wrapping_add(difference.word_at(0) & 1);
                 }
             },
         );

@@ -196,7 +196,7 @@ impl Model for Ising {
         coupling * coupling * self.spins.sites() as f64
     }
 
-    /// At the critical point, where it is longest. docs/tests/ising-sweep.md has the measurements.
+    /// At the critical point, where it is longest. docs/reference/tests/ising-sweep.md has the measurements.
     fn autocorrelation_time(&self) -> f64 {
         // Other orders were not measured, so they get the most that a model may claim.
         if self.by_site.as_ref().is_some_and(|by_site| !by_site.is_by_rows()) {
