@@ -6,7 +6,7 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use super::dialect::Dialect;
 use super::numeral;
-use super::scanner::{Cell, LONGEST_CELL, Scanner};
+use super::scanner::{Ahead, Cell, LONGEST_CELL, Scanner};
 use crate::input::numerals::{Next, Placed};
 
 /// Reads the cells that a dialect says hold values, and refuses a row that lacks or adds any.
@@ -94,22 +94,30 @@ impl Cells {
     #[inline(always)]
     pub(crate) fn lone_value<T>(
         &mut self,
-        parse: impl FnOnce(&[u8]) -> Option<T>,
+        parse: impl FnOnce(&Ahead) -> Option<(T, usize)>,
     ) -> Option<Placed<T>> {
         let is_in_list = self.dialect.columns.is_none() && self.row.line >= self.dialect.first_line;
         if is_in_list { self.scanner.lone_value(parse) } else { None }
     }
 
     /// Returns the next value as `parse` reads it. `what` says what it should be, for the error.
+    /// `parse_start` is a short cut for a line of one value, and must agree with `parse`.
     #[inline(always)]
     pub(crate) fn next_number<T>(
         &mut self,
         what: &str,
+        parse_start: impl FnOnce(&Ahead) -> Option<(T, usize)>,
         parse: impl Fn(&[u8]) -> Option<T>,
     ) -> Next<T> {
-        if let Some(found) = self.lone_value(&parse) {
-            return Ok(Some(found));
+        match self.lone_value(parse_start) {
+            Some(found) => Ok(Some(found)),
+            None => self.next_in_a_cell(what, parse),
         }
+    }
+
+    /// This is not inlined, so that the loop over the lines of a list stays short.
+    #[inline(never)]
+    fn next_in_a_cell<T>(&mut self, what: &str, parse: impl Fn(&[u8]) -> Option<T>) -> Next<T> {
         self.next(|cell| {
             if !cell.is_cut
                 && let Some(value) = parse(cell.text)

@@ -7,7 +7,7 @@ use rngprobe_base::values::feed::{Domain, Values};
 
 use super::cells::{Cells, refusal};
 use super::numeral;
-use super::scanner::Cell;
+use super::scanner::{Ahead, Cell};
 use crate::input::numerals;
 use crate::remarks::Remarks;
 
@@ -56,7 +56,7 @@ impl WordPacker {
             let digit = numeral::digit(byte);
             if digit < base { Some(digit) } else { None }
         };
-        let lone_digit = |text: &[u8]| if let [byte] = text { digit(*byte) } else { None };
+        let lone_digit = |text: &Ahead| Some((digit(text[0])?, 1));
         if let Some(found) = cells.lone_value(lone_digit) {
             self.partial.add(found.value, width, &mut self.words);
             return Ok(true);

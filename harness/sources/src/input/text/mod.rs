@@ -71,27 +71,32 @@ pub(crate) fn read(
     Ok((values, reading))
 }
 
-/// Returns a function that gives the values of `next`, as far as the count that a header has
-/// `declared`.
-fn up_to_count<T>(
-    mut next: impl FnMut() -> Next<T>,
-    declared: Declared,
+/// Ends the values at the count that a header has declared.
+struct CountLimit {
+    most: u64,
+    given: u64,
     remarks: Remarks,
-) -> impl FnMut() -> Next<T> {
-    let most = declared.count.unwrap_or(u64::MAX);
-    let mut given = 0;
-    move || {
-        if given < most {
-            given += 1;
-            return next();
+}
+
+impl CountLimit {
+    #[inline(always)]
+    fn apply<T>(&mut self, next: Next<T>) -> Next<T> {
+        if self.given < self.most {
+            self.given += 1;
+            return next;
         }
-        if let Ok(Some(_)) = next() {
-            remarks.note(format!(
-                "more values follow the {} that the header counts, and were left out, as dieharder does",
-                count(most)
-            ));
+        if let Ok(Some(_)) = next {
+            self.note_more();
         }
         Ok(None)
+    }
+
+    #[cold]
+    fn note_more(&self) {
+        self.remarks.note(format!(
+            "more values follow the {} that the header counts, and were left out, as dieharder does",
+            count(self.most)
+        ));
     }
 }
 
@@ -103,12 +108,21 @@ fn read_cells(
     layout: &Layout,
     remarks: &Remarks,
 ) -> Result<(Values, String)> {
+    let most = declared.count.unwrap_or(u64::MAX);
+    let mut limit = CountLimit { most, given: 0, remarks: remarks.clone() };
     Ok(match notation {
         Notation::Reals => {
             let parse = |text: &[u8]| numeral::real(text).filter(|u| u.is_finite());
-            let next = move || cells.next_number("a real number", parse);
-            let next = up_to_count(next, declared, remarks.clone());
-            (numerals::reals(next, "line", REAL_BITS, layout)?, layout.name_of_reals().to_owned())
+            let values = numerals::reals(
+                #[inline(always)]
+                move || {
+                    limit.apply(cells.next_number("a real number", numeral::leading_real, parse))
+                },
+                "line",
+                REAL_BITS,
+                layout,
+            )?;
+            (values, layout.name_of_reals().to_owned())
         }
         Notation::Integers(base) => {
             let name = match base {
@@ -125,13 +139,27 @@ fn read_cells(
                     None if base == 10 => numeral::whole_real(text),
                     integer => integer,
                 };
-            let next =
-                up_to_count(move || cells.next_number(&what, parse), declared, remarks.clone());
             let mut layout = layout.clone();
             if !layout.has_range() {
                 layout.bits = digits;
             }
-            let (values, range) = numerals::integers(next, "line", 32, &layout)?;
+            let (values, range) = numerals::integers(
+                #[inline(always)]
+                move || {
+                    limit.apply(cells.next_number(
+                        &what,
+                        #[inline(always)]
+                        |text| match base {
+                            10 => numeral::leading_decimal(text),
+                            _ => numeral::leading_word(text, parse),
+                        },
+                        parse,
+                    ))
+                },
+                "line",
+                32,
+                &layout,
+            )?;
             (values, format!("{name} integers {range}"))
         }
         Notation::Digits(10) => {

@@ -1,6 +1,6 @@
 //! One number, as programs and spreadsheets print it.
 
-use super::scanner::trimmed;
+use super::scanner::{Ahead, trimmed};
 
 /// What a cell looks like, taken alone.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,6 +80,55 @@ pub(crate) fn integer(cell: &[u8], base: u32) -> Option<i128> {
     Some(sign * i128::from(size))
 }
 
+/// Returns the value of the decimal digits that eight bytes begin with, and how many they are. It has no
+/// branch, since the lengths of random numbers cannot be foreseen.
+#[inline(always)]
+fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
+    const EACH_BYTE: u64 = u64::MAX / 0xFF;
+    let digits = u64::from_le_bytes(bytes) ^ (u64::from(b'0') * EACH_BYTE);
+    // A byte above 9 gets its top bit. What it may carry into the later ones does not matter.
+    let others = (digits | digits.wrapping_add(0x76 * EACH_BYTE)) & (0x80 * EACH_BYTE);
+    let count = others.trailing_zeros() / 8;
+    let ones = digits.checked_shl(64 - 8 * count).unwrap_or(0);
+    let twos = (ones.wrapping_mul(10) + (ones >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos.wrapping_mul(100) + (twos >> 16)) & 0x0000_FFFF_0000_FFFF;
+    ((fours.wrapping_mul(10_000) + (fours >> 32)) & 0xFFFF_FFFF, count as usize)
+}
+
+/// Reads the decimal integer of at most 64 bits that `text` begins with, and gives its length.
+#[inline(always)]
+pub(crate) fn leading_decimal(text: &Ahead) -> Option<(i128, usize)> {
+    const POWERS: [u64; 9] =
+        [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    let sign_length = usize::from(text[0] == b'-');
+    let (mut size, mut length) = (0_u64, 0);
+    for &eight in text[sign_length..][..24].as_chunks().0 {
+        let (value, count) = leading_digits(eight);
+        size = size.checked_mul(POWERS[count])?.checked_add(value)?;
+        length += count;
+        if count < 8 {
+            break;
+        }
+    }
+    let sign = 1 - 2 * sign_length as i128;
+    (length > 0).then_some((sign * i128::from(size), sign_length + length))
+}
+
+/// Has `parse` read the letters and digits that `text` begins with, and gives their number.
+pub(crate) fn leading_word<T>(
+    text: &Ahead,
+    parse: impl Fn(&[u8]) -> Option<T>,
+) -> Option<(T, usize)> {
+    let length = text.iter().position(|byte| !byte.is_ascii_alphanumeric())?;
+    Some((parse(&text[..length])?, length))
+}
+
+/// Reads the finite real in the usual notation that `text` begins with, and gives its length.
+#[inline(always)]
+pub(crate) fn leading_real(text: &Ahead) -> Option<(f64, usize)> {
+    fast_float2::parse_partial(text).ok().filter(|(real, _): &(f64, usize)| real.is_finite())
+}
+
 /// Reads a real, which may have Fortran's D or Q for the E, or a decimal comma.
 #[inline(always)]
 pub(crate) fn real(cell: &[u8]) -> Option<f64> {
@@ -137,5 +186,30 @@ pub(crate) fn look(cell: &[u8]) -> Look {
         Some(_) => Look::Bad,
         None if is_placeholder(cell) => Look::Bad,
         None => Look::Word,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use rngprobe_testing::seeded;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+
+        #[test]
+        fn a_leading_decimal_is_what_the_standard_library_reads(
+            sign in "-?",
+            digits in "[0-9]{0,22}",
+            rest in prop::collection::vec(any::<u8>(), 32),
+        ) {
+            prop_assume!(!b"-0123456789".contains(&rest[0]));
+            let text = [sign.as_bytes(), digits.as_bytes(), &rest].concat();
+            let size = digits.parse::<u64>().ok().map(i128::from);
+            let expected = size.map(|size| (if sign.is_empty() { size } else { -size }, sign.len() + digits.len()));
+            prop_assert_eq!(leading_decimal(text.first_chunk().unwrap()), expected);
+        }
     }
 }

@@ -16,6 +16,9 @@ pub(crate) const LONGEST_CELL: usize = 1 << 12;
 const SPREADSHEET_ERRORS: [&[u8]; 7] =
     [b"#N/A", b"#NAM", b"#NUM", b"#NUL", b"#REF", b"#VAL", b"#DIV"];
 
+/// The bytes from the start of a line on, which hold the whole of it if it is one usual value.
+pub(crate) type Ahead = [u8; 32];
+
 /// What a byte means to the scanner.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -213,24 +216,27 @@ impl<R: Read> Scanner<R> {
         (bytes.len(), Role::Ordinary)
     }
 
-    /// Takes the next line, if that is just one value that `parse` accepts. This is the commonest
-    /// layout, and with short values it would be slow through [`next`](Self::next).
+    /// Takes the next line, if that is just one value. This is the commonest layout, and with short
+    /// values it would be slow through [`next`](Self::next).
+    ///
+    /// `parse` returns the value that some bytes begin with, and its length.
     #[inline(always)]
     pub(crate) fn lone_value<T>(
         &mut self,
-        parse: impl FnOnce(&[u8]) -> Option<T>,
+        parse: impl FnOnce(&Ahead) -> Option<(T, usize)>,
     ) -> Option<Placed<T>> {
         if self.column != 0 || self.is_in_comment {
             return None;
         }
-        let bytes = self.buffer[..self.filled].get(self.at..self.at + 32)?;
-        let length =
-            bytes.iter().position(|&byte| self.roles[usize::from(byte)] != Role::Ordinary)?;
-        if bytes[length] != b'\n' {
-            return None;
-        }
-        let found = Placed { value: parse(&bytes[..length])?, at: self.line };
-        self.at += length + 1;
+        let bytes: &Ahead = self.buffer.get(self.at..self.filled)?.first_chunk()?;
+        let (value, length) = parse(bytes)?;
+        let line_end = match bytes.get(length..)? {
+            [b'\n', ..] => 1,
+            [b'\r', b'\n', ..] => 2,
+            _ => return None,
+        };
+        let found = Placed { value, at: self.line };
+        self.at += length + line_end;
         self.line += 1;
         self.gap = 0;
         Some(found)
