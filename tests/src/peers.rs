@@ -80,6 +80,20 @@ fn a_p_value_in_doubt_counts_only_if_it_comes_again() {
 }
 
 #[test]
+fn each_of_two_statistics_with_one_name_can_fail() {
+    for (way, place, name) in
+        [("first-of-two", 2, "Last"), ("second-of-two", 3, "Last, statistic 2")]
+    {
+        let run = stand_in(way, "run pcg32 --peer smallcrush").exits(1).first_run();
+        let tests = run["peers"][0]["tests"].as_array().unwrap();
+        assert_eq!(tests.len(), 11);
+        assert_eq!(tests[place]["name"], name);
+        assert_eq!(tests[place]["retries"], serde_json::json!([1.0]));
+        assert_eq!(tests.iter().filter(|test| test["verdict"] == "fail").count(), 1);
+    }
+}
+
+#[test]
 fn shards_and_a_resumed_run_give_the_results_of_a_whole_one() {
     let scratch = Scratch::new();
     let [first, second, saved] = ["1.json", "2.json", "saved"].map(|name| scratch.file(name));

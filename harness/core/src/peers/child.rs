@@ -67,7 +67,7 @@ fn run_testu01(
         for test in
             tests.iter_mut().filter(|test| test.number == Some(number) && retry::is_due(test))
         {
-            let same = again.iter().find(|(name, _)| name.trim() == test.name);
+            let same = again.iter().find(|(name, _)| *name == test.name);
             // With very bad numbers, a statistic may be computed in one try and not in the next.
             test.retries.extend(same.map(|&(_, p_value)| p_value).or(test.p_value));
             test.verdict = retry::verdict(test);

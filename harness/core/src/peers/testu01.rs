@@ -137,6 +137,7 @@ impl TestU01 {
         let mut repeats: [c_int; MOST_RESULTS + 1] = [0; _];
         repeats[number as usize] = 1;
         let mut results = Vec::new();
+        let mut names_so_far = Vec::new();
         // SAFETY: these symbols have these types in TestU01, whose arrays hold `count` results.
         unsafe {
             self.library.get::<Repeat>(function)?(self.generator, repeats.as_mut_ptr());
@@ -149,15 +150,27 @@ impl TestU01 {
                     !name.is_null() && !p_value.is_nan(),
                     "TestU01 gave no number for test {number}"
                 );
+                let name = CStr::from_ptr(name).to_string_lossy().trim().to_owned();
+                let namesakes = names_so_far.iter().filter(|&earlier| *earlier == name).count();
+                names_so_far.push(name.clone());
                 // A statistic that it could not compute has -1.
                 if p_value >= 0.0 {
-                    results.push((CStr::from_ptr(name).to_string_lossy().into_owned(), p_value));
+                    results.push((distinct_name(name, namesakes), p_value));
                 }
             }
         }
         rngprobe_base::os::flush_c_streams();
         ensure!(!results.is_empty(), "TestU01 gave no result for test {number}");
         Ok(results)
+    }
+}
+
+/// Some tests, such as LinearComp, give two statistics the same name. Results are told apart by their
+/// names, so one would take the place of the other.
+fn distinct_name(name: String, earlier_namesakes: usize) -> String {
+    match earlier_namesakes {
+        0 => name,
+        count => format!("{name}, statistic {}", count + 1),
     }
 }
 
