@@ -156,3 +156,17 @@ fn replicas_keep_to_the_threads_that_were_asked_for() {
     let most = counts.windows(2).map(|pair| pair[0].min(pair[1])).max().unwrap();
     assert!((2..=4).contains(&most), "{most} threads");
 }
+
+#[test]
+fn a_reproduction_that_is_stopped_says_which_samples_it_lacks() {
+    let scratch = Scratch::new();
+    let saved = scratch.file("saved");
+    let running = start("reproduce shchur-1997 --checkpoint {}", &[&saved]);
+    wait_until("the first save", HANG, || fs::exists(&saved).unwrap());
+    signal("TERM", running.id().into());
+    let output = running.wait(HANG);
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(output.status.code(), Some(3));
+    assert!(text.contains("were cut short") && text.contains("the run was stopped"), "{text}");
+    assert!(!text.contains("differs"), "{text}");
+}

@@ -171,7 +171,8 @@ impl<'a> Experiments<'a> {
             // of some tests is only an estimate.
             let length = engine::length(&plan)?;
             plan.numbers = period.filter(|&period| is_whole && period / 2 < length);
-            Ok(Experiment { numbers: engine::length(&plan)?, origin, plan })
+            let numbers = if plan.numbers.is_some() { engine::length(&plan)? } else { length };
+            Ok(Experiment { numbers, origin, plan })
         };
         requests.iter().map(experiment).collect()
     }

@@ -9,7 +9,7 @@ use super::experiments::{Experiment, Experiments};
 use super::papers;
 use super::time_estimate::estimate;
 use crate::jobs::{Edition, Listener, OpenJob, with_progress_lines};
-use crate::results::{Layout, Report, Reproduction, Run, Section};
+use crate::results::{Agreement, Ending, Layout, Report, Reproduction, Run, Section};
 
 /// `full` asks for the paper's own sample sizes.
 pub(super) fn reproduce(
@@ -39,25 +39,46 @@ pub(super) fn reproduce(
         sections: (paper.sections)(&experiments),
     };
     let mut report = Report::new(Layout::Verdicts, experiments.into_runs()?);
+    if report.runs.iter().any(was_stopped) {
+        // An effect may be missing only because its samples are.
+        for row in reproduction.sections.iter_mut().flat_map(|section| &mut section.rows) {
+            if row.status == Agreement::Differs {
+                row.status = Agreement::TooFewSamples;
+            }
+        }
+    }
     reproduction.sections.extend(cut_short(&planned, &report.runs));
     report.reproduction = Some(reproduction);
     Ok(report)
 }
 
-/// Lists the experiments that ended with their generator's period, if any did.
+fn was_stopped(run: &Run) -> bool {
+    matches!(run.ending, Ending::Time | Ending::Interrupted | Ending::Unfinished)
+}
+
+/// Lists the experiments that have fewer samples than were planned, if any have.
 fn cut_short(planned: &[Experiment], runs: &[Run]) -> Option<Section> {
-    let mut lines = IndexSet::from([["source", "test", "samples"].map(str::to_owned).to_vec()]);
+    let header = ["source", "test", "samples", "cause"];
+    let mut lines = IndexSet::from([header.map(str::to_owned).to_vec()]);
     for (Experiment { plan, .. }, run) in planned.iter().zip(runs) {
-        let is_cut = plan.numbers.is_some_and(|period| run.numbers >= period);
-        for test in run.tests.last().into_iter().filter(|_| is_cut) {
-            let title = test.params.without_samples().title(&test.name);
-            lines.insert(vec![run.label.clone(), title, count(test.finding.samples)]);
-        }
+        let cause = match run.ending {
+            _ if plan.numbers.is_some_and(|period| run.numbers >= period) => {
+                "the numbers would have come again"
+            }
+            _ if was_stopped(run) => "the run was stopped",
+            Ending::Complete => continue,
+            Ending::InputEnded => "the input ended",
+            Ending::Error => "the source broke",
+            _ => "the numbers failed",
+        };
+        let Some(test) = plan.tests.last() else { continue };
+        let title = test.params.without_samples().title(test.name());
+        let samples = count(run.tests.last().map_or(0, |test| test.finding.samples));
+        lines.insert(vec![run.label.clone(), title, samples, cause.to_owned()]);
     }
     (lines.len() > 1).then(|| Section {
-        title: "Experiments that the period cut short".to_owned(),
-        note: "These have fewer samples than their sections say, since the numbers would have come again."
-            .to_owned(),
+        title: "Experiments that were cut short".to_owned(),
+        note: "These have fewer samples than their sections say.".to_owned(),
         grid: lines.into_iter().collect(),
         ..Section::default()
     })
