@@ -7,6 +7,7 @@
 mod measure;
 mod peers;
 mod scaling;
+mod text;
 
 use std::env;
 use std::f64::consts::TAU;
@@ -16,7 +17,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 
-use self::measure::{Build, field, first_run, least, print_header, rngprobe, shown, watch};
+use self::measure::{Build, beside, field, first_run, least, print_header, rngprobe, shown, watch};
 use self::peers::{Installed, Peer};
 
 #[derive(Clone, Copy)]
@@ -43,17 +44,17 @@ const KERNELS: &[(&str, u32, Unit, Option<Peer>)] = &[
     ("sites-visited", 30, Unit::Number, None),
 ];
 
-/// Those that are timed beside an earlier release, with the power of two of the numbers that each reads.
-const BESIDE_EARLIER: &[(&str, u32)] = &[
-    ("frequency", 28),
-    ("gap", 29),
-    ("hamming-weight", 28),
-    ("birthday-spacings", 23),
-    ("collisions", 25),
-    ("matrix-rank", 24),
-    ("z2-gauge", 25),
-    ("z2-gauge:controls=no", 26),
-    ("ising-wolff", 27),
+/// The tests of bits and rules, with the power of two of the numbers that each reads. Its twin reads as many,
+/// since the work of a search depends on how far it has got.
+const SEARCHES: &[(&str, u32)] = &[
+    ("returns", 25),
+    ("differences", 22),
+    ("parities", 24),
+    ("value-gaps", 26),
+    ("xor-spectrum", 24),
+    ("residue-spectrum:modulus=17", 23),
+    ("bit-rules", 20),
+    ("drift", 23),
 ];
 
 const GENERATORS: &[(&str, u32, Option<Peer>)] = &[
@@ -75,12 +76,6 @@ fn time_kernel(test: &str, power: u32, unit: Unit, build: Build) -> Result<f64> 
         Unit::NumberAndLag => field(run, "/numbers")? * lags as f64,
     };
     Ok(1e9 * field(run, "/seconds")? / units)
-}
-
-/// The cells of another's time, and of its ratio to ours.
-fn beside(ours: Option<f64>, theirs: Option<f64>) -> String {
-    let ratio = theirs.zip(ours).map(|(theirs, ours)| format!("{:.1}", theirs / ours));
-    format!("{} | {}", shown(theirs), ratio.unwrap_or_default())
 }
 
 fn peer_cells(peer: Option<Peer>, ours: Option<f64>, theirs: Option<f64>) -> String {
@@ -107,13 +102,23 @@ fn kernels(installed: &Installed) -> Result<()> {
     Ok(())
 }
 
-fn earlier(_: &Installed) -> Result<()> {
-    print_header("test | ns a number | earlier release, ns | ratio");
-    for &(test, power) in BESIDE_EARLIER {
-        let time = |build| time_kernel(test, power, Unit::Number, build);
-        let [ours, theirs] =
-            least([&|| time(Build::Tuned).map(Some), &|| Build::earlier().map(time).transpose()])?;
-        println!("| `{test}` | {} | {} |", shown(ours), beside(ours, theirs));
+fn searches(_: &Installed) -> Result<()> {
+    print_header("test | numbers | ns a number | twin, ns | ratio | earlier release, ns | ratio");
+    for &(test, power) in SEARCHES {
+        // A search ends once it has found a rule, so this needs a generator that has none.
+        let line =
+            format!("run splitmix64:take=32..63 --test {test} --numbers 2^{power} --threads 1");
+        let time = |build| {
+            let run = first_run(build, &line)?;
+            let ns = 1e9 * field(&run, "/seconds")? / f64::from(1 << power);
+            anyhow::Ok(ns - field(&run, "/source_ns")?)
+        };
+        // An earlier release may lack the test.
+        let [ours, earlier] = least([&|| time(Build::Tuned).map(Some), &|| {
+            Ok(Build::earlier().and_then(|build| time(build).ok()))
+        }])?;
+        let (twin, earlier) = (beside(ours, Some(time(Build::Plain)?)), beside(ours, earlier));
+        println!("| `{test}` | 2^{power} | {} | {twin} | {earlier} |", shown(ours));
     }
     Ok(())
 }
@@ -175,7 +180,10 @@ fn main() -> Result<()> {
     let sections = [
         ("kernels", kernels as fn(&_) -> _),
         ("generators", generators),
-        ("earlier", earlier),
+        ("searches", searches),
+        ("text", |_| text::forms()),
+        ("short", |_| scaling::short_runs()),
+        ("memory", |_| scaling::memory()),
         ("sources", |_| scaling::sources()),
         ("batteries", |_| scaling::batteries()),
         ("variates", variates),

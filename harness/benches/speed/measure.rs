@@ -86,7 +86,7 @@ pub fn watch(build: Build, line: &str) -> Result<Usage> {
         let ticks: f64 =
             stat.split(' ').skip(13).take(2).filter_map(|ticks| ticks.parse::<f64>().ok()).sum();
         usage.processor_seconds = usage.processor_seconds.max(ticks / TICKS_A_SECOND);
-        thread::sleep(Duration::from_millis(10));
+        thread::sleep(Duration::from_millis(2));
     }
     Ok(Usage { seconds: began.elapsed().as_secs_f64(), ..usage })
 }
@@ -97,4 +97,14 @@ pub fn print_header(titles: &str) {
 
 pub fn shown(ns: Option<f64>) -> String {
     ns.map_or(String::new(), |ns| format!("{ns:.*}", if ns < 100.0 { 2 } else { 0 }))
+}
+
+/// The cells of another's time, and of its ratio to ours.
+pub fn beside(ours: Option<f64>, theirs: Option<f64>) -> String {
+    let ratio = theirs.zip(ours).map(|(theirs, ours)| format!("{:.1}", theirs / ours));
+    format!("{} | {}", shown(theirs), ratio.unwrap_or_default())
+}
+
+pub fn ratio(above: Option<f64>, below: Option<f64>) -> String {
+    above.zip(below).map_or(String::new(), |(above, below)| format!("{:.2}", above / below))
 }
