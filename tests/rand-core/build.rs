@@ -5,7 +5,7 @@ use std::{env, fs};
 
 fn main() {
     for page in ["plugins", "library"] {
-        let path = format!("../../docs/{page}.md");
+        let path = format!("../../docs/reference/{page}.md");
         println!("cargo::rerun-if-changed={path}");
         let text = fs::read_to_string(&path).unwrap();
         let mut examples = text.split("```").filter_map(|block| block.strip_prefix("rust"));

@@ -11,7 +11,7 @@ from pathlib import Path
 HARNESS = Path(__file__).parents[2] / "harness"
 CORE = HARNESS / "core/src"
 
-# The layers of the core crate, from the top down, as in docs/architecture.md.
+# The layers of the core crate, from the top down, as in docs/reference/architecture.md.
 LAYERS = ["api", "studies", "jobs", "report", "peers", "engine", "results", "error"]
 MAY_USE_REPORT = {"api", "report"}
 

@@ -1,11 +1,8 @@
 //! Choosing among candidates: scores, sweeps, several seeds and races.
 
-use std::fs;
-use std::process::Command;
-
 use serde_json::Value;
 
-use crate::support::{Scratch, command, family, of_each_run, rngprobe, root, succeed, with_paths};
+use crate::support::{Scratch, family, of_each_run, rngprobe, with_paths};
 
 fn column(report: &Value, name: &str) -> Vec<Value> {
     report["ranking"].as_array().unwrap().iter().map(|row| row[name].clone()).collect()
@@ -123,40 +120,4 @@ fn each_seeding_of_a_sweep_gets_a_column() {
     }
     let line = format!("streams {{}}:warm=3 {{}}:warm=4 {tests}");
     assert!(with_paths(&line, &[&family(), &family()]).text().contains("--sweep warm=3,4`"));
-}
-
-/// The blocks of the guide's section that are in this `language`.
-fn in_the_guide(language: &str) -> Vec<String> {
-    let guide = fs::read_to_string(root().join("docs/guide.md")).unwrap();
-    let section =
-        guide.split("\n## ").find(|part| part.starts_with("Choose the constants")).unwrap();
-    let blocks =
-        section.split("```").filter_map(|part| part.strip_prefix(&format!("{language}\n")));
-    blocks.map(str::to_owned).collect()
-}
-
-#[test]
-#[ignore = "needs make, and takes long"]
-fn the_worked_example_of_the_guide_ends_in_a_checked_generator() {
-    let scratch = Scratch::new();
-    let binary = command("", &[]).get_program().to_str().unwrap().to_owned();
-    let run = |block: &str| {
-        let shortened =
-            block.replace("--budget 1m", "--budget 5s").replace("quick", "quick --numbers 2^22");
-        let script = format!("set -e; rngprobe() {{ '{binary}' \"$@\"; }}\n{shortened}");
-        succeed(Command::new("sh").args(["-c", &script]).current_dir(scratch.file("")))
-    };
-    let [make, choose, check] = &in_the_guide("sh")[..] else { panic!("three blocks") };
-    run(make);
-    let source = scratch.file("mine/generator.c");
-    let template = fs::read_to_string(&source).unwrap();
-    let (start, end) =
-        (template.find("        s->x = s->x *").unwrap(), template.rfind("    }").unwrap());
-    fs::write(&source, [&template[..start], &in_the_guide("c")[0], &template[end..]].concat())
-        .unwrap();
-    run(choose);
-    let table = fs::read_to_string(scratch.file("shifts.csv")).unwrap();
-    let verdict_of = |shift| table.lines().find(|row| row.starts_with(shift)).unwrap();
-    assert!(verdict_of("32,").contains("\"pass\"") && verdict_of("0,").contains("\"fail\""));
-    assert!(run(check).text().contains("no new failure. The numbers are the same."));
 }

@@ -25,6 +25,8 @@ mod invariants;
 mod keys;
 mod laws;
 mod long_runs;
+#[cfg(target_os = "linux")]
+mod manual;
 mod new_plugin;
 mod nothing_lost;
 mod outside_text;

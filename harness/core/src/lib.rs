@@ -1,7 +1,7 @@
 //! The inside of rngprobe: it puts sources through the tests, and draws the results.
 //!
 //! Use it through the `rngprobe` crate, which has all that is public here. The layers are described
-//! in docs/architecture.md.
+//! in docs/reference/architecture.md.
 
 #![warn(missing_docs, unreachable_pub)]
 

@@ -142,7 +142,7 @@ mod tests {
 
     use super::*;
 
-    /// The expected codes are those of "Exit statuses" in docs/commands.md.
+    /// The expected codes are those of "Exit statuses" in docs/reference/commands.md.
     #[test]
     fn each_case_of_the_manual_gets_its_code() {
         let run = StatusRule {

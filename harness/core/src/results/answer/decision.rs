@@ -161,7 +161,7 @@ mod tests {
         Facts { verdict: Verdict::Fail, worst_cause: Some(cause), ..CLEAN }
     }
 
-    /// The expected answers are those of "The answer for simulations" in docs/verdicts.md.
+    /// The expected answers are those of "The answer for simulations" in docs/reference/verdicts.md.
     #[test]
     fn each_case_of_the_manual_gets_its_answer() {
         let wrong = Facts { has_failed_simulation: true, ..flawed(RemoteRule) };
