@@ -12,7 +12,7 @@ use rngprobe_base::stats::fit::multinomial;
 use rngprobe_base::stats::incomplete::beta_tails;
 use rngprobe_base::stats::multiplicity::is_decisive;
 use rngprobe_base::text::numbers::{apart, percent};
-use rngprobe_base::values::distribution::{Distribution, End, IMPOSSIBLE, Rows};
+use rngprobe_base::values::distribution::{Distribution, End, Rows};
 use rngprobe_base::values::resolution::{WORDS, nearest_chance};
 
 use super::axes::{self, Axis};
@@ -334,11 +334,8 @@ impl Sampled for Directions {
         let ((axis, (end, edge)), count, log10_p) = least_likely(caps)?;
         let fits =
             of_axes.iter().enumerate().filter_map(|(axis, bins)| Some(self.fit(bins)?.at(axis)));
-        let [short, long] = [lengths[0] as f64, lengths[1] as f64].map(|rows| {
-            (rows > 0.0).then(|| {
-                Measure::plain(rows).judged(0.0, rows * libm::log10(pairs as f64 * IMPOSSIBLE))
-            })
-        });
+        let [short, long] = [lengths[0], lengths[1]]
+            .map(|rows| (rows > 0).then(|| Measure::impossible(rows, pairs)));
         Some(DirectionsDetail {
             pairs: Samples(pairs),
             dimensions: self.dimensions as f64,

@@ -7,7 +7,7 @@ use rngprobe_base::stats::fit::multinomial;
 use rngprobe_base::stats::multiplicity::{LOG10_SUSPECT, is_decisive};
 use rngprobe_base::stats::tails::normal;
 use rngprobe_base::text::numbers::{apart, count};
-use rngprobe_base::values::distribution::{End, IMPOSSIBLE};
+use rngprobe_base::values::distribution::End;
 
 use super::cells::{Cells, NEEDS_INTEGERS};
 use super::polynomials::{Polynomial, mean, orthonormal};
@@ -228,9 +228,7 @@ impl Sampled for Shares {
         );
         let (tail, of_tail) = self.worst_tail(counts, trials).unzip();
         let [mean, variance] = self.moments(counts, trials as f64);
-        let strays =
-            cells().filter(|&(_, chance)| chance == 0.0).map(|(hits, _)| hits as f64).sum();
-        let log10_p = strays * libm::log10(trials as f64 * IMPOSSIBLE);
+        let strays = cells().filter(|&(_, chance)| chance == 0.0).map(|(hits, _)| hits).sum();
         SharesDetail {
             cell: worst.map(|(_, count, log10_p)| counted(count, log10_p)),
             of_cell: worst.map(|(cell, ..)| self.cells.stretch(cell..=cell)),
@@ -239,7 +237,7 @@ impl Sampled for Shares {
             mean,
             variance,
             chi2: multinomial(counts, &self.cells.chances).map(Measure::chi2),
-            impossible: (strays > 0.0).then(|| Measure::plain(strays).judged(0.0, log10_p)),
+            impossible: (strays > 0).then(|| Measure::impossible(strays, trials)),
         }
     }
 }

@@ -209,7 +209,6 @@ impl Sampled for Tails {
             let empty = f64::from(counts.nearest[end as usize]) / WORDS;
             let sure = (empty - libm::exp2(-f64::from(last))).max(0.0);
             let found = by_depth[32];
-            let log10_p = found as f64 * libm::log10(trials as f64 * IMPOSSIBLE);
             let worst = Measure::worst_of((FIRST..=last).map(beyond));
             tails.add((end, TailStatistic::Count), worst);
             told.extend(worst.and_then(|count| Some((end, libm::exp2(-count.at?)))));
@@ -217,7 +216,7 @@ impl Sampled for Tails {
             let reach = judged(0, empty, trials as f64 * libm::log1p(-sure) * LOG10_E);
             tails.add((end, TailStatistic::Reach), reach);
             if !is_bounded {
-                tails.add((end, TailStatistic::Impossible), judged(found, 0.0, log10_p));
+                tails.add((end, TailStatistic::Impossible), Measure::impossible(found, trials));
                 told.extend((found > 0).then_some((end, IMPOSSIBLE)));
             }
         }

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rngprobe_base::stats::batch_means::BatchMeans;
 use rngprobe_base::stats::fit::Fit;
 use rngprobe_base::stats::multiplicity::{corrected, is_decisive};
+use rngprobe_base::values::distribution::IMPOSSIBLE;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::relation::Relation;
@@ -229,6 +230,12 @@ impl Measure {
         let failing = least.filter(|point| is_decisive(log10_p(point)));
         let worst = failing.or(undefined.first().copied()).or(least)?;
         Some(Self { log10_p: Some(corrected(log10_p(&worst), points.len())), ..worst })
+    }
+
+    /// So many values of `trials` were `found` where there can be none.
+    pub(crate) fn impossible(found: u64, trials: u64) -> Self {
+        let found = found as f64;
+        Self::plain(found).judged(0.0, found * libm::log10(trials as f64 * IMPOSSIBLE))
     }
 
     pub(crate) fn chi2(fit: Fit) -> Self {

@@ -54,6 +54,11 @@ pub(super) fn differ(a: Measure, b: Measure) -> bool {
         > TOLERANCE * libm::hypot(a.error.unwrap_or(0.0), b.error.unwrap_or(0.0))
 }
 
+/// One measure less another, whose errors are independent.
+pub(super) fn gap(a: Measure, b: Measure) -> Option<Measure> {
+    Some(Measure::estimate(a.value - b.value, libm::hypot(a.error?, b.error?)))
+}
+
 /// A number beside the published one, or beside theory where nothing is published.
 ///
 /// `perfect` is what a perfect generator gives. A published effect that is smaller than the error

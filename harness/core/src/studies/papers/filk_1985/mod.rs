@@ -12,11 +12,11 @@ use rngprobe_battery::simulations::z2_gauge::Z2GaugeParams;
 use rngprobe_battery::{Controls, Curve, Measure, Swept, TestSpec};
 
 use self::remedies::{SITES, remedies};
-use self::shifts::{clearest_gap, gap, measured_shift, shift, sweeps};
+use self::shifts::{clearest_gap, measured_shift, shift, sweeps};
 use self::strengths::strengths;
 use super::charts::chart;
 use super::paper::Paper;
-use super::rows::{Number, cell, claim, figure, line, section, words};
+use super::rows::{Number, cell, claim, figure, gap, line, section, words};
 use crate::results::{Section, Series};
 use crate::studies::experiments::{ExperimentResult, Experiments, Subject};
 

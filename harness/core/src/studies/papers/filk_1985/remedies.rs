@@ -4,10 +4,10 @@ use rngprobe_base::text::numbers::count;
 use rngprobe_battery::simulations::ising_sweep::{IsingSweepParams, Order, Update};
 use rngprobe_battery::{Controls, TestSpec};
 
-use super::shifts::{gap, measured_shift, shift, sweeps};
+use super::shifts::{measured_shift, shift, sweeps};
 use crate::results::Section;
 use crate::studies::experiments::{Experiments, Subject};
-use crate::studies::papers::rows::{cell, claim, line, section};
+use crate::studies::papers::rows::{cell, claim, gap, line, section};
 
 pub(super) const SITES: u64 = 1 << 16;
 

@@ -4,7 +4,7 @@ use rngprobe_battery::{Curve, Measure};
 
 use crate::results::measures;
 use crate::studies::experiments::Experiments;
-use crate::studies::papers::rows::{Stance, differ, words};
+use crate::studies::papers::rows::{Stance, differ, gap, words};
 
 /// The paper gives no sample sizes, beyond runs of 2^28 numbers; a full run is this much longer.
 const FULL: f64 = 5.0;
@@ -15,13 +15,6 @@ pub(super) fn sweeps(experiments: &Experiments, usual: f64) -> u64 {
 
 pub(super) fn shift(shifts: bool, detail: &str) -> Stance {
     (shifts, words(format!("{}{detail}", if shifts { "shifts" } else { "no shift" })))
-}
-
-pub(super) fn gap(plain: Measure, omitting: Measure) -> Option<Measure> {
-    Some(Measure::estimate(
-        plain.value - omitting.value,
-        libm::hypot(plain.error?, omitting.error?),
-    ))
 }
 
 /// One curve less another, where that is the most standard errors. A mean would miss a peak that moves.

@@ -7,7 +7,7 @@ use rngprobe_battery::{Curve, Measure, TestSpec};
 use self::exact::exact_cases;
 use super::charts::{chart, within};
 use super::paper::Paper;
-use super::rows::{Number, Published, cell, claim, differ, figure, line, section, words};
+use super::rows::{Number, Published, cell, claim, differ, figure, gap, line, section, words};
 use crate::results::Section;
 use crate::studies::experiments::{Experiments, Subject};
 
@@ -162,10 +162,7 @@ fn rules_compared(experiments: &Experiments) -> Section {
         compared.grid.push(line(source, [u16::to_string(&length), cell(p), cell(n)]));
         let Some(differs) = differs else { continue };
         // The rules cut different walks from the stream, so their errors are taken as independent.
-        let measured = p.zip(n).map(|(p, n)| {
-            let error = libm::hypot(p.error.unwrap_or(0.0), n.error.unwrap_or(0.0));
-            (differ(p, n), figure(Measure::estimate(p.value - n.value, error)))
-        });
+        let measured = p.zip(n).and_then(|(p, n)| Some((differ(p, n), figure(gap(p, n)?))));
         let published = Some((differs, words(if differs { "not 0" } else { "0" })));
         compared.rows.push(claim(
             &subject,
