@@ -6,8 +6,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x16};
 use rngprobe_base::os::simd::Kernels;
 
-use super::neighbours::NEAR;
 use crate::framework::{Context, Field, Value};
+
+/// The numbers up to this far from a key, either way, get every count.
+pub(crate) const NEAR: usize = 20;
 
 /// One field of each of so many numbers in a row.
 #[derive(Clone, Copy)]

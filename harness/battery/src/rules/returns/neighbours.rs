@@ -4,13 +4,10 @@ use rngprobe_base::os::simd::{Kernels, vectorized};
 use rngprobe_base::stats::binomial::Binomial;
 use serde::{Deserialize, Serialize};
 
-use super::key::Key;
+use super::key::{Key, NEAR};
 use crate::framework::{Likeness, Measure, PairCounts, Value, least_likely, most_extreme};
 
-/// Lags up to this, either way, get every count.
-pub(crate) const NEAR: usize = 20;
-
-/// Later lags up to this get two: whether the difference is small, and its lowest bit.
+/// Lags from [`NEAR`] up to this get two counts: whether the difference is small, and its lowest bit.
 pub(crate) const FAR: usize = 50_000;
 
 #[derive(Serialize, Deserialize)]
