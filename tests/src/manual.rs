@@ -31,7 +31,8 @@ fn run_script(function: &str, script: &str, scratch: &Scratch) -> Outcome {
 const SHORTENED: &str = r#"
     limit=100
     case "$*" in
-        *--budget* | *--peer* | locate* | reproduce* | trial*) limit=1.5 ;;
+        *--budget* | *--peer* | reproduce* | trial*) limit=1.5 ;;
+        locate*) set -- "$@" --time 1s ;;
         *--numbers*) ;;
         run* | compare* | streams*) set -- "$@" --numbers 2^13 ;;
     esac
