@@ -44,17 +44,17 @@ const KERNELS: &[(&str, u32, Unit, Option<Peer>)] = &[
     ("sites-visited", 30, Unit::Number, None),
 ];
 
-/// The tests of bits and rules, with the power of two of the numbers that each reads. Its twin reads as many,
-/// since the work of a search depends on how far it has got.
-const SEARCHES: &[(&str, u32)] = &[
-    ("returns", 25),
-    ("differences", 22),
-    ("parities", 24),
-    ("value-gaps", 26),
-    ("xor-spectrum", 24),
-    ("residue-spectrum:modulus=17", 23),
-    ("bit-rules", 20),
-    ("drift", 23),
+/// The tests of bits and rules, with the power of two of the numbers that each reads, and that its twin reads.
+/// Those differ only if the work for a number does not depend on how far the test has got.
+const SEARCHES: &[(&str, u32, u32)] = &[
+    ("returns", 26, 26),
+    ("differences", 26, 22),
+    ("parities", 24, 24),
+    ("value-gaps", 28, 26),
+    ("xor-spectrum", 24, 24),
+    ("residue-spectrum:modulus=17", 23, 23),
+    ("bit-rules", 20, 20),
+    ("drift", 24, 22),
 ];
 
 const GENERATORS: &[(&str, u32, Option<Peer>)] = &[
@@ -104,20 +104,19 @@ fn kernels(installed: &Installed) -> Result<()> {
 
 fn searches(_: &Installed) -> Result<()> {
     print_header("test | numbers | ns a number | twin, ns | ratio | earlier release, ns | ratio");
-    for &(test, power) in SEARCHES {
-        // A search ends once it has found a rule, so this needs a generator that has none.
-        let line =
-            format!("run splitmix64:take=32..63 --test {test} --numbers 2^{power} --threads 1");
-        let time = |build| {
+    for &(test, power, twin_power) in SEARCHES {
+        let time = |build, power: u32| {
+            // A search ends once it has found a rule, so this needs a generator that has none.
+            let line = format!("run chacha20 --test {test} --numbers 2^{power} --threads 1");
             let run = first_run(build, &line)?;
             let ns = 1e9 * field(&run, "/seconds")? / f64::from(1 << power);
             anyhow::Ok(ns - field(&run, "/source_ns")?)
         };
         // An earlier release may lack the test.
-        let [ours, earlier] = least([&|| time(Build::Tuned).map(Some), &|| {
-            Ok(Build::earlier().and_then(|build| time(build).ok()))
-        }])?;
-        let (twin, earlier) = (beside(ours, Some(time(Build::Plain)?)), beside(ours, earlier));
+        let earlier = || Ok(Build::earlier().and_then(|build| time(build, power).ok()));
+        let [ours, earlier] = least([&|| time(Build::Tuned, power).map(Some), &earlier])?;
+        let twin = beside(ours, Some(time(Build::Plain, twin_power)?));
+        let earlier = beside(ours, earlier);
         println!("| `{test}` | 2^{power} | {} | {twin} | {earlier} |", shown(ours));
     }
     Ok(())
